@@ -1,0 +1,76 @@
+#pragma once
+
+#include <algorithm>
+#include <chrono>
+#include <cstdint>
+#include <limits>
+#include <optional>
+
+#include "lib/base/monitor.hpp"
+
+namespace pomshield {
+
+using Clock = std::chrono::steady_clock;
+
+class Stopwatch {
+ public:
+  double seconds() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
+
+ private:
+  Clock::time_point start_ = Clock::now();
+};
+
+class Deadline {
+ public:
+  /// A deadline that never passes.
+  Deadline() = default;
+  explicit Deadline(std::optional<double> seconds_from_now) : seconds_(seconds_from_now) {}
+
+  bool is_set() const { return seconds_.has_value(); }
+  bool passed() const { return seconds_ && watch_.seconds() >= *seconds_; }
+  /// The moment at which `share` of the time left will have gone.
+  Deadline after_share(double share) const {
+    return seconds_ ? Deadline(share * (*seconds_ - watch_.seconds())) : Deadline();
+  }
+
+ private:
+  Stopwatch watch_;
+  std::optional<double> seconds_;
+};
+
+inline constexpr uint64_t kUnlimitedWork = std::numeric_limits<uint64_t>::max();
+
+/// An allowance of work, in units of about one transition visited. Unlike time, work is the same on
+/// every run, so results repeat. A deadline or a stop request ends the allowance early.
+class Budget {
+ public:
+  Budget(uint64_t work, Deadline deadline, const Monitor& monitor)
+      : limit_(work), deadline_(deadline), monitor_(&monitor) {}
+
+  void spend(uint64_t work) { spent_ += work; }
+  uint64_t spent() const { return spent_; }
+  uint64_t left() const { return limit_ - std::min(limit_, spent_); }
+
+  bool exhausted() {
+    if (spent_ >= next_clock_check_) {
+      next_clock_check_ = spent_ + kWorkBetweenClockChecks;
+      cut_short_ = cut_short_ || deadline_.passed() || monitor_->stopping();
+    }
+    return cut_short_ || spent_ >= limit_;
+  }
+
+  /// A fresh budget of at most `work` under the same deadline. Charge what it spends back by hand.
+  Budget part(uint64_t work) const { return {std::min(work, left()), deadline_, *monitor_}; }
+
+ private:
+  static constexpr uint64_t kWorkBetweenClockChecks = 4096;
+
+  uint64_t limit_;
+  uint64_t spent_ = 0;
+  uint64_t next_clock_check_ = 0;
+  bool cut_short_ = false;
+  Deadline deadline_;
+  const Monitor* monitor_;
+};
+
+}  // namespace pomshield

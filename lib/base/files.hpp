@@ -1,0 +1,67 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace pomshield {
+
+using Path = std::filesystem::path;
+
+/// Regions and reports are written by pomshield and may be far larger than any typed input.
+inline constexpr uint64_t kMaxStoredFileBytes = uint64_t{1} << 30;
+
+std::string read_file(const Path& path, uint64_t max_bytes);
+
+/// A file that appears whole or not at all: it is written beside its target and renamed on `commit`.
+/// Devices and pipes cannot be replaced, so they are written in place.
+class AtomicFile {
+ public:
+  explicit AtomicFile(const Path& path);
+  ~AtomicFile();
+  AtomicFile(const AtomicFile&) = delete;
+  AtomicFile& operator=(const AtomicFile&) = delete;
+
+  void write(std::string_view bytes);
+  void commit();
+
+  /// Whether the path is a temporary file of this class, which a killed process leaves behind.
+  static bool is_leftover(const Path& path);
+
+ private:
+  [[noreturn]] void fail_with_errno() const;
+
+  Path shown_;
+  Path target_;
+  Path temporary_;  // Empty when writing in place.
+  int descriptor_ = -1;
+};
+
+void write_atomically(const Path& path, std::string_view bytes);
+
+/// Throws what writing to `path` would throw, so that a bad path fails before the work starts.
+void require_writable(const Path& path);
+
+/// Waits until no other process holds the folder's lock, and holds it for as long as it lives.
+/// Where the file system has no locks, it does nothing.
+class FolderLock {
+ public:
+  explicit FolderLock(const Path& folder);
+  ~FolderLock();
+  FolderLock(const FolderLock&) = delete;
+  FolderLock& operator=(const FolderLock&) = delete;
+
+ private:
+  int descriptor_;
+};
+
+/// Creates the folder and its parents.
+void make_folder(const Path& path);
+
+/// What the folder holds, in order. A folder that does not exist holds nothing.
+std::vector<Path> list_folder(const Path& path);
+
+}  // namespace pomshield

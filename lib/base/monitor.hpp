@@ -1,0 +1,65 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <functional>
+#include <string>
+#include <utility>
+
+#include "lib/base/error.hpp"
+
+namespace pomshield {
+
+enum class StopCause : uint8_t { None, Interrupt, Memory };
+
+/// The link between long-running work and whoever watches it: progress and warnings go out, and
+/// requests to stop come in. Safe to share between threads.
+class Monitor {
+ public:
+  using WarningSink = std::function<void(const std::string&)>;
+
+  struct Progress {
+    const char* unit;
+    uint64_t done;
+    uint64_t total;  // 0 when unknown.
+  };
+
+  explicit Monitor(WarningSink sink = {}) : sink_(std::move(sink)) {}
+
+  /// A monitor with progress of its own that warns and stops with `parent`.
+  explicit Monitor(const Monitor* parent) : sink_(parent->sink_), stop_(parent->stop_) {}
+
+  void warn(const std::string& message) const {
+    if (sink_) sink_(message);
+  }
+
+  /// `unit` must be a string literal.
+  void begin(const char* unit, uint64_t total = 0) {
+    done_ = 0;
+    total_ = total;
+    unit_ = unit;
+  }
+  void advance(uint64_t count = 1) { done_.fetch_add(count, std::memory_order_relaxed); }
+  Progress progress() const { return {unit_, done_, total_}; }
+
+  /// May be called from a signal handler.
+  void request_stop(StopCause cause) { *stop_ = cause; }
+  StopCause stop_cause() const { return stop_->load(std::memory_order_relaxed); }
+  bool stopping() const { return stop_cause() != StopCause::None; }
+
+  /// Throws if a stop was requested. For work that has no partial result worth keeping.
+  void poll() const {
+    if (stop_cause() == StopCause::Interrupt) fail(ErrorKind::Interrupted, "interrupted");
+    if (stopping()) fail(ErrorKind::Limit, "the memory limit was reached; raise it with --memory-limit");
+  }
+
+ private:
+  WarningSink sink_;
+  std::atomic<const char*> unit_{nullptr};
+  std::atomic<uint64_t> done_{0};
+  std::atomic<uint64_t> total_{0};
+  std::atomic<StopCause> own_stop_{StopCause::None};
+  std::atomic<StopCause>* stop_ = &own_stop_;
+};
+
+}  // namespace pomshield

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <string>
+#include <string_view>
+
+#include "lib/base/source.hpp"
+
+namespace pomshield::prism {
+
+enum class TokenKind : uint8_t { Word, Integer, Real, Quoted, Symbol, End };
+
+struct Token {
+  TokenKind kind = TokenKind::End;
+  std::string_view text;  // Without the quotes of a Quoted token.
+  Location at;
+
+  /// Keywords are plain words, so that a model may use any name that the grammar does not need.
+  bool is(std::string_view spelling) const {
+    return (kind == TokenKind::Word || kind == TokenKind::Symbol) && text == spelling;
+  }
+};
+
+/// A stream of tokens with look-ahead.
+class Lexer {
+ public:
+  explicit Lexer(const Source& source) : source_(source) {}
+
+  const Token& peek(size_t ahead = 0);
+  Token take();
+  bool at_end() { return peek().kind == TokenKind::End; }
+  /// Takes the next token if it has this spelling.
+  bool accept(std::string_view spelling);
+  void expect(std::string_view spelling);
+  /// A word that is not reserved. `what` says in the error what the name was for.
+  Token expect_name(std::string_view what);
+  [[noreturn]] void fail_expected(std::string_view what, std::string_view hint = "");
+
+  /// The source text from `start` to the end of the last token taken.
+  std::string_view text_since(Location start) const;
+
+ private:
+  void skip_blanks();
+  Token scan();
+  Token scan_number();
+  Token scan_quoted();
+  Token emit(TokenKind kind, size_t length);
+  std::string_view rest() const { return source_.text().substr(offset_); }
+
+  const Source& source_;
+  size_t offset_ = 0;
+  size_t taken_end_ = 0;
+  std::deque<Token> ahead_;
+};
+
+bool is_reserved(std::string_view word);
+
+}  // namespace pomshield::prism

@@ -1,0 +1,35 @@
+#include "parser/program.hpp"
+
+#include "parser/declarations.hpp"
+#include "parser/expression_parser.hpp"
+#include "parser/file_parser.hpp"
+#include "parser/resolver.hpp"
+
+namespace pomshield::prism {
+
+Program::Program(std::unique_ptr<Source> source, std::span<const std::string> constants, const Limits& limits,
+                 const Monitor& monitor)
+    : limits_(limits) {
+  file_ = std::make_unique<syntax::File>(parse_file(*source, limits, monitor));
+  sources_.push_back(std::move(source));
+  for (const std::string& list : constants) {
+    sources_.push_back(std::make_unique<Source>("--const", list));
+    std::ranges::move(parse_constant_list(*sources_.back(), limits), std::back_inserter(given_));
+  }
+  resolver_ = std::make_unique<Resolver>(*file_, given_, limits);
+  static_cast<Declarations&>(*this) = check_declarations(*file_, *resolver_, limits, monitor);
+  for (const syntax::Definition& constant : given_) {
+    given_constants.push_back(
+        {std::string(constant.name.text), resolver_->resolve_name(constant.name, resolver_->file_scope())});
+  }
+}
+
+Program::Program(Program&&) noexcept = default;
+Program::~Program() = default;
+
+const Term* Program::resolve_query(const syntax::Expr& expr) const {
+  Scope scope{.is_query = true};
+  return resolver_->resolve(expr, scope);
+}
+
+}  // namespace pomshield::prism
