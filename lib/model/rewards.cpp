@@ -1,0 +1,59 @@
+#include "lib/model/rewards.hpp"
+
+namespace pomshield {
+
+std::vector<RewardRecorder::Item> RewardRecorder::items_of(const prism::Program& program,
+                                                           Evaluator& evaluator) {
+  std::vector<Item> items;
+  for (size_t structure = 0; structure < program.rewards.size(); ++structure) {
+    for (const prism::RewardItem& item : program.rewards[structure].items) {
+      items.push_back({&item, structure, evaluator.compile(item.value)});
+    }
+  }
+  std::ranges::stable_sort(items, {}, [](const Item& item) { return item.written->action; });
+  return items;
+}
+
+std::vector<const prism::Term*> RewardRecorder::guards_of(std::span<const Item> items) {
+  std::vector<const prism::Term*> guards;
+  for (const Item& item : items) guards.push_back(item.written->guard);
+  return guards;
+}
+
+RewardRecorder::RewardRecorder(const prism::Program& program, Evaluator& evaluator, Rewards& rewards)
+    : evaluator_(evaluator),
+      rewards_(rewards),
+      items_(items_of(program, evaluator)),
+      guards_(guards_of(items_), evaluator),
+      row_(program.rewards.size()) {
+  rewards_.rows_.intern(row_);
+}
+
+void RewardRecorder::record(const Pomdp& pomdp, StateId state, bool deadlocked) {
+  if (items_.empty()) return;
+  const std::span<const uint32_t> enabled = guards_.enabled();
+  rewards_.state_rows_.push_back(sum_matching(enabled, std::nullopt));
+  for (const ChoiceId choice : pomdp.choices(state)) {
+    rewards_.choice_rows_.push_back(deadlocked ? Rewards::RowId{}
+                                               : sum_matching(enabled, pomdp.action(choice)));
+  }
+}
+
+Rewards::RowId RewardRecorder::sum_matching(std::span<const uint32_t> enabled,
+                                            std::optional<ActionId> action) {
+  const auto matching =
+      std::ranges::equal_range(enabled, action, {}, [&](uint32_t i) { return items_[i].written->action; });
+  if (matching.empty()) return {};
+  std::ranges::fill(row_, 0);
+  for (const uint32_t index : matching) {
+    const Item& item = items_[index];
+    double& sum = row_[item.structure];
+    sum += evaluator_(item.value);
+    if (!std::isfinite(sum))
+      fail_at(item.written->at, ErrorKind::Model, "this reward is {}, but must be finite", sum);
+  }
+  if (!std::ranges::equal(row_, rewards_.rows_[last_row_])) last_row_ = rewards_.rows_.intern(row_).first;
+  return last_row_;
+}
+
+}  // namespace pomshield

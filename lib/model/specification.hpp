@@ -1,0 +1,32 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "lib/model/model.hpp"
+#include "lib/model/support.hpp"
+
+namespace pomshield {
+
+/// What the user asked for. Whatever is absent takes its default from the model's labels.
+struct SpecificationRequest {
+  std::optional<std::string> reach;
+  std::optional<std::string> avoid;
+  std::optional<std::string> property;  // Its text, or the path of a property file.
+};
+
+/// "Reach the goal with probability 1 and never enter an avoid state."
+struct Specification {
+  std::string reach;
+  std::string avoid;
+  IdVector<StateId, Role> roles;
+  Fingerprint fingerprint;  // Of the roles, so two spellings of one specification agree.
+};
+
+/// Also refuses a model in which an agent would face two choices that it cannot tell apart.
+Specification specify(const Model& model, const SpecificationRequest& request, const Monitor& monitor);
+
+/// Whether the value of --property names a file, as opposed to being a property itself.
+bool is_property_file(const std::string& property);
+
+}  // namespace pomshield

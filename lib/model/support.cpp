@@ -1,0 +1,58 @@
+#include "lib/model/support.hpp"
+
+namespace pomshield {
+
+std::vector<Support> split_by_observation(const Task& task, std::span<const StateId> states) {
+  std::vector<uint64_t> keys;
+  keys.reserve(states.size());
+  for (const StateId state : states) {
+    if (!task.is_goal(state)) keys.push_back(uint64_t{raw(task.pomdp.observation(state))} << 32 | raw(state));
+  }
+  std::ranges::sort(keys);
+  std::vector<Support> supports;
+  for (size_t i = 0; i < keys.size(); ++i) {
+    if (i == 0 || keys[i] >> 32 != keys[i - 1] >> 32) supports.emplace_back();
+    if (i == 0 || keys[i] != keys[i - 1]) supports.back().push_back(to_id<StateId>(keys[i] & UINT32_MAX));
+  }
+  return supports;
+}
+
+Support initial_support(const Task& task, ObservationId observation) {
+  Support support;
+  for (const StateId state : task.pomdp.initial_states()) {
+    if (task.pomdp.observation(state) == observation && !task.is_goal(state)) support.push_back(state);
+  }
+  return support;
+}
+
+std::vector<Support> successor_supports(const Task& task, SupportView support, ActionId action) {
+  std::vector<StateId> targets;
+  targets.reserve(2 * support.size());
+  for (const StateId state : support) {
+    const ChoiceId choice = task.pomdp.find_choice(state, action);
+    if (choice == kNo<ChoiceId>) continue;
+    for (const StateId target : task.pomdp.targets(choice)) targets.push_back(target);
+  }
+  return split_by_observation(task, targets);
+}
+
+std::vector<ActionId> common_actions(const Pomdp& pomdp, SupportView support) {
+  std::vector<ActionId> actions = offered_actions(pomdp, support.first(std::min<size_t>(support.size(), 1)));
+  for (const StateId state : support) {
+    std::erase_if(actions,
+                  [&](ActionId action) { return pomdp.find_choice(state, action) == kNo<ChoiceId>; });
+  }
+  return actions;
+}
+
+std::vector<ActionId> offered_actions(const Pomdp& pomdp, SupportView support) {
+  std::vector<ActionId> actions;
+  for (const StateId state : support) {
+    for (const ChoiceId choice : pomdp.choices(state)) actions.push_back(pomdp.action(choice));
+  }
+  std::ranges::sort(actions);
+  actions.erase(std::unique(actions.begin(), actions.end()), actions.end());
+  return actions;
+}
+
+}  // namespace pomshield

@@ -1,0 +1,50 @@
+// A support is the set of non-goal states that the agent may be in. Its states share an observation.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "lib/model/pomdp.hpp"
+
+namespace pomshield {
+
+enum class Role : uint8_t { Ordinary, Goal, Avoid };
+
+/// A POMDP with its reach-avoid specification: all that solving and checking need.
+struct Task {
+  const Pomdp& pomdp;
+  const IdVector<StateId, Role>& roles;
+
+  bool is_goal(StateId state) const { return roles[state] == Role::Goal; }
+  bool is_avoid(StateId state) const { return roles[state] == Role::Avoid; }
+};
+
+/// Sorted, without repeats.
+using Support = std::vector<StateId>;
+using SupportView = std::span<const StateId>;
+
+/// The position of a state in a support that holds it.
+inline size_t position_in(SupportView support, StateId state) {
+  return std::ranges::lower_bound(support, state) - support.begin();
+}
+
+/// Sorts the non-goal states among `states` into supports, in order of observation.
+std::vector<Support> split_by_observation(const Task& task, std::span<const StateId> states);
+
+inline std::vector<Support> initial_supports(const Task& task) {
+  return split_by_observation(task, task.pomdp.initial_states());
+}
+
+/// The non-goal initial states with this observation.
+Support initial_support(const Task& task, ObservationId observation);
+
+/// Where the action can lead from the states that offer it.
+std::vector<Support> successor_supports(const Task& task, SupportView support, ActionId action);
+
+/// The actions that every state of the support offers, ascending.
+std::vector<ActionId> common_actions(const Pomdp& pomdp, SupportView support);
+
+/// The actions that some state of the support offers, ascending.
+std::vector<ActionId> offered_actions(const Pomdp& pomdp, SupportView support);
+
+}  // namespace pomshield
