@@ -1,0 +1,107 @@
+#include "lib/solve/explain_conflict.hpp"
+
+#include <tsl/robin_map.h>
+
+#include "lib/base/phrases.hpp"
+#include "lib/solve/explain_observed.hpp"
+
+namespace pomshield {
+namespace {
+
+std::string either_of(const Model& model, std::span<const ActionId> actions) {
+  std::vector<std::string> names;
+  for (const ActionId action : actions) names.push_back(model.describe(action));
+  return names.size() <= 6 ? join(names, " or ") : "one of " + list_some(names, 6);
+}
+
+/// For each action, a state of the support that cannot take it safely.
+std::vector<StateId> objectors(const Problem& problem, SupportView support,
+                               std::span<const ActionId> actions) {
+  std::vector<StateId> states;
+  for (const ActionId action : actions) {
+    const auto objects = [&](StateId state) { return !problem.is_safe(state, action); };
+    if (std::ranges::any_of(states, objects)) continue;
+    const auto found = std::ranges::find_if(support, objects);
+    if (found == support.end()) return {};
+    states.push_back(*found);
+  }
+  return states;
+}
+
+std::string describe_deadlock(const Model& model, const Problem& problem, SupportView support) {
+  Support involved = objectors(problem, support, problem.safe_actions(support.first(1)));
+  involved.insert(involved.begin(), support[0]);
+  std::vector<std::string> needs;
+  for (const StateId state : involved) {
+    needs.push_back(fmt::format("{} needs {}", model.describe(state),
+                                either_of(model, problem.safe_actions({&state, 1}))));
+  }
+  return "no action is safe in all the states that look alike: " + join(needs, ", but ");
+}
+
+/// A state whose every step towards the goal is barred by a look-alike, if the support has one.
+std::string describe_standstill(const Model& model, const Problem& problem, SupportView support) {
+  const Pomdp& pomdp = problem.pomdp;
+  for (const StateId state : support) {
+    const auto is_closer = [&](StateId target) { return problem.distance(target) < problem.distance(state); };
+    std::vector<ActionId> helpful;
+    for (const ChoiceId choice : pomdp.choices(state)) {
+      if (problem.is_safe(choice) && std::ranges::any_of(pomdp.targets(choice), is_closer))
+        helpful.push_back(pomdp.action(choice));
+    }
+    if (const std::vector<StateId> against = objectors(problem, support, helpful); !against.empty()) {
+      return fmt::format(
+          "{} needs {} to get closer to the goal, but that is unsafe or not offered in the look-alike {}",
+          model.describe(state), either_of(model, helpful), model.describe(against));
+    }
+  }
+  return "";
+}
+
+}  // namespace
+
+// Some losing support ahead shows a conflict: if each let each of its states come closer, they would win.
+std::string explain_conflict(const Model& model, VerdictGraph& graph, const Problem& problem,
+                             SupportView support, const Monitor& monitor) {
+  constexpr uint64_t kWork = 20'000'000;
+  constexpr size_t kLookOnForDeadlock = 500;  // A support without any safe action is the clearer reason.
+  Budget budget(kWork, {}, monitor);
+  const SupportId start = graph.intern(support);
+  tsl::robin_map<SupportId, std::pair<SupportId, MoveId>> came_from{{start, {}}};
+  std::vector<SupportId> queue{start};
+  std::string conflict;
+  SupportId found = start;
+  for (size_t next = 0; next < queue.size() && !budget.exhausted(); ++next) {
+    if (!conflict.empty() && next > kLookOnForDeadlock) break;
+    const SupportId current = queue[next];
+    const IdRange<MoveId> moves = graph.moves(current, budget);
+    if (moves.size() == 0 || conflict.empty()) {
+      conflict = (moves.size() == 0 ? describe_deadlock : describe_standstill)(model, problem,
+                                                                               graph.states(current));
+      found = current;
+    }
+    if (moves.size() == 0) break;
+    for (const MoveId move : moves) {
+      for (const SupportId successor : graph.successors(move)) {
+        if (graph.verdict(successor, budget) == Verdict::Losing &&
+            came_from.try_emplace(successor, current, move).second) {
+          queue.push_back(successor);
+        }
+      }
+    }
+  }
+  const std::string opening = "it would be winning if fully observed, but ";
+  if (conflict.empty())
+    return opening + "no one policy serves all of the look-alike states " + model.describe(support);
+  if (found == start) return opening + conflict;
+  std::vector<std::string> steps;
+  for (SupportId at = found; at != start; at = came_from.at(at).first) {
+    steps.push_back(fmt::format("{} and observing {}", model.describe(graph.action(came_from.at(at).second)),
+                                model.describe(graph.observation(at))));
+  }
+  std::ranges::reverse(steps);
+  return fmt::format("{}every policy meets a conflict. For example, after {}, {}", opening,
+                     describe_path(std::move(steps)), conflict);
+}
+
+}  // namespace pomshield

@@ -1,0 +1,58 @@
+#include "lib/solve/explain_observed.hpp"
+
+#include <tsl/robin_map.h>
+
+#include "lib/base/phrases.hpp"
+
+namespace pomshield {
+
+std::string describe_path(std::vector<std::string> steps) {
+  constexpr std::ptrdiff_t kShownAtEachEnd = 6;
+  if (const std::ptrdiff_t hidden = std::ssize(steps) - 2 * kShownAtEachEnd; hidden > 1) {
+    const auto rest = steps.erase(steps.begin() + kShownAtEachEnd, steps.end() - kShownAtEachEnd);
+    steps.insert(rest, fmt::format("{} more steps", hidden));
+  }
+  return join(steps, ", then ");
+}
+
+// Follows the choices that head straight for the goal. They must run into trouble, or they would win.
+std::string explain_unsafe_state(const Model& model, const Problem& problem, StateId state) {
+  if (problem.is_avoid(state)) return fmt::format("{} is an avoid state", model.describe(state));
+  const Pomdp& pomdp = problem.pomdp;
+  const IdVector<StateId, uint32_t> distances = Predecessors(problem).distances(
+      problem, [&](Predecessors::Step step) { return !problem.is_avoid(step.state); });
+  if (distances[state] == kNoPath) {
+    return fmt::format("even when fully observed, no path leads from {} to the goal without an avoid state",
+                       model.describe(state));
+  }
+  tsl::robin_map<StateId, Predecessors::Step> came_from{{state, {}}};
+  std::vector<StateId> queue{state};
+  size_t next = 0;
+  for (; distances[queue.at(next)] != kNoPath; ++next) {
+    const StateId from = queue[next];
+    for (const ChoiceId choice : pomdp.choices(from)) {
+      const std::span<const StateId> targets = pomdp.targets(choice);
+      if (std::ranges::none_of(targets, [&](StateId target) { return distances[target] < distances[from]; }))
+        continue;
+      for (const StateId target : targets) {
+        if (!problem.is_safe(target) &&
+            came_from.try_emplace(target, Predecessors::Step{from, choice}).second)
+          queue.push_back(target);
+      }
+    }
+  }
+  const StateId end = queue[next];
+  std::vector<std::string> steps;
+  for (StateId at = end; at != state; at = came_from.at(at).state) {
+    steps.push_back(
+        fmt::format("{} to {}", model.describe(pomdp.action(came_from.at(at).choice)), model.describe(at)));
+  }
+  std::ranges::reverse(steps);
+  return fmt::format(
+      "it loses even when fully observed: every way from {} to the goal takes a risk. The most direct "
+      "one may go by {}, {}",
+      model.describe(state), describe_path(std::move(steps)),
+      problem.is_avoid(end) ? "which is an avoid state" : "from where no safe path leads to the goal");
+}
+
+}  // namespace pomshield

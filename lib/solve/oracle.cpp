@@ -1,0 +1,81 @@
+#include "lib/solve/oracle.hpp"
+
+namespace pomshield {
+namespace {
+
+template <class Items, class Decide>
+Verdict all_winning(const Items& items, const Decide& decide) {
+  Verdict result = Verdict::Winning;
+  for (const auto& item : items) {
+    const Verdict verdict = decide(item);
+    if (verdict == Verdict::Losing) return verdict;
+    if (verdict == Verdict::Unknown) result = verdict;
+  }
+  return result;
+}
+
+}  // namespace
+
+Oracle::Oracle(const Problem& problem, const Knowledge& base, uint64_t question_work)
+    : problem_(problem), knowledge_(Knowledge::extending(base)), question_work_(question_work) {
+  work_.emplace(problem_, knowledge_);
+}
+
+Verdict Oracle::decide(SupportId support, Budget& budget) {
+  Verdict verdict = graph().verdict(support, budget);
+  if (verdict != Verdict::Unknown) return verdict;
+  IdVector<SupportId, bool>& given_up = work_->given_up;
+  given_up.resize(graph().size());
+  if (given_up[support]) return verdict;
+  if (may_search() && !budget.exhausted()) {
+    Budget question = budget.part(question_work_);
+    verdict = work_->search.decide(support, question);
+    budget.spend(question.spent());
+  }
+  if (verdict == Verdict::Unknown) {
+    ++undecided_count_;
+    // A question that only ran out of time is worth asking again.
+    given_up[support] = !budget.exhausted();
+  }
+  return verdict;
+}
+
+Verdict Oracle::decide(SupportView support, Budget& budget) {
+  return support.empty() ? Verdict::Winning : decide(graph().intern(support), budget);
+}
+
+Verdict Oracle::decide(MoveId move, Budget& budget) {
+  if (const Verdict known = graph().verdict(move, budget); known != Verdict::Unknown) return known;
+  const std::vector<SupportId> successors(graph().successors(move).begin(), graph().successors(move).end());
+  return all_winning(successors, [&](SupportId next) { return decide(next, budget); });
+}
+
+Verdict Oracle::decide_start(Budget& budget) {
+  return all_winning(initial_supports(problem_), [&](const Support& start) { return decide(start, budget); });
+}
+
+std::vector<MoveId> Oracle::allowed_moves(SupportId support, Budget& budget) {
+  std::vector<MoveId> allowed;
+  if (decide(support, budget) != Verdict::Winning) return allowed;
+  for (const MoveId move : graph().moves(support, budget)) {
+    if (decide(move, budget) == Verdict::Winning) allowed.push_back(move);
+  }
+  return allowed;
+}
+
+std::vector<ActionId> Oracle::allowed_actions(SupportView support, Budget& budget) {
+  std::vector<ActionId> actions;
+  if (support.empty()) return actions;
+  for (const MoveId move : allowed_moves(graph().intern(support), budget))
+    actions.push_back(graph().action(move));
+  return actions;
+}
+
+bool Oracle::trim() {
+  constexpr size_t kMostPairs = 8'000'000;
+  if (graph().pair_count() + 16 * graph().size() <= kMostPairs) return false;
+  work_.emplace(problem_, knowledge_);
+  return true;
+}
+
+}  // namespace pomshield

@@ -1,0 +1,64 @@
+#include "lib/solve/problem.hpp"
+
+namespace pomshield {
+
+Predecessors::Predecessors(const Task& task) {
+  const Pomdp& pomdp = task.pomdp;
+  steps_ = Rows<StateId, Step>::grouped(pomdp.state_count(), [&](const auto& emit) {
+    for (const StateId state : pomdp.states()) {
+      if (task.is_goal(state)) continue;
+      for (const ChoiceId choice : pomdp.choices(state)) {
+        for (const StateId target : pomdp.targets(choice)) {
+          if (target != state) emit(target, Step{state, choice});
+        }
+      }
+    }
+  });
+}
+
+// The usual almost-sure fixpoint: drop the states that cannot reach a goal, and the choices that risk
+// them, until nothing changes.
+Problem::Problem(const Task& task, const Monitor& monitor)
+    : Task(task), safe_choices_(task.pomdp.choice_count(), 1) {
+  const Predecessors predecessors(task);
+  IdVector<StateId, uint32_t> ways_out(pomdp.state_count());  // Safe choices that can leave the state.
+  IdVector<StateId, bool> dropped(pomdp.state_count());
+  std::vector<StateId> pending;
+  const auto drop = [&](StateId state) {
+    dropped[state] = true;
+    pending.push_back(state);
+    for (const ChoiceId choice : pomdp.choices(state)) safe_choices_[choice] = 0;
+  };
+  for (const StateId state : pomdp.states()) {
+    for (const ChoiceId choice : pomdp.choices(state)) {
+      if (pomdp.targets(choice).size() > 1 || pomdp.targets(choice)[0] != state) ++ways_out[state];
+    }
+    if (is_avoid(state)) drop(state);
+  }
+  do {
+    monitor.poll();
+    while (!pending.empty()) {
+      const StateId lost = pending.back();
+      pending.pop_back();
+      for (const auto [state, choice] : predecessors[lost]) {
+        if (std::exchange(safe_choices_[choice], 0) != 0 && --ways_out[state] == 0) drop(state);
+      }
+    }
+    distances_ = predecessors.distances(task, [&](Predecessors::Step step) { return is_safe(step.choice); });
+    for (const StateId state : pomdp.states()) {
+      if (!is_safe(state) && !dropped[state]) drop(state);
+    }
+  } while (!pending.empty());
+}
+
+std::vector<ActionId> Problem::safe_actions(SupportView support) const {
+  std::vector<ActionId> actions;
+  for (const ChoiceId choice : pomdp.choices(support.front())) {
+    const ActionId action = pomdp.action(choice);
+    if (std::ranges::all_of(support, [&](StateId state) { return is_safe(state, action); }))
+      actions.push_back(action);
+  }
+  return actions;
+}
+
+}  // namespace pomshield

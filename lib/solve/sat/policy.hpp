@@ -1,0 +1,37 @@
+#pragma once
+
+#include "lib/base/budget.hpp"
+#include "lib/solve/sat/known_sets.hpp"
+
+namespace pomshield::sat {
+
+using StateFlags = IdVector<LocalState, uint8_t>;
+
+/// An observation-based policy with shortcuts. At an observation it either picks at random among the
+/// plays that are set, or hands over to the controller of a known set. It always hands over at one that is
+/// won.
+struct Policy {
+  explicit Policy(const Submodel& submodel)
+      : plays(submodel.plays.size()),
+        playing(submodel.observations.size()),
+        handover(submodel.observations.size(), kNo<SetId>) {}
+
+  IdVector<PlayId, uint8_t> plays;
+  IdVector<LocalObservation, uint8_t> playing;
+  IdVector<LocalObservation, SetId> handover;
+};
+
+struct Progress {
+  StateFlags arrives;                // Has a path to a goal or a hand-over.
+  IdVector<PlayId, uint8_t> needed;  // Few plays that are enough for those paths.
+};
+
+/// Looks at the states in `among` where the policy plays. The policy must never leave `among`.
+Progress find_progress(const Submodel& submodel, const Policy& policy, const StateFlags& among,
+                       Budget& budget);
+
+/// Works out on the graph the largest sets that the policy wins, and adds those that are new.
+/// Returns whether there were any.
+bool adopt_policy(const Submodel& submodel, Policy policy, KnownSets& known, Budget& budget);
+
+}  // namespace pomshield::sat

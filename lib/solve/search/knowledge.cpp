@@ -1,0 +1,41 @@
+#include "lib/solve/search/knowledge.hpp"
+
+#include "lib/region/checker.hpp"
+
+namespace pomshield {
+
+void VerdictGraph::look_up(SupportId support, Status& status, Budget& budget) {
+  const SupportView members = states(support);
+  budget.spend(8 + 2 * members.size());
+  status.looked_up_at = version_;
+  status.cover = knowledge_.winning.find_cover(observation(support), members);
+  if (status.cover != kNo<NodeId>) {
+    status.verdict = Verdict::Winning;
+  } else if (!std::ranges::all_of(members, [&](StateId state) { return problem_.is_safe(state); }) ||
+             knowledge_.losing.any_within(members, budget)) {
+    status.verdict = Verdict::Losing;
+  }
+}
+
+Verdict VerdictGraph::verdict(MoveId move, Budget& budget) {
+  Verdict result = Verdict::Winning;
+  for (const SupportId next : successors(move)) {
+    const Verdict of_next = verdict(next, budget);
+    if (of_next == Verdict::Losing) return of_next;
+    if (of_next == Verdict::Unknown) result = of_next;
+  }
+  return result;
+}
+
+void VerdictGraph::record_losing(SupportId support, Budget& budget) {
+  if (std::exchange(statuses_[support].verdict, Verdict::Losing) == Verdict::Losing) return;
+  if (!knowledge_.losing.any_within(states(support), budget)) knowledge_.losing.add(states(support));
+}
+
+void VerdictGraph::record_winning(std::vector<ControllerNode> nodes) {
+  require_sound(problem_, nodes, knowledge_.winning);
+  knowledge_.winning.append(std::move(nodes));
+  refresh_unknown();
+}
+
+}  // namespace pomshield

@@ -1,0 +1,176 @@
+#include "lib/solve/solver.hpp"
+
+#include <numeric>
+
+#include "lib/region/checker.hpp"
+#include "lib/solve/explain.hpp"
+#include "lib/solve/factor/factored_fixpoint.hpp"
+
+namespace pomshield {
+namespace {
+
+/// Raise it when an engine changes what it finds, so that runs stay independent of older cache entries.
+constexpr uint64_t kEngineRevision = 1;
+
+bool is_factored(const SolveOptions& options) { return options.shield == ShieldKind::Factored; }
+
+Fingerprint options_fingerprint(const SolveOptions& options, const std::optional<Partition>& given) {
+  Hasher hasher;
+  hasher.add(kEngineRevision)
+      .add(name_of(options.engine))
+      .add(is_factored(options) ? "factored" : "centralized");
+  hasher.add(options.question_work());
+  if (options.engine != Engine::Search) hasher.add(static_cast<uint64_t>(options.until));
+  if (options.engine == Engine::Auto) hasher.add(options.sat_work);
+  if (given) {
+    hasher.add_all(given->factor_of);
+    for (const std::string& name : given->names) hasher.add(name);
+  }
+  return hasher.finish();
+}
+
+class Solver {
+ public:
+  Solver(const Instance& instance, const SolveOptions& options, Monitor& monitor)
+      : instance_(instance),
+        problem_(instance.problem),
+        options_(options),
+        monitor_(monitor),
+        deadline_(options.time_limit) {}
+
+  Solution run() && {
+    const Stopwatch watch;
+    if (is_factored(options_) && !options_.factor_by.empty())
+      partition_ = partition_by(instance_.model, options_.factor_by);
+    origin() = {instance_.model.fingerprint, instance_.specification.fingerprint,
+                options_fingerprint(options_, partition_), instance_.model.program.file_name(),
+                std::string(name_of(options_.engine))};
+    std::optional<RegionCache> cache;
+    if (options_.region_to_read) {
+      read(*options_.region_to_read);
+    } else {
+      if (options_.cache_folder) cache.emplace(*options_.cache_folder);
+      if (auto stored = cache ? cache->load(origin(), problem_, monitor_) : std::nullopt) {
+        solution_.cache = CacheUse::Hit;
+        adopt(std::move(*stored));
+      } else {
+        if (cache) solution_.cache = CacheUse::Miss;
+        if (options_.engine != Engine::Search || is_factored(options_)) run_fixpoint();
+      }
+    }
+    decide_start();
+    if (solution_.cache == CacheUse::Miss) cache->store(origin(), region().own_nodes(), monitor_);
+    solution_.seconds = instance_.seconds_analysis + watch.seconds();
+    return std::move(solution_);
+  }
+
+ private:
+  RegionOrigin& origin() { return solution_.origin; }
+  Region& region() { return solution_.knowledge.winning; }
+
+  void adopt(StoredRegion stored) {
+    origin() = std::move(stored.origin);
+    region().append(std::move(stored.nodes));
+  }
+
+  void read(const Path& path) {
+    StoredRegion stored = read_region(path);
+    if (const auto flaw = find_stored_flaw(stored, problem_, origin().model, origin().specification)) {
+      throw Error(ErrorKind::Region, fmt::format("cannot use the region '{}': {}", path.string(), *flaw),
+                  {.file = path.string()});
+    }
+    adopt(std::move(stored));
+  }
+
+  uint64_t fixpoint_work() const {
+    constexpr uint64_t kFreePasses = 8;
+    if (options_.engine == Engine::Auto)
+      return options_.sat_work + kFreePasses * problem_.pomdp.transition_count();
+    return options_.engine == Engine::Sat ? kUnlimitedWork : 0;
+  }
+
+  void run_fixpoint() {
+    monitor_.begin("solving: SAT fixpoint");
+    const Deadline deadline = options_.engine == Engine::Auto ? deadline_.after_share(0.5) : deadline_;
+    Budget budget(fixpoint_work(), deadline, monitor_);
+    if (is_factored(options_)) {
+      if (!partition_) partition_ = partition_automatically(problem_);
+      // Where search will fill the gaps, merging factors is not worth its cost.
+      const FactoredOptions factored{options_.until, options_.engine == Engine::Sat, options_.threads};
+      origin().fixpoint = solve_factored(problem_, *partition_, factored, budget, region(), origin().factors);
+    } else {
+      std::vector<StateId> everything;
+      for (const StateId state : problem_.pomdp.states()) everything.push_back(state);
+      sat::Extension found =
+          sat::extend_region(problem_, sat::Submodel(problem_, everything), region(), options_.until, budget);
+      origin().fixpoint = found.is_fixpoint;
+      region().append(std::move(found.nodes));
+    }
+    origin().partial = !origin().fixpoint && (deadline.passed() || monitor_.stopping());
+    region() = std::move(region()).compacted();
+    require_sound(problem_, region().own_nodes());
+  }
+
+  void decide_start() {
+    monitor_.begin("solving: exact search");
+    Oracle oracle(problem_, solution_.knowledge, options_.question_work());
+    Budget budget(kUnlimitedWork, deadline_, monitor_);
+    solution_.initial = oracle.decide_start(budget);
+    solution_.undecided = oracle.undecided_count();
+    if (solution_.initial == Verdict::Losing) {
+      solution_.reason = explain_losing_start(instance_.model, oracle, monitor_);
+    } else if (solution_.initial == Verdict::Unknown) {
+      origin().partial = origin().partial || deadline_.passed() || monitor_.stopping();
+      solution_.reason = why_undecided();
+    }
+    std::vector<ControllerNode> found = oracle.region().own_nodes();
+    if (found.empty()) return;
+    region().append(std::move(found));
+    region() = std::move(region()).compacted();
+    require_sound(problem_, region().own_nodes());
+  }
+
+  std::string why_undecided() const {
+    if (monitor_.stopping()) return "solving was stopped";
+    if (deadline_.passed()) return "the time limit was reached (--time-limit)";
+    if (options_.engine == Engine::Sat) {
+      return "the SAT fixpoint does not cover it, and cannot prove it losing; --engine auto gives an exact "
+             "answer";
+    }
+    return fmt::format("the search used up its budget of {} (--search-budget)", options_.search_work);
+  }
+
+  const Instance& instance_;
+  const Problem& problem_;
+  const SolveOptions& options_;
+  Monitor& monitor_;
+  Deadline deadline_;
+  std::optional<Partition> partition_;
+  Solution solution_;
+};
+
+}  // namespace
+
+std::string_view name_of(Engine engine) {
+  if (engine == Engine::Sat) return "sat";
+  return engine == Engine::Search ? "search" : "auto";
+}
+
+std::string_view name_of(Verdict verdict) {
+  if (verdict == Verdict::Winning) return "winning";
+  return verdict == Verdict::Losing ? "losing" : "unknown";
+}
+
+Solution solve(const Instance& instance, const SolveOptions& options, Monitor& monitor) {
+  return Solver(instance, options, monitor).run();
+}
+
+void require_winning_start(const Solution& solution) {
+  if (solution.initial == Verdict::Losing)
+    fail(ErrorKind::Losing, "the initial belief is losing: {}", solution.reason);
+  if (solution.initial == Verdict::Unknown) {
+    fail(ErrorKind::Undecided, "whether the initial belief is winning is unknown: {}", solution.reason);
+  }
+}
+
+}  // namespace pomshield

@@ -1,0 +1,75 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "lib/model/specification.hpp"
+#include "lib/region/cache.hpp"
+#include "lib/solve/oracle.hpp"
+#include "lib/solve/sat/fixpoint.hpp"
+
+namespace pomshield {
+
+enum class Engine : uint8_t { Sat, Search, Auto };
+enum class ShieldKind : uint8_t { Centralized, Factored, None };
+enum class CacheUse : uint8_t { Hit, Miss, Off };
+
+std::string_view name_of(Engine engine);
+std::string_view name_of(Verdict verdict);
+
+struct SolveOptions {
+  ShieldKind shield = ShieldKind::Centralized;
+  Engine engine = Engine::Auto;
+  std::vector<std::string> factor_by;  // Empty for the automatic decomposition.
+  sat::Until until = sat::Until::Fixpoint;
+  std::optional<double> time_limit;
+  /// What `auto` gives the SAT fixpoint, beyond a few passes over the model.
+  uint64_t sat_work = 60'000'000;
+  /// What the search gets for the start, and for each question of a query.
+  uint64_t search_work = 1'000'000'000;
+  size_t threads = 1;
+  std::optional<Path> cache_folder;
+  std::optional<Path> region_to_read;
+
+  uint64_t question_work() const { return engine == Engine::Sat ? 0 : search_work; }
+};
+
+/// A model with its specification, analysed and ready for solving and planning.
+struct Instance {
+  Instance(const Model& built, Specification specified, const Monitor& monitor)
+      : model(built),
+        specification(std::move(specified)),
+        problem({built.pomdp, specification.roles}, monitor) {
+    seconds_analysis = since_start.seconds();
+  }
+  Instance(const Instance&) = delete;
+  Instance& operator=(const Instance&) = delete;
+
+  Stopwatch since_start;
+  const Model& model;
+  Specification specification;
+  Problem problem;
+  double seconds_analysis = 0;
+};
+
+struct Solution {
+  /// Only the checked region, which is the same whether it was solved or loaded. So runs do not depend on the
+  /// cache.
+  Knowledge knowledge;
+  RegionOrigin origin;
+  Verdict initial = Verdict::Unknown;
+  std::string reason;  // Why the start is not winning.
+  CacheUse cache = CacheUse::Off;
+  uint64_t undecided = 0;
+  double seconds = 0;
+};
+
+/// Reads, loads or computes the winning region, and decides the start. A time limit or a stop request
+/// gives the sound region found so far, marked as partial.
+Solution solve(const Instance& instance, const SolveOptions& options, Monitor& monitor);
+
+/// Throws the error that says why a start that is not winning cannot be shielded.
+void require_winning_start(const Solution& solution);
+
+}  // namespace pomshield
