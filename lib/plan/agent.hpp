@@ -1,0 +1,66 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "lib/plan/planner.hpp"
+#include "lib/plan/progress.hpp"
+
+namespace pomshield {
+
+enum class Decider : uint8_t { OnlyAction, Search, Controller };
+
+struct Decision {
+  ActionId action;
+  Decider decider;
+  std::vector<ActionValue> values;  // Only a search has them.
+};
+
+/// One agent in one run: its belief, its shield and its search. It never sees the true state.
+class Agent {
+ public:
+  explicit Agent(const Planner& planner) : planner_(planner) {}
+
+  /// Begins a run. Nothing is carried over from the last, so a run depends only on these arguments.
+  /// `start` may mix observations until the first step, but then the agent cannot plan.
+  void begin(Support start, Random random);
+  /// The same, but keeps what the shield has proven.
+  void restart(Support start);
+
+  const Belief& belief() const { return belief_; }
+  /// Of the exact support. Unknown without a shield.
+  Verdict verdict() { return permission().verdict; }
+  /// Proven for the exact support. Without a shield, the actions that all of its states offer.
+  const std::vector<ActionId>& allowed() { return permission().actions; }
+
+  /// One of the allowed actions; nothing if there is none.
+  std::optional<Decision> decide();
+  void observe(ActionId action, ObservationId observation);
+
+  const SearchCounts& search_counts() const { return counts_; }
+  uint64_t undecided_count() const { return oracle_ ? oracle_->undecided_count() : 0; }
+
+ private:
+  struct Permission {
+    Verdict verdict;
+    std::vector<ActionId> actions;
+  };
+
+  const Permission& permission();
+  Permission ask_shield(Deadline deadline);
+  std::vector<ActionValue> search(Deadline deadline);
+  void forget_trees();
+
+  const Planner& planner_;
+  Random random_{0};
+  Belief belief_;
+  std::optional<Belief> particles_;
+  std::optional<Permission> permission_;
+  std::optional<Oracle> oracle_;
+  std::optional<ProgressGuard> progress_;
+  std::optional<Pomcp> on_model_;
+  std::optional<Pomcp> on_product_;
+  SearchCounts counts_;
+};
+
+}  // namespace pomshield

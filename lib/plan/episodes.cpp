@@ -1,0 +1,96 @@
+#include "lib/plan/episodes.hpp"
+
+#include <map>
+
+#include "lib/base/parallel.hpp"
+
+namespace pomshield {
+namespace {
+
+StateId draw_target(const Pomdp& pomdp, ChoiceId choice, Random& random) {
+  double rest = random.unit();
+  const double* probability = pomdp.probabilities(choice).data();
+  for (const StateId target : pomdp.targets(choice)) {
+    rest -= *probability++;
+    if (rest < 0) return target;
+  }
+  // Probabilities may sum to slightly less than 1. That slack must not inflate a rare branch.
+  const std::span<const double> all = pomdp.probabilities(choice);
+  return pomdp.targets(choice)[std::ranges::max_element(all) - all.begin()];
+}
+
+Episode run_episode(const Planner& planner, Agent& agent, const RunOptions& options, uint64_t index) {
+  const Problem& problem = planner.problem();
+  const Pomdp& pomdp = problem.pomdp;
+  Random world(options.seed, 2 * index);
+  StateId state = pomdp.initial_states()[world.below(pomdp.initial_states().size())];
+  agent.begin(initial_support(problem, pomdp.observation(state)), Random(options.seed, 2 * index + 1));
+
+  Episode episode;
+  if (problem.is_avoid(state)) ++episode.unsafe_visits;
+  for (Stopwatch step_watch; !problem.is_goal(state) && episode.steps < planner.options().max_steps;) {
+    planner.monitor().poll();
+    const Stopwatch search_watch;
+    std::optional<Decision> decision = agent.decide();
+    if (!decision) {
+      if (planner.options().shielded) fail(ErrorKind::System, "internal error: the shield left no action");
+      episode.ending = Ending::Stuck;
+      break;
+    }
+    episode.step_seconds.push_back(static_cast<float>(step_watch.seconds()));
+    if (decision->decider == Decider::Search) {
+      ++episode.searches;
+      episode.seconds_searching += search_watch.seconds();
+    }
+    const ActionId action = decision->action;
+    const ChoiceId choice = pomdp.find_choice(state, action);
+    const StateId target = draw_target(pomdp, choice, world);
+    const double reward =
+        planner.objective().of_leaving(state, choice) + planner.objective().of_entering(target);
+    ++episode.steps;
+    episode.total_return += reward;
+    if (problem.is_avoid(target)) ++episode.unsafe_visits;
+    if (decision->decider == Decider::Controller) ++episode.controller_steps;
+    if (options.trace)
+      episode.trace.push_back({state, agent.belief(), agent.allowed(), std::move(*decision), reward});
+    state = target;
+    step_watch = {};
+    if (!problem.is_goal(state)) agent.observe(action, pomdp.observation(state));
+  }
+  if (problem.is_goal(state)) episode.ending = Ending::Goal;
+  episode.final_state = state;
+  episode.counts = agent.search_counts();
+  episode.undecided = agent.undecided_count();
+  return episode;
+}
+
+}  // namespace
+
+Run run_episodes(const Planner& planner, const RunOptions& options, Monitor& monitor) {
+  const Stopwatch watch;
+  monitor.begin("episodes", options.episodes);
+  std::mutex mutex;
+  std::map<uint64_t, Episode> finished;
+  std::atomic<uint64_t> next{0};
+  const size_t workers = std::min<uint64_t>(options.threads, options.episodes);
+  try {
+    parallel_for(workers, workers, [&](size_t /*worker*/) {
+      Agent agent(planner);  // One for all of a worker's episodes, so that its arenas stay warm.
+      for (uint64_t index = next++; index < options.episodes; index = next++) {
+        monitor.poll();
+        Episode episode = run_episode(planner, agent, options, index);
+        monitor.advance();
+        const std::scoped_lock lock(mutex);
+        finished.emplace(index, std::move(episode));
+      }
+    });
+  } catch (const Error& error) {
+    if (!monitor.stopping() || error.kind() == ErrorKind::System) throw;
+  }
+  Run run;
+  for (auto& entry : finished) run.episodes.push_back(std::move(entry.second));
+  run.seconds = watch.seconds();
+  return run;
+}
+
+}  // namespace pomshield

@@ -1,0 +1,51 @@
+// The simulated world in which agents are run. It knows the true state, and they do not.
+#pragma once
+
+#include <vector>
+
+#include "lib/plan/agent.hpp"
+
+namespace pomshield {
+
+struct RunOptions {
+  uint64_t episodes = 10;
+  uint64_t seed = 0;
+  size_t threads = 1;
+  bool trace = false;
+};
+
+enum class Ending : uint8_t { Goal, StepLimit, Stuck };
+
+struct TraceStep {
+  StateId state;
+  Belief belief;
+  std::vector<ActionId> allowed;
+  Decision decision;
+  double reward;
+};
+
+struct Episode {
+  Ending ending = Ending::StepLimit;
+  uint64_t steps = 0;
+  double total_return = 0;
+  uint64_t unsafe_visits = 0;
+  uint64_t controller_steps = 0;
+  uint64_t undecided = 0;
+  StateId final_state{};
+  std::vector<TraceStep> trace;
+
+  SearchCounts counts;
+  uint64_t searches = 0;
+  double seconds_searching = 0;
+  std::vector<float> step_seconds;  // From the last observation to the action, for every step.
+};
+
+struct Run {
+  std::vector<Episode> episodes;  // After a stop request, only those that had finished.
+  double seconds = 0;
+};
+
+/// Each episode has its own random streams, so the threads do not change the result.
+Run run_episodes(const Planner& planner, const RunOptions& options, Monitor& monitor);
+
+}  // namespace pomshield

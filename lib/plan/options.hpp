@@ -1,0 +1,58 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace pomshield {
+
+enum class Pruning : uint8_t { Prior, OnTheFly };
+enum class BeliefKind : uint8_t { Exact, Particles };
+enum class Leaf : uint8_t { Auto, Rollout, Mdp };
+
+struct RewardOptions {
+  std::vector<std::string> rewards;
+  std::vector<std::string> costs;
+  double goal_reward = 1000;
+  std::optional<double> step_cost;
+  double avoid_cost = 5;
+
+  double resolved_step_cost() const { return step_cost.value_or(costs.empty() ? 1 : 0); }
+};
+
+/// What is absent is derived from the model; see `Tuning`.
+struct PlanOptions {
+  static constexpr uint64_t kPatienceOff = 0;
+
+  bool shielded = true;
+  Pruning pruning = Pruning::OnTheFly;
+  BeliefKind belief = BeliefKind::Exact;
+  Leaf leaf = Leaf::Auto;
+  RewardOptions reward;
+  uint64_t particles = 10'000;
+  uint64_t max_steps = 1000;
+  std::optional<uint64_t> simulations;
+  std::optional<double> step_time;
+  std::optional<uint64_t> depth;
+  std::optional<double> exploration;
+  std::optional<double> discount;
+  std::optional<uint64_t> patience;
+  /// What the shield may spend on each support that it meets outside the region. 0 means no search.
+  uint64_t question_work = 2'000'000;
+
+  /// The settings of Sheng, Parker and Feng (ICRA 2024).
+  void use_paper_preset() {
+    simulations = 40'000;
+    depth = 200;
+    belief = BeliefKind::Particles;
+    particles = 10'000;
+    leaf = Leaf::Rollout;
+    exploration = 1000;
+    discount = 0.95;
+    max_steps = 200;
+    patience = kPatienceOff;
+  }
+};
+
+}  // namespace pomshield

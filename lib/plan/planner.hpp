@@ -1,0 +1,67 @@
+#pragma once
+
+#include <memory>
+#include <mutex>
+
+#include "lib/plan/objective.hpp"
+#include "lib/plan/pomcp.hpp"
+#include "lib/plan/support_product.hpp"
+#include "lib/solve/solver.hpp"
+
+namespace pomshield {
+
+/// Where the value of a leaf comes from, once `Leaf::Auto` is resolved.
+enum class LeafSource : uint8_t { Rollouts, States, Observations, Supports };
+
+/// The options that were left open, as derived from the model.
+struct Tuning {
+  LeafSource leaf = LeafSource::Rollouts;
+  SearchSettings search{};
+  uint64_t patience = PlanOptions::kPatienceOff;
+};
+
+/// What all episodes on one instance share and only read: the objective, the proven knowledge and the tables.
+class Planner {
+ public:
+  /// `solution` must have a winning start, or be null for an unshielded planner.
+  Planner(const Instance& instance, const Solution* solution, PlanOptions options, Monitor& monitor);
+  Planner(const Planner&) = delete;
+  Planner& operator=(const Planner&) = delete;
+
+  const Instance& instance() const { return instance_; }
+  const Problem& problem() const { return instance_.problem; }
+  const PlanOptions& options() const { return options_; }
+  const Tuning& tuning() const { return tuning_; }
+  const Objective& objective() const { return objective_; }
+  const Monitor& monitor() const { return monitor_; }
+  const Knowledge& knowledge() const { return knowledge_; }
+  double seconds_prepare() const { return seconds_prepare_; }
+
+  /// Null unless the leaves are valued by support.
+  const SupportProduct* product() const { return product_.get(); }
+  const Simulator& product_simulator() const { return *product_simulator_; }
+  /// With a product, it is needed only off the listed supports, and so is made on first use.
+  const Simulator& model_simulator() const;
+
+ private:
+  void tune();
+  double scale() const { return objective_.range() > 0 ? objective_.range() : 1; }
+  double step_scale() const;
+  std::unique_ptr<Simulator> valued_simulator(const DecisionProcess& process,
+                                              const Rows<GroupId, StateId>& groups) const;
+
+  const Instance& instance_;
+  PlanOptions options_;
+  const Monitor& monitor_;
+  Stopwatch since_start_;
+  Objective objective_;
+  Knowledge knowledge_;
+  Tuning tuning_;
+  std::unique_ptr<SupportProduct> product_;
+  std::unique_ptr<Simulator> product_simulator_;
+  mutable std::mutex model_simulator_mutex_;
+  mutable std::unique_ptr<Simulator> model_simulator_;
+  double seconds_prepare_ = 0;
+};
+
+}  // namespace pomshield

@@ -1,0 +1,85 @@
+#include "lib/plan/simulator.hpp"
+
+#include "lib/plan/belief.hpp"
+#include "lib/plan/table_size.hpp"
+
+namespace pomshield {
+
+template <class RewardOf>
+void Simulator::fill(const DecisionProcess& process, const RewardOf& reward_of) {
+  std::vector<ActionId> actions;
+  size_t column_count = 0;
+  rows_.reserve(pomdp_.state_count());
+  for (const StateId state : pomdp_.states()) {
+    actions.clear();
+    for (const ChoiceId choice : pomdp_.choices(state)) actions.push_back(pomdp_.action(choice));
+    const uint32_t width = columns_for_each_choice(process, state);
+    rows_.add({checked_column(column_count), width, menus_.intern(actions).first, pomdp_.observation(state)});
+    column_count += width * actions.size();
+  }
+  columns_.reserve(checked_column(column_count));
+  AliasSampler sampler;
+  for (const StateId state : pomdp_.states()) {
+    for (const ChoiceId choice : pomdp_.choices(state)) {
+      if (process.usable[choice] == 0) {
+        columns_.insert(columns_.end(), rows_[state].width, {0, 0, {kBlocked, kBlocked}});
+        continue;
+      }
+      const auto reward = static_cast<float>(reward_of(state, choice) / scale_);
+      const auto next = [&](uint32_t outcome) {
+        const StateId target = pomdp_.targets(choice)[outcome];
+        return process.is_goal(target) ? kGoal : target;
+      };
+      sampler.assign(pomdp_.probabilities(choice), rows_[state].width);
+      for (const auto& [threshold, outcomes] : sampler.columns())
+        columns_.push_back({threshold, reward, {next(outcomes[0]), next(outcomes[1])}});
+    }
+  }
+}
+
+Simulator::Simulator(const DecisionProcess& process, double scale)
+    : pomdp_(process.pomdp), scale_(scale), rollouts_(std::in_place, process, scale) {
+  fill(process, [&](StateId /*state*/, ChoiceId choice) { return process.rewards[choice]; });
+}
+
+Simulator::Simulator(const DecisionProcess& process, double scale, double discount,
+                     const Rows<GroupId, StateId>& groups, LeafValues values)
+    : pomdp_(process.pomdp),
+      scale_(scale),
+      values_(std::move(values.of_state)),
+      priors_(pomdp_.choice_count()) {
+  fill(process, [&](StateId state, ChoiceId choice) {
+    const double ahead = pomdp_.expectation(choice, [&](StateId target) { return values_[target]; });
+    return process.rewards[choice] + discount * ahead - values_[state];
+  });
+  average_priors(groups, values.share);
+}
+
+void Simulator::average_priors(const Rows<GroupId, StateId>& groups,
+                               const IdVector<StateId, double>& shares) {
+  std::vector<double> means;
+  for (const GroupId group : groups.ids()) {
+    const MenuId shared = rows_[groups[group][0]].menu;
+    means.assign(menu(shared).size(), 0);
+    for (const StateId state : groups[group]) {
+      for (size_t slot = 0; slot < means.size() && rows_[state].menu == shared; ++slot)
+        means[slot] += shares[state] * reward(state, slot);
+    }
+    for (const StateId state : groups[group]) {
+      const IdRange<ChoiceId> choices = pomdp_.choices(state);
+      for (size_t slot = 0; slot < choices.size(); ++slot) {
+        priors_[choices[slot]] =
+            rows_[state].menu == shared ? static_cast<float>(means[slot]) : reward(state, slot);
+      }
+    }
+  }
+}
+
+std::optional<uint32_t> Simulator::slot_of(MenuId id, ActionId action) const {
+  const std::span<const ActionId> actions = menu(id);
+  const auto found = std::ranges::lower_bound(actions, action);
+  if (found == actions.end() || *found != action) return std::nullopt;
+  return static_cast<uint32_t>(found - actions.begin());
+}
+
+}  // namespace pomshield
