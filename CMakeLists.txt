@@ -1,0 +1,79 @@
+cmake_minimum_required(VERSION 3.25)
+project(pomshield VERSION 0.1.0 LANGUAGES CXX
+        DESCRIPTION "Provably safe online planning for POMDPs in the PRISM language")
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+
+option(POMSHIELD_TESTS "Build the tests" OFF)
+option(POMSHIELD_WERROR "Treat compiler warnings as errors" OFF)
+option(POMSHIELD_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+
+include(GNUInstallDirs)
+find_package(CLI11 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(spdlog REQUIRED)
+find_package(Threads REQUIRED)
+find_package(tomlplusplus REQUIRED)
+find_package(tsl-robin-map REQUIRED)
+find_library(CRYPTOMINISAT_LIBRARY cryptominisat5 REQUIRED)
+find_library(XXHASH_LIBRARY xxhash REQUIRED)
+
+# Without contraction, a seed gives the same arithmetic on x86-64 and ARM.
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initializers -ffp-contract=off
+                    -fno-math-errno -ffile-prefix-map=${PROJECT_SOURCE_DIR}/=)
+if(POMSHIELD_WERROR)
+  add_compile_options(-Werror)
+endif()
+if(POMSHIELD_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+  add_compile_definitions(_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
+# Each folder is a unity group: the sanitizer build and the linter read its headers once.
+function(pomshield_add_folders target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
+  foreach(folder IN LISTS ARGN)
+    file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/${folder}/*.cpp)
+    string(MAKE_C_IDENTIFIER ${folder} group)
+    set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${group})
+    target_sources(${target} PRIVATE ${sources})
+  endforeach()
+endfunction()
+
+add_library(pomshield_core STATIC)
+pomshield_add_folders(pomshield_core lib/base parser lib/model lib/region lib/solve lib/plan lib/report)
+set_target_properties(pomshield_core PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
+target_include_directories(pomshield_core PUBLIC ${PROJECT_SOURCE_DIR} PRIVATE ${PROJECT_BINARY_DIR}/generated)
+target_compile_definitions(pomshield_core PUBLIC POMSHIELD_VERSION="${PROJECT_VERSION}")
+target_link_libraries(pomshield_core
+  PUBLIC fmt::fmt nlohmann_json::nlohmann_json tsl::robin_map Threads::Threads
+  PRIVATE ${CRYPTOMINISAT_LIBRARY} ${XXHASH_LIBRARY})
+
+foreach(part style.css elements.js map.js replay.js batch.js)
+  string(MAKE_C_IDENTIFIER ${part} name)
+  file(READ lib/report/page/${part} PAGE_${name})
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS lib/report/page/${part})
+endforeach()
+configure_file(lib/report/page/page_template.hpp.in generated/page_template.hpp @ONLY)
+
+add_executable(pomshield)
+pomshield_add_folders(pomshield apps)
+target_link_libraries(pomshield PRIVATE pomshield_core CLI11::CLI11 spdlog::spdlog tomlplusplus::tomlplusplus)
+
+add_library(pomshield_shield SHARED lib/embed/shield.cpp)
+target_include_directories(pomshield_shield PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/lib/embed> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_features(pomshield_shield INTERFACE cxx_std_17)
+target_link_libraries(pomshield_shield PRIVATE pomshield_core)
+set_target_properties(pomshield_shield PROPERTIES OUTPUT_NAME pomshield EXPORT_NAME pomshield
+                      VERSION ${PROJECT_VERSION} SOVERSION 0 CXX_VISIBILITY_PRESET hidden)

@@ -1,0 +1,90 @@
+#include "apps/pomshield/commands.hpp"
+
+namespace pomshield::app {
+namespace {
+
+std::string roff(std::string_view text) {
+  std::string escaped = "\\&";
+  for (const char c : text) escaped += c == '-' ? "\\-" : c == '\'' ? "\\(aq" : std::string(1, c);
+  return escaped;
+}
+
+std::string man_page() {
+  std::string page = ".TH POMSHIELD 1 \"\" \"pomshield " POMSHIELD_VERSION
+                     "\"\n.SH NAME\npomshield \\- provably safe online planning for POMDPs\n"
+                     ".SH SYNOPSIS\n.B pomshield\n.I COMMAND ARGUMENTS\n.RI [ OPTIONS ]\n.SH DESCRIPTION\n"
+                     "Reads a POMDP in the PRISM language, proves where an agent can reach the goal with "
+                     "probability 1 and never enter\n"
+                     "an avoid state, and plans within that region. The manual is in share/doc/pomshield, "
+                     "and the models of the\n"
+                     "examples are under share/pomshield.\n.SH COMMANDS\n";
+  for (const CommandSpec& command : command_table()) {
+    page += fmt::format(".TP\n\\fB{}\\fR", command.name);
+    for (const ArgumentSpec& argument : command.arguments) page += fmt::format(" \\fI{}\\fR", argument.name);
+    page += fmt::format("\n{}.\n", roff(command.summary));
+    for (const std::string_view example : command.examples)
+      page += fmt::format(".br\n$ pomshield {}\n", roff(example));
+  }
+  page += ".SH OPTIONS\n.B pomshield COMMAND \\-\\-help\nlists those that a command takes.\n";
+  std::optional<Group> group;
+  for (const OptionSpec& spec : option_table()) {
+    if (std::exchange(group, spec.group) != spec.group) page += fmt::format(".SS {}\n", title_of(spec.group));
+    page += fmt::format(".TP\n\\fB{}\\-\\-{}\\fR \\fI{}\\fR\n{}.\n",
+                        spec.short_name == 0 ? "" : fmt::format("\\-{}, ", spec.short_name), roff(spec.name),
+                        roff(spec.value_name), roff(spec.help));
+  }
+  return page +
+         ".SH EXIT STATUS\n0 done; 1 the system failed; 2 wrong usage; 3 bad input; 4 the start is losing; 5 "
+         "gave up;\n"
+         "6 a check failed; 130 interrupted.\n";
+}
+
+std::string bash_completion() {
+  std::string commands;
+  std::string options_by_command;
+  for (const CommandSpec& command : command_table()) {
+    commands += fmt::format("{} ", command.name);
+    options_by_command += fmt::format("      {}) words='--help", command.name);
+    for (const OptionSpec& spec : option_table()) {
+      if (command.takes(spec.group)) options_by_command += fmt::format(" --{}", spec.name);
+    }
+    options_by_command += "' ;;\n";
+  }
+  std::string values_by_option;
+  for (const OptionSpec& spec : option_table()) {
+    if (spec.value_name.empty() || spec.value_name[0] < 'a') continue;
+    std::string choices(spec.value_name);
+    std::ranges::replace(choices, '|', ' ');
+    values_by_option += fmt::format("      --{}) words='{}' ;;\n", spec.name, choices);
+  }
+  return fmt::format(R"bash(_pomshield() {{
+  local current=${{COMP_WORDS[COMP_CWORD]}} words=
+  if ((COMP_CWORD == 1)); then
+    words='{}--help --version'
+  elif [[ $current == -* ]]; then
+    case ${{COMP_WORDS[1]}} in
+{}    esac
+  else
+    case ${{COMP_WORDS[COMP_CWORD - 1]}} in
+      cache) words='list clear' ;;
+{}    esac
+  fi
+  mapfile -t COMPREPLY < <(compgen -W "$words" -- "$current")
+}}
+complete -o default -F _pomshield pomshield
+)bash",
+                     commands, options_by_command, values_by_option);
+}
+
+}  // namespace
+
+Outcome generate_command(const Options& options, Monitor& /*monitor*/) {
+  const std::string& what = options.arguments[0];
+  if (what != "man" && what != "bash")
+    fail(ErrorKind::Usage, "generate takes man or bash, but is given '{}'", what);
+  const std::string text = what == "man" ? man_page() : bash_completion();
+  if (options.output) write_atomically(*options.output, text);
+  return {.document = {{"text", text}}, .summary = options.output ? "" : text, .may_replace_output = false};
+}
+
+}  // namespace pomshield::app

@@ -1,0 +1,26 @@
+#include "apps/pomshield/stages.hpp"
+#include "lib/base/phrases.hpp"
+#include "lib/report/model_json.hpp"
+
+namespace pomshield::app {
+
+Outcome info_command(const Options& options, Monitor& monitor) {
+  const Model model = load_model(options, monitor);
+  Json info = describe_model(model);
+  std::vector<std::string> labels;
+  for (const auto& [name, count] : info["labels"].items())
+    labels.push_back(fmt::format("\"{}\" ({})", name, count.get<size_t>()));
+  std::vector<std::string> actions = info["actions"];
+  std::ranges::replace(actions, std::string(), std::string("(unlabelled)"));
+  const std::string summary =
+      model_line(model) + fmt::format(
+                              "States:   {} initial, {} deadlocked\nObserved: {}\nActions:  {}\nLabels:   "
+                              "{}\nRewards:  {}\nFingerprint: {}\n",
+                              model.pomdp.initial_states().size(), model.deadlocks.size(),
+                              list_some(names_of(model.program.observables)), list_some(actions),
+                              list_some(labels), list_some(names_of(model.program.rewards)),
+                              model.fingerprint.hex());
+  return {std::move(info), summary};
+}
+
+}  // namespace pomshield::app

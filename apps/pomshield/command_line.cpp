@@ -1,0 +1,111 @@
+#include "apps/pomshield/command_line.hpp"
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+
+#include "lib/base/phrases.hpp"
+
+namespace pomshield::app {
+namespace {
+
+class PlainFormatter : public CLI::Formatter {
+ public:
+  std::string make_option_opts(const CLI::Option* option) const override {
+    return option->get_positional() || option->get_expected_min() == 0 ? "" : " " + option->get_type_name();
+  }
+};
+
+void add_option(CLI::App& app, const OptionSpec& spec) {
+  const std::string names =
+      (spec.short_name == 0 ? "" : fmt::format("-{},", spec.short_name)) + fmt::format("--{}", spec.name);
+  const std::string help = std::string(spec.help) + (spec.arity == Arity::Many ? " [repeatable]" : "");
+  CLI::Option* option =
+      spec.arity == Arity::Flag ? app.add_flag(names, help) : app.add_option(names)->description(help);
+  option->type_name(std::string(spec.value_name))->group(std::string(title_of(spec.group)))->take_all();
+  if (spec.group == Group::Query) option->allow_extra_args();
+}
+
+void add_command(CLI::App& app, const CommandSpec& command) {
+  CLI::App& sub =
+      *app.add_subcommand(std::string(command.name), std::string(command.summary))->group("Commands");
+  for (const ArgumentSpec& argument : command.arguments) {
+    sub.add_option(std::string(argument.name))
+        ->description(std::string(argument.help))
+        ->required(argument.required);
+  }
+  std::vector<Group> groups = command.groups;
+  groups.insert(groups.end(), {Group::General, Group::Limits});
+  for (const Group group : groups) {
+    for (const OptionSpec& spec : option_table()) {
+      if (spec.group == group) add_option(sub, spec);
+    }
+  }
+  std::string footer = "Examples:";
+  for (const std::string_view example : command.examples) footer += fmt::format("\n  pomshield {}", example);
+  sub.footer(footer);
+}
+
+[[noreturn]] void refuse_words(const CLI::App& app, const CLI::ParseError& error) {
+  const std::vector<std::string> unread = app.remaining(true);
+  if (app.get_subcommands().empty()) {
+    std::vector<std::string> names;
+    for (const CommandSpec& command : command_table()) names.emplace_back(command.name);
+    if (unread.empty()) fail(ErrorKind::Usage, "a command is needed: {} (see pomshield --help)", join(names));
+    fail(ErrorKind::Usage, "expected a command ({}), but found '{}'{}", join(names), unread[0],
+         suggestion(unread[0], names));
+  }
+  const std::string command = app.get_subcommands()[0]->get_name();
+  if (!unread.empty() && unread[0].starts_with("--")) {
+    const std::string name = unread[0].substr(2, unread[0].find('=') - 2);
+    const OptionSpec* elsewhere = find_option(name);
+    fail(ErrorKind::Usage, "{} has no option --{}{}", command, name,
+         elsewhere != nullptr && elsewhere->name == name ? "" : suggest_option(name));
+  }
+  fail(ErrorKind::Usage, "{} (see pomshield {} --help)", error.what(), command);
+}
+
+Invocation read_invocation(const CLI::App& sub) {
+  Invocation invocation{.command = find_command(sub.get_name())};
+  for (const CLI::Option* option : sub.get_options()) {
+    if (option->count() == 0) continue;
+    if (option->get_positional()) {
+      invocation.arguments.push_back(option->results().front());
+    } else {
+      invocation.values[option->get_lnames().front()] = option->results();
+    }
+  }
+  return invocation;
+}
+
+}  // namespace
+
+Invocation parse_command_line(std::span<const std::string> words) {
+  constexpr size_t kHelpColumn = 36;
+  CLI::App app("Provably safe online planning for POMDPs in the PRISM language", "pomshield");
+  app.formatter(std::make_shared<PlainFormatter>());
+  app.get_formatter()->column_width(kHelpColumn);
+  app.set_version_flag("--version", "pomshield " POMSHIELD_VERSION);
+  app.require_subcommand(1);
+  for (const CommandSpec& command : command_table()) add_command(app, command);
+  app.footer("Examples:\n  pomshield run models/four-rooms.prism\n  pomshield run --help");
+
+  // The general flags may also come before the command.
+  std::vector<std::string> ordered(words.begin(), words.end());
+  const auto first_other = std::ranges::find_if(ordered, [](const std::string& word) {
+    return word != "--json" && word != "-q" && word != "--quiet" && word != "-v" && word != "--verbose";
+  });
+  if (first_other != ordered.end()) std::rotate(ordered.begin(), first_other, first_other + 1);
+  try {
+    app.parse(std::vector(ordered.rbegin(), ordered.rend()));
+  } catch (const CLI::CallForHelp&) {
+    return {.text_to_print = app.help()};
+  } catch (const CLI::CallForVersion& version) {
+    return {.text_to_print = std::string(version.what()) + "\n"};
+  } catch (const CLI::ParseError& error) {
+    refuse_words(app, error);
+  }
+  return read_invocation(*app.get_subcommands()[0]);
+}
+
+}  // namespace pomshield::app

@@ -1,0 +1,61 @@
+#include "apps/pomshield/console.hpp"
+#include "apps/pomshield/stages.hpp"
+#include "lib/report/run_json.hpp"
+
+namespace pomshield::app {
+namespace {
+
+std::string result_lines(const Json& report) {
+  const auto figure = [&](const char* name) { return report["summary"][name].get<double>(); };
+  std::string lines = fmt::format(
+      "Episodes: {}{}, {:.4g}% reached the goal, {} unsafe visits\nReturn:   {:.6g} +/- {:.2g} in {:.4g} "
+      "steps on average, {} a step\n",
+      figure("episodes"), report["partial"] ? " (partial)" : "", 100 * figure("goal_rate"),
+      figure("unsafe_visits"), figure("mean_return"), figure("return_ci95"), figure("mean_steps"),
+      format_duration(figure("seconds_per_step")));
+  if (figure("undecided") > 0)
+    lines += fmt::format("Blocked for lack of proof: {} supports\n", figure("undecided"));
+  if (!report["settings"]["trace"] || report["episodes"].empty()) return lines;
+  constexpr size_t kMostSteps = 30;
+  const Json& first = report["episodes"][0];
+  lines += "\nEpisode 1:\n";
+  for (size_t i = 0; i < std::min(first["trace"].size(), kMostSteps); ++i) {
+    const Json& step = first["trace"][i];
+    lines += fmt::format("  {:>2}  {}  {:<8}{}\n", i + 1, to_text(step["state"]),
+                         step["action"].get<std::string>(),
+                         step["blocked"].empty() ? "" : "  blocked: " + to_text(step["blocked"]));
+  }
+  return lines + fmt::format("{}      {}  {}\n", first["trace"].size() > kMostSteps ? "      ...\n" : "",
+                             to_text(first["final_state"]), first["outcome"].get<std::string>());
+}
+
+}  // namespace
+
+Outcome run_command(const Options& options, Monitor& monitor) {
+  const Loaded loaded(options, monitor);
+  const Instance& instance = loaded.instance;
+  check_reward_names(loaded.model, options.plan.reward);
+  std::optional<Solution> solution;
+  if (options.solve.shield != ShieldKind::None) solution = solve_logged(instance, options.solve, monitor);
+  const Solution* shield = solution ? &*solution : nullptr;
+  const std::string heading =
+      model_line(loaded.model) + specification_line(instance.specification) +
+      (solution ? region_line(*solution) : "Region:   none, so the agent is not shielded\n");
+  try {
+    monitor.poll();
+    if (solution) require_winning_start(*solution);
+    Json report = run_to_report(instance, shield, options, monitor);
+    const std::string summary = heading + result_lines(report);
+    return {std::move(report), summary};
+  } catch (const Error& error) {
+    Outcome outcome{begin_report(instance, options.solve, shield), heading, error.kind()};
+    if (monitor.stopping()) return outcome;
+    if (error.kind() != ErrorKind::Losing && error.kind() != ErrorKind::Undecided) throw;
+    log(Level::Error, error.render());
+    outcome.document.update(error_document(error));
+    outcome.may_replace_output = false;
+    return outcome;
+  }
+}
+
+}  // namespace pomshield::app

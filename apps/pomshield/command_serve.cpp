@@ -1,0 +1,67 @@
+#include <poll.h>
+#include <unistd.h>
+
+#include <system_error>
+
+#include "apps/pomshield/console.hpp"
+#include "apps/pomshield/stages.hpp"
+#include "lib/base/unicode.hpp"
+#include "lib/report/protocol.hpp"
+
+namespace pomshield::app {
+namespace {
+
+/// Calls `on_line` with each line of standard input, or with nothing for one past `most_bytes`, which is not
+/// stored.
+void for_each_line(uint64_t most_bytes, const Monitor& monitor,
+                   const std::function<void(std::optional<std::string_view>)>& on_line) {
+  std::string line;
+  bool too_long = false;
+  const auto finish_line = [&] {
+    on_line(too_long ? std::nullopt : std::optional<std::string_view>(line));
+    line.clear();
+    too_long = false;
+  };
+  std::vector<char> block(1 << 16);
+  while (!monitor.stopping()) {
+    const ssize_t count = ::read(STDIN_FILENO, block.data(), block.size());
+    if (count == 0) break;
+    if (pollfd input{STDIN_FILENO, POLLIN, 0}; count < 0 && errno == EAGAIN) {
+      ::poll(&input, 1, -1);
+    } else if (count < 0 && errno != EINTR) {
+      fail(ErrorKind::System, "cannot read standard input: {}", std::generic_category().message(errno));
+    }
+    for (const char c : std::span(block).first(std::max<ssize_t>(count, 0))) {
+      if (c == '\n') {
+        finish_line();
+      } else if (line.size() < most_bytes) {
+        line += c;
+      } else {
+        too_long = true;
+      }
+    }
+  }
+  if (!line.empty() && !monitor.stopping()) finish_line();
+}
+
+}  // namespace
+
+Outcome serve_command(const Options& options, Monitor& monitor) {
+  require_shield(options);
+  const Loaded loaded(options, monitor);
+  const Solution solution = solve_logged(loaded.instance, options.solve, monitor);
+  monitor.poll();
+  require_winning_start(solution);
+  const Planner planner(loaded.instance, &solution, options.plan, monitor);
+  Session session(planner, options.run.seed);
+  end_progress();
+  log(Level::Detail, "ready for requests");
+  const std::string too_long = refusal(
+      fmt::format("the line is past the limit of {} bytes (--max-line-length)", options.max_line_bytes));
+  for_each_line(options.max_line_bytes, monitor, [&](std::optional<std::string_view> line) {
+    print((line ? reply_to(*line, session, loaded.model) : too_long) + "\n");
+  });
+  return {};
+}
+
+}  // namespace pomshield::app

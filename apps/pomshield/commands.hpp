@@ -1,0 +1,60 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "apps/pomshield/option_table.hpp"
+#include "lib/report/json.hpp"
+
+namespace pomshield::app {
+
+/// What a command has to say. `main` prints it and picks the exit code.
+struct Outcome {
+  Json document;  // Null if the command has written its own output.
+  std::string summary;
+  /// For a command that has a result to show and yet must not exit with 0.
+  std::optional<ErrorKind> failure;
+  /// False where the document must not go to -o: the file holds something else, or an older and better
+  /// result.
+  bool may_replace_output = true;
+};
+
+struct ArgumentSpec {
+  std::string_view name;
+  std::string_view help;
+  bool required = true;
+};
+
+struct CommandSpec {
+  std::string_view name;
+  std::string_view summary;
+  std::vector<ArgumentSpec> arguments;
+  std::vector<Group> groups;  // Beyond those that every command takes.
+  std::vector<std::string_view> examples;
+  Outcome (*execute)(const Options&, Monitor&);
+
+  bool takes(Group group) const {
+    return group == Group::General || group == Group::Limits ||
+           std::ranges::find(groups, group) != groups.end();
+  }
+};
+
+std::span<const CommandSpec> command_table();
+/// Null if there is none.
+const CommandSpec* find_command(std::string_view name);
+
+Outcome info_command(const Options& options, Monitor& monitor);
+Outcome export_command(const Options& options, Monitor& monitor);
+Outcome solve_command(const Options& options, Monitor& monitor);
+Outcome query_command(const Options& options, Monitor& monitor);
+Outcome verify_command(const Options& options, Monitor& monitor);
+Outcome run_command(const Options& options, Monitor& monitor);
+Outcome serve_command(const Options& options, Monitor& monitor);
+Outcome batch_command(const Options& options, Monitor& monitor);
+Outcome compare_command(const Options& options, Monitor& monitor);
+Outcome view_command(const Options& options, Monitor& monitor);
+Outcome cache_command(const Options& options, Monitor& monitor);
+Outcome generate_command(const Options& options, Monitor& monitor);
+
+}  // namespace pomshield::app

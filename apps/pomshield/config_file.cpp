@@ -1,0 +1,110 @@
+#include "apps/pomshield/config_file.hpp"
+
+#include <toml++/toml.h>
+
+#include "apps/pomshield/commands.hpp"
+#include "lib/base/unicode.hpp"
+
+namespace pomshield::app {
+namespace {
+
+class ConfigReader {
+ public:
+  ConfigReader(const Path& path, const Limits& limits)
+      : source_(path.string(), with_plain_spaces(Source::from_file(path, limits.file_bytes)->text())) {}
+
+  OptionValues read(const CommandSpec& command) const {
+    const toml::table top = parse();
+    const toml::table* section = top[command.name].as_table();
+    return overlay(read_table(top, command),
+                   section == nullptr ? OptionValues() : read_table(*section, command));
+  }
+
+ private:
+  Location locate(const toml::source_region& region) const {
+    return {&source_, source_.offset_at(region.begin.line, region.begin.column)};
+  }
+
+  /// The library recurses once for each part of a dotted key, without a limit.
+  void check_key_depth() const {
+    constexpr size_t kMostDots = 1000;
+    size_t dots = 0;
+    for (size_t i = 0; i < source_.text().size(); ++i) {
+      const char c = source_.text()[i];
+      dots = c == '\n' ? 0 : dots + (c == '.' ? 1 : 0);
+      if (dots > kMostDots)
+        fail_at({&source_, i}, ErrorKind::Usage, "a line of a config file is limited to {} dots", kMostDots);
+    }
+  }
+
+  toml::table parse() const {
+    check_key_depth();
+    try {
+      return toml::parse(source_.text());
+    } catch (const toml::parse_error& error) {
+      const Location at = locate(error.source());
+      const std::string_view line = source_.text().substr(source_.offset_at(at.line(), 1));
+      const auto* foreign =
+          std::ranges::find_if(line, [](char c) { return (c & 0x80) != 0 || c == '\n' || c == '#'; });
+      const bool is_foreign = foreign != line.end() && (*foreign & 0x80) != 0;
+      fail_at(at, ErrorKind::Usage, "not valid TOML: {}",
+              is_foreign ? "the line has the " + describe_character({foreign, line.end()})
+                         : std::string(error.description()));
+    }
+  }
+
+  std::string text_of(const toml::node& node) const {
+    if (const auto* text = node.as_string()) return text->get();
+    if (const auto* flag = node.as_boolean()) return flag->get() ? "true" : "false";
+    if (const auto* whole = node.as_integer()) return std::to_string(whole->get());
+    if (const auto* real = node.as_floating_point()) return fmt::format("{}", real->get());
+    fail_at(locate(node.source()), ErrorKind::Usage, "expected a string, a number, true or false");
+  }
+
+  std::vector<std::string> texts_of(const OptionSpec& spec, const toml::node& node) const {
+    std::vector<std::string> texts;
+    if (spec.arity == Arity::Many && node.is_array()) {
+      for (const toml::node& item : *node.as_array()) texts.push_back(text_of(item));
+    } else if (spec.name == "const" && node.is_table()) {
+      for (const auto& [name, value] : *node.as_table())
+        texts.push_back(std::string(name.str()) + "=" + text_of(value));
+    } else {
+      texts.push_back(text_of(node));
+    }
+    return texts;
+  }
+
+  OptionValues read_table(const toml::table& table, const CommandSpec& command) const {
+    OptionValues values;
+    for (const auto& [key, node] : table) {
+      if (node.is_table() && find_command(key.str()) != nullptr) continue;
+      const OptionSpec* spec = find_option(key.str());
+      if (spec == nullptr)
+        fail_at(locate(key.source()), ErrorKind::Usage, "unknown option '{}'{}", key.str(),
+                suggest_option(key.str()));
+      if (spec->name == "config")
+        fail_at(locate(key.source()), ErrorKind::Usage, "a config file cannot name another");
+      const OptionValues one{{std::string(spec->name), texts_of(*spec, node)}};
+      try {
+        parse_options(one);
+      } catch (const Error& error) {
+        fail_at(locate(node.source()), error.kind(), "{}", error.what());
+      }
+      // One file serves all commands, so each takes what it knows.
+      if (command.takes(spec->group)) values.insert(*one.begin());
+    }
+    return values;
+  }
+
+  Source source_;
+};
+
+}  // namespace
+
+OptionValues read_config(const Path& path, std::string_view command, const Limits& limits) {
+  OptionValues values = ConfigReader(path, limits).read(*find_command(command));
+  rebase_paths(values, path.parent_path());
+  return values;
+}
+
+}  // namespace pomshield::app

@@ -1,0 +1,26 @@
+// Results go to standard output; logs and the progress line go to standard error.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace pomshield::app {
+
+enum class Level : uint8_t { Error, Notice, Detail };
+
+/// -1 shows errors only, 0 notices too, and 1 everything.
+void set_verbosity(int verbosity);
+void log(Level level, std::string_view message);
+
+/// Shows a line that the next output replaces. It appears only on a terminal.
+void show_progress(const std::string& line);
+/// No progress line from now on.
+void end_progress();
+
+/// Throws if standard output cannot take the text.
+void print(std::string_view text);
+
+/// "12 s", "3 min" or "1.5 h".
+std::string format_duration(double seconds);
+
+}  // namespace pomshield::app

@@ -1,0 +1,44 @@
+#include "apps/pomshield/job_runner.hpp"
+
+#include "apps/pomshield/option_table.hpp"
+
+namespace pomshield::app {
+namespace {
+
+std::string options_key(const Job& job, std::initializer_list<Group> groups) {
+  OptionValues chosen = job.values;
+  std::erase_if(chosen, [&](const auto& entry) {
+    return entry.first == "threads" ||
+           std::ranges::find(groups, find_option(entry.first)->group) == groups.end();
+  });
+  return to_text(chosen);
+}
+
+}  // namespace
+
+std::string JobRunner::key_of(const Job& job) {
+  return options_key(job, {Group::General, Group::Limits}) + job.model.string();
+}
+
+Json JobRunner::report_for(const Job& job, size_t threads, const Monitor& batch_monitor) {
+  if (job.error) throw Error(*job.error);
+  Options options = parse_options(job.values);
+  options.arguments = {job.model.string()};
+  if (!job.values.contains("threads")) options.run.threads = options.solve.threads = threads;
+  Monitor monitor(&batch_monitor);
+
+  const Model& model = model_.get([&] { return std::make_unique<Model>(load_model(options, monitor)); });
+  const Instance& instance = slot(instances_, options_key(job, {Group::Specification})).get([&] {
+    return std::make_unique<Instance>(model, specify(model, options.specification, monitor), monitor);
+  });
+  if (options.solve.shield == ShieldKind::None) return run_to_report(instance, nullptr, options, monitor);
+  const Solution& solution =
+      slot(solutions_, options_key(job, {Group::Specification, Group::Shield})).get([&] {
+        return std::make_unique<Solution>(solve_logged(instance, options.solve, monitor));
+      });
+  monitor.poll();
+  require_winning_start(solution);
+  return run_to_report(instance, &solution, options, monitor);
+}
+
+}  // namespace pomshield::app

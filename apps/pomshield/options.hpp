@@ -1,0 +1,64 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "lib/plan/episodes.hpp"
+#include "lib/report/page.hpp"
+
+namespace pomshield::app {
+
+/// Options as text, by long name: the common form of a command line, a config file and an experiment.
+/// A flag's value is "true" or "false".
+using OptionValues = std::map<std::string, std::vector<std::string>>;
+
+struct Shard {
+  uint64_t index = 1;
+  uint64_t count = 1;
+};
+
+/// Every option of every command, checked and typed.
+struct Options {
+  std::vector<std::string> arguments;  // The positional ones.
+  OptionValues given;
+
+  bool json = false;
+  int verbosity = 0;
+  std::optional<Path> output;
+  std::optional<uint64_t> memory_limit;
+  Limits limits;
+  uint64_t max_line_bytes = uint64_t{1} << 20;
+
+  std::vector<std::string> constants;
+  SpecificationRequest specification;
+  SolveOptions solve;
+  std::optional<Path> region;
+  PlanOptions plan;
+  RunOptions run;
+  std::vector<std::string> supports;
+
+  std::optional<Path> out_folder;
+  uint64_t jobs = 1;
+  Shard shard;
+  bool print_commands = false;
+  std::optional<Path> junit;
+  std::optional<GridAxes> grid;
+  bool clear = false;
+};
+
+/// Throws a usage error for a value that is out of range.
+Options parse_options(const OptionValues& values);
+
+/// Lets `upper` win over `lower`. Constants are overridden one by one, and options that exclude each other
+/// together.
+OptionValues overlay(OptionValues lower, const OptionValues& upper);
+
+/// The values with those of their `--config` file underneath. `command` picks a section of the file.
+OptionValues with_config(OptionValues values, std::string_view command);
+
+/// Makes the paths among the values relative to `folder`.
+void rebase_paths(OptionValues& values, const Path& folder);
+
+}  // namespace pomshield::app

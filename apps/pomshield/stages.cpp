@@ -1,0 +1,60 @@
+#include "apps/pomshield/stages.hpp"
+
+#include "apps/pomshield/console.hpp"
+#include "lib/model/builder.hpp"
+#include "lib/report/run_json.hpp"
+
+namespace pomshield::app {
+
+Model load_model(const Options& options, Monitor& monitor) {
+  Model model = build_model(Source::from_file(options.arguments[0], options.limits.file_bytes),
+                            options.constants, options.limits, monitor);
+  log(Level::Detail,
+      fmt::format("built {} states in {}", model.pomdp.state_count(), format_duration(model.seconds_build)));
+  return model;
+}
+
+void require_shield(const Options& options) {
+  if (options.solve.shield == ShieldKind::None) fail(ErrorKind::Usage, "--shield none is only for run");
+}
+
+Solution solve_logged(const Instance& instance, const SolveOptions& options, Monitor& monitor) {
+  Solution solution = solve(instance, options, monitor);
+  log(Level::Detail,
+      fmt::format("{} a region of {} sets in {}", solution.cache == CacheUse::Hit ? "loaded" : "obtained",
+                  solution.knowledge.winning.set_count(), format_duration(solution.seconds)));
+  return solution;
+}
+
+Json run_to_report(const Instance& instance, const Solution* solution, const Options& options,
+                   Monitor& monitor) {
+  Json report = begin_report(instance, options.solve, solution);
+  const Planner planner(instance, solution, options.plan, monitor);
+  log(Level::Detail, fmt::format("prepared the planner in {}", format_duration(planner.seconds_prepare())));
+  add_run(report, planner, options.run, run_episodes(planner, options.run, monitor));
+  return report;
+}
+
+std::string model_line(const Model& model) {
+  const Pomdp& pomdp = model.pomdp;
+  return fmt::format("Model:    {}: {} states, {} choices, {} transitions, {} observations\n",
+                     model.program.file_name(), pomdp.state_count(), pomdp.choice_count(),
+                     pomdp.transition_count(), pomdp.observation_count());
+}
+
+std::string specification_line(const Specification& specification) {
+  return fmt::format("Task:     reach {} with probability 1, avoid {}\n", specification.reach,
+                     specification.avoid);
+}
+
+std::string region_line(const Solution& solution) {
+  const RegionOrigin& origin = solution.origin;
+  const auto factors = std::ranges::count(origin.factors, false, &FactorRecord::merged);
+  return fmt::format("Region:   {} sets, certificate checked (engine {}{}{}{}{}, {})\n",
+                     solution.knowledge.winning.set_count(), origin.engine,
+                     factors > 0 ? fmt::format(", {} factors", factors) : "",
+                     origin.fixpoint ? ", fixpoint" : "", origin.partial ? ", partial" : "",
+                     solution.cache == CacheUse::Hit ? ", cache hit" : "", format_duration(solution.seconds));
+}
+
+}  // namespace pomshield::app

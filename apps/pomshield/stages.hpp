@@ -1,0 +1,34 @@
+// The steps that several commands share, with their logs and their lines of the summary.
+#pragma once
+
+#include <memory>
+
+#include "apps/pomshield/commands.hpp"
+
+namespace pomshield::app {
+
+Model load_model(const Options& options, Monitor& monitor);
+
+/// A model with its specification.
+struct Loaded {
+  Loaded(const Options& options, Monitor& monitor)
+      : model(load_model(options, monitor)),
+        instance(model, specify(model, options.specification, monitor), monitor) {}
+
+  Model model;
+  Instance instance;
+};
+
+void require_shield(const Options& options);
+Solution solve_logged(const Instance& instance, const SolveOptions& options, Monitor& monitor);
+
+/// Runs the episodes and gives the report. `solution` is null without a shield, and otherwise has a winning
+/// start.
+Json run_to_report(const Instance& instance, const Solution* solution, const Options& options,
+                   Monitor& monitor);
+
+std::string model_line(const Model& model);
+std::string specification_line(const Specification& specification);
+std::string region_line(const Solution& solution);
+
+}  // namespace pomshield::app

@@ -1,0 +1,56 @@
+// The public interface of libpomshield. Everything else in the source tree is internal.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace pomshield {
+
+/// A shield and planner for one agent. Errors are thrown as std::runtime_error, and a call that throws for a
+/// bad argument changes nothing. Use one Shield from one thread at a time.
+class __attribute__((visibility("default"))) Shield {
+ public:
+  struct Settings {
+    std::string model;      // The path of a PRISM file.
+    std::string constants;  // Such as "N=6,slip=0.1".
+    std::string reach;      // Empty for the default labels, as on the command line.
+    std::string avoid;
+    bool use_cache = true;
+    uint64_t seed = 0;
+  };
+
+  /// The value of each observable. A bool is 0 or 1.
+  using Observation = std::map<std::string, double>;
+
+  /// Builds and solves the model. Throws unless the start is proven winning.
+  explicit Shield(const Settings& settings);
+  Shield(Shield&& other) noexcept;
+  Shield& operator=(Shield&& other) noexcept;
+  ~Shield();
+
+  /// The actions that are proven safe now.
+  std::vector<std::string> allowed();
+  /// The allowed action that the planner prefers.
+  std::string plan();
+  /// Tracks what happened, even a blocked action. Throws if it cannot have happened.
+  void step(const std::string& action, const Observation& observation);
+  /// Back to the start. Give the observation where initial states look different.
+  void reset(const std::optional<Observation>& observation = std::nullopt);
+
+  /// Whether the goal is still proven reachable without risk. Only a blocked action can end that.
+  bool winning();
+  /// Whether only goal states explain what was observed.
+  bool done() const;
+  size_t support_size() const;
+
+ private:
+  struct Parts;
+  std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace pomshield

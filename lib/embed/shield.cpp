@@ -1,0 +1,64 @@
+#include <pomshield/pomshield.hpp>
+
+#include "lib/model/builder.hpp"
+#include "lib/plan/session.hpp"
+
+namespace pomshield {
+namespace {
+
+std::optional<std::string> unless_empty(const std::string& text) {
+  return text.empty() ? std::nullopt : std::optional(text);
+}
+
+Solution winning_solution(const Instance& instance, bool use_cache, Monitor& monitor) {
+  SolveOptions options;
+  if (use_cache) options.cache_folder = RegionCache::default_folder();
+  Solution solution = solve(instance, options, monitor);
+  require_winning_start(solution);
+  return solution;
+}
+
+}  // namespace
+
+struct __attribute__((visibility("hidden"))) Shield::Parts {
+  explicit Parts(const Settings& settings)
+      : model(build_model(Source::from_file(settings.model, Limits().file_bytes), {&settings.constants, 1},
+                          {}, monitor)),
+        instance(model,
+                 specify(model, {unless_empty(settings.reach), unless_empty(settings.avoid), {}}, monitor),
+                 monitor),
+        solution(winning_solution(instance, settings.use_cache, monitor)),
+        planner(instance, &solution, {}, monitor),
+        session(planner, settings.seed) {}
+
+  Monitor monitor;
+  Model model;
+  Instance instance;
+  Solution solution;
+  Planner planner;
+  Session session;
+};
+
+Shield::Shield(const Settings& settings) {
+  try {
+    parts_ = std::make_unique<Parts>(settings);
+  } catch (const Error& error) {
+    throw std::runtime_error(error.render());  // With the place, which what() alone lacks.
+  }
+}
+
+Shield::Shield(Shield&& other) noexcept = default;
+Shield& Shield::operator=(Shield&& other) noexcept = default;
+Shield::~Shield() = default;
+
+std::vector<std::string> Shield::allowed() { return parts_->session.allowed(); }
+std::string Shield::plan() { return parts_->session.plan(); }
+void Shield::step(const std::string& action, const Observation& observation) {
+  parts_->session.step(action, observation);
+}
+void Shield::reset(const std::optional<Observation>& observation) { parts_->session.reset(observation); }
+bool Shield::winning() { return parts_->session.verdict() == Verdict::Winning; }
+bool Shield::done() const { return parts_->session.done(); }
+size_t Shield::support_size() const { return parts_->session.support_size(); }
+
+}  // namespace pomshield

@@ -1,0 +1,73 @@
+#include "lib/report/batch_summary.hpp"
+
+#include <numeric>
+
+#include "lib/base/phrases.hpp"
+#include "lib/report/escape.hpp"
+#include "lib/report/statistics.hpp"
+
+namespace pomshield {
+namespace {
+
+struct SummaryRow {
+  std::vector<std::string> texts;  // Case, method and status.
+  std::vector<double> figures;     // Empty without a report.
+  std::string report;
+  std::string error;
+};
+
+std::string failure_message(const Path& path) {
+  try {
+    return read_json(path, kMaxStoredFileBytes, ErrorKind::Report).at("error").at("message");
+  } catch (const std::exception&) {
+    return "";
+  }
+}
+
+SummaryRow row_of(const BatchFolder& folder, const JobEntry& job) {
+  const Result result = folder.result_of_job(job);
+  if (result.returns.empty()) {
+    const std::string error = failure_message(folder.failure_of(job));
+    return {{job.subject, job.method, error.empty() ? "pending" : "failed"}, {}, "", error};
+  }
+  return {{job.subject, job.method, "done"},
+          {static_cast<double>(result.returns.size()), mean_of(result.goals),
+           std::accumulate(result.unsafe_visits.begin(), result.unsafe_visits.end(), 0.0),
+           mean_of(result.returns), half_width_95(result.returns), mean_of(result.steps),
+           result.seconds_per_step},
+          "reports/" + folder.report_of(job).filename().string(),
+          ""};
+}
+
+}  // namespace
+
+void write_batch_summary(const BatchFolder& folder, std::span<const JobEntry> jobs) {
+  constexpr size_t kFigures = 7;
+  // Whoever writes last has also read last, and so has seen every shard's reports.
+  const FolderLock lock(folder.root());
+  std::vector<std::vector<std::string>> table{{"case", "method", "status", "episodes", "goal_rate",
+                                               "unsafe_visits", "mean_return", "return_ci95", "mean_steps",
+                                               "seconds_per_step", "report", "error"}};
+  std::string csv = join(table[0], ",") + "\n";
+  for (const JobEntry& job : jobs) {
+    const SummaryRow row = row_of(folder, job);
+    std::vector<std::string> cells;
+    std::vector<std::string>& shown = table.emplace_back();
+    const auto add_text = [&](const std::string& text) {
+      cells.push_back(csv_text(text));
+      shown.push_back(markdown_text(text));
+    };
+    std::ranges::for_each(row.texts, add_text);
+    for (size_t i = 0; i < kFigures; ++i) {
+      cells.push_back(row.figures.empty() ? "" : fmt::format("{}", row.figures[i]));
+      shown.push_back(row.figures.empty() ? "" : fmt::format("{:.5g}", row.figures[i]));
+    }
+    add_text(row.report);
+    add_text(row.error);
+    csv += join(cells, ",") + "\n";
+  }
+  write_atomically(folder.root() / "summary.csv", csv);
+  write_atomically(folder.root() / "summary.md", aligned_table(table));
+}
+
+}  // namespace pomshield

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "lib/report/results.hpp"
+
+namespace pomshield {
+
+/// Writes summary.csv and summary.md from what the folder holds now. Shards may call it at the same time.
+void write_batch_summary(const BatchFolder& folder, std::span<const JobEntry> jobs);
+
+}  // namespace pomshield

@@ -1,0 +1,85 @@
+#include "lib/report/maps.hpp"
+
+namespace pomshield {
+namespace {
+
+constexpr size_t kMostAxes = 8;
+constexpr size_t kLongestAxis = 256;
+
+struct Axis {
+  VariableId variable;
+  std::string name;
+  double low;
+  size_t length;
+};
+
+std::vector<Axis> candidate_axes(const Model& model) {
+  std::vector<Axis> axes;
+  for (const VariableId id : model.program.variables.ids()) {
+    const prism::Variable& variable = model.program.variables[id];
+    if (variable.type != prism::Type::Int) continue;
+    double low = prism::kMaxInt;
+    double high = prism::kMinInt;
+    for (const StateId state : model.pomdp.states()) {
+      low = std::min(low, model.value(state, id));
+      high = std::max(high, model.value(state, id));
+    }
+    const auto length = static_cast<size_t>(high - low) + 1;
+    if (length <= kLongestAxis) axes.push_back({id, variable.name, low, length});
+  }
+  while (axes.size() > kMostAxes) axes.erase(std::ranges::min_element(axes, {}, &Axis::length));
+  return axes;
+}
+
+/// Whether the names read as a horizontal and a vertical coordinate, like ax and ay, or col and row.
+bool named_as_coordinates(std::string across, std::string down) {
+  for (std::string* name : {&across, &down}) {
+    for (char& c : *name) c = static_cast<char>(c | 0x20);
+  }
+  for (const auto& [horizontal, vertical] : {std::pair("x", "y"), {"column", "row"}, {"col", "row"}}) {
+    for (size_t at = across.find(horizontal); at != std::string::npos; at = across.find(horizontal, at + 1)) {
+      if (std::string(across).replace(at, std::strlen(horizontal), vertical) == down) return true;
+    }
+  }
+  return false;
+}
+
+Json draw_map(const Model& model, const Task& task, const Axis& across, const Axis& down, bool guessed) {
+  // By the set of roles in the cell: ordinary is 1, goal 2 and avoid 4. Capitals mean "in every state".
+  constexpr std::string_view kSymbols = " .GgAagg";
+  std::vector<std::string> rows(down.length, std::string(across.length, 0));
+  for (const StateId state : model.pomdp.states()) {
+    char& cell = rows[static_cast<size_t>(model.value(state, down.variable) - down.low)]
+                     [static_cast<size_t>(model.value(state, across.variable) - across.low)];
+    cell = static_cast<char>(cell | 1 << static_cast<int>(task.roles[state]));
+  }
+  for (std::string& row : rows) {
+    for (char& cell : row) cell = kSymbols[static_cast<unsigned char>(cell)];
+  }
+  return {{"x", across.name},
+          {"y", down.name},
+          {"x_min", json_number(across.low)},
+          {"y_min", json_number(down.low)},
+          {"guessed", guessed},
+          {"rows", rows}};
+}
+
+}  // namespace
+
+Json draw_maps(const Model& model, const Task& task) {
+  const std::vector<Axis> axes = candidate_axes(model);
+  Json guessed = Json::array();
+  Json others = Json::array();
+  for (size_t i = 0; i < axes.size(); ++i) {
+    for (size_t j = i + 1; j < axes.size(); ++j) {
+      const bool swapped = named_as_coordinates(axes[j].name, axes[i].name);
+      const bool named = swapped || named_as_coordinates(axes[i].name, axes[j].name);
+      (named ? guessed : others)
+          .push_back(draw_map(model, task, axes[swapped ? j : i], axes[swapped ? i : j], named));
+    }
+  }
+  guessed.insert(guessed.end(), others.begin(), others.end());
+  return guessed;
+}
+
+}  // namespace pomshield

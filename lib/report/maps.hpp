@@ -1,0 +1,13 @@
+#pragma once
+
+#include "lib/model/model.hpp"
+#include "lib/model/support.hpp"
+#include "lib/report/json.hpp"
+
+namespace pomshield {
+
+/// The goal and avoid cells for each pair of variables that could be coordinates, likeliest pair first.
+/// A traced report carries them, so that `view` needs no model.
+Json draw_maps(const Model& model, const Task& task);
+
+}  // namespace pomshield

@@ -1,0 +1,77 @@
+#include "lib/report/protocol.hpp"
+
+#include "lib/base/phrases.hpp"
+#include "lib/report/json.hpp"
+
+namespace pomshield {
+namespace {
+
+std::string text_field(const InputJson& request, const char* name) {
+  const auto field = request.find(name);
+  if (field == request.end() || !field->is_string())
+    fail(ErrorKind::Request, "the request needs a string \"{}\"", name);
+  return *field;
+}
+
+std::optional<Session::Observation> observation_field(const InputJson& request, const Model& model) {
+  const auto field = request.find("observation");
+  if (field == request.end() || field->is_null()) return std::nullopt;
+  if (!field->is_object())
+    fail(ErrorKind::Request, "\"observation\" must be an object with a value for each observable");
+  const auto& observables = model.program.observables;
+  Session::Observation observation;
+  for (const auto& [name, value] : field->items()) {
+    const auto declared = std::ranges::find(observables, name, &prism::NamedTerm::name);
+    const bool may_be_bool = declared == observables.end() || declared->term->type == prism::Type::Bool;
+    if (!value.is_number() && !(value.is_boolean() && may_be_bool)) {
+      fail(ErrorKind::Request, "the value of '{:.100}' must be {}", name,
+           may_be_bool ? "true or false" : "a number");
+    }
+    observation[name] = value.is_boolean() ? prism::truth(value.get<bool>()) : value.get<double>();
+  }
+  return observation;
+}
+
+void carry_out(const InputJson& request, Session& session, const Model& model, Json& reply) {
+  const std::string op = text_field(request, "op");
+  if (op == "plan") {
+    reply["action"] = session.plan();
+  } else if (op == "step") {
+    session.step(text_field(request, "action"),
+                 observation_field(request, model).value_or(Session::Observation()));
+  } else if (op == "reset") {
+    session.reset(observation_field(request, model));
+  } else if (op != "allowed") {
+    const std::vector<std::string> ops{"allowed", "plan", "step", "reset"};
+    fail(ErrorKind::Request, "unknown op '{:.100}' (the ops are {}){}", op, join(ops), suggestion(op, ops));
+  }
+  reply["verdict"] = name_of(session.verdict());
+  reply["allowed"] = session.allowed();
+  reply["support_size"] = session.support_size();
+  reply["done"] = session.done();
+}
+
+}  // namespace
+
+std::string reply_to(std::string_view line, Session& session, const Model& model) {
+  Json reply{{"ok", true}};
+  std::string id;
+  try {
+    const InputJson request = parse_json(Source("request", line), ErrorKind::Request);
+    if (!request.is_object())
+      fail(ErrorKind::Request, R"(a request is a JSON object, such as {{"op": "allowed"}})");
+    if (request.contains("id")) id = request["id"].dump();
+    carry_out(request, session, model, reply);
+  } catch (const Error& error) {
+    if (error.kind() != ErrorKind::Request) throw;
+    reply = {{"ok", false}, {"error", error.what()}};
+  }
+  std::string text = to_text(reply);
+  // Spliced in as text: turning a large id into an ordered object would take quadratic time.
+  if (!id.empty()) text.insert(text.size() - 1, ",\"id\":" + id);
+  return text;
+}
+
+std::string refusal(std::string_view message) { return to_text({{"ok", false}, {"error", message}}); }
+
+}  // namespace pomshield

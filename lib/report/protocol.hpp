@@ -1,0 +1,16 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "lib/plan/session.hpp"
+
+namespace pomshield {
+
+/// The reply to one line of `serve`'s input, without a line end. Any bytes get a reply.
+std::string reply_to(std::string_view line, Session& session, const Model& model);
+
+/// The reply to a line that was not read as a request.
+std::string refusal(std::string_view message);
+
+}  // namespace pomshield

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "lib/plan/episodes.hpp"
+#include "lib/report/json.hpp"
+
+namespace pomshield {
+
+inline constexpr int kReportSchema = 1;
+
+/// The parts of a report that do not need a run. Its `settings` hold the options of solving.
+Json begin_report(const Instance& instance, const SolveOptions& options, const Solution* solution);
+
+/// Adds the planner's settings, the episodes and their summary.
+void add_run(Json& report, const Planner& planner, const RunOptions& options, const Run& run);
+
+}  // namespace pomshield
