@@ -1,7 +1,5 @@
 #include "parser/term.hpp"
 
-#include <unordered_set>
-
 #include "parser/expression_parser.hpp"
 
 namespace pomshield::prism {
@@ -26,6 +24,12 @@ Type check_link(Binary& op, Type left, Type right, Location at) {
   if (op == Binary::Multiply) op = Binary::MultiplyInt;
   if (op == Binary::Power) op = Binary::PowerInt;
   return Type::Int;
+}
+
+void collect_conjuncts(const Term& term, size_t most, std::vector<const Term*>& conjuncts) {
+  if (term.kind != Term::Kind::And) return conjuncts.push_back(&term);
+  for (size_t i = 0; i < term.operands.size() && conjuncts.size() < most; ++i)
+    collect_conjuncts(*term.operands[i], most, conjuncts);
 }
 
 Binary mirrored(Binary op) {
@@ -155,6 +159,7 @@ const Term* TermFactory::conditional(const Terms& operands, Location at) {
 }
 
 const Term* TermFactory::named(const Term* body) {
+  if (body->named) return body;
   Term& copy = terms_.emplace_back(*body);
   copy.named = true;
   return &copy;
@@ -165,19 +170,9 @@ const Term* TermFactory::converted(const Term* term, Type wanted, Location at) {
   return wanted == Type::Int && term->type == Type::Real ? unary(Unary::ToInt, term, at) : term;
 }
 
-std::vector<const Term*> conjuncts_of(const Term& term) {
+std::vector<const Term*> conjuncts_of(const Term& term, size_t most) {
   std::vector<const Term*> conjuncts;
-  std::unordered_set<const Term*> seen_formulas;
-  for (std::vector<const Term*> pending{&term}; !pending.empty();) {
-    const Term* next = pending.back();
-    pending.pop_back();
-    if (next->named && !seen_formulas.insert(next).second) continue;
-    if (next->kind == Term::Kind::And) {
-      pending.insert(pending.end(), next->operands.rbegin(), next->operands.rend());
-    } else {
-      conjuncts.push_back(next);
-    }
-  }
+  collect_conjuncts(term, most, conjuncts);
   return conjuncts;
 }
 

@@ -64,8 +64,8 @@ double constant_value(const Term& term);
 /// Throws unless a value of type `found` can stand where a `wanted` is needed.
 void require_type(Type found, Type wanted, Location at);
 
-/// The operands of nested conjunctions, in order; the term itself if it is no conjunction.
-std::vector<const Term*> conjuncts_of(const Term& term);
+/// The first operands of nested conjunctions, in order; the term itself if it is no conjunction.
+std::vector<const Term*> conjuncts_of(const Term& term, size_t most = SIZE_MAX);
 
 /// `variable op constant`, from any way of writing it: `3>x`, `flag`, `!flag`.
 struct VariableTest {

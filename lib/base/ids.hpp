@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <new>
 #include <span>
 #include <type_traits>
 #include <utility>
@@ -82,6 +83,7 @@ class Rows {
   void append(const T& item) { items_.push_back(item); }
   /// Ends the row that `append` has been filling.
   Id close_row() {
+    if (items_.size() >= raw(kNo<Id>)) throw std::bad_alloc();
     starts_.push_back(static_cast<uint32_t>(items_.size()));
     return to_id<Id>(starts_.size() - 2);
   }

@@ -1,6 +1,7 @@
 #include "lib/model/evaluator.hpp"
 
 #include <array>
+#include <map>
 
 namespace pomshield {
 namespace {
@@ -9,9 +10,7 @@ using prism::Binary;
 using prism::Term;
 using Frame = Closure::Frame;
 
-double call(const Closure* closure, const Frame& frame) { return closure->run(*closure, frame); }
-
-double run_constant(const Closure& self, const Frame& /*frame*/) { return self.constant; }
+double call(const Closure* closure, const Frame& frame) { return closure->evaluate(frame); }
 double run_variable(const Closure& self, const Frame& frame) { return frame.variables[self.slot]; }
 double run_not(const Closure& self, const Frame& frame) { return 1 - call(self.left, frame); }
 double run_unary(const Closure& self, const Frame& frame) {
@@ -60,6 +59,13 @@ double run_conditional(const Closure& self, const Frame& frame) {
   return call(self.operands.back(), frame);
 }
 
+double run_lookup(const Closure& self, const Frame& frame) {
+  const double value = frame.variables[self.slot];
+  const auto key = std::ranges::lower_bound(self.keys, value);
+  return call(key != self.keys.end() && *key == value ? self.operands[key - self.keys.begin()] : self.right,
+              frame);
+}
+
 template <size_t... Ops>
 constexpr auto binary_functions(std::index_sequence<Ops...> /*ops*/) {
   return std::array{std::pair<Closure::Function, Closure::Function>{
@@ -69,7 +75,7 @@ constexpr auto binary_functions(std::index_sequence<Ops...> /*ops*/) {
 Closure::Function function_for(const Term& term) {
   switch (term.kind) {
     case Term::Kind::Constant:
-      return run_constant;
+      return nullptr;
     case Term::Kind::Variable:
       return run_variable;
     case Term::Kind::Unary:
@@ -95,7 +101,39 @@ const Closure* Evaluator::compile(const Term* term) {
   return shared_[term] = &closures_.emplace_back(Closure{.run = run_remembered, .left = body});
 }
 
+// Generated models spell out tables as `s=1 | s=5 | ...`, `s!=1 & s!=5 & ...` or `s=1 ? a : s=5 ? b : ...`.
+// Reading those from left to right in each state would be quadratic. Null for any other term.
+const Closure* Evaluator::compile_lookup(const Term& term) {
+  constexpr size_t kWorthATable = 16;
+  if (term.kind == Term::Kind::Chain || term.operands.size() < kWorthATable) return nullptr;
+  const bool is_conditional = term.kind == Term::Kind::Conditional;
+  const Binary wanted = term.kind == Term::Kind::And ? Binary::NotEqual : Binary::Equal;
+  std::optional<prism::VariableId> variable;
+  std::map<double, size_t> positions;
+  for (size_t i = 0; i + (is_conditional ? 1 : 0) < term.operands.size(); i += is_conditional ? 2 : 1) {
+    const auto test = prism::as_variable_test(*term.operands[i]);
+    if (!test || test->op != wanted || std::isnan(test->constant) ||
+        test->variable != variable.value_or(test->variable))
+      return nullptr;
+    variable = test->variable;
+    positions.emplace(test->constant, i);
+  }
+  const auto constant = [&](bool value) {
+    return &closures_.emplace_back(Closure{.constant = prism::truth(value)});
+  };
+  const Closure* found = constant(wanted == Binary::Equal);
+  Closure lookup{.run = run_lookup,
+                 .slot = raw(*variable),
+                 .right = is_conditional ? compile(term.operands.back()) : constant(wanted != Binary::Equal)};
+  for (const auto& [key, position] : positions) {
+    lookup.keys.push_back(key);
+    lookup.operands.push_back(is_conditional ? compile(term.operands[position + 1]) : found);
+  }
+  return &closures_.emplace_back(std::move(lookup));
+}
+
 const Closure* Evaluator::compile_body(const Term* term) {
+  if (const Closure* lookup = compile_lookup(*term)) return lookup;
   static constexpr auto kBinary =
       binary_functions(std::make_index_sequence<static_cast<size_t>(Binary::Iff) + 1>());
   Closure closure{

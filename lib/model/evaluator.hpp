@@ -17,7 +17,9 @@ struct Closure {
   };
   using Function = double (*)(const Closure&, const Frame&);
 
-  Function run = nullptr;
+  double evaluate(const Frame& frame) const { return run == nullptr ? constant : run(*this, frame); }
+
+  Function run = nullptr;  // Null for a constant, which is too common to pay for a call.
   uint32_t slot = 0;
   double constant = 0;
   const Closure* left = nullptr;
@@ -26,6 +28,7 @@ struct Closure {
   mutable double remembered = 0;
   const prism::Term* term = nullptr;
   std::vector<const Closure*> operands;
+  std::vector<double> keys;  // Of a lookup: sorted, with one operand each.
 };
 
 /// Compiles terms once and evaluates them in one state at a time. Not for sharing between threads.
@@ -43,10 +46,11 @@ class Evaluator {
     return frame_.variables;
   }
   std::span<const double> state() const { return frame_.variables; }
-  double operator()(const Closure* closure) const { return closure->run(*closure, frame_); }
+  double operator()(const Closure* closure) const { return closure->evaluate(frame_); }
 
  private:
   const Closure* compile_body(const prism::Term* term);
+  const Closure* compile_lookup(const prism::Term& term);
 
   Closure::Frame frame_;
   std::deque<Closure> closures_;

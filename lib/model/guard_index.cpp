@@ -12,10 +12,9 @@ GuardIndex::GuardIndex(std::span<const prism::Term* const> guards, Evaluator& ev
   for (const prism::Term* guard : guards) {
     Entry& entry = entries.emplace_back(Entry{static_cast<uint32_t>(guards_.size()), {}});
     guards_.push_back(evaluator.compile(guard));
-    for (const prism::Term* conjunct : prism::conjuncts_of(*guard)) {
+    for (const prism::Term* conjunct : prism::conjuncts_of(*guard, kMostTests)) {
       const auto test = prism::as_variable_test(*conjunct);
-      if (test && test->op == prism::Binary::Equal && std::abs(test->constant) <= prism::kMaxInt &&
-          entry.tests.size() < kMostTests) {
+      if (test && test->op == prism::Binary::Equal && std::abs(test->constant) <= prism::kMaxInt) {
         entry.tests.push_back(*test);
       }
     }
@@ -52,8 +51,15 @@ uint32_t GuardIndex::build(std::vector<Entry> entries, int depth) {
 }
 
 void GuardIndex::collect(const Node& node) {
+  const auto sorted_so_far = std::ssize(enabled_);
   for (const uint32_t guard : node.guards) {
     if (evaluator_(guards_[guard]) != 0) enabled_.push_back(guard);
+  }
+  if (sorted_so_far > 0 && sorted_so_far < std::ssize(enabled_)) {
+    merged_.resize(enabled_.size());
+    std::merge(enabled_.begin(), enabled_.begin() + sorted_so_far, enabled_.begin() + sorted_so_far,
+               enabled_.end(), merged_.begin());
+    enabled_.swap(merged_);
   }
   for (const Split& split : node.splits) {
     const auto child =
@@ -65,7 +71,7 @@ void GuardIndex::collect(const Node& node) {
 std::span<const uint32_t> GuardIndex::enabled() {
   enabled_.clear();
   collect(nodes_.back());
-  if (!nodes_.back().splits.empty()) std::ranges::sort(enabled_);
+
   return enabled_;
 }
 

@@ -1,10 +1,9 @@
 #pragma once
 
-#include <tsl/robin_map.h>
-
 #include <span>
 #include <vector>
 
+#include "lib/base/hash_map.hpp"
 #include "lib/model/evaluator.hpp"
 
 namespace pomshield {
@@ -26,7 +25,7 @@ class GuardIndex {
   };
   struct Split {
     prism::VariableId variable;
-    tsl::robin_map<int64_t, uint32_t> child_by_value;
+    HashMap<int64_t, uint32_t> child_by_value;
   };
   struct Node {
     std::vector<Split> splits;
@@ -40,6 +39,7 @@ class GuardIndex {
   std::vector<const Closure*> guards_;
   std::vector<Node> nodes_;  // The root is the last.
   std::vector<uint32_t> enabled_;
+  std::vector<uint32_t> merged_;
 };
 
 }  // namespace pomshield

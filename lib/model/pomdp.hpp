@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "lib/base/growing_array.hpp"
 #include "lib/base/ids.hpp"
 #include "parser/program.hpp"
 
@@ -38,13 +39,13 @@ class Pomdp {
   size_t transition_count() const { return targets_.size(); }
   size_t observation_count() const { return observation_count_; }
 
-  IdRange<StateId> states() const { return observations_.ids(); }
+  IdRange<StateId> states() const { return {0, static_cast<uint32_t>(state_count())}; }
   std::span<const StateId> initial_states() const { return initial_; }
-  ObservationId observation(StateId state) const { return observations_[state]; }
+  ObservationId observation(StateId state) const { return observations_[raw(state)]; }
   IdRange<ChoiceId> choices(StateId state) const {
     return {first_choice_[raw(state)], first_choice_[raw(state) + 1]};
   }
-  ActionId action(ChoiceId choice) const { return actions_[choice]; }
+  ActionId action(ChoiceId choice) const { return actions_[raw(choice)]; }
   std::span<const StateId> targets(ChoiceId choice) const { return row(targets_, choice); }
   std::span<const double> probabilities(ChoiceId choice) const { return row(probabilities_, choice); }
 
@@ -73,18 +74,18 @@ class Pomdp {
 
  private:
   template <class T>
-  std::span<const T> row(const std::vector<T>& items, ChoiceId choice) const {
+  std::span<const T> row(const GrowingArray<T>& items, ChoiceId choice) const {
     return {items.data() + first_transition_[raw(choice)], items.data() + first_transition_[raw(choice) + 1]};
   }
 
   std::vector<StateId> initial_;
-  IdVector<StateId, ObservationId> observations_;
+  GrowingArray<ObservationId> observations_;
   size_t observation_count_ = 0;
-  std::vector<uint32_t> first_choice_{0};
-  IdVector<ChoiceId, ActionId> actions_;
-  std::vector<uint32_t> first_transition_{0};
-  std::vector<StateId> targets_;
-  std::vector<double> probabilities_;
+  GrowingArray<uint32_t> first_choice_{0};
+  GrowingArray<ActionId> actions_;
+  GrowingArray<uint32_t> first_transition_{0};
+  GrowingArray<StateId> targets_;
+  GrowingArray<double> probabilities_;
 };
 
 }  // namespace pomshield

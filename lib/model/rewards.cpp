@@ -41,8 +41,9 @@ void RewardRecorder::record(const Pomdp& pomdp, StateId state, bool deadlocked) 
 
 Rewards::RowId RewardRecorder::sum_matching(std::span<const uint32_t> enabled,
                                             std::optional<ActionId> action) {
-  const auto matching =
-      std::ranges::equal_range(enabled, action, {}, [&](uint32_t i) { return items_[i].written->action; });
+  const auto action_of = [&](uint32_t index) { return items_[index].written->action; };
+  const std::span<const uint32_t> matching(std::ranges::lower_bound(enabled, action, {}, action_of),
+                                           std::ranges::upper_bound(enabled, action, {}, action_of));
   if (matching.empty()) return {};
   std::ranges::fill(row_, 0);
   for (const uint32_t index : matching) {

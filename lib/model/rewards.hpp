@@ -13,20 +13,22 @@ namespace pomshield {
 class Rewards {
  public:
   /// One value for each structure, in the program's order.
-  std::span<const double> of(StateId state) const { return rows_[empty() ? RowId{} : state_rows_[state]]; }
+  std::span<const double> of(StateId state) const {
+    return rows_[empty() ? RowId{} : state_rows_[raw(state)]];
+  }
   std::span<const double> of(ChoiceId choice) const {
-    return rows_[empty() ? RowId{} : choice_rows_[choice]];
+    return rows_[empty() ? RowId{} : choice_rows_[raw(choice)]];
   }
 
  private:
   friend class RewardRecorder;
   enum class RowId : uint32_t {};
 
-  bool empty() const { return state_rows_.empty(); }
+  bool empty() const { return state_rows_.size() == 0; }
 
   Interner<RowId, double> rows_;  // The first is all zeros.
-  IdVector<StateId, RowId> state_rows_;
-  IdVector<ChoiceId, RowId> choice_rows_;
+  GrowingArray<RowId> state_rows_;
+  GrowingArray<RowId> choice_rows_;
 };
 
 /// Fills in Rewards while the model is built.

@@ -14,6 +14,12 @@ std::vector<const prism::Term*> guards_of(const prism::Program& program) {
   return guards;
 }
 
+[[noreturn]] void fail_out_of_range(const prism::Variable& variable, double value,
+                                    const prism::Command& command, Location at) {
+  fail_at(at, ErrorKind::Model, "the command on line {} sets '{}' to {}, which is out of range [{}..{}]",
+          command.at.line(), variable.name, value, variable.low, variable.high);
+}
+
 /// Calls `visit` on each longest run of items with one key.
 template <class Key, class Visit>
 void for_each_run(std::span<const uint32_t> items, const Key& key, const Visit& visit) {
@@ -39,6 +45,11 @@ SuccessorGenerator::SuccessorGenerator(const prism::Program& program, const Stat
       ++module_counts_[command.action];
     }
     previous = &command;
+    owners_.emplace_back(command.action, command.module);
+    const prism::Term& first = *command.branches[0].probability;
+    is_certain_.push_back(
+        command.branches.size() == 1 && first.kind == prism::Term::Kind::Constant && first.value == 1 ? 1
+                                                                                                      : 0);
     std::vector<Branch>& branches = branches_.emplace_back();
     for (const prism::Branch& branch : command.branches) {
       branches.push_back({evaluator.compile(branch.probability), {}});
@@ -57,19 +68,19 @@ const Expansion& SuccessorGenerator::expand(const uint64_t* state) {
   result_.targets.clear();
   result_.clash.reset();
   for_each_run(
-      guards_.enabled(), [&](uint32_t command) { return program_.commands[command].action; },
+      guards_.enabled(), [&](uint32_t command) { return owners_[command].first; },
       [&](Commands enabled) { expand_action(enabled); });
   return result_;
 }
 
 void SuccessorGenerator::expand_action(Commands enabled) {
-  const ActionId action = program_.commands[enabled[0]].action;
+  const ActionId action = owners_[enabled[0]].first;
   by_module_.clear();
   if (action == prism::kUnlabelled) {
     by_module_.push_back(enabled);
   } else {
     for_each_run(
-        enabled, [&](uint32_t command) { return program_.commands[command].module; },
+        enabled, [&](uint32_t command) { return owners_[command].second; },
         [&](Commands of_module) { by_module_.push_back(of_module); });
     if (by_module_.size() < module_counts_[action]) return;
   }
@@ -93,11 +104,27 @@ void SuccessorGenerator::expand_action(Commands enabled) {
   }
 }
 
+inline void SuccessorGenerator::flip_bits(const Branch& branch, uint32_t command, uint64_t* words) const {
+  for (const auto& [closure, field, variable, at] : branch.assignments) {
+    const double value = evaluator_(closure);
+    if (value < variable->low || value > variable->high) [[unlikely]]
+      fail_out_of_range(*variable, value, program_.commands[command], at);
+    words[field.word] ^= (state_[field.word] & field.mask) ^ field.pack(value);
+  }
+}
+
 void SuccessorGenerator::add_choice(ActionId action, Commands commands) {
   const size_t first_branch = result_.probabilities.size();
   result_.probabilities.push_back(1);
   for (size_t word = 0; word < words_; ++word) result_.targets.push_back(state_[word]);
-  for (const uint32_t command : commands) multiply_by(command, first_branch);
+  // Most commands of a synchronisation are certain. They go first, while there is one branch to update.
+  for (const uint32_t command : commands) {
+    if (is_certain_[command] != 0)
+      flip_bits(branches_[command][0], command, &result_.targets[first_branch * words_]);
+  }
+  for (const uint32_t command : commands) {
+    if (is_certain_[command] == 0) multiply_by(command, first_branch);
+  }
   result_.choices.push_back({action, result_.probabilities.size()});
 }
 
@@ -139,16 +166,7 @@ void SuccessorGenerator::evaluate_branches(uint32_t command) {
     sum += probability;
     branch_probabilities_.push_back(probability);
     for (size_t word = 0; word < words_; ++word) branch_flips_.push_back(0);
-    uint64_t* flips = &branch_flips_[branch_flips_.size() - words_];
-    for (const auto& [closure, field, variable, at] : branch.assignments) {
-      const double value = evaluator_(closure);
-      if (value < variable->low || value > variable->high) {
-        fail_at(at, ErrorKind::Model,
-                "the command on line {} sets '{}' to {}, which is out of range [{}..{}]", command_at.line(),
-                variable->name, value, variable->low, variable->high);
-      }
-      flips[field.word] |= (state_[field.word] & field.mask) ^ field.pack(value);
-    }
+    flip_bits(branch, command, &branch_flips_[branch_flips_.size() - words_]);
   }
   if (std::abs(sum - 1) > kSumTolerance) {
     fail_at(command_at, ErrorKind::Model, "the probabilities of this command sum to {:.10g}, not 1", sum);

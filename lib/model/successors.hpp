@@ -54,14 +54,17 @@ class SuccessorGenerator {
   void add_choice(ActionId action, Commands commands);
   void multiply_by(uint32_t command, size_t first_branch);
   void evaluate_branches(uint32_t command);
+  void flip_bits(const Branch& branch, uint32_t command, uint64_t* words) const;
   void check_size(size_t branches) const;
 
   const prism::Program& program_;
   const Evaluator& evaluator_;
   const Monitor& monitor_;
-  size_t words_;
+  uint32_t words_;
   GuardIndex guards_;
   std::vector<std::vector<Branch>> branches_;  // By command.
+  std::vector<uint8_t> is_certain_;            // By command: it has one branch, with probability 1.
+  std::vector<std::pair<ActionId, prism::ModuleId>> owners_;  // By command, side by side for a quick scan.
   IdVector<ActionId, uint32_t> module_counts_;
 
   const uint64_t* state_ = nullptr;

@@ -23,6 +23,8 @@ void Agent::restart(Support start) {
     particles_ = belief_.resampled(planner_.options().particles, random_);
   permission_.reset();
   progress_.emplace(planner_.problem(), planner_.tuning().patience);
+  if (planner_.options().leaf == Leaf::Auto && planner_.product() == nullptr)
+    regret_.emplace(planner_.problem(), planner_.model_simulator());
   forget_trees();
 }
 
@@ -86,9 +88,10 @@ std::optional<Decision> Agent::decide() {
   } else if (actions.size() > 1) {
     decision.decider = Decider::Search;
     decision.values = search(deadline);
-    if (!decision.values.empty())
-      decision.action = std::ranges::max(decision.values, {}, &ActionValue::value).action;
   }
+  if (regret_) regret_->visit(belief_, actions, decision.values);
+  if (!decision.values.empty())
+    decision.action = std::ranges::max(decision.values, {}, &ActionValue::value).action;
   if (!std::ranges::binary_search(actions, decision.action)) {
     fail(ErrorKind::System,
          "internal error: the planner chose an action that the shield blocks; it is not executed");

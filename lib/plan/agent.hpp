@@ -3,6 +3,7 @@
 #include <optional>
 #include <vector>
 
+#include "lib/plan/learned_regret.hpp"
 #include "lib/plan/planner.hpp"
 #include "lib/plan/progress.hpp"
 
@@ -58,6 +59,7 @@ class Agent {
   std::optional<Permission> permission_;
   std::optional<Oracle> oracle_;
   std::optional<ProgressGuard> progress_;
+  std::optional<LearnedRegret> regret_;
   std::optional<Pomcp> on_model_;
   std::optional<Pomcp> on_product_;
   SearchCounts counts_;

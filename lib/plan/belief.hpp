@@ -50,6 +50,13 @@ class Belief {
   const Support& support() const { return support_; }
   std::span<const double> probabilities() const { return probabilities_; }
 
+  template <class ValueOf>
+  double expectation(const ValueOf& value_of) const {
+    double sum = 0;
+    for (size_t i = 0; i < support_.size(); ++i) sum += probabilities_[i] * value_of(support_[i]);
+    return sum;
+  }
+
   /// Bayes' rule, given also that the run has not ended. The support is empty if only goals, or no states,
   /// explain the observation.
   Belief after(const Task& task, ActionId action, ObservationId observation) const;

@@ -1,8 +1,24 @@
 #include "lib/plan/planner.hpp"
 
-#include "lib/plan/state_groups.hpp"
-
 namespace pomshield {
+namespace {
+
+/// Each state in a group of its own, as if the agent saw it, nearest to the goal first.
+Rows<GroupId, StateId> single_states(const Problem& problem) {
+  std::vector<StateId> states;
+  for (const StateId state : problem.pomdp.states()) {
+    if (!problem.is_goal(state)) states.push_back(state);
+  }
+  std::ranges::stable_sort(states, {}, [&](StateId state) { return problem.distance(state); });
+  Rows<GroupId, StateId> groups;
+  for (const StateId state : states) {
+    groups.append(state);
+    groups.close_row();
+  }
+  return groups;
+}
+
+}  // namespace
 
 Planner::Planner(const Instance& instance, const Solution* solution, PlanOptions options, Monitor& monitor)
     : instance_(instance),
@@ -34,13 +50,20 @@ double Planner::step_scale() const {
   return std::max(objective_.typical_step() + lost, 1e-9 * scale());
 }
 
+uint64_t Planner::default_patience() const {
+  constexpr uint64_t kLeast = 5;
+  // A planner that pays for each step and knows what the shield allows is slow only when it has to be, as on
+  // a plan that needs many tries. With nothing to collect and a leaf value that flatters it, it is dithering.
+  const bool hurries = objective_.every_step_costs() && options_.leaf == Leaf::Auto;
+  if (hurries && product_) return std::max(options_.max_steps / 2, kLeast);
+  return std::clamp<uint64_t>(options_.max_steps / 5, kLeast, hurries ? 25 : 100);
+}
+
 void Planner::tune() {
   if (options_.leaf == Leaf::Rollout) {
     tuning_.leaf = LeafSource::Rollouts;
-  } else if (options_.leaf == Leaf::Mdp || !options_.shielded) {
-    tuning_.leaf = LeafSource::States;
   } else {
-    tuning_.leaf = product_ ? LeafSource::Supports : LeafSource::Observations;
+    tuning_.leaf = product_ ? LeafSource::Supports : LeafSource::States;
   }
   const bool rollouts = tuning_.leaf == LeafSource::Rollouts;
   SearchSettings& search = tuning_.search;
@@ -54,11 +77,8 @@ void Planner::tune() {
   // A rollout may miss the goal altogether, but with leaf values actions differ by a few steps.
   search.exploration = options_.exploration.value_or(rollouts ? scale() : 2 * step_scale());
 
-  // A planner that pays for each step, and knows what the shield allows, is slow only when it has to be.
-  const bool trusted = tuning_.leaf == LeafSource::Supports && objective_.every_step_costs();
-  const uint64_t patience = trusted ? options_.max_steps / 2 : std::min<uint64_t>(options_.max_steps / 5, 50);
-  tuning_.patience = options_.shielded ? options_.patience.value_or(std::max<uint64_t>(patience, 5))
-                                       : PlanOptions::kPatienceOff;
+  tuning_.patience =
+      options_.shielded ? options_.patience.value_or(default_patience()) : PlanOptions::kPatienceOff;
 }
 
 std::unique_ptr<Simulator> Planner::valued_simulator(const DecisionProcess& process,
@@ -84,13 +104,8 @@ const Simulator& Planner::model_simulator() const {
       process.usable[choice] = !safe_only || problem().is_safe(choice) ? 1 : 0;
     }
   }
-  if (rollouts) {
-    model_simulator_ = std::make_unique<Simulator>(process, scale());
-  } else {
-    model_simulator_ = valued_simulator(process, tuning_.leaf == LeafSource::States
-                                                     ? single_states(problem())
-                                                     : lookalike_groups(problem(), knowledge_.winning));
-  }
+  model_simulator_ = rollouts ? std::make_unique<Simulator>(process, scale())
+                              : valued_simulator(process, single_states(problem()));
   return *model_simulator_;
 }
 

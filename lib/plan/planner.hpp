@@ -11,7 +11,7 @@
 namespace pomshield {
 
 /// Where the value of a leaf comes from, once `Leaf::Auto` is resolved.
-enum class LeafSource : uint8_t { Rollouts, States, Observations, Supports };
+enum class LeafSource : uint8_t { Rollouts, States, Supports };
 
 /// The options that were left open, as derived from the model.
 struct Tuning {
@@ -45,6 +45,7 @@ class Planner {
 
  private:
   void tune();
+  uint64_t default_patience() const;
   double scale() const { return objective_.range() > 0 ? objective_.range() : 1; }
   double step_scale() const;
   std::unique_ptr<Simulator> valued_simulator(const DecisionProcess& process,

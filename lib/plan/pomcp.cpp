@@ -59,9 +59,8 @@ void Pomcp::set_root(const Root& root) {
     if (tree_.is_pruned(node, slot) || tree_.edge(node, slot).first_child == kNo<TreeNodeId>)
       tree_.reopen(node, slot);
     for (size_t i = 0; i < root.states.size(); ++i) {
-      const auto own_slot = simulator_.slot_of(simulator_.row(root.states[i]).menu, menu[slot]);
       root_rewards_[slot] +=
-          static_cast<float>(root.probabilities[i]) * simulator_.reward(root.states[i], own_slot.value());
+          static_cast<float>(root.probabilities[i]) * simulator_.reward(root.states[i], menu[slot]);
     }
   }
   root_sampler_.assign(root.probabilities);
@@ -133,7 +132,10 @@ void Pomcp::simulate(StateId state) {
     const uint64_t product = uint64_t{random_.next32()} * row.width;
     const Simulator::Column& column =
         columns[row.first_column + own_slot.value_or(0) * row.width + (product >> 32)];
-    const StateId next = column.next[static_cast<uint32_t>(product) < column.threshold ? 1 : 0];
+    // Both are loaded and one is masked out: no branch to mispredict, and no load that waits for the test.
+    const uint32_t takes_second = -static_cast<uint32_t>(static_cast<uint32_t>(product) < column.threshold);
+    const auto next =
+        to_id<StateId>(raw(column.next[0]) ^ ((raw(column.next[0]) ^ raw(column.next[1])) & takes_second));
     if (!own_slot || next == Simulator::kBlocked) [[unlikely]] {
       tree_.prune(*node, slot);
       continue;

@@ -76,7 +76,7 @@ class Pomcp {
   Random random_{0};
   uint64_t step_count_ = 0;
   AliasSampler root_sampler_;
-  std::vector<float> root_rewards_;  // By slot: exact, where there are leaf values.
+  std::vector<float> root_rewards_;  // By slot: the first step's reward, averaged over the belief.
   std::vector<Visit> path_;
 
   /// A simulation whose rollout is still running. It was backed up with a guess, to be corrected.

@@ -4,14 +4,10 @@ namespace pomshield {
 
 double ProgressGuard::expected_distance(const Belief& belief, std::optional<ActionId> after) const {
   const auto distance = [&](StateId state) { return static_cast<double>(problem_.distance(state)); };
-  double sum = 0;
-  const double* probability = belief.probabilities().data();
-  for (const StateId state : belief.support()) {
-    sum += *probability++ *
-           (after ? problem_.pomdp.expectation(problem_.pomdp.find_choice(state, *after), distance)
-                  : distance(state));
-  }
-  return sum;
+  return belief.expectation([&](StateId state) {
+    return after ? problem_.pomdp.expectation(problem_.pomdp.find_choice(state, *after), distance)
+                 : distance(state);
+  });
 }
 
 std::optional<ActionId> ProgressGuard::action(const Belief& belief, const Region& region, Random& random) {

@@ -44,6 +44,7 @@ TreeNodeId SearchTree::add_node(const Simulator::Row& row, size_t slots, std::sp
 void SearchTree::prune(Node& node, uint32_t slot) {
   block(node, slot).means[slot % kWidth] = kPruned;
   choose(node);
+  if (is_pruned(node, node.best_slot)) node.best_slot = kNoSlot;
 }
 
 void SearchTree::reopen(Node& node, uint32_t slot) {

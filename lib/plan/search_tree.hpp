@@ -68,8 +68,8 @@ class SearchTree {
     Edge& taken = home.edges[slot % kWidth];
     const float share = 1 / static_cast<float>(++taken.count);
     taken.total += value;
-    home.means[slot % kWidth] = static_cast<float>(taken.total) * share;
-    home.uncertainties[slot % kWidth] = std::sqrt(share);
+    set_lane(home.means, slot, static_cast<float>(taken.total) * share);
+    set_lane(home.uncertainties, slot, std::sqrt(share));
     ++node.visits;
     choose(node);
   }
@@ -79,7 +79,7 @@ class SearchTree {
     Block& home = block(node, slot);
     Edge& taken = home.edges[slot % kWidth];
     taken.total += change;
-    home.means[slot % kWidth] = static_cast<float>(taken.total) / static_cast<float>(taken.count);
+    set_lane(home.means, slot, static_cast<float>(taken.total) / static_cast<float>(taken.count));
     choose(node);
   }
 
@@ -109,6 +109,15 @@ class SearchTree {
 
   Block& block(const Node& node, uint32_t slot) { return blocks_[node.first_block + slot / kWidth]; }
 
+  /// Writes the whole vector. Writing one lane would stall the load of all four that follows.
+  static void set_lane(Floats& vector, uint32_t slot, float value) {
+    static constexpr std::array<Words, kWidth> kMasks{Words{~0U, 0, 0, 0}, Words{0, ~0U, 0, 0},
+                                                      Words{0, 0, ~0U, 0}, Words{0, 0, 0, ~0U}};
+    const Words mask = kMasks[slot % kWidth];
+    vector = std::bit_cast<Floats>((std::bit_cast<Words>(vector) & ~mask) |
+                                   (std::bit_cast<Words>(Floats{value, value, value, value}) & mask));
+  }
+
   static float best_score(const Block& block, float weight) {
     // The lane's number rides in the two lowest bits of its score, so one maximum gives both.
     const Words scores = std::bit_cast<Words>(block.means + weight * block.uncertainties);
@@ -130,8 +139,7 @@ class SearchTree {
       best_block += (i - best_block) * static_cast<uint32_t>(score > best);
       best = std::max(best, score);
     }
-    node.best_slot =
-        best <= kPruned / 2 ? kNoSlot : best_block * kWidth + std::bit_cast<uint32_t>(best) % kWidth;
+    node.best_slot = best_block * kWidth + std::bit_cast<uint32_t>(best) % kWidth;
   }
 
   size_t capacity_;

@@ -45,6 +45,10 @@ class Simulator {
   float reward(StateId state, size_t slot) const {
     return columns_[rows_[state].first_column + slot * rows_[state].width].reward;
   }
+  /// The state must offer the action.
+  float reward(StateId state, ActionId action) const {
+    return reward(state, slot_of(rows_[state].menu, action).value());
+  }
   std::span<const ActionId> menu(MenuId id) const { return menus_[id]; }
   /// The action's position in the menu, if it is there.
   std::optional<uint32_t> slot_of(MenuId id, ActionId action) const;

@@ -25,8 +25,7 @@ class ValueIteration {
     converge(tolerance);
     // The first policy takes a group's states as equally likely. Weighing them as the policy meets them is
     // better.
-    for (int round = 0; round < kReweighings && groups_.size() < groups_.item_count() && work_ < kMostWork;
-         ++round) {
+    for (int round = 0; round < kReweighings && has_groups() && work_ < kMostWork; ++round) {
       reweigh();
       converge(tolerance);
     }
@@ -34,9 +33,11 @@ class ValueIteration {
   }
 
  private:
-  static constexpr uint64_t kMostWork = 600'000'000;
+  static constexpr uint64_t kMostWork = 200'000'000;
   static constexpr int kMostSweeps = 1000;
   static constexpr int kFullSweepEvery = 4;
+
+  bool has_groups() const { return groups_.size() < groups_.item_count(); }
 
   void add_candidates(GroupId group) {
     const std::span<const StateId> states = groups_[group];
@@ -95,11 +96,20 @@ class ValueIteration {
   }
 
   void converge(double tolerance) {
-    constexpr int kLeastSweeps = 24;
-    // Most sweeps only follow the actions that are chosen, which is several times cheaper than choosing.
+    constexpr int kLeastSweeps = 16;
+    double least_change = HUGE_VAL;
+    int settling_until = 0;
     for (int sweeps = 0; sweeps < kLeastSweeps || (sweeps < kMostSweeps && work_ < kMostWork); ++sweeps) {
+      // Most sweeps only follow the actions that are chosen, which is several times cheaper than choosing.
       const bool choosing = sweeps < kFullSweepEvery || sweeps % kFullSweepEvery == 0;
-      if (sweep(choosing) <= tolerance && choosing) return;
+      const double change = sweep(choosing);
+      if (choosing && change <= tolerance) return;
+      if (choosing && change < 0.9 * least_change) {
+        least_change = change;
+        settling_until = sweeps;
+      }
+      // Choosing for a whole group need not converge: a few groups can swap actions for ever.
+      if (has_groups() && sweeps > 2 * (settling_until + kLeastSweeps)) return;
     }
   }
 

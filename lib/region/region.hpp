@@ -1,9 +1,8 @@
 #pragma once
 
-#include <tsl/robin_map.h>
-
 #include <vector>
 
+#include "lib/base/hash_map.hpp"
 #include "lib/region/controller.hpp"
 
 namespace pomshield {
@@ -57,8 +56,8 @@ class Region {
   size_t base_count_ = 0;
   std::vector<ControllerNode> nodes_;
   size_t set_count_ = 0;
-  tsl::robin_map<ObservationId, std::vector<NodeId>> sets_;
-  tsl::robin_map<StateId, std::vector<Block>> blocks_;
+  HashMap<ObservationId, std::vector<NodeId>> sets_;
+  HashMap<StateId, std::vector<Block>> blocks_;
 };
 
 }  // namespace pomshield

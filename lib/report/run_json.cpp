@@ -121,7 +121,7 @@ Json planner_settings(const Planner& planner, const RunOptions& run) {
           {"belief", pick(options.belief, {"exact", "particles"})},
           {"particles", options.particles},
           {"leaf", pick(options.leaf, {"auto", "rollout", "mdp"})},
-          {"leaf_source", pick(tuning.leaf, {"rollouts", "states", "observations", "supports"})},
+          {"leaf_source", pick(tuning.leaf, {"rollouts", "states", "supports"})},
           {"patience", tuning.patience == PlanOptions::kPatienceOff ? Json("off") : Json(tuning.patience)},
           {"step_search_budget", options.question_work},
           {"reward", options.reward.rewards},

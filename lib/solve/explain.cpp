@@ -36,8 +36,8 @@ std::string explain_blocked(const Model& model, Oracle& oracle, SupportView supp
   const auto known = [&](const Support& next) {
     return oracle.graph().verdict(oracle.graph().intern(next), budget);
   };
-  std::ranges::stable_partition(successors,
-                                [&](const Support& next) { return known(next) == Verdict::Losing; });
+  std::stable_partition(successors.begin(), successors.end(),
+                        [&](const Support& next) { return known(next) == Verdict::Losing; });
   const Support* undecided = nullptr;
   for (const Support& next : successors) {
     const Verdict verdict = oracle.decide(next, budget);

@@ -1,7 +1,6 @@
 #include "lib/solve/explain_conflict.hpp"
 
-#include <tsl/robin_map.h>
-
+#include "lib/base/hash_map.hpp"
 #include "lib/base/phrases.hpp"
 #include "lib/solve/explain_observed.hpp"
 
@@ -67,7 +66,7 @@ std::string explain_conflict(const Model& model, VerdictGraph& graph, const Prob
   constexpr size_t kLookOnForDeadlock = 500;  // A support without any safe action is the clearer reason.
   Budget budget(kWork, {}, monitor);
   const SupportId start = graph.intern(support);
-  tsl::robin_map<SupportId, std::pair<SupportId, MoveId>> came_from{{start, {}}};
+  HashMap<SupportId, std::pair<SupportId, MoveId>> came_from{{start, {}}};
   std::vector<SupportId> queue{start};
   std::string conflict;
   SupportId found = start;

@@ -1,7 +1,6 @@
 #include "lib/solve/explain_observed.hpp"
 
-#include <tsl/robin_map.h>
-
+#include "lib/base/hash_map.hpp"
 #include "lib/base/phrases.hpp"
 
 namespace pomshield {
@@ -25,7 +24,7 @@ std::string explain_unsafe_state(const Model& model, const Problem& problem, Sta
     return fmt::format("even when fully observed, no path leads from {} to the goal without an avoid state",
                        model.describe(state));
   }
-  tsl::robin_map<StateId, Predecessors::Step> came_from{{state, {}}};
+  HashMap<StateId, Predecessors::Step> came_from{{state, {}}};
   std::vector<StateId> queue{state};
   size_t next = 0;
   for (; distances[queue.at(next)] != kNoPath; ++next) {

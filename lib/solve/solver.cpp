@@ -59,6 +59,7 @@ class Solver {
       }
     }
     decide_start();
+    if (!is_checked_) check_region();
     if (solution_.cache == CacheUse::Miss) cache->store(origin(), region().own_nodes(), monitor_);
     solution_.seconds = instance_.seconds_analysis + watch.seconds();
     return std::move(solution_);
@@ -83,7 +84,7 @@ class Solver {
   }
 
   uint64_t fixpoint_work() const {
-    constexpr uint64_t kFreePasses = 8;
+    constexpr uint64_t kFreePasses = 3;
     if (options_.engine == Engine::Auto)
       return options_.sat_work + kFreePasses * problem_.pomdp.transition_count();
     return options_.engine == Engine::Sat ? kUnlimitedWork : 0;
@@ -107,8 +108,17 @@ class Solver {
       region().append(std::move(found.nodes));
     }
     origin().partial = !origin().fixpoint && (deadline.passed() || monitor_.stopping());
+    is_checked_ = false;
+  }
+
+  /// Until here the fixpoint's sets have only guided the search, which cannot make it call anything losing.
+  void check_region() {
+    monitor_.begin("checking the certificate");
     region() = std::move(region()).compacted();
     require_sound(problem_, region().own_nodes());
+    if (solution_.initial == Verdict::Winning && !region().covers_start(problem_)) {
+      fail(ErrorKind::System, "internal error: the checked region does not cover the start");
+    }
   }
 
   void decide_start() {
@@ -124,10 +134,8 @@ class Solver {
       solution_.reason = why_undecided();
     }
     std::vector<ControllerNode> found = oracle.region().own_nodes();
-    if (found.empty()) return;
+    is_checked_ = is_checked_ && found.empty();
     region().append(std::move(found));
-    region() = std::move(region()).compacted();
-    require_sound(problem_, region().own_nodes());
   }
 
   std::string why_undecided() const {
@@ -147,6 +155,7 @@ class Solver {
   Deadline deadline_;
   std::optional<Partition> partition_;
   Solution solution_;
+  bool is_checked_ = true;
 };
 
 }  // namespace

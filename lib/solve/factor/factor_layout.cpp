@@ -1,8 +1,6 @@
 #include "lib/solve/factor/factor_layout.hpp"
 
-#include <tsl/robin_set.h>
-
-#include "lib/base/random.hpp"
+#include "lib/base/hash_map.hpp"
 
 namespace pomshield {
 namespace {
@@ -29,9 +27,9 @@ IdVector<FactorId, std::vector<StateId>> scopes_of(const Problem& problem, const
   const Pomdp& pomdp = problem.pomdp;
   IdVector<FactorId, std::vector<StateId>> scopes(partition.names.size());
   const auto key = [&](FactorId factor, StateId state) {
-    return mix_bits(uint64_t{raw(factor)} << 32 | raw(pomdp.observation(state)));
+    return uint64_t{raw(factor)} << 32 | raw(pomdp.observation(state));
   };
-  tsl::robin_set<uint64_t> seen_in_factor;
+  HashSet<uint64_t> seen_in_factor;
   for (const StateId state : pomdp.states()) {
     if (!needs_solving(problem, state)) continue;
     scopes[partition.factor_of[state]].push_back(state);

@@ -1,6 +1,6 @@
 #include "lib/solve/sat/submodel.hpp"
 
-#include <tsl/robin_map.h>
+#include "lib/base/hash_map.hpp"
 
 namespace pomshield::sat {
 namespace {
@@ -17,7 +17,7 @@ class LocalIds {
 
  private:
   IdVector<StateId, LocalState> dense_;
-  tsl::robin_map<StateId, LocalState> sparse_;
+  HashMap<StateId, LocalState> sparse_;
 };
 
 struct Member {

@@ -1,10 +1,9 @@
 #pragma once
 
-#include <tsl/robin_map.h>
-
 #include <vector>
 
 #include "lib/base/budget.hpp"
+#include "lib/base/hash_map.hpp"
 #include "lib/model/support.hpp"
 
 namespace pomshield {
@@ -27,7 +26,7 @@ class LosingSets {
   const LosingSets* base_;
   Rows<Index, StateId> sets_;
   /// Each set is filed under one of its states, so a query meets it at most once.
-  tsl::robin_map<StateId, std::vector<Watch>> watches_;
+  HashMap<StateId, std::vector<Watch>> watches_;
 };
 
 }  // namespace pomshield

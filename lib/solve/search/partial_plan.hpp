@@ -1,11 +1,10 @@
 #pragma once
 
-#include <tsl/robin_map.h>
-
 #include <optional>
 #include <span>
 #include <vector>
 
+#include "lib/base/hash_map.hpp"
 #include "lib/solve/search/knowledge.hpp"
 
 namespace pomshield {
@@ -73,7 +72,7 @@ class PartialPlan {
 
   VerdictGraph& graph_;
   Budget& budget_;
-  tsl::robin_map<SupportId, EntryId> entry_of_;
+  HashMap<SupportId, EntryId> entry_of_;
   IdVector<EntryId, Entry> entries_;  // The root is the first.
   IdVector<SlotId, Slot> slots_;
   std::vector<Dependent> dependents_;
