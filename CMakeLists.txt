@@ -16,6 +16,8 @@ option(POMSHIELD_TESTS "Build the tests" OFF)
 option(POMSHIELD_WERROR "Treat compiler warnings as errors" OFF)
 option(POMSHIELD_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 
+option(POMSHIELD_FUZZ "Build the libFuzzer targets; needs clang and POMSHIELD_TESTS" OFF)
+
 include(GNUInstallDirs)
 find_package(CLI11 REQUIRED)
 find_package(fmt REQUIRED)
@@ -39,7 +41,7 @@ if(POMSHIELD_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
-# Each folder is a unity group: the sanitizer build and the linter read its headers once.
+# In a unity build each folder is one group, so the compiler and the linter read its headers once.
 function(pomshield_add_folders target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
   foreach(folder IN LISTS ARGN)
@@ -66,8 +68,12 @@ foreach(part style.css elements.js map.js replay.js batch.js)
 endforeach()
 configure_file(lib/report/page/page_template.hpp.in generated/page_template.hpp @ONLY)
 
+if(POMSHIELD_FUZZ)
+  target_compile_options(pomshield_core PRIVATE -fsanitize=fuzzer-no-link)
+endif()
+
 add_executable(pomshield)
-pomshield_add_folders(pomshield apps)
+pomshield_add_folders(pomshield apps/pomshield)
 target_link_libraries(pomshield PRIVATE pomshield_core CLI11::CLI11 spdlog::spdlog tomlplusplus::tomlplusplus)
 
 add_library(pomshield_shield SHARED lib/embed/shield.cpp)
@@ -77,3 +83,10 @@ target_compile_features(pomshield_shield INTERFACE cxx_std_17)
 target_link_libraries(pomshield_shield PRIVATE pomshield_core)
 set_target_properties(pomshield_shield PROPERTIES OUTPUT_NAME pomshield EXPORT_NAME pomshield
                       VERSION ${PROJECT_VERSION} SOVERSION 0 CXX_VISIBILITY_PRESET hidden)
+
+include(apps/install.cmake)
+
+if(POMSHIELD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -26,7 +26,7 @@ class Batch {
       for (const Job* job : group) queue.emplace_back(job, runner);
     }
     monitor_.begin("jobs", queue.size());
-    const size_t threads = std::max<size_t>(1, cores / std::clamp<size_t>(queue.size(), 1, at_a_time));
+    const size_t threads = std::max<size_t>(1, cores / at_a_time);
     parallel_for(queue.size(), at_a_time, [&](size_t i) {
       const std::shared_ptr<JobRunner> runner = std::move(queue[i].second);
       if (!monitor_.stopping()) run_job(*queue[i].first, *runner, threads);

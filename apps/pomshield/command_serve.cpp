@@ -24,11 +24,12 @@ void for_each_line(uint64_t most_bytes, const Monitor& monitor,
   };
   std::vector<char> block(1 << 16);
   while (!monitor.stopping()) {
+    // Ctrl-C may come just before the wait, so no wait is long.
+    constexpr int kMilliseconds = 100;
+    if (pollfd input{STDIN_FILENO, POLLIN, 0}; ::poll(&input, 1, kMilliseconds) <= 0) continue;
     const ssize_t count = ::read(STDIN_FILENO, block.data(), block.size());
     if (count == 0) break;
-    if (pollfd input{STDIN_FILENO, POLLIN, 0}; count < 0 && errno == EAGAIN) {
-      ::poll(&input, 1, -1);
-    } else if (count < 0 && errno != EINTR) {
+    if (count < 0 && errno != EINTR && errno != EAGAIN) {
       fail(ErrorKind::System, "cannot read standard input: {}", std::generic_category().message(errno));
     }
     for (const char c : std::span(block).first(std::max<ssize_t>(count, 0))) {

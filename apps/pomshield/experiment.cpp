@@ -18,11 +18,6 @@ struct Layer {
   std::string label;
 };
 
-bool is_job_option(const OptionSpec& spec) {
-  return spec.group == Group::General ? spec.name == "const"
-                                      : find_command("run")->takes(spec.group) && spec.name != "memory-limit";
-}
-
 Layer stacked(Layer lower, const Layer& upper) {
   const char* gap = lower.label.empty() || upper.label.empty() ? "" : " ";
   return {overlay(std::move(lower.values), upper.values), upper.model ? upper.model : lower.model,
@@ -133,7 +128,7 @@ class JobNamer {
  public:
   std::string id_for(const Job& job, const Limits& limits) {
     Hasher hasher;
-    hasher.add(POMSHIELD_VERSION).add(content_of(job.model, limits.file_bytes));
+    hasher.add(content_of(job.model, limits.file_bytes));
     for (const auto& [name, texts] : job.values) {
       if (find_option(name)->group == Group::Cache || name == "threads") continue;
       hasher.add(name).add(texts.size());
@@ -170,6 +165,11 @@ void keep_job_options(OptionValues& values) {
 }
 
 }  // namespace
+
+bool is_job_option(const OptionSpec& spec) {
+  return spec.group == Group::General ? spec.name == "const"
+                                      : find_command("run")->takes(spec.group) && spec.name != "memory-limit";
+}
 
 std::vector<Job> read_experiment(const Path& path, const Options& command_line) {
   const ExperimentReader reader(path, command_line.limits);

@@ -1,4 +1,10 @@
+#include "apps/pomshield/generated_texts.hpp"
+
+#include <sstream>
+
 #include "apps/pomshield/commands.hpp"
+#include "apps/pomshield/experiment.hpp"
+#include "lib/base/phrases.hpp"
 
 namespace pomshield::app {
 namespace {
@@ -7,6 +13,55 @@ std::string roff(std::string_view text) {
   std::string escaped = "\\&";
   for (const char c : text) escaped += c == '-' ? "\\-" : c == '\'' ? "\\(aq" : std::string(1, c);
   return escaped;
+}
+
+/// The words of `a|b`; none for an option that takes free text.
+std::vector<std::string> choices_of(const OptionSpec& spec) {
+  std::vector<std::string> choices;
+  if (spec.value_name.empty() || spec.value_name[0] < 'a') return choices;
+  std::istringstream words{std::string(spec.value_name)};
+  for (std::string word; std::getline(words, word, '|');) choices.push_back(word);
+  return choices;
+}
+
+Json value_schema(const OptionSpec& spec) {
+  if (spec.arity == Arity::Flag) return {{"type", "boolean"}};
+  if (!choices_of(spec).empty()) return {{"enum", choices_of(spec)}};
+  if (spec.name == "const") return {{"type", {"string", "array", "object"}}};
+  return {{"type", Json::array({"string", spec.arity == Arity::Many ? "array" : "number"})}};
+}
+
+}  // namespace
+
+std::string experiment_schema() {
+  const auto list_of = [](Json items) {
+    return Json{{"type", "array"}, {"minItems", 1}, {"items", std::move(items)}};
+  };
+  const Json options{{"$ref", "#/$defs/options"}};
+  Json values{{"model", {{"type", "string"}}}, {"name", {{"type", "string"}}}};
+  for (const OptionSpec& spec : option_table()) {
+    if (is_job_option(spec) || spec.name == "config") values[std::string(spec.name)] = value_schema(spec);
+  }
+  Json axes;
+  for (const auto& item : values.items())
+    axes[item.key()] = list_of({{"$ref", "#/$defs/options/properties/" + item.key()}});
+  const Json schema{
+      {"$schema", "https://json-schema.org/draft/2020-12/schema"},
+      {"title", "pomshield experiment"},
+      {"description", "What `pomshield batch` reads. Made by `pomshield generate schema`."},
+      {"type", "object"},
+      {"required", {"cases"}},
+      {"additionalProperties", false},
+      {"properties",
+       {{"$schema", {{"type", "string"}}},
+        {"schema", {{"const", 1}}},
+        {"description", {{"type", "string"}}},
+        {"defaults", options},
+        {"cases", list_of(options)},
+        {"grid", {{"type", "object"}, {"properties", axes}, {"additionalProperties", list_of(options)}}}}},
+      {"$defs",
+       {{"options", {{"type", "object"}, {"additionalProperties", false}, {"properties", values}}}}}};
+  return to_text(schema, 2) + "\n";
 }
 
 std::string man_page() {
@@ -52,10 +107,8 @@ std::string bash_completion() {
   }
   std::string values_by_option;
   for (const OptionSpec& spec : option_table()) {
-    if (spec.value_name.empty() || spec.value_name[0] < 'a') continue;
-    std::string choices(spec.value_name);
-    std::ranges::replace(choices, '|', ' ');
-    values_by_option += fmt::format("      --{}) words='{}' ;;\n", spec.name, choices);
+    if (choices_of(spec).empty()) continue;
+    values_by_option += fmt::format("      --{}) words='{}' ;;\n", spec.name, join(choices_of(spec), " "));
   }
   return fmt::format(R"bash(_pomshield() {{
   local current=${{COMP_WORDS[COMP_CWORD]}} words=
@@ -74,17 +127,6 @@ std::string bash_completion() {
 complete -o default -F _pomshield pomshield
 )bash",
                      commands, options_by_command, values_by_option);
-}
-
-}  // namespace
-
-Outcome generate_command(const Options& options, Monitor& /*monitor*/) {
-  const std::string& what = options.arguments[0];
-  if (what != "man" && what != "bash")
-    fail(ErrorKind::Usage, "generate takes man or bash, but is given '{}'", what);
-  const std::string text = what == "man" ? man_page() : bash_completion();
-  if (options.output) write_atomically(*options.output, text);
-  return {.document = {{"text", text}}, .summary = options.output ? "" : text, .may_replace_output = false};
 }
 
 }  // namespace pomshield::app
