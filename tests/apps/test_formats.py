@@ -1,0 +1,67 @@
+"""What users have stored keeps opening, and what is written follows the schemas."""
+
+import json
+import shutil
+
+import jsonschema
+
+from harness import MODELS, ROOMS, ROOT, TRAPS, CommandTest, main
+
+# Written by released versions. Never regenerate them: add a folder for each new format version.
+FIXTURES = ROOT / "tests" / "fixtures" / "v1"
+
+
+def validate(document, schema):
+    jsonschema.validate(document, json.loads((ROOT / "docs" / "schemas" / f"{schema}.schema.json").read_text()))
+
+
+class StoredFiles(CommandTest):
+    def test_a_region_file(self):
+        words = [FIXTURES / "rooms.prism", "--region", FIXTURES / "rooms.region"]
+        self.assertTrue(self.pomshield("verify", *words)["covers_initial"])
+        report = self.pomshield("run", *words, "--engine", "sat")
+        self.assert_safe_arrival(report)
+        self.assertEqual([factor["states"] for factor in report["region"]["factors"]], [9] * 4)
+
+    def test_a_cache(self):
+        shutil.copytree(FIXTURES / "cache", self.cache)
+        self.assertEqual(self.pomshield("solve", FIXTURES / "rooms.prism")["cache"], "hit")
+
+    def test_a_report(self):
+        validate(json.loads((FIXTURES / "report.json").read_text()), "report")
+        self.pomshield("run", FIXTURES / "rooms.prism", "-o", "new.json")
+        self.assertTrue(self.pomshield("compare", FIXTURES / "report.json", "new.json")["passed"])
+        self.assertGreater(self.pomshield("view", FIXTURES / "report.json", "-o", "page.html")["bytes"], 0)
+
+    def test_an_experiment_and_its_batch_folder(self):
+        shutil.copytree(FIXTURES / "batch", self.folder / "resumed")
+        self.assertEqual(self.pomshield("batch", FIXTURES / "experiment.json", "--out", "resumed")["skipped"], 2)
+        self.assertEqual(len(self.pomshield("compare", FIXTURES / "batch", "resumed")["checks"]), 6)
+
+    def test_a_later_version_is_named(self):
+        later = (FIXTURES / "rooms.region").read_bytes().replace(b"region\n\x01", b"region\n\x09")
+        self.refused(3, "format version 9", "verify", ROOMS, "--region", self.write("r", later))
+        self.refused(3, "schema 9", "view", self.write("r.json", {"schema": 9}), "-o", "p.html")
+
+
+class Schemas(CommandTest):
+    def test_reports(self):
+        for options in (["--trace", "--shield", "factored"], ["--shield", "none", "--step-time", 0.001]):
+            report = self.pomshield("run", ROOMS, "--episodes", 2, *options)
+            validate(report, "report")
+        validate(self.pomshield("run", TRAPS / "stuck-state.prism", code=4), "report")
+        report["episodes"][0]["outcome"] = "lost"
+        self.assertRaises(jsonschema.ValidationError, validate, report, "report")
+
+    def test_experiments(self):
+        for path in [*MODELS.glob("*.json"), FIXTURES / "experiment.json"]:
+            validate(json.loads(path.read_text()), "experiment")
+        for wrong in ({"cases": []}, {"cases": [{"episods": 1}]}, {"cases": [{}], "grid": {"shield": ["magic"]}}):
+            self.assertRaises(jsonschema.ValidationError, validate, wrong, "experiment")
+
+    def test_the_experiment_schema_is_the_one_that_the_options_give(self):
+        self.assertEqual(json.loads(self.pomshield("generate", "schema")["text"]),
+                         json.loads((ROOT / "docs/schemas/experiment.schema.json").read_text()))
+
+
+main()

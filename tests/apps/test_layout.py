@@ -1,0 +1,21 @@
+"""Folders depend one way."""
+
+import re
+import unittest
+
+from harness import ROOT, main
+
+LAYERS = ["lib/base", "parser", "lib/model", "lib/region", "lib/solve", "lib/plan", "lib/report", "lib/embed", "apps"]
+
+
+class Layout(unittest.TestCase):
+    def test_a_folder_includes_only_those_before_it(self):
+        for position, layer in enumerate(LAYERS):
+            sources = list((ROOT / layer).rglob("*.[ch]pp"))
+            self.assertTrue(sources, layer)
+            for source in sources:
+                for included in re.findall(r'#include "(\w+/.*)"', source.read_text()):
+                    self.assertTrue(included.startswith(tuple(LAYERS[:position + 1])), f"{source} includes {included}")
+
+
+main()

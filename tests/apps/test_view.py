@@ -1,0 +1,69 @@
+"""view, in headless Chromium."""
+
+import html
+import json
+import os
+import re
+import shutil
+
+from harness import MODELS, ROOMS, TRAPS, CommandTest, main, optimised_only
+
+HOSTILE = "<script>document.title='pwned'</script><img src=x onerror=alert(1)>$(x)"
+
+
+@optimised_only
+class View(CommandTest):
+    def evaluate(self, source, script, *options):
+        """Opens the page, runs the body of a function in it, and returns its result."""
+        self.pomshield("view", source, "-o", "page.html", *options)
+        page = (self.folder / "page.html").read_text()
+        self.assertNotRegex(page, r"https?://|<link|<script src")
+        probe = f"""<script>
+            const all = (selector) => [...document.querySelectorAll(selector)];
+            const texts = (selector) => all(selector).map((element) => element.textContent);
+            const press = (key) => document.dispatchEvent(new KeyboardEvent("keydown", {{key}}));
+            document.body.dataset.result = JSON.stringify((() => {{ {script} }})());</script>"""
+        browser = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+        self.assertTrue(browser, "scripts/test.sh installs Chromium")
+        dom = self.execute(browser, "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync",
+                           "--disable-background-networking", "--disable-component-update", "--host-resolver-rules=MAP * ~NOTFOUND",
+                           f"--user-data-dir={self.folder / 'browser'}", *(["--no-sandbox"] if os.geteuid() == 0 else []),
+                           "--dump-dom", self.write("probe.html", page.replace("</body>", probe + "</body>")).as_uri()).stdout
+        return json.loads(html.unescape(re.search(r'data-result="([^"]*)"', dom).group(1)))
+
+    def test_the_replay_follows_the_keys_and_the_slider(self):
+        episode = self.pomshield("run", ROOMS, "--trace", "-o", "r.json")["episodes"][0]
+        shown = self.evaluate("r.json", """
+            const position = () => ["cx", "cy"].map((name) => 0.5 + Number(all("#map .position")[0].getAttribute(name)));
+            press("ArrowRight"); press("ArrowRight"); press("ArrowLeft");
+            const result = {counter: texts("#counter"), position: position(), blocked: texts("#actions tr:has(.blocked) td:first-child"),
+                            cells: ["goal", "avoid", "belief"].map((kind) => all("#map ." + kind).length),
+                            value: Number(texts("#actions .chosen td:last-child"))};
+            const slider = all("#step")[0];
+            slider.value = slider.max;
+            slider.dispatchEvent(new Event("input"));
+            return {...result, end: position()};""")
+        second = episode["trace"][1]
+        self.assertAlmostEqual(shown.pop("value"), second["values"][second["action"]], places=2)
+        self.assertEqual(shown, {"counter": [f"Step 1 of {episode['steps']}"], "position": [second["state"]["col"], 1],
+                                 "blocked": ["east"], "cells": [1, 4, 2], "end": [6, 6]})
+
+    def test_grid_names_the_axes(self):
+        self.pomshield("run", MODELS / "refuel.prism", "-c", "N=6,E=8", "--trace", "-o", "r.json")
+        self.assertEqual(self.evaluate("r.json", 'return [all("#map .cell").length, texts(".legend span").pop()]', "--grid", "battery,x"),
+                         [9 * 6, "battery across, x down"])
+        self.refused(3, "did you mean 'battery'", "view", "r.json", "-o", "p.html", "--grid", "x,batery")
+
+    def test_without_coordinates_it_shows_a_table_and_names_stay_text(self):
+        self.pomshield("run", TRAPS / "loiter.prism", "--trace", "--reach", "s=3 // " + HOSTILE, "-o", "r.json")
+        maps, states, images, text = self.evaluate("r.json", 'return [all("#map").length, texts("#states th"), all("img").length, texts("main")[0]]')
+        self.assertEqual((maps, states, images), (0, ["State", "s"], 0))
+        self.assertIn(HOSTILE, text)
+
+    def test_a_batch_gets_three_plots_for_each_method(self):
+        experiment = {"cases": [{"model": str(ROOMS), "name": HOSTILE}], "grid": {"shield": ["none", "centralized"]}}
+        self.pomshield("batch", self.write("e.json", experiment), "--out", "out")
+        self.assertEqual(self.evaluate("out", 'return [texts("h2"), all(".interval").length, all(".unsafe").length]'), [[HOSTILE], 6, 1])
+
+
+main()

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+
+#include "lib/model/builder.hpp"
+#include "lib/solve/solver.hpp"
+
+namespace pomshield::fuzz {
+
+/// Small enough that no input takes long.
+inline constexpr Limits kLimits{
+    .expression_depth = 100, .expansion_terms = 20'000, .states = 200, .growing_states = 200};
+
+/// Any exception but an Error escapes, and so is a finding. So is an Error that blames the program.
+template <class Action>
+int expect_result_or_error(const uint8_t* data, size_t size, const Action& action) {
+  try {
+    action(std::string_view(reinterpret_cast<const char*>(data), size));
+  } catch (const Error& error) {
+    if (error.kind() == ErrorKind::System || error.render().empty()) throw;
+  }
+  return 0;
+}
+
+/// The four-room model, solved.
+struct Rooms {
+  Monitor monitor;
+  Model model =
+      build_model(Source::from_file(POMSHIELD_SOURCE_DIR "/models/four-rooms.prism", kLimits.file_bytes), {},
+                  kLimits, monitor);
+  Instance instance{model, specify(model, {}, monitor), monitor};
+  Solution solution = solve(instance, {}, monitor);
+};
+
+inline Rooms& rooms() {
+  static Rooms instance;
+  return instance;
+}
+
+}  // namespace pomshield::fuzz
