@@ -1,0 +1,9 @@
+#!/usr/bin/env bash
+# Builds, then prints every figure of docs/benchmarks.md. See --help. Run it on an idle machine.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+source scripts/packages.sh
+
+install_missing python3
+scripts/build.sh >&2
+exec python3 -B scripts/benchmark/main.py "$@"

@@ -1,0 +1,138 @@
+"""Planning and serving. Each function is a section: its docstring is the heading and the method."""
+
+import statistics
+import sys
+import time
+
+from measure import CORPUS, MODELS, ROOT, against, authors_model, fastest, figure, grid_world, pomshield, shipped, table
+from solving import INSTANCES
+
+sys.path.insert(0, str(ROOT / "apps" / "python"))
+from pomshield import Shield  # noqa: E402
+from world import World  # noqa: E402
+
+METHODS = {"none": ["--shield", "none"], "prior": ["--pruning", "prior"], "on-the-fly": ["--pruning", "on-the-fly"]}
+PAPER_SECONDS = [("obstacle_N6", "none", 0.052), ("obstacle_N6", "prior", 0.062), ("obstacle_N6", "on-the-fly", 0.063),
+                 ("obstacle_N8", "none", 0.146), ("refuel_N6E8", "prior", 0.465), ("rocks_N8R2", "none", 0.207), ("rocks_N8R4", "none", 1.66)]
+FEWEST_STEPS = [("obstacle", "N=6", 9.99), ("obstacle", "N=8", 11.4), ("refuel", "N=6,ENERGY=8", 28.2),
+                ("refuel", "N=12,ENERGY=16", 106.5), ("intercept", "N=7,RADIUS=1", 15.9), ("evade", "N=6,RADIUS=2", 52.5)]
+
+
+def fastest_at_preset(measure, model, method, *options):
+    return fastest(lambda report: report["summary"][measure], "run", *model, "--preset", "paper", "--threads", 1,
+                   *METHODS[method], *options)["summary"][measure]
+
+
+def paper_step():
+    """A step against the paper's code
+
+    `run --preset paper --threads 1`, on the authors' own models. Target: 10 times on each row, 20 in the geometric mean.
+    """
+    rows, ratios = [], []
+    for name, method, theirs in PAPER_SECONDS:
+        ours = fastest_at_preset("seconds_per_step", authors_model(name), method)
+        ratios.append(theirs / ours)
+        rows.append([name, method, figure(1000 * theirs), figure(1000 * ours), against(ratios[-1], 10, True)])
+    rows.append(["Geometric mean", "", "", "", against(statistics.geometric_mean(ratios), 20, True)])
+    return table(["Model", "Shield", "Paper's code (ms)", "Ours (ms)", "Times faster"], rows)
+
+
+def shield_cost():
+    """Cost of the shield
+
+    Search time, the shield's included, over the steps simulated in the tree and in rollouts, at `--preset paper`.
+    A step in the tree costs several rollout steps, so the figure also moves with the shape of the tree. Target: 1.2 times.
+    """
+    rows = []
+    for name in ("obstacle_N6", "obstacle_N8", "refuel_N6E8", "rocks_N8R2", "rocks_N8R4"):
+        none, *shielded = (fastest_at_preset("seconds_per_simulated_step", authors_model(name), method, "--max-steps", 20) for method in METHODS)
+        rows.append([name, figure(1e9 * none), *(against(seconds / none, 1.2) for seconds in shielded)])
+    return table(["Model", "Unshielded (ns)", "Prior (times)", "On-the-fly (times)"], rows)
+
+
+def fewest_steps():
+    """Steps to the goal
+
+    `run --episodes 1000` with default options; ± is one standard error. Targets: every episode arrives, within 3% of
+    the best after allowing two standard errors, and at most 10 ms a step.
+    """
+    rows = []
+    for name, constants, best in FEWEST_STEPS:
+        summary = pomshield("run", *grid_world(name, constants), "--episodes", 1000)["summary"]
+        steps, error = summary["mean_steps"], summary["steps_ci95"] / 1.96
+        rows.append([f"{name} `{constants}`", best, f"{against(steps, 1.03 * best + 2 * error)} ± {error:.2g}", f"{steps / best - 1:+.1%}",
+                     against(100 * summary["goal_rate"], 100, True) + "%", against(1000 * summary["seconds_per_step"], 10)])
+    return table(["Model", "Best", "Ours", "Difference", "At the goal", "ms a step"], rows)
+
+
+def returns():
+    """Default planner against the paper's settings
+
+    Mean return over 40 episodes with the same seed, both shielded; ± is the 95% interval. Target: ours is not lower.
+    [paper.md](paper.md) has the largest Rocksample.
+    """
+    models = {name: [MODELS / f"{name}.prism"] for name in ("four-rooms", "remark")}
+    models.update({f"{domain} `{constants}`": shipped(domain, constants) for domain, constants in INSTANCES[:-1]})
+    if CORPUS.is_dir():
+        models.update({name: [CORPUS / path] for name, path in [("maze", "prism-examples/maze.prism"), ("maze2", "prism-examples/maze2.prism"),
+                                                                ("maze-10", "paynt/maze-10/sketch.templ")]})
+    rows = []
+    for name, model in models.items():
+        paper, ours = (pomshield("run", *model, "--episodes", 40, *options)["summary"] for options in (["--preset", "paper"], []))
+        rows.append([name, *(f"{summary['mean_return']:.1f} ± {summary['return_ci95']:.1f}" for summary in (paper, ours))])
+        rows[-1][-1] += " (**lower**)" * (ours["mean_return"] < paper["mean_return"])
+    return table(["Model", "`--preset paper`", "Defaults"], rows)
+
+
+def step_time():
+    """Timed steps
+
+    Milliseconds a step under `--step-time 0.02`, over 10 episodes. On the second row the shield has no region to
+    start from, and has to search as it goes. Target: 99% within 25 ms.
+    """
+    rows = []
+    for name, model in [("rocksample `N=9,R=6`", shipped(*INSTANCES[-1])),
+                        ("obstacle `N=40`, `--engine search --leaf mdp`", [*shipped("obstacle", "N=40"), "--engine", "search", "--leaf", "mdp"])]:
+        summary = pomshield("run", *model, "--step-time", 0.02)["summary"]
+        p50, p99, most = (1000 * summary[f"seconds_step_{key}"] for key in ("p50", "p99", "max"))
+        rows.append([name, figure(p50), against(p99, 25), figure(most)])
+    return table(["Model", "Median", "99%", "Slowest"], rows)
+
+
+def threads():
+    """Two threads
+
+    Episodes a second over 1,000 episodes of refuel `N=9,E=6`. Target: 1.8 times, with identical episodes.
+    """
+    one, two = (fastest(lambda report: report["summary"]["seconds_episodes"], "run", *shipped("refuel", "N=9,E=6"),
+                        "--episodes", 1000, "--threads", count) for count in (1, 2))
+    rates = [1000 / report["summary"]["seconds_episodes"] for report in (one, two)]
+    return table(["One thread", "Two threads", "Times", "Identical"],
+                 [[*map(figure, rates), against(rates[1] / rates[0], 1.8, True), "yes" if one["episodes"] == two["episodes"] else "**no**"]])
+
+
+def serve():
+    """Latency of serve
+
+    Microseconds for a request and its reply as the Python client sees them, JSON included, over a random shielded
+    walk of 5,000 steps on evade `N=6,RADIUS=2`. Target: a median of 100.
+    """
+    model = [*map(str, grid_world("evade", "N=6,RADIUS=2")), "--no-cache", "-q"]
+    world = World(*model)
+    seconds = {"allowed": [], "step": []}
+
+    def timed(request, *arguments):
+        start = time.perf_counter()
+        reply = request(*arguments)
+        seconds[request.__name__].append(time.perf_counter() - start)
+        return reply
+
+    with Shield(*model) as shield:
+        for count in range(5000):
+            allowed = timed(shield.allowed)["allowed"]
+            action = allowed[hash((count,)) % len(allowed)]
+            timed(shield.step, action, world.step(action))
+            if world.at_goal:
+                shield.reset(world.reset())
+    return table(["Request", "Median", "99%"], [[f"`{name}`", against(1e6 * statistics.median(times), 100),
+                                                 figure(1e6 * statistics.quantiles(times, n=100)[98])] for name, times in seconds.items()])

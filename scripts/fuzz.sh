@@ -1,0 +1,32 @@
+#!/usr/bin/env bash
+# Usage: scripts/fuzz.sh [SECONDS [TARGET...]]
+# Fuzzes the model parser, the property parser, the region reader and serve, each for SECONDS
+# (default 600). With --quick, each gets a fixed number of seeded runs instead.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+scripts/sanitize.sh --build-only
+
+extent=(-max_total_time="${1:-600}")
+[[ ${1:-} != --quick ]] || extent=(-runs=10000 -seed=1)
+targets=("${@:2}")
+((${#targets[@]} > 0)) || targets=(model property region serve)
+
+for target in "${targets[@]}"; do
+  work=build-sanitize/fuzz/$target
+  mkdir -p "$work/corpus"
+  case $target in
+    model) cp tests/fuzz/seeds/model/* tests/traps/*.prism models/four-rooms.prism "$work/corpus" ;;
+    region)
+      for engine in sat search; do
+        build-sanitize/pomshield solve models/four-rooms.prism --engine $engine --no-cache --region "$work/whole" >/dev/null
+        head -c -32 "$work/whole" >"$work/corpus/$engine"  # The harness adds the checksum.
+      done ;;
+    *) cp tests/fuzz/seeds/"$target"/* "$work/corpus" ;;
+  esac
+  if ! "build-sanitize/fuzz_$target" "${extent[@]}" -max_len=4096 -timeout=10 -rss_limit_mb=2048 \
+    -artifact_prefix="$work/" "$work/corpus" 2>"$work/log"; then
+    tail -n 60 "$work/log"
+    exit 1
+  fi
+  echo "$target: $(tail -n 1 "$work/log")"
+done
