@@ -1,4 +1,5 @@
 #include "apps/pomshield/console.hpp"
+#include "apps/pomshield/experiment.hpp"
 #include "apps/pomshield/job_runner.hpp"
 #include "lib/base/parallel.hpp"
 #include "lib/report/batch_summary.hpp"

@@ -1,4 +1,5 @@
 #include "apps/pomshield/commands.hpp"
+#include "lib/report/batch_folder.hpp"
 #include "lib/report/comparison.hpp"
 
 namespace pomshield::app {

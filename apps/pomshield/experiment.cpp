@@ -1,10 +1,7 @@
 #include "apps/pomshield/experiment.hpp"
 
-#include <set>
-
 #include "apps/pomshield/commands.hpp"
 #include "lib/base/phrases.hpp"
-#include "lib/report/escape.hpp"
 
 namespace pomshield::app {
 namespace {
@@ -122,44 +119,6 @@ class ExperimentReader {
   InputJson root_;
 };
 
-/// Gives jobs their ids, which follow what decides the result: contents, not paths, and not the cache or the
-/// threads.
-class JobNamer {
- public:
-  std::string id_for(const Job& job, const Limits& limits) {
-    Hasher hasher;
-    hasher.add(content_of(job.model, limits.file_bytes));
-    for (const auto& [name, texts] : job.values) {
-      if (find_option(name)->group == Group::Cache || name == "threads") continue;
-      hasher.add(name).add(texts.size());
-      for (const std::string& text : texts) {
-        const bool is_file = name == "region" || (name == "property" && is_property_file(text));
-        hasher.add(is_file ? content_of(text, kMaxStoredFileBytes) : Hasher().add(text).finish());
-      }
-    }
-    std::string stem = job.model.stem().string().substr(0, 40);
-    std::ranges::replace_if(
-        stem, [](unsigned char c) { return std::isalnum(c) == 0; }, '_');
-    const std::string id = fmt::format("{}-{:.16}", stem, hasher.finish().hex());
-    const size_t repeat = ++uses_[id];
-    return repeat == 1 ? id : fmt::format("{}-{}", id, repeat);
-  }
-
- private:
-  Fingerprint content_of(const Path& path, uint64_t max_bytes) {
-    const auto [entry, is_new] = contents_.try_emplace(path);
-    try {
-      if (is_new) entry->second = Hasher().add(read_file(path, max_bytes)).finish();
-    } catch (const Error&) {
-      // The job will fail on it, and say why.
-    }
-    return entry->second;
-  }
-
-  std::map<Path, Fingerprint> contents_;
-  std::map<std::string, size_t> uses_;
-};
-
 void keep_job_options(OptionValues& values) {
   std::erase_if(values, [](const auto& entry) { return !is_job_option(*find_option(entry.first)); });
 }
@@ -195,28 +154,11 @@ std::vector<Job> read_experiment(const Path& path, const Options& command_line) 
         job.error = error;
       }
       job.entry.id = namer.id_for(job, limits);
+      job.entry.options["model"] = job.model.filename().string();
+      for (const auto& [name, texts] : job.values) job.entry.options[name] = join(texts, ",");
     }
   }
   return jobs;
-}
-
-std::string command_for(const Job& job, const Path& report) {
-  const auto absolute = [](const Path& path) { return shell_word(std::filesystem::absolute(path).string()); };
-  std::string command =
-      absolute(std::filesystem::read_symlink("/proc/self/exe")) + " run " + absolute(job.model);
-  OptionValues values = job.values;
-  values.try_emplace("threads", std::vector<std::string>{"1"});  // The scheduler fills the cores.
-  rebase_paths(values, std::filesystem::current_path());
-  for (const auto& [name, texts] : values) {
-    for (const std::string& text : texts) {
-      if (find_option(name)->arity != Arity::Flag) {
-        command += fmt::format(" --{} {}", name, shell_word(text));
-      } else if (text == "true") {
-        command += " --" + name;
-      }
-    }
-  }
-  return command + " -q -o " + absolute(report);
 }
 
 }  // namespace pomshield::app

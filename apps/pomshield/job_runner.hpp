@@ -3,9 +3,8 @@
 #include <map>
 #include <memory>
 #include <mutex>
-#include <span>
 
-#include "apps/pomshield/experiment.hpp"
+#include "apps/pomshield/job.hpp"
 #include "apps/pomshield/stages.hpp"
 
 namespace pomshield::app {

@@ -3,6 +3,7 @@
 #include <span>
 
 #include "lib/base/interner.hpp"
+#include "lib/plan/belief.hpp"
 #include "lib/plan/pomcp.hpp"
 
 namespace pomshield {

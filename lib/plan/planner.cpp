@@ -53,10 +53,10 @@ double Planner::step_scale() const {
 uint64_t Planner::default_patience() const {
   constexpr uint64_t kLeast = 5;
   // A planner that pays for each step and knows what the shield allows is slow only when it has to be, as on
-  // a plan that needs many tries. With nothing to collect and a leaf value that flatters it, it is dithering.
-  const bool hurries = objective_.every_step_costs() && options_.leaf == Leaf::Auto;
-  if (hurries && product_) return std::max(options_.max_steps / 2, kLeast);
-  return std::clamp<uint64_t>(options_.max_steps / 5, kLeast, hurries ? 25 : 100);
+  // a plan that needs many tries. Where the supports are too many for that, it is usually dithering.
+  if (product_ && objective_.every_step_costs()) return std::max(options_.max_steps / 2, kLeast);
+  const bool is_fallback = options_.leaf == Leaf::Auto && !product_;
+  return std::clamp<uint64_t>(options_.max_steps / 5, kLeast, is_fallback ? 40 : 100);
 }
 
 void Planner::tune() {

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "lib/plan/belief.hpp"
+#include "lib/plan/alias_sampler.hpp"
 #include "lib/plan/search_tree.hpp"
 #include "lib/solve/oracle.hpp"
 

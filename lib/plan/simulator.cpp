@@ -1,6 +1,6 @@
 #include "lib/plan/simulator.hpp"
 
-#include "lib/plan/belief.hpp"
+#include "lib/plan/alias_sampler.hpp"
 #include "lib/plan/table_size.hpp"
 
 namespace pomshield {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "lib/base/error.hpp"
-#include "lib/plan/belief.hpp"
+#include "lib/plan/alias_sampler.hpp"
 #include "lib/plan/decision_process.hpp"
 
 namespace pomshield {

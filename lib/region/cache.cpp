@@ -1,5 +1,8 @@
 #include "lib/region/cache.hpp"
 
+#include <pwd.h>
+#include <unistd.h>
+
 #include <cstdlib>
 
 namespace pomshield {
@@ -23,7 +26,9 @@ Path RegionCache::default_folder() {
     return Path(value == nullptr ? "" : value);
   };
   if (const Path base = variable("XDG_CACHE_HOME"); !base.empty()) return base / "pomshield";
-  return variable("HOME") / ".cache" / "pomshield";
+  // Schedulers and services often run without HOME.
+  const passwd* user = variable("HOME").empty() ? getpwuid(getuid()) : nullptr;
+  return (user == nullptr ? variable("HOME") : Path(user->pw_dir)) / ".cache" / "pomshield";
 }
 
 Path RegionCache::path_for(const RegionOrigin& origin, bool partial) const {

@@ -15,7 +15,7 @@ struct ControllerEdge {
   ObservationId observation;
   NodeId next;
 
-  auto operator<=>(const ControllerEdge&) const = default;
+  bool operator==(const ControllerEdge&) const = default;
 };
 
 struct ControllerMove {

@@ -72,8 +72,8 @@ NodeId Region::find_own_cover(std::span<const NodeId> sets, SupportView support)
   if (sets.size() <= kUnindexedSets) return kNo<NodeId>;
   // AND the states' bit vectors. Late states are the rarer ones, so going backwards empties it sooner.
   std::vector<Block> common;
-  for (auto state = support.rbegin(); state != support.rend(); ++state) {
-    const auto found = blocks_.find(*state);
+  for (size_t i = support.size(); i-- > 0;) {
+    const auto found = blocks_.find(support[i]);
     if (found == blocks_.end()) return kNo<NodeId>;
     const std::vector<Block>& blocks = found->second;
     if (common.empty()) {

@@ -1,6 +1,7 @@
 #include "lib/report/batch_summary.hpp"
 
 #include <numeric>
+#include <set>
 
 #include "lib/base/phrases.hpp"
 #include "lib/report/escape.hpp"
@@ -22,6 +23,25 @@ std::string failure_message(const Path& path) {
   } catch (const std::exception&) {
     return "";
   }
+}
+
+std::string option_of(const JobEntry& job, const std::string& name) {
+  const auto found = job.options.find(name);
+  return found == job.options.end() ? "" : found->second;
+}
+
+/// The model, and each option in which jobs differ: what somebody will want to group the rows by.
+std::set<std::string> option_columns(std::span<const JobEntry> jobs) {
+  std::set<std::string> names{"model"};
+  for (const JobEntry& job : jobs) {
+    for (const JobEntry* side : {&job, &jobs.front()}) {
+      for (const auto& option : side->options) {
+        if (option_of(job, option.first) != option_of(jobs.front(), option.first)) names.insert(option.first);
+      }
+    }
+  }
+  names.erase("episodes");  // It is among the figures.
+  return names;
 }
 
 SummaryRow row_of(const BatchFolder& folder, const JobEntry& job) {
@@ -48,7 +68,10 @@ void write_batch_summary(const BatchFolder& folder, std::span<const JobEntry> jo
   std::vector<std::vector<std::string>> table{{"case", "method", "status", "episodes", "goal_rate",
                                                "unsafe_visits", "mean_return", "return_ci95", "mean_steps",
                                                "seconds_per_step", "report", "error"}};
-  std::string csv = join(table[0], ",") + "\n";
+  const std::set<std::string> options = option_columns(jobs);
+  std::string csv = join(table[0], ",");
+  for (const std::string& name : options) csv += "," + name;
+  csv += "\n";
   for (const JobEntry& job : jobs) {
     const SummaryRow row = row_of(folder, job);
     std::vector<std::string> cells;
@@ -64,6 +87,7 @@ void write_batch_summary(const BatchFolder& folder, std::span<const JobEntry> jo
     }
     add_text(row.report);
     add_text(row.error);
+    for (const std::string& name : options) cells.push_back(csv_text(option_of(job, name)));
     csv += join(cells, ",") + "\n";
   }
   write_atomically(folder.root() / "summary.csv", csv);

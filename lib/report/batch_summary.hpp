@@ -3,7 +3,7 @@
 #include <span>
 #include <string>
 
-#include "lib/report/results.hpp"
+#include "lib/report/batch_folder.hpp"
 
 namespace pomshield {
 

@@ -21,6 +21,24 @@ Json json_number(double value);
 InputJson parse_json(const Source& source, ErrorKind kind);
 InputJson read_json(const Path& path, uint64_t max_bytes, ErrorKind kind);
 
+/// Passes a file that pomshield stored to `read`. Another schema, or a missing or mistyped field, is an
+/// error about the file.
+template <class Read>
+auto read_stored(const Path& path, std::string_view what, int schema, const Read& read) {
+  InputJson json = read_json(path, kMaxStoredFileBytes, ErrorKind::Report);
+  std::string cause;
+  try {
+    if (json.at("schema") == schema) return read(std::move(json));
+    cause =
+        fmt::format("it has schema {}, and this pomshield reads schema {}", json.at("schema").dump(), schema);
+  } catch (const InputJson::exception& error) {
+    cause = std::string_view(error.what()).substr(std::string_view(error.what()).find("] ") + 2);
+  }
+  throw Error(ErrorKind::Report,
+              fmt::format("'{}' is not a {} that can be read: {}", path.string(), what, cause),
+              {.file = path.string()});
+}
+
 /// `{"error": {...}}`
 Json error_document(const Error& error);
 

@@ -1,7 +1,7 @@
 #include "lib/report/page.hpp"
 
 #include "lib/base/phrases.hpp"
-#include "lib/report/results.hpp"
+#include "lib/report/batch_folder.hpp"
 #include "lib/report/statistics.hpp"
 #include "page_template.hpp"
 

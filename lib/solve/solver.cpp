@@ -1,7 +1,5 @@
 #include "lib/solve/solver.hpp"
 
-#include <numeric>
-
 #include "lib/region/checker.hpp"
 #include "lib/solve/explain.hpp"
 #include "lib/solve/factor/factored_fixpoint.hpp"

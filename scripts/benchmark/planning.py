@@ -40,14 +40,18 @@ def paper_step():
 def shield_cost():
     """Cost of the shield
 
-    Search time, the shield's included, over the steps simulated in the tree and in rollouts, at `--preset paper`.
-    A step in the tree costs several rollout steps, so the figure also moves with the shape of the tree. Target: 1.2 times.
+    Search time, the shield's included, over the steps simulated at `--preset paper`, as a multiple of the unshielded
+    figure. Target: 1.2. A step in the tree costs several rollout steps, so the figure also moves with the shape of the
+    tree: prior pruning runs the very same loop as no shield. The first decision compares searches from one belief;
+    over 20 steps, the agents are in different places.
     """
     rows = []
     for name in ("obstacle_N6", "obstacle_N8", "refuel_N6E8", "rocks_N8R2", "rocks_N8R4"):
-        none, *shielded = (fastest_at_preset("seconds_per_simulated_step", authors_model(name), method, "--max-steps", 20) for method in METHODS)
-        rows.append([name, figure(1e9 * none), *(against(seconds / none, 1.2) for seconds in shielded)])
-    return table(["Model", "Unshielded (ns)", "Prior (times)", "On-the-fly (times)"], rows)
+        rows.append([name])
+        for steps in (2, 20):  # These models open with a step that has no choice.
+            none, *shielded = (fastest_at_preset("seconds_per_simulated_step", authors_model(name), method, "--max-steps", steps) for method in METHODS)
+            rows[-1] += [figure(1e9 * none), *(against(seconds / none, 1.2) for seconds in shielded)]
+    return table(["Model", "First decision: no shield (ns)", "Prior", "On-the-fly", "20 steps: no shield (ns)", "Prior", "On-the-fly"], rows)
 
 
 def fewest_steps():
@@ -102,13 +106,14 @@ def step_time():
 def threads():
     """Two threads
 
-    Episodes a second over 1,000 episodes of refuel `N=9,E=6`. Target: 1.8 times, with identical episodes.
+    Episodes a second over 300 episodes of refuel `N=9,E=6`, the fastest of ten alternating runs. Target: 1.8 times,
+    with identical episodes.
     """
-    one, two = (fastest(lambda report: report["summary"]["seconds_episodes"], "run", *shipped("refuel", "N=9,E=6"),
-                        "--episodes", 1000, "--threads", count) for count in (1, 2))
-    rates = [1000 / report["summary"]["seconds_episodes"] for report in (one, two)]
+    runs = [pomshield("run", *shipped("refuel", "N=9,E=6"), "--episodes", 300, "--threads", count) for count in [1, 2] * 10]
+    one, two = (300 / min(report["summary"]["seconds_episodes"] for report in runs[first::2]) for first in (0, 1))
+    identical = all(report["episodes"] == runs[0]["episodes"] for report in runs)
     return table(["One thread", "Two threads", "Times", "Identical"],
-                 [[*map(figure, rates), against(rates[1] / rates[0], 1.8, True), "yes" if one["episodes"] == two["episodes"] else "**no**"]])
+                 [[figure(one), figure(two), against(two / one, 1.8, True), "yes" if identical else "**no**"]])
 
 
 def serve():

@@ -58,7 +58,7 @@ def scaling():
     `info`, from about a million transitions to ten times as many. Target: at most 13 times the time and memory.
     """
     rows = []
-    for domain, small, large in [("obstacle", "N=400", "N=1265"), ("refuel", "N=70,E=1000", "N=221,E=1000")]:
+    for domain, small, large in [("obstacle", "N=400", "N=1265"), ("refuel", "N=40,E=100", "N=126,E=100")]:
         first, second = (fastest(seconds_build, "info", *shipped(domain, size)) for size in (small, large))
         growth = second["transitions"] / first["transitions"]
         rows.append([f"{domain} `{small}` to `{large}`", f"{figure(first['transitions'])} to {figure(second['transitions'])}",

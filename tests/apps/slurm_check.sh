@@ -13,6 +13,7 @@ fi
 
 hostname localhost
 ip link set lo up
+ip address add 127.0.0.2/8 dev lo  # With 127.0.0.1 alone, the resolver thinks that IPv4 is off.
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 chmod 755 "$work"

@@ -36,6 +36,8 @@ class Batch(BatchTest):
         self.assertEqual((self.log.count("built "), self.log.count("a region of")), (2, 2))
         self.assertRegex(self.log, r"\[3/8, about .* left\]")
         self.assertEqual([row["status"] for row in self.summary()], ["done"] * 8)
+        self.assertEqual([self.summary()[-1].get(key) for key in ("model", "const", "shield", "simulations")],
+                         ["obstacle.prism", "N=6", "centralized", None])
 
     def test_only_what_changed_runs_again(self):
         self.batch()

@@ -39,7 +39,7 @@ class StepClosure {
   };
 
   void add_links(PlayId play, std::vector<std::pair<LocalObservation, LinkId>>& entering);
-  Bits offering_states(PlayId play) const;
+  Bits offering_states(PlayId id) const;
   void add_option(LinkId id, const Bits* picked);
   void combine(LinkId first);
   Antichain<Age> intersect(LocalObservation observation, const Antichain<Age>& left,
