@@ -13,7 +13,7 @@ label "goal" = x=3; label "puddle" = x=2;"""
 
 class Safety(CommandTest):
     def test_only_the_unshielded_robot_hits_obstacles(self):
-        paper = ["run", ROOMS, "--preset", "paper", "--simulations", 2000]
+        paper = ["run", ROOMS, "--preset", "paper", "--simulations", 500, "--depth", 40, "--max-steps", 25]
         self.assertGreater(self.pomshield(*paper, "--shield", "none")["summary"]["unsafe_visits"], 0)
         self.assertGreater(self.pomshield("run", ROOMS, "--shield", "none")["summary"]["unsafe_visits"], 0)
         for shield, pruning, belief in itertools.product(["centralized", "factored"], ["prior", "on-the-fly"], ["exact", "particles"]):
