@@ -17,7 +17,7 @@ class SupportProduct {
                                               const Monitor& monitor);
 
   const DecisionProcess& process() const { return process_; }
-  size_t support_count() const { return supports_.size(); }
+
   /// kNo for a support that is not listed.
   ObservationId find(SupportView support) const { return supports_.find(support); }
   /// The support's pairs, in the order of its states.

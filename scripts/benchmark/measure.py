@@ -26,9 +26,9 @@ def pomshield(*words, cache=("--no-cache",)):
     return {**document, "wall": time.perf_counter() - start, "megabytes": usage.ru_maxrss / 1024}
 
 
-def fastest(seconds_of, *words, repeats=REPEATS):
+def fastest(seconds_of, *words):
     """Other work on the machine only ever adds time, so the fastest run is the least disturbed."""
-    return min((pomshield(*words) for _ in range(repeats)), key=seconds_of)
+    return min((pomshield(*words) for _ in range(REPEATS)), key=seconds_of)
 
 
 def shipped(domain, constants):

@@ -4,7 +4,7 @@ import statistics
 import sys
 import time
 
-from measure import CORPUS, MODELS, ROOT, against, authors_model, fastest, figure, grid_world, pomshield, shipped, table
+from measure import CORPUS, MODELS, REPEATS, ROOT, against, authors_model, figure, grid_world, pomshield, shipped, table
 from solving import INSTANCES
 
 sys.path.insert(0, str(ROOT / "apps" / "python"))
@@ -18,9 +18,8 @@ FEWEST_STEPS = [("obstacle", "N=6", 9.99), ("obstacle", "N=8", 11.4), ("refuel",
                 ("refuel", "N=12,ENERGY=16", 106.5), ("intercept", "N=7,RADIUS=1", 15.9), ("evade", "N=6,RADIUS=2", 52.5)]
 
 
-def fastest_at_preset(measure, model, method, *options):
-    return fastest(lambda report: report["summary"][measure], "run", *model, "--preset", "paper", "--threads", 1,
-                   *METHODS[method], *options)["summary"][measure]
+def at_preset(model, method, *options):
+    return pomshield("run", *model, "--preset", "paper", "--threads", 1, *METHODS[method], *options)["summary"]
 
 
 def paper_step():
@@ -30,7 +29,7 @@ def paper_step():
     """
     rows, ratios = [], []
     for name, method, theirs in PAPER_SECONDS:
-        ours = fastest_at_preset("seconds_per_step", authors_model(name), method)
+        ours = min(at_preset(authors_model(name), method)["seconds_per_step"] for _ in range(REPEATS))
         ratios.append(theirs / ours)
         rows.append([name, method, figure(1000 * theirs), figure(1000 * ours), against(ratios[-1], 10, True)])
     rows.append(["Geometric mean", "", "", "", against(statistics.geometric_mean(ratios), 20, True)])
@@ -40,18 +39,19 @@ def paper_step():
 def shield_cost():
     """Cost of the shield
 
-    Search time, the shield's included, over the steps simulated at `--preset paper`, as a multiple of the unshielded
-    figure. Target: 1.2. A step in the tree costs several rollout steps, so the figure also moves with the shape of the
-    tree: prior pruning runs the very same loop as no shield. The first decision compares searches from one belief;
-    over 20 steps, the agents are in different places.
+    Search time, the shield's included, over the steps simulated in episodes of up to 20 steps at `--preset paper`; the
+    fastest of five alternating runs. Target: 1.2 times the unshielded figure. A step in the tree costs several rollout
+    steps, so the figure also moves with the shape of the tree, which the steps a simulation in brackets hint at. Prior
+    pruning runs the very same loop as no shield; where it dithers, its simulations stay in the tree for longer.
     """
     rows = []
     for name in ("obstacle_N6", "obstacle_N8", "refuel_N6E8", "rocks_N8R2", "rocks_N8R4"):
-        rows.append([name])
-        for steps in (2, 20):  # These models open with a step that has no choice.
-            none, *shielded = (fastest_at_preset("seconds_per_simulated_step", authors_model(name), method, "--max-steps", steps) for method in METHODS)
-            rows[-1] += [figure(1e9 * none), *(against(seconds / none, 1.2) for seconds in shielded)]
-    return table(["Model", "First decision: no shield (ns)", "Prior", "On-the-fly", "20 steps: no shield (ns)", "Prior", "On-the-fly"], rows)
+        runs = [at_preset(authors_model(name), method, "--max-steps", 20) for method in [*METHODS] * 5]
+        best = [min(runs[first::len(METHODS)], key=lambda run: run["seconds_per_simulated_step"]) for first in range(len(METHODS))]
+        none, *shielded = (run["seconds_per_simulated_step"] for run in best)
+        cells = [figure(1e9 * none), *(against(seconds / none, 1.2) for seconds in shielded)]
+        rows.append([name, *(f"{cell} ({run['simulated_steps'] / run['simulations']:.0f})" for cell, run in zip(cells, best))])
+    return table(["Model", "No shield (ns)", "Prior (times)", "On-the-fly (times)"], rows)
 
 
 def fewest_steps():
@@ -78,8 +78,8 @@ def returns():
     models = {name: [MODELS / f"{name}.prism"] for name in ("four-rooms", "remark")}
     models.update({f"{domain} `{constants}`": shipped(domain, constants) for domain, constants in INSTANCES[:-1]})
     if CORPUS.is_dir():
-        models.update({name: [CORPUS / path] for name, path in [("maze", "prism-examples/maze.prism"), ("maze2", "prism-examples/maze2.prism"),
-                                                                ("maze-10", "paynt/maze-10/sketch.templ")]})
+        models.update({name: [CORPUS / "prism-examples" / f"{name}.prism", "--reach", "target"] for name in ("maze", "maze2")})
+        models["maze-10"] = [CORPUS / "paynt" / "maze-10" / "sketch.templ"]
     rows = []
     for name, model in models.items():
         paper, ours = (pomshield("run", *model, "--episodes", 40, *options)["summary"] for options in (["--preset", "paper"], []))
