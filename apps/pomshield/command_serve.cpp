@@ -1,7 +1,7 @@
 #include <poll.h>
 #include <unistd.h>
 
-#include <system_error>
+#include <cerrno>
 
 #include "apps/pomshield/console.hpp"
 #include "apps/pomshield/stages.hpp"
@@ -30,7 +30,7 @@ void for_each_line(uint64_t most_bytes, const Monitor& monitor,
     const ssize_t count = ::read(STDIN_FILENO, block.data(), block.size());
     if (count == 0) break;
     if (count < 0 && errno != EINTR && errno != EAGAIN) {
-      fail(ErrorKind::System, "cannot read standard input: {}", std::generic_category().message(errno));
+      fail(ErrorKind::System, "cannot read standard input: {}", errno_text());
     }
     for (const char c : std::span(block).first(std::max<ssize_t>(count, 0))) {
       if (c == '\n') {

@@ -4,9 +4,9 @@
 #include <spdlog/sinks/stdout_sinks.h>
 #include <unistd.h>
 
+#include <cerrno>
 #include <cstdio>
 #include <mutex>
-#include <system_error>
 
 #include "lib/base/error.hpp"
 
@@ -71,7 +71,7 @@ void print(std::string_view text) {
   while (!text.empty()) {
     const ssize_t count = ::write(STDOUT_FILENO, text.data(), text.size());
     if (count < 0 && errno != EINTR)
-      fail(ErrorKind::System, "cannot write to standard output: {}", std::generic_category().message(errno));
+      fail(ErrorKind::System, "cannot write to standard output: {}", errno_text());
     if (count > 0) text.remove_prefix(static_cast<size_t>(count));
   }
 }

@@ -1,7 +1,9 @@
 #include "lib/base/error.hpp"
 
 #include <array>
+#include <cerrno>
 #include <new>
+#include <system_error>
 
 namespace pomshield {
 
@@ -21,6 +23,8 @@ std::string Error::render(std::string_view severity) const {
   if (!place_.excerpt.empty()) text += "\n" + place_.excerpt;
   return text;
 }
+
+std::string errno_text() { return std::generic_category().message(errno); }
 
 Error current_error() {
   try {

@@ -62,6 +62,9 @@ template <class... Args>
   throw Error(kind, fmt::format(format, std::forward<Args>(args)...));
 }
 
+/// What the last system call that failed has to say.
+std::string errno_text();
+
 /// The exception being handled, as an Error.
 Error current_error();
 

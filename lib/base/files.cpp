@@ -18,8 +18,6 @@
 namespace pomshield {
 namespace {
 
-std::string errno_text() { return std::generic_category().message(errno); }
-
 bool is_stream(const Path& path) {
   std::error_code ignored;
   return std::filesystem::is_other(std::filesystem::status(path, ignored));

@@ -1,6 +1,7 @@
 // Typed ids: an id is an enum over uint32_t, so a state cannot be passed where an action is meant.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
@@ -62,6 +63,12 @@ class IdVector : public std::vector<T> {
     return to_id<Id>(this->size() - 1);
   }
 };
+
+template <class T>
+void sort_without_repeats(std::vector<T>& items) {
+  std::ranges::sort(items);
+  items.erase(std::unique(items.begin(), items.end()), items.end());
+}
 
 /// A list for each id, stored as compressed rows.
 template <TypedId Id, class T>

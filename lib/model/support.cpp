@@ -50,8 +50,7 @@ std::vector<ActionId> offered_actions(const Pomdp& pomdp, SupportView support) {
   for (const StateId state : support) {
     for (const ChoiceId choice : pomdp.choices(state)) actions.push_back(pomdp.action(choice));
   }
-  std::ranges::sort(actions);
-  actions.erase(std::unique(actions.begin(), actions.end()), actions.end());
+  sort_without_repeats(actions);
   return actions;
 }
 

@@ -1,20 +1,6 @@
 #include "lib/solve/oracle.hpp"
 
 namespace pomshield {
-namespace {
-
-template <class Items, class Decide>
-Verdict all_winning(const Items& items, const Decide& decide) {
-  Verdict result = Verdict::Winning;
-  for (const auto& item : items) {
-    const Verdict verdict = decide(item);
-    if (verdict == Verdict::Losing) return verdict;
-    if (verdict == Verdict::Unknown) result = verdict;
-  }
-  return result;
-}
-
-}  // namespace
 
 Oracle::Oracle(const Problem& problem, const Knowledge& base, uint64_t question_work)
     : problem_(problem), knowledge_(Knowledge::extending(base)), question_work_(question_work) {

@@ -10,6 +10,18 @@ namespace pomshield {
 
 enum class Verdict : uint8_t { Unknown, Winning, Losing };
 
+/// Losing as soon as one item is, and winning if all are.
+template <class Items, class Decide>
+Verdict all_winning(const Items& items, const Decide& decide) {
+  Verdict result = Verdict::Winning;
+  for (const auto& item : items) {
+    const Verdict verdict = decide(item);
+    if (verdict == Verdict::Losing) return verdict;
+    if (verdict == Verdict::Unknown) result = verdict;
+  }
+  return result;
+}
+
 inline constexpr uint32_t kNoPath = std::numeric_limits<uint32_t>::max();
 
 /// A task with what can be said about it by looking at states one at a time. A state is *safe* if an

@@ -99,9 +99,7 @@ std::string flaw_in_run(Case& tried, const TinyPomdp& tiny, const Solution& solu
     if (episode.ending != Ending::Goal || episode.unsafe_visits > 0)
       return "an episode was unsafe or did not arrive";
     for (const TraceStep& step : episode.trace) {
-      Mask support = 0;
-      for (const StateId state : step.belief.support())
-        support |= Mask{1} << static_cast<int>(tried.model.value(state, VariableId{}));
+      const Mask support = mask_of(tried.model, step.belief.support());
       if (!std::ranges::binary_search(step.belief.support(), step.state))
         return "the support lost the true state";
       if (!std::ranges::binary_search(truth.allowed(support), tried.model.name(step.decision.action)))

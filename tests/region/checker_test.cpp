@@ -94,10 +94,7 @@ TEST(Checker, NoMutantThatItAcceptsClaimsALosingSupport) {
       ++accepted;
       nodes = mutant;
       for (const ControllerNode& node : nodes) {
-        Mask claimed = 0;
-        for (const StateId state : node.states)
-          claimed |= Mask{1} << static_cast<int>(tried.model.value(state, VariableId{}));
-        if (!truth.wins(claimed)) return "a losing set passed the checker";
+        if (!truth.wins(mask_of(tried.model, node.states))) return "a losing set passed the checker";
       }
     }
     return "";

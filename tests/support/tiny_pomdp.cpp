@@ -200,6 +200,12 @@ Support support_of(const Model& model, Mask states) {
   return support;
 }
 
+Mask mask_of(const Model& model, SupportView states) {
+  Mask mask = 0;
+  for (const StateId state : states) mask |= only(static_cast<size_t>(model.value(state, VariableId{})));
+  return mask;
+}
+
 TinyPomdp shrink(TinyPomdp failing, const Property& property) {
   for (;;) {
     const std::vector<TinyPomdp> variants = smaller_variants(failing);

@@ -52,6 +52,7 @@ class BruteForce {
 };
 
 Support support_of(const Model& model, Mask states);
+Mask mask_of(const Model& model, SupportView states);
 
 /// Says what is wrong on a model, or "" if nothing is.
 using Property = std::function<std::string(const TinyPomdp&)>;

@@ -5,12 +5,6 @@
 namespace pomshield {
 namespace {
 
-template <class T>
-void sort_without_repeats(std::vector<T>& items) {
-  std::ranges::sort(items);
-  items.erase(std::unique(items.begin(), items.end()), items.end());
-}
-
 template <class Visit>
 void for_each_safe_target(const Problem& problem, StateId state, const Visit& visit) {
   for (const ChoiceId choice : problem.pomdp.choices(state)) {

@@ -18,13 +18,7 @@ void VerdictGraph::look_up(SupportId support, Status& status, Budget& budget) {
 }
 
 Verdict VerdictGraph::verdict(MoveId move, Budget& budget) {
-  Verdict result = Verdict::Winning;
-  for (const SupportId next : successors(move)) {
-    const Verdict of_next = verdict(next, budget);
-    if (of_next == Verdict::Losing) return of_next;
-    if (of_next == Verdict::Unknown) result = of_next;
-  }
-  return result;
+  return all_winning(successors(move), [&](SupportId next) { return verdict(next, budget); });
 }
 
 void VerdictGraph::record_losing(SupportId support, Budget& budget) {
