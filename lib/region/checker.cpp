@@ -55,6 +55,11 @@ class Checker {
         return fmt::format("holds state {}, which has another observation", raw(state));
       }
     }
+    // An agent tells moves apart by their action alone, so it would never take the second of two.
+    std::vector<ActionId> actions;
+    for (const ControllerMove& move : node.moves) actions.push_back(move.action);
+    sort_without_repeats(actions);
+    if (actions.size() < node.moves.size()) return "lists an action twice";
     for (const ControllerMove& move : node.moves) {
       if (std::ranges::adjacent_find(move.edges, std::greater_equal(), &ControllerEdge::observation) !=
           move.edges.end()) {

@@ -42,6 +42,19 @@ TEST_F(CertificateMutation, AStateAdded) {
   EXPECT_THAT(flaw(), testing::HasSubstr("does not exist"));
 }
 
+TEST(Checker, RefusesANodeThatListsAnActionTwice) {
+  // Only the second "stay" leads on to "go", and an agent would always take the first.
+  const Case twice(project_file("tests/faults/twice.prism"));
+  const ObservationId seen{0};
+  const ActionId stay = twice.model.find_action("stay");
+  std::vector<ControllerNode> nodes{
+      {seen, {StateId{0}}, {{stay, {{seen, NodeId{0}}}}, {stay, {{seen, NodeId{1}}}}}},
+      {seen, {StateId{0}}, {{twice.model.find_action("go"), {}}}}};
+  EXPECT_EQ(find_flaw(twice.problem(), nodes), "node 0 lists an action twice");
+  nodes[0].moves.erase(nodes[0].moves.begin());
+  EXPECT_EQ(find_flaw(twice.problem(), nodes), std::nullopt);
+}
+
 TEST_F(CertificateMutation, AnActionSwapped) {
   nodes_[0].moves[0].action = nodes_[1].moves[0].action;
   EXPECT_THAT(flaw(), testing::HasSubstr("has no successor"));
