@@ -56,9 +56,23 @@ class Solver {
         if (options_.engine != Engine::Search || is_factored(options_)) run_fixpoint();
       }
     }
-    decide_start();
-    if (!is_checked_) check_region();
-    if (solution_.cache == CacheUse::Miss) cache->store(origin(), region().own_nodes(), monitor_);
+    std::vector<ControllerNode> found = decide_start();
+    // A search that did not settle the start runs again on the next load. Were its finds stored, it would get
+    // further each time.
+    const bool stores_finds = solution_.initial == Verdict::Winning || origin().partial;
+    const auto store = [&] {
+      if (solution_.cache != CacheUse::Miss) return;
+      check_region();
+      cache->store(origin(), region().own_nodes(), monitor_);
+    };
+    if (!stores_finds) store();
+    if (!found.empty()) {
+      region().append(std::move(found));
+      region() = std::move(region()).compacted();
+      is_checked_ = false;
+    }
+    if (stores_finds) store();
+    check_region();
     solution_.seconds = instance_.seconds_analysis + watch.seconds();
     return std::move(solution_);
   }
@@ -106,20 +120,23 @@ class Solver {
       region().append(std::move(found.nodes));
     }
     origin().partial = !origin().fixpoint && (deadline.passed() || monitor_.stopping());
+    // The search then starts from the very region that a warm cache would give it.
+    region() = std::move(region()).compacted();
     is_checked_ = false;
   }
 
   /// Until here the fixpoint's sets have only guided the search, which cannot make it call anything losing.
   void check_region() {
+    if (std::exchange(is_checked_, true)) return;
     monitor_.begin("checking the certificate");
-    region() = std::move(region()).compacted();
     require_sound(problem_, region().own_nodes());
     if (solution_.initial == Verdict::Winning && !region().covers_start(problem_)) {
       fail(ErrorKind::System, "internal error: the checked region does not cover the start");
     }
   }
 
-  void decide_start() {
+  /// Returns the nodes that the search adds to the region.
+  std::vector<ControllerNode> decide_start() {
     monitor_.begin("solving: exact search");
     Oracle oracle(problem_, solution_.knowledge, options_.question_work());
     Budget budget(kUnlimitedWork, deadline_, monitor_);
@@ -131,9 +148,7 @@ class Solver {
       origin().partial = origin().partial || deadline_.passed() || monitor_.stopping();
       solution_.reason = why_undecided();
     }
-    std::vector<ControllerNode> found = oracle.region().own_nodes();
-    is_checked_ = is_checked_ && found.empty();
-    region().append(std::move(found));
+    return oracle.region().own_nodes();
   }
 
   std::string why_undecided() const {
