@@ -16,40 +16,44 @@
 #include "lib/base/error.hpp"
 
 namespace pomshield {
-namespace {
-
 bool is_stream(const Path& path) {
   std::error_code ignored;
   return std::filesystem::is_other(std::filesystem::status(path, ignored));
 }
 
-}  // namespace
+BlockReader::BlockReader(const Path& path) : path_(path), file_(std::fopen(path.c_str(), "rb"), std::fclose) {
+  if (!file_) fail_with_errno();
+}
+
+std::string_view BlockReader::next() {
+  const size_t count = std::fread(block_.data(), 1, block_.size(), file_.get());
+  if (std::ferror(file_.get()) != 0) fail_with_errno();
+  return {block_.data(), count};
+}
+
+void BlockReader::fail_with_errno() const {
+  throw Error(ErrorKind::File, fmt::format("cannot read '{}': {}", path_.string(), errno_text()),
+              {.file = path_.string()});
+}
 
 std::string read_file(const Path& path, uint64_t max_bytes) {
-  const auto unreadable = [&] {
-    return Error(ErrorKind::File, fmt::format("cannot read '{}': {}", path.string(), errno_text()),
-                 {.file = path.string()});
-  };
   const auto too_large = [&] {
     return Error(ErrorKind::Limit,
                  fmt::format("'{}' is past the file size limit of {} bytes (--max-file-size)", path.string(),
                              max_bytes),
                  {.file = path.string()});
   };
-  const std::unique_ptr<FILE, int (*)(FILE*)> file(std::fopen(path.c_str(), "rb"), std::fclose);
-  if (!file) throw unreadable();
+  BlockReader file(path);
   std::string bytes;
   std::error_code no_size;
   if (const uint64_t size = std::filesystem::file_size(path, no_size); !no_size) {
     if (size > max_bytes) throw too_large();
     bytes.reserve(size);
   }
-  std::array<char, 1 << 16> block{};
-  while (const size_t count = std::fread(block.data(), 1, block.size(), file.get())) {
-    bytes.append(block.data(), count);
+  for (std::string_view block = file.next(); !block.empty(); block = file.next()) {
+    bytes += block;
     if (bytes.size() > max_bytes) throw too_large();
   }
-  if (std::ferror(file.get()) != 0) throw unreadable();
   return bytes;
 }
 
@@ -74,12 +78,17 @@ AtomicFile::~AtomicFile() {
   if (!temporary_.empty()) ::unlink(temporary_.c_str());
 }
 
-void AtomicFile::write(std::string_view bytes) {
+bool write_all(int descriptor, std::string_view bytes) {
   while (!bytes.empty()) {
-    const ssize_t count = ::write(descriptor_, bytes.data(), bytes.size());
-    if (count < 0 && errno != EINTR) fail_with_errno();
+    const ssize_t count = ::write(descriptor, bytes.data(), bytes.size());
+    if (count < 0 && errno != EINTR) return false;
     if (count > 0) bytes.remove_prefix(static_cast<size_t>(count));
   }
+  return true;
+}
+
+void AtomicFile::write(std::string_view bytes) {
+  if (!write_all(descriptor_, bytes)) fail_with_errno();
 }
 
 void AtomicFile::commit() {
@@ -132,6 +141,12 @@ void make_folder(const Path& path) {
   std::error_code error;
   std::filesystem::create_directories(path, error);
   if (error) fail(ErrorKind::System, "cannot create the folder '{}': {}", path.string(), error.message());
+}
+
+void make_private_folder(const Path& path) {
+  Path so_far;
+  for (const Path& part : path) ::mkdir((so_far /= part).c_str(), 0700);
+  make_folder(path);  // Says why, if one of them failed.
 }
 
 }  // namespace pomshield

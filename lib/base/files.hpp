@@ -1,8 +1,10 @@
 #pragma once
 
 #include <cstdint>
+#include <cstdio>
 #include <filesystem>
 #include <functional>
+#include <memory>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -11,10 +13,35 @@ namespace pomshield {
 
 using Path = std::filesystem::path;
 
-/// Regions and reports are written by pomshield and may be far larger than any typed input.
+/// Regions are written by pomshield and may be far larger than any typed input.
 inline constexpr uint64_t kMaxStoredFileBytes = uint64_t{1} << 30;
 
+/// Reads a file from start to end, a block at a time.
+class BlockReader {
+ public:
+  explicit BlockReader(const Path& path);
+
+  /// Empty at the end. Valid until the next call.
+  std::string_view next();
+
+ private:
+  [[noreturn]] void fail_with_errno() const;
+
+  Path path_;
+  std::unique_ptr<FILE, int (*)(FILE*)> file_;
+  std::vector<char> block_ = std::vector<char>(1 << 16);
+};
+
 std::string read_file(const Path& path, uint64_t max_bytes);
+
+/// Takes a text piece by piece.
+using TextSink = std::function<void(std::string_view)>;
+
+/// False, with errno set, if the descriptor does not take it all.
+bool write_all(int descriptor, std::string_view bytes);
+
+/// A device or a pipe, which is written in place and so replaces nothing.
+bool is_stream(const Path& path);
 
 /// A file that appears whole or not at all: it is written beside its target and renamed on `commit`.
 /// Devices and pipes cannot be replaced, so they are written in place.
@@ -60,6 +87,9 @@ class FolderLock {
 
 /// Creates the folder and its parents.
 void make_folder(const Path& path);
+
+/// The same, but those that it creates are for their owner alone.
+void make_private_folder(const Path& path);
 
 /// What the folder holds, in order. A folder that does not exist holds nothing.
 std::vector<Path> list_folder(const Path& path);

@@ -25,7 +25,8 @@ Path RegionCache::default_folder() {
     const char* value = std::getenv(name);
     return Path(value == nullptr ? "" : value);
   };
-  if (const Path base = variable("XDG_CACHE_HOME"); !base.empty()) return base / "pomshield";
+  // The XDG specification says to ignore a relative path.
+  if (const Path base = variable("XDG_CACHE_HOME"); base.is_absolute()) return base / "pomshield";
   // Schedulers and services often run without HOME.
   const passwd* user = variable("HOME").empty() ? getpwuid(getuid()) : nullptr;
   return (user == nullptr ? variable("HOME") : Path(user->pw_dir)) / ".cache" / "pomshield";
@@ -59,7 +60,7 @@ std::optional<StoredRegion> RegionCache::load(const RegionOrigin& wanted, const 
 void RegionCache::store(const RegionOrigin& origin, std::span<const ControllerNode> nodes,
                         const Monitor& monitor) const {
   try {
-    make_folder(folder_);
+    make_private_folder(folder_);
     write_atomically(path_for(origin, origin.partial), encode_region(origin, nodes));
     std::error_code ignored;
     if (!origin.partial) std::filesystem::remove(path_for(origin, true), ignored);
