@@ -141,7 +141,7 @@ class DeclarationChecker {
       const Term* term = resolver_.expand(name, body, global());
       const auto [earlier, is_new] = seen.emplace(name.text, &body);
       if (is_new) {
-        result_.observables.push_back({std::string(name.text), term});
+        result_.observables.push_back({std::string(name.text), term, name.at});
       } else if (body.kind != syntax::Expr::Kind::Name || earlier->second->name != body.name) {
         fail_at(name.at, ErrorKind::Name, "the observable \"{}\" is defined twice", name.text);
       }

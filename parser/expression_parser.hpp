@@ -46,8 +46,10 @@ class ExpressionParser {
   /// Reads one expression, and stops at the first token that cannot continue it.
   syntax::Expr parse() { return parse_from(Precedence::Conditional); }
 
- private:
+  /// The same, but also stops at an operator that binds less tightly.
   syntax::Expr parse_from(Precedence loosest);
+
+ private:
   void parse_run(syntax::Expr& left, Precedence level);
   void parse_conditional(syntax::Expr& condition);
   syntax::Expr parse_operand();

@@ -25,7 +25,13 @@ struct Token {
 /// A stream of tokens with look-ahead.
 class Lexer {
  public:
-  explicit Lexer(const Source& source) : source_(source) {}
+  explicit Lexer(const Source& source) : Lexer({&source, 0}, source.text().size()) {}
+  /// For a stretch of a source.
+  Lexer(Location start, size_t length)
+      : source_(*start.source),
+        offset_(start.offset),
+        end_(start.offset + length),
+        taken_end_(start.offset) {}
 
   const Token& peek(size_t ahead = 0);
   Token take();
@@ -46,11 +52,12 @@ class Lexer {
   Token scan_number();
   Token scan_quoted();
   Token emit(TokenKind kind, size_t length);
-  std::string_view rest() const { return source_.text().substr(offset_); }
+  std::string_view rest() const { return source_.text().substr(offset_, end_ - offset_); }
 
   const Source& source_;
-  size_t offset_ = 0;
-  size_t taken_end_ = 0;
+  size_t offset_;
+  size_t end_;
+  size_t taken_end_;
   std::deque<Token> ahead_;
 };
 

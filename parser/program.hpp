@@ -52,6 +52,7 @@ struct Command {
 struct NamedTerm {
   std::string name;
   const Term* term;
+  Location at;
 };
 
 struct RewardItem {

@@ -1,26 +1,11 @@
 #pragma once
 
-#include <optional>
-#include <string>
-
 #include "lib/base/limits.hpp"
-#include "lib/base/monitor.hpp"
-#include "parser/syntax.hpp"
+#include "parser/property.hpp"
 
 namespace pomshield::prism {
 
-/// `stay U reach`, or `F reach`.
-struct Property {
-  struct Part {
-    syntax::Expr expr;
-    std::string text;
-  };
-
-  std::optional<Part> stay;
-  Part reach;
-};
-
-/// The first almost-sure reach-avoid property in the source. Warns if it holds other properties.
-Property parse_property(const Source& source, const Limits& limits, const Monitor& monitor);
+/// Reads each property whole. One that is malformed or not supported gets a refusal, and the rest are read.
+PropertyFile parse_properties(const Source& source, const Limits& limits);
 
 }  // namespace pomshield::prism

@@ -2,7 +2,7 @@ find_package(GTest REQUIRED)
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
 
 add_executable(pomshield_tests)
-pomshield_add_folders(pomshield_tests tests/support tests/parser tests/model tests/region tests/solve tests/plan tests/report)
+pomshield_add_folders(pomshield_tests tests/support tests/base tests/parser tests/model tests/region tests/solve tests/plan tests/report)
 # One group: GoogleTest's headers cost more to read than the tests do.
 get_target_property(test_sources pomshield_tests SOURCES)
 set_source_files_properties(${test_sources} PROPERTIES UNITY_GROUP tests)
@@ -32,6 +32,8 @@ foreach(target model property region serve)
   endif()
 endforeach()
 
-# Listed so that the linter reads it. test_install.py builds it against the installed package.
+# Listed so that the linter reads them. test_install.py builds them against the installed package.
 add_executable(embed_example EXCLUDE_FROM_ALL ../apps/embed/example.cpp)
 target_link_libraries(embed_example PRIVATE pomshield_shield)
+add_executable(header_check EXCLUDE_FROM_ALL embed/header_check.cpp)
+target_link_libraries(header_check PRIVATE pomshield_shield)

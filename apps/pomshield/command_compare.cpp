@@ -6,8 +6,9 @@ namespace pomshield::app {
 
 Outcome compare_command(const Options& options, Monitor& monitor) {
   monitor.begin("comparing");
-  const std::vector<Result> base = read_results(options.arguments[0]);
-  const Comparison comparison = compare_results(base, read_results(options.arguments[1]));
+  const std::vector<Result> base = read_results(options.arguments[0], monitor);
+  const Comparison comparison =
+      compare_results(base, read_results(options.arguments[1], monitor), options.task_change);
   if (options.junit) write_atomically(*options.junit, comparison_junit(comparison));
   return {comparison_json(comparison), comparison_table(comparison),
           comparison.passed() ? std::nullopt : std::optional(ErrorKind::Check)};

@@ -5,7 +5,7 @@
 namespace pomshield::app {
 namespace {
 
-std::string result_lines(const Json& report) {
+std::string result_lines(const Json& report, const Json& first) {
   const auto figure = [&](const char* name) { return report["summary"][name].get<double>(); };
   std::string lines = fmt::format(
       "Episodes: {}{}, {:.4g}% reached the goal, {} unsafe visits\nReturn:   {:.6g} +/- {:.2g} in {:.4g} "
@@ -15,17 +15,15 @@ std::string result_lines(const Json& report) {
       format_duration(figure("seconds_per_step")));
   if (figure("undecided") > 0)
     lines += fmt::format("Blocked for lack of proof: {} supports\n", figure("undecided"));
-  if (!report["settings"]["trace"] || report["episodes"].empty()) return lines;
-  constexpr size_t kMostSteps = 30;
-  const Json& first = report["episodes"][0];
+  if (first.is_null()) return lines;
   lines += "\nEpisode 1:\n";
-  for (size_t i = 0; i < std::min(first["trace"].size(), kMostSteps); ++i) {
+  for (size_t i = 0; i < first["trace"].size(); ++i) {
     const Json& step = first["trace"][i];
     lines += fmt::format("  {:>2}  {}  {:<8}{}\n", i + 1, to_text(step["state"]),
                          step["action"].get<std::string>(),
                          step["blocked"].empty() ? "" : "  blocked: " + to_text(step["blocked"]));
   }
-  return lines + fmt::format("{}      {}  {}\n", first["trace"].size() > kMostSteps ? "      ...\n" : "",
+  return lines + fmt::format("{}      {}  {}\n", first["steps"] > first["trace"].size() ? "      ...\n" : "",
                              to_text(first["final_state"]), first["outcome"].get<std::string>());
 }
 
@@ -44,10 +42,11 @@ Outcome run_command(const Options& options, Monitor& monitor) {
   try {
     monitor.poll();
     if (solution) require_winning_start(*solution);
-    Json report = run_to_report(instance, shield, options, monitor);
-    const std::string summary = heading + result_lines(report);
-    return {std::move(report), summary};
-  } catch (const Error& error) {
+    auto [report, preview] = run_to_report(instance, shield, options, monitor);
+    const std::string summary = heading + result_lines(report.json, preview);
+    return {.document = std::move(report.json), .summary = summary, .episodes = report.episodes};
+  } catch (const std::exception&) {
+    const Error error = current_error();
     Outcome outcome{begin_report(instance, options.solve, shield), heading, error.kind()};
     if (monitor.stopping()) return outcome;
     if (error.kind() != ErrorKind::Losing && error.kind() != ErrorKind::Undecided) throw;

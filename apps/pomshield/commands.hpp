@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "apps/pomshield/option_table.hpp"
+#include "lib/report/document.hpp"
 #include "lib/report/json.hpp"
 
 namespace pomshield::app {
@@ -18,12 +19,14 @@ struct Outcome {
   /// False where the document must not go to -o: the file holds something else, or an older and better
   /// result.
   bool may_replace_output = true;
+  std::shared_ptr<const EpisodeText> episodes;  // Of a report.
 };
 
 struct ArgumentSpec {
   std::string_view name;
   std::string_view help;
   bool required = true;
+  bool is_path = true;
 };
 
 struct CommandSpec {
@@ -33,6 +36,11 @@ struct CommandSpec {
   std::vector<Group> groups;  // Beyond those that every command takes.
   std::vector<std::string_view> examples;
   Outcome (*execute)(const Options&, Monitor&);
+
+  /// Whether the option names a file to write, as opposed to one to read.
+  bool writes_to(std::string_view option) const {
+    return option == "output" || option == "junit" || (option == "region" && name == "solve");
+  }
 
   bool takes(Group group) const {
     return group == Group::General || group == Group::Limits ||

@@ -3,6 +3,8 @@
 #include <toml++/toml.h>
 
 #include "apps/pomshield/commands.hpp"
+#include "apps/pomshield/layers.hpp"
+#include "lib/base/decimal.hpp"
 #include "lib/base/unicode.hpp"
 
 namespace pomshield::app {
@@ -11,7 +13,7 @@ namespace {
 class ConfigReader {
  public:
   ConfigReader(const Path& path, const Limits& limits)
-      : source_(path.string(), with_plain_spaces(Source::from_file(path, limits.file_bytes)->text())) {}
+      : source_(path.string(), SpaceFilter()(Source::from_file(path, limits.file_bytes)->text())) {}
 
   OptionValues read(const CommandSpec& command) const {
     const toml::table top = parse();
@@ -53,11 +55,27 @@ class ConfigReader {
     }
   }
 
+  std::string real_text(const toml::node& node, double value) const {
+    const std::string_view rest = source_.text().substr(locate(node.source()).offset);
+    std::string written(rest.substr(0, rest.find_first_not_of("0123456789+-._eE")));
+    std::erase(written, '_');
+    if (written.starts_with('+')) written.erase(0, 1);
+    return faithful_spelling(written, fmt::format("{}", value));
+  }
+
+  std::string constant_text(const toml::node& node) const {
+    const std::string text = text_of(node);
+    // Without a point, 3e9 would be an int that overflows.
+    const bool needs_point = node.is_floating_point() && text.find_first_of(".eEn") == std::string::npos &&
+                             std::abs(node.as_floating_point()->get()) > INT32_MAX;
+    return needs_point ? text + ".0" : text;
+  }
+
   std::string text_of(const toml::node& node) const {
     if (const auto* text = node.as_string()) return text->get();
     if (const auto* flag = node.as_boolean()) return flag->get() ? "true" : "false";
     if (const auto* whole = node.as_integer()) return std::to_string(whole->get());
-    if (const auto* real = node.as_floating_point()) return fmt::format("{}", real->get());
+    if (const auto* real = node.as_floating_point()) return real_text(node, real->get());
     fail_at(locate(node.source()), ErrorKind::Usage, "expected a string, a number, true or false");
   }
 
@@ -67,7 +85,7 @@ class ConfigReader {
       for (const toml::node& item : *node.as_array()) texts.push_back(text_of(item));
     } else if (spec.name == "const" && node.is_table()) {
       for (const auto& [name, value] : *node.as_table())
-        texts.push_back(std::string(name.str()) + "=" + text_of(value));
+        texts.push_back(std::string(name.str()) + "=" + constant_text(value));
     } else {
       texts.push_back(text_of(node));
     }
@@ -85,13 +103,15 @@ class ConfigReader {
       if (spec->name == "config")
         fail_at(locate(key.source()), ErrorKind::Usage, "a config file cannot name another");
       const OptionValues one{{std::string(spec->name), texts_of(*spec, node)}};
+      require_a_set(*spec, one.begin()->second, locate(node.source()).place());
       try {
         parse_options(one);
       } catch (const Error& error) {
         fail_at(locate(node.source()), error.kind(), "{}", error.what());
       }
       // One file serves all commands, so each takes what it knows.
-      if (command.takes(spec->group)) values.insert(*one.begin());
+      if (command.takes(spec->group) && !values.insert(*one.begin()).second)
+        fail_at(locate(key.source()), ErrorKind::Usage, "the option '{}' is given twice", spec->name);
     }
     return values;
   }

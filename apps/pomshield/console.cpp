@@ -9,6 +9,7 @@
 #include <mutex>
 
 #include "lib/base/error.hpp"
+#include "lib/base/files.hpp"
 
 namespace pomshield::app {
 namespace {
@@ -68,12 +69,8 @@ void end_progress() {
 
 void print(std::string_view text) {
   end_progress();
-  while (!text.empty()) {
-    const ssize_t count = ::write(STDOUT_FILENO, text.data(), text.size());
-    if (count < 0 && errno != EINTR)
-      fail(ErrorKind::System, "cannot write to standard output: {}", errno_text());
-    if (count > 0) text.remove_prefix(static_cast<size_t>(count));
-  }
+  if (!write_all(STDOUT_FILENO, text))
+    fail(ErrorKind::System, "cannot write to standard output: {}", errno_text());
 }
 
 std::string format_duration(double seconds) {

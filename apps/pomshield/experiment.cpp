@@ -1,7 +1,9 @@
 #include "apps/pomshield/experiment.hpp"
 
 #include "apps/pomshield/commands.hpp"
+#include "apps/pomshield/layers.hpp"
 #include "lib/base/phrases.hpp"
+#include "lib/report/json_reader.hpp"
 
 namespace pomshield::app {
 namespace {
@@ -13,18 +15,47 @@ struct Layer {
   OptionValues values;
   std::optional<std::string> model;
   std::string label;
+  /// The config files that a later layer has replaced by its own.
+  std::vector<std::string> replaced_configs;
 };
 
 Layer stacked(Layer lower, const Layer& upper) {
   const char* gap = lower.label.empty() || upper.label.empty() ? "" : " ";
+  std::vector<std::string>& replaced = lower.replaced_configs;
+  if (upper.values.contains("config"))
+    std::ranges::copy(config_files_of(lower.values), std::back_inserter(replaced));
+  std::ranges::copy(upper.replaced_configs, std::back_inserter(replaced));
   return {overlay(std::move(lower.values), upper.values), upper.model ? upper.model : lower.model,
-          lower.label + gap + upper.label};
+          lower.label + gap + upper.label, std::move(replaced)};
+}
+
+/// A config file that is replaced still has its say on the task, or its avoid set would be lost unasked.
+OptionValues options_of(const Layer& layer) {
+  OptionValues task = with_config({{"config", layer.replaced_configs}}, "run");
+  std::erase_if(task,
+                [](const auto& entry) { return find_option(entry.first)->group != Group::Specification; });
+  return overlay(std::move(task), with_config(layer.values, "run"));
+}
+
+std::vector<Path> inputs_of(const Job& job, const Layer& layer) {
+  std::vector<Path> inputs(layer.replaced_configs.begin(), layer.replaced_configs.end());
+  inputs.push_back(job.model);
+  for (const OptionValues* values : {&layer.values, &job.values}) {
+    for (const auto& [name, texts] : *values) {
+      for (const std::string& text : texts) {
+        if (name != "cache-dir" && is_path(name, text)) inputs.emplace_back(text);
+      }
+    }
+  }
+  return inputs;
 }
 
 class ExperimentReader {
  public:
   ExperimentReader(const Path& path, const Limits& limits)
-      : path_(path), root_(read_json(path, limits.file_bytes, ErrorKind::Syntax)) {
+      : path_(path),
+        root_(parse_json(*Source::from_file(path, limits.file_bytes),
+                         {.kind = ErrorKind::Syntax, .as_typed = true})) {
     const std::vector<std::string> keys{"defaults", "cases", "grid", "schema", "$schema", "description"};
     if (!root_.is_object() || !root_["cases"].is_array() || root_["cases"].empty())
       refuse("the experiment", "it needs a list \"cases\" with at least one case");
@@ -103,7 +134,9 @@ class ExperimentReader {
         layer.model = (path_.parent_path() / text_of(value, here)).string();
         words.insert(words.begin(), Path(*layer.model).filename().string());
       } else if (spec != nullptr && (is_job_option(*spec) || key == "config")) {
+        if (layer.values.contains(std::string(spec->name))) refuse(here, "the option is given twice");
         const auto& texts = layer.values[std::string(spec->name)] = texts_of(*spec, value, here);
+        require_a_set(*spec, texts, {.file = path_.string()});
         words.push_back((key == "const" ? "" : key + "=") + join(texts, ","));
       } else if (key != "name") {
         refuse(where,
@@ -138,21 +171,20 @@ std::vector<Job> read_experiment(const Path& path, const Options& command_line) 
   std::vector<Job> jobs;
   for (const Layer& subject : reader.cases()) {
     for (const Layer& point : points) {
-      const std::optional<std::string>& model = point.model     ? point.model
-                                                : subject.model ? subject.model
-                                                                : defaults.model;
+      const Layer layer = stacked(stacked(defaults, subject), point);
+      const std::optional<std::string>& model = layer.model;
       if (!model)
         reader.refuse(fmt::format("cases[{}]", jobs.size() / points.size()), "it needs a \"model\"");
       Job& job = jobs.emplace_back(Job{{"", subject.label, point.label}, *model, {}, {}});
       Limits limits = command_line.limits;
       try {
-        job.values = overlay(with_config(stacked(stacked(defaults, subject), point).values, "run"),
-                             command_line.given);
+        job.values = overlay(options_of(layer), command_line.given);
         keep_job_options(job.values);
         limits = parse_options(job.values).limits;
       } catch (const Error& error) {
         job.error = error;
       }
+      job.inputs = inputs_of(job, layer);
       job.entry.id = namer.id_for(job, limits);
       job.entry.options["model"] = job.model.filename().string();
       for (const auto& [name, texts] : job.values) job.entry.options[name] = join(texts, ",");

@@ -27,6 +27,8 @@ std::vector<std::string> choices_of(const OptionSpec& spec) {
 Json value_schema(const OptionSpec& spec) {
   if (spec.arity == Arity::Flag) return {{"type", "boolean"}};
   if (!choices_of(spec).empty()) return {{"enum", choices_of(spec)}};
+  if (spec.group == Group::Specification && spec.arity == Arity::Many)
+    return {{"type", {"string", "array", "boolean"}}};
   if (spec.name == "const") return {{"type", {"string", "array", "object"}}};
   return {{"type", Json::array({"string", spec.arity == Arity::Many ? "array" : "number"})}};
 }

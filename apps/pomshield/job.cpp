@@ -11,9 +11,10 @@ std::string JobNamer::id_for(const Job& job, const Limits& limits) {
   for (const auto& [name, texts] : job.values) {
     if (find_option(name)->group == Group::Cache || name == "threads") continue;
     hasher.add(name).add(texts.size());
+    // A folder may hold a report from when only the last of several counted.
+    if (name == "avoid" && texts.size() > 1) hasher.add("all count");
     for (const std::string& text : texts) {
-      const bool is_file = name == "region" || (name == "property" && is_property_file(text));
-      hasher.add(is_file ? content_of(text, kMaxStoredFileBytes) : Hasher().add(text).finish());
+      hasher.add(is_path(name, text) ? content_of(text, kMaxStoredFileBytes) : Hasher().add(text).finish());
     }
   }
   std::string stem = job.model.stem().string().substr(0, 40);

@@ -16,6 +16,8 @@ struct Job {
   OptionValues values;
   /// Set if the options are wrong. That fails this job alone.
   std::optional<Error> error;
+  /// The model, and the files that its options name.
+  std::vector<Path> inputs;
 };
 
 /// Gives jobs their ids, which follow what decides the result: contents, not paths, and not the cache or the

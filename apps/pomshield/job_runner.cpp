@@ -20,10 +20,12 @@ std::string JobRunner::key_of(const Job& job) {
   return options_key(job, {Group::General, Group::Limits}) + job.model.string();
 }
 
-Json JobRunner::report_for(const Job& job, size_t threads, const Monitor& batch_monitor) {
+Document JobRunner::report_for(const Job& job, const Path& output, size_t threads,
+                               const Monitor& batch_monitor) {
   if (job.error) throw Error(*job.error);
   Options options = parse_options(job.values);
   options.arguments = {job.model.string()};
+  options.output = output;
   if (!job.values.contains("threads")) options.run.threads = options.solve.threads = threads;
   Monitor monitor(&batch_monitor);
 
@@ -31,14 +33,15 @@ Json JobRunner::report_for(const Job& job, size_t threads, const Monitor& batch_
   const Instance& instance = slot(instances_, options_key(job, {Group::Specification})).get([&] {
     return std::make_unique<Instance>(model, specify(model, options.specification, monitor), monitor);
   });
-  if (options.solve.shield == ShieldKind::None) return run_to_report(instance, nullptr, options, monitor);
+  if (options.solve.shield == ShieldKind::None)
+    return run_to_report(instance, nullptr, options, monitor).document;
   const Solution& solution =
       slot(solutions_, options_key(job, {Group::Specification, Group::Shield})).get([&] {
         return std::make_unique<Solution>(solve_logged(instance, options.solve, monitor));
       });
   monitor.poll();
   require_winning_start(solution);
-  return run_to_report(instance, &solution, options, monitor);
+  return run_to_report(instance, &solution, options, monitor).document;
 }
 
 }  // namespace pomshield::app

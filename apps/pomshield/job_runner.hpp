@@ -6,6 +6,7 @@
 
 #include "apps/pomshield/job.hpp"
 #include "apps/pomshield/stages.hpp"
+#include "lib/report/document.hpp"
 
 namespace pomshield::app {
 
@@ -25,6 +26,8 @@ class Shared {
     return *value_;
   }
 
+  bool has_value() const { return value_ != nullptr; }
+
  private:
   std::mutex mutex_;
   std::unique_ptr<T> value_;
@@ -38,7 +41,11 @@ class JobRunner {
   /// Jobs with the same key can share a runner.
   static std::string key_of(const Job& job);
 
-  Json report_for(const Job& job, size_t threads, const Monitor& batch_monitor);
+  /// `output` is where the report will be written.
+  Document report_for(const Job& job, const Path& output, size_t threads, const Monitor& batch_monitor);
+
+  /// Only while no job is running.
+  bool has_model() const { return model_.has_value(); }
 
  private:
   template <class T>

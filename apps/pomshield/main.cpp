@@ -6,7 +6,8 @@
 #include "apps/pomshield/command_line.hpp"
 #include "apps/pomshield/console.hpp"
 #include "apps/pomshield/exit_code.hpp"
-#include "apps/pomshield/output_paths.hpp"
+#include "apps/pomshield/file_ledger.hpp"
+#include "apps/pomshield/layers.hpp"
 #include "apps/pomshield/watchdog.hpp"
 
 namespace pomshield::app {
@@ -40,18 +41,19 @@ void mark_if_stopped(Outcome& outcome, const Monitor& monitor) {
 
 ExitCode execute(const CommandSpec& command, const Options& options) {
   set_verbosity(options.verbosity);
+  for (const std::string& warning : repetition_warnings(options.given)) log(Level::Notice, warning);
   make_room_for_depth(options.limits.expression_depth);
-  check_output_paths(command, options);
+  FileLedger(command, options).check();
   Monitor monitor([](const std::string& message) { log(Level::Notice, message); });
-  const Watchdog watchdog(monitor, options.memory_limit);
+  Watchdog watchdog(monitor, options.memory_limit);
   Outcome outcome = command.execute(options, monitor);
   mark_if_stopped(outcome, monitor);
-  const bool has_document = !outcome.document.is_null();
-  const std::string document =
-      has_document && (options.json || options.output) ? to_text(outcome.document, 2) + "\n" : "";
-  if (options.output && has_document && outcome.may_replace_output)
-    write_atomically(*options.output, document);
-  print(options.json ? document : outcome.summary);
+  watchdog.lift_ceiling();
+  const Document document{std::move(outcome.document), outcome.episodes};
+  if (options.output && !document.json.is_null() && outcome.may_replace_output)
+    document.write_atomically(*options.output);
+  if (!options.json) print(outcome.summary);
+  if (options.json && !document.json.is_null()) document.write(print);
   return outcome.failure ? exit_code_for(*outcome.failure) : ExitCode::Done;
 }
 
@@ -73,7 +75,8 @@ ExitCode run_program(std::span<const std::string> words) {
       print(invocation.text_to_print);
       return ExitCode::Done;
     }
-    Options options = parse_options(with_config(std::move(invocation.values), invocation.command->name));
+    Options options = parse_options(with_config(invocation.values, invocation.command->name));
+    options.config_files = config_files_of(invocation.values);
     options.arguments = std::move(invocation.arguments);
     json = options.json;
     return execute(*invocation.command, options);

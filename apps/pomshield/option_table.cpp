@@ -53,8 +53,12 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
 
   {"reach", Group::Specification, One, "EXPR", R"(The states to reach (default: the label "goal", else "target"))",
    [](Options& o, Value v) { o.specification.reach = v.text; }},
-  {"avoid", Group::Specification, One, "EXPR", R"(The states to avoid (default: "avoid", else "bad", else !"notbad"))",
-   [](Options& o, Value v) { o.specification.avoid = v.text; }},
+  {"avoid", Group::Specification, Many, "EXPR", R"(The states to avoid (default: "avoid", else "bad", else !"notbad"))",
+   [](Options& o, Value v) { o.specification.avoid.push_back(v.text); }},
+  {"default-avoid", Group::Specification, Many, "EXPR", "The states to avoid unless --avoid or the property says",
+   [](Options& o, Value v) { o.specification.default_avoid.push_back(v.text); }},
+  {"base-property", Group::Specification, One, "PROPERTY", "A property whose halves --reach and --avoid may replace",
+   [](Options& o, Value v) { o.specification.property = v.text; }},
   {"property", Group::Specification, One, "PROPERTY", R"(Both at once: Pmax=? [ "notbad" U "goal" ], or a .props file)",
    [](Options& o, Value v) { o.specification.property = v.text; }},
 
@@ -140,6 +144,8 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
    [](Options& o, Value) { o.print_commands = true; }},
   {"junit", Group::Compare, One, "FILE", "Also write the checks as JUnit XML",
    [](Options& o, Value v) { o.junit = v.as_path(); }},
+  {"accept-task-change", Group::Compare, Flag, "", "Do not fail where the reach or avoid set differs",
+   [](Options& o, Value) { o.task_change = TaskChange::Accept; }},
   {"grid", Group::View, One, "X,Y", "The variables to draw as a map (default: guessed from their names)", set_grid},
   {"clear", Group::Upkeep, Flag, "", "The same as the action clear",
    [](Options& o, Value) { o.clear = true; }},
@@ -179,6 +185,12 @@ std::string suggest_option(std::string_view name) {
   std::vector<std::string> names;
   for (const OptionSpec& spec : kOptions) names.emplace_back(spec.name);
   return suggestion(name, names);
+}
+
+void require_a_set(const OptionSpec& spec, std::span<const std::string> texts, const Place& place) {
+  if (spec.group != Group::Specification || !texts.empty()) return;
+  throw Error(ErrorKind::Usage,
+              fmt::format("the list for '{}' is empty; write \"false\" for no states", spec.name), place);
 }
 
 }  // namespace pomshield::app

@@ -47,4 +47,7 @@ const OptionSpec* find_option(std::string_view name);
 /// "; did you mean ...?" for a name that is no option, or "".
 std::string suggest_option(std::string_view name);
 
+/// An empty list in a file would say neither which states are meant nor that none is.
+void require_a_set(const OptionSpec& spec, std::span<const std::string> texts, const Place& place);
+
 }  // namespace pomshield::app

@@ -1,45 +1,20 @@
 #include "apps/pomshield/options.hpp"
 
-#include <sched.h>
-
-#include <set>
-
-#include "apps/pomshield/config_file.hpp"
 #include "apps/pomshield/option_table.hpp"
-#include "parser/expression_parser.hpp"
+#include "lib/base/machine.hpp"
 
 namespace pomshield::app {
 namespace {
 
-size_t usable_cores() {
-  cpu_set_t cores;
-  return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
-}
-
-/// "N=6,slip=.1" as its items, each with its name.
-std::vector<std::pair<std::string, std::string>> split_constants(std::span<const std::string> lists) {
-  std::vector<std::pair<std::string, std::string>> items;
-  for (const std::string& list : lists) {
-    const Source source("--const", list);
-    const auto constants = prism::parse_constant_list(source, Limits());
-    for (size_t i = 0; i < constants.size(); ++i) {
-      const size_t start = constants[i].name.at.offset;
-      const size_t end = i + 1 < constants.size() ? source.text().rfind(',', constants[i + 1].name.at.offset)
-                                                  : source.text().size();
-      items.emplace_back(constants[i].name.text, source.text().substr(start, end - start));
-    }
+/// `overlay` never leaves these together, so they come from one source.
+void refuse_two_tasks(const OptionValues& values) {
+  if (!values.contains("property")) return;
+  if (values.contains("base-property")) fail(ErrorKind::Usage, "--property cannot go with --base-property");
+  if (values.contains("reach") || values.contains("avoid")) {
+    fail(ErrorKind::Usage,
+         "--property states the whole specification, so it cannot go with --reach or --avoid; to replace "
+         "one half of it, give it as --base-property");
   }
-  return items;
-}
-
-std::vector<std::string> overlay_constants(std::span<const std::string> lower,
-                                           std::vector<std::string> upper) {
-  std::set<std::string> overridden;
-  for (const auto& item : split_constants(upper)) overridden.insert(item.first);
-  for (const auto& [name, text] : split_constants(lower)) {
-    if (!overridden.contains(name)) upper.push_back(text);
-  }
-  return upper;
 }
 
 }  // namespace
@@ -58,10 +33,7 @@ Options parse_options(const OptionValues& values) {
       if (spec.arity != Arity::Flag || value.as_flag()) spec.apply(options, value);
     }
   }
-  if (options.specification.property && (options.specification.reach || options.specification.avoid)) {
-    fail(ErrorKind::Usage,
-         "--property states the whole specification, so it cannot go with --reach or --avoid");
-  }
+  refuse_two_tasks(values);
   std::vector<std::string>& factor_by = options.solve.factor_by;
   if (std::erase(factor_by, "auto") > 0 && !factor_by.empty()) {
     fail(ErrorKind::Usage, "--factor-by auto cannot go with other --factor-by expressions");
@@ -71,38 +43,29 @@ Options parse_options(const OptionValues& values) {
   return options;
 }
 
-OptionValues overlay(OptionValues lower, const OptionValues& upper) {
-  for (const auto& [one, other] : {std::pair("property", "reach"),
-                                   {"property", "avoid"},
-                                   {"no-cache", "cache-dir"},
-                                   {"quiet", "verbose"}}) {
-    if (upper.contains(one)) lower.erase(other);
-    if (upper.contains(other)) lower.erase(one);
+std::vector<std::string> repetition_warnings(const OptionValues& values) {
+  std::vector<std::string> warnings;
+  for (const auto& [name, texts] : values) {
+    const OptionSpec& spec = *find_option(name);
+    const bool states_task = spec.group == Group::Specification || spec.group == Group::Rewards ||
+                             name == "shield" || name == "region";
+    if (!states_task || spec.arity != Arity::One) continue;
+    if (std::ranges::count(texts, texts.back()) == std::ssize(texts)) continue;
+    warnings.push_back(fmt::format("warning: --{} is given {} times, and only the last counts: {:.200}", name,
+                                   texts.size(), texts.back()));
   }
-  for (const auto& [name, values] : upper) {
-    lower[name] = name == "const" && lower.contains(name) ? overlay_constants(lower[name], values) : values;
-  }
-  return lower;
+  return warnings;
 }
 
-OptionValues with_config(OptionValues values, std::string_view command) {
-  const auto config = values.extract("config");
-  if (config.empty()) return values;
-  OptionValues limit;
-  if (const auto given = values.find("max-file-size"); given != values.end()) limit.insert(*given);
-  OptionValues from_files;
-  for (const std::string& path : config.mapped()) {
-    from_files = overlay(std::move(from_files), read_config(path, command, parse_options(limit).limits));
-  }
-  return overlay(std::move(from_files), values);
+bool is_path(std::string_view option, const std::string& text) {
+  const std::string_view kind = find_option(option)->value_name;
+  return kind == "FILE" || kind == "DIR" || (kind == "PROPERTY" && is_property_file(text));
 }
 
 void rebase_paths(OptionValues& values, const Path& folder) {
   for (auto& [name, texts] : values) {
-    const std::string_view kind = find_option(name)->value_name;
     for (std::string& text : texts) {
-      if (kind == "FILE" || kind == "DIR" || (name == "property" && is_property_file(text)))
-        text = (folder / text).string();
+      if (is_path(name, text)) text = (folder / text).string();
     }
   }
 }

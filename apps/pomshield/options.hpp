@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "lib/plan/episodes.hpp"
+#include "lib/report/comparison.hpp"
 #include "lib/report/page.hpp"
 
 namespace pomshield::app {
@@ -23,6 +24,7 @@ struct Shard {
 struct Options {
   std::vector<std::string> arguments;  // The positional ones.
   OptionValues given;
+  std::vector<Path> config_files;
 
   bool json = false;
   int verbosity = 0;
@@ -44,6 +46,7 @@ struct Options {
   Shard shard;
   bool print_commands = false;
   std::optional<Path> junit;
+  TaskChange task_change = TaskChange::Fail;
   std::optional<GridAxes> grid;
   bool clear = false;
 };
@@ -51,12 +54,11 @@ struct Options {
 /// Throws a usage error for a value that is out of range.
 Options parse_options(const OptionValues& values);
 
-/// Lets `upper` win over `lower`. Constants are overridden one by one, and options that exclude each other
-/// together.
-OptionValues overlay(OptionValues lower, const OptionValues& upper);
+/// One for each option that states the task and is repeated with another value.
+std::vector<std::string> repetition_warnings(const OptionValues& values);
 
-/// The values with those of their `--config` file underneath. `command` picks a section of the file.
-OptionValues with_config(OptionValues values, std::string_view command);
+/// Whether this value of the option names a file or a folder.
+bool is_path(std::string_view option, const std::string& text);
 
 /// Makes the paths among the values relative to `folder`.
 void rebase_paths(OptionValues& values, const Path& folder);

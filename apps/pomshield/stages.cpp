@@ -6,6 +6,18 @@
 
 namespace pomshield::app {
 
+namespace {
+
+/// Beside the output if there is one, since a temporary folder may be small, or held in memory.
+std::optional<Path> spool_folder(const Options& options) {
+  if (options.output && !is_stream(*options.output)) return options.output->parent_path();
+  if (!options.output && !options.json) return std::nullopt;
+  std::error_code ignored;
+  return std::filesystem::temp_directory_path(ignored);
+}
+
+}  // namespace
+
 Model load_model(const Options& options, Monitor& monitor) {
   Model model = build_model(Source::from_file(options.arguments[0], options.limits.file_bytes),
                             options.constants, options.limits, monitor);
@@ -26,13 +38,16 @@ Solution solve_logged(const Instance& instance, const SolveOptions& options, Mon
   return solution;
 }
 
-Json run_to_report(const Instance& instance, const Solution* solution, const Options& options,
-                   Monitor& monitor) {
-  Json report = begin_report(instance, options.solve, solution);
+RunReport run_to_report(const Instance& instance, const Solution* solution, const Options& options,
+                        Monitor& monitor) {
+  Document report{begin_report(instance, options.solve, solution)};
   const Planner planner(instance, solution, options.plan, monitor);
   log(Level::Detail, fmt::format("prepared the planner in {}", format_duration(planner.seconds_prepare())));
-  add_run(report, planner, options.run, run_episodes(planner, options.run, monitor));
-  return report;
+  EpisodeLog episodes(instance.model, options.run.trace, spool_folder(options));
+  const Stopwatch watch;
+  run_episodes(planner, options.run, monitor, [&](const Episode& episode) { episodes.add(episode); });
+  add_run(report, planner, options.run, episodes, watch.seconds());
+  return {std::move(report), episodes.preview()};
 }
 
 std::string model_line(const Model& model) {

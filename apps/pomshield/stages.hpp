@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "apps/pomshield/commands.hpp"
+#include "lib/report/document.hpp"
 
 namespace pomshield::app {
 
@@ -22,10 +23,15 @@ struct Loaded {
 void require_shield(const Options& options);
 Solution solve_logged(const Instance& instance, const SolveOptions& options, Monitor& monitor);
 
+struct RunReport {
+  Document document;
+  Json preview;  // The start of the first episode, under --trace.
+};
+
 /// Runs the episodes and gives the report. `solution` is null without a shield, and otherwise has a winning
 /// start.
-Json run_to_report(const Instance& instance, const Solution* solution, const Options& options,
-                   Monitor& monitor);
+RunReport run_to_report(const Instance& instance, const Solution* solution, const Options& options,
+                        Monitor& monitor);
 
 std::string model_line(const Model& model);
 std::string specification_line(const Specification& specification);

@@ -5,11 +5,11 @@
 #include <cmath>
 #include <condition_variable>
 #include <csignal>
-#include <fstream>
 
 #include "apps/pomshield/console.hpp"
 #include "apps/pomshield/exit_code.hpp"
 #include "lib/base/budget.hpp"
+#include "lib/base/machine.hpp"
 
 namespace pomshield::app {
 namespace {
@@ -26,18 +26,11 @@ void on_interrupt(int /*signal*/) {
   if (Monitor* monitor = watched_monitor) monitor->request_stop(StopCause::Interrupt);
 }
 
-uint64_t default_memory_limit() {
-  uint64_t bytes = static_cast<uint64_t>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE);
-  if (uint64_t of_container = 0; std::ifstream("/sys/fs/cgroup/memory.max") >> of_container)
-    bytes = std::min(bytes, of_container);
-  return bytes / 10 * 9;
-}
-
-uint64_t resident_bytes() {
-  uint64_t mapped_pages = 0;
-  uint64_t resident_pages = 0;
-  std::ifstream("/proc/self/statm") >> mapped_pages >> resident_pages;
-  return resident_pages * sysconf(_SC_PAGESIZE);
+/// Leaves room to wind down and write what is finished. Without a limit of the user's, that room ends short
+/// of where the kernel would kill the process.
+uint64_t ceiling_for(std::optional<uint64_t> limit) {
+  constexpr uint64_t kForTheProgram = 16 << 20;
+  return limit ? *limit + *limit / 4 + kForTheProgram : usable_memory() / 100 * 98;
 }
 
 std::string progress_line(const Monitor::Progress& progress, double seconds_in_phase, double seconds) {
@@ -80,18 +73,24 @@ void watch(const std::stop_token& stop, Monitor& monitor, uint64_t memory_limit)
 
 }  // namespace
 
-Watchdog::Watchdog(Monitor& monitor, std::optional<uint64_t> memory_limit) {
+Watchdog::Watchdog(Monitor& monitor, std::optional<uint64_t> memory_limit)
+    : ceiling_(std::in_place, monitor, ceiling_for(memory_limit)) {
   watched_monitor = &monitor;
   // Without SA_RESTART, and blocked in the watching thread, so that Ctrl-C ends a read that is waiting.
   struct sigaction action {};
   action.sa_handler = on_interrupt;
-  sigaction(SIGINT, &action, nullptr);
-  sigset_t interrupt;
-  sigemptyset(&interrupt);
-  sigaddset(&interrupt, SIGINT);
-  pthread_sigmask(SIG_BLOCK, &interrupt, nullptr);
-  thread_ = std::jthread(watch, std::ref(monitor), memory_limit ? *memory_limit : default_memory_limit());
-  pthread_sigmask(SIG_UNBLOCK, &interrupt, nullptr);
+  sigset_t interrupts;
+  sigemptyset(&interrupts);
+  for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
+    struct sigaction before {};
+    sigaction(signal, nullptr, &before);
+    if (signal == SIGHUP && before.sa_handler == SIG_IGN) continue;  // Under nohup.
+    sigaction(signal, &action, nullptr);
+    sigaddset(&interrupts, signal);
+  }
+  pthread_sigmask(SIG_BLOCK, &interrupts, nullptr);
+  thread_ = std::jthread(watch, std::ref(monitor), memory_limit ? *memory_limit : usable_memory() / 10 * 9);
+  pthread_sigmask(SIG_UNBLOCK, &interrupts, nullptr);
 }
 
 Watchdog::~Watchdog() {

@@ -3,12 +3,13 @@
 #include <optional>
 #include <thread>
 
+#include "apps/pomshield/memory_ceiling.hpp"
 #include "lib/base/monitor.hpp"
 
 namespace pomshield::app {
 
-/// While it lives, turns Ctrl-C and a passed memory limit into stop requests, and keeps the progress line
-/// fresh.
+/// While it lives, turns Ctrl-C, SIGTERM and a passed memory limit into stop requests, and keeps the
+/// progress line fresh.
 class Watchdog {
  public:
   /// Without a limit, it is 90% of what the machine or container has.
@@ -17,7 +18,11 @@ class Watchdog {
   Watchdog(const Watchdog&) = delete;
   Watchdog& operator=(const Watchdog&) = delete;
 
+  /// For writing the result, which takes little memory and must not fail for it.
+  void lift_ceiling() { ceiling_.reset(); }
+
  private:
+  std::optional<MemoryCeiling> ceiling_;
   std::jthread thread_;
 };
 

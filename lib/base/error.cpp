@@ -31,6 +31,8 @@ Error current_error() {
     throw;
   } catch (const Error& error) {
     return error;
+  } catch (const MemoryLimitReached& limit) {
+    return {ErrorKind::Limit, limit.what()};
   } catch (const std::bad_alloc&) {
     return {ErrorKind::Limit, "out of memory: the system gave less than --memory-limit allows"};
   } catch (const std::exception& error) {

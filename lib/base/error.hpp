@@ -62,6 +62,13 @@ template <class... Args>
   throw Error(kind, fmt::format(format, std::forward<Args>(args)...));
 }
 
+/// An allocation that was refused because it would go far past the memory limit.
+struct MemoryLimitReached : std::bad_alloc {
+  const char* what() const noexcept override {
+    return "the memory limit was reached; raise it with --memory-limit";
+  }
+};
+
 /// What the last system call that failed has to say.
 std::string errno_text();
 

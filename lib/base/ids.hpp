@@ -49,9 +49,9 @@ struct IdRange {
 };
 
 /// A vector that only its own kind of id can index.
-template <TypedId Id, class T>
-class IdVector : public std::vector<T> {
-  using Base = std::vector<T>;
+template <TypedId Id, class T, class Allocator = std::allocator<T>>
+class IdVector : public std::vector<T, Allocator> {
+  using Base = std::vector<T, Allocator>;
 
  public:
   using Base::Base;

@@ -42,18 +42,28 @@ class Monitor {
   void advance(uint64_t count = 1) { done_.fetch_add(count, std::memory_order_relaxed); }
   Progress progress() const { return {unit_, done_, total_}; }
 
-  /// May be called from a signal handler.
-  void request_stop(StopCause cause) { *stop_ = cause; }
+  /// May be called from a signal handler. An interrupt is final.
+  void request_stop(StopCause cause) {
+    if (cause == StopCause::Interrupt) {
+      *stop_ = cause;
+    } else {
+      replace_stop(StopCause::None, cause);
+    }
+  }
+  /// Lets work start again, once what took the memory has been freed.
+  void resume_after_memory_stop() { replace_stop(StopCause::Memory, StopCause::None); }
   StopCause stop_cause() const { return stop_->load(std::memory_order_relaxed); }
   bool stopping() const { return stop_cause() != StopCause::None; }
 
   /// Throws if a stop was requested. For work that has no partial result worth keeping.
   void poll() const {
     if (stop_cause() == StopCause::Interrupt) fail(ErrorKind::Interrupted, "interrupted");
-    if (stopping()) fail(ErrorKind::Limit, "the memory limit was reached; raise it with --memory-limit");
+    if (stopping()) throw Error(ErrorKind::Limit, MemoryLimitReached().what());
   }
 
  private:
+  void replace_stop(StopCause from, StopCause to) { stop_->compare_exchange_strong(from, to); }
+
   WarningSink sink_;
   std::atomic<const char*> unit_{nullptr};
   std::atomic<uint64_t> done_{0};

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <utility>
 
 #include "lib/base/error.hpp"
 
@@ -63,6 +64,21 @@ struct Encoding {
   size_t unit_bytes;
 };
 
+constexpr Encoding kCodePage{"WINDOWS-1252", 1};
+
+/// How many of the bytes surely belong to characters that end within them.
+size_t whole_characters(std::string_view bytes, Encoding encoding) {
+  size_t size = bytes.size() - bytes.size() % encoding.unit_bytes;
+  if (encoding.unit_bytes == 2 && size > 0) {
+    const char high = bytes[size - (std::string_view(encoding.name).ends_with("LE") ? 1 : 2)];
+    if ((high & 0xFC) == 0xD8) size -= 2;  // The first half of a surrogate pair.
+  }
+  for (size_t back = 1; encoding.unit_bytes == 1 && back <= std::min<size_t>(3, size); ++back) {
+    if ((bytes[size - back] & 0xC0) == 0xC0) return size - back;
+  }
+  return size;
+}
+
 bool is_utf8(std::string_view text) {
   while (!text.empty()) {
     const auto character = first_character(text);
@@ -81,7 +97,7 @@ std::optional<Encoding> detect_encoding(std::string_view bytes) {
   if (bytes.starts_with("\xFF\xFE") || (unmarked && bytes[1] == 0)) return Encoding{"UTF-16LE", 2};
   if (bytes.starts_with("\xFE\xFF") || unmarked) return Encoding{"UTF-16BE", 2};
   if (is_utf8(bytes)) return std::nullopt;
-  return Encoding{"WINDOWS-1252", 1};
+  return kCodePage;
 }
 
 std::string to_utf8(std::string_view bytes, Encoding encoding) {
@@ -154,20 +170,45 @@ bool is_unicode_space(char32_t code) {
          code == 0x2060 || code == 0x3000 || code == 0xFEFF;
 }
 
-std::string with_plain_spaces(std::string_view text) {
+std::string BlockDecoder::decode(std::string_view block) {
+  std::string bytes = std::exchange(pending_, {}).append(block);
+  const bool is_first = std::exchange(is_first_, false);
+  if (const auto encoding = is_first ? detect_encoding(bytes) : std::nullopt;
+      encoding && encoding->unit_bytes > 1) {
+    wide_encoding_ = encoding->name;
+    unit_bytes_ = encoding->unit_bytes;
+  }
+  if (!block.empty()) {
+    const size_t whole = whole_characters(bytes, {wide_encoding_, unit_bytes_});
+    pending_ = bytes.substr(whole);
+    bytes.resize(whole);
+  }
+  if (wide_encoding_ != nullptr) {
+    bytes = to_utf8(bytes, {wide_encoding_, unit_bytes_});
+  } else if (!is_utf8(bytes)) {
+    bytes = to_utf8(bytes, kCodePage);
+  }
+  while (is_first && bytes.starts_with("\xEF\xBB\xBF")) bytes.erase(0, 3);
+  return bytes;
+}
+
+std::string SpaceFilter::operator()(std::string_view text) {
   std::string plain;
-  char quote = 0;
-  bool escaped = false;
+  plain.reserve(text.size());
   while (!text.empty()) {
-    const auto character = first_character(text).value_or(Character{0, 1});
     const char c = text.front();
-    plain += quote == 0 && is_unicode_space(character.code) ? " " : text.substr(0, character.bytes);
-    if (c == '\n' || (c == quote && !escaped)) {
-      quote = 0;
-    } else if (quote == 0 && (c == '"' || c == '\'')) {
-      quote = c;
+    const auto character = first_character(text).value_or(Character{0, 1});
+    if (character.bytes == 1) {
+      plain += c;
+    } else {
+      plain += quote_ == 0 && is_unicode_space(character.code) ? " " : text.substr(0, character.bytes);
     }
-    escaped = quote == '"' && c == '\\' && !escaped;
+    if (c == '\n' || (c == quote_ && !escaped_)) {
+      quote_ = 0;
+    } else if (quote_ == 0 && (c == '"' || c == '\'')) {
+      quote_ = c;
+    }
+    escaped_ = quote_ == '"' && c == '\\' && !escaped_;
     text.remove_prefix(character.bytes);
   }
   return plain;

@@ -12,6 +12,19 @@ namespace pomshield {
 /// other bytes for Windows-1252, which is harmless for every code page in comments.
 std::string decode_text(std::string_view bytes);
 
+/// The same for a file that comes in blocks, except that line ends stay as they are.
+class BlockDecoder {
+ public:
+  /// The text of the whole characters so far. An empty block ends the file.
+  std::string decode(std::string_view block);
+
+ private:
+  bool is_first_ = true;
+  const char* wide_encoding_ = nullptr;  // Null for one byte a unit.
+  size_t unit_bytes_ = 1;
+  std::string pending_;
+};
+
 struct Character {
   char32_t code;
   size_t bytes;
@@ -23,8 +36,16 @@ std::optional<Character> first_character(std::string_view text);
 /// Spaces beyond ASCII: non-breaking, thin, zero-width and the like.
 bool is_unicode_space(char32_t code);
 
-/// The text with such spaces made plain, except between quotes. For JSON and TOML.
-std::string with_plain_spaces(std::string_view text);
+/// Makes such spaces plain, except between quotes. For JSON and TOML.
+class SpaceFilter {
+ public:
+  /// Goes on from the text of the last call.
+  std::string operator()(std::string_view text);
+
+ private:
+  char quote_ = 0;
+  bool escaped_ = false;
+};
 
 /// Names the first character of `text` and, if it is typographic, says what to type instead.
 std::string describe_character(std::string_view text);

@@ -10,6 +10,12 @@ std::optional<std::string> unless_empty(const std::string& text) {
   return text.empty() ? std::nullopt : std::optional(text);
 }
 
+SpecificationRequest request_of(const Shield::Settings& settings) {
+  SpecificationRequest request{.reach = unless_empty(settings.reach)};
+  if (!settings.avoid.empty()) request.avoid = {settings.avoid};
+  return request;
+}
+
 Solution winning_solution(const Instance& instance, bool use_cache, Monitor& monitor) {
   SolveOptions options;
   if (use_cache) options.cache_folder = RegionCache::default_folder();
@@ -24,14 +30,15 @@ struct __attribute__((visibility("hidden"))) Shield::Parts {
   explicit Parts(const Settings& settings)
       : model(build_model(Source::from_file(settings.model, Limits().file_bytes), {&settings.constants, 1},
                           {}, monitor)),
-        instance(model,
-                 specify(model, {unless_empty(settings.reach), unless_empty(settings.avoid), {}}, monitor),
-                 monitor),
+        instance(model, specify(model, request_of(settings), monitor), monitor),
         solution(winning_solution(instance, settings.use_cache, monitor)),
         planner(instance, &solution, {}, monitor),
         session(planner, settings.seed) {}
 
-  Monitor monitor;
+  std::vector<std::string> warnings;
+  Monitor monitor{[this](const std::string& warning) {
+    if (std::ranges::find(warnings, warning) == warnings.end()) warnings.push_back(warning);
+  }};
   Model model;
   Instance instance;
   Solution solution;
@@ -59,6 +66,9 @@ void Shield::step(const std::string& action, const Observation& observation) {
 void Shield::reset(const std::optional<Observation>& observation) { parts_->session.reset(observation); }
 bool Shield::winning() { return parts_->session.verdict() == Verdict::Winning; }
 bool Shield::done() const { return parts_->session.done(); }
+bool Shield::may_be_done() const { return parts_->session.may_be_done(); }
+bool Shield::needs_observation() const { return parts_->session.needs_observation(); }
+const std::vector<std::string>& Shield::warnings() const { return parts_->warnings; }
 size_t Shield::support_size() const { return parts_->session.support_size(); }
 
 }  // namespace pomshield

@@ -1,5 +1,7 @@
 #include "lib/model/builder.hpp"
 
+#include <cmath>
+
 #include "lib/base/budget.hpp"
 #include "lib/base/phrases.hpp"
 #include "lib/model/growth_watch.hpp"
@@ -78,8 +80,14 @@ class Builder {
   }
 
   ObservationId observe() {
-    // Adding 0.0 turns -0 into 0, which must not count as another observation.
-    for (size_t i = 0; i < observables_.size(); ++i) observation_[i] = evaluator_(observables_[i]) + 0.0;
+    for (size_t i = 0; i < observables_.size(); ++i) {
+      // Adding 0.0 turns -0 into 0, which must not count as another observation.
+      observation_[i] = evaluator_(observables_[i]) + 0.0;
+      if (std::isnan(observation_[i])) [[unlikely]] {
+        fail_at(program_.observables[i].at, ErrorKind::Model, "the observable \"{}\" is not a number (NaN)",
+                program_.observables[i].name);
+      }
+    }
     return model_.observation_values.intern(observation_).first;
   }
 

@@ -38,7 +38,7 @@ std::string Model::describe(StateId state) const {
 
 std::string Model::describe(ObservationId observation) const {
   std::vector<std::string> parts;
-  for (const auto& [name, term] : program.observables) {
+  for (const auto& [name, term, at] : program.observables) {
     parts.push_back(name + "=" + format_value(observation_values[observation][parts.size()], term->type));
   }
   return "(" + join(parts) + ")";

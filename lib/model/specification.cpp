@@ -2,6 +2,7 @@
 
 #include "lib/base/phrases.hpp"
 #include "lib/model/query.hpp"
+#include "parser/expression_parser.hpp"
 #include "parser/property_parser.hpp"
 
 namespace pomshield {
@@ -53,23 +54,101 @@ StateSet default_avoid(const Model& model) {
   return no_states(model);
 }
 
-ReachAvoid from_expressions(const Model& model, const SpecificationRequest& request) {
-  const auto given = [&](const std::string& option, const std::string& text) {
-    return StateSet{text, satisfying_states(model, option, text)};
-  };
-  return {request.reach ? given("--reach", *request.reach) : default_reach(model),
-          request.avoid ? given("--avoid", *request.avoid) : default_avoid(model)};
+StateSet given_set(const Model& model, const std::string& option, const std::string& text) {
+  return {text, satisfying_states(model, option, text)};
 }
 
-ReachAvoid from_property(const Model& model, const std::string& text, const Monitor& monitor) {
-  const Limits& limits = model.program.limits();
-  const auto source = is_property_file(text) ? Source::from_file(text, limits.file_bytes)
-                                             : std::make_unique<Source>("--property", text);
-  const prism::Property property = prism::parse_property(*source, limits, monitor);
+StateSet union_of(const Model& model, const std::string& option, std::span<const std::string> texts) {
+  StateSet all = no_states(model);
+  std::vector<std::string> parts;
+  for (const std::string& text : texts) {
+    const Source source(option, text);
+    const prism::syntax::Expr expr = prism::parse_expression(source, model.program.limits());
+    const IdVector<StateId, bool> holds = satisfying_states(model, expr);
+    if (expr.kind == prism::syntax::Expr::Kind::Literal && expr.value == 0) {
+      all = no_states(model);
+      parts.clear();
+      continue;
+    }
+    for (const StateId state : holds.ids()) all.holds[state] = all.holds[state] || holds[state];
+    parts.push_back(text);
+  }
+  if (!parts.empty()) all.text = parts.size() == 1 ? parts[0] : "(" + join(parts, ") | (") + ")";
+  return all;
+}
+
+/// The first that asks for certainty. A slip before it is an error, since that one may have been meant.
+const prism::Property& choose_property(const prism::PropertyFile& file, const Monitor& monitor) {
+  const auto& all = file.properties;
+  auto chosen = std::ranges::find_if(all, [](const prism::Property& property) {
+    return property.asks_for_certainty || (property.refusal && property.refusal->kind() == ErrorKind::Syntax);
+  });
+  if (chosen == all.end()) chosen = all.begin();
+  if (chosen->refusal) throw Error(*chosen->refusal);
+  if (!chosen->asks_for_certainty || !chosen->reach || chosen->steps) {
+    fail_at(chosen->at, ErrorKind::Specification,
+            R"({}; the forms are Pmax=? [ "safe" U "goal" ], Pmax>=1 [...], P>=1 [...] and [ F "goal" ])",
+            chosen->steps ? "step bounds are not supported" : "found no almost-sure reach-avoid property");
+  }
+  if (all.size() > 1) {
+    monitor.warn(fmt::format("{}: warning: of {} properties, the one on line {} is used: {:.200}",
+                             chosen->at.source->name(), all.size(), chosen->at.line(), chosen->text));
+  }
+  return *chosen;
+}
+
+/// `property` is null where there is none.
+ReachAvoid sets_for(const Model& model, const SpecificationRequest& request, const prism::Property* property,
+                    const Monitor& monitor) {
   const auto states = [&](const prism::Property::Part& part) {
     return StateSet{part.text, satisfying_states(model, part.expr)};
   };
-  return {states(property.reach), property.stay ? complement(states(*property.stay)) : no_states(model)};
+  ReachAvoid sets;
+  sets.reach = request.reach         ? given_set(model, "--reach", *request.reach)
+               : property != nullptr ? states(*property->reach)
+                                     : default_reach(model);
+  if (!request.avoid.empty()) {
+    sets.avoid = union_of(model, "--avoid", request.avoid);
+  } else if (property != nullptr && property->stay) {
+    sets.avoid = complement(states(*property->stay));
+  } else if (!request.default_avoid.empty()) {
+    sets.avoid = union_of(model, "--default-avoid", request.default_avoid);
+    if (property != nullptr)
+      monitor.warn(
+          fmt::format("note: the property states no avoid set, so {:.200} is kept", sets.avoid.text));
+  } else {
+    sets.avoid = property != nullptr ? no_states(model) : default_avoid(model);
+  }
+  return sets;
+}
+
+ReachAvoid sets_for(const Model& model, const SpecificationRequest& request, const Monitor& monitor) {
+  if (!request.property) return sets_for(model, request, nullptr, monitor);
+  const Limits& limits = model.program.limits();
+  const auto source = is_property_file(*request.property)
+                          ? Source::from_file(*request.property, limits.file_bytes)
+                          : std::make_unique<Source>("--property", *request.property);
+  const prism::PropertyFile file = prism::parse_properties(*source, limits);
+  return sets_for(model, request, &choose_property(file, monitor), monitor);
+}
+
+void warn_if_a_goal_is_hidden(const Model& model, const IdVector<StateId, Role>& roles,
+                              const Monitor& monitor) {
+  const Pomdp& pomdp = model.pomdp;
+  IdVector<ObservationId, StateId> goals(pomdp.observation_count(), kNo<StateId>);
+  for (const StateId state : pomdp.states()) {
+    if (roles[state] == Role::Goal)
+      goals[pomdp.observation(state)] = std::min(goals[pomdp.observation(state)], state);
+  }
+  for (const StateId state : pomdp.states()) {
+    const StateId goal = goals[pomdp.observation(state)];
+    if (roles[state] == Role::Goal || goal == kNo<StateId>) continue;
+    return monitor.warn(
+        fmt::format("{}: warning: the goal {} looks like {}, which is no goal, so an agent cannot always "
+                    "tell that it has "
+                    "arrived. The guarantee ends at the goal: a run has to stop there, seen or not",
+                    model.program.file_name(), model.describe(goal), model.describe(state)));
+  }
 }
 
 void refuse_clashes(const Model& model, const IdVector<StateId, Role>& roles) {
@@ -93,8 +172,7 @@ bool is_property_file(const std::string& property) {
 }
 
 Specification specify(const Model& model, const SpecificationRequest& request, const Monitor& monitor) {
-  const auto [reach, avoid] =
-      request.property ? from_property(model, *request.property, monitor) : from_expressions(model, request);
+  const auto [reach, avoid] = sets_for(model, request, monitor);
   Specification specification{reach.text, avoid.text, {}, {}};
   std::vector<StateId> in_both;
   for (const StateId state : model.pomdp.states()) {
@@ -113,6 +191,7 @@ Specification specify(const Model& model, const SpecificationRequest& request, c
                     in_both.size(), model.describe(in_both[0])));
   }
   refuse_clashes(model, specification.roles);
+  warn_if_a_goal_is_hidden(model, specification.roles, monitor);
   specification.fingerprint = Hasher().add_all(specification.roles).finish();
   return specification;
 }

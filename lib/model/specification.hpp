@@ -10,9 +10,12 @@ namespace pomshield {
 
 /// What the user asked for. Whatever is absent takes its default from the model's labels.
 struct SpecificationRequest {
+  /// Each of the two replaces its own half of the property.
   std::optional<std::string> reach;
-  std::optional<std::string> avoid;
+  std::vector<std::string> avoid;       // They add up, but `false` clears those before it.
   std::optional<std::string> property;  // Its text, or the path of a property file.
+  /// For where neither `avoid` nor the property states an avoid set.
+  std::vector<std::string> default_avoid;
 };
 
 /// "Reach the goal with probability 1 and never enter an avoid state."

@@ -28,6 +28,11 @@ inline size_t position_in(SupportView support, StateId state) {
   return std::ranges::lower_bound(support, state) - support.begin();
 }
 
+inline bool look_alike(const Pomdp& pomdp, std::span<const StateId> states) {
+  return std::ranges::all_of(
+      states, [&](StateId state) { return pomdp.observation(state) == pomdp.observation(states[0]); });
+}
+
 /// Sorts the non-goal states among `states` into supports, in order of observation.
 std::vector<Support> split_by_observation(const Task& task, std::span<const StateId> states);
 

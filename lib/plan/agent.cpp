@@ -43,16 +43,7 @@ Agent::Permission Agent::ask_shield(Deadline deadline) {
   if (!oracle_) return {Verdict::Unknown, common_actions(planner_.problem().pomdp, belief_.support())};
   if (oracle_->trim()) forget_trees();
   Budget budget(kUnlimitedWork, deadline, planner_.monitor());
-  Permission permission{Verdict::Winning, {}};
-  const std::vector<Support> supports = split_by_observation(planner_.problem(), belief_.support());
-  for (const Support& support : supports) {
-    const Verdict verdict = oracle_->decide(support, budget);
-    if (verdict != Verdict::Winning) return {verdict, {}};
-    const std::vector<ActionId> actions = oracle_->allowed_actions(support, budget);
-    if (&support == supports.data()) permission.actions = actions;
-    std::erase_if(permission.actions,
-                  [&](ActionId action) { return !std::ranges::binary_search(actions, action); });
-  }
+  Permission permission = oracle_->permission(belief_.support(), budget);
   planner_.monitor().poll();
   return permission;
 }

@@ -42,10 +42,7 @@ class Agent {
   uint64_t undecided_count() const { return oracle_ ? oracle_->undecided_count() : 0; }
 
  private:
-  struct Permission {
-    Verdict verdict;
-    std::vector<ActionId> actions;
-  };
+  using Permission = Oracle::Permission;
 
   const Permission& permission();
   Permission ask_shield(Deadline deadline);

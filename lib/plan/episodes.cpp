@@ -1,5 +1,6 @@
 #include "lib/plan/episodes.hpp"
 
+#include <condition_variable>
 #include <map>
 
 #include "lib/base/parallel.hpp"
@@ -64,33 +65,71 @@ Episode run_episode(const Planner& planner, Agent& agent, const RunOptions& opti
   return episode;
 }
 
+/// Puts episodes back in order, and holds up a worker that is too far ahead, since its results take memory.
+class EpisodeQueue {
+ public:
+  EpisodeQueue(size_t workers, const std::function<void(const Episode&)>& deliver)
+      : most_waiting_(kWaitingForEachWorker * workers), deliver_(deliver) {}
+
+  void add(uint64_t index, Episode episode) {
+    std::unique_lock lock(mutex_);
+    waiting_.emplace(index, std::move(episode));
+    while (!abandoned_ && waiting_.contains(next_)) deliver_(waiting_.extract(next_++).mapped());
+    changed_.notify_all();
+    changed_.wait(lock, [&] { return abandoned_ || index < next_ + most_waiting_; });
+  }
+
+  /// An episode will never come, so nobody should wait for it.
+  void abandon() {
+    const std::scoped_lock lock(mutex_);
+    abandoned_ = true;
+    changed_.notify_all();
+  }
+
+  void deliver_the_rest() {
+    for (; !waiting_.empty(); waiting_.erase(waiting_.begin())) deliver_(waiting_.begin()->second);
+  }
+
+ private:
+  /// Enough that one long episode rarely idles the others.
+  static constexpr size_t kWaitingForEachWorker = 16;
+
+  size_t most_waiting_;
+  const std::function<void(const Episode&)>& deliver_;
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  std::map<uint64_t, Episode> waiting_;
+  uint64_t next_ = 0;
+  bool abandoned_ = false;
+};
+
 }  // namespace
 
-Run run_episodes(const Planner& planner, const RunOptions& options, Monitor& monitor) {
-  const Stopwatch watch;
+void run_episodes(const Planner& planner, const RunOptions& options, Monitor& monitor,
+                  const std::function<void(const Episode&)>& deliver) {
   monitor.begin("episodes", options.episodes);
-  std::mutex mutex;
-  std::map<uint64_t, Episode> finished;
   std::atomic<uint64_t> next{0};
   const size_t workers = std::min<uint64_t>(options.threads, options.episodes);
+  EpisodeQueue queue(workers, deliver);
   try {
     parallel_for(workers, workers, [&](size_t /*worker*/) {
-      Agent agent(planner);  // One for all of a worker's episodes, so that its arenas stay warm.
-      for (uint64_t index = next++; index < options.episodes; index = next++) {
-        monitor.poll();
-        Episode episode = run_episode(planner, agent, options, index);
-        monitor.advance();
-        const std::scoped_lock lock(mutex);
-        finished.emplace(index, std::move(episode));
+      try {
+        Agent agent(planner);  // One for all of a worker's episodes, so that its arenas stay warm.
+        for (uint64_t index = next++; index < options.episodes; index = next++) {
+          monitor.poll();
+          queue.add(index, run_episode(planner, agent, options, index));
+          monitor.advance();
+        }
+      } catch (...) {
+        next = options.episodes;
+        queue.abandon();
+        throw;
       }
     });
-  } catch (const Error& error) {
-    if (!monitor.stopping() || error.kind() == ErrorKind::System) throw;
+  } catch (const std::exception&) {
+    if (!monitor.stopping() || current_error().kind() == ErrorKind::System) throw;
+    queue.deliver_the_rest();
   }
-  Run run;
-  for (auto& entry : finished) run.episodes.push_back(std::move(entry.second));
-  run.seconds = watch.seconds();
-  return run;
 }
 
 }  // namespace pomshield

@@ -1,6 +1,7 @@
 // The simulated world in which agents are run. It knows the true state, and they do not.
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "lib/plan/agent.hpp"
@@ -40,12 +41,9 @@ struct Episode {
   std::vector<float> step_seconds;  // From the last observation to the action, for every step.
 };
 
-struct Run {
-  std::vector<Episode> episodes;  // After a stop request, only those that had finished.
-  double seconds = 0;
-};
-
-/// Each episode has its own random streams, so the threads do not change the result.
-Run run_episodes(const Planner& planner, const RunOptions& options, Monitor& monitor);
+/// Passes the episodes to `deliver` one at a time and in order; after a stop request, those that had
+/// finished. Each has its own random streams, so the threads do not change the result.
+void run_episodes(const Planner& planner, const RunOptions& options, Monitor& monitor,
+                  const std::function<void(const Episode&)>& deliver);
 
 }  // namespace pomshield

@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "lib/base/untouched_allocator.hpp"
 #include "lib/plan/simulator.hpp"
 #include "lib/solve/search/support_graph.hpp"
 
@@ -144,8 +145,8 @@ class SearchTree {
 
   size_t capacity_;
   std::vector<float> weights_;
-  IdVector<TreeNodeId, Node> nodes_;
-  std::vector<Block> blocks_;
+  IdVector<TreeNodeId, Node, UntouchedAllocator<Node>> nodes_;
+  std::vector<Block, UntouchedAllocator<Block>> blocks_;
   std::vector<Node> kept_nodes_;
   std::vector<Block> kept_blocks_;
 };

@@ -5,15 +5,35 @@
 namespace pomshield {
 
 Session::Session(const Planner& planner, uint64_t seed)
-    : model_(planner.instance().model), problem_(planner.problem()), agent_(planner) {
-  agent_.begin(all_starts(), Random(seed));
+    : model_(planner.instance().model),
+      problem_(planner.problem()),
+      monitor_(planner.monitor()),
+      agent_(planner) {
+  agent_.begin(take_starts(std::nullopt), Random(seed));
 }
 
-Support Session::all_starts() const {
+Support Session::take_starts(std::optional<ObservationId> seen) {
   Support starts;
-  std::ranges::copy_if(model_.pomdp.initial_states(), std::back_inserter(starts),
-                       [&](StateId state) { return !problem_.is_goal(state); });
+  arrived_.clear();
+  is_past_goal_ = false;
+  for (const StateId state : model_.pomdp.initial_states()) {
+    if (!seen || model_.pomdp.observation(state) == *seen)
+      (problem_.is_goal(state) ? arrived_ : starts).push_back(state);
+  }
   return starts;
+}
+
+std::vector<StateId> Session::targets_of(std::span<const StateId> states, ActionId action,
+                                         ObservationId seen) const {
+  const Pomdp& pomdp = model_.pomdp;
+  std::vector<StateId> targets;
+  for (const StateId state : states) {
+    const ChoiceId choice = pomdp.find_choice(state, action);
+    if (choice == kNo<ChoiceId>) continue;
+    std::ranges::copy_if(pomdp.targets(choice), std::back_inserter(targets),
+                         [&](StateId target) { return pomdp.observation(target) == seen; });
+  }
+  return targets;
 }
 
 std::vector<std::string> Session::allowed() { return model_.names(agent_.allowed()); }
@@ -21,7 +41,7 @@ std::vector<std::string> Session::allowed() { return model_.names(agent_.allowed
 const std::string& Session::plan() {
   if (done())
     fail(ErrorKind::Request, "the goal is reached, so there is nothing to plan; reset to start again");
-  if (split_by_observation(problem_, agent_.belief().support()).size() > 1) {
+  if (needs_observation()) {
     fail(ErrorKind::Request, "the initial states look different, so reset with an observation first");
   }
   const std::optional<Decision> decision = agent_.decide();
@@ -60,30 +80,41 @@ void Session::step(const std::string& action_name, const Observation& observatio
   }
   const ObservationId seen = identify(observation);
   if (done()) fail(ErrorKind::Request, "the goal is reached, so the run is over; reset to start again");
-  bool offered = false;
-  for (const StateId state : agent_.belief().support()) {
-    const ChoiceId choice = pomdp.find_choice(state, action);
-    if (choice == kNo<ChoiceId>) continue;
-    offered = true;
-    if (std::ranges::any_of(pomdp.targets(choice),
-                            [&](StateId target) { return pomdp.observation(target) == seen; })) {
-      return agent_.observe(action, seen);
+  const Support& support = agent_.belief().support();
+  std::vector<StateId> reached = targets_of(support, action, seen);
+  std::vector<StateId> beyond = targets_of(arrived_, action, seen);
+  // The model is silent on an action that a state does not offer, so the world may have stayed there.
+  std::ranges::copy_if(arrived_, std::back_inserter(beyond), [&](StateId state) {
+    return pomdp.observation(state) == seen && pomdp.find_choice(state, action) == kNo<ChoiceId>;
+  });
+  if (!reached.empty() || !beyond.empty()) {
+    is_past_goal_ = reached.empty();
+    if (is_past_goal_) {
+      monitor_.warn(
+          fmt::format("warning: {} after {} is explained only by a run that went on past the goal, where "
+                      "nothing is guaranteed",
+                      model_.describe(seen), model_.describe(action)));
     }
+    std::ranges::copy_if(reached, std::back_inserter(beyond),
+                         [&](StateId state) { return problem_.is_goal(state); });
+    sort_without_repeats(beyond);
+    arrived_ = std::move(beyond);
+    return agent_.observe(action, seen);
   }
-  if (!offered)
+  if (!std::ranges::binary_search(offered_actions(pomdp, support), action))
     fail(ErrorKind::Request, "no state that the agent may be in offers {}", model_.describe(action));
   fail(ErrorKind::Request, "impossible observation: {} cannot follow {} here", model_.describe(seen),
        model_.describe(action));
 }
 
 void Session::reset(const std::optional<Observation>& observation) {
-  if (!observation) return agent_.restart(all_starts());
+  if (!observation) return agent_.restart(take_starts(std::nullopt));
   const ObservationId seen = identify(*observation);
   if (std::ranges::none_of(model_.pomdp.initial_states(),
                            [&](StateId state) { return model_.pomdp.observation(state) == seen; })) {
     fail(ErrorKind::Request, "impossible observation: no initial state looks like {}", model_.describe(seen));
   }
-  agent_.restart(initial_support(problem_, seen));
+  agent_.restart(take_starts(seen));
 }
 
 }  // namespace pomshield

@@ -5,6 +5,7 @@
 
 #include "lib/base/phrases.hpp"
 #include "lib/report/escape.hpp"
+#include "lib/report/json_reader.hpp"
 #include "lib/report/statistics.hpp"
 
 namespace pomshield {
@@ -19,7 +20,7 @@ struct SummaryRow {
 
 std::string failure_message(const Path& path) {
   try {
-    return read_json(path, kMaxStoredFileBytes, ErrorKind::Report).at("error").at("message");
+    return read_json(path, {ErrorKind::Report}).at("error").at("message");
   } catch (const std::exception&) {
     return "";
   }
@@ -45,7 +46,8 @@ std::set<std::string> option_columns(std::span<const JobEntry> jobs) {
 }
 
 SummaryRow row_of(const BatchFolder& folder, const JobEntry& job) {
-  const Result result = folder.result_of_job(job);
+  // The summary is written after a stop request too.
+  const Result result = folder.result_of_job(job, Monitor());
   if (result.returns.empty()) {
     const std::string error = failure_message(folder.failure_of(job));
     return {{job.subject, job.method, error.empty() ? "pending" : "failed"}, {}, "", error};
@@ -90,8 +92,8 @@ void write_batch_summary(const BatchFolder& folder, std::span<const JobEntry> jo
     for (const std::string& name : options) cells.push_back(csv_text(option_of(job, name)));
     csv += join(cells, ",") + "\n";
   }
-  write_atomically(folder.root() / "summary.csv", csv);
-  write_atomically(folder.root() / "summary.md", aligned_table(table));
+  write_atomically(folder.summary_csv(), csv);
+  write_atomically(folder.summary_markdown(), aligned_table(table));
 }
 
 }  // namespace pomshield

@@ -32,13 +32,52 @@ double finest_p_value(size_t first, size_t second) {
   return p;
 }
 
-void compare_pair(const Result& base, const Result& fresh, Comparison& comparison) {
+/// Without what a property adds to the spelling of a set, so `!(!"lava")` is `lava`.
+std::string plain_spelling(std::string text) {
+  std::erase_if(text, [](char c) { return c == ' ' || c == '"'; });
+  const bool negated_twice = text.starts_with("!(!") && text.ends_with(')');
+  const std::string inner = negated_twice ? text.substr(3, text.size() - 4) : "";
+  return negated_twice && inner.find_first_of("()&|?<>=") == std::string::npos ? inner : text;
+}
+
+/// How the two tasks differ, or nothing if they are the same.
+std::optional<std::string> task_difference(const Result& base, const Result& fresh) {
+  const StoredTask& old = base.task;
+  const StoredTask& now = fresh.task;
+  const std::string change = fmt::format("reach {:.200}, avoid {:.200} became reach {:.200}, avoid {:.200}",
+                                         old.reach, old.avoid, now.reach, now.avoid);
+  // The states of two models cannot be matched, but an avoid set that is gone still shows.
+  if (base.fingerprint != fresh.fingerprint)
+    return old.avoid_states > 0 && now.avoid == "false" ? std::optional("the avoid set is gone: " + change)
+                                                        : std::nullopt;
+  if (old.reach_states != now.reach_states || old.avoid_states != now.avoid_states)
+    return "the task differs: " + change;
+  if (!old.fingerprint.empty() && !now.fingerprint.empty())
+    return old.fingerprint == now.fingerprint ? std::nullopt : std::optional("the task differs: " + change);
+  if (plain_spelling(old.reach) == plain_spelling(now.reach) &&
+      (old.avoid_states == 0 || plain_spelling(old.avoid) == plain_spelling(now.avoid)))
+    return std::nullopt;
+  return "the task is written differently, and a report is too old to show that it is the same: " + change;
+}
+
+void compare_pair(const Result& base, const Result& fresh, TaskChange task_change, Comparison& comparison) {
   const auto note = [&](std::string_view text) {
     comparison.notes.push_back(fmt::format("{}: {}", base.job, text));
   };
   const auto sum = [](std::span<const double> values) {
     return std::accumulate(values.begin(), values.end(), 0.0);
   };
+  if (const auto difference = task_difference(base, fresh)) {
+    const bool fails = task_change == TaskChange::Fail;
+    comparison.checks.push_back({base.job,
+                                 "task",
+                                 static_cast<double>(base.task.avoid_states),
+                                 static_cast<double>(fresh.task.avoid_states),
+                                 {},
+                                 fails,
+                                 *difference});
+    note(*difference + (fails ? " (--accept-task-change accepts it)" : ""));
+  }
   const double base_unsafe = sum(base.unsafe_visits);
   const double fresh_unsafe = sum(fresh.unsafe_visits);
   comparison.checks.push_back(
@@ -59,7 +98,8 @@ void compare_pair(const Result& base, const Result& fresh, Comparison& compariso
 
 }  // namespace
 
-Comparison compare_results(std::span<const Result> base, std::span<const Result> fresh) {
+Comparison compare_results(std::span<const Result> base, std::span<const Result> fresh,
+                           TaskChange task_change) {
   const auto usable =
       std::ranges::count_if(base, [](const Result& result) { return !result.returns.empty(); });
   if (usable == 0) fail(ErrorKind::Report, "the base has no episodes to compare with");
@@ -72,7 +112,7 @@ Comparison compare_results(std::span<const Result> base, std::span<const Result>
       comparison.checks.push_back(
           {base[i].job, "episodes", static_cast<double>(base[i].returns.size()), 0, {}, true});
     } else {
-      compare_pair(base[i], *partners[i], comparison);
+      compare_pair(base[i], *partners[i], task_change, comparison);
     }
   }
   for (const Result& result : fresh) {

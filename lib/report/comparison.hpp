@@ -18,6 +18,7 @@ struct Check {
   double fresh;
   std::optional<double> p_value;
   bool regressed;
+  std::string reason;  // Where the figures do not say it.
 };
 
 struct Comparison {
@@ -28,9 +29,12 @@ struct Comparison {
   bool passed() const { return std::ranges::none_of(checks, &Check::regressed); }
 };
 
+enum class TaskChange : uint8_t { Fail, Accept };
+
 /// Pairs jobs by name, and the rest in order if equally many are left. A job that `fresh` lacks is a
 /// regression.
-Comparison compare_results(std::span<const Result> base, std::span<const Result> fresh);
+Comparison compare_results(std::span<const Result> base, std::span<const Result> fresh,
+                           TaskChange task_change = TaskChange::Fail);
 
 Json comparison_json(const Comparison& comparison);
 std::string comparison_table(const Comparison& comparison);

@@ -44,9 +44,11 @@ std::string comparison_junit(const Comparison& comparison) {
       comparison.checks.size(), std::ranges::count_if(comparison.checks, &Check::regressed));
   for (const Check& check : comparison.checks) {
     xml += fmt::format(R"(    <testcase classname="{}" name="{}">)", xml_text(check.job), check.measure);
+    const std::string figures =
+        fmt::format("{} went from {:.6g} to {:.6g}", check.measure, check.base, check.fresh);
     if (check.regressed)
-      xml += fmt::format(R"(<failure message="{} went from {:.6g} to {:.6g}"/>)", check.measure, check.base,
-                         check.fresh);
+      xml +=
+          fmt::format(R"(<failure message="{}"/>)", xml_text(check.reason.empty() ? figures : check.reason));
     xml += "</testcase>\n";
   }
   return xml + "  </testsuite>\n</testsuites>\n";

@@ -3,7 +3,7 @@
 #include <nlohmann/json.hpp>
 #include <string>
 
-#include "lib/base/source.hpp"
+#include "lib/base/error.hpp"
 
 namespace pomshield {
 
@@ -14,29 +14,16 @@ using InputJson = nlohmann::json;
 /// Never throws for text that is not UTF-8, such as an odd file name.
 std::string to_text(const Json& json, int indent = -1);
 
-/// Whole numbers are written without ".0".
+/// Whole numbers are written without ".0", and infinite ones as "inf" and "-inf".
 Json json_number(double value);
 
-/// Throws an Error of this kind, placed in the source.
-InputJson parse_json(const Source& source, ErrorKind kind);
-InputJson read_json(const Path& path, uint64_t max_bytes, ErrorKind kind);
+/// The same, but whole numbers keep their ".0".
+Json json_real(double value);
 
-/// Passes a file that pomshield stored to `read`. Another schema, or a missing or mistyped field, is an
-/// error about the file.
-template <class Read>
-auto read_stored(const Path& path, std::string_view what, int schema, const Read& read) {
-  InputJson json = read_json(path, kMaxStoredFileBytes, ErrorKind::Report);
-  std::string cause;
-  try {
-    if (json.at("schema") == schema) return read(std::move(json));
-    cause =
-        fmt::format("it has schema {}, and this pomshield reads schema {}", json.at("schema").dump(), schema);
-  } catch (const InputJson::exception& error) {
-    cause = std::string_view(error.what()).substr(std::string_view(error.what()).find("] ") + 2);
-  }
-  throw Error(ErrorKind::Report,
-              fmt::format("'{}' is not a {} that can be read: {}", path.string(), what, cause),
-              {.file = path.string()});
+/// The name at the enumerator's position.
+template <class Enum>
+const char* pick(Enum value, std::initializer_list<const char*> names) {
+  return std::data(names)[static_cast<size_t>(value)];
 }
 
 /// `{"error": {...}}`

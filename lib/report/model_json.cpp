@@ -5,7 +5,7 @@ namespace {
 
 Json value_json(double value, prism::Type type) {
   if (type == prism::Type::Bool) return value != 0;
-  return type == prism::Type::Int ? json_number(value) : Json(value);
+  return type == prism::Type::Int ? json_number(value) : json_real(value);
 }
 
 /// For names that are known to differ. The object's own insertion would search all earlier ones.
@@ -67,7 +67,7 @@ Json exported_state(const Model& model, StateId state) {
 Json describe_model(const Model& model) {
   const prism::Program& program = model.program;
   Json constants = Json::object();
-  for (const auto& [name, term] : program.given_constants)
+  for (const auto& [name, term, at] : program.given_constants)
     append_field(constants, name, value_json(term->value, term->type));
   Json labels = Json::object();
   for (size_t i = 0; i < program.labels.size(); ++i)

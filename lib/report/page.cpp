@@ -8,14 +8,26 @@
 namespace pomshield {
 namespace {
 
-InputJson batch_data(const Path& folder) {
+/// Without a '<', no text can end the script element that holds the data. The page only ever shows it as
+/// text.
+std::string script_text(const InputJson& data) {
+  std::string escaped;
+  for (const char c : data.dump(-1, ' ', true, InputJson::error_handler_t::replace))
+    escaped += c == '<' ? std::string_view("\\u003c") : std::string_view(&c, 1);
+  return escaped;
+}
+
+/// To follow other fields of an object that is still open, and close it.
+std::string closing_fields(const InputJson& object) { return "," + script_text(object).substr(1); }
+
+InputJson batch_data(const Path& folder, const Monitor& monitor) {
   const auto with_interval = [](std::span<const double> values) {
     const double mean = mean_of(values);
     const double half = half_width_95(values);
     return InputJson{{"mean", mean}, {"low", mean - half}, {"high", mean + half}};
   };
   InputJson jobs = InputJson::array();
-  for (const Result& result : read_results(folder)) {
+  for (const Result& result : read_results(folder, monitor)) {
     jobs.push_back({{"subject", result.subject},
                     {"method", result.method},
                     {"episodes", result.returns.size()},
@@ -30,9 +42,23 @@ InputJson batch_data(const Path& folder) {
   return {{"title", folder.string()}, {"jobs", std::move(jobs)}};
 }
 
-InputJson report_data(const Path& path, const std::optional<GridAxes>& grid) {
-  InputJson report = read_report(path);
-  InputJson data{{"title", result_of(report).subject}};
+/// Copies the episodes through as they are read.
+void write_report_data(const Path& path, const std::optional<GridAxes>& grid, const Monitor& monitor,
+                       const TextSink& write) {
+  write(R"({"report":{"episodes":[)");
+  std::string separator;
+  bool in_trace = false;
+  const auto step = [&](const InputJson& item) {
+    write((std::exchange(in_trace, true) ? "," : separator + R"({"trace":[)") + script_text(item));
+  };
+  const auto episode = [&](InputJson item) {
+    if (in_trace) item.erase("trace");
+    write(std::exchange(in_trace, false) ? "]" + closing_fields(item) : separator + script_text(item));
+    separator = ",";
+  };
+  auto [report, result] = read_report(path, monitor, {step, episode});
+  write("]" + closing_fields(report));
+  InputJson data{{"title", result.subject}};
   if (grid) {
     std::vector<std::string> variables;
     for (const InputJson& name : report["model"]["variables"]) {
@@ -45,25 +71,22 @@ InputJson report_data(const Path& path, const std::optional<GridAxes>& grid) {
     }
     data["grid"] = {{"x", grid->x}, {"y", grid->y}};
   }
-  data["report"] = std::move(report);
-  return data;
+  write(closing_fields(data));
 }
 
 }  // namespace
 
-std::string render_page(const Path& input, const std::optional<GridAxes>& grid) {
+void render_page(const Path& input, const std::optional<GridAxes>& grid, const Monitor& monitor,
+                 const TextSink& write) {
   constexpr std::string_view kPlaceholder = "\"DATA\"";
-  std::error_code ignored;
-  const InputJson data =
-      std::filesystem::is_directory(input, ignored) ? batch_data(input) : report_data(input, grid);
-  // Without a '<', no text can end the script element that holds the data. The page only ever shows it as
-  // text.
-  std::string escaped;
-  for (const char c : data.dump(-1, ' ', true, InputJson::error_handler_t::replace)) {
-    escaped += c == '<' ? std::string_view("\\u003c") : std::string_view(&c, 1);
+  const size_t at = kPageTemplate.find(kPlaceholder);
+  write(kPageTemplate.substr(0, at));
+  if (std::error_code ignored; std::filesystem::is_directory(input, ignored)) {
+    write(script_text(batch_data(input, monitor)));
+  } else {
+    write_report_data(input, grid, monitor, write);
   }
-  std::string page(kPageTemplate);
-  return page.replace(page.find(kPlaceholder), kPlaceholder.size(), escaped);
+  write(kPageTemplate.substr(at + kPlaceholder.size()));
 }
 
 }  // namespace pomshield

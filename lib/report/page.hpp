@@ -4,6 +4,7 @@
 #include <string>
 
 #include "lib/base/files.hpp"
+#include "lib/base/monitor.hpp"
 
 namespace pomshield {
 
@@ -13,6 +14,7 @@ struct GridAxes {
 };
 
 /// A report or a batch folder as one HTML page that needs no network.
-std::string render_page(const Path& input, const std::optional<GridAxes>& grid);
+void render_page(const Path& input, const std::optional<GridAxes>& grid, const Monitor& monitor,
+                 const TextSink& write);
 
 }  // namespace pomshield

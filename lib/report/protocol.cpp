@@ -2,6 +2,7 @@
 
 #include "lib/base/phrases.hpp"
 #include "lib/report/json.hpp"
+#include "lib/report/json_reader.hpp"
 
 namespace pomshield {
 namespace {
@@ -23,9 +24,13 @@ std::optional<Session::Observation> observation_field(const InputJson& request, 
   for (const auto& [name, value] : field->items()) {
     const auto declared = std::ranges::find(observables, name, &prism::NamedTerm::name);
     const bool may_be_bool = declared == observables.end() || declared->term->type == prism::Type::Bool;
+    if (value == "inf" || value == "-inf") {
+      observation[name] = value == "inf" ? HUGE_VAL : -HUGE_VAL;
+      continue;
+    }
     if (!value.is_number() && !(value.is_boolean() && may_be_bool)) {
       fail(ErrorKind::Request, "the value of '{:.100}' must be {}", name,
-           may_be_bool ? "true or false" : "a number");
+           may_be_bool ? "true or false" : R"(a number, "inf" or "-inf")");
     }
     observation[name] = value.is_boolean() ? prism::truth(value.get<bool>()) : value.get<double>();
   }
@@ -49,6 +54,18 @@ void carry_out(const InputJson& request, Session& session, const Model& model, J
   reply["allowed"] = session.allowed();
   reply["support_size"] = session.support_size();
   reply["done"] = session.done();
+  reply["may_be_done"] = session.may_be_done();
+  if (session.needs_observation()) {
+    reply["needs_observation"] = true;
+    reply["note"] =
+        "the initial states look different, so reset needs an observation; until then the answer is for all "
+        "of them at once";
+  }
+  if (session.is_past_goal()) {
+    reply["past_goal"] = true;
+    reply["note"] =
+        "this step is explained only by a run that went on past the goal, where nothing is guaranteed";
+  }
 }
 
 }  // namespace
@@ -57,7 +74,7 @@ std::string reply_to(std::string_view line, Session& session, const Model& model
   Json reply{{"ok", true}};
   std::string id;
   try {
-    const InputJson request = parse_json(Source("request", line), ErrorKind::Request);
+    const InputJson request = parse_json(Source("request", line), {ErrorKind::Request});
     if (!request.is_object())
       fail(ErrorKind::Request, R"(a request is a JSON object, such as {{"op": "allowed"}})");
     if (request.contains("id")) id = request["id"].dump();

@@ -4,9 +4,20 @@
 #include <string>
 #include <vector>
 
+#include "lib/base/files.hpp"
+#include "lib/base/monitor.hpp"
 #include "lib/report/json.hpp"
 
 namespace pomshield {
+
+/// A report's `specification`. The first release wrote no fingerprint.
+struct StoredTask {
+  std::string reach;
+  std::string avoid;
+  uint64_t reach_states = 0;
+  uint64_t avoid_states = 0;
+  std::string fingerprint;
+};
 
 /// What the episodes of one report came to.
 struct Result {
@@ -14,6 +25,7 @@ struct Result {
   std::string subject;  // The case, within a batch.
   std::string method;   // The point of the grid.
   std::string fingerprint;
+  StoredTask task;
   bool partial = false;
   std::vector<double> returns;  // Empty for a job without a report.
   std::vector<double> goals;    // 1 or 0 for each episode.
@@ -24,8 +36,18 @@ struct Result {
   double seconds_step_p90 = 0;
 };
 
-/// Throws unless the file is a report of a schema that this version reads.
-InputJson read_report(const Path& path);
-Result result_of(const InputJson& report);
+struct StoredReport {
+  InputJson head;  // All but the episodes.
+  Result result;
+};
+
+/// For a reader that wants the episodes. It gets an episode's steps first, and then the rest of it.
+struct EpisodeVisitor {
+  std::function<void(const InputJson&)> step;
+  std::function<void(const InputJson&)> episode;
+};
+
+/// Holds one step at a time. Throws unless the file is a report of a schema that this version reads.
+StoredReport read_report(const Path& path, const Monitor& monitor, const EpisodeVisitor& visitor = {});
 
 }  // namespace pomshield

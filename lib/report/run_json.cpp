@@ -1,107 +1,15 @@
 #include "lib/report/run_json.hpp"
 
-#include <numeric>
-
 #include "lib/report/maps.hpp"
 #include "lib/report/model_json.hpp"
 #include "lib/report/solve_json.hpp"
-#include "lib/report/statistics.hpp"
 
 namespace pomshield {
 namespace {
 
-template <class Enum>
-const char* pick(Enum value, std::initializer_list<const char*> names) {
-  return std::data(names)[static_cast<size_t>(value)];
-}
-
 template <class T>
 Json or_null(const std::optional<T>& value) {
   return value ? Json(*value) : Json();
-}
-
-Json belief_json(const Model& model, const Belief& belief) {
-  constexpr size_t kMostStates = 200;
-  std::vector<size_t> order(belief.support().size());
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, std::greater(), [&](size_t i) { return belief.probabilities()[i]; });
-  Json states = Json::array();
-  for (const size_t i : std::span(order).first(std::min(order.size(), kMostStates))) {
-    states.push_back(
-        {{"state", state_json(model, belief.support()[i])}, {"probability", belief.probabilities()[i]}});
-  }
-  return states;
-}
-
-Json step_json(const Model& model, const TraceStep& step) {
-  std::vector<ActionId> blocked;
-  std::ranges::set_difference(offered_actions(model.pomdp, step.belief.support()), step.allowed,
-                              std::back_inserter(blocked));
-  Json values = Json::object();
-  for (const auto& [action, value] : step.decision.values) values[model.name(action)] = value;
-  return {{"state", state_json(model, step.state)},
-          {"allowed", model.names(step.allowed)},
-          {"blocked", model.names(blocked)},
-          {"action", model.name(step.decision.action)},
-          {"reward", json_number(step.reward)},
-          {"decided_by", pick(step.decision.decider, {"only-action", "search", "controller"})},
-          {"values", std::move(values)},
-          {"support_size", step.belief.support().size()},
-          {"belief", belief_json(model, step.belief)}};
-}
-
-Json episode_json(const Model& model, const Episode& episode, bool trace) {
-  Json json{{"outcome", pick(episode.ending, {"goal", "step-limit", "stuck"})},
-            {"steps", episode.steps},
-            {"return", json_number(episode.total_return)},
-            {"unsafe_visits", episode.unsafe_visits},
-            {"controller_steps", episode.controller_steps},
-            {"undecided", episode.undecided},
-            {"final_state", state_json(model, episode.final_state)}};
-  if (trace) json["trace"] = Json::array();
-  for (const TraceStep& step : episode.trace) json["trace"].push_back(step_json(model, step));
-  return json;
-}
-
-Json summary_json(const Planner& planner, const Run& run) {
-  const auto total = [&](const auto& of) {
-    double sum = 0;
-    for (const Episode& episode : run.episodes) sum += static_cast<double>(std::invoke(of, episode));
-    return sum;
-  };
-  const auto ratio = [](double sum, double count) { return count > 0 ? sum / count : 0; };
-  std::vector<double> returns;
-  std::vector<double> steps;
-  std::vector<float> latencies;
-  for (const Episode& episode : run.episodes) {
-    returns.push_back(episode.total_return);
-    steps.push_back(static_cast<double>(episode.steps));
-    latencies.insert(latencies.end(), episode.step_seconds.begin(), episode.step_seconds.end());
-  }
-  std::ranges::sort(latencies);
-  const double seconds_searching = total(&Episode::seconds_searching);
-  const double simulated_steps = total([](const Episode& episode) { return episode.counts.steps; });
-  const double at_goal = total([](const Episode& episode) { return episode.ending == Ending::Goal; });
-  return {
-      {"episodes", run.episodes.size()},
-      {"goal_rate", json_number(ratio(at_goal, static_cast<double>(run.episodes.size())))},
-      {"unsafe_visits", json_number(total(&Episode::unsafe_visits))},
-      {"mean_return", mean_of(returns)},
-      {"return_ci95", half_width_95(returns)},
-      {"mean_steps", mean_of(steps)},
-      {"steps_ci95", half_width_95(steps)},
-      {"controller_steps", json_number(total(&Episode::controller_steps))},
-      {"undecided", json_number(total(&Episode::undecided))},
-      {"simulations", json_number(total([](const Episode& episode) { return episode.counts.simulations; }))},
-      {"simulated_steps", json_number(simulated_steps)},
-      {"seconds_per_step", ratio(seconds_searching, total(&Episode::searches))},
-      {"seconds_per_simulated_step", ratio(seconds_searching, simulated_steps)},
-      {"seconds_step_p50", percentile(latencies, 50)},
-      {"seconds_step_p90", percentile(latencies, 90)},
-      {"seconds_step_p99", percentile(latencies, 99)},
-      {"seconds_step_max", percentile(latencies, 100)},
-      {"seconds_prepare", planner.seconds_prepare()},
-      {"seconds_episodes", run.seconds}};
 }
 
 Json planner_settings(const Planner& planner, const RunOptions& run) {
@@ -153,13 +61,15 @@ Json begin_report(const Instance& instance, const SolveOptions& options, const S
           {"episodes", Json::array()}};
 }
 
-void add_run(Json& report, const Planner& planner, const RunOptions& options, const Run& run) {
-  report["partial"] = run.episodes.size() < options.episodes;
-  report["settings"].update(planner_settings(planner, options));
-  for (const Episode& episode : run.episodes)
-    report["episodes"].push_back(episode_json(planner.instance().model, episode, options.trace));
-  report["summary"] = summary_json(planner, run);
-  if (options.trace) report["maps"] = draw_maps(planner.instance().model, planner.problem());
+void add_run(Document& report, const Planner& planner, const RunOptions& options, const EpisodeLog& log,
+             double seconds) {
+  Json& json = report.json;
+  json["partial"] = log.size() < options.episodes;
+  json["settings"].update(planner_settings(planner, options));
+  json["summary"] = log.summary();
+  json["summary"].update({{"seconds_prepare", planner.seconds_prepare()}, {"seconds_episodes", seconds}});
+  report.episodes = log.text();
+  if (options.trace) json["maps"] = draw_maps(planner.instance().model, planner.problem());
 }
 
 }  // namespace pomshield

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "lib/plan/episodes.hpp"
+#include "lib/report/episode_log.hpp"
 #include "lib/report/json.hpp"
 
 namespace pomshield {
@@ -11,6 +12,7 @@ inline constexpr int kReportSchema = 1;
 Json begin_report(const Instance& instance, const SolveOptions& options, const Solution* solution);
 
 /// Adds the planner's settings, the episodes and their summary.
-void add_run(Json& report, const Planner& planner, const RunOptions& options, const Run& run);
+void add_run(Document& report, const Planner& planner, const RunOptions& options, const EpisodeLog& log,
+             double seconds);
 
 }  // namespace pomshield

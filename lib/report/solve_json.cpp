@@ -8,7 +8,8 @@ Json describe_specification(const Specification& specification) {
   return {{"reach", specification.reach},
           {"avoid", specification.avoid},
           {"reach_states", std::ranges::count(specification.roles, Role::Goal)},
-          {"avoid_states", std::ranges::count(specification.roles, Role::Avoid)}};
+          {"avoid_states", std::ranges::count(specification.roles, Role::Avoid)},
+          {"fingerprint", specification.fingerprint.hex()}};
 }
 
 Json describe_solution(const Instance& instance, const Solution& solution) {
@@ -38,8 +39,7 @@ Json describe_solution(const Instance& instance, const Solution& solution) {
 Json answer_query(const Instance& instance, Oracle& oracle, SupportView support, Budget& budget,
                   const Monitor& monitor) {
   const Model& model = instance.model;
-  const Verdict verdict = oracle.decide(support, budget);
-  const std::vector<ActionId> allowed = oracle.allowed_actions(support, budget);
+  const auto [verdict, allowed] = oracle.permission(support, budget);
   Json blocked = Json::array();
   for (const ActionId action : offered_actions(model.pomdp, support)) {
     if (std::ranges::binary_search(allowed, action)) continue;

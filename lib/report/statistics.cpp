@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
 #include <numeric>
 #include <vector>
@@ -30,8 +31,19 @@ double half_width_95(std::span<const double> values) {
   return quantile * std::sqrt(squares / freedom / (freedom + 1));
 }
 
-double percentile(std::span<const float> sorted, int percent) {
-  return sorted.empty() ? 0 : sorted[std::max<size_t>((sorted.size() * percent + 99) / 100, 1) - 1];
+void Latencies::add(float seconds) {
+  constexpr int kDroppedBits = 13;  // Leaves 10 of a float's 23.
+  Bin& bin = bins_[std::bit_cast<uint32_t>(seconds) >> kDroppedBits];
+  bin = {bin.count + 1, std::max(bin.largest, seconds)};
+  ++count_;
+}
+
+double Latencies::percentile(int percent) const {
+  uint64_t seen = 0;
+  for (const auto& [key, bin] : bins_) {
+    if (100 * (seen += bin.count) >= count_ * percent) return bin.largest;
+  }
+  return 0;
 }
 
 double p_value_lower(std::span<const double> base, std::span<const double> fresh,

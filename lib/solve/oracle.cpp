@@ -49,12 +49,24 @@ std::vector<MoveId> Oracle::allowed_moves(SupportId support, Budget& budget) {
   return allowed;
 }
 
-std::vector<ActionId> Oracle::allowed_actions(SupportView support, Budget& budget) {
-  std::vector<ActionId> actions;
-  if (support.empty()) return actions;
-  for (const MoveId move : allowed_moves(graph().intern(support), budget))
-    actions.push_back(graph().action(move));
-  return actions;
+Oracle::Permission Oracle::permission(SupportView states, Budget& budget) {
+  if (states.empty()) return {Verdict::Winning, {}};
+  if (look_alike(problem_.pomdp, states)) {
+    const SupportId support = graph().intern(states);
+    Permission permission{decide(support, budget), {}};
+    for (const MoveId move : allowed_moves(support, budget))
+      permission.actions.push_back(graph().action(move));
+    return permission;
+  }
+  Permission permission{Verdict::Losing, {}};
+  for (const ActionId action : problem_.safe_actions(states)) {
+    const Verdict verdict = all_winning(successor_supports(problem_, states, action),
+                                        [&](const Support& next) { return decide(next, budget); });
+    if (verdict == Verdict::Winning) permission.actions.push_back(action);
+    if (verdict == Verdict::Unknown) permission.verdict = verdict;
+  }
+  if (!permission.actions.empty()) permission.verdict = Verdict::Winning;
+  return permission;
 }
 
 bool Oracle::trim() {

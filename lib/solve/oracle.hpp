@@ -25,7 +25,14 @@ class Oracle {
 
   /// The moves that are proven to keep the agent winning. Never empty for a support that is winning.
   std::vector<MoveId> allowed_moves(SupportId support, Budget& budget);
-  std::vector<ActionId> allowed_actions(SupportView support, Budget& budget);
+
+  struct Permission {
+    Verdict verdict;
+    std::vector<ActionId> actions;
+  };
+  /// The verdict and the allowed actions. The states may look different, as starts do until they are
+  /// observed. Nothing then tells the agent later which it was in, so they count as one support.
+  Permission permission(SupportView states, Budget& budget);
 
   /// How many supports were asked about and left unknown.
   uint64_t undecided_count() const { return undecided_count_; }

@@ -16,6 +16,7 @@ SANITIZED = os.environ.get("POMSHIELD_SANITIZED") == "1"
 CORPUS = pathlib.Path(os.environ.get("POMSHIELD_CORPUS", ROOT.parent / "shared" / "corpus"))
 MODELS = ROOT / "models"
 TRAPS = ROOT / "tests" / "traps"
+FAULTS = ROOT / "tests" / "faults"
 ROOMS = MODELS / "four-rooms.prism"
 OBSTACLE = MODELS / "obstacle.prism"
 # Obstacle without sensors. From about N=20 it has more winning sets than the SAT fixpoint can finish.
@@ -88,6 +89,14 @@ class CommandTest(unittest.TestCase):
         self.assertRegex(error["message"], cause)
         self.assertEqual(set(error), {"kind", "message", "file", "line", "column"})
         return error
+
+    def talk(self, model, *requests, options=()):
+        lines = "\n".join(request if isinstance(request, str) else json.dumps(request) for request in requests)
+        done = self.execute(PROGRAM, "serve", model, *options, input=lines)
+        self.log = done.stderr
+        replies = [json.loads(line) for line in done.stdout.splitlines()]
+        self.assertEqual(len(replies), len(requests))
+        return replies
 
     def assert_safe_arrival(self, report):
         self.assertEqual((report["summary"]["goal_rate"], report["summary"]["unsafe_visits"]), (1, 0))

@@ -76,7 +76,7 @@ class Output(CommandTest):
 
 
 class Interrupts(CommandTest):
-    def interrupt_at(self, progress, *words):
+    def interrupt_at(self, progress, *words, by=signal.SIGINT):
         """Presses Ctrl-C once the progress line on a terminal shows `progress`."""
         terminal, its_end = pty.openpty()
         self.addCleanup(os.close, terminal)
@@ -86,7 +86,7 @@ class Interrupts(CommandTest):
             shown = b""
             while progress not in shown:
                 shown += os.read(terminal, 4096)
-            process.send_signal(signal.SIGINT)
+            process.send_signal(by)
             document = json.loads(process.stdout.read())
         self.assertEqual((process.returncode, document["error"]["kind"]), (130, "interrupted"))
         return document
@@ -96,6 +96,12 @@ class Interrupts(CommandTest):
         self.assertEqual((report["partial"], self.read("out.json")), (True, report))
         self.assertGreater(len(report["episodes"]), 0)
         self.assert_safe_arrival(report)
+
+    def test_sigterm_and_a_closed_terminal_keep_them_too(self):
+        for by in (signal.SIGTERM, signal.SIGHUP):
+            report = self.interrupt_at(b"left", "run", ROOMS, "--episodes", 1_000_000, by=by)
+            self.assertEqual(len(self.read("out.json")["episodes"]), report["summary"]["episodes"])
+            self.assertGreater(len(report["episodes"]), 0)
 
     def test_the_region_so_far_is_kept(self):
         model = [self.write("blind", BLIND), "-c", "N=40", "--region", "so-far"]

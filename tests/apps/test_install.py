@@ -3,7 +3,7 @@
 import re
 import sys
 
-from harness import PROGRAM, CommandTest, main, optimised_only
+from harness import FAULTS, PROGRAM, ROOT, CommandTest, main, optimised_only
 
 BUILD = PROGRAM.parent
 
@@ -29,6 +29,14 @@ class Installed(CommandTest):
         output = self.execute(self.folder / "embed/example", prefix / "share/pomshield/models/four-rooms.prism").stdout
         self.assertEqual(re.findall(r": (\w+)", output), ["east", "north", "south", "west"])
         self.assertIn("cannot read", self.execute(self.folder / "embed/example", "absent", code=1).stderr)
+
+    def test_the_header_keeps_the_promises_of_serve(self):
+        self.execute("cmake", "--install", BUILD, "--prefix", "prefix")
+        self.execute("cmake", "-S", ROOT / "tests/embed", "-B", "check", "-G", "Ninja", f"-DCMAKE_PREFIX_PATH={self.folder}/prefix")
+        self.execute("cmake", "--build", "check")
+        lines = self.execute(self.folder / "check/header_check", FAULTS).stdout.splitlines()
+        self.assertEqual(lines[:4], ["cliff long", "mixed 001 110", "hidden 1010", "infinite go"])
+        self.assertRegex(lines[4], r"nan-sign.prism:5:.*not a number")
 
     def test_the_debian_package(self):
         self.execute("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", self.folder)

@@ -1,10 +1,9 @@
 """serve, and the Python client with its examples."""
 
-import json
 import re
 import sys
 
-from harness import PROGRAM, ROOMS, ROOT, TRAPS, CommandTest, main, optimised_only
+from harness import ROOMS, ROOT, TRAPS, CommandTest, main, optimised_only
 
 
 def seen(room, bumped=False):
@@ -16,12 +15,6 @@ def step(action, observation):
 
 
 class Serve(CommandTest):
-    def talk(self, model, *requests, options=()):
-        lines = "\n".join(request if isinstance(request, str) else json.dumps(request) for request in requests)
-        replies = [json.loads(line) for line in self.execute(PROGRAM, "serve", model, *options, input=lines).stdout.splitlines()]
-        self.assertEqual(len(replies), len(requests))
-        return replies
-
     def test_it_agrees_with_query(self):
         replies = self.talk(ROOMS, {"op": "allowed", "id": 7}, step("east", seen(1)), step("south", seen(1)), {"op": "plan"})
         answers = self.pomshield("query", ROOMS, "--support", "row=1&col=1", "row=1&col>1&col<4", "row>1&row<4&col>1&col<4")["answers"]

@@ -10,9 +10,12 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
         read_file(POMSHIELD_SOURCE_DIR "/tests/traps/hidden-border.prism", fuzz::kLimits.file_bytes);
     Monitor monitor;
     const Source source("input", bytes);
-    const prism::Property property = prism::parse_property(source, fuzz::kLimits, monitor);
+    const prism::PropertyFile file = prism::parse_properties(source, fuzz::kLimits);
     const Model model = build_model(std::make_unique<Source>("model", kText), {}, fuzz::kLimits, monitor);
-    satisfying_states(model, property.reach.expr);
-    if (property.stay) satisfying_states(model, property.stay->expr);
+    for (const prism::Property& property : file.properties) {
+      if (property.refusal) continue;
+      if (property.reach) satisfying_states(model, property.reach->expr);
+      if (property.stay) satisfying_states(model, property.stay->expr);
+    }
   });
 }

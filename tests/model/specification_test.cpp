@@ -20,13 +20,13 @@ TEST(Specification, TakesItsDefaultsInOrder) {
   EXPECT_EQ(roles_under(fallbacks, {}), "A.G.");
   EXPECT_EQ(roles_under(fallbacks + R"(label "goal" = x=3; label "bad" = x=1;)", {}), ".A.G");
   EXPECT_EQ(roles_under(fallbacks + R"(label "bad" = x=1; label "avoid" = x>=2;)", {}), "..GA");
-  EXPECT_EQ(roles_under(fallbacks, {.avoid = "false"}), "..G.");
+  EXPECT_EQ(roles_under(fallbacks, {.avoid = {"false"}}), "..G.");
 }
 
 TEST(Specification, ReadsExpressionsAndProperties) {
   const std::string labels = R"(label "end" = x=3; label "ok" = x!=1; label "x" = false;)";
-  EXPECT_EQ(roles_under(labels, {.reach = "end", .avoid = "\"far\" | x=0"}), "A.AG");
-  EXPECT_EQ(roles_under(labels, {.reach = "\"deadlock\"", .avoid = "\"init\""}), "A..G");
+  EXPECT_EQ(roles_under(labels, {.reach = "end", .avoid = {"\"far\" | x=0"}}), "A.AG");
+  EXPECT_EQ(roles_under(labels, {.reach = "\"deadlock\"", .avoid = {"\"init\""}}), "A..G");
   for (const std::string head : {"Pmax=?", "Pmax>=1", "P>=1.0", "\"named\": Pmax = ?", "R=? [F x=0]; P>=1"}) {
     EXPECT_EQ(roles_under(labels, {.property = head + R"( [ "ok" U "end" ];)"}), ".A.G") << head;
     EXPECT_EQ(roles_under(labels, {.property = head + " [ F (x=2) ]"}), "..G.") << head;
@@ -42,7 +42,7 @@ TEST(Specification, RefusesWhatItCannotMean) {
       {{.property = "Pmin=? [F end]"}, "no almost-sure"},
       {{.property = "P>=0.9 [F end]"}, "no almost-sure"},
       {{.property = "Pmax=? [F<=5 end]"}, "step bounds"},
-      {{.property = "Pmax=? [G end]"}, "expected U"}};
+      {{.property = "Pmax=? [G end]"}, "no almost-sure"}};
   for (const auto& entry : cases) {
     EXPECT_THAT(error_from([&] { roles_under("label \"end\" = x=3;", entry.first); }).what(),
                 testing::HasSubstr(entry.second));

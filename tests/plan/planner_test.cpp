@@ -19,13 +19,17 @@ constexpr const char* kDoors = R"(
     rewards "prize" [left] side=1 : 100; [right] side=2 : 100; endrewards
     label "goal" = over;)";
 
+std::vector<Episode> episodes_of(const Planner& planner, uint64_t count, Monitor& monitor) {
+  std::vector<Episode> episodes;
+  run_episodes(planner, {.episodes = count, .trace = true}, monitor,
+               [&](const Episode& episode) { episodes.push_back(episode); });
+  return episodes;
+}
+
 std::vector<ActionValue> first_values(Case& tried, const PlanOptions& options) {
   const Solution solution = tried.solved();
   const Planner planner(tried.instance, &solution, options, tried.monitor);
-  return run_episodes(planner, {.episodes = 1, .trace = true}, tried.monitor)
-      .episodes.at(0)
-      .trace.at(0)
-      .decision.values;
+  return episodes_of(planner, 1, tried.monitor).at(0).trace.at(0).decision.values;
 }
 
 TEST(Pomcp, ConvergesToTheExactValuesWithEveryLeaf) {
@@ -94,8 +98,7 @@ std::string flaw_in_run(Case& tried, const TinyPomdp& tiny, const Solution& solu
                         const PlanOptions& options) {
   const BruteForce truth(tiny);
   const Planner planner(tried.instance, &solution, options, tried.monitor);
-  for (const Episode& episode :
-       run_episodes(planner, {.episodes = 2, .trace = true}, tried.monitor).episodes) {
+  for (const Episode& episode : episodes_of(planner, 2, tried.monitor)) {
     if (episode.ending != Ending::Goal || episode.unsafe_visits > 0)
       return "an episode was unsafe or did not arrive";
     for (const TraceStep& step : episode.trace) {

@@ -55,9 +55,10 @@ TEST(Statistics, MatchTextbookValues) {
   std::vector<double> many(21, 0);
   many[0] = 21;  // Its standard error is 1.
   EXPECT_NEAR(half_width_95(many), 2.086, 1e-3);
-  const std::vector<float> sorted{1, 2, 3, 4};
-  EXPECT_EQ(percentile(sorted, 50), 2);
-  EXPECT_EQ(percentile(sorted, 99), 4);
+  Latencies latencies;
+  for (const float seconds : {3.0F, 1.0F, 4.0F, 2.0F}) latencies.add(seconds);
+  EXPECT_EQ(latencies.percentile(50), 2);
+  EXPECT_EQ(latencies.percentile(99), 4);
 }
 
 TEST(Escape, KeepsTextText) {

@@ -76,7 +76,7 @@ TEST(Engines, AStarvedSearchSaysUnknownAndNeverAnythingWrong) {
       const Verdict verdict = oracle.decide(states, budget);
       if (verdict != Verdict::Unknown && (verdict == Verdict::Winning) != truth.wins(support))
         return "a wrong verdict";
-      if (verdict == Verdict::Winning && oracle.allowed_actions(states, budget).empty())
+      if (verdict == Verdict::Winning && oracle.permission(states, budget).actions.empty())
         return "winning without an action";
     }
     unknown += oracle.undecided_count();

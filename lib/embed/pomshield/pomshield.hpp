@@ -44,8 +44,15 @@ class __attribute__((visibility("default"))) Shield {
 
   /// Whether the goal is still proven reachable without risk. Only a blocked action can end that.
   bool winning();
-  /// Whether only goal states explain what was observed.
+  /// Whether only a run that has reached the goal explains what was observed.
   bool done() const;
+  /// Whether the goal may have been reached unseen. The guarantee ends there, so check before acting on.
+  bool may_be_done() const;
+  /// Whether the initial states look different, and `reset` has not been told which was seen. Until then
+  /// `allowed` and `winning` answer for all of them at once, and `plan` throws.
+  bool needs_observation() const;
+  /// What the program would have logged, such as a goal that cannot be seen.
+  const std::vector<std::string>& warnings() const;
   size_t support_size() const;
 
  private:

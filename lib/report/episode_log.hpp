@@ -1,0 +1,40 @@
+#pragma once
+
+#include "lib/plan/episodes.hpp"
+#include "lib/report/document.hpp"
+#include "lib/report/statistics.hpp"
+
+namespace pomshield {
+
+/// Takes episodes as they finish. It keeps their figures, and spools their text.
+class EpisodeLog {
+ public:
+  /// As many steps of the first episode as a terminal should show.
+  static constexpr size_t kPreviewSteps = 30;
+
+  /// Without a folder to spool to, the text is not kept.
+  EpisodeLog(const Model& model, bool trace, const std::optional<Path>& spool_folder);
+
+  void add(const Episode& episode);
+
+  size_t size() const { return returns_.size(); }
+  Json summary() const;
+  std::shared_ptr<const EpisodeText> text() const { return text_; }
+  /// The first episode, with its trace cut short. Null if there is none.
+  const Json& preview() const { return preview_; }
+
+ private:
+  void spool(const Episode& episode);
+
+  const Model& model_;
+  bool trace_;
+  std::shared_ptr<EpisodeText> text_;
+  Json preview_;
+  std::vector<double> returns_;
+  std::vector<double> steps_;
+  Latencies latencies_;
+  uint64_t at_goal_ = 0;
+  Episode totals_;
+};
+
+}  // namespace pomshield

@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.25)
+project(header_check LANGUAGES CXX)
+find_package(pomshield REQUIRED)
+add_executable(header_check header_check.cpp)
+target_link_libraries(header_check PRIVATE pomshield::pomshield)

@@ -1,0 +1,38 @@
+// Prints what the public header answers on the models in tests/faults. test_install.py reads it.
+#include <cmath>
+#include <iostream>
+#include <pomshield/pomshield.hpp>
+
+namespace {
+
+void report(const std::string& folder) {
+  const auto open = [&](const std::string& name, const std::string& avoid = "") {
+    return pomshield::Shield({folder + "/" + name + ".prism", "", "", avoid});
+  };
+  std::cout << "cliff " << open("cliff", "\"lava\"").allowed().at(0) << "\n";
+
+  pomshield::Shield mixed = open("mixed-start");
+  std::cout << "mixed " << mixed.winning() << mixed.allowed().size() << mixed.needs_observation();
+  mixed.reset(pomshield::Shield::Observation{{"o", 1}});
+  std::cout << " " << mixed.winning() << mixed.allowed().size() << mixed.needs_observation() << "\n";
+
+  pomshield::Shield hidden = open("past-hidden-goal");
+  std::cout << "hidden " << hidden.warnings().size() << hidden.may_be_done();
+  hidden.step("forward", {{"fell", 0}});
+  std::cout << hidden.may_be_done() << hidden.done() << "\n";
+
+  pomshield::Shield steep = open("inf-observable");
+  steep.step("go", {{"slope", HUGE_VAL}});
+  std::cout << "infinite " << steep.plan() << "\n";
+  open("nan-sign");
+}
+
+}  // namespace
+
+int main(int /*argc*/, char** argv) {
+  try {
+    report(argv[1]);
+  } catch (const std::exception& error) {
+    std::cout << error.what() << "\n";
+  }
+}
