@@ -5,21 +5,13 @@
 #include <string>
 #include <vector>
 
+#include "lib/policy/objective.hpp"
+
 namespace pomshield {
 
 enum class Pruning : uint8_t { Prior, OnTheFly };
 enum class BeliefKind : uint8_t { Exact, Particles };
 enum class Leaf : uint8_t { Auto, Rollout, Mdp };
-
-struct RewardOptions {
-  std::vector<std::string> rewards;
-  std::vector<std::string> costs;
-  double goal_reward = 1000;
-  std::optional<double> step_cost;
-  double avoid_cost = 5;
-
-  double resolved_step_cost() const { return step_cost.value_or(costs.empty() ? 1 : 0); }
-};
 
 /// What is absent is derived from the model; see `Tuning`.
 struct PlanOptions {

@@ -3,10 +3,11 @@
 #include <memory>
 #include <mutex>
 
-#include "lib/plan/objective.hpp"
 #include "lib/plan/pomcp.hpp"
 #include "lib/plan/support_product.hpp"
+#include "lib/policy/objective.hpp"
 #include "lib/solve/solver.hpp"
+#include "lib/plan/options.hpp"
 
 namespace pomshield {
 

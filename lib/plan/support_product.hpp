@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "lib/plan/decision_process.hpp"
-#include "lib/plan/objective.hpp"
+#include "lib/policy/objective.hpp"
 #include "lib/solve/oracle.hpp"
 
 namespace pomshield {

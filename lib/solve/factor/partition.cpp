@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "lib/solve/components.hpp"
+#include "lib/base/components.hpp"
 #include "parser/expression_parser.hpp"
 
 namespace pomshield {

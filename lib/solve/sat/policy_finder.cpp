@@ -1,6 +1,6 @@
 #include "lib/solve/sat/policy_finder.hpp"
 
-#include "lib/solve/components.hpp"
+#include "lib/base/components.hpp"
 
 namespace pomshield::sat {
 namespace {

@@ -1,12 +1,23 @@
 #pragma once
 
+#include <optional>
+#include <string>
 #include <vector>
 
 #include "lib/model/model.hpp"
 #include "lib/model/support.hpp"
-#include "lib/plan/options.hpp"
 
 namespace pomshield {
+
+struct RewardOptions {
+  std::vector<std::string> rewards;
+  std::vector<std::string> costs;
+  double goal_reward = 1000;
+  std::optional<double> step_cost;
+  double avoid_cost = 5;
+
+  double resolved_step_cost() const { return step_cost.value_or(costs.empty() ? 1 : 0); }
+};
 
 /// Throws for a reward structure that the model lacks. For failing before the solving starts.
 void check_reward_names(const Model& model, const RewardOptions& options);

@@ -1,4 +1,4 @@
-#include "lib/plan/objective.hpp"
+#include "lib/policy/objective.hpp"
 
 #include "lib/base/phrases.hpp"
 
