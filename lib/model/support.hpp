@@ -23,9 +23,14 @@ struct Task {
 using Support = std::vector<StateId>;
 using SupportView = std::span<const StateId>;
 
-/// The position of a state in a support that holds it.
+/// The position of a state in a support, or of the next larger if it is absent.
 inline size_t position_in(SupportView support, StateId state) {
-  return std::ranges::lower_bound(support, state) - support.begin();
+  if (support.empty()) return 0;
+  // Without a branch that could be mispredicted: this is the checker's inner loop.
+  size_t first = 0;
+  for (size_t left = support.size(); left > 1; left -= left / 2)
+    first += support[first + left / 2 - 1] < state ? left / 2 : 0;
+  return first + (support[first] < state ? 1 : 0);
 }
 
 inline bool look_alike(const Pomdp& pomdp, std::span<const StateId> states) {

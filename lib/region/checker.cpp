@@ -1,44 +1,87 @@
-// The one piece of code that the safety guarantee rests on. It shares nothing with the engines.
+// The one piece of code that the guarantees rest on. It shares nothing with the engines.
 //
 // The controller and the POMDP together form a finite Markov chain over (node, state) pairs. If no pair
 // holds an avoid state, every step from a pair ends in a pair or a goal, and every pair has a path to a
 // goal, then the chain reaches a goal with probability 1 and never an avoid state.
+//
+// Values add one rule: none exceeds the step's reward plus the expected next value. By induction, a value is
+// then at most the rewards of n steps plus the value that is left. That rest vanishes where runs end or are
+// discounted, and a chance of staying safe is at most 1. Where the payoff is a chance, a step may leave the
+// pairs, which counts as giving up.
 #include "lib/region/checker.hpp"
 
-#include <functional>
+#include <fmt/format.h>
+
+#include "lib/base/error.hpp"
 
 namespace pomshield {
+
 namespace {
 
 using Flaw = std::optional<std::string>;
+
 enum class CheckedPair : uint32_t {};
+using PairSet = IdVector<CheckedPair, bool>;
 
 class Checker {
  public:
-  Checker(const Task& task, std::span<const ControllerNode> nodes, const Region& trusted)
-      : task_(task), pomdp_(task.pomdp), nodes_(nodes), trusted_(trusted) {}
+  /// `payoff` is null for a region.
+  Checker(const Task& task, const Payoff* payoff, const NodeLookup& nodes)
+      : task_(task),
+        pomdp_(task.pomdp),
+        payoff_(payoff),
+        nodes_(nodes.nodes),
+        trusted_count_(nodes.earlier_count),
+        node_of_(nodes) {}
 
   Flaw run() {
+    if (Flaw flaw = check_steps()) return flaw;
+    return payoff_ == nullptr || payoff_->must_end() ? check_progress() : std::nullopt;
+  }
+
+  Flaw check_steps() {
     for (size_t i = 0; i < nodes_.size(); ++i) {
       if (const Flaw flaw = check_shape(nodes_[i])) return at_node(i, *flaw);
       first_pair_.push_back(first_pair_.back() + nodes_[i].states.size());
     }
     if (first_pair_.back() >= raw(kNo<CheckedPair>)) return "the certificate is too large to check";
-    arrives_.assign(first_pair_.back(), false);
+    ends_.assign(first_pair_.back(), false);
     for (size_t i = 0; i < nodes_.size(); ++i) {
-      for (const StateId state : nodes_[i].states) {
-        for (const ControllerMove& move : nodes_[i].moves) {
-          if (const Flaw flaw = check_step(state, move)) return at_node(i, *flaw);
-        }
+      for (size_t position = 0; position < nodes_[i].states.size(); ++position) {
+        if (const Flaw flaw = check_pair(nodes_[i], position)) return at_node(i, *flaw);
         steps_.close_row();
       }
     }
-    return check_progress();
+    return std::nullopt;
+  }
+
+  /// After `check_steps`: whether the start can lead to pairs that never end, and that always come back to a
+  /// surplus. The other pairs lose nothing, so the expected total grows without bound.
+  bool pays_for_ever(const ControllerMove& start) const {
+    constexpr double kBeyondRounding = 1e-9;
+    PairSet gains;
+    for (const ControllerNode& node : nodes_) {
+      for (size_t position = 0; position < node.states.size(); ++position)
+        gains.push_back(surplus_at(task_, *payoff_, node, position, node_of_) >
+                        kBeyondRounding * std::abs(node.values[position]));
+    }
+    PairSet stops = leading_to(std::move(gains));
+    for (const CheckedPair pair : stops.ids()) stops[pair] = ends_[pair] || !stops[pair];
+    PairSet pays = leading_to(std::move(stops));
+    pays.flip();
+    pays = leading_to(std::move(pays));
+    return std::ranges::any_of(pomdp_.initial_states(), [&](StateId state) {
+      const NodeId node = start.next(pomdp_.observation(state));
+      return !task_.is_goal(state) &&
+             pays[to_id<CheckedPair>(first_pair_[raw(node)] + position_in(nodes_[raw(node)].states, state))];
+    });
   }
 
  private:
+  bool may_give_up() const { return payoff_ != nullptr && payoff_->is_chance(); }
+
   std::string at_node(size_t index, const std::string& flaw) const {
-    return fmt::format("node {} {}", trusted_.node_count() + index, flaw);
+    return fmt::format("node {} {}", trusted_count_ + index, flaw);
   }
 
   Flaw check_shape(const ControllerNode& node) const {
@@ -55,6 +98,17 @@ class Checker {
         return fmt::format("holds state {}, which has another observation", raw(state));
       }
     }
+    if (Flaw flaw = check_moves(node)) return flaw;
+    if (payoff_ == nullptr) return std::nullopt;
+    const auto is_value = [&](double value) {
+      return payoff_->is_chance() ? value >= 0 && value <= 1 : std::isfinite(value);
+    };
+    if (node.values.size() != node.states.size() || !std::ranges::all_of(node.values, is_value))
+      return "lacks a value for a state, or has one that is out of range";
+    return std::nullopt;
+  }
+
+  Flaw check_moves(const ControllerNode& node) const {
     // An agent tells moves apart by their action alone, so it would never take the second of two.
     std::vector<ActionId> actions;
     for (const ControllerMove& move : node.moves) actions.push_back(move.action);
@@ -66,64 +120,80 @@ class Checker {
         return "does not list its successors in order";
       }
       for (const ControllerEdge& edge : move.edges) {
-        if (raw(edge.next) >= trusted_.node_count() + nodes_.size())
-          return "leads to a node that does not exist";
+        if (raw(edge.next) >= trusted_count_ + nodes_.size()) return "leads to a node that does not exist";
       }
     }
     return std::nullopt;
   }
 
-  /// Checks one move from the pair whose row of `steps_` is open, and records where it leads.
-  Flaw check_step(StateId state, const ControllerMove& move) {
-    const auto pair = to_id<CheckedPair>(steps_.size());
-    const ChoiceId choice = pomdp_.find_choice(state, move.action);
-    if (choice == kNo<ChoiceId>)
-      return fmt::format("plays an action that state {} does not offer", raw(state));
-    for (const StateId target : pomdp_.targets(choice)) {
-      if (task_.is_goal(target)) {
-        arrives_[pair] = true;
+  /// Checks the pair whose row of `steps_` is open, and records where it leads.
+  Flaw check_pair(const ControllerNode& node, size_t position) {
+    const StateId state = node.states[position];
+    for (const ControllerMove& move : node.moves) {
+      const ChoiceId choice = pomdp_.find_choice(state, move.action);
+      if (choice == kNo<ChoiceId>) {
+        if (!may_give_up()) return fmt::format("plays an action that state {} does not offer", raw(state));
+        end_here();
         continue;
       }
-      const NodeId next = move.next(pomdp_.observation(target));
-      if (next == kNo<NodeId>)
-        return fmt::format("has no successor for the step from state {} to {}", raw(state), raw(target));
-      const bool is_trusted = raw(next) < trusted_.node_count();
-      const size_t index = raw(next) - trusted_.node_count();
-      const Support& states = is_trusted ? trusted_[next].states : nodes_[index].states;
-      const auto found = std::ranges::lower_bound(states, target);
-      if (found == states.end() || *found != target) {
+      for (const StateId target : pomdp_.targets(choice)) {
+        if (follow(move, target)) continue;
+        const NodeId next = move.next(pomdp_.observation(target));
+        if (next == kNo<NodeId>)
+          return fmt::format("has no successor for the step from state {} to {}", raw(state), raw(target));
         return fmt::format("steps from state {} to {}, which node {} does not hold", raw(state), raw(target),
                            raw(next));
       }
-      if (is_trusted) {
-        arrives_[pair] = true;
-      } else {
-        steps_.append(to_id<CheckedPair>(first_pair_[index] + (found - states.begin())));
-      }
     }
-    return std::nullopt;
+    if (payoff_ == nullptr) return std::nullopt;
+    if (node.values[position] <= payoff_->of_giving_up()) end_here();
+    if (surplus_at(task_, *payoff_, node, position, node_of_) >= 0) return std::nullopt;
+    return fmt::format("claims {} in state {}, which is more than its step earns", node.values[position],
+                       raw(state));
   }
 
-  Flaw check_progress() {
+  void end_here() { ends_[to_id<CheckedPair>(steps_.size())] = true; }
+
+  /// False if the step leaves the controller, and must not.
+  bool follow(const ControllerMove& move, StateId target) {
+    const NodeId next = task_.is_goal(target) ? kNo<NodeId> : move.next(pomdp_.observation(target));
+    const SupportView states = next == kNo<NodeId> ? SupportView() : node_of_(next).states;
+    const size_t position = position_in(states, target);
+    const bool is_held = position < states.size() && states[position] == target;
+    if (is_held && raw(next) >= trusted_count_) {
+      steps_.append(to_id<CheckedPair>(first_pair_[raw(next) - trusted_count_] + position));
+    } else {
+      end_here();
+    }
+    return is_held || task_.is_goal(target) || may_give_up();
+  }
+
+  /// The pairs that have a path into the set.
+  PairSet leading_to(PairSet set) const {
     const auto sources = Rows<CheckedPair, CheckedPair>::grouped(steps_.size(), [&](const auto& emit) {
       for (const CheckedPair from : steps_.ids()) {
         for (const CheckedPair to : steps_[from]) emit(to, from);
       }
     });
     std::vector<CheckedPair> pending;
-    for (const CheckedPair pair : arrives_.ids()) {
-      if (arrives_[pair]) pending.push_back(pair);
+    for (const CheckedPair pair : set.ids()) {
+      if (set[pair]) pending.push_back(pair);
     }
     while (!pending.empty()) {
       const CheckedPair pair = pending.back();
       pending.pop_back();
       for (const CheckedPair source : sources[pair]) {
-        if (!arrives_[source]) pending.push_back(source);
-        arrives_[source] = true;
+        if (!set[source]) pending.push_back(source);
+        set[source] = true;
       }
     }
-    const auto stuck = static_cast<size_t>(std::ranges::find(arrives_, false) - arrives_.begin());
-    if (stuck == arrives_.size()) return std::nullopt;
+    return set;
+  }
+
+  Flaw check_progress() const {
+    const PairSet arrives = leading_to(ends_);
+    const auto stuck = static_cast<size_t>(std::ranges::find(arrives, false) - arrives.begin());
+    if (stuck == arrives.size()) return std::nullopt;
     const size_t index = std::ranges::upper_bound(first_pair_, stuck) - first_pair_.begin() - 1;
     return at_node(index, fmt::format("never reaches the goal from state {}",
                                       raw(nodes_[index].states[stuck - first_pair_[index]])));
@@ -131,18 +201,82 @@ class Checker {
 
   const Task& task_;
   const Pomdp& pomdp_;
+  const Payoff* payoff_;
   std::span<const ControllerNode> nodes_;
-  const Region& trusted_;
+  size_t trusted_count_;
+  NodeLookup node_of_;
   std::vector<size_t> first_pair_{0};
   Rows<CheckedPair, CheckedPair> steps_;
-  IdVector<CheckedPair, bool> arrives_;
+  PairSet ends_;  // A step from there may reach a goal or a trusted node, or give up.
 };
+
+double value_after(const Task& task, const Payoff& payoff, const ControllerMove& move, StateId target,
+                   const NodeLookup& node_of) {
+  if (task.is_goal(target)) return payoff.at_goal();
+  const NodeId next = move.next(task.pomdp.observation(target));
+  return next == kNo<NodeId> ? payoff.of_giving_up() : node_of(next).value_of(target, payoff.of_giving_up());
+}
+
+double start_value(const Task& task, const Payoff& payoff, const ValuedController& controller) {
+  const NodeLookup node_of{controller.nodes};
+  double sum = 0;
+  for (const StateId state : task.pomdp.initial_states())
+    sum += value_after(task, payoff, controller.start, state, node_of);
+  return sum / static_cast<double>(task.pomdp.initial_states().size());
+}
+
+Flaw check_start(const Task& task, const Payoff& payoff, const ValuedController& controller) {
+  const std::vector<ControllerEdge>& edges = controller.start.edges;
+  if (std::ranges::adjacent_find(edges, std::greater_equal(), &ControllerEdge::observation) != edges.end() ||
+      std::ranges::any_of(edges,
+                          [&](ControllerEdge edge) { return raw(edge.next) >= controller.nodes.size(); }))
+    return "its starts are out of order, or name a node that does not exist";
+  if (start_value(task, payoff, controller) == -HUGE_VAL) return "it has no plan for an initial state";
+  return std::nullopt;
+}
+
+Flaw check_loop(const Task& task, const Payoff& payoff, const PayingLoop& loop,
+                std::span<const ControllerNode> policy) {
+  const std::vector<ControllerNode>& nodes = loop.controller.nodes;
+  if (payoff.kind != Payoff::Kind::Total || loop.exits.size() != nodes.size()) return "it is malformed";
+  Checker checker(task, &payoff, {nodes});
+  if (Flaw flaw = checker.check_steps()) return flaw;
+  if (Flaw flaw = check_start(task, payoff, loop.controller)) return flaw;
+  for (size_t i = 0; i < nodes.size(); ++i) {
+    if (raw(loop.exits[i]) >= policy.size() ||
+        !std::ranges::includes(policy[raw(loop.exits[i])].states, nodes[i].states))
+      return fmt::format("node {} cannot hand over to the policy", i);
+  }
+  return checker.pays_for_ever(loop.controller.start) ? Flaw() : "it does not pay for ever";
+}
 
 }  // namespace
 
+double surplus_at(const Task& task, const Payoff& payoff, const ControllerNode& node, size_t position,
+                  const NodeLookup& node_of) {
+  const double claimed = node.values[position];
+  double surplus = 0;
+  for (const ControllerMove& move : node.moves) {
+    const ChoiceId choice = task.pomdp.find_choice(node.states[position], move.action);
+    if (choice == kNo<ChoiceId>) {
+      surplus += payoff.of_giving_up() - claimed;
+      continue;
+    }
+    // As differences, so that a small reward is not lost beside a large value, and so that probabilities
+    // which sum to a little more than 1 earn nothing by it.
+    const double gain = task.pomdp.expectation(choice, [&](StateId target) {
+      return payoff.reward(choice) +
+             (payoff.discount * value_after(task, payoff, move, target, node_of) - claimed);
+    });
+    surplus += gain / task.pomdp.expectation(choice, [](StateId /*target*/) { return 1.0; });
+  }
+  return surplus / static_cast<double>(node.moves.size());
+}
+
 std::optional<std::string> find_flaw(const Task& task, std::span<const ControllerNode> nodes,
                                      const Region& trusted) {
-  return Checker(task, nodes, trusted).run();
+  const auto earlier = [&](NodeId id) -> const ControllerNode& { return trusted[id]; };
+  return Checker(task, nullptr, {nodes, trusted.node_count(), earlier}).run();
 }
 
 void require_sound(const Task& task, std::span<const ControllerNode> nodes, const Region& trusted) {
@@ -150,6 +284,22 @@ void require_sound(const Task& task, std::span<const ControllerNode> nodes, cons
     fail(ErrorKind::System, "internal error: a new region failed its certificate check and is not used: {}",
          *flaw);
   }
+}
+
+std::optional<std::string> find_flaw(const Task& task, const Payoff& payoff, const NodeLookup& nodes) {
+  return Checker(task, &payoff, nodes).run();
+}
+
+std::optional<std::string> find_flaw(const Task& task, const Payoff& payoff, const Policy& policy) {
+  if (Flaw flaw = find_flaw(task, payoff, NodeLookup{policy.controller.nodes})) return flaw;
+  if (Flaw flaw = check_start(task, payoff, policy.controller)) return flaw;
+  const Flaw flaw =
+      policy.loop ? check_loop(task, payoff, *policy.loop, policy.controller.nodes) : std::nullopt;
+  return flaw ? Flaw("in its paying loop, " + *flaw) : std::nullopt;
+}
+
+double value_at_start(const Task& task, const Payoff& payoff, const Policy& policy) {
+  return policy.loop ? HUGE_VAL : start_value(task, payoff, policy.controller);
 }
 
 }  // namespace pomshield

@@ -4,6 +4,8 @@
 #include <span>
 #include <string>
 
+#include "lib/region/payoff.hpp"
+#include "lib/region/policy.hpp"
 #include "lib/region/region.hpp"
 
 namespace pomshield {
@@ -15,5 +17,19 @@ std::optional<std::string> find_flaw(const Task& task, std::span<const Controlle
 
 /// For nodes that an engine has just made, where a flaw is an internal error.
 void require_sound(const Task& task, std::span<const ControllerNode> nodes, const Region& trusted = {});
+
+/// The same for nodes with values, where the earlier ones have passed before. Nothing means that each node
+/// earns at least its values.
+std::optional<std::string> find_flaw(const Task& task, const Payoff& payoff, const NodeLookup& nodes);
+
+std::optional<std::string> find_flaw(const Task& task, const Payoff& payoff, const Policy& policy);
+
+/// What a policy that has passed earns at least, when each initial state is equally likely.
+double value_at_start(const Task& task, const Payoff& payoff, const Policy& policy);
+
+/// By how much one step from a node's state, and the values after it, exceed the value that is claimed
+/// there. The rule for values is that this is not negative.
+double surplus_at(const Task& task, const Payoff& payoff, const ControllerNode& node, size_t position,
+                  const NodeLookup& node_of);
 
 }  // namespace pomshield

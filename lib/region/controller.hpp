@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <functional>
 #include <vector>
 
 #include "lib/model/support.hpp"
@@ -36,6 +37,14 @@ struct ControllerNode {
   ObservationId observation;
   Support states;
   std::vector<ControllerMove> moves;
+  /// In a policy: for each state, what the controller earns from there at least. Empty in a region.
+  std::vector<double> values;
+
+  /// `absent` if the node does not hold the state.
+  double value_of(StateId state, double absent) const {
+    const size_t position = position_in(states, state);
+    return position < states.size() && states[position] == state ? values[position] : absent;
+  }
 
   bool operator==(const ControllerNode&) const = default;
 };
@@ -49,5 +58,16 @@ void renumber_edges(std::vector<ControllerNode>& nodes, const Renumber& renumber
     }
   }
 }
+
+/// Finds nodes by id: first `earlier_count` from elsewhere, and then `nodes`.
+struct NodeLookup {
+  const ControllerNode& operator()(NodeId id) const {
+    return raw(id) < earlier_count ? earlier(id) : nodes[raw(id) - earlier_count];
+  }
+
+  std::span<const ControllerNode> nodes;
+  size_t earlier_count = 0;
+  std::function<const ControllerNode&(NodeId)> earlier;
+};
 
 }  // namespace pomshield
