@@ -10,9 +10,9 @@ namespace pomshield {
 enum class ComponentId : uint32_t {};
 
 /// The strongly connected components of a graph, each after all that it can reach (Tarjan, without
-/// recursion).
-template <TypedId Vertex>
-Rows<ComponentId, Vertex> strong_components(const Rows<Vertex, Vertex>& successors) {
+/// recursion). The graph is read like `Rows<Vertex, Vertex>`.
+template <class Graph, TypedId Vertex = decltype(*std::declval<Graph>().ids().begin())>
+Rows<ComponentId, Vertex> strong_components(const Graph& successors) {
   constexpr uint32_t kDone = UINT32_MAX;
   struct Visit {
     Vertex vertex;

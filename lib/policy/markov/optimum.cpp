@@ -1,0 +1,266 @@
+// Two things keep a bound sound. One step of value iteration on upper bounds gives upper bounds. And values
+// that no option can improve on are upper bounds for every policy that ends, wherever they came from. So
+// policy iteration is free to guess, and its guess counts only once it has passed that test.
+//
+// A loop that is free would hold its own bound up for ever, so each is first merged into one vertex.
+#include "lib/policy/markov/optimum.hpp"
+
+#include "lib/policy/markov/chain.hpp"
+#include "lib/policy/markov/end_components.hpp"
+#include "lib/policy/markov/iteration.hpp"
+
+namespace pomshield {
+
+namespace {
+
+/// Of the largest value, for each step. It is well above the chain's own slack, so a guess comes out high.
+constexpr double kGuessBonus = 1e-9;
+
+/// Bounds one strongly connected process.
+class LoopBounder {
+ public:
+  LoopBounder(const Process& loop, double endless, VertexValues& bounds, Budget& budget)
+      : loop_(loop), endless_(endless), bounds_(bounds), budget_(budget) {}
+
+  void run() {
+    constexpr int kFirstSweeps = 8;
+    constexpr int kLastSweeps = 300;
+    cap();
+    if (descend(kFirstSweeps)) return;
+    while (!choose_ways_out()) {
+    }
+    // A bonus makes a loop whose rewards cancel out look as if it paid, so it is tried without one too.
+    const IdVector<Vertex, Option> ways_out = chosen_;
+    for (const double bonus : {kGuessBonus, 0.0}) {
+      chosen_ = ways_out;
+      if (guess(bonus)) return;
+    }
+    descend(kLastSweeps);
+  }
+
+ private:
+  double value_of(Vertex vertex, Option option, const VertexValues& values) const {
+    return value_of_repeating(loop_, vertex, option, values, endless_);
+  }
+
+  /// Unless an option pays without a chance of leaving, nothing beats the best rate at which one leaves.
+  void cap() {
+    double most = endless_;
+    for (const Option option : IdRange<Option>{0, static_cast<uint32_t>(loop_.option_count())}) {
+      if (loop_.leak(option) > 0) most = std::max(most, loop_.reward(option) / loop_.leak(option));
+      if (loop_.leak(option) == 0 && loop_.reward(option) > 0) return;
+    }
+    for (double& bound : bounds_) bound = std::min(bound, most);
+  }
+
+  /// Value iteration from above. Returns whether it came to rest on finite values.
+  bool descend(int sweeps) {
+    for (bool changed = true; sweeps-- > 0 && !budget_.exhausted();) {
+      changed = false;
+      budget_.spend(loop_.step_count() + loop_.option_count());
+      for (const Vertex vertex : loop_.ids()) {
+        double best = -HUGE_VAL;
+        for (const Option option : loop_.options(vertex))
+          best = std::max(best, value_of(vertex, option, bounds_));
+        changed = changed || best < bounds_[vertex];
+        bounds_[vertex] = std::min(bounds_[vertex], best);
+      }
+      if (!changed) return std::ranges::find(bounds_, HUGE_VAL) == bounds_.end();
+    }
+    return false;
+  }
+
+  bool is_lost(Option option) const {
+    return loop_.reward(option) == -HUGE_VAL ||
+           std::ranges::any_of(loop_.targets(option),
+                               [&](Vertex target) { return bounds_[target] == -HUGE_VAL; });
+  }
+
+  /// Gives the vertex the option that most likely ends, or leads to a vertex that has one already.
+  void choose_way_out(Vertex vertex) {
+    double most = 0;
+    Option best = kNo<Option>;
+    for (const Option option : loop_.options(vertex)) {
+      double chance = loop_.leak(option);
+      loop_.for_each_step(option, [&](Vertex target, double probability) {
+        chance += chosen_[target] == kNo<Option> ? 0 : probability;
+      });
+      if (chance <= most || is_lost(option)) continue;
+      most = chance;
+      best = option;
+    }
+    if ((chosen_[vertex] = best) != kNo<Option>) order_.push_back(vertex);
+  }
+
+  /// Finds a policy that ends. False if some vertices turned out to have none, which calls for another look.
+  bool choose_ways_out() {
+    const auto sources = Rows<Vertex, Vertex>::grouped(loop_.size(), [&](const auto& emit) {
+      for (const Vertex vertex : loop_.ids()) {
+        for (const Vertex target : loop_[vertex]) emit(target, vertex);
+      }
+    });
+    budget_.spend(6 * loop_.step_count());
+    chosen_.assign(loop_.size(), kNo<Option>);
+    order_.clear();
+    for (const Vertex vertex : loop_.ids()) {
+      for (const Option option : loop_.options(vertex)) {
+        if (loop_.leak(option) > 0 && chosen_[vertex] == kNo<Option>) choose_way_out(vertex);
+      }
+    }
+    for (size_t next = 0; next < order_.size(); ++next) {  // NOLINT(modernize-loop-convert)
+      for (const Vertex source : sources[order_[next]]) {
+        if (chosen_[source] == kNo<Option>) choose_way_out(source);
+      }
+    }
+    bool is_settled = true;
+    for (const Vertex vertex : loop_.ids()) {
+      if (chosen_[vertex] != kNo<Option> || bounds_[vertex] <= endless_) continue;
+      bounds_[vertex] = endless_;
+      is_settled = false;
+    }
+    return is_settled;
+  }
+
+  /// False if the chosen policy never ends from somewhere, which only a loop that pays can bring about.
+  bool evaluate(double bonus, VertexValues& values) {
+    constexpr double kUnsolved = -1e200;
+    Process chain;
+    for (const Vertex vertex : loop_.ids()) {
+      const Option option = chosen_[vertex];
+      if (option != kNo<Option>)
+        loop_.for_each_step(option,
+                            [&](Vertex target, double probability) { chain.add_step(target, probability); });
+      chain.close_option(option == kNo<Option> ? bounds_[vertex] : loop_.reward(option) + bonus,
+                         option == kNo<Option> ? 1 : loop_.leak(option));
+      chain.close_vertex();
+    }
+    VertexValues solved = values;
+    if (evaluate_chain(chain, {-HUGE_VAL, kUnsolved}, solved, budget_).is_complete)
+      values = std::move(solved);
+    return std::ranges::all_of(order_, [&](Vertex vertex) { return std::isfinite(values[vertex]); });
+  }
+
+  /// One sweep of choosing. Returns the largest rise.
+  double improve(double bonus, VertexValues& values) {
+    budget_.spend(loop_.step_count() + loop_.option_count());
+    double largest = 0;
+    for (const Vertex vertex : order_) {
+      const double before = values[vertex];
+      for (const Option option : loop_.options(vertex)) {
+        const double value = value_of(vertex, option, values) + bonus;
+        if (value <= values[vertex]) continue;
+        values[vertex] = value;
+        if (value > before + bonus / 4) chosen_[vertex] = option;
+      }
+      largest = std::max(largest, values[vertex] - before);
+    }
+    return largest;
+  }
+
+  bool guess(double relative_bonus) {
+    constexpr int kMostRounds = 40;
+    constexpr int kSweepsInARound = 24;  // About the cost of one evaluation.
+    VertexValues values(loop_.size());
+    for (const Vertex vertex : loop_.ids())
+      values[vertex] = chosen_[vertex] == kNo<Option> ? bounds_[vertex] : 0;
+    double bonus = 0;
+    for (int round = 0; round < kMostRounds && !budget_.exhausted(); ++round) {
+      if (!evaluate(bonus, values)) return false;
+      for (int sweep = 0; sweep < kSweepsInARound; ++sweep) {
+        double size = 0;
+        for (const Vertex vertex : order_) size = std::max(size, std::abs(values[vertex]));
+        // Values that carry a much larger bonus would pass too, but be loose.
+        if (bonus > 16 * relative_bonus * size) {
+          bonus = relative_bonus * size;
+          break;
+        }
+        bonus = std::max(bonus, relative_bonus * size);
+        const double rise = improve(bonus, values);
+        if (rise == HUGE_VAL) return false;
+        if (rise > bonus / 2) continue;
+        if (improve(0, values) > 0) break;  // The test that makes it sound.
+        for (const Vertex vertex : order_) bounds_[vertex] = std::min(bounds_[vertex], values[vertex]);
+        return true;
+      }
+    }
+    return false;
+  }
+
+  const Process& loop_;
+  double endless_;
+  VertexValues& bounds_;
+  Budget& budget_;
+  IdVector<Vertex, Option> chosen_;
+  std::vector<Vertex> order_;  // Those with a way out, the nearest first.
+};
+
+/// The component as a process of its own. `local` numbers its vertices, and no others.
+Process component_alone(const Process& process, std::span<const Vertex> component,
+                        const IdVector<Vertex, Vertex>& local, const VertexValues& bounds, double endless) {
+  Process loop;
+  for (const Vertex vertex : component) {
+    for (const Option option : process.options(vertex)) {
+      if (std::ranges::all_of(process.targets(option), [&](Vertex target) { return target == vertex; })) {
+        loop.close_option(value_of_repeating(process, vertex, option, bounds, endless), 1);
+        continue;
+      }
+      double earned = process.reward(option);
+      double leak = process.leak(option);
+      process.for_each_step(option, [&](Vertex target, double probability) {
+        if (local[target] != kNo<Vertex>) return loop.add_step(local[target], probability);
+        earned += probability * bounds[target];
+        leak += probability;
+      });
+      loop.close_option(std::isnan(earned) ? -HUGE_VAL : earned, leak);
+    }
+    loop.close_vertex();
+  }
+  return loop;
+}
+
+void tighten_by_components(const Process& process, double endless, VertexValues& bounds, Budget& budget) {
+  budget.spend(4 * (process.step_count() + process.size()));
+  const auto components = strong_components(process);
+  IdVector<Vertex, Vertex> local(process.size(), kNo<Vertex>);
+  for (const ComponentId id : components.ids()) {
+    const std::span<const Vertex> component = components[id];
+    if (component.size() == 1) {
+      double best = -HUGE_VAL;
+      for (const Option option : process.options(component[0]))
+        best = std::max(best, value_of_repeating(process, component[0], option, bounds, endless));
+      bounds[component[0]] = std::min(bounds[component[0]], best);
+      continue;
+    }
+    VertexValues own;
+    for (const Vertex vertex : component) local[vertex] = own.add(bounds[vertex]);
+    LoopBounder(component_alone(process, component, local, bounds, endless), endless, own, budget).run();
+    for (const Vertex vertex : component) bounds[vertex] = own[std::exchange(local[vertex], kNo<Vertex>)];
+  }
+}
+
+}  // namespace
+
+void tighten_bounds(const Process& process, double endless, VertexValues& bounds, Budget& budget) {
+  const EndComponents free = find_end_components(process, Using::FreeOptions, budget);
+  if (free.members.size() == process.size()) return tighten_by_components(process, endless, bounds, budget);
+  const auto merged_as = [&](Vertex vertex) { return to_id<Vertex>(raw(free.component_of[vertex])); };
+  Process merged;
+  VertexValues merged_bounds(free.members.size(), HUGE_VAL);
+  for (const ComponentId component : free.members.ids()) {
+    for (const Vertex vertex : free.members[component]) {
+      // Each can reach the others for free, so they are worth the same.
+      merged_bounds[merged_as(vertex)] = std::min(merged_bounds[merged_as(vertex)], bounds[vertex]);
+      for (const Option option : process.options(vertex)) {
+        process.for_each_step(option, [&](Vertex target, double probability) {
+          merged.add_step(merged_as(target), probability);
+        });
+        merged.close_option(process.reward(option), process.leak(option));
+      }
+    }
+    merged.close_vertex();
+  }
+  tighten_by_components(merged, endless, merged_bounds, budget);
+  for (const Vertex vertex : process.ids()) bounds[vertex] = merged_bounds[merged_as(vertex)];
+}
+
+}  // namespace pomshield
