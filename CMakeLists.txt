@@ -61,7 +61,7 @@ target_link_libraries(pomshield_core
   PUBLIC fmt::fmt nlohmann_json::nlohmann_json tsl::robin_map Threads::Threads
   PRIVATE ${CRYPTOMINISAT_LIBRARY} ${XXHASH_LIBRARY})
 
-foreach(part style.css elements.js map.js replay.js batch.js)
+foreach(part style.css elements.js map.js replay.js batch.js bounds.js)
   string(MAKE_C_IDENTIFIER ${part} name)
   file(READ lib/report/page/${part} PAGE_${name})
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS lib/report/page/${part})

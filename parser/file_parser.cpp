@@ -13,6 +13,39 @@ constexpr auto kOtherModelTypes = std::to_array<std::string_view>(
     {"dtmc", "ctmc", "ctmdp", "pta", "popta", "ma", "smg", "csg", "tsg", "tptg", "lts", "idtmc", "imdp",
      "ipomdp", "probabilistic", "stochastic"});
 
+syntax::Name read_name(Lexer& lexer, std::string_view what) {
+  const Token token = lexer.expect_name(what);
+  return {token.text, token.at};
+}
+
+syntax::Name read_quotable_name(Lexer& lexer, std::string_view what) {
+  if (lexer.peek().kind != TokenKind::Quoted) return read_name(lexer, what);
+  const Token token = lexer.take();
+  return {token.text, token.at};
+}
+
+syntax::Definition read_definition(syntax::Name name, Lexer& lexer, ExpressionParser& expressions) {
+  lexer.expect("=");
+  syntax::Definition definition{name, expressions.parse()};
+  lexer.expect(";");
+  return definition;
+}
+
+syntax::Constant read_constant(Lexer& lexer, ExpressionParser& expressions) {
+  syntax::Constant constant;
+  if (lexer.accept("double")) {
+    constant.type = Type::Real;
+  } else if (lexer.accept("bool")) {
+    constant.type = Type::Bool;
+  } else {
+    lexer.accept("int");
+  }
+  constant.name = read_name(lexer, "the name of a constant");
+  if (lexer.accept("=")) constant.value = expressions.parse();
+  lexer.expect(";");
+  return constant;
+}
+
 class FileParser {
  public:
   FileParser(const Source& source, const Limits& limits, const Monitor& monitor)
@@ -32,17 +65,13 @@ class FileParser {
  private:
   void parse_item() {
     const Token token = lexer_.peek();
+    if (accept_definition(lexer_, expressions_, file_)) return;
     if (lexer_.accept("pomdp") || lexer_.accept("mdp") || lexer_.accept("nondeterministic")) {
       if (!type_.empty()) fail_at(token.at, ErrorKind::Syntax, "the model type is given twice");
       type_ = token.text;
-    } else if (lexer_.accept("const")) {
-      parse_constant();
-    } else if (lexer_.accept("formula")) {
-      file_.formulas.push_back(parse_definition(plain_name("the name of a formula")));
-    } else if (lexer_.accept("label")) {
-      file_.labels.push_back(parse_definition(quotable_name("the name of a label")));
     } else if (lexer_.accept("observable")) {
-      file_.observables.push_back(parse_definition(quotable_name("the name of an observable")));
+      file_.observables.push_back(
+          read_definition(read_quotable_name(lexer_, "the name of an observable"), lexer_, expressions_));
     } else if (lexer_.accept("observables")) {
       parse_observables();
     } else if (lexer_.accept("global")) {
@@ -77,38 +106,7 @@ class FileParser {
                          suggestion(token.text, keywords));
   }
 
-  syntax::Name plain_name(std::string_view what) {
-    const Token token = lexer_.expect_name(what);
-    return {token.text, token.at};
-  }
-
-  syntax::Name quotable_name(std::string_view what) {
-    if (lexer_.peek().kind != TokenKind::Quoted) return plain_name(what);
-    const Token token = lexer_.take();
-    return {token.text, token.at};
-  }
-
-  syntax::Definition parse_definition(syntax::Name name) {
-    lexer_.expect("=");
-    syntax::Definition definition{name, expressions_.parse()};
-    lexer_.expect(";");
-    return definition;
-  }
-
-  void parse_constant() {
-    syntax::Constant constant;
-    if (lexer_.accept("double")) {
-      constant.type = Type::Real;
-    } else if (lexer_.accept("bool")) {
-      constant.type = Type::Bool;
-    } else {
-      lexer_.accept("int");
-    }
-    constant.name = plain_name("the name of a constant");
-    if (lexer_.accept("=")) constant.value = expressions_.parse();
-    lexer_.expect(";");
-    file_.constants.push_back(std::move(constant));
-  }
+  syntax::Name plain_name(std::string_view what) { return read_name(lexer_, what); }
 
   void parse_observables() {
     while (!lexer_.accept("endobservables")) {
@@ -252,6 +250,20 @@ syntax::File parse_file(const Source& source, const Limits& limits, const Monito
                 fmt::format("this is {}, but pomshield reads the PRISM language only", *format),
                 {.file = source.name()});
   }
+}
+
+bool accept_definition(Lexer& lexer, ExpressionParser& expressions, syntax::File& file) {
+  if (lexer.accept("const")) {
+    file.constants.push_back(read_constant(lexer, expressions));
+  } else if (lexer.accept("formula")) {
+    file.formulas.push_back(read_definition(read_name(lexer, "the name of a formula"), lexer, expressions));
+  } else if (lexer.accept("label")) {
+    file.labels.push_back(
+        read_definition(read_quotable_name(lexer, "the name of a label"), lexer, expressions));
+  } else {
+    return false;
+  }
+  return true;
 }
 
 }  // namespace pomshield::prism

@@ -2,10 +2,14 @@
 
 #include "lib/base/limits.hpp"
 #include "lib/base/monitor.hpp"
+#include "parser/expression_parser.hpp"
 #include "parser/syntax.hpp"
 
 namespace pomshield::prism {
 
 syntax::File parse_file(const Source& source, const Limits& limits, const Monitor& monitor);
+
+/// Reads a constant, a formula or a label into the file, if one comes next. Property files have them too.
+bool accept_definition(Lexer& lexer, ExpressionParser& expressions, syntax::File& file);
 
 }  // namespace pomshield::prism

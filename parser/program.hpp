@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <mutex>
 #include <optional>
 #include <span>
 #include <string>
@@ -9,6 +10,7 @@
 
 #include "lib/base/limits.hpp"
 #include "lib/base/monitor.hpp"
+#include "parser/property.hpp"
 #include "parser/syntax.hpp"
 #include "parser/term.hpp"
 
@@ -90,9 +92,10 @@ class Resolver;
 
 class Program : public Declarations {
  public:
-  /// Each of `constants` is a list such as "N=6,slip=0.1".
+  /// Each of `constants` is a list such as "N=6,slip=0.1". What `properties` declares joins the program's
+  /// names.
   Program(std::unique_ptr<Source> source, std::span<const std::string> constants, const Limits& limits,
-          const Monitor& monitor);
+          const Monitor& monitor, std::shared_ptr<const PropertyFile> properties = nullptr);
   Program(Program&&) noexcept;
   ~Program();
 
@@ -108,7 +111,9 @@ class Program : public Declarations {
   std::vector<std::unique_ptr<Source>> sources_;
   std::vector<syntax::Definition> given_;
   std::unique_ptr<syntax::File> file_;
+  std::shared_ptr<const PropertyFile> properties_;
   std::unique_ptr<Resolver> resolver_;
+  std::unique_ptr<std::mutex> resolver_mutex_ = std::make_unique<std::mutex>();  // Jobs share a model.
 };
 
 }  // namespace pomshield::prism

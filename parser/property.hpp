@@ -1,6 +1,7 @@
 // A property file as it was written: names are not resolved.
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -45,6 +46,8 @@ struct Property {
 };
 
 struct PropertyFile {
+  std::unique_ptr<Source> source;
+  syntax::File declarations;  // Only constants, formulas and labels.
   std::vector<Property> properties;
 };
 

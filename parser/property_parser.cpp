@@ -6,6 +6,7 @@
 
 #include "lib/base/phrases.hpp"
 #include "parser/expression_parser.hpp"
+#include "parser/file_parser.hpp"
 
 namespace pomshield::prism {
 
@@ -28,7 +29,7 @@ bool starts_another_property(const Token& last, Lexer& lexer) {
   const Token& next = lexer.peek();
   if (last.kind == TokenKind::Symbol && !is_one_of(last, {"]", ")"})) return false;
   if (next.kind == TokenKind::Quoted && lexer.peek(1).is(":")) return true;
-  if (last.is("]") && is_operator_word(next)) return true;
+  if (last.is("]") && (is_operator_word(next) || is_one_of(next, {"const", "label", "formula"}))) return true;
   const bool starts_operand =
       next.kind != TokenKind::Symbol || next.is("!") || (last.is("]") && is_one_of(next, {"(", "["}));
   return starts_operand && next.at.line() > last.at.line();
@@ -241,18 +242,15 @@ Property read_property(Lexer& lexer, const Limits& limits) {
 
 }  // namespace
 
-PropertyFile parse_properties(const Source& source, const Limits& limits) {
-  Lexer lexer(source);
-  PropertyFile file;
+PropertyFile parse_properties(std::unique_ptr<Source> source, const Limits& limits) {
+  PropertyFile file{std::move(source)};
+  Lexer lexer(*file.source);
+  ExpressionParser expressions(lexer, limits);
   while (!lexer.at_end()) {
-    const Token first = lexer.peek();
-    if (is_one_of(first, {"const", "label", "formula"})) {
-      fail_at(first.at, ErrorKind::Specification, "a property file cannot declare a {}; move it to the model",
-              first.text);
-    }
-    if (!lexer.accept(";")) file.properties.push_back(read_property(lexer, limits));
+    if (lexer.accept(";") || accept_definition(lexer, expressions, file.declarations)) continue;
+    file.properties.push_back(read_property(lexer, limits));
   }
-  if (file.properties.empty()) fail_at({&source, 0}, ErrorKind::Specification, "found no property");
+  if (file.properties.empty()) fail_at({file.source.get(), 0}, ErrorKind::Specification, "found no property");
   return file;
 }
 

@@ -6,6 +6,6 @@
 namespace pomshield::prism {
 
 /// Reads each property whole. One that is malformed or not supported gets a refusal, and the rest are read.
-PropertyFile parse_properties(const Source& source, const Limits& limits);
+PropertyFile parse_properties(std::unique_ptr<Source> source, const Limits& limits);
 
 }  // namespace pomshield::prism

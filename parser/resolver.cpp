@@ -9,9 +9,15 @@ namespace pomshield::prism {
 
 using syntax::Expr;
 
-Resolver::Resolver(const syntax::File& file, const std::vector<syntax::Definition>& given,
-                   const Limits& limits)
+Resolver::Resolver(const syntax::File& file, const syntax::File* properties,
+                   const std::vector<syntax::Definition>& given, const Limits& limits)
     : limits_(limits), terms_(limits) {
+  declare_all(file);
+  if (properties != nullptr) declare_all(*properties);
+  give_constants(file, given);
+}
+
+void Resolver::declare_all(const syntax::File& file) {
   for (const syntax::Constant& constant : file.constants) {
     declare(constant.name, {Symbol::Kind::Constant, constant.name.at, constant.type,
                             constant.value ? &*constant.value : nullptr});
@@ -28,14 +34,14 @@ Resolver::Resolver(const syntax::File& file, const std::vector<syntax::Definitio
   for (const syntax::Definition& observable : file.observables) {
     quoted_.emplace(observable.name.text, &observable.body);
   }
-  give_constants(file, given);
 }
 
 void Resolver::declare(syntax::Name name, const Symbol& symbol) {
   const auto [earlier, is_new] = symbols_.emplace(name.text, symbol);
   if (!is_new) {
-    fail_at(name.at, ErrorKind::Name, "'{}' is declared twice: here and on line {}", name.text,
-            earlier->second.at.line());
+    const Location first = earlier->second.at;
+    fail_at(name.at, ErrorKind::Name, "'{}' is declared twice: here and on line {}{}", name.text,
+            first.line(), first.source == name.at.source ? "" : " of " + first.source->name());
   }
 }
 
@@ -55,10 +61,9 @@ void Resolver::give_constants(const syntax::File& file, const std::vector<syntax
       fail_at(name.at, ErrorKind::Constant, "the constant '{}' is given twice", name.text);
     }
     if (symbol->second.body != nullptr) {
-      fail_at(
-          name.at, ErrorKind::Constant,
-          "the constant '{}' already has a value, on line {} of the model; remove it there to set it here",
-          name.text, symbol->second.at.line());
+      fail_at(name.at, ErrorKind::Constant,
+              "the constant '{}' already has a value, on line {} of {}; remove it there to set it here",
+              name.text, symbol->second.at.line(), symbol->second.at.source->name());
     }
     symbol->second.body = &value;
   }
@@ -105,9 +110,16 @@ const Term* Resolver::expand(syntax::Name name, const Expr& body, Scope& scope) 
     fail_at(name.at, ErrorKind::Name, "cyclic definition: {} -> {}", join(cycle, " -> "), name.text);
   }
   expanding_.emplace_back(name.text);
-  const Term* term = terms_.named(resolve(body, scope));
-  expanding_.pop_back();
-  return scope.expanded[&body] = term;
+  try {
+    const Term* term = terms_.named(resolve(body, scope));
+    expanding_.pop_back();
+    return scope.expanded[&body] = term;
+  } catch (const Error&) {
+    // The other properties of a file are still to be resolved.
+    expanding_.pop_back();
+    scope.expanded.erase(&body);
+    throw;
+  }
 }
 
 const Term* Resolver::resolve_name(syntax::Name name, Scope& scope) {
@@ -130,6 +142,9 @@ const Term* Resolver::resolve_name(syntax::Name name, Scope& scope) {
     return expand(name, *symbol.body, scope.is_query ? file_scope_ : scope);
   }
   if (symbol.term == nullptr) {
+    // One of a property file may stay open for as long as no property that uses it is asked.
+    if (symbol.body == nullptr)
+      fail_at(symbol.at, ErrorKind::Constant, "missing constant {0}; set with -c {0}=...", name.text);
     const Location at = symbol.body->at;
     const Term* body = terms_.converted(expand(name, *symbol.body, file_scope_), symbol.type, at);
     if (body->reads_variables)

@@ -28,8 +28,10 @@ struct Scope {
 /// The symbol table. It turns syntax into terms, resolving definitions on demand, so their order is free.
 class Resolver {
  public:
-  /// `file` and `given` must outlive the resolver.
-  Resolver(const syntax::File& file, const std::vector<syntax::Definition>& given, const Limits& limits);
+  /// The arguments must outlive the resolver. `properties` has the declarations of a property file, or is
+  /// null.
+  Resolver(const syntax::File& file, const syntax::File* properties,
+           const std::vector<syntax::Definition>& given, const Limits& limits);
 
   VariableId declare_variable(syntax::Name name, Type type);
   VariableId find_variable(syntax::Name name) const;
@@ -55,6 +57,7 @@ class Resolver {
   };
 
   void declare(syntax::Name name, const Symbol& symbol);
+  void declare_all(const syntax::File& file);
   void give_constants(const syntax::File& file, const std::vector<syntax::Definition>& given);
   const Term* resolve_quoted(syntax::Name name, const Scope& scope);
   const Term* resolve_call(const syntax::Expr& call, Scope& scope);

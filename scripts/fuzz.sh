@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Usage: scripts/fuzz.sh [SECONDS [TARGET...]]
-# Fuzzes the model parser, the property parser, the region reader and serve, each for SECONDS
+# Fuzzes the model parser, the property parser, the two certificate readers and serve, each for SECONDS
 # (default 600). With --quick, each gets a fixed number of seeded runs instead.
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -9,7 +9,7 @@ scripts/sanitize.sh --build-only
 extent=(-max_total_time="${1:-600}")
 [[ ${1:-} != --quick ]] || extent=(-runs=10000 -seed=1)
 targets=("${@:2}")
-((${#targets[@]} > 0)) || targets=(model property region serve)
+((${#targets[@]} > 0)) || targets=(model property region policy serve)
 
 for target in "${targets[@]}"; do
   work=build-sanitize/fuzz/$target
@@ -21,6 +21,9 @@ for target in "${targets[@]}"; do
         build-sanitize/pomshield solve models/four-rooms.prism --engine $engine --no-cache --region "$work/whole" >/dev/null
         head -c -32 "$work/whole" >"$work/corpus/$engine"  # The harness adds the checksum.
       done ;;
+    policy)
+      build-sanitize/pomshield check models/four-rooms.prism --step-cost 1 --no-cache --policy "$work/whole" >/dev/null
+      head -c -32 "$work/whole" >"$work/corpus/steps" ;;
     *) cp tests/fuzz/seeds/"$target"/* "$work/corpus" ;;
   esac
   if ! "build-sanitize/fuzz_$target" "${extent[@]}" -max_len=4096 -timeout=10 -rss_limit_mb=2048 \

@@ -2,7 +2,7 @@ find_package(GTest REQUIRED)
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
 
 add_executable(pomshield_tests)
-pomshield_add_folders(pomshield_tests tests/support tests/base tests/parser tests/model tests/region tests/solve tests/plan tests/report)
+pomshield_add_folders(pomshield_tests tests/support tests/base tests/parser tests/model tests/region tests/solve tests/policy tests/plan tests/report)
 # One group: GoogleTest's headers cost more to read than the tests do.
 get_target_property(test_sources pomshield_tests SOURCES)
 set_source_files_properties(${test_sources} PROPERTIES UNITY_GROUP tests)
@@ -21,7 +21,7 @@ foreach(script IN LISTS command_tests)
     ENVIRONMENT "POMSHIELD=$<TARGET_FILE:pomshield>;POMSHIELD_SANITIZED=$<BOOL:${POMSHIELD_SANITIZE}>")
 endforeach()
 
-foreach(target model property region serve)
+foreach(target model property region policy serve)
   add_library(fuzz_${target}_code OBJECT EXCLUDE_FROM_ALL fuzz/${target}.cpp)
   target_compile_definitions(fuzz_${target}_code PRIVATE POMSHIELD_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   target_link_libraries(fuzz_${target}_code PUBLIC pomshield_core)

@@ -96,7 +96,8 @@ void BatchRunner::free_memory() {
 bool BatchRunner::run_job(const Job& job, JobRunner& runner, size_t threads) {
   std::optional<Error> error;
   try {
-    const Document report = runner.report_for(job, folder_.report_of(job.entry), threads, monitor_);
+    const Document report =
+        runner.report_for(job, folder_.report_of(job.entry), {threads, memory_limit_}, monitor_);
     if (report.json["partial"]) return false;
     report.write_atomically(folder_.report_of(job.entry));
     std::error_code ignored;

@@ -12,7 +12,8 @@ namespace pomshield::app {
 /// and only one that meets the limit by itself fails.
 class BatchRunner {
  public:
-  BatchRunner(const BatchFolder& folder, Monitor& monitor) : folder_(folder), monitor_(monitor) {}
+  BatchRunner(const BatchFolder& folder, std::optional<uint64_t> memory_limit, Monitor& monitor)
+      : folder_(folder), memory_limit_(memory_limit), monitor_(monitor) {}
 
   void run(std::span<const Job* const> jobs, size_t at_a_time, size_t cores);
 
@@ -32,6 +33,7 @@ class BatchRunner {
   void record(const Job& job, const std::optional<Error>& error);
 
   const BatchFolder& folder_;
+  std::optional<uint64_t> memory_limit_;
   Monitor& monitor_;
   Stopwatch watch_;
   std::mutex mutex_;

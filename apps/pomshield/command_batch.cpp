@@ -61,7 +61,7 @@ Outcome batch_command(const Options& options, Monitor& monitor) {
   Json tally{{"jobs", count}, {"ran", 0}, {"skipped", skipped}, {"failed", 0}};
   if (options.print_commands) return commands_for(folder, unfinished, std::move(tally));
 
-  BatchRunner batch(folder, monitor);
+  BatchRunner batch(folder, options.memory_limit, monitor);
   batch.run(unfinished, options.jobs, options.run.threads);
   write_batch_summary(folder, entries);
   tally.update({{"ran", batch.ran}, {"failed", batch.failures.size()}, {"failures", batch.failures}});

@@ -9,25 +9,27 @@ Outcome cache_command(const Options& options, Monitor& /*monitor*/) {
     fail(ErrorKind::Usage, "cache takes list or clear, but is given '{}'", action);
   if (!options.solve.cache_folder) fail(ErrorKind::Usage, "cache cannot go with --no-cache");
   const std::string folder = options.solve.cache_folder->string();
-  const RegionCache cache(folder);
+  const ProofCache cache(folder);
   if (options.clear || action == "clear") {
     const size_t removed = cache.clear();
     return {{{"folder", folder}, {"removed", removed}},
             fmt::format("Removed {} entries from {}\n", removed, folder)};
   }
   Json entries = Json::array();
-  std::vector<std::vector<std::string>> rows{{"file", "bytes", "status", "engine", "model"}};
-  for (const RegionCache::Entry& entry : cache.entries()) {
+  std::vector<std::vector<std::string>> rows{{"file", "kind", "bytes", "status", "engine", "model"}};
+  for (const ProofCache::Entry& entry : cache.entries()) {
     const RegionOrigin origin = entry.origin.value_or(RegionOrigin());
     const char* status = !entry.origin ? "damaged" : origin.partial ? "partial" : "complete";
+    const char* kind = entry.is_policy ? "policy" : "region";
     entries.push_back({{"file", entry.path.string()},
+                       {"kind", kind},
                        {"bytes", entry.bytes},
                        {"status", status},
                        {"engine", origin.engine},
                        {"fixpoint", origin.fixpoint},
                        {"model", origin.model_name},
                        {"fingerprint", origin.model.hex()}});
-    rows.push_back({entry.path.filename().string(), std::to_string(entry.bytes), status, origin.engine,
+    rows.push_back({entry.path.filename().string(), kind, std::to_string(entry.bytes), status, origin.engine,
                     origin.model_name});
   }
   return {{{"folder", folder}, {"entries", entries}},

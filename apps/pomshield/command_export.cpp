@@ -5,7 +5,7 @@
 namespace pomshield::app {
 
 Outcome export_command(const Options& options, Monitor& monitor) {
-  const Model model = load_model(options, monitor);
+  const Model model = load_model(options, options.specification.with_properties(options.limits), monitor);
   monitor.begin("exporting");
   if (options.output) {
     AtomicFile file(*options.output);

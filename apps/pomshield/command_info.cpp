@@ -5,7 +5,7 @@
 namespace pomshield::app {
 
 Outcome info_command(const Options& options, Monitor& monitor) {
-  const Model model = load_model(options, monitor);
+  const Model model = load_model(options, options.specification.with_properties(options.limits), monitor);
   Json info = describe_model(model);
   std::vector<std::string> labels;
   for (const auto& [name, count] : info["labels"].items())

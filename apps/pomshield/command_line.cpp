@@ -70,9 +70,13 @@ Invocation read_invocation(const CLI::App& sub) {
   for (const CLI::Option* option : sub.get_options()) {
     if (option->count() == 0) continue;
     if (option->get_positional()) {
-      invocation.arguments.push_back(option->results().front());
+      const ArgumentSpec& spec =
+          *std::ranges::find(invocation.command->arguments, option->get_name(true), &ArgumentSpec::name);
+      (spec.same_as.empty() ? invocation.arguments : invocation.values[std::string(spec.same_as)])
+          .push_back(option->results().front());
     } else {
-      invocation.values[option->get_lnames().front()] = option->results();
+      std::ranges::copy(option->results(),
+                        std::back_inserter(invocation.values[option->get_lnames().front()]));
     }
   }
   return invocation;

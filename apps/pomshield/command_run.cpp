@@ -13,6 +13,9 @@ std::string result_lines(const Json& report, const Json& first) {
       figure("episodes"), report["partial"] ? " (partial)" : "", 100 * figure("goal_rate"),
       figure("unsafe_visits"), figure("mean_return"), figure("return_ci95"), figure("mean_steps"),
       format_duration(figure("seconds_per_step")));
+  if (const Json& promised = report["guarantee"]["return"]; promised.is_number())
+    lines += fmt::format("Promise:  an expected return of at least {}, certificate checked\n",
+                         format_bound(promised, -1));
   if (figure("undecided") > 0)
     lines += fmt::format("Blocked for lack of proof: {} supports\n", figure("undecided"));
   if (first.is_null()) return lines;

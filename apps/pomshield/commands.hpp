@@ -27,6 +27,7 @@ struct ArgumentSpec {
   std::string_view help;
   bool required = true;
   bool is_path = true;
+  std::string_view same_as;  // The option that it stands for, if any.
 };
 
 struct CommandSpec {
@@ -39,7 +40,8 @@ struct CommandSpec {
 
   /// Whether the option names a file to write, as opposed to one to read.
   bool writes_to(std::string_view option) const {
-    return option == "output" || option == "junit" || (option == "region" && name == "solve");
+    return option == "output" || option == "junit" || (option == "region" && name == "solve") ||
+           (option == "policy" && name == "check");
   }
 
   bool takes(Group group) const {
@@ -55,6 +57,7 @@ const CommandSpec* find_command(std::string_view name);
 Outcome info_command(const Options& options, Monitor& monitor);
 Outcome export_command(const Options& options, Monitor& monitor);
 Outcome solve_command(const Options& options, Monitor& monitor);
+Outcome check_command(const Options& options, Monitor& monitor);
 Outcome query_command(const Options& options, Monitor& monitor);
 Outcome verify_command(const Options& options, Monitor& monitor);
 Outcome run_command(const Options& options, Monitor& monitor);

@@ -34,6 +34,12 @@ class Shared {
   std::optional<Error> error_;
 };
 
+/// What a job may use of the machine.
+struct JobShare {
+  size_t threads;
+  std::optional<uint64_t> memory_limit;
+};
+
 /// Runs the jobs of one model. It is built once, and each of its regions is solved once. Safe to share
 /// between threads.
 class JobRunner {
@@ -42,7 +48,7 @@ class JobRunner {
   static std::string key_of(const Job& job);
 
   /// `output` is where the report will be written.
-  Document report_for(const Job& job, const Path& output, size_t threads, const Monitor& batch_monitor);
+  Document report_for(const Job& job, const Path& output, JobShare share, const Monitor& batch_monitor);
 
   /// Only while no job is running.
   bool has_model() const { return model_.has_value(); }

@@ -54,7 +54,8 @@ void yield_task(OptionValues& lower, const OptionValues& upper) {
 
 OptionValues overlay(OptionValues lower, const OptionValues& upper) {
   yield_task(lower, upper);
-  for (const auto& [one, other] : {std::pair("no-cache", "cache-dir"), {"quiet", "verbose"}}) {
+  for (const auto& [one, other] :
+       {std::pair("no-cache", "cache-dir"), {"quiet", "verbose"}, {"policy-budget", "policy-time"}}) {
     if (upper.contains(one)) lower.erase(other);
     if (upper.contains(other)) lower.erase(one);
   }

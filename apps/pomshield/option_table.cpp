@@ -59,8 +59,11 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
    [](Options& o, Value v) { o.specification.default_avoid.push_back(v.text); }},
   {"base-property", Group::Specification, One, "PROPERTY", "A property whose halves --reach and --avoid may replace",
    [](Options& o, Value v) { o.specification.property = v.text; }},
-  {"property", Group::Specification, One, "PROPERTY", R"(Both at once: Pmax=? [ "notbad" U "goal" ], or a .props file)",
+  {"property", Group::Specification, One, "PROPERTY", R"(Such as Pmax=? [ "notbad" U "goal" ] or Rmin=? [ F "goal" ], or a file)",
    [](Options& o, Value v) { o.specification.property = v.text; }},
+
+  {"property-name", Group::Specification, One, "NAME", "Which property of several, by its name or its number from 1",
+   [](Options& o, Value v) { o.specification.property_name = v.text; }},
 
   {"shield", Group::Shield, One, "centralized|factored|none", "Default centralized; none is only for run",
    [](Options& o, Value v) { o.solve.shield = v.as_one_of<ShieldKind>({"centralized", "factored", "none"}); }},
@@ -78,19 +81,28 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
    [](Options& o, Value v) { o.solve.sat_work = v.as_count(0, kMostWork); }},
   {"search-budget", Group::Shield, One, "WORK", "Work for the start and for each question of query (default 1e9)",
    [](Options& o, Value v) { o.solve.search_work = v.as_count(1, kMostWork); }},
-  {"threads", Group::Shield, One, "N", "Episodes or factors at a time (default: all cores)",
-   [](Options& o, Value v) { o.solve.threads = o.run.threads = v.as_count(1, kMostThreads); }},
+  {"threads", Group::Shield, One, "N", "Episodes, trials or factors at a time (default: all cores)",
+   [](Options& o, Value v) { o.use_threads(v.as_count(1, kMostThreads)); }},
 
   {"cache-dir", Group::Cache, One, "DIR", "Default $XDG_CACHE_HOME/pomshield",
    [](Options& o, Value v) { o.solve.cache_folder = v.as_path(); }},
   {"no-cache", Group::Cache, Flag, "", "Neither read nor write the cache",
    [](Options& o, Value) { o.solve.cache_folder.reset(); }},
 
+  {"policy-budget", Group::Policy, One, "WORK", "Work for improving the policy (default: grows with the model)",
+   [](Options& o, Value v) { o.plan.policy.work = v.as_count(0, kMostWork); }},
+  {"policy-time", Group::Policy, One, "SECONDS", "A time in place of that",
+   [](Options& o, Value v) { o.plan.policy.seconds = v.as_number(0, kMostSeconds); }},
+  {"precision", Group::Policy, One, "E", "Stop once the bounds are within E times max(1, |value|) (default 0.001)",
+   [](Options& o, Value v) { o.plan.policy.precision = v.as_number(0, kMostReward); }},
+  {"policy", Group::Policy, One, "FILE", "check writes the policy there; other commands read it",
+   [](Options& o, Value v) { o.plan.policy.file = v.as_path(); }},
+
   {"preset", Group::Planning, One, "paper", "The paper's POMCP and settings; other flags override it",
    [](Options& o, Value v) { v.position_among({"paper"}); o.plan.use_paper_preset(); }},
   {"pruning", Group::Planning, One, "prior|on-the-fly", "Shield only the root, or the whole tree (default)",
    [](Options& o, Value v) { o.plan.pruning = v.as_one_of<Pruning>({"prior", "on-the-fly"}); }},
-  {"simulations", Group::Planning, One, "N", "Simulations for each step (default 4000; 10000 with rollouts)",
+  {"simulations", Group::Planning, One, "N", "Simulations for each step (default 100; 4000 with mdp, 10000 with rollouts)",
    [](Options& o, Value v) { o.plan.simulations = v.as_count(1, kMostCount); }},
   {"step-time", Group::Planning, One, "SECONDS", "Decide each step within this time, shield included",
    [](Options& o, Value v) { o.plan.step_time = v.as_positive(kMostSeconds); }},
@@ -104,7 +116,7 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
    [](Options& o, Value v) { o.plan.belief = v.as_one_of<BeliefKind>({"exact", "particles"}); }},
   {"particles", Group::Planning, One, "N", "Default 10000",
    [](Options& o, Value v) { o.plan.particles = v.as_count(1, 100'000'000); }},
-  {"leaf", Group::Planning, One, "auto|rollout|mdp", "The value of a leaf (default auto: the best available)",
+  {"leaf", Group::Planning, One, "auto|rollout|mdp", "The value of a leaf (default auto: the certified policy)",
    [](Options& o, Value v) { o.plan.leaf = v.as_one_of<Leaf>({"auto", "rollout", "mdp"}); }},
   {"patience", Group::Planning, One, "N|off", "Steps without progress before the certificate takes over",
    [](Options& o, Value v) { o.plan.patience = v.text == "off" ? PlanOptions::kPatienceOff : v.as_count(1, kMostCount); }},
@@ -117,7 +129,7 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
    [](Options& o, Value v) { o.plan.reward.rewards.push_back(v.text); }},
   {"cost", Group::Rewards, Many, "NAME", "A reward structure to take from the return",
    [](Options& o, Value v) { o.plan.reward.costs.push_back(v.text); }},
-  {"goal-reward", Group::Rewards, One, "X", "Default 1000",
+  {"goal-reward", Group::Rewards, One, "X", "Default 1000, or 0 under an R property",
    [](Options& o, Value v) { o.plan.reward.goal_reward = v.as_number(-kMostReward, kMostReward); }},
   {"step-cost", Group::Rewards, One, "X", "Default 1, or 0 once a --cost is named",
    [](Options& o, Value v) { o.plan.reward.step_cost = v.as_number(-kMostReward, kMostReward); }},
@@ -168,9 +180,9 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
 std::span<const OptionSpec> option_table() { return kOptions; }
 
 std::string_view title_of(Group group) {
-  static constexpr std::array kTitles{"Options", "Specification", "Shield", "Cache", "Planning",
-                                      "Rewards", "Episodes",      "Query",  "Serve", "Batch",
-                                      "Compare", "View",          "Upkeep", "Limits"};
+  static constexpr std::array kTitles{"Options",  "Specification", "Shield",   "Cache",  "Policy",
+                                      "Planning", "Rewards",       "Episodes", "Query",  "Serve",
+                                      "Batch",    "Compare",       "View",     "Upkeep", "Limits"};
   return kTitles.at(static_cast<size_t>(group));
 }
 

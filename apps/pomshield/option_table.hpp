@@ -15,6 +15,7 @@ enum class Group : uint8_t {
   Specification,
   Shield,
   Cache,
+  Policy,
   Planning,
   Rewards,
   Episodes,

@@ -21,8 +21,8 @@ void refuse_two_tasks(const OptionValues& values) {
 
 Options parse_options(const OptionValues& values) {
   Options options{.given = values};
-  options.solve.cache_folder = RegionCache::default_folder();
-  options.jobs = options.solve.threads = options.run.threads = usable_cores();
+  options.solve.cache_folder = ProofCache::default_folder();
+  options.use_threads(options.jobs = usable_cores());
   // In the order of the table, where a preset comes before what may override it.
   for (const OptionSpec& spec : option_table()) {
     const auto given = values.find(std::string(spec.name));
@@ -40,6 +40,10 @@ Options parse_options(const OptionValues& values) {
   }
   options.solve.region_to_read = options.region;
   if (options.solve.engine == Engine::Sat) options.plan.question_work = 0;
+  PolicyOptions& policy = options.plan.policy;
+  policy.cache_folder = options.solve.cache_folder;
+  policy.memory_limit = options.memory_limit;
+  policy.question_work = options.plan.question_work;
   return options;
 }
 

@@ -22,6 +22,7 @@ struct Shard {
 
 /// Every option of every command, checked and typed.
 struct Options {
+  void use_threads(size_t count) { solve.threads = run.threads = plan.policy.threads = count; }
   std::vector<std::string> arguments;  // The positional ones.
   OptionValues given;
   std::vector<Path> config_files;

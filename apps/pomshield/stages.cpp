@@ -18,9 +18,9 @@ std::optional<Path> spool_folder(const Options& options) {
 
 }  // namespace
 
-Model load_model(const Options& options, Monitor& monitor) {
+Model load_model(const Options& options, const SpecificationRequest& request, Monitor& monitor) {
   Model model = build_model(Source::from_file(options.arguments[0], options.limits.file_bytes),
-                            options.constants, options.limits, monitor);
+                            options.constants, options.limits, monitor, request.properties);
   log(Level::Detail,
       fmt::format("built {} states in {}", model.pomdp.state_count(), format_duration(model.seconds_build)));
   return model;

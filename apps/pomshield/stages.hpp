@@ -8,14 +8,17 @@
 
 namespace pomshield::app {
 
-Model load_model(const Options& options, Monitor& monitor);
+/// The request must have read its properties, which may declare constants.
+Model load_model(const Options& options, const SpecificationRequest& request, Monitor& monitor);
 
 /// A model with its specification.
 struct Loaded {
   Loaded(const Options& options, Monitor& monitor)
-      : model(load_model(options, monitor)),
-        instance(model, specify(model, options.specification, monitor), monitor) {}
+      : request(options.specification.with_properties(options.limits)),
+        model(load_model(options, request, monitor)),
+        instance(model, specify(model, request, monitor), monitor) {}
 
+  SpecificationRequest request;
   Model model;
   Instance instance;
 };

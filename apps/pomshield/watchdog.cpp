@@ -63,7 +63,9 @@ void watch(const std::stop_token& stop, Monitor& monitor, uint64_t memory_limit)
       const Monitor::Progress progress = monitor.progress();
       if (std::exchange(phase, progress.unit) != progress.unit) in_phase = {};
       if (phase != nullptr && tick % kPeriodsPerLine == 0 && since_start.seconds() >= 1) {
-        show_progress(progress_line(progress, in_phase.seconds(), since_start.seconds()));
+        const std::string detail = monitor.detail();
+        show_progress(progress_line(progress, in_phase.seconds(), since_start.seconds()) +
+                      (detail.empty() ? "" : ": " + detail));
       }
     } catch (const std::bad_alloc&) {
       monitor.request_stop(StopCause::Memory);

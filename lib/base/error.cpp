@@ -8,10 +8,9 @@
 namespace pomshield {
 
 std::string_view name_of(ErrorKind kind) {
-  static constexpr std::array kNames{"system", "usage",      "file",   "syntax",        "type",
-                                     "name",   "constant",   "model",  "specification", "region",
-                                     "report", "request",    "losing", "undecided",     "limit",
-                                     "check",  "interrupted"};
+  static constexpr std::array kNames{
+      "system", "usage",  "file",   "syntax",  "type",   "name",      "constant", "model", "specification",
+      "region", "policy", "report", "request", "losing", "undecided", "limit",    "check", "interrupted"};
   static_assert(kNames.size() == static_cast<size_t>(ErrorKind::Interrupted) + 1);
   return kNames.at(static_cast<size_t>(kind));
 }

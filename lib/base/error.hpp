@@ -22,6 +22,7 @@ enum class ErrorKind : uint8_t {
   Model,
   Specification,
   Region,
+  Policy,
   Report,
   Request,
   Losing,

@@ -3,6 +3,7 @@
 #include <atomic>
 #include <cstdint>
 #include <functional>
+#include <mutex>
 #include <string>
 #include <utility>
 
@@ -38,6 +39,16 @@ class Monitor {
     done_ = 0;
     total_ = total;
     unit_ = unit;
+    set_detail({});
+  }
+  /// More about the progress, until the next `begin`.
+  void set_detail(std::string text) {
+    const std::scoped_lock lock(detail_mutex_);
+    detail_ = std::move(text);
+  }
+  std::string detail() const {
+    const std::scoped_lock lock(detail_mutex_);
+    return detail_;
   }
   void advance(uint64_t count = 1) { done_.fetch_add(count, std::memory_order_relaxed); }
   Progress progress() const { return {unit_, done_, total_}; }
@@ -65,6 +76,8 @@ class Monitor {
   void replace_stop(StopCause from, StopCause to) { stop_->compare_exchange_strong(from, to); }
 
   WarningSink sink_;
+  mutable std::mutex detail_mutex_;
+  std::string detail_;
   std::atomic<const char*> unit_{nullptr};
   std::atomic<uint64_t> done_{0};
   std::atomic<uint64_t> total_{0};

@@ -1,5 +1,6 @@
 #include <pomshield/pomshield.hpp>
 
+#include "lib/base/machine.hpp"
 #include "lib/model/builder.hpp"
 #include "lib/plan/session.hpp"
 
@@ -16,9 +17,16 @@ SpecificationRequest request_of(const Shield::Settings& settings) {
   return request;
 }
 
+PlanOptions plan_options(bool use_cache) {
+  PlanOptions options;
+  options.policy.threads = usable_cores();
+  if (use_cache) options.policy.cache_folder = ProofCache::default_folder();
+  return options;
+}
+
 Solution winning_solution(const Instance& instance, bool use_cache, Monitor& monitor) {
   SolveOptions options;
-  if (use_cache) options.cache_folder = RegionCache::default_folder();
+  if (use_cache) options.cache_folder = ProofCache::default_folder();
   Solution solution = solve(instance, options, monitor);
   require_winning_start(solution);
   return solution;
@@ -32,7 +40,7 @@ struct __attribute__((visibility("hidden"))) Shield::Parts {
                           {}, monitor)),
         instance(model, specify(model, request_of(settings), monitor), monitor),
         solution(winning_solution(instance, settings.use_cache, monitor)),
-        planner(instance, &solution, {}, monitor),
+        planner(instance, &solution, plan_options(settings.use_cache), monitor),
         session(planner, settings.seed) {}
 
   std::vector<std::string> warnings;

@@ -179,10 +179,11 @@ Fingerprint fingerprint_of_model(const Model& model) {
 }  // namespace
 
 Model build_model(std::unique_ptr<Source> source, std::span<const std::string> constants,
-                  const Limits& limits, Monitor& monitor) {
+                  const Limits& limits, Monitor& monitor,
+                  std::shared_ptr<const prism::PropertyFile> properties) {
   const Stopwatch watch;
   monitor.begin("states built");
-  Model model(prism::Program(std::move(source), constants, limits, monitor));
+  Model model(prism::Program(std::move(source), constants, limits, monitor, std::move(properties)));
   Builder(model, monitor).explore();
   warn_if_lookalikes_differ(model, monitor);
   model.fingerprint = fingerprint_of_model(model);

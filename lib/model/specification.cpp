@@ -3,7 +3,6 @@
 #include "lib/base/phrases.hpp"
 #include "lib/model/query.hpp"
 #include "parser/expression_parser.hpp"
-#include "parser/property_parser.hpp"
 
 namespace pomshield {
 namespace {
@@ -77,26 +76,6 @@ StateSet union_of(const Model& model, const std::string& option, std::span<const
   return all;
 }
 
-/// The first that asks for certainty. A slip before it is an error, since that one may have been meant.
-const prism::Property& choose_property(const prism::PropertyFile& file, const Monitor& monitor) {
-  const auto& all = file.properties;
-  auto chosen = std::ranges::find_if(all, [](const prism::Property& property) {
-    return property.asks_for_certainty || (property.refusal && property.refusal->kind() == ErrorKind::Syntax);
-  });
-  if (chosen == all.end()) chosen = all.begin();
-  if (chosen->refusal) throw Error(*chosen->refusal);
-  if (!chosen->asks_for_certainty || !chosen->reach || chosen->steps) {
-    fail_at(chosen->at, ErrorKind::Specification,
-            R"({}; the forms are Pmax=? [ "safe" U "goal" ], Pmax>=1 [...], P>=1 [...] and [ F "goal" ])",
-            chosen->steps ? "step bounds are not supported" : "found no almost-sure reach-avoid property");
-  }
-  if (all.size() > 1) {
-    monitor.warn(fmt::format("{}: warning: of {} properties, the one on line {} is used: {:.200}",
-                             chosen->at.source->name(), all.size(), chosen->at.line(), chosen->text));
-  }
-  return *chosen;
-}
-
 /// `property` is null where there is none.
 ReachAvoid sets_for(const Model& model, const SpecificationRequest& request, const prism::Property* property,
                     const Monitor& monitor) {
@@ -120,16 +99,6 @@ ReachAvoid sets_for(const Model& model, const SpecificationRequest& request, con
     sets.avoid = property != nullptr ? no_states(model) : default_avoid(model);
   }
   return sets;
-}
-
-ReachAvoid sets_for(const Model& model, const SpecificationRequest& request, const Monitor& monitor) {
-  if (!request.property) return sets_for(model, request, nullptr, monitor);
-  const Limits& limits = model.program.limits();
-  const auto source = is_property_file(*request.property)
-                          ? Source::from_file(*request.property, limits.file_bytes)
-                          : std::make_unique<Source>("--property", *request.property);
-  const prism::PropertyFile file = prism::parse_properties(*source, limits);
-  return sets_for(model, request, &choose_property(file, monitor), monitor);
 }
 
 void warn_if_a_goal_is_hidden(const Model& model, const IdVector<StateId, Role>& roles,
@@ -165,15 +134,32 @@ void refuse_clashes(const Model& model, const IdVector<StateId, Role>& roles) {
 
 }  // namespace
 
-bool is_property_file(const std::string& property) {
-  std::error_code ignored;
-  return property.find('[') == std::string::npos || property.ends_with(".props") ||
-         std::filesystem::exists(property, ignored);
+SpecificationRequest SpecificationRequest::with_properties(const Limits& limits) const {
+  SpecificationRequest read = *this;
+  if (property_name && !property) fail(ErrorKind::Usage, "--property-name needs properties to choose from");
+  if (property && !properties) read.properties = read_properties(*property, limits);
+  return read;
 }
 
 Specification specify(const Model& model, const SpecificationRequest& request, const Monitor& monitor) {
-  const auto [reach, avoid] = sets_for(model, request, monitor);
-  Specification specification{reach.text, avoid.text, {}, {}};
+  const SpecificationRequest read = request.with_properties(model.program.limits());
+  const prism::Property* property = !read.properties ? nullptr
+                                    : read.property_name
+                                        ? &find_property(*read.properties, *read.property_name)
+                                        : &default_property(*read.properties, monitor);
+  Specification specification = specify(model, read, property, monitor);
+  if (std::ranges::find(specification.roles, Role::Goal) == specification.roles.end()) {
+    fail(ErrorKind::Specification, "the reach set is empty: no reachable state satisfies {}",
+         specification.reach);
+  }
+  return specification;
+}
+
+Specification specify(const Model& model, const SpecificationRequest& request,
+                      const prism::Property* property, const Monitor& monitor) {
+  Question question = property == nullptr ? Question() : question_of(model, *property);
+  const auto [reach, avoid] = sets_for(model, request, property, monitor);
+  Specification specification{reach.text, avoid.text, {}, {}, std::move(question)};
   std::vector<StateId> in_both;
   for (const StateId state : model.pomdp.states()) {
     if (reach.holds[state] && avoid.holds[state]) in_both.push_back(state);
@@ -181,9 +167,7 @@ Specification specify(const Model& model, const SpecificationRequest& request, c
                                   : avoid.holds[state] ? Role::Avoid
                                                        : Role::Ordinary);
   }
-  if (std::ranges::find(specification.roles, Role::Goal) == specification.roles.end()) {
-    fail(ErrorKind::Specification, "the reach set is empty: no reachable state satisfies {}", reach.text);
-  }
+
   if (!in_both.empty()) {
     monitor.warn(
         fmt::format("warning: {} state(s) are in both the reach and the avoid set, such as {}; they count as "

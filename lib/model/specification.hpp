@@ -4,6 +4,7 @@
 #include <string>
 
 #include "lib/model/model.hpp"
+#include "lib/model/question.hpp"
 #include "lib/model/support.hpp"
 
 namespace pomshield {
@@ -14,8 +15,14 @@ struct SpecificationRequest {
   std::optional<std::string> reach;
   std::vector<std::string> avoid;       // They add up, but `false` clears those before it.
   std::optional<std::string> property;  // Its text, or the path of a property file.
+  std::optional<std::string> property_name;
   /// For where neither `avoid` nor the property states an avoid set.
   std::vector<std::string> default_avoid;
+  /// What `property` holds, once it has been read. The model must have been built with its declarations.
+  std::shared_ptr<const prism::PropertyFile> properties;
+
+  /// Reads `property`, unless that is done or there is none.
+  SpecificationRequest with_properties(const Limits& limits) const;
 };
 
 /// "Reach the goal with probability 1 and never enter an avoid state."
@@ -24,12 +31,15 @@ struct Specification {
   std::string avoid;
   IdVector<StateId, Role> roles;
   Fingerprint fingerprint;  // Of the roles, so two spellings of one specification agree.
+  Question question;
 };
 
 /// Also refuses a model in which an agent would face two choices that it cannot tell apart.
 Specification specify(const Model& model, const SpecificationRequest& request, const Monitor& monitor);
 
-/// Whether the value of --property names a file, as opposed to being a property itself.
-bool is_property_file(const std::string& property);
+/// The same for one property of the request's file, or for none. A question may be about a reach set that is
+/// empty.
+Specification specify(const Model& model, const SpecificationRequest& request,
+                      const prism::Property* property, const Monitor& monitor);
 
 }  // namespace pomshield

@@ -23,14 +23,19 @@ void Agent::restart(Support start) {
     particles_ = belief_.resampled(planner_.options().particles, random_);
   permission_.reset();
   progress_.emplace(planner_.problem(), planner_.tuning().patience);
-  if (planner_.options().leaf == Leaf::Auto && planner_.product() == nullptr)
-    regret_.emplace(planner_.problem(), planner_.model_simulator());
-  forget_trees();
+  if (sampling_) sampling_->forget();
+  if (planner_.guide() == nullptr) return;
+  if (!guided_) guided_.emplace(planner_.tuning().search, planner_.monitor());
+  const Support& states = belief_.support();
+  const Pomdp& pomdp = planner_.problem().pomdp;
+  promise_.emplace(*planner_.guide())
+      .restart(!states.empty() && look_alike(pomdp, states) ? pomdp.observation(states[0])
+                                                            : kNo<ObservationId>);
 }
 
-void Agent::forget_trees() {
-  if (on_model_) on_model_->forget();
-  if (on_product_) on_product_->forget();
+std::optional<CellBelief> Agent::guided_belief() const {
+  return promise_ ? planner_.guide()->arena().belief_of(belief_.support(), belief_.probabilities())
+                  : std::nullopt;
 }
 
 const Agent::Permission& Agent::permission() {
@@ -41,9 +46,16 @@ const Agent::Permission& Agent::permission() {
 
 Agent::Permission Agent::ask_shield(Deadline deadline) {
   if (!oracle_) return {Verdict::Unknown, common_actions(planner_.problem().pomdp, belief_.support())};
-  if (oracle_->trim()) forget_trees();
+  if (oracle_->trim() && sampling_) sampling_->forget();
   Budget budget(kUnlimitedWork, deadline, planner_.monitor());
   Permission permission = oracle_->permission(belief_.support(), budget);
+  // An action with a certified value is proven safe too, whether or not the oracle got that far.
+  if (const std::optional<CellBelief> belief = guided_belief()) {
+    for (const ActionValue& valued : guided_->back_up(belief->view(), *promise_))
+      permission.actions.push_back(valued.action);
+    sort_without_repeats(permission.actions);
+    if (!permission.actions.empty()) permission.verdict = Verdict::Winning;
+  }
   planner_.monitor().poll();
   return permission;
 }
@@ -51,26 +63,43 @@ Agent::Permission Agent::ask_shield(Deadline deadline) {
 std::vector<ActionValue> Agent::search(Deadline deadline) {
   const Belief& belief = particles_ ? *particles_ : belief_;
   Pomcp::Root root{belief.support(), belief.probabilities(), allowed()};
-  const SupportProduct* product = planner_.product();
-  if (const auto listed = product == nullptr ? kNo<ObservationId> : product->find(belief.support());
-      listed != kNo<ObservationId>) {
-    std::vector<StateId> pairs;
-    for (const StateId pair : product->pairs(listed)) pairs.push_back(pair);
-    root.states = pairs;
-    if (!on_product_)
-      on_product_.emplace(planner_.product_simulator(), planner_.tuning().search, planner_.monitor());
-    return on_product_->search(root, deadline, random_, counts_);
-  }
   if (oracle_ && planner_.options().pruning == Pruning::OnTheFly) {
     root.oracle = &*oracle_;
     root.support = oracle_->graph().intern(belief.support());
   }
-  if (!on_model_) on_model_.emplace(planner_.model_simulator(), planner_.tuning().search, planner_.monitor());
-  return on_model_->search(root, deadline, random_, counts_);
+  if (!sampling_) sampling_.emplace(planner_.simulator(), planner_.tuning().search, planner_.monitor());
+  return sampling_->search(root, deadline, random_, counts_);
 }
 
 std::optional<Decision> Agent::decide() {
   const Deadline deadline = Deadline(planner_.options().step_time).after_share(kSearchShare);
+  std::optional<Decision> decision = decide_by_guide(deadline);
+  return decision ? decision : decide_by_sampling(deadline);
+}
+
+std::optional<Decision> Agent::decide_by_guide(Deadline deadline) {
+  const std::optional<CellBelief> belief = guided_belief();
+  if (!belief) return std::nullopt;
+  Decision decision{kNo<ActionId>, Decider::Controller, {}};
+  const auto has_node = [&] { return promise_->value_of(promise_->node(), belief->view()) > -HUGE_VAL; };
+  if (!progress_->takes_over(belief_) || !has_node()) {
+    const NodeId before = promise_->node();
+    decision.values = guided_->improve(belief->view(), *promise_, deadline, random_, counts_);
+    decision.decider =
+        planner_.guide()->arena().plays(belief->cell).size() > 1 ? Decider::Search : Decider::OnlyAction;
+    for (ActionValue& valued : decision.values) valued.value += planner_.objective().goal_reward();
+    if (promise_->node() != before) permission_.reset();  // The new plan may prove more.
+  }
+  if (!has_node()) return std::nullopt;
+  const ControllerNode& node = (*promise_)[promise_->node()];
+  if (!std::ranges::includes(node.states, belief_.support()))
+    fail(ErrorKind::System,
+         "internal error: the plan does not hold for the exact support; it is not executed");
+  decision.action = node.moves[node.moves.size() == 1 ? 0 : random_.below(node.moves.size())].action;
+  return decision;
+}
+
+std::optional<Decision> Agent::decide_by_sampling(Deadline deadline) {
   const std::vector<ActionId>& actions = allowed();
   if (actions.empty()) return std::nullopt;
   Decision decision{actions[0], Decider::OnlyAction, {}};
@@ -80,7 +109,7 @@ std::optional<Decision> Agent::decide() {
     decision.decider = Decider::Search;
     decision.values = search(deadline);
   }
-  if (regret_) regret_->visit(belief_, actions, decision.values);
+
   if (!decision.values.empty())
     decision.action = std::ranges::max(decision.values, {}, &ActionValue::value).action;
   if (!std::ranges::binary_search(actions, decision.action)) {
@@ -98,8 +127,8 @@ void Agent::observe(ActionId action, ObservationId observation) {
         particles_->after(problem, action, observation).resampled(planner_.options().particles, random_);
   permission_.reset();
   if (oracle_) progress_->observe(action, observation, belief_, oracle_->region());
-  if (on_model_) on_model_->advance(action, observation);
-  if (on_product_) on_product_->advance(action, planner_.product()->find(belief_.support()));
+  if (promise_) promise_->follow(action, observation);
+  if (sampling_) sampling_->advance(action, observation);
 }
 
 }  // namespace pomshield

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "lib/plan/learned_regret.hpp"
+#include "lib/plan/guided_search.hpp"
 #include "lib/plan/planner.hpp"
 #include "lib/plan/progress.hpp"
 
@@ -46,8 +46,11 @@ class Agent {
 
   const Permission& permission();
   Permission ask_shield(Deadline deadline);
+  /// Nothing without a guide, or for a belief that it knows nothing about.
+  std::optional<CellBelief> guided_belief() const;
+  std::optional<Decision> decide_by_guide(Deadline deadline);
+  std::optional<Decision> decide_by_sampling(Deadline deadline);
   std::vector<ActionValue> search(Deadline deadline);
-  void forget_trees();
 
   const Planner& planner_;
   Random random_{0};
@@ -56,9 +59,9 @@ class Agent {
   std::optional<Permission> permission_;
   std::optional<Oracle> oracle_;
   std::optional<ProgressGuard> progress_;
-  std::optional<LearnedRegret> regret_;
-  std::optional<Pomcp> on_model_;
-  std::optional<Pomcp> on_product_;
+  std::optional<Promise> promise_;
+  std::optional<GuidedSearch> guided_;
+  std::optional<Pomcp> sampling_;
   SearchCounts counts_;
 };
 

@@ -52,8 +52,12 @@ Episode run_episode(const Planner& planner, Agent& agent, const RunOptions& opti
     episode.total_return += reward;
     if (problem.is_avoid(target)) ++episode.unsafe_visits;
     if (decision->decider == Decider::Controller) ++episode.controller_steps;
-    if (options.trace)
+    if (options.trace) {
+      // A guided agent asks the shield for the whole list only here.
+      if (decision->decider == Decider::Search && agent.allowed().size() == 1)
+        decision = {action, Decider::OnlyAction, {}};
       episode.trace.push_back({state, agent.belief(), agent.allowed(), std::move(*decision), reward});
+    }
     state = target;
     step_watch = {};
     if (!problem.is_goal(state)) agent.observe(action, pomdp.observation(state));

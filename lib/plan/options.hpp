@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "lib/policy/objective.hpp"
+#include "lib/policy/finder.hpp"
 
 namespace pomshield {
 
@@ -22,6 +22,7 @@ struct PlanOptions {
   BeliefKind belief = BeliefKind::Exact;
   Leaf leaf = Leaf::Auto;
   RewardOptions reward;
+  PolicyOptions policy;
   uint64_t particles = 10'000;
   uint64_t max_steps = 1000;
   std::optional<uint64_t> simulations;

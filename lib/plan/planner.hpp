@@ -3,16 +3,22 @@
 #include <memory>
 #include <mutex>
 
+#include "lib/plan/guide.hpp"
+#include "lib/plan/options.hpp"
 #include "lib/plan/pomcp.hpp"
-#include "lib/plan/support_product.hpp"
 #include "lib/policy/objective.hpp"
 #include "lib/solve/solver.hpp"
-#include "lib/plan/options.hpp"
 
 namespace pomshield {
 
 /// Where the value of a leaf comes from, once `Leaf::Auto` is resolved.
-enum class LeafSource : uint8_t { Rollouts, States, Supports };
+enum class LeafSource : uint8_t { Rollouts, States, Controller };
+
+/// What a run promises. Each part is absent where nothing is.
+struct Guarantee {
+  std::optional<double> risk;
+  std::optional<double> least_return;  // Expected, of an episode that is not cut off.
+};
 
 /// The options that were left open, as derived from the model.
 struct Tuning {
@@ -38,19 +44,18 @@ class Planner {
   const Knowledge& knowledge() const { return knowledge_; }
   double seconds_prepare() const { return seconds_prepare_; }
 
-  /// Null unless the leaves are valued by support.
-  const SupportProduct* product() const { return product_.get(); }
-  const Simulator& product_simulator() const { return *product_simulator_; }
-  /// With a product, it is needed only off the listed supports, and so is made on first use.
-  const Simulator& model_simulator() const;
+  const Guarantee& guarantee() const { return guarantee_; }
+
+  /// Null unless the leaves are valued by a controller.
+  const Guide* guide() const { return guide_.get(); }
+  /// With a guide, it is needed only where a client has left the plan, and so is made on first use.
+  const Simulator& simulator() const;
 
  private:
   void tune();
-  uint64_t default_patience() const;
+
   double scale() const { return objective_.range() > 0 ? objective_.range() : 1; }
   double step_scale() const;
-  std::unique_ptr<Simulator> valued_simulator(const DecisionProcess& process,
-                                              const Rows<GroupId, StateId>& groups) const;
 
   const Instance& instance_;
   PlanOptions options_;
@@ -59,10 +64,10 @@ class Planner {
   Objective objective_;
   Knowledge knowledge_;
   Tuning tuning_;
-  std::unique_ptr<SupportProduct> product_;
-  std::unique_ptr<Simulator> product_simulator_;
-  mutable std::mutex model_simulator_mutex_;
-  mutable std::unique_ptr<Simulator> model_simulator_;
+  std::unique_ptr<Guide> guide_;
+  Guarantee guarantee_;
+  mutable std::mutex simulator_mutex_;
+  mutable std::unique_ptr<Simulator> simulator_;
   double seconds_prepare_ = 0;
 };
 

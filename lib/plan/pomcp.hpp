@@ -15,6 +15,8 @@ struct SearchSettings {
   uint64_t depth;
   double exploration;
   double discount;
+  /// For a guided search, whose simulations cost in proportion to the belief.
+  uint64_t work = kUnlimitedWork;
 };
 
 struct ActionValue {

@@ -10,16 +10,20 @@ double ProgressGuard::expected_distance(const Belief& belief, std::optional<Acti
   });
 }
 
-std::optional<ActionId> ProgressGuard::action(const Belief& belief, const Region& region, Random& random) {
+bool ProgressGuard::takes_over(const Belief& belief) {
   constexpr uint64_t kShortestStretch = 32;
+  if (stretch_left_ > 0) return true;
+  if (patience_ == 0 || steps_since_low_ < patience_) return false;
+  const auto to_the_goal = static_cast<uint64_t>(4 * expected_distance(belief, std::nullopt));
+  stretch_left_ = last_stretch_ = std::max({kShortestStretch, to_the_goal, 2 * last_stretch_});
+  patience_ = (patience_ + 1) / 2;
+  node_ = kNo<NodeId>;
+  return true;
+}
+
+std::optional<ActionId> ProgressGuard::action(const Belief& belief, const Region& region, Random& random) {
   constexpr uint32_t kRandomOneIn = 4;
-  if (stretch_left_ == 0) {
-    if (patience_ == 0 || steps_since_low_ < patience_) return std::nullopt;
-    const auto to_the_goal = static_cast<uint64_t>(4 * expected_distance(belief, std::nullopt));
-    stretch_left_ = last_stretch_ = std::max({kShortestStretch, to_the_goal, 2 * last_stretch_});
-    patience_ = (patience_ + 1) / 2;
-    node_ = kNo<NodeId>;
-  }
+  if (!takes_over(belief)) return std::nullopt;
   if (node_ == kNo<NodeId>)
     node_ = region.find_cover(problem_.pomdp.observation(belief.support()[0]), belief.support());
   const std::vector<ControllerMove>& moves = region[node_].moves;

@@ -19,7 +19,10 @@ class ProgressGuard {
   /// With a patience of 0 it never steps in.
   ProgressGuard(const Problem& problem, uint64_t patience) : problem_(problem), patience_(patience) {}
 
-  /// The controller's action, if it is in charge. The belief's support must lie in the region.
+  /// Whether a controller is in charge of this step, and the search is not.
+  bool takes_over(const Belief& belief);
+
+  /// The action of the region's controller, if it is in charge. The belief's support must lie in the region.
   std::optional<ActionId> action(const Belief& belief, const Region& region, Random& random);
   /// Follows a step, whoever chose it. `belief` is the one after the step.
   void observe(ActionId action, ObservationId observation, const Belief& belief, const Region& region);

@@ -43,35 +43,15 @@ Simulator::Simulator(const DecisionProcess& process, double scale)
 }
 
 Simulator::Simulator(const DecisionProcess& process, double scale, double discount,
-                     const Rows<GroupId, StateId>& groups, LeafValues values)
-    : pomdp_(process.pomdp),
-      scale_(scale),
-      values_(std::move(values.of_state)),
-      priors_(pomdp_.choice_count()) {
+                     IdVector<StateId, double> values)
+    : pomdp_(process.pomdp), scale_(scale), values_(std::move(values)), priors_(pomdp_.choice_count()) {
   fill(process, [&](StateId state, ChoiceId choice) {
     const double ahead = pomdp_.expectation(choice, [&](StateId target) { return values_[target]; });
     return process.rewards[choice] + discount * ahead - values_[state];
   });
-  average_priors(groups, values.share);
-}
-
-void Simulator::average_priors(const Rows<GroupId, StateId>& groups,
-                               const IdVector<StateId, double>& shares) {
-  std::vector<double> means;
-  for (const GroupId group : groups.ids()) {
-    const MenuId shared = rows_[groups[group][0]].menu;
-    means.assign(menu(shared).size(), 0);
-    for (const StateId state : groups[group]) {
-      for (size_t slot = 0; slot < means.size() && rows_[state].menu == shared; ++slot)
-        means[slot] += shares[state] * reward(state, slot);
-    }
-    for (const StateId state : groups[group]) {
-      const IdRange<ChoiceId> choices = pomdp_.choices(state);
-      for (size_t slot = 0; slot < choices.size(); ++slot) {
-        priors_[choices[slot]] =
-            rows_[state].menu == shared ? static_cast<float>(means[slot]) : reward(state, slot);
-      }
-    }
+  for (const StateId state : pomdp_.states()) {
+    const IdRange<ChoiceId> choices = pomdp_.choices(state);
+    for (size_t slot = 0; slot < choices.size(); ++slot) priors_[choices[slot]] = reward(state, slot);
   }
 }
 

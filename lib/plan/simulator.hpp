@@ -37,8 +37,7 @@ class Simulator {
 
   /// With rollouts at the leaves.
   Simulator(const DecisionProcess& process, double scale);
-  Simulator(const DecisionProcess& process, double scale, double discount,
-            const Rows<GroupId, StateId>& groups, LeafValues values);
+  Simulator(const DecisionProcess& process, double scale, double discount, IdVector<StateId, double> values);
 
   const Row& row(StateId state) const { return rows_[state]; }
   const Column* columns() const { return columns_.data(); }
@@ -57,7 +56,7 @@ class Simulator {
   /// Null where there are leaf values.
   const RolloutTable* rollouts() const { return rollouts_ ? &*rollouts_ : nullptr; }
   double leaf_value(StateId state) const { return values_.empty() ? 0 : values_[state]; }
-  /// A first guess at each action's worth for an agent in the state's group. Empty without leaf values.
+  /// A first guess at each action's worth. Empty without leaf values.
   std::span<const float> priors(StateId state) const {
     return values_.empty() ? std::span<const float>()
                            : std::span(&priors_[pomdp_.choices(state)[0]], pomdp_.choices(state).size());
@@ -66,7 +65,6 @@ class Simulator {
  private:
   template <class RewardOf>
   void fill(const DecisionProcess& process, const RewardOf& reward_of);
-  void average_priors(const Rows<GroupId, StateId>& groups, const IdVector<StateId, double>& shares);
 
   const Pomdp& pomdp_;
   double scale_;

@@ -1,39 +1,33 @@
 #include "lib/policy/objective.hpp"
 
-#include "lib/base/phrases.hpp"
-
 namespace pomshield {
-
-namespace {
-
-size_t find_structure(const Model& model, const std::string& name) {
-  const std::vector<std::string> known = prism::names_of(model.program.rewards);
-  const auto found = std::ranges::find(known, name);
-  if (found == known.end()) {
-    fail(ErrorKind::Name, "unknown reward structure '{}' (the model has: {}){}", name, list_some(known),
-         suggestion(name, known));
-  }
-  return found - known.begin();
-}
-
-}  // namespace
 
 void check_reward_names(const Model& model, const RewardOptions& options) {
   for (const std::string& name : options.rewards) find_structure(model, name);
   for (const std::string& name : options.costs) find_structure(model, name);
 }
 
-Objective::Objective(const Model& model, const Task& task, const RewardOptions& options)
-    : model_(model),
-      task_(task),
-      goal_reward_(options.goal_reward),
-      step_cost_(options.resolved_step_cost()),
-      avoid_cost_(options.avoid_cost),
-      range_(std::max(std::abs(goal_reward_), std::abs(avoid_cost_))) {
+Objective::Objective(const Instance& instance, const RewardOptions& options)
+    : model_(instance.model), task_(instance.problem), resolved_(options) {
   constexpr size_t kSampledStates = 4096;
   constexpr double kLargestReward = 1e150;  // Returns are summed and squared.
-  for (const std::string& name : options.rewards) weights_.emplace_back(find_structure(model, name), 1);
-  for (const std::string& name : options.costs) weights_.emplace_back(find_structure(model, name), -1);
+  for (const std::string& name : options.rewards) weights_.emplace_back(find_structure(model_, name), 1);
+  for (const std::string& name : options.costs) weights_.emplace_back(find_structure(model_, name), -1);
+  const Question& question = instance.specification.question;
+  if (question.structure) {
+    const bool is_cost = question.optimum == Question::Optimum::Min;
+    if (const std::pair<size_t, double> weight(*question.structure, is_cost ? -1 : 1);
+        std::ranges::find(weights_, weight) == weights_.end()) {
+      weights_.push_back(weight);
+      (is_cost ? resolved_.costs : resolved_.rewards).push_back(model_.program.rewards[weight.first].name);
+    }
+  }
+  resolved_.goal_reward = options.goal_reward.value_or(question.structure ? 0 : 1000);
+  resolved_.step_cost = options.step_cost.value_or(question.structure || !options.costs.empty() ? 0 : 1);
+  resolved_.avoid_cost = options.avoid_cost.value_or(question.structure ? 0 : 5);
+  range_ = std::max(std::abs(goal_reward()), std::abs(*resolved_.avoid_cost));
+
+  const Task& task = task_;
   const size_t stride = 1 + task.pomdp.state_count() / kSampledStates;
   std::vector<double> sizes;
   for (const StateId state : task.pomdp.states()) {
@@ -41,13 +35,13 @@ Objective::Objective(const Model& model, const Task& task, const RewardOptions& 
     for (const ChoiceId choice : task.pomdp.choices(state)) {
       const double reward = of_leaving(state, choice);
       range_ = std::max(range_, std::abs(reward));
-      every_step_costs_ = every_step_costs_ && reward <= 0;
+
       if (reward != 0 && (sizes.empty() || raw(state) % stride == 0)) sizes.push_back(std::abs(reward));
     }
   }
   if (!(range_ <= kLargestReward))
     fail(ErrorKind::Model, "a step earns {}, which is past the largest reward, {}", range_, kLargestReward);
-  every_step_costs_ = every_step_costs_ && !sizes.empty() && goal_reward_ >= 0;
+
   if (sizes.empty()) return;
   const auto median = sizes.begin() + std::ssize(sizes) / 2;
   std::ranges::nth_element(sizes, median);
@@ -55,7 +49,7 @@ Objective::Objective(const Model& model, const Task& task, const RewardOptions& 
 }
 
 double Objective::of_leaving(StateId state, ChoiceId choice) const {
-  double reward = 0 - step_cost_;
+  double reward = 0 - *resolved_.step_cost;
   for (const auto& [structure, weight] : weights_) {
     reward += weight * (model_.rewards.of(state)[structure] + model_.rewards.of(choice)[structure]);
   }
@@ -65,6 +59,21 @@ double Objective::of_leaving(StateId state, ChoiceId choice) const {
 double Objective::expected(StateId state, ChoiceId choice) const {
   return of_leaving(state, choice) +
          task_.pomdp.expectation(choice, [&](StateId target) { return of_entering(target); });
+}
+
+Payoff Objective::payoff() const {
+  Payoff payoff{Payoff::Kind::Total, IdVector<ChoiceId, double>(task_.pomdp.choice_count())};
+  for (const StateId state : task_.pomdp.states()) {
+    for (const ChoiceId choice : task_.pomdp.choices(state))
+      payoff.rewards[choice] = task_.is_goal(state) ? 0 : of_leaving(state, choice);
+  }
+  return payoff;
+}
+
+double Objective::beyond_payoff() const {
+  const std::span<const StateId> starts = task_.pomdp.initial_states();
+  const auto on_the_way = std::ranges::count_if(starts, [&](StateId state) { return !task_.is_goal(state); });
+  return goal_reward() * static_cast<double>(on_the_way) / static_cast<double>(starts.size());
 }
 
 }  // namespace pomshield

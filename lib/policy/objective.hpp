@@ -4,19 +4,22 @@
 #include <string>
 #include <vector>
 
-#include "lib/model/model.hpp"
-#include "lib/model/support.hpp"
+#include "lib/region/payoff.hpp"
+#include "lib/solve/solver.hpp"
 
 namespace pomshield {
 
+/// What is absent takes a default, which is 0 where a property names a reward structure.
 struct RewardOptions {
   std::vector<std::string> rewards;
   std::vector<std::string> costs;
-  double goal_reward = 1000;
+  std::optional<double> goal_reward;
   std::optional<double> step_cost;
-  double avoid_cost = 5;
+  std::optional<double> avoid_cost;
 
-  double resolved_step_cost() const { return step_cost.value_or(costs.empty() ? 1 : 0); }
+  bool is_given() const {
+    return !rewards.empty() || !costs.empty() || goal_reward || step_cost || avoid_cost;
+  }
 };
 
 /// Throws for a reward structure that the model lacks. For failing before the solving starts.
@@ -26,12 +29,16 @@ void check_reward_names(const Model& model, const RewardOptions& options);
 class Objective {
  public:
   /// Throws for an unknown reward structure.
-  Objective(const Model& model, const Task& task, const RewardOptions& options);
+  Objective(const Instance& instance, const RewardOptions& options);
+
+  /// With nothing absent, and with the property's structure.
+  const RewardOptions& resolved() const { return resolved_; }
+  double goal_reward() const { return *resolved_.goal_reward; }
 
   /// Before the target counts.
   double of_leaving(StateId state, ChoiceId choice) const;
   double of_entering(StateId target) const {
-    return task_.is_goal(target) ? goal_reward_ : task_.is_avoid(target) ? -avoid_cost_ : 0;
+    return task_.is_goal(target) ? goal_reward() : task_.is_avoid(target) ? -*resolved_.avoid_cost : 0;
   }
   /// The expectation of both.
   double expected(StateId state, ChoiceId choice) const;
@@ -40,19 +47,19 @@ class Objective {
   double typical_step() const { return typical_step_; }
   /// The most that one step can win or lose.
   double range() const { return range_; }
-  /// Whether each step short of the goal costs something, so that a good plan is in a hurry.
-  bool every_step_costs() const { return every_step_costs_; }
+
+  /// For policies that are sure to succeed. They all get the goal's reward once, so it is left out.
+  Payoff payoff() const;
+  /// What that leaves out of the expected return.
+  double beyond_payoff() const;
 
  private:
   const Model& model_;
   Task task_;
-  double goal_reward_;
-  double step_cost_;
-  double avoid_cost_;
+  RewardOptions resolved_;
   std::vector<std::pair<size_t, double>> weights_;  // Of reward structures, by position.
   double typical_step_ = 0;
   double range_ = 0;
-  bool every_step_costs_ = true;
 };
 
 }  // namespace pomshield

@@ -11,16 +11,36 @@ namespace {
 constexpr std::string_view kFinishedSuffix = ".region";
 constexpr std::string_view kPartialSuffix = ".partial.region";
 
+constexpr std::string_view kPolicySuffix = ".policy";
+
+/// `check` says what is wrong with the entry, if anything is.
+template <class Decode, class Check>
+auto load_entry(const Path& path, const Decode& decode, const Check& check, const Monitor& monitor)
+    -> std::optional<decltype(decode(""))> {
+  if (std::error_code ignored; !std::filesystem::exists(path, ignored)) return std::nullopt;
+  std::optional<std::string> flaw;
+  try {
+    auto stored = decode(read_file(path, kMaxStoredFileBytes));
+    flaw = check(stored);
+    if (!flaw) return stored;
+  } catch (const Error& error) {
+    flaw = error.what();
+  }
+  monitor.warn(fmt::format("warning: the cache entry '{}' is recomputed: {}", path.string(), *flaw));
+  return std::nullopt;
+}
+
 bool is_entry(const Path& path) {
   const std::string name = path.filename().string();
   const size_t key_size = Fingerprint().hex().size();
   return name.find_first_not_of("0123456789abcdef") == key_size &&
-         (name.substr(key_size) == kFinishedSuffix || name.substr(key_size) == kPartialSuffix);
+         (name.substr(key_size) == kFinishedSuffix || name.substr(key_size) == kPartialSuffix ||
+          name.substr(key_size) == kPolicySuffix);
 }
 
 }  // namespace
 
-Path RegionCache::default_folder() {
+Path ProofCache::default_folder() {
   const auto variable = [](const char* name) {
     const char* value = std::getenv(name);
     return Path(value == nullptr ? "" : value);
@@ -32,52 +52,73 @@ Path RegionCache::default_folder() {
   return (user == nullptr ? variable("HOME") : Path(user->pw_dir)) / ".cache" / "pomshield";
 }
 
-Path RegionCache::path_for(const RegionOrigin& origin, bool partial) const {
+Path ProofCache::path_for(const RegionOrigin& origin, bool partial) const {
   const Fingerprint key = Hasher().add(origin.model).add(origin.specification).add(origin.options).finish();
   return folder_ / (key.hex() + std::string(partial ? kPartialSuffix : kFinishedSuffix));
 }
 
-std::optional<StoredRegion> RegionCache::load(const RegionOrigin& wanted, const Task& task,
-                                              const Monitor& monitor) const {
-  const Path path = path_for(wanted, false);
-  std::error_code ignored;
-  if (!std::filesystem::exists(path, ignored)) return std::nullopt;
-  std::string flaw = "it was solved with other options, or not to the end";
-  try {
-    StoredRegion stored = decode_region(read_file(path, kMaxStoredFileBytes));
-    if (const auto found = find_stored_flaw(stored, task, wanted.model, wanted.specification)) {
-      flaw = *found;
-    } else if (stored.origin.options == wanted.options && !stored.origin.partial) {
-      return stored;
-    }
-  } catch (const Error& error) {
-    flaw = error.what();
-  }
-  monitor.warn(fmt::format("warning: the cache entry '{}' is recomputed: {}", path.string(), flaw));
-  return std::nullopt;
+std::optional<StoredRegion> ProofCache::load(const RegionOrigin& wanted, const Task& task,
+                                             const Monitor& monitor) const {
+  const auto check = [&](const StoredRegion& stored) {
+    auto flaw = find_stored_flaw(stored, task, wanted.model, wanted.specification);
+    if (!flaw && (stored.origin.options != wanted.options || stored.origin.partial))
+      flaw = "it was solved with other options, or not to the end";
+    return flaw;
+  };
+  return load_entry(path_for(wanted, false), decode_region, check, monitor);
 }
 
-void RegionCache::store(const RegionOrigin& origin, std::span<const ControllerNode> nodes,
-                        const Monitor& monitor) const {
+Path ProofCache::path_for(const PolicyOrigin& origin) const {
+  const Fingerprint key =
+      Hasher().add(origin.model).add(origin.specification).add(origin.rewards).add(origin.options).finish();
+  return folder_ / (key.hex() + std::string(kPolicySuffix));
+}
+
+std::optional<StoredPolicy> ProofCache::load(const PolicyOrigin& wanted, const Task& task,
+                                             const Payoff& payoff, const Monitor& monitor) const {
+  const auto check = [&](const StoredPolicy& stored) {
+    auto flaw = find_stored_flaw(stored, task, payoff, wanted);
+    if (!flaw && (stored.origin.options != wanted.options || stored.history.empty()))
+      flaw = "it was made with other options";
+    return flaw;
+  };
+  return load_entry(path_for(wanted), decode_policy, check, monitor);
+}
+
+bool ProofCache::write(const Path& path, std::string_view bytes, const Monitor& monitor) const {
   try {
     make_private_folder(folder_);
-    write_atomically(path_for(origin, origin.partial), encode_region(origin, nodes));
-    std::error_code ignored;
-    if (!origin.partial) std::filesystem::remove(path_for(origin, true), ignored);
+    write_atomically(path, bytes);
+    return true;
   } catch (const Error& error) {
-    monitor.warn(fmt::format("warning: the region is not kept in the cache: {}", error.what()));
+    monitor.warn(fmt::format("warning: the {} is not kept in the cache: {}",
+                             path.extension().string().substr(1), error.what()));
+    return false;
   }
 }
 
-std::vector<RegionCache::Entry> RegionCache::entries() const {
+void ProofCache::store(const RegionOrigin& origin, std::span<const ControllerNode> nodes,
+                       const Monitor& monitor) const {
+  std::error_code ignored;
+  if (write(path_for(origin, origin.partial), encode_region(origin, nodes), monitor) && !origin.partial)
+    std::filesystem::remove(path_for(origin, true), ignored);
+}
+
+void ProofCache::store(const PolicyOrigin& origin, std::string_view encoded, const Monitor& monitor) const {
+  write(path_for(origin), encoded, monitor);
+}
+
+std::vector<ProofCache::Entry> ProofCache::entries() const {
   std::vector<Entry> entries;
   for (const Path& path : list_folder(folder_)) {
     std::error_code vanished;
     const uint64_t bytes = std::filesystem::file_size(path, vanished);
     if (vanished || !is_entry(path)) continue;
-    entries.push_back({path, bytes, std::nullopt});
+    Entry& entry = entries.emplace_back(Entry{path, bytes, path.extension() == kPolicySuffix, std::nullopt});
     try {
-      entries.back().origin = read_region(path).origin;
+      const PolicyOrigin policy = entry.is_policy ? read_policy(path).origin : PolicyOrigin();
+      entry.origin = entry.is_policy ? RegionOrigin{.model = policy.model, .model_name = policy.model_name}
+                                     : read_region(path).origin;
     } catch (const Error&) {
       // It is listed as damaged.
     }
@@ -85,7 +126,7 @@ std::vector<RegionCache::Entry> RegionCache::entries() const {
   return entries;
 }
 
-size_t RegionCache::clear() const {
+size_t ProofCache::clear() const {
   size_t removed = 0;
   for (const Path& path : list_folder(folder_)) {
     if (!is_entry(path) && !AtomicFile::is_leftover(path)) continue;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <nlohmann/json.hpp>
+#include <optional>
 #include <string>
 
 #include "lib/base/error.hpp"
@@ -19,6 +20,11 @@ Json json_number(double value);
 
 /// The same, but whole numbers keep their ".0".
 Json json_real(double value);
+
+template <class T>
+Json or_null(const std::optional<T>& value) {
+  return value ? Json(*value) : Json();
+}
 
 /// The name at the enumerator's position.
 template <class Enum>

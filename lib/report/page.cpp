@@ -56,7 +56,7 @@ void write_report_data(const Path& path, const std::optional<GridAxes>& grid, co
     write(std::exchange(in_trace, false) ? "]" + closing_fields(item) : separator + script_text(item));
     separator = ",";
   };
-  auto [report, result] = read_report(path, monitor, {step, episode});
+  auto [report, result] = read_report(path, monitor, {step, episode, true});
   write("]" + closing_fields(report));
   InputJson data{{"title", result.subject}};
   if (grid) {

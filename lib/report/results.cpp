@@ -51,7 +51,8 @@ StoredReport read_report(const Path& path, const Monitor& monitor, const Episode
   };
   const auto finish = [&](InputJson head) {
     if (flaw) std::rethrow_exception(flaw);
-    head.at("episodes").get_ref<const InputJson::array_t&>();
+    head.at(visitor.takes_answers && head.contains("results") ? "results" : "episodes")
+        .get_ref<const InputJson::array_t&>();
     read_head(head, result);
     head.erase("episodes");
     return StoredReport{std::move(head), std::move(result)};

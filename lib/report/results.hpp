@@ -45,6 +45,8 @@ struct StoredReport {
 struct EpisodeVisitor {
   std::function<void(const InputJson&)> step;
   std::function<void(const InputJson&)> episode;
+  /// Also takes what `check` writes, which has `results` in place of episodes.
+  bool takes_answers = false;
 };
 
 /// Holds one step at a time. Throws unless the file is a report of a schema that this version reads.

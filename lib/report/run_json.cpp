@@ -7,14 +7,10 @@
 namespace pomshield {
 namespace {
 
-template <class T>
-Json or_null(const std::optional<T>& value) {
-  return value ? Json(*value) : Json();
-}
-
 Json planner_settings(const Planner& planner, const RunOptions& run) {
   const PlanOptions& options = planner.options();
   const Tuning& tuning = planner.tuning();
+  const RewardOptions& reward = planner.objective().resolved();
   return {{"pruning", pick(options.pruning, {"prior", "on-the-fly"})},
           {"episodes", run.episodes},
           {"max_steps", options.max_steps},
@@ -29,14 +25,18 @@ Json planner_settings(const Planner& planner, const RunOptions& run) {
           {"belief", pick(options.belief, {"exact", "particles"})},
           {"particles", options.particles},
           {"leaf", pick(options.leaf, {"auto", "rollout", "mdp"})},
-          {"leaf_source", pick(tuning.leaf, {"rollouts", "states", "supports"})},
+          {"leaf_source", pick(tuning.leaf, {"rollouts", "states", "controller"})},
           {"patience", tuning.patience == PlanOptions::kPatienceOff ? Json("off") : Json(tuning.patience)},
           {"step_search_budget", options.question_work},
-          {"reward", options.reward.rewards},
-          {"cost", options.reward.costs},
-          {"goal_reward", json_number(options.reward.goal_reward)},
-          {"step_cost", json_number(options.reward.resolved_step_cost())},
-          {"avoid_cost", json_number(options.reward.avoid_cost)}};
+          {"policy_budget", or_null(options.policy.work_for(planner.problem().pomdp))},
+          {"policy_time", or_null(options.policy.seconds)},
+          {"precision", options.policy.precision},
+          {"policy", options.policy.file ? Json(options.policy.file->string()) : Json()},
+          {"reward", reward.rewards},
+          {"cost", reward.costs},
+          {"goal_reward", json_number(*reward.goal_reward)},
+          {"step_cost", json_number(*reward.step_cost)},
+          {"avoid_cost", json_number(*reward.avoid_cost)}};
 }
 
 }  // namespace
@@ -66,6 +66,9 @@ void add_run(Document& report, const Planner& planner, const RunOptions& options
   Json& json = report.json;
   json["partial"] = log.size() < options.episodes;
   json["settings"].update(planner_settings(planner, options));
+  const Guarantee& guarantee = planner.guarantee();
+  json["guarantee"] = {{"risk", guarantee.risk ? json_number(*guarantee.risk) : Json()},
+                       {"return", guarantee.least_return ? json_number(*guarantee.least_return) : Json()}};
   json["summary"] = log.summary();
   json["summary"].update({{"seconds_prepare", planner.seconds_prepare()}, {"seconds_episodes", seconds}});
   report.episodes = log.text();

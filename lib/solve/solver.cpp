@@ -43,7 +43,7 @@ class Solver {
     origin() = {instance_.model.fingerprint, instance_.specification.fingerprint,
                 options_fingerprint(options_, partition_), instance_.model.program.file_name(),
                 std::string(name_of(options_.engine))};
-    std::optional<RegionCache> cache;
+    std::optional<ProofCache> cache;
     if (options_.region_to_read) {
       read(*options_.region_to_read);
     } else {

@@ -2,13 +2,16 @@
 
 import argparse
 import inspect
+import re
 
 import planning
+import policies
 import solving
 from measure import CORPUS, ROOT, hardware, replace_figures
 
-PUBLIC = [solving.fixpoint, solving.beyond_the_fixpoint, planning.paper_step, planning.shield_cost, planning.fewest_steps, planning.serve]
-SHIPPED = [planning.returns, planning.step_time, planning.threads, solving.scaling, solving.factoring, solving.readiness]
+PUBLIC = [solving.fixpoint, solving.beyond_the_fixpoint, planning.paper_step, planning.shield_cost, planning.fewest_steps,
+          policies.large_plans, policies.reward_questions, planning.serve]
+SHIPPED = [planning.returns, planning.step_time, planning.threads, solving.scaling, policies.policy_scaling, solving.factoring, solving.readiness]
 
 
 def main():
@@ -19,8 +22,8 @@ def main():
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - set(sections):
         parser.error(f"unknown section {unknown.pop()}")
-    if arguments.write and (arguments.sections or not CORPUS.is_dir()):
-        parser.error("--write needs all sections, and so the public models")
+    if arguments.write and not CORPUS.is_dir():
+        parser.error("--write needs the public models")
 
     parts = [f"Measured on {hardware()}."]
     print(parts[0])
@@ -30,7 +33,11 @@ def main():
         parts.append(f"## {title}\n\n{method}\n\n" + (f"Skipped: the public models are not in {CORPUS}." if skipped else sections[name]()))
         print("\n" + parts[-1], flush=True)
     if arguments.write:
-        replace_figures(ROOT / "docs" / "benchmarks.md", "\n\n".join(parts))
+        page = ROOT / "docs" / "benchmarks.md"
+        # A section that was not run keeps its figures.
+        by_title = {part.split("\n")[0]: part.strip() for part in re.split(r"\n(?=## )", page.read_text())[1:] + parts[1:]}
+        titles = ["## " + inspect.getdoc(section).split("\n")[0] for section in sections.values()]
+        replace_figures(page, "\n\n".join([parts[0], *(by_title[title] for title in titles if title in by_title)]))
 
 
 main()

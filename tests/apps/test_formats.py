@@ -23,6 +23,15 @@ class StoredFiles(CommandTest):
         self.assert_safe_arrival(report)
         self.assertEqual([factor["states"] for factor in report["region"]["factors"]], [9] * 4)
 
+    def test_a_policy_file_and_the_answer_that_came_with_it(self):
+        answer = json.loads((FIXTURES / "check.json").read_text())
+        validate(answer, "check")
+        words = [FIXTURES / "rooms.prism", "--step-cost", 1, "--policy", FIXTURES / "rooms.policy"]
+        self.assertEqual(self.pomshield("verify", *words)["policy_value"], answer["results"][0]["policy_value"])
+        self.assert_safe_arrival(self.pomshield("run", *words))
+        self.assertGreater(self.pomshield("view", FIXTURES / "check.json", "-o", "page.html")["bytes"], 0)
+        validate(self.pomshield("check", TRAPS / "loiter.prism", "Rmax=? [ F s=3 ]; R<=1 [ F s=3 ]; Smax=? [ s=3 ]", code=3), "check")
+
     def test_a_cache(self):
         shutil.copytree(FIXTURES / "cache", self.cache)
         self.assertEqual(self.pomshield("solve", FIXTURES / "rooms.prism")["cache"], "hit")

@@ -100,7 +100,8 @@ class PaperModels(CommandTest):
     def test_they_have_the_papers_sizes_and_our_defaults_arrive(self):
         for (domain, constants), sizes in self.SIZES.items():
             with self.subTest(domain, constants=constants):
-                report = self.pomshield("run", MODELS / f"{domain}.prism", "--config", MODELS / f"{domain}.toml", "-c", constants)
+                report = self.pomshield("run", MODELS / f"{domain}.prism", "--config", MODELS / f"{domain}.toml", "-c", constants,
+                                        "--policy-budget", "5e7")
                 self.assert_safe_arrival(report)
                 for key, size in zip(("states", "observations", "transitions"), sizes):
                     self.assertTrue(size / 2 <= report["model"][key] <= 2 * size, key)

@@ -48,6 +48,22 @@ class View(CommandTest):
         self.assertEqual(shown, {"counter": [f"Step 1 of {episode['steps']}"], "position": [second["state"]["col"], 1],
                                  "blocked": ["east"], "cells": [1, 4, 2], "end": [6, 6]})
 
+    def test_the_promise_stands_beside_the_return(self):
+        report = self.pomshield("run", ROOMS, "-o", "r.json")
+        promised = float(self.evaluate("r.json", 'return texts("#promise")[0]'))
+        self.assertTrue(promised <= report["guarantee"]["return"] < promised + 0.01)
+
+    def test_answers_get_their_bounds_over_time(self):
+        self.write("p.props", f'"{HOSTILE}": Rmin=? [ !"avoid" U "goal" ]\nRmax=? [ F "goal" ]\nmulti(x)')
+        self.pomshield("check", MODELS / "obstacle.prism", "-c", "N=12", "p.props", "-o", "c.json", code=3)
+        headings, lines, images, text = self.evaluate("c.json", """
+            return [texts("h2"), all(".bounds polyline").map((line) => line.getAttribute("points")), all("img").length, texts("main")[0]]""")
+        self.assertEqual((len(headings), images), (3, 0))
+        self.assertIn(HOSTILE, headings[0])
+        self.assertRegex(text, "(?s)\u221e.*Not answered: multi")
+        self.assertGreaterEqual(len(lines), 2)
+        self.assertNotIn("NaN", "".join(lines))
+
     def test_grid_names_the_axes(self):
         self.pomshield("run", MODELS / "refuel.prism", "-c", "N=6,E=8", "--trace", "-o", "r.json")
         self.assertEqual(self.evaluate("r.json", 'return [all("#map .cell").length, texts(".legend span").pop()]', "--grid", "battery,x"),

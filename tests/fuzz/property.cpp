@@ -9,13 +9,12 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
     static const std::string kText =
         read_file(POMSHIELD_SOURCE_DIR "/tests/traps/hidden-border.prism", fuzz::kLimits.file_bytes);
     Monitor monitor;
-    const Source source("input", bytes);
-    const prism::PropertyFile file = prism::parse_properties(source, fuzz::kLimits);
-    const Model model = build_model(std::make_unique<Source>("model", kText), {}, fuzz::kLimits, monitor);
-    for (const prism::Property& property : file.properties) {
-      if (property.refusal) continue;
-      if (property.reach) satisfying_states(model, property.reach->expr);
-      if (property.stay) satisfying_states(model, property.stay->expr);
-    }
+    const auto file = std::make_shared<prism::PropertyFile>(
+        prism::parse_properties(std::make_unique<Source>("input", bytes), fuzz::kLimits));
+    const Model model =
+        build_model(std::make_unique<Source>("model", kText), {}, fuzz::kLimits, monitor, file);
+    for (const prism::Property& property : file->properties)
+      fuzz::expect_result_or_error(
+          nullptr, 0, [&](std::string_view /*bytes*/) { specify(model, {}, &property, monitor); });
   });
 }

@@ -27,7 +27,8 @@ TEST(Specification, ReadsExpressionsAndProperties) {
   const std::string labels = R"(label "end" = x=3; label "ok" = x!=1; label "x" = false;)";
   EXPECT_EQ(roles_under(labels, {.reach = "end", .avoid = {"\"far\" | x=0"}}), "A.AG");
   EXPECT_EQ(roles_under(labels, {.reach = "\"deadlock\"", .avoid = {"\"init\""}}), "A..G");
-  for (const std::string head : {"Pmax=?", "Pmax>=1", "P>=1.0", "\"named\": Pmax = ?", "R=? [F x=0]; P>=1"}) {
+  for (const std::string head :
+       {"Pmax=?", "Pmax>=1", "P>=1.0", "\"named\": Pmax = ?", "R=? [F x=0]; P>=1", "P>0.5"}) {
     EXPECT_EQ(roles_under(labels, {.property = head + R"( [ "ok" U "end" ];)"}), ".A.G") << head;
     EXPECT_EQ(roles_under(labels, {.property = head + " [ F (x=2) ]"}), "..G.") << head;
   }
@@ -39,10 +40,12 @@ TEST(Specification, RefusesWhatItCannotMean) {
       {{.reach = "\"ned\""}, "did you mean 'end'"},
       {{.reach = "x=9"}, "reach set is empty"},
       {{.reach = "x"}, "expected a bool"},
-      {{.property = "Pmin=? [F end]"}, "no almost-sure"},
-      {{.property = "P>=0.9 [F end]"}, "no almost-sure"},
-      {{.property = "Pmax=? [F<=5 end]"}, "step bounds"},
-      {{.property = "Pmax=? [G end]"}, "no almost-sure"}};
+      {{.property = "P=? [F end]"}, "min or max"},
+      {{.property = "P>=1.5 [F end]"}, "between 0 and 1"},
+      {{.property = "P>=x [F end]"}, "must be constant"},
+      {{.property = "Rmin=? [F end]"}, "reward structure 1, but the model has 0"},
+      {{.property = "Rmin=? [S]"}, "long-run averages"},
+      {{.property = "Pmax=? [F end]", .property_name = "2"}, "no property has the name or number"}};
   for (const auto& entry : cases) {
     EXPECT_THAT(error_from([&] { roles_under("label \"end\" = x=3;", entry.first); }).what(),
                 testing::HasSubstr(entry.second));

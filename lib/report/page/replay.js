@@ -66,6 +66,7 @@ function reportView({ report, grid }) {
       figure("reached the goal", number(100 * summary.goal_rate, 3) + "%"),
       figure("unsafe visits", number(summary.unsafe_visits), summary.unsafe_visits ? { class: "unsafe" } : {}),
       figure("mean return", `${number(summary.mean_return)} \u00b1 ${number(summary.return_ci95, 2)}`),
+      Number.isFinite(report.guarantee?.return) ? figure("promised return, at least", boundText(report.guarantee.return, -1), { id: "promise" }) : [],
       figure("mean steps", number(summary.mean_steps, 3)),
       figure("search per step", number(1000 * summary.seconds_per_step, 2) + " ms"))];
   if (episodes.length > 0 && episodes.every((episode) => episode.trace)) return [...parts, replayView(report, chooseMap(report, grid))];

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "lib/base/hash_map.hpp"
+#include "lib/policy/finder.hpp"
+#include "lib/policy/lower/shelf.hpp"
+
+namespace pomshield {
+
+/// A certified policy, ready for agents to look up. Safe to share between threads.
+class Guide {
+ public:
+  /// Reads the file that the options name, or finds a policy. Null if none could be certified.
+  static std::unique_ptr<Guide> make(const Instance& instance, const Solution& solution, Quantity quantity,
+                                     const PolicyOptions& options, Monitor& monitor);
+
+  const Arena& arena() const { return *arena_; }
+  const Quantity& quantity() const { return quantity_; }
+  const ValuedController& controller() const { return controller_; }
+  /// At the start, in the payoff's terms.
+  double value() const { return value_; }
+
+  /// The node that ranks best for the belief, or kNo.
+  NodeId best_node(BeliefView belief, Budget& budget) const;
+
+ private:
+  void shelve_nodes();
+
+  Quantity quantity_;
+  std::unique_ptr<Arena> arena_;
+  ValuedController controller_;
+  double value_ = 0;
+  HashMap<CellId, Shelf> shelves_;
+};
+
+}  // namespace pomshield

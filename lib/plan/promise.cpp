@@ -1,0 +1,83 @@
+#include "lib/plan/promise.hpp"
+
+#include "lib/policy/lower/valuation.hpp"
+
+namespace pomshield {
+
+const ControllerNode& Promise::operator[](NodeId id) const {
+  const std::vector<ControllerNode>& shared = guide_.controller().nodes;
+  return raw(id) < shared.size() ? shared[raw(id)] : own_nodes_[raw(id) - shared.size()];
+}
+
+double Promise::value_of(NodeId id, BeliefView belief) const {
+  const double given_up = guide_.arena().payoff().of_giving_up();
+  if (id == kNo<NodeId>) return given_up;
+  const ControllerNode& node = (*this)[id];
+  const SupportView states = guide_.arena().cells().states(belief.cell);
+  double sum = 0;
+  auto held = node.states.begin();
+  for (const Mass mass : belief.masses) {
+    const StateId state = states[mass.position];
+    if (held != node.states.end() && *held < state) held = std::lower_bound(held, node.states.end(), state);
+    sum +=
+        mass.weight *
+        (held != node.states.end() && *held == state ? node.values[held++ - node.states.begin()] : given_up);
+  }
+  return sum;
+}
+
+bool Promise::is_real_gain(double value, double over) const {
+  constexpr double kLeastGain = 1e-7;
+  return value > over &&
+         (over == -HUGE_VAL ||
+          value - over > kLeastGain * std::max(guide_.arena().stakes().scale(), std::abs(over)));
+}
+
+Valued Promise::best(BeliefView belief, NodeId favourite, Budget& budget) const {
+  budget.spend(4 * belief.masses.size());
+  const Valued kept{favourite, value_of(favourite, belief)};
+  const NodeId other = guide_.best_node(belief, budget);
+  if (other == favourite) return kept;
+  const Valued found{other, value_of(other, belief)};
+  return is_real_gain(found.value, kept.value) ? found : kept;
+}
+
+NodeId Promise::next(NodeId id, ActionId action, ObservationId observation) const {
+  if (id == kNo<NodeId>) return id;
+  const std::vector<ControllerMove>& moves = (*this)[id].moves;
+  const auto move = std::ranges::find(moves, action, &ControllerMove::action);
+  return move == moves.end() ? kNo<NodeId> : move->next(observation);
+}
+
+void Promise::restart(ObservationId first_observation) {
+  own_nodes_.clear();
+  node_ = guide_.controller().start.next(first_observation);
+}
+
+void Promise::follow(ActionId action, ObservationId observation) {
+  node_ = next(node_, action, observation);
+  // No shared node leads to one of the agent's own.
+  if (node_ == kNo<NodeId> || raw(node_) < guide_.controller().nodes.size()) own_nodes_.clear();
+}
+
+void Promise::adopt(std::vector<ControllerNode> nodes) {
+  const Task& task = guide_.arena().stakes().problem();
+  const Payoff& payoff = guide_.arena().payoff();
+  const NodeLookup node_of{nodes, node_count(),
+                           [&](NodeId id) -> const ControllerNode& { return (*this)[id]; }};
+  for (ControllerNode& node : nodes) {
+    node.values.assign(node.states.size(), 0);
+    for (size_t position = 0; position < node.states.size(); ++position) {
+      // With a claim of 0, the surplus is the value.
+      node.values[position] = surplus_at(task, payoff, node, position, node_of);
+      settle_value(task, payoff, node, position, node_of);
+    }
+  }
+  if (const auto flaw = find_flaw(task, payoff, node_of))
+    fail(ErrorKind::System, "internal error: a new plan failed its certificate check and is not used: {}",
+         *flaw);
+  std::ranges::move(nodes, std::back_inserter(own_nodes_));
+  node_ = to_id<NodeId>(node_count() - 1);
+}
+
+}  // namespace pomshield

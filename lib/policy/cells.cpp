@@ -1,0 +1,142 @@
+// The finest partition in which states that look alike after one action from one cell share a cell. It is a
+// congruence closure, found with union-find in nearly linear time.
+#include "lib/policy/cells.hpp"
+
+#include <tsl/robin_map.h>
+
+#include "lib/base/random.hpp"
+
+namespace pomshield {
+
+namespace {
+
+class Congruence {
+ public:
+  explicit Congruence(size_t states) : parents_(states), exits_of_(states) {
+    for (const StateId state : parents_.ids()) parents_[state] = state;
+  }
+
+  StateId root(StateId state) {
+    while (parents_[state] != state) state = parents_[state] = parents_[parents_[state]];
+    return state;
+  }
+
+  void add_step(StateId from, ActionId action, ObservationId observation, StateId target) {
+    const StateId cell = root(from);
+    const auto [known, is_new] = targets_.try_emplace({cell, action, observation}, target);
+    if (is_new) {
+      exits_of_[cell] = {exits_.add({action, observation, exits_of_[cell].last}), exits_of_[cell].count + 1};
+    } else {
+      unite(known->second, target);
+    }
+  }
+
+  void unite(StateId first, StateId second) {
+    for (pending_.emplace_back(first, second); !pending_.empty();) {
+      StateId kept = root(pending_.back().first);
+      StateId merged = root(pending_.back().second);
+      pending_.pop_back();
+      if (kept == merged) continue;
+      if (exits_of_[kept].count < exits_of_[merged].count) std::swap(kept, merged);
+      parents_[merged] = kept;
+      move_exits(merged, kept);
+    }
+  }
+
+ private:
+  enum class ExitId : uint32_t {};
+  struct Exit {
+    ActionId action;
+    ObservationId observation;
+    ExitId previous;
+  };
+  struct ExitList {
+    ExitId last = kNo<ExitId>;
+    uint32_t count = 0;
+  };
+  struct Key {
+    StateId cell;
+    ActionId action;
+    ObservationId observation;
+
+    bool operator==(const Key&) const = default;
+  };
+  struct KeyHash {
+    size_t operator()(Key key) const {
+      return mix_bits((uint64_t{raw(key.cell)} << 32 | raw(key.observation)) +
+                      raw(key.action) * 0x9e3779b97f4a7c15);
+    }
+  };
+
+  void move_exits(StateId from, StateId to) {
+    for (ExitId id = exits_of_[from].last; id != kNo<ExitId>;) {
+      Exit& exit = exits_[id];
+      const ExitId previous = exit.previous;
+      const auto old = targets_.find({from, exit.action, exit.observation});
+      const StateId target = old->second;
+      targets_.erase(old);
+      if (const auto [known, is_new] = targets_.try_emplace({to, exit.action, exit.observation}, target);
+          is_new) {
+        exit.previous = exits_of_[to].last;
+        exits_of_[to] = {id, exits_of_[to].count + 1};
+      } else {
+        pending_.emplace_back(known->second, target);
+      }
+      id = previous;
+    }
+  }
+
+  IdVector<StateId, StateId> parents_;
+  IdVector<StateId, ExitList> exits_of_;
+  IdVector<ExitId, Exit> exits_;
+  tsl::robin_map<Key, StateId, KeyHash> targets_;
+  std::vector<std::pair<StateId, StateId>> pending_;
+};
+
+Congruence close_cells(const Stakes& stakes) {
+  const Pomdp& pomdp = stakes.problem().pomdp;
+  Congruence closure(pomdp.state_count());
+  IdVector<ObservationId, uint32_t> sizes(pomdp.observation_count());
+  for (const StateId state : pomdp.states()) sizes[pomdp.observation(state)] += stakes.is_live(state) ? 1 : 0;
+  IdVector<ObservationId, StateId> starts(pomdp.observation_count(), kNo<StateId>);
+  for (const StateId state : pomdp.initial_states()) {
+    if (!stakes.is_live(state)) continue;
+    if (const StateId other = std::exchange(starts[pomdp.observation(state)], state); other != kNo<StateId>)
+      closure.unite(other, state);
+  }
+  for (const StateId state : pomdp.states()) {
+    for (const ChoiceId choice : pomdp.choices(state)) {
+      if (!stakes.is_live(state) || !stakes.is_usable(choice)) continue;
+      for (const StateId target : pomdp.targets(choice)) {
+        if (stakes.is_live(target) && sizes[pomdp.observation(target)] > 1)
+          closure.add_step(state, pomdp.action(choice), pomdp.observation(target), target);
+      }
+    }
+  }
+  return closure;
+}
+
+}  // namespace
+
+Cells::Cells(const Stakes& stakes)
+    : cell_of_(stakes.problem().pomdp.state_count(), kNo<CellId>), position_of_(cell_of_.size()) {
+  Congruence closure = close_cells(stakes);
+  std::vector<uint32_t> sizes;
+  for (const StateId state : cell_of_.ids()) {
+    if (!stakes.is_live(state)) continue;
+    CellId& cell = cell_of_[closure.root(state)];
+    if (cell == kNo<CellId>) {
+      cell = to_id<CellId>(sizes.size());
+      sizes.push_back(0);
+    }
+    cell_of_[state] = cell;
+    position_of_[state] = sizes[raw(cell)]++;
+  }
+  states_ = Rows<CellId, StateId>::grouped(sizes.size(), [&](const auto& emit) {
+    for (const StateId state : cell_of_.ids()) {
+      if (stakes.is_live(state)) emit(cell_of_[state], state);
+    }
+  });
+}
+
+}  // namespace pomshield

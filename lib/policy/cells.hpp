@@ -1,0 +1,29 @@
+#pragma once
+
+#include "lib/policy/stakes.hpp"
+
+namespace pomshield {
+
+enum class CellId : uint32_t {};
+
+/// Splits each observation into cells, by what the agent can always tell from its past: a clock or a fuel
+/// level may be hidden, and yet never in doubt. Every belief lies within one cell, and a cell, an action and
+/// an observation fix the next cell. So a node needs values for one cell only, which can be a hundredth of
+/// its observation.
+class Cells {
+ public:
+  explicit Cells(const Stakes& stakes);
+
+  size_t size() const { return states_.size(); }
+  /// kNo for a state that is not live.
+  CellId cell_of(StateId state) const { return cell_of_[state]; }
+  uint32_t position_of(StateId state) const { return position_of_[state]; }
+  SupportView states(CellId cell) const { return states_[cell]; }
+
+ private:
+  IdVector<StateId, CellId> cell_of_;
+  IdVector<StateId, uint32_t> position_of_;
+  Rows<CellId, StateId> states_;
+};
+
+}  // namespace pomshield

@@ -1,0 +1,164 @@
+#include "lib/policy/finder.hpp"
+
+#include <bit>
+
+#include "lib/base/machine.hpp"
+#include "lib/policy/markov/end_components.hpp"
+#include "lib/region/cache.hpp"
+#include "lib/region/checker.hpp"
+
+namespace pomshield {
+
+namespace {
+
+/// Raise it when the search changes what it finds, so that results stay independent of older cache entries.
+constexpr uint64_t kSearchRevision = 1;
+
+/// For the nodes. With the upper bound and a certificate beside them, that stays under 2 GB.
+constexpr uint64_t kMostSearchBytes = 600 << 20;
+
+/// Where a loop is free or pays, the best policy may take any time to arrive. This payoff puts a small price
+/// on each step, and pays nothing within such loops. It never earns more than the true one.
+std::optional<Payoff> payoff_in_a_hurry(const Stakes& stakes, const Monitor& monitor) {
+  constexpr double kPriceOfAStep = 1e-4;  // Of a typical reward.
+  const Payoff& payoff = stakes.payoff();
+  if (payoff.kind != Payoff::Kind::Total) return std::nullopt;
+  const Process process = stakes.process();
+  const bool may_pay = stakes.bound_at_start() == HUGE_VAL;
+  Budget budget(kUnlimitedWork, {}, monitor);
+  const IdVector<Option, bool> stays =
+      find_end_components(process, may_pay ? Using::AllOptions : Using::FreeOptions, budget).stays;
+  if (std::ranges::find(stays, true) == stays.end() && typical_reward(payoff.rewards) > 0)
+    return std::nullopt;
+  Payoff hurried = payoff;
+  const Pomdp& pomdp = stakes.problem().pomdp;
+  size_t option = 0;
+  for (const StateId state : pomdp.states()) {
+    for (const ChoiceId choice : pomdp.choices(state)) {
+      double& reward = hurried.rewards[choice];
+      if (stakes.is_live(state) && stakes.is_usable(choice) && stays[to_id<Option>(option++)])
+        reward = std::min(reward, 0.0);
+      reward -= kPriceOfAStep * stakes.scale();
+    }
+  }
+  return hurried;
+}
+
+}  // namespace
+
+std::optional<uint64_t> PolicyOptions::work_for(const Pomdp& pomdp) const {
+  // A second or two for 10,000 transitions, and ten times that for a thousand times the model.
+  constexpr uint64_t kWorkForARoot = 8'000'000;
+  if (work || seconds) return work;
+  return kWorkForARoot * std::llround(std::cbrt(static_cast<double>(pomdp.transition_count())));
+}
+
+SearchLimits PolicyFinder::limits_for(Purpose purpose, std::optional<Threshold> threshold,
+                                      double scale) const {
+  constexpr uint64_t kLeastForAnAnswer = 300'000'000;  // A small model can be hard, and nobody waits to act.
+
+  constexpr uint64_t kMostPairsToKeep =
+      1'000'000;  // They take a tenth of a second to check, and 9 MB to store.
+  const bool acts = purpose == Purpose::Act;
+  const bool by_default = !options_.work && !options_.seconds;
+  SearchLimits limits{.work = options_.work_for(instance_.problem.pomdp).value_or(kUnlimitedWork),
+                      .seconds = options_.seconds,
+                      .threads = options_.threads,
+                      .bytes = kMostSearchBytes,
+                      .question_work = options_.question_work,
+                      .most_pairs = acts || options_.file ? kMostPairsToKeep : 0,
+                      .stops_when_stalled = acts && by_default,
+                      .relative_precision = options_.precision};
+  if (by_default && !acts) limits.work = std::max(limits.work, kLeastForAnAnswer);
+  const uint64_t memory = options_.memory_limit.value_or(usable_memory());
+  limits.bytes = std::min(limits.bytes, (memory - std::min(memory, resident_bytes())) / 4);
+  // For an agent, the goal's reward would make a wasted step look like rounding.
+  limits.precision = [=, this](double value) {
+    return options_.precision * (acts ? std::max(std::min(scale, 1.0), std::abs(value))
+                                      : std::max(1.0, std::abs(quantity_.shown(value))));
+  };
+  if (threshold)
+    limits.is_enough = [=, this](double lower, double upper) {
+      return decide_threshold(*threshold, quantity_.shown(lower, upper)).has_value();
+    };
+  limits.watch = [this](double lower, double upper) {
+    const Interval shown = quantity_.shown(lower, upper);
+    monitor_.set_detail(format_interval(shown));
+  };
+  return limits;
+}
+
+Fingerprint PolicyFinder::options_key(Purpose purpose, std::optional<Threshold> threshold) const {
+  Hasher hasher;
+  hasher.add(kSearchRevision).add(solution_.origin.options).add(static_cast<uint64_t>(purpose));
+  hasher.add(options_.work.value_or(kUnlimitedWork))
+      .add(std::bit_cast<uint64_t>(options_.precision))
+      .add(options_.question_work);
+  hasher.add(purpose == Purpose::Answer && options_.file ? 1 : 0);
+  if (threshold)
+    hasher.add(static_cast<uint64_t>(threshold->relation))
+        .add(std::bit_cast<uint64_t>(threshold->limit))
+        .add(quantity_.is_negated ? 1 : 0);
+  return hasher.finish();
+}
+
+SearchResult PolicyFinder::search(Purpose purpose, std::optional<Threshold> threshold,
+                                  const Arena& arena) const {
+  const std::optional<Payoff> hurried =
+      purpose == Purpose::Act ? payoff_in_a_hurry(arena.stakes(), monitor_) : std::nullopt;
+  const std::unique_ptr<Arena> own =
+      hurried ? std::make_unique<Arena>(instance_.problem, *hurried, monitor_) : nullptr;
+  const Arena& searched = own ? *own : arena;
+  SearchLimits limits = limits_for(purpose, threshold, searched.stakes().scale());
+  if (hurried) limits.watch = nullptr;
+  monitor_.begin("improving the policy");
+  SearchResult result = close_gap(searched, quantity_.payoff, solution_.knowledge, limits, monitor_);
+  if (hurried) {
+    result.upper = arena.stakes().bound_at_start();
+    result.history = {
+        {result.history.empty() ? 0 : result.history.back().seconds, result.lower, result.upper}};
+  }
+  if (result.lacked_memory)
+    monitor_.warn(
+        "note: the policy search stopped for lack of memory, with the best certified policy so far");
+  result.is_machine_bound = result.is_machine_bound && limits.bytes < kMostSearchBytes;
+  return result;
+}
+
+FoundPolicy PolicyFinder::find(Purpose purpose, std::optional<Threshold> threshold,
+                               std::unique_ptr<Arena>& arena) const {
+  const Problem& problem = instance_.problem;
+  PolicyOrigin origin = quantity_.origin(instance_);
+  origin.options = options_key(purpose, threshold);
+  // Only what would come out the same again is kept. A region from a file has no name in the cache.
+  const bool repeats = !options_.seconds && !solution_.origin.partial && solution_.cache != CacheUse::Off;
+  const std::optional<ProofCache> cache =
+      repeats && options_.cache_folder ? std::optional(ProofCache(*options_.cache_folder)) : std::nullopt;
+  monitor_.begin("preparing the policy");
+  if (auto stored = cache ? cache->load(origin, problem, quantity_.payoff, monitor_) : std::nullopt) {
+    const double lower = value_at_start(problem, quantity_.payoff, stored->policy);
+    return {{std::move(stored->policy), lower, stored->history.back().upper, std::move(stored->history)},
+            CacheUse::Hit};
+  }
+  if (!arena) arena = std::make_unique<Arena>(problem, quantity_.payoff, monitor_);
+  FoundPolicy found{search(purpose, threshold, *arena), cache ? CacheUse::Miss : CacheUse::Off};
+  if (cache && found.policy && !found.is_machine_bound && !found.history.empty() && !monitor_.stopping())
+    cache->store(origin, encode_policy(origin, quantity_.payoff.kind, *found.policy, found.history),
+                 monitor_);
+  return found;
+}
+
+Policy sure_policy(const Instance& instance, const Solution& solution) {
+  const Region& region = solution.knowledge.winning;
+  Policy policy{{region.own_nodes()}};
+  for (ControllerNode& node : policy.controller.nodes) node.values.assign(node.states.size(), 1);
+  for (const Support& start : initial_supports(instance.problem)) {
+    const ObservationId seen = instance.problem.pomdp.observation(start[0]);
+    policy.controller.start.edges.push_back({seen, region.find_cover(seen, start)});
+  }
+  if (const auto flaw = find_flaw(instance.problem, Quantity::chance(instance).payoff, policy))
+    fail(ErrorKind::System, "internal error: the region is no policy: {}", *flaw);
+  return policy;
+}
+
+}  // namespace pomshield

@@ -1,0 +1,59 @@
+#pragma once
+
+#include "lib/policy/quantity.hpp"
+#include "lib/policy/search/gap_search.hpp"
+
+namespace pomshield {
+
+struct PolicyOptions {
+  std::optional<uint64_t> work;  // Absent for a default that grows with the model.
+  std::optional<double> seconds;
+  double precision = 1e-3;
+  std::optional<Path> file;
+  size_t threads = 1;
+  std::optional<Path> cache_folder;
+  std::optional<uint64_t> memory_limit;  // Of the process.
+  /// What the shield may spend on each support that the search meets outside the region.
+  uint64_t question_work = 2'000'000;
+
+  /// Absent where time takes its place.
+  std::optional<uint64_t> work_for(const Pomdp& pomdp) const;
+};
+
+enum class Purpose : uint8_t {
+  Answer,  // The bounds are the result.
+  Act,     // An agent is waiting, and has to arrive in good time even where dawdling is free or pays.
+};
+
+struct FoundPolicy : SearchResult {
+  CacheUse cache = CacheUse::Off;
+};
+
+/// Gets certified policies for one quantity, from the cache or by search.
+class PolicyFinder {
+ public:
+  /// The arguments must outlive it.
+  PolicyFinder(const Instance& instance, const Solution& solution, const Quantity& quantity,
+               const PolicyOptions& options, Monitor& monitor)
+      : instance_(instance), solution_(solution), quantity_(quantity), options_(options), monitor_(monitor) {}
+
+  /// With a threshold, it stops once that is decided. `arena` is for the quantity's payoff, and made on first
+  /// need.
+  FoundPolicy find(Purpose purpose, std::optional<Threshold> threshold, std::unique_ptr<Arena>& arena) const;
+
+ private:
+  SearchLimits limits_for(Purpose purpose, std::optional<Threshold> threshold, double scale) const;
+  SearchResult search(Purpose purpose, std::optional<Threshold> threshold, const Arena& arena) const;
+  Fingerprint options_key(Purpose purpose, std::optional<Threshold> threshold) const;
+
+  const Instance& instance_;
+  const Solution& solution_;
+  const Quantity& quantity_;
+  const PolicyOptions& options_;
+  Monitor& monitor_;
+};
+
+/// The region's own controller, which succeeds for sure. The start must be winning.
+Policy sure_policy(const Instance& instance, const Solution& solution);
+
+}  // namespace pomshield

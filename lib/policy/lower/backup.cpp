@@ -1,0 +1,69 @@
+#include "lib/policy/lower/backup.hpp"
+
+namespace pomshield {
+
+Valued Backup::cover(BeliefView belief, NodeId favourite) {
+  Valued best = pool_.best(belief, favourite, budget_);
+  if (best.value > -HUGE_VAL || credit_for_proofs <= 0) return best;
+  const uint64_t before = budget_.spent();
+  if (prover_.decide(pool_.arena(), belief, kUnlimitedWork, budget_) == Verdict::Winning)
+    best = prover_.add_proof(pool_, belief, budget_);
+  credit_for_proofs -= static_cast<int64_t>(budget_.spent() - before);
+  return best;
+}
+
+double Backup::value_of(BeliefView belief, const Play& play, NodeId incumbent, bool may_prove,
+                        double to_beat) {
+  next_.assign(play.branches.size(), kNo<NodeId>);
+  if (incumbent != kNo<NodeId>) {
+    for (const PoolMove& move : pool_[incumbent].moves) {
+      if (move.play == &play) next_ = move.next;
+    }
+  }
+  // Starts as the fully observed bound, and falls to the value as the branches are looked up.
+  double hope = mean_over(belief, play.bounds);
+  budget_.spend(2 + belief.masses.size() / 4);
+  if (hope <= to_beat) return -HUGE_VAL;
+  double value = mean_over(belief, play.rewards);
+  for (const Outlook::Branch& branch : outlook_.after(belief, play, budget_)) {
+    NodeId& next = next_[branch.index];
+    const Valued best = may_prove ? cover(branch.belief, next) : pool_.best(branch.belief, next, budget_);
+    if (best.value == -HUGE_VAL) return best.value;
+    next = best.node;
+    value += branch.probability * best.value;
+    if (hope < HUGE_VAL)
+      hope -= branch.probability * (pool_.arena().corner_bound(branch.belief) - best.value);
+    if (hope < to_beat) return -HUGE_VAL;
+  }
+  return value;
+}
+
+Valued Backup::at(BeliefView belief, NodeId favourite, const Play* tried) {
+  const Arena& arena = pool_.arena();
+  const Valued incumbent = pool_.best(belief, favourite, budget_);
+  const double unit = arena.payoff().is_chance() ? 0 : arena.stakes().scale();
+  double to_beat = incumbent.value;
+  if (to_beat > -HUGE_VAL) to_beat += least_gain_ * std::max(unit, std::abs(to_beat));
+  PoolMove best{nullptr, {}};
+  const auto consider = [&](const Play& play) {
+    const double value = value_of(belief, play, incumbent.node, &play == tried, to_beat);
+    if (value <= to_beat) return;
+    to_beat = value;
+    best = {&play, next_};
+  };
+  if (tried != nullptr) consider(*tried);
+  for (const Play& play : arena.plays(belief.cell)) {
+    if (&play != tried) consider(play);
+  }
+  if (best.play == nullptr) return incumbent;
+  for (size_t branch = 0; branch < best.next.size(); ++branch) {
+    if (best.next[branch] == kNo<NodeId>) best.next[branch] = pool_.all_rounder(best.play->branches[branch]);
+  }
+  PoolNode node{belief.cell, {std::move(best)}};
+  back_up_values(
+      arena, node, [&](NodeId id) -> const auto& { return pool_[id].values; }, budget_);
+  const double value = mean_over(belief, node.values);
+  return {pool_.add(std::move(node), budget_), value};
+}
+
+}  // namespace pomshield

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "lib/policy/lower/prover.hpp"
+#include "lib/policy/outlook.hpp"
+
+namespace pomshield {
+
+/// Improves a pool at one belief: for each action it takes the best node for each next belief, and the best
+/// action makes a new node. That node gets values for its whole cell, so it serves many other beliefs.
+class Backup {
+ public:
+  /// A gain below `least_gain`, relative to the value, is not worth a node.
+  Backup(Pool& pool, Prover& prover, double least_gain, Budget& budget)
+      : pool_(pool), prover_(prover), least_gain_(least_gain), budget_(budget) {}
+
+  /// `tried` is the play that was taken there, or null. The shield is asked about the beliefs after it that
+  /// have no node.
+  Valued at(BeliefView belief, NodeId favourite, const Play* tried);
+
+  /// The best node, from a proof if there is no other.
+  Valued cover(BeliefView belief, NodeId favourite);
+
+  /// Work that proofs may still take. It goes below 0 where one takes more.
+  int64_t credit_for_proofs = 0;
+
+ private:
+  /// Leaves the nodes in `next_`. Minus infinity as soon as it is clear that the play cannot beat `to_beat`.
+  double value_of(BeliefView belief, const Play& play, NodeId incumbent, bool may_prove, double to_beat);
+
+  Pool& pool_;
+  Prover& prover_;
+  double least_gain_;
+  Budget& budget_;
+  Outlook outlook_;
+  std::vector<NodeId> next_;
+};
+
+}  // namespace pomshield

@@ -1,0 +1,50 @@
+#include "lib/policy/lower/certification.hpp"
+
+#include "lib/policy/lower/extraction.hpp"
+#include "lib/policy/lower/valuation.hpp"
+
+namespace pomshield {
+
+std::optional<Policy> certify(const Pool& pool, std::span<const NodeId> starts, const Payoff& payoff,
+                              uint64_t most_pairs, Budget& budget) {
+  const Task& task = pool.arena().stakes().problem();
+  const uint64_t before = budget.spent();
+  Extraction extraction(pool, {}, budget);
+  extraction.enter_starts(starts);
+  extraction.widen(most_pairs);
+  Policy policy{extraction.controller()};
+  constexpr uint64_t kWorkOfChecking = 2;  // Beside that of extracting.
+  const uint64_t extracting = budget.spent() - before;
+  budget.spend(kWorkOfChecking * extracting);
+  // The pool's values are a hair low. Exact ones are worth having while they are cheap.
+  constexpr uint64_t kCheap = 1'000'000;
+  if (extracting > kCheap && &payoff == &pool.arena().payoff() && !find_flaw(task, payoff, policy))
+    return policy;
+  if (!assign_values(task, payoff, policy.controller.nodes, ClosedLoops::NeverEnd, budget) ||
+      find_flaw(task, payoff, policy))
+    return std::nullopt;
+  return policy;
+}
+
+std::optional<Policy> certify_paying_loop(const Pool& pool, std::span<const NodeId> starts, const Fold& fold,
+                                          Budget& budget) {
+  const Task& task = pool.arena().stakes().problem();
+  const Payoff& payoff = pool.arena().payoff();
+  Extraction looping(pool, fold.draft, budget);
+  looping.enter_starts(fold.starts);
+  PayingLoop loop{looping.controller()};
+  if (!assign_values(task, payoff, loop.controller.nodes, ClosedLoops::Renew, budget)) return std::nullopt;
+  Extraction ending(pool, {}, budget);
+  ending.enter_starts(starts);
+  for (const NodeId source : looping.sources()) {
+    const NodeId original = raw(source) < pool.size() ? source : fold.originals[raw(source) - pool.size()];
+    loop.exits.push_back(ending.enter(original, loop.controller.nodes[loop.exits.size()].states));
+  }
+  Policy policy{ending.controller(), std::move(loop)};
+  if (!assign_values(task, payoff, policy.controller.nodes, ClosedLoops::NeverEnd, budget) ||
+      find_flaw(task, payoff, policy))
+    return std::nullopt;
+  return policy;
+}
+
+}  // namespace pomshield

@@ -1,0 +1,179 @@
+#include "lib/policy/lower/drafts.hpp"
+
+#include "lib/policy/markov/chain.hpp"
+
+namespace pomshield {
+
+namespace {
+
+class DraftEvaluator {
+ public:
+  DraftEvaluator(const Pool& pool, std::span<PoolNode> draft, Budget& budget)
+      : pool_(pool),
+        arena_(pool.arena()),
+        draft_(draft),
+        budget_(budget),
+        first_vertex_(draft.size(), kNo<Vertex>) {}
+
+  void run() {
+    Rows<NodeId, NodeId> graph;
+    for (const PoolNode& node : draft_) {
+      for (const PoolMove& move : node.moves) {
+        for (const NodeId next : move.next) {
+          if (is_drafted(next)) graph.append(to_id<NodeId>(raw(next) - pool_.size()));
+        }
+      }
+      graph.close_row();
+    }
+    const auto components = strong_components(graph);
+    for (const ComponentId id : components.ids()) {
+      const std::span<const NodeId> nodes = components[id];
+      if (nodes.size() > 1 || std::ranges::find(graph[nodes[0]], nodes[0]) != graph[nodes[0]].end()) {
+        evaluate_loop(nodes);
+      } else {
+        back_up_values(
+            arena_, draft_[raw(nodes[0])], [&](NodeId next) -> const auto& { return values_of(next); },
+            budget_);
+      }
+    }
+  }
+
+ private:
+  bool is_drafted(NodeId id) const { return id != kNo<NodeId> && raw(id) >= pool_.size(); }
+
+  const std::vector<double>& values_of(NodeId id) const {
+    return is_drafted(id) ? draft_[raw(id) - pool_.size()].values : pool_[id].values;
+  }
+
+  void add_vertex(const PoolNode& node, uint32_t position, Process& chain) const {
+    const double share = 1 / static_cast<double>(node.moves.size());
+    double reward = 0;
+    double leak = 0;
+    for (const auto& [play, next] : node.moves) {
+      reward += share * play->rewards[position];
+      leak += share * play->leaks[position];
+      for (const Play::Step& step : play->steps_from(position)) {
+        const NodeId target = next[step.branch];
+        const Vertex first = is_drafted(target) ? first_vertex_[raw(target) - pool_.size()] : kNo<Vertex>;
+        if (first != kNo<Vertex>) {
+          chain.add_step(to_id<Vertex>(raw(first) + step.position), share * step.probability);
+          continue;
+        }
+        reward += share * step.probability *
+                  (target == kNo<NodeId> ? arena_.payoff().of_giving_up() : values_of(target)[step.position]);
+        leak += share * step.probability;
+      }
+    }
+    chain.close_option(reward, leak);
+    chain.close_vertex();
+  }
+
+  void evaluate_loop(std::span<const NodeId> nodes) {
+    // Worse than any value that can be certified, so that the search moves away from it.
+    constexpr double kUnsolvedSteps = 1e18;
+    VertexValues values;
+    for (const NodeId id : nodes) {
+      PoolNode& node = draft_[raw(id)];
+      node.values.resize(arena_.size_of(node.cell));
+      first_vertex_[raw(id)] = to_id<Vertex>(values.size());
+      values.insert(values.end(), node.values.begin(), node.values.end());
+    }
+    Process chain;
+    for (const NodeId id : nodes) {
+      for (uint32_t position = 0; position < draft_[raw(id)].values.size(); ++position)
+        add_vertex(draft_[raw(id)], position, chain);
+    }
+    const Payoff& payoff = arena_.payoff();
+    evaluate_chain(
+        chain,
+        {payoff.of_never_ending(), payoff.is_chance() ? 0 : -kUnsolvedSteps * arena_.stakes().scale(), false},
+        values, budget_);
+    for (const NodeId id : nodes) {
+      const double* solved = &values[std::exchange(first_vertex_[raw(id)], kNo<Vertex>)];
+      for (double& value : draft_[raw(id)].values) value = std::max(*solved++, payoff.of_giving_up());
+    }
+  }
+
+  const Pool& pool_;
+  const Arena& arena_;
+  std::span<PoolNode> draft_;
+  Budget& budget_;
+  std::vector<Vertex> first_vertex_;  // For the nodes of the loop at hand.
+};
+
+/// The best play for an agent that knows only its cell now, and will know its state after this step.
+const Play* best_on_average(const Arena& arena, CellId cell) {
+  constexpr double kHaste = 1e-6;  // Only breaks ties.
+  const auto showing = [&](const Play& play) {
+    std::pair<size_t, double> sum{0, 0};
+    for (size_t position = 0; position < play.bounds.size(); ++position) {
+      if (play.bounds[position] == -HUGE_VAL) continue;
+      const double bound = play.bounds[position] == HUGE_VAL ? 0 : play.bounds[position];
+      sum = {sum.first + 1, sum.second + bound - kHaste * arena.stakes().scale() * play.distances[position]};
+    }
+    return sum;
+  };
+  return &*std::ranges::max_element(arena.plays(cell), {}, showing);
+}
+
+/// One node for each cell that can be reached. Empty past `most_pairs`.
+template <class PlaysOf>
+std::vector<PoolNode> draft_by_cell(const Pool& pool, uint64_t most_pairs, const PlaysOf& plays_of) {
+  std::vector<PoolNode> draft;
+  HashMap<CellId, NodeId> node_of;
+  uint64_t pairs = 0;
+  const auto node_for = [&](CellId cell) {
+    const auto [entry, is_new] = node_of.try_emplace(cell, to_id<NodeId>(pool.size() + draft.size()));
+    if (is_new) draft.push_back({cell});
+    return entry->second;
+  };
+  for (const Arena::Start& start : pool.arena().starts()) node_for(start.belief.cell);
+  for (size_t i = 0; i < draft.size(); ++i) {  // NOLINT(modernize-loop-convert)
+    for (const Play* play : plays_of(draft[i].cell)) {
+      if ((pairs += play->rewards.size()) > most_pairs) return {};
+      PoolMove move{play, {}};
+      for (const CellId next : play->branches) move.next.push_back(node_for(next));
+      draft[i].moves.push_back(std::move(move));
+    }
+  }
+  return draft;
+}
+
+}  // namespace
+
+void evaluate_draft(const Pool& pool, std::span<PoolNode> draft, Budget& budget) {
+  DraftEvaluator(pool, draft, budget).run();
+}
+
+void add_draft(Pool& pool, std::vector<PoolNode> draft, Budget& budget) {
+  for (PoolNode& node : draft) pool.add(std::move(node), budget);
+}
+
+void add_simple_controllers(Pool& pool, uint64_t most_pairs, Budget& budget) {
+  const Arena& arena = pool.arena();
+  std::vector<ActionId> actions;
+  const auto add = [&](const auto& plays_of) {
+    std::vector<PoolNode> draft =
+        budget.exhausted() ? std::vector<PoolNode>() : draft_by_cell(pool, most_pairs, plays_of);
+    evaluate_draft(pool, draft, budget);
+    add_draft(pool, std::move(draft), budget);
+  };
+  add([&](CellId cell) {
+    for (const Play& play : arena.plays(cell)) actions.push_back(play.action);
+    return std::array{best_on_average(arena, cell)};
+  });
+  add([&](CellId cell) {
+    std::vector<const Play*> plays;
+    for (const Play& play : arena.plays(cell)) plays.push_back(&play);
+    return plays;
+  });
+  sort_without_repeats(actions);
+  for (const ActionId action : actions) {
+    add([&](CellId cell) {
+      const Play* play = arena.find_play(cell, action);
+      return std::array{play == nullptr ? best_on_average(arena, cell) : play};
+    });
+  }
+}
+
+}  // namespace pomshield

@@ -1,0 +1,18 @@
+// A draft is a set of nodes that may lead to each other, and so have no values yet. They are numbered on from
+// the pool's last node.
+#pragma once
+
+#include "lib/policy/lower/pool.hpp"
+
+namespace pomshield {
+
+/// Evaluates the draft as the Markov chain that it is. Values that it has already serve as a first guess.
+void evaluate_draft(const Pool& pool, std::span<PoolNode> draft, Budget& budget);
+
+void add_draft(Pool& pool, std::vector<PoolNode> draft, Budget& budget);
+
+/// Adds simple controllers, evaluated: each action for ever, the best action by the fully observed values,
+/// and all actions at random. Each is left out if it has more than `most_pairs` (node, state) pairs.
+void add_simple_controllers(Pool& pool, uint64_t most_pairs, Budget& budget);
+
+}  // namespace pomshield

@@ -1,0 +1,105 @@
+#pragma once
+
+#include "lib/base/hash_map.hpp"
+#include "lib/policy/lower/shelf.hpp"
+#include "lib/policy/markov/chain.hpp"
+
+namespace pomshield {
+
+struct PoolMove {
+  const Play* play;
+  std::vector<NodeId> next;  // For each branch of the play. kNo gives up.
+};
+
+/// A controller node, with what the controller earns from each state of its cell.
+struct PoolNode {
+  CellId cell;
+  std::vector<PoolMove> moves;  // Each is equally likely.
+  std::vector<double> values;
+};
+
+struct Valued {
+  NodeId node = kNo<NodeId>;
+  double value = -HUGE_VAL;
+};
+
+/// Every node that the search has made and still needs. A node never changes, so its values stay true.
+///
+/// A pool can extend a base that it only reads. That is how trials run side by side.
+class Pool {
+ public:
+  explicit Pool(const Arena& arena) : arena_(&arena) {}
+  /// `base` must not change until it has absorbed the result.
+  static Pool extending(const Pool& base);
+
+  const Arena& arena() const { return *arena_; }
+  size_t size() const { return base_size_ + nodes_.size(); }
+  const PoolNode& operator[](NodeId id) const {
+    return raw(id) < base_size_ ? (*base_)[id] : nodes_[raw(id) - base_size_];
+  }
+  uint64_t bytes() const;
+
+  NodeId add(PoolNode node, Budget& budget);
+
+  /// The best node for the belief, where `favourite` wins unless another is better beyond rounding. Without a
+  /// node, the value is that of giving up.
+  Valued best(BeliefView belief, NodeId favourite, Budget& budget);
+  /// The node that does best over its whole cell, or kNo.
+  NodeId all_rounder(CellId cell) const;
+
+  /// Takes over the nodes of a pool that extends this one, and notes which nodes it used.
+  void absorb(Pool&& extension, Budget& budget);
+
+  /// Takes the nodes that have not been used for long off their shelves, and drops those that no other leads
+  /// to. That changes the ids, which `roots` follow.
+  void tidy(std::span<NodeId> roots, Budget& budget);
+
+ private:
+  struct Cell {
+    Shelf shelf;
+    NodeId all_rounder = kNo<NodeId>;
+    std::pair<size_t, double> best_showing{0, -HUGE_VAL};  // Its states with a value, and their sum.
+    size_t size_when_weeded = 0;
+    std::array<uint64_t, 2> weeded_at{};  // The last two times.
+  };
+
+  Valued best_on_shelf(BeliefView belief, Budget& budget) const;
+  void weed(CellId id, Cell& cell, Budget& budget);
+  void collect(std::span<NodeId> roots, Budget& budget);
+
+  const Arena* arena_;
+  const Pool* base_ = nullptr;
+  size_t base_size_ = 0;
+  std::vector<PoolNode> nodes_;
+  HashMap<CellId, Cell> cells_;
+  std::vector<CellId> grown_;  // Since the last tidying.
+  uint64_t value_count_ = 0;
+  uint64_t value_count_when_collected_ = 0;
+  uint64_t clock_ = 1;
+  std::vector<uint64_t> last_used_;  // By own node.
+  HashSet<NodeId> used_in_base_;
+};
+
+/// Fills in the node's values from those of its successors, which `values_of(id)` gives.
+template <class ValuesOf>
+void back_up_values(const Arena& arena, PoolNode& node, const ValuesOf& values_of, Budget& budget) {
+  const size_t size = arena.size_of(node.cell);
+  const double share = 1 / static_cast<double>(node.moves.size());
+  const double given_up = arena.payoff().of_giving_up();
+  node.values.assign(size, 0);
+  std::vector<const double*> ahead;
+  for (const auto& [play, next] : node.moves) {
+    ahead.clear();
+    for (const NodeId id : next) ahead.push_back(id == kNo<NodeId> ? nullptr : values_of(id).data());
+    for (uint32_t position = 0; position < size; ++position) {
+      double value = play->rewards[position];
+      for (const Play::Step& step : play->steps_from(position))
+        value +=
+            step.probability * (ahead[step.branch] == nullptr ? given_up : ahead[step.branch][step.position]);
+      node.values[position] += share * below_rounding(value, play->rewards[position]);
+    }
+    budget.spend(20 + (size + play->steps.size()) / 3);
+  }
+}
+
+}  // namespace pomshield

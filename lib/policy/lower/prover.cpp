@@ -1,0 +1,74 @@
+#include "lib/policy/lower/prover.hpp"
+
+#include "lib/policy/lower/drafts.hpp"
+#include "lib/policy/lower/rewiring.hpp"
+
+namespace pomshield {
+
+namespace {
+
+class Proof final : public Rewiring::Original {
+ public:
+  Proof(Pool& pool, const Region& region) : pool_(pool), arena_(pool.arena()), region_(region) {}
+
+  std::vector<const Play*> plays(NodeId node, CellId cell) const override {
+    std::vector<const Play*> plays;
+    for (const ControllerMove& move : region_[node].moves)
+      plays.push_back(arena_.find_play(cell, move.action));
+    return plays;
+  }
+
+  Rewiring::Target choose(NodeId node, size_t move, uint32_t /*branch*/, BeliefView arrival,
+                          Budget& budget) override {
+    const Valued best = pool_.best(arrival, kNo<NodeId>, budget);
+    if (best.node != kNo<NodeId> && is_as_good_as_winning(best.value)) return {best.node, false};
+    return {region_[node].moves[move].next(arena_.observation(arrival.cell)), true};
+  }
+
+  Rewiring::Target idle(NodeId /*node*/, size_t /*move*/, uint32_t /*branch*/, CellId next) const override {
+    return {pool_.all_rounder(next), false};
+  }
+
+  bool covers(Rewiring::Target target, BeliefView arrival) const override {
+    return target.is_copy || is_as_good_as_winning(mean_over(arrival, pool_[target.node].values));
+  }
+
+ private:
+  bool is_as_good_as_winning(double value) const {
+    constexpr double kOneButForRounding = 1 - 1e-9;
+    return arena_.payoff().is_chance() ? value >= kOneButForRounding : value > -HUGE_VAL;
+  }
+
+  Pool& pool_;
+  const Arena& arena_;
+  const Region& region_;
+};
+
+}  // namespace
+
+Verdict Prover::decide(const Arena& arena, BeliefView belief, uint64_t search_work, Budget& budget) {
+  Support support;
+  for (const Mass mass : belief.masses) support.push_back(arena.cells().states(belief.cell)[mass.position]);
+  oracle_.trim();
+  decided_ = oracle_.graph().intern(support);
+  budget.spend(20 + support.size());
+  const Verdict known = oracle_.graph().verdict(decided_, budget);
+  if (known != Verdict::Unknown || search_work == 0) return known;
+  Budget search = budget.part(search_work);
+  const Verdict verdict = oracle_.decide(decided_, search);
+  budget.spend(search.spent());
+  return verdict;
+}
+
+Valued Prover::add_proof(Pool& pool, BeliefView belief, Budget& budget) {
+  Proof proof(pool, oracle_.region());
+  Rewiring rewiring(pool, proof, budget);
+  const NodeId first = rewiring.enter(oracle_.graph().cover(decided_), belief, 1);
+  if (!rewiring.flow(kUnlimitedWork)) return {kNo<NodeId>, pool.arena().payoff().of_giving_up()};
+  std::vector<PoolNode> draft = rewiring.draft();
+  evaluate_draft(pool, draft, budget);
+  add_draft(pool, std::move(draft), budget);
+  return pool.best(belief, first, budget);
+}
+
+}  // namespace pomshield

@@ -1,0 +1,156 @@
+#include "lib/policy/lower/valuation.hpp"
+
+#include "lib/policy/markov/chain.hpp"
+
+namespace pomshield {
+
+namespace {
+
+class Valuation {
+ public:
+  Valuation(const Task& task, const Payoff& payoff, std::vector<ControllerNode>& nodes)
+      : task_(task), payoff_(payoff), nodes_(nodes) {
+    for (const ControllerNode& node : nodes) {
+      first_vertex_.push_back(static_cast<uint32_t>(values_.size()));
+      values_.insert(values_.end(), node.values.begin(), node.values.end());
+      owners_.resize(values_.size(), to_id<NodeId>(first_vertex_.size() - 1));
+    }
+    is_cut_.resize(values_.size());
+  }
+
+  void cut_closed_loops() {
+    const Process whole = chain();
+    const auto components = strong_components(whole);
+    IdVector<Vertex, ComponentId> component_of(whole.size());
+    for (const ComponentId id : components.ids()) {
+      for (const Vertex vertex : components[id]) component_of[vertex] = id;
+      is_cut_[components[id][0]] = std::ranges::all_of(components[id], [&](Vertex vertex) {
+        return whole.leak(whole.options(vertex)[0]) == 0 &&
+               std::ranges::all_of(whole[vertex], [&](Vertex target) { return component_of[target] == id; });
+      });
+    }
+  }
+
+  bool run(Budget& budget) {
+    constexpr uint64_t kWorkOfAStep = 6;  // Two searches for its pair: here, and when settling.
+    const Process whole = chain();
+    budget.spend(kWorkOfAStep * (whole.step_count() + whole.size()));
+    const ChainSolution solution =
+        evaluate_chain(whole, {payoff_.of_never_ending(), payoff_.of_giving_up()}, values_, budget);
+    const NodeLookup node_of{nodes_};
+    for (const Vertex vertex : whole.ids()) {
+      if (payoff_.is_chance()) values_[vertex] = std::clamp(values_[vertex], 0.0, 1.0);
+      if (!std::isfinite(values_[vertex])) return false;
+      nodes_[raw(owners_[vertex])].values[position_of(vertex)] = values_[vertex];
+    }
+    for (const ComponentId id : solution.components.ids()) {
+      for (const Vertex vertex : solution.components[id]) {
+        if (!is_cut_[vertex] &&
+            !settle_value(task_, payoff_, nodes_[raw(owners_[vertex])], position_of(vertex), node_of))
+          return false;
+      }
+    }
+    return true;
+  }
+
+ private:
+  size_t position_of(Vertex vertex) const { return raw(vertex) - first_vertex_[raw(owners_[vertex])]; }
+
+  Vertex vertex_after(const ControllerMove& move, StateId target) const {
+    const NodeId next = task_.is_goal(target) ? kNo<NodeId> : move.next(task_.pomdp.observation(target));
+    if (next == kNo<NodeId>) return kNo<Vertex>;
+    const Support& states = nodes_[raw(next)].states;
+    const size_t position = position_in(states, target);
+    return position < states.size() && states[position] == target
+               ? to_id<Vertex>(first_vertex_[raw(next)] + position)
+               : kNo<Vertex>;
+  }
+
+  void add_option(const ControllerNode& node, StateId state, Process& chain) const {
+    const Pomdp& pomdp = task_.pomdp;
+    const double share = 1 / static_cast<double>(node.moves.size());
+    double reward = 0;
+    double leak = 1 - payoff_.discount;
+    const auto end_with = [&](double probability, double value) {
+      reward += probability * value;
+      leak += probability;
+    };
+    for (const ControllerMove& move : node.moves) {
+      const ChoiceId choice = pomdp.find_choice(state, move.action);
+      if (choice == kNo<ChoiceId>) {
+        end_with(share, payoff_.of_giving_up());
+        continue;
+      }
+      reward += share * payoff_.reward(choice);
+      const double factor =
+          share * payoff_.discount / pomdp.expectation(choice, [](StateId /*target*/) { return 1.0; });
+      const double* written = pomdp.probabilities(choice).data();
+      for (const StateId target : pomdp.targets(choice)) {
+        const double probability = std::max(factor * *written++, std::numeric_limits<double>::min());
+        if (const Vertex next = vertex_after(move, target); next != kNo<Vertex>) {
+          chain.add_step(next, probability);
+        } else {
+          end_with(probability, task_.is_goal(target) ? payoff_.at_goal() : payoff_.of_giving_up());
+        }
+      }
+    }
+    chain.close_option(reward, leak);
+  }
+
+  Process chain() const {
+    Process chain;
+    for (const Vertex vertex : values_.ids()) {
+      const ControllerNode& node = nodes_[raw(owners_[vertex])];
+      if (is_cut_[vertex]) {
+        chain.close_option(0, 1);
+      } else {
+        add_option(node, node.states[position_of(vertex)], chain);
+      }
+      chain.close_vertex();
+    }
+    return chain;
+  }
+
+  const Task& task_;
+  const Payoff& payoff_;
+  std::vector<ControllerNode>& nodes_;
+  std::vector<uint32_t> first_vertex_;
+  IdVector<Vertex, NodeId> owners_;
+  VertexValues values_;
+  IdVector<Vertex, bool> is_cut_;
+};
+
+}  // namespace
+
+bool settle_value(const Task& task, const Payoff& payoff, ControllerNode& node, size_t position,
+                  const NodeLookup& node_of) {
+  constexpr int kMostDoublings = 40;  // From the last bit to a ten-thousandth.
+  double& value = node.values[position];
+  const auto surplus = [&] { return surplus_at(task, payoff, node, position, node_of); };
+  const double lacking = -surplus();
+  if (lacking <= 0) return true;
+  // The surplus is linear in the value. Lowering it by more than is needed would compound along a chain.
+  const double claimed = value;
+  const double probe = 1e-3 * std::abs(claimed) + lacking;
+  value -= probe;
+  const double slope = (surplus() + lacking) / probe;
+  if (!(slope > 0)) return false;
+  value = std::max(claimed - lacking / slope, payoff.of_giving_up());
+  double step = 0;
+  for (int tries = 0; tries < kMostDoublings; ++tries) {
+    const double left = surplus();
+    if (left >= 0) return true;
+    step = std::max({2 * step, -left, value - std::nextafter(value, -HUGE_VAL)});
+    value = std::max(value - step, payoff.of_giving_up());
+  }
+  return false;
+}
+
+bool assign_values(const Task& task, const Payoff& payoff, std::vector<ControllerNode>& nodes,
+                   ClosedLoops loops, Budget& budget) {
+  Valuation valuation(task, payoff, nodes);
+  if (loops == ClosedLoops::Renew) valuation.cut_closed_loops();
+  return valuation.run(budget);
+}
+
+}  // namespace pomshield

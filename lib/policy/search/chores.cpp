@@ -1,0 +1,85 @@
+#include "lib/policy/search/chores.hpp"
+
+#include "lib/policy/lower/drafts.hpp"
+
+namespace pomshield {
+
+namespace {
+
+double value_with_draft(const Pool& pool, std::span<const NodeId> starts, std::span<const PoolNode> draft) {
+  const Arena& arena = pool.arena();
+  double sum = arena.settled_at_start();
+  for (size_t i = 0; i < starts.size(); ++i) {
+    const auto& [belief, probability] = arena.starts()[i];
+    const NodeId id = starts[i];
+    const PoolNode* node = id == kNo<NodeId>       ? nullptr
+                           : raw(id) < pool.size() ? &pool[id]
+                                                   : &draft[raw(id) - pool.size()];
+    sum += probability *
+           (node == nullptr ? arena.payoff().of_giving_up() : mean_over(belief.view(), node->values));
+  }
+  return sum;
+}
+
+}  // namespace
+
+double value_of_starts(const Pool& pool, std::span<const NodeId> starts) {
+  return value_with_draft(pool, starts, {});
+}
+
+std::optional<Policy> Folder::run(const Incumbent& incumbent, uint64_t spent, bool seeks_paying_loop) {
+  constexpr uint64_t kAlwaysAffordable = 300'000;
+  // Of all the work so far, for the copying. Evaluating the copies costs several times that.
+  constexpr uint64_t kOnePartIn = 50;
+  // With more than this, large models did worse; with less, loops closed late.
+  constexpr double kLeastShare = 0.05;
+  constexpr double kMostShare = 0.3;
+  const uint64_t before = budget_.spent();
+  pool_ = Pool::extending(shared_);
+  Fold fold = fold_policy(pool_, incumbent.starts, caution_, kAlwaysAffordable + spent / kOnePartIn, budget_);
+  if (seeks_paying_loop && fold.is_closed) {
+    if (auto policy = certify_paying_loop(pool_, incumbent.starts, fold, budget_)) return policy;
+  }
+  evaluate_draft(pool_, fold.draft, budget_);
+  const double value = value_with_draft(pool_, fold.starts, fold.draft);
+  // One that only ties still frees the nodes of the past, if there are new ones.
+  const bool is_kept = value > incumbent.value || (value == incumbent.value && value > value_last_time_);
+  if (is_kept) {
+    add_draft(pool_, std::move(fold.draft), budget_);
+    starts_ = std::move(fold.starts);
+  }
+  caution_ = !is_kept && caution_ == Fold::Caution::Bold ? Fold::Caution::Sure : Fold::Caution::Bold;
+  const uint64_t cost = budget_.spent() - before + 1;
+  const double own_rate = (value - incumbent.value) / static_cast<double>(cost);
+  const double trials_rate =
+      (incumbent.value - value_last_time_) / static_cast<double>(spent - spent_last_time_ + 1);
+  share_ = std::clamp(share_ * (own_rate > trials_rate || !std::isfinite(trials_rate) ? 2 : 0.7), kLeastShare,
+                      kMostShare);
+  value_last_time_ = std::max(value, incumbent.value);
+  spent_last_time_ = spent + cost;
+  rota_.done(spent + cost, cost, share_);
+  return std::nullopt;
+}
+
+std::optional<std::vector<NodeId>> Folder::hand_in(Pool& shared, Budget& budget) {
+  shared.absorb(std::exchange(pool_, Pool::extending(shared)), budget);
+  return std::exchange(starts_, std::nullopt);
+}
+
+std::optional<Policy> Certifier::run(const Incumbent& incumbent, uint64_t spent, uint64_t most_pairs) {
+  constexpr double kShare = 0.05;
+  const Stopwatch watch;
+  const Monitor unstoppable;
+  Budget budget(kUnlimitedWork, {}, unstoppable);
+  std::optional<Policy> policy = incumbent.value > -HUGE_VAL
+                                     ? certify(pool_, incumbent.starts, payoff_, most_pairs, budget)
+                                     : std::nullopt;
+  value_last_time_ = incumbent.value;
+  bytes_last_time_ = pool_.bytes() + 1;
+  spent_ += budget.spent();
+  last_seconds_ = watch.seconds();
+  rota_.done(spent + budget.spent(), budget.spent(), kShare);
+  return policy;
+}
+
+}  // namespace pomshield

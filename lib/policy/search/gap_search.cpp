@@ -1,0 +1,270 @@
+#include "lib/policy/search/gap_search.hpp"
+
+#include <deque>
+
+#include "lib/base/parallel.hpp"
+#include "lib/policy/lower/drafts.hpp"
+#include "lib/policy/search/chores.hpp"
+#include "lib/policy/search/lane.hpp"
+
+namespace pomshield {
+
+namespace {
+
+class GapSearch {
+ public:
+  GapSearch(const Arena& arena, const Payoff& certified_for, const Knowledge& knowledge,
+            const SearchLimits& limits, const Monitor& monitor)
+      : arena_(arena),
+        certified_for_(certified_for),
+        knowledge_(knowledge),
+        limits_(limits),
+        monitor_(monitor),
+        deadline_(limits.seconds),
+        budget_(new_budget()),
+        pool_(arena),
+        incumbent_{std::vector(arena.starts().size(), kNo<NodeId>)},
+        folder_(pool_, new_budget()),
+        certifier_(pool_, certified_for) {
+    result_.lower = arena.payoff().of_giving_up();
+    result_.upper = arena.stakes().bound_at_start();
+  }
+
+  SearchResult run() && {
+    try {
+      seed();
+      open_lanes();
+      while (!is_finished()) run_round();
+      gap_trials_.reset();
+      trials_.clear();
+      lanes_.clear();
+      finish();
+    } catch (const std::bad_alloc&) {
+      result_.lacked_memory = true;
+    }
+    result_.is_machine_bound = result_.is_machine_bound || result_.lacked_memory;
+    return std::move(result_);
+  }
+
+ private:
+  Budget new_budget() const { return {kUnlimitedWork, deadline_, monitor_}; }
+  double seconds_left() const { return limits_.seconds.value_or(HUGE_VAL) - watch_.seconds(); }
+  bool certifies_own_payoff() const { return &certified_for_ == &arena_.payoff(); }
+
+  uint64_t spent() const {
+    uint64_t sum = budget_.spent() + folder_.spent() + certifier_.spent();
+    for (const Lane& lane : lanes_) sum += lane.spent();
+    return sum;
+  }
+
+  double precision() const {
+    return std::isfinite(incumbent_.value)
+               ? std::min(limits_.precision(incumbent_.value), limits_.precision(result_.upper))
+               : limits_.precision(0);
+  }
+
+  void update_incumbent() {
+    std::vector<NodeId>& starts = incumbent_.starts;
+    for (size_t i = 0; i < starts.size(); ++i)
+      starts[i] = pool_.best(arena_.starts()[i].belief.view(), starts[i], budget_).node;
+    incumbent_.value = value_of_starts(pool_, starts);
+    if (incumbent_.value > value_when_improved_ + precision() / 4) {
+      value_when_improved_ = incumbent_.value;
+      improved_at_ = spent();
+    }
+  }
+
+  void seed() {
+    constexpr uint64_t kWorkOfAPair = 100;
+    const uint64_t affordable =
+        std::min(limits_.work, static_cast<uint64_t>(limits_.seconds.value_or(1e6) * kWorkInASecond)) / 8;
+    Budget simple = budget_.part(affordable);
+    add_simple_controllers(pool_, affordable / kWorkOfAPair, simple);
+    // The first policy is made however short the time is.
+    Budget unhurried(kUnlimitedWork, {}, monitor_);
+    Prover prover(arena_.stakes().problem(), knowledge_, 0);
+    for (const Arena::Start& start : arena_.starts()) {
+      const BeliefView belief = start.belief.view();
+      if (!arena_.payoff().is_chance() && pool_.best(belief, kNo<NodeId>, unhurried).node != kNo<NodeId>)
+        continue;
+      if (prover.decide(arena_, belief, 0, unhurried) == Verdict::Winning)
+        prover.add_proof(pool_, belief, unhurried);
+    }
+    budget_.spend(simple.spent() + unhurried.spent());
+    update_incumbent();
+    adopt(certifier_.run(incumbent_, spent(), 0));
+  }
+
+  void open_lanes() {
+    // With counted work their number is fixed. More would fill more cores, but each sees less of the others.
+    constexpr size_t kTrialLanes = 7;
+    // Against the clock: one on one thread, and otherwise enough to even out walks of unequal length.
+    const size_t trial_lanes = limits_.work != kUnlimitedWork ? kTrialLanes : 3 * limits_.threads - 2;
+    // Gains add up along a run, so one of a thousandth of the precision can matter.
+    const double least_gain = 1e-3 * std::clamp(limits_.relative_precision, 1e-8, 1e-3);
+    while (lanes_.size() <= trial_lanes) {
+      lanes_.emplace_back(pool_, knowledge_, limits_.question_work, lanes_.size(), least_gain, new_budget());
+      if (lanes_.size() > 1) trials_.push_back(lanes_.back().trials());
+    }
+    gap_trials_.emplace(lanes_[0].gap_trials());
+    result_.upper = std::min(result_.upper, gap_trials_->bound());
+  }
+
+  bool is_enough(double lower) const {
+    return lower >= result_.upper || result_.upper - lower <= precision() ||
+           (limits_.is_enough && limits_.is_enough(lower, result_.upper));
+  }
+
+  bool has_stalled() const {
+    constexpr uint64_t kLeastTrials = 1000;
+    return spent() > 4 * improved_at_ + limits_.work / 8 && trial_count() > kLeastTrials;
+  }
+
+  bool is_finished() {
+    if (result_.lower == HUGE_VAL || arena_.starts().empty() || deadline_.passed() || monitor_.stopping())
+      return true;
+    if (certifier_.is_behind(incumbent_) &&
+        seconds_left() <= std::min(certifier_.likely_seconds(), watch_.seconds() / 4))
+      return true;
+    result_.lacked_memory = pool_.bytes() > limits_.bytes;
+    // Rounding can take a little off a value when it is certified, so that is tried before stopping.
+    if (is_enough(incumbent_.value) && certifier_.is_behind(incumbent_))
+      adopt(certifier_.run(incumbent_, spent(), 0));
+    if (result_.lacked_memory || result_.upper == -HUGE_VAL || spent() >= limits_.work) return true;
+    return result_.policy && (is_enough(std::min(result_.lower, incumbent_.value)) ||
+                              (limits_.stops_when_stalled && has_stalled()));
+  }
+
+  uint64_t trial_count() const {
+    uint64_t count = 1;
+    for (size_t i = 1; i < lanes_.size(); ++i) count += lanes_[i].trial_count();
+    return count;
+  }
+
+  /// The upper bound gets more while it is closing the gap at a rate that matters, or the policy is not.
+  double share_of_upper_bound() {
+    constexpr double kProgressThatMatters = 0.05;
+    if (spent() > 2 * upper_looked_at_) {
+      upper_is_closing_ = !(upper_when_looked_at_ - result_.upper <=
+                            kProgressThatMatters * (result_.upper - incumbent_.value));
+      upper_looked_at_ = spent();
+      upper_when_looked_at_ = result_.upper;
+    }
+    if (gap_trials_->bytes() > limits_.bytes / 2) {
+      result_.is_machine_bound = true;
+      return 0;
+    }
+    return (upper_is_closing_ ? 0.3 : 0.1) + (spent() > 2 * improved_at_ ? 0.2 : 0);
+  }
+
+  void run_round() {
+    // Long enough to pay for starting threads, and short enough that lanes soon see each other's nodes.
+    constexpr uint64_t kShortestRound = 20'000;
+    constexpr uint64_t kLongestRound = 1'000'000;
+    const uint64_t before = spent();
+    const bool folds = folder_.is_due(before, incumbent_);
+    const bool certifies =
+        certifier_.is_due(before, incumbent_) && seconds_left() > 4 * certifier_.likely_seconds();
+    uint64_t in_trials = 0;
+    for (size_t i = 1; i < lanes_.size(); ++i) in_trials += lanes_[i].spent();
+    // No thread should have to wait for a chore.
+    const uint64_t work = std::max(
+        {std::clamp(before / 16, kShortestRound, kLongestRound), trials_.size() * in_trials / trial_count(),
+         folds ? folder_.last_cost() : 0, certifies ? certifier_.likely_cost() : 0});
+    const auto for_upper = static_cast<uint64_t>(share_of_upper_bound() * static_cast<double>(work));
+    const double aim = precision();
+    std::optional<Policy> certified;
+    std::optional<Policy> paying;
+    std::vector<std::function<void()>> tasks;
+    if (certifies) tasks.emplace_back([&] { certified = certifier_.run(incumbent_, before, 0); });
+    if (folds)
+      tasks.emplace_back([&] {
+        paying = folder_.run(incumbent_, before, result_.upper == HUGE_VAL && certifies_own_payoff());
+      });
+    tasks.emplace_back([&] { lanes_[0].run(for_upper, [&] { gap_trials_->run_one(aim); }); });
+    for (size_t i = 0; i < trials_.size(); ++i)
+      tasks.emplace_back(
+          [&, i] { lanes_[i + 1].run((work - for_upper) / trials_.size(), [&] { trials_[i].run_one(); }); });
+    parallel_for(tasks.size(), work > kShortestRound ? limits_.threads : 1, [&](size_t i) { tasks[i](); });
+
+    if (auto starts = folds ? folder_.hand_in(pool_, budget_) : std::nullopt)
+      incumbent_.starts = std::move(*starts);
+    for (Lane& lane : lanes_) lane.hand_in(pool_, budget_);
+    result_.upper = std::min(result_.upper, gap_trials_->bound());
+    update_incumbent();
+    pool_.tidy(incumbent_.starts, budget_);
+    adopt(std::move(certified));
+    adopt(std::move(paying));
+    record();
+  }
+
+  /// Returns whether there was a policy.
+  bool adopt(std::optional<Policy> policy) {
+    if (!policy) return false;
+    const double value = value_at_start(arena_.stakes().problem(), certified_for_, *policy);
+    // Of two that differ by rounding, the later may be the wider.
+    constexpr double kRounding = 1e-9;
+    if (result_.policy && certifies_own_payoff() && value < result_.lower - kRounding * std::abs(value))
+      return true;
+    result_.policy = std::move(policy);
+    result_.lower = value;
+    record();
+    return true;
+  }
+
+  void finish() {
+    const bool widens = limits_.most_pairs > 0 && !monitor_.stopping();
+    if (result_.lower < HUGE_VAL && (widens || certifier_.is_behind(incumbent_))) {
+      if (!adopt(certifier_.run(incumbent_, 0, widens ? limits_.most_pairs : 0)) && widens)
+        adopt(certifier_.run(incumbent_, 0, 0));
+    }
+    result_.history.push_back({watch_.seconds(), result_.lower, result_.upper});
+  }
+
+  /// Keeps a point for each tenth that the work has grown by.
+  void record() {
+    if (limits_.watch) limits_.watch(result_.lower, result_.upper);
+    if (!result_.history.empty()) {
+      const BoundsAt& last = result_.history.back();
+      if (spent() < recorded_at_ + recorded_at_ / 10 ||
+          (last.lower == result_.lower && last.upper == result_.upper))
+        return;
+    }
+    recorded_at_ = spent();
+    result_.history.push_back({watch_.seconds(), result_.lower, result_.upper});
+  }
+
+  const Arena& arena_;
+  const Payoff& certified_for_;
+  const Knowledge& knowledge_;
+  const SearchLimits& limits_;
+  const Monitor& monitor_;
+  Stopwatch watch_;
+  Deadline deadline_;
+  Budget budget_;
+
+  Pool pool_;
+  Incumbent incumbent_;
+  Folder folder_;
+  Certifier certifier_;
+  std::deque<Lane> lanes_;  // The first is for the upper bound.
+  std::vector<Trials> trials_;
+  std::optional<GapTrials> gap_trials_;
+  SearchResult result_;
+
+  double value_when_improved_ = -HUGE_VAL;
+  uint64_t improved_at_ = 0;
+  double upper_when_looked_at_ = HUGE_VAL;
+  uint64_t upper_looked_at_ = 0;
+  bool upper_is_closing_ = true;
+  uint64_t recorded_at_ = 0;
+};
+
+}  // namespace
+
+SearchResult close_gap(const Arena& arena, const Payoff& certified_for, const Knowledge& knowledge,
+                       const SearchLimits& limits, const Monitor& monitor) {
+  return GapSearch(arena, certified_for, knowledge, limits, monitor).run();
+}
+
+}  // namespace pomshield

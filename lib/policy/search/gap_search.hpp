@@ -1,0 +1,52 @@
+#pragma once
+
+#include <functional>
+
+#include "lib/policy/arena.hpp"
+#include "lib/region/policy_file.hpp"
+#include "lib/solve/search/knowledge.hpp"
+
+namespace pomshield {
+
+/// Roughly, on one core.
+inline constexpr double kWorkInASecond = 1e8;
+
+struct SearchLimits {
+  uint64_t work = kUnlimitedWork;
+  std::optional<double> seconds;
+  /// Without a limit on work, it also decides how many trials run side by side.
+  size_t threads = 1;
+  uint64_t bytes = 0;
+  uint64_t question_work = 0;
+  /// If all the values of the policy's nodes fit in this many, it keeps them all.
+  uint64_t most_pairs = 0;
+  /// Stop once the last three quarters of the work have not improved the policy.
+  bool stops_when_stalled = false;
+  /// Decides which gains are too small to keep.
+  double relative_precision = 1e-3;
+  /// The search ends once the gap is at most this, given the value.
+  std::function<double(double value)> precision;
+  /// Or once this says so.
+  std::function<bool(double lower, double upper)> is_enough;
+  /// Gets the certified bounds whenever they have moved.
+  std::function<void(double lower, double upper)> watch;
+};
+
+struct SearchResult {
+  std::optional<Policy> policy;  // It has passed the checker.
+  double lower = -HUGE_VAL;      // Its value, or that of giving up.
+  double upper = HUGE_VAL;
+  std::vector<BoundsAt> history;
+  bool lacked_memory = false;
+  bool is_machine_bound = false;  // With more memory, the result might have been another.
+};
+
+/// Improves a policy from below and a bound from above. The policy is certified for `certified_for`, which
+/// must earn at least what the arena's payoff does; the upper bound is for the arena's.
+///
+/// Trials run in lanes that read the pool as it was when the round began, and are merged in order. So with
+/// counted work, the threads do not change the result. A stop request gives the best so far.
+SearchResult close_gap(const Arena& arena, const Payoff& certified_for, const Knowledge& knowledge,
+                       const SearchLimits& limits, const Monitor& monitor);
+
+}  // namespace pomshield

@@ -1,0 +1,111 @@
+#include "lib/policy/search/gap_trials.hpp"
+
+namespace pomshield {
+
+GapTrials::GapTrials(Pool& pool, Backup& backup, Prover& prover, Random& random, Budget& budget)
+    : pool_(pool), backup_(backup), prover_(prover), random_(random), budget_(budget), graph_(pool.arena()) {
+  for (const Arena::Start& start : pool.arena().starts())
+    starts_.push_back({graph_.intern(start.belief.view(), budget), start.probability});
+}
+
+double GapTrials::bound() const {
+  return graph_.bound({nullptr, pool_.arena().settled_at_start(), 0, starts_});
+}
+
+double GapTrials::gap(BeliefId id) {
+  // Stands in for an infinite gap, so that such beliefs are still told apart by their probability.
+  constexpr double kWidestGap = 1e6;
+  known_.resize(graph_.size());
+  Known& known = known_[id];
+  if (!std::exchange(known.has_lower, true))
+    known.lower = pool_.best(graph_.belief(id), kNo<NodeId>, budget_).value;
+  if (graph_.bound(id) == -HUGE_VAL) return 0;
+  return std::clamp(graph_.bound(id) - known.lower, 0.0, kWidestGap * pool_.arena().stakes().scale());
+}
+
+const BeliefGraph::Link* GapTrials::choose_link(std::span<const BeliefGraph::Link> links, double tolerated) {
+  weighted_.clear();
+  for (const BeliefGraph::Link& link : links) {
+    const double excess = gap(link.target) - tolerated;
+    if (excess > 0 && known_[link.target].on_walk != walk_)
+      weighted_.emplace_back(link.probability * excess, &link);
+  }
+  return weighted_.empty()
+             ? nullptr
+             : draw_from(weighted_, random_, [](const auto& entry) { return entry.first; }).second;
+}
+
+const BeliefGraph::Link* GapTrials::step_from(Visit& here, double tolerated) {
+  // Within a loop that is free, all ways round tie with the way out.
+  constexpr double kTie = 1e-7;
+  const std::span<const BeliefGraph::Option> options = graph_.options(here.belief);
+  std::vector<bool> is_fresh(options.size());
+  std::vector<const BeliefGraph::Option*> best;
+  while (!options.empty()) {
+    const auto top =
+        std::ranges::max_element(options, {}, [&](const auto& option) { return graph_.bound(option); });
+    budget_.spend(4 * options.size());
+    if (is_fresh[top - options.begin()]) {
+      const double most = graph_.bound(*top);
+      for (const BeliefGraph::Option& option : options) {
+        if (graph_.bound(option) >= (std::isfinite(most) ? most - kTie * std::abs(most) : most))
+          best.push_back(&option);
+      }
+      break;
+    }
+    is_fresh[top - options.begin()] = true;
+    for (const BeliefGraph::Link link : top->links) graph_.update(link.target, budget_);
+  }
+  while (!best.empty()) {
+    std::swap(best.back(), best[random_.below(best.size())]);
+    here.play = best.back()->play;
+    if (const BeliefGraph::Link* link = choose_link(best.back()->links, tolerated)) return link;
+    best.pop_back();
+  }
+  return nullptr;
+}
+
+void GapTrials::ask_shield(BeliefId id) {
+  if (known_[id].lower > -HUGE_VAL || known_[id].was_decided) return;
+  known_[id].lower = backup_.cover(graph_.belief(id), kNo<NodeId>).value;
+  known_[id].was_decided = backup_.credit_for_proofs > 0;
+  if (known_[id].lower == -HUGE_VAL &&
+      prover_.decide(pool_.arena(), graph_.belief(id), 0, budget_) == Verdict::Losing)
+    graph_.rule_out(id);
+}
+
+void GapTrials::run_one(double precision) {
+  constexpr uint64_t kWorkBetweenSolves = 4;  // In multiples of the last solve.
+  ++walk_;
+  path_.clear();
+  const BeliefGraph::Link* link = choose_link(starts_, 0);
+  if (link == nullptr) return;
+  // Aiming at a share of the gap first keeps the early walks short, as in SARSOP.
+  const double share = 1 / static_cast<double>(2 << random_.below(4));
+  double tolerated = std::max(precision / 2, share * gap(link->target));
+  // Without a discount a walk need not end by itself, so it gets from 4 to 128 new beliefs.
+  for (size_t expansions_left = size_t{4} << random_.below(6); link != nullptr && !budget_.exhausted();) {
+    Visit& here = path_.emplace_back(Visit{link->target, nullptr});
+    known_[here.belief].on_walk = walk_;
+    ask_shield(here.belief);
+    if (!graph_.is_expanded(here.belief)) {
+      if (expansions_left-- == 0) break;
+      graph_.expand(here.belief, budget_);
+    }
+    link = step_from(here, tolerated);
+    if (here.play != nullptr)
+      tolerated /= std::max(1 - mean_over(graph_.belief(here.belief), here.play->leaks), 1e-9);
+  }
+  for (size_t i = path_.size(); i-- > 0 && !budget_.exhausted();) {
+    graph_.update(path_[i].belief, budget_);
+    if (graph_.bound(path_[i].belief) > -HUGE_VAL)
+      known_[path_[i].belief].lower =
+          backup_.at(graph_.belief(path_[i].belief), kNo<NodeId>, path_[i].play).value;
+  }
+  if (budget_.spent() < next_solve_) return;
+  const uint64_t before = budget_.spent();
+  graph_.solve(budget_);
+  next_solve_ = budget_.spent() + kWorkBetweenSolves * (budget_.spent() - before);
+}
+
+}  // namespace pomshield

@@ -1,0 +1,53 @@
+#pragma once
+
+#include "lib/policy/lower/backup.hpp"
+#include "lib/policy/upper/belief_graph.hpp"
+
+namespace pomshield {
+
+/// Walks where the two bounds are furthest apart, as HSVI does: it takes the action with the best upper
+/// bound, and an observation by its share of the gap. Both bounds are backed up on the way home.
+class GapTrials {
+ public:
+  GapTrials(Pool& pool, Backup& backup, Prover& prover, Random& random, Budget& budget);
+
+  /// `precision` is the gap at the start that is good enough.
+  void run_one(double precision);
+
+  /// On the value at the start.
+  double bound() const;
+  uint64_t bytes() const { return graph_.bytes(); }
+
+ private:
+  struct Visit {
+    BeliefId belief;
+    const Play* play;
+  };
+  struct Known {
+    double lower = -HUGE_VAL;
+    uint64_t on_walk = 0;
+    bool has_lower = false;
+    bool was_decided = false;
+  };
+
+  double gap(BeliefId id);
+  /// Null if there is nowhere new to go.
+  const BeliefGraph::Link* choose_link(std::span<const BeliefGraph::Link> links, double tolerated);
+  const BeliefGraph::Link* step_from(Visit& here, double tolerated);
+  void ask_shield(BeliefId id);
+
+  Pool& pool_;
+  Backup& backup_;
+  Prover& prover_;
+  Random& random_;
+  Budget& budget_;
+  BeliefGraph graph_;
+  std::vector<BeliefGraph::Link> starts_;
+  IdVector<BeliefId, Known> known_;
+  std::vector<Visit> path_;
+  std::vector<std::pair<double, const BeliefGraph::Link*>> weighted_;
+  uint64_t walk_ = 0;
+  uint64_t next_solve_ = 0;
+};
+
+}  // namespace pomshield

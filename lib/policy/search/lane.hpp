@@ -1,0 +1,56 @@
+#pragma once
+
+#include "lib/policy/search/gap_trials.hpp"
+#include "lib/policy/search/trials.hpp"
+
+namespace pomshield {
+
+/// One strand of the search, with all that it may change. A thread has it to itself for a round.
+class Lane {
+ public:
+  Lane(const Pool& shared, const Knowledge& knowledge, uint64_t question_work, uint64_t number,
+       double least_gain, Budget budget)
+      : shared_(shared),
+        pool_(Pool::extending(shared)),
+        budget_(budget),
+        random_(number),
+        prover_(shared.arena().stakes().problem(), knowledge, question_work),
+        backup_(pool_, prover_, least_gain, budget_) {}
+  Lane(const Lane&) = delete;
+  Lane& operator=(const Lane&) = delete;
+
+  Trials trials() { return {pool_, backup_, random_, budget_}; }
+  GapTrials gap_trials() { return {pool_, backup_, prover_, random_, budget_}; }
+
+  /// Calls `trial` until `work` is spent. What the last one overdraws is taken from the next round.
+  template <class Trial>
+  void run(uint64_t work, const Trial& trial) {
+    pool_ = Pool::extending(shared_);
+    allowed_ += work;
+    // Proofs get two fifths of the work, and may save up an eighth of it for one that is hard.
+    backup_.credit_for_proofs = std::min(backup_.credit_for_proofs, static_cast<int64_t>(allowed_ / 8)) +
+                                static_cast<int64_t>(work * 2 / 5);
+    for (; budget_.spent() < allowed_ && !budget_.exhausted(); ++trial_count_) {
+      budget_.spend(kWorkOfAnyTrial);
+      trial();
+    }
+  }
+
+  void hand_in(Pool& shared, Budget& budget) { shared.absorb(std::move(pool_), budget); }
+  uint64_t spent() const { return budget_.spent(); }
+  uint64_t trial_count() const { return trial_count_; }
+
+ private:
+  static constexpr uint64_t kWorkOfAnyTrial = 50;
+
+  const Pool& shared_;
+  Pool pool_;
+  Budget budget_;
+  Random random_;
+  Prover prover_;
+  Backup backup_;
+  uint64_t allowed_ = 0;
+  uint64_t trial_count_ = 0;
+};
+
+}  // namespace pomshield

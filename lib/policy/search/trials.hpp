@@ -1,0 +1,62 @@
+#pragma once
+
+#include "lib/policy/lower/backup.hpp"
+
+namespace pomshield {
+
+/// Finds beliefs worth a backup: it walks from the start, and backs up in reverse.
+///
+/// A walk mostly follows the best node. In bursts of random length it follows something else, and each walk
+/// draws how often. Where there is no node to follow, it follows the fully observed values.
+class Trials {
+ public:
+  Trials(Pool& pool, Backup& backup, Random& random, Budget& budget)
+      : pool_(pool), arena_(pool.arena()), backup_(backup), random_(random), budget_(budget) {}
+
+  void run_one();
+
+ private:
+  enum class Guide : uint8_t {
+    BestNode,
+    SampledState,  // What an agent would do that saw a state drawn from the belief.
+    MeanBound,     // QMDP.
+    Chance,
+    Repetition,
+  };
+  struct Visit {
+    CellBelief belief;
+    NodeId node;
+    const Play* play;
+  };
+
+  void draw_style();
+  void choose_guide(BeliefView belief, bool has_node);
+  /// Null if every play gives up.
+  const Play* choose_play(BeliefView belief, NodeId node);
+  const Outlook::Branch& choose_branch(const Play& play, std::span<const Outlook::Branch> branches);
+  void walk();
+
+  Pool& pool_;
+  const Arena& arena_;
+  Backup& backup_;
+  Random& random_;
+  Budget& budget_;
+  Outlook outlook_;
+  std::vector<Visit> path_;
+  HashSet<uint64_t> seen_;
+
+  // Of the walk.
+  double burst_rate_ = 0;
+  double haste_ = 0;
+  double least_survival_ = 0;
+  bool seeks_rare_branches_ = false;
+  size_t most_steps_ = 0;
+  size_t usual_steps_ = 16;
+  // Of the burst.
+  Guide guide_ = Guide::BestNode;
+  size_t burst_left_ = 0;
+  std::optional<uint32_t> sampled_;
+  ActionId repeated_ = kNo<ActionId>;
+};
+
+}  // namespace pomshield

@@ -1,0 +1,76 @@
+#include "lib/policy/stakes.hpp"
+
+#include "lib/policy/markov/optimum.hpp"
+
+namespace pomshield {
+
+namespace {
+
+IdVector<StateId, uint32_t> live_distances(const Problem& problem, const Payoff& payoff) {
+  if (payoff.kind == Payoff::Kind::Reaching)
+    return Predecessors(problem).distances(
+        problem, [&](Predecessors::Step step) { return !problem.is_avoid(step.state); });
+  IdVector<StateId, uint32_t> distances;
+  for (const StateId state : problem.pomdp.states())
+    distances.push_back(payoff.kind != Payoff::Kind::Staying ? problem.distance(state)
+                        : problem.is_avoid(state)            ? kNoPath
+                                                             : 0);
+  return distances;
+}
+
+}  // namespace
+
+double typical_reward(std::span<const double> rewards) {
+  constexpr size_t kEnoughSamples = 4096;
+  const auto count =
+      static_cast<size_t>(std::ranges::count_if(rewards, [](double reward) { return reward != 0; }));
+  std::vector<double> sizes;
+  size_t seen = 0;
+  for (const double reward : rewards) {
+    if (reward != 0 && seen++ % (1 + count / kEnoughSamples) == 0) sizes.push_back(std::abs(reward));
+  }
+  if (sizes.empty()) return 0;
+  const auto median = sizes.begin() + std::ssize(sizes) / 2;
+  std::ranges::nth_element(sizes, median);
+  return *median;
+}
+
+Stakes::Stakes(const Problem& problem, const Payoff& payoff, const Monitor& monitor)
+    : problem_(problem),
+      payoff_(payoff),
+      distances_(live_distances(problem, payoff)),
+      bounds_(problem.pomdp.state_count(), payoff.is_chance() ? 1 : HUGE_VAL) {
+  // Enough for policy iteration on any model that we know, and yet linear in its size.
+  constexpr uint64_t kMostPasses = 3000;
+  constexpr uint64_t kAlwaysAffordable = 100'000'000;
+  if (const double typical = typical_reward(payoff.rewards); typical > 0) scale_ = typical;
+  Budget budget(kAlwaysAffordable + kMostPasses * problem.pomdp.transition_count(), {}, monitor);
+  tighten_bounds(process(), payoff.of_never_ending(), bounds_, budget);
+  for (const StateId state : problem.pomdp.states()) {
+    if (!is_live(state))
+      bounds_[to_id<Vertex>(raw(state))] = problem.is_goal(state) ? payoff.at_goal() : payoff.of_giving_up();
+  }
+}
+
+Process Stakes::process() const {
+  Process process;
+  for (const StateId state : problem_.pomdp.states()) {
+    for (const ChoiceId choice : problem_.pomdp.choices(state)) {
+      if (!is_live(state) || !is_usable(choice)) continue;
+      const auto [reward, leak] = reward_and_leak(choice, [&](StateId target, double probability) {
+        process.add_step(to_id<Vertex>(raw(target)), probability);
+      });
+      process.close_option(reward, leak);
+    }
+    process.close_vertex();
+  }
+  return process;
+}
+
+double Stakes::bound_at_start() const {
+  double sum = 0;
+  for (const StateId state : problem_.pomdp.initial_states()) sum += bound(state);
+  return std::isnan(sum) ? -HUGE_VAL : sum / static_cast<double>(problem_.pomdp.initial_states().size());
+}
+
+}  // namespace pomshield

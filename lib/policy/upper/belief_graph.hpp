@@ -1,0 +1,76 @@
+#pragma once
+
+#include "lib/base/hash_map.hpp"
+#include "lib/policy/markov/process.hpp"
+#include "lib/policy/outlook.hpp"
+
+namespace pomshield {
+
+enum class BeliefId : uint32_t {};
+
+/// Upper bounds on the beliefs that a search has visited. They need no certificate, and are sound at any
+/// time.
+///
+/// A new belief starts from the fully observed values. Since the optimum is convex, it also gains from any
+/// other belief that it contains a share of (the sawtooth bound). Expanding it links it to its successors,
+/// where equal beliefs are one. Every action counts as allowed unless it is known to lose.
+class BeliefGraph {
+ public:
+  struct Link {
+    BeliefId target;
+    double probability;
+  };
+  struct Option {
+    const Play* play;
+    double reward;
+    double leak;
+    std::vector<Link> links;
+  };
+
+  explicit BeliefGraph(const Arena& arena) : arena_(arena) {}
+
+  BeliefId intern(BeliefView belief, Budget& budget);
+  BeliefView belief(BeliefId id) const { return entries_[id].belief.view(); }
+  double bound(BeliefId id) const { return bounds_[to_id<Vertex>(raw(id))]; }
+  double bound(const Option& option) const;
+  size_t size() const { return entries_.size(); }
+  uint64_t bytes() const { return bytes_; }
+
+  bool is_expanded(BeliefId id) const { return entries_[id].is_expanded; }
+  void expand(BeliefId id, Budget& budget);
+  std::span<const Option> options(BeliefId id) const { return entries_[id].options; }
+
+  /// For a belief whose support is proven losing.
+  void rule_out(BeliefId id);
+  /// Looks among the beliefs that have been expanded since it last looked.
+  void interpolate(BeliefId id, Budget& budget);
+  /// One step of value iteration there.
+  void update(BeliefId id, Budget& budget);
+  /// Solves the whole graph, which also sees through loops that lead nowhere.
+  void solve(Budget& budget);
+
+ private:
+  struct Entry {
+    CellBelief belief;
+    double corner;  // The fully observed bound.
+    bool is_expanded = false;
+    std::vector<Option> options;
+    Link anchor{kNo<BeliefId>, 0};  // The belief that it is interpolated from, and its share.
+    uint32_t anchors_seen = 0;
+    BeliefId same_hash = kNo<BeliefId>;
+  };
+
+  void lower_to(BeliefId id, double value);
+  double gain_of(BeliefId id) const { return entries_[id].corner - bound(id); }
+
+  const Arena& arena_;
+  IdVector<BeliefId, Entry> entries_;
+  VertexValues bounds_;
+  HashMap<uint64_t, BeliefId> by_hash_;
+  HashMap<CellId, std::vector<BeliefId>> anchors_;
+  Outlook outlook_;
+  std::vector<double> weights_;  // Scratch: a belief by position.
+  uint64_t bytes_ = 0;
+};
+
+}  // namespace pomshield

@@ -1,0 +1,86 @@
+// What the files of regions and policies share. docs/formats.md gives the layout.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "lib/base/error.hpp"
+#include "lib/base/files.hpp"
+#include "lib/base/hash.hpp"
+#include "lib/region/controller.hpp"
+
+namespace pomshield {
+
+struct BinaryFormat {
+  std::string_view name;  // The file opens with the line "pomshield NAME".
+  uint64_t version;
+  ErrorKind error_kind;
+};
+
+class BinaryWriter {
+ public:
+  explicit BinaryWriter(const BinaryFormat& format);
+
+  void number(uint64_t value);
+  void flag(bool value) { number(value ? 1 : 0); }
+  void real(double value);
+  void text(std::string_view value);
+  void fingerprint(Fingerprint value);
+  void edges(std::span<const ControllerEdge> edges);
+  /// Without its values.
+  void node(const ControllerNode& node);
+
+  /// With the checksum.
+  std::string finish() &&;
+
+ private:
+  std::string bytes_;
+};
+
+class BinaryReader {
+ public:
+  /// Throws unless the bytes are a whole file of this format.
+  BinaryReader(const BinaryFormat& format, std::string_view bytes);
+
+  uint64_t number();
+  bool flag() { return number() != 0; }
+  /// Every item takes a byte at least, which keeps a bad count from claiming memory.
+  size_t count();
+  double real();
+  std::string text();
+  Fingerprint fingerprint() { return {number(), number()}; }
+  std::vector<ControllerEdge> edges();
+  ControllerNode node();
+
+  template <class Id>
+  Id id() {
+    const uint64_t value = number();
+    if (value > UINT32_MAX) malformed();
+    return to_id<Id>(value);
+  }
+
+  void expect_end() const {
+    if (!bytes_.empty()) malformed();
+  }
+
+ private:
+  [[noreturn]] void malformed() const { fail(error_kind_, "its content is truncated or malformed"); }
+
+  ErrorKind error_kind_;
+  std::string_view bytes_;
+};
+
+/// Reads a file and passes its bytes to `decode`, whose errors then name the file.
+template <class Decode>
+auto read_binary(const BinaryFormat& format, const Path& path, const Decode& decode) {
+  const std::string bytes = read_file(path, kMaxStoredFileBytes);
+  try {
+    return decode(bytes);
+  } catch (const Error& error) {
+    throw Error(format.error_kind,
+                fmt::format("cannot read the {} '{}': {}", format.name, path.string(), error.what()),
+                {.file = path.string()});
+  }
+}
+
+}  // namespace pomshield

@@ -1,0 +1,84 @@
+#include "lib/region/policy_file.hpp"
+
+#include "lib/region/binary_format.hpp"
+#include "lib/region/checker.hpp"
+
+namespace pomshield {
+
+namespace {
+
+constexpr BinaryFormat kPolicyFormat{"policy", 1, ErrorKind::Policy};
+
+void write_controller(BinaryWriter& out, const ValuedController& controller) {
+  out.edges(controller.start.edges);
+  out.number(controller.nodes.size());
+  for (const ControllerNode& node : controller.nodes) {
+    out.node(node);
+    for (const double value : node.values) out.real(value);
+  }
+}
+
+ValuedController read_controller(BinaryReader& in) {
+  ValuedController controller;
+  controller.start.edges = in.edges();
+  for (size_t nodes = in.count(); nodes > 0; --nodes) {
+    ControllerNode& node = controller.nodes.emplace_back(in.node());
+    while (node.values.size() < node.states.size()) node.values.push_back(in.real());
+  }
+  return controller;
+}
+
+}  // namespace
+
+std::string encode_policy(const PolicyOrigin& origin, Payoff::Kind kind, const Policy& policy,
+                          std::span<const BoundsAt> history) {
+  BinaryWriter out(kPolicyFormat);
+  for (const Fingerprint& fingerprint : {origin.model, origin.specification, origin.rewards, origin.options})
+    out.fingerprint(fingerprint);
+  out.text(origin.model_name);
+  out.number(static_cast<uint64_t>(kind));
+  out.number(history.size());
+  for (const BoundsAt& point : history) {
+    for (const double figure : {point.seconds, point.lower, point.upper}) out.real(figure);
+  }
+  write_controller(out, policy.controller);
+  out.flag(policy.loop.has_value());
+  if (policy.loop) {
+    write_controller(out, policy.loop->controller);
+    for (const NodeId exit : policy.loop->exits) out.number(raw(exit));
+  }
+  return std::move(out).finish();
+}
+
+StoredPolicy decode_policy(std::string_view bytes) {
+  BinaryReader in(kPolicyFormat, bytes);
+  StoredPolicy stored{{in.fingerprint(), in.fingerprint(), in.fingerprint(), in.fingerprint(), in.text()}};
+  const uint64_t kind = in.number();
+  if (kind > static_cast<uint64_t>(Payoff::Kind::Staying))
+    fail(ErrorKind::Policy, "it has the unknown kind {}", kind);
+  stored.kind = static_cast<Payoff::Kind>(kind);
+  for (size_t points = in.count(); points > 0; --points)
+    stored.history.push_back({in.real(), in.real(), in.real()});
+  stored.policy.controller = read_controller(in);
+  if (in.flag()) {
+    PayingLoop& loop = stored.policy.loop.emplace(PayingLoop{read_controller(in), {}});
+    while (loop.exits.size() < loop.controller.nodes.size()) loop.exits.push_back(in.id<NodeId>());
+  }
+  in.expect_end();
+  return stored;
+}
+
+StoredPolicy read_policy(const Path& path) { return read_binary(kPolicyFormat, path, decode_policy); }
+
+std::optional<std::string> find_stored_flaw(const StoredPolicy& stored, const Task& task,
+                                            const Payoff& payoff, const PolicyOrigin& wanted) {
+  if (stored.origin.model != wanted.model) return "it belongs to another model, or to other constants";
+  if (stored.origin.specification != wanted.specification) return "it belongs to another specification";
+  if (stored.kind != payoff.kind) return "it answers another kind of question";
+  if (stored.origin.rewards != wanted.rewards) return "it belongs to other rewards";
+  if (const auto flaw = find_flaw(task, payoff, stored.policy))
+    return "its certificate does not hold: " + *flaw;
+  return std::nullopt;
+}
+
+}  // namespace pomshield

@@ -1,0 +1,45 @@
+#include "lib/report/check_json.hpp"
+
+#include "lib/report/solve_json.hpp"
+
+namespace pomshield {
+
+namespace {
+
+std::string question_text(const Specification& specification, const RewardOptions& rewards) {
+  const Question& question = specification.question;
+  if (!question.text.empty())
+    return question.text + (question.structure && rewards.is_given() ? " with the reward options" : "");
+  const std::string path =
+      specification.avoid == "false" ? "F " : fmt::format("!({}) U ", specification.avoid);
+  return fmt::format("{}=? [ {}{} ]", rewards.is_given() ? R"(R{"return"}max)" : "Pmax", path,
+                     specification.reach);
+}
+
+}  // namespace
+
+Json answer_json(const Instance& instance, const Solution& solution, const RewardOptions& rewards,
+                 const Answer& answer, double seconds) {
+  Json history = Json::array();
+  for (const BoundsAt& point : answer.history)
+    history.push_back({point.seconds, json_number(point.lower), json_number(point.upper)});
+  return {{"name", or_null(instance.specification.question.name)},
+          {"property", question_text(instance.specification, rewards)},
+          {"lower", json_number(answer.bounds.lower)},
+          {"upper", json_number(answer.bounds.upper)},
+          {"policy_value", json_number(answer.policy_value)},
+          {"closed", answer.closed},
+          {"holds", or_null(answer.holds)},
+          {"initial", name_of(solution.initial)},
+          {"specification", describe_specification(instance.specification)},
+          {"seconds_check", seconds},
+          {"seconds_lower_upper", std::move(history)}};
+}
+
+Json refusal_json(const prism::Property& property, const Error& error) {
+  Json entry{{"name", or_null(property.name)}, {"property", property.text}};
+  entry.update(error_document(error));
+  return entry;
+}
+
+}  // namespace pomshield

@@ -1,0 +1,183 @@
+#include "lib/policy/answer.hpp"
+
+#include <gmock/gmock.h>
+
+#include <numeric>
+
+#include "lib/region/checker.hpp"
+#include "tests/support/exact_values.hpp"
+#include "tests/support/fixtures.hpp"
+
+namespace pomshield::test {
+
+namespace {
+
+const char* property_for(Worth worth) {
+  return worth == Worth::Total ? R"(Rmax=? [ !"avoid" U "goal" ])" : R"(Pmax=? [ !"avoid" U "goal" ])";
+}
+
+struct Asked {
+  Asked(const std::string& text, const std::string& property, uint64_t work = 300'000)
+      : model(model_of(text)),
+        request(SpecificationRequest{.property = property}.with_properties({})),
+        instance(model, specify(model, request, request.properties->properties.data(), monitor), monitor),
+        answer(answer_question(instance, solve(instance, {}, monitor), {},
+                               {.work = work, .precision = 1e-6, .file = "unused"}, monitor)) {}
+
+  std::optional<std::string> flaw_in(const Policy& policy) const {
+    return find_flaw(instance.problem, Quantity::asked(instance, {}).payoff, policy);
+  }
+  Policy policy() const { return decode_policy(answer.encoded_policy.value()).policy; }
+
+  Monitor monitor;
+  Model model;
+  SpecificationRequest request;
+  Instance instance;
+  Answer answer;
+};
+
+constexpr double kOracleRounding = 1e-9;
+
+std::string misses(const Answer& answer, double exact) {
+  if (answer.closed && answer.bounds.lower <= exact + kOracleRounding &&
+      answer.bounds.upper >= exact - kOracleRounding)
+    return "";
+  return fmt::format("{} to {} does not close on {}", answer.bounds.lower, answer.bounds.upper, exact);
+}
+
+TEST(Answers, CloseOnTheOptimumOfModelsWithoutLoops) {
+  check_on_random_models(700, [](const TinyPomdp& tiny) -> std::string {
+    const PaidPomdp paid(without_loops(tiny), -3, 3);
+    for (const Worth worth : {Worth::Total, Worth::Reaching}) {
+      const Asked asked(paid.text(), property_for(worth));
+      if (std::string miss = misses(asked.answer, optimum_without_loops(paid, worth)); !miss.empty())
+        return miss;
+    }
+    return "";
+  });
+}
+
+TEST(Answers, CloseOnTheOptimumOfFullyObservedModelsWithFreeLoops) {
+  check_on_random_models(400, [](TinyPomdp tiny) -> std::string {
+    if (tiny.size() > 6) return "";
+    std::iota(tiny.observations.begin(), tiny.observations.end(), 0);
+    const PaidPomdp paid(tiny, -2, 0);
+    for (const Worth worth : {Worth::Total, Worth::Reaching}) {
+      const Asked asked(paid.text(), property_for(worth));
+      if (std::string miss = misses(asked.answer, best_memoryless(paid, worth)); !miss.empty()) return miss;
+    }
+    return "";
+  });
+}
+
+TEST(Answers, NoPolicyBeatsTheUpperBoundWhateverTheLoops) {
+  size_t unbounded = 0;
+  check_on_random_models(300, [&](const TinyPomdp& tiny) -> std::string {
+    for (const auto& [worth, least, most] :
+         {std::tuple(Worth::Total, -2, 0), {Worth::Total, -3, 1}, {Worth::Reaching, 0, 0}}) {
+      const PaidPomdp paid(tiny, least, most);
+      const Interval hasty = Asked(paid.text(), property_for(worth), 20'000).answer.bounds;
+      const Interval patient = Asked(paid.text(), property_for(worth)).answer.bounds;
+      const double known = std::max({best_memoryless(paid, worth), hasty.lower, patient.lower});
+      if (std::min(hasty.upper, patient.upper) < known - kOracleRounding)
+        return fmt::format("a policy earns {}, past the bound", known);
+      if (worth == Worth::Total && BruteForce(tiny).wins(tiny.initial) != (patient.lower > -HUGE_VAL))
+        return "it has a policy where none wins, or none where one does";
+      unbounded += patient.lower == HUGE_VAL ? 1 : 0;
+    }
+    return "";
+  });
+  EXPECT_GT(unbounded, 0);
+}
+
+TEST(ValueChecker, RefusesAnyValueThatIsRaised) {
+  size_t raised = 0;
+  check_on_random_models(200, [&](const TinyPomdp& tiny) -> std::string {
+    for (const Worth worth : {Worth::Total, Worth::Reaching}) {
+      const Asked asked(PaidPomdp(tiny, -3, -1).text(), property_for(worth), 20'000);
+      if (!asked.answer.encoded_policy) continue;
+      Policy policy = asked.policy();
+      if (const auto flaw = asked.flaw_in(policy)) return *flaw;
+      for (ControllerNode& node :
+           std::span(policy.controller.nodes).first(std::min<size_t>(policy.controller.nodes.size(), 4))) {
+        for (double& value : node.values) {
+          const double honest = std::exchange(value, value + 1e-4);
+          if (!asked.flaw_in(policy)) return "a raised value passed";
+          value = honest;
+          ++raised;
+        }
+      }
+    }
+    return "";
+  });
+  EXPECT_GT(raised, 0);
+}
+
+TEST(ValueChecker, RefusesAnyEdgeThatIsMovedForTheWorse) {
+  const Asked asked(project_file("models/four-rooms.prism"), R"(Rmin=? [ !"avoid" U "goal" ])");
+  Policy policy = asked.policy();
+  const std::vector<ControllerNode> honest = policy.controller.nodes;
+  size_t moved = 0;
+  const auto is_worse = [&](const ControllerNode& from, ActionId action, const ControllerNode& old,
+                            const ControllerNode& other) {
+    return std::ranges::any_of(from.states, [&](StateId state) {
+      const auto loss = [&](StateId target) {
+        return old.value_of(target, 0) == 0 ? 0 : old.value_of(target, 0) - other.value_of(target, -HUGE_VAL);
+      };
+      return asked.model.pomdp.expectation(asked.model.pomdp.find_choice(state, action), loss) > 1e-6;
+    });
+  };
+  for (ControllerNode& node : policy.controller.nodes) {
+    for (ControllerEdge& edge : node.moves[0].edges) {
+      const NodeId old = edge.next;
+      for (size_t other = 0; other < honest.size(); ++other) {
+        if (honest[other].observation != edge.observation ||
+            !is_worse(node, node.moves[0].action, honest[raw(old)], honest[other]))
+          continue;
+        edge.next = to_id<NodeId>(other);
+        EXPECT_NE(asked.flaw_in(policy), std::nullopt);
+        ++moved;
+      }
+      edge.next = old;
+    }
+  }
+  EXPECT_GT(moved, 10);
+}
+
+TEST(ValueChecker, RefusesAValueThatOnlyWaitingKeeps) {
+  const Asked asked(project_file("tests/cases/slow-loop.prism"), "Rmin=? [ F \"goal\" ]");
+  const ObservationId locked = asked.model.pomdp.observation(StateId{0});
+  const ControllerMove rest{asked.model.find_action("rest"), {{locked, NodeId{0}}}};
+  const Policy waiting{{{{locked, {StateId{0}}, {rest}, {0}}}, rest}};
+  EXPECT_THAT(asked.flaw_in(waiting).value_or(""), testing::HasSubstr("never reaches the goal"));
+}
+
+TEST(ValueChecker, RefusesALoopThatDoesNotPayOrCannotBeLeft) {
+  const std::string loiter = project_file("tests/traps/loiter.prism");
+  const Asked paid(loiter, "Rmax=? [ F \"goal\" ]");
+  Policy policy = paid.policy();
+  ASSERT_TRUE(policy.loop);
+  EXPECT_EQ(paid.flaw_in(policy), std::nullopt);
+  EXPECT_NE(Asked(loiter, "Rmin=? [ F \"goal\" ]").flaw_in(policy), std::nullopt);
+  Policy free = policy;
+  for (ValuedController* controller : {&free.controller, &free.loop->controller}) {
+    for (ControllerNode& node : controller->nodes) std::ranges::fill(node.values, 0);
+  }
+  EXPECT_THAT(Asked(loiter + "rewards \"none\" false : 1; endrewards", R"(R{"none"}max=? [ F "goal" ])")
+                  .flaw_in(free)
+                  .value_or(""),
+              testing::HasSubstr("does not pay"));
+  policy.loop->exits[0] = NodeId{99999};
+  EXPECT_THAT(paid.flaw_in(policy).value_or(""), testing::HasSubstr("cannot hand over"));
+}
+
+TEST(Bounds, AreRoundedOutwardWhenPrinted) {
+  EXPECT_EQ(format_interval({1.0 / 3, 2.0 / 3}), "0.3333333 to 0.6666667");
+  EXPECT_EQ(format_interval({0.99999999, 1.00000001}), "0.9999999 to 1.000001");
+  EXPECT_EQ(format_interval({-2.0 / 3, -2.0 / 3}), "-0.6666667 to -0.6666666");
+  EXPECT_EQ(format_interval({200, 200}), "200");
+}
+
+}  // namespace
+
+}  // namespace pomshield::test
