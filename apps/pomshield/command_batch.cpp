@@ -63,7 +63,12 @@ Outcome batch_command(const Options& options, Monitor& monitor) {
 
   BatchRunner batch(folder, options.memory_limit, monitor);
   batch.run(unfinished, options.jobs, options.run.threads);
-  write_batch_summary(folder, entries);
+  if (const size_t past_their_risk = write_batch_summary(folder, entries); past_their_risk > 0) {
+    log(Level::Error,
+        fmt::format("error: {} job(s) failed more often than their guarantee allows, beyond chance",
+                    past_their_risk));
+    if (!batch.first_failure) batch.first_failure = ErrorKind::Check;
+  }
   tally.update({{"ran", batch.ran}, {"failed", batch.failures.size()}, {"failures", batch.failures}});
   return {std::move(tally),
           fmt::format("{} jobs: {} ran, {} skipped, {} failed. See {}\n", count, batch.ran, skipped,

@@ -29,7 +29,7 @@ Outcome query_command(const Options& options, Monitor& monitor) {
   const Instance& instance = loaded.instance;
   std::vector<Support> supports;
   for (const std::string& text : options.supports)
-    supports.push_back(select_support(loaded.model, instance.problem, text));
+    supports.push_back(select_support(instance.model, instance.problem, text));
 
   Budget budget(kUnlimitedWork, Deadline(options.solve.time_limit), monitor);
   const Solution solution = solve_logged(instance, options.solve, monitor);

@@ -7,15 +7,26 @@ namespace {
 
 std::string result_lines(const Json& report, const Json& first) {
   const auto figure = [&](const char* name) { return report["summary"][name].get<double>(); };
+  const std::string arrivals = report["specification"]["reach_states"] == 0
+                                   ? ""
+                                   : fmt::format("{:.4g}% reached the goal, ", 100 * figure("goal_rate"));
   std::string lines = fmt::format(
-      "Episodes: {}{}, {:.4g}% reached the goal, {} unsafe visits\nReturn:   {:.6g} +/- {:.2g} in {:.4g} "
-      "steps on average, {} a step\n",
-      figure("episodes"), report["partial"] ? " (partial)" : "", 100 * figure("goal_rate"),
-      figure("unsafe_visits"), figure("mean_return"), figure("return_ci95"), figure("mean_steps"),
+      "Episodes: {}{}, {}{} unsafe visits\nReturn:   {:.6g} +/- {:.2g} in {:.4g} steps on average, {} a "
+      "step\n",
+      figure("episodes"), report["partial"] ? " (partial)" : "", arrivals, figure("unsafe_visits"),
+      figure("mean_return"), figure("return_ci95"), figure("mean_steps"),
       format_duration(figure("seconds_per_step")));
+  const bool has_goal = report["settings"]["return_discount"] == 1;
+  if (!has_goal)
+    lines += fmt::format("          {:.6g} when discounted by {}\n", figure("mean_discounted_return"),
+                         report["settings"]["return_discount"].get<double>());
+  if (const Json& risk = report["guarantee"]["risk"]; risk.is_number() && risk > 0) {
+    lines += fmt::format("Risk:     {:.4g}% failed; the chance is at most {:.7g}, certificate checked\n",
+                         100 * figure("failure_rate"), risk.get<double>());
+  }
   if (const Json& promised = report["guarantee"]["return"]; promised.is_number())
-    lines += fmt::format("Promise:  an expected return of at least {}, certificate checked\n",
-                         format_bound(promised, -1));
+    lines += fmt::format("Promise:  an expected {}return of at least {}, certificate checked\n",
+                         has_goal ? "" : "discounted ", format_bound(promised, -1));
   if (figure("undecided") > 0)
     lines += fmt::format("Blocked for lack of proof: {} supports\n", figure("undecided"));
   if (first.is_null()) return lines;
@@ -44,10 +55,15 @@ Outcome run_command(const Options& options, Monitor& monitor) {
       (solution ? region_line(*solution) : "Region:   none, so the agent is not shielded\n");
   try {
     monitor.poll();
-    if (solution) require_winning_start(*solution);
+
     auto [report, preview] = run_to_report(instance, shield, options, monitor);
     const std::string summary = heading + result_lines(report.json, preview);
-    return {.document = std::move(report.json), .summary = summary, .episodes = report.episodes};
+    Outcome outcome{.document = std::move(report.json), .summary = summary, .episodes = report.episodes};
+    if (outcome.document["summary"]["within_guarantee"] == false) {
+      log(Level::Error, "error: more episodes failed than the guarantee allows, beyond chance");
+      outcome.failure = ErrorKind::Check;
+    }
+    return outcome;
   } catch (const std::exception&) {
     const Error error = current_error();
     Outcome outcome{begin_report(instance, options.solve, shield), heading, error.kind()};

@@ -52,7 +52,7 @@ Outcome serve_command(const Options& options, Monitor& monitor) {
   const Loaded loaded(options, monitor);
   const Solution solution = solve_logged(loaded.instance, options.solve, monitor);
   monitor.poll();
-  require_winning_start(solution);
+
   const Planner planner(loaded.instance, &solution, options.plan, monitor);
   Session session(planner, options.run.seed);
   end_progress();

@@ -19,7 +19,7 @@ Outcome solve_command(const Options& options, Monitor& monitor) {
   outcome.document["specification"] = describe_specification(loaded.instance.specification);
   outcome.document["model"] = describe_model(loaded.model);
   if (solution.initial != Verdict::Winning) {
-    outcome.summary += fmt::format("Reason:   {}\n", solution.reason);
+    outcome.summary += fmt::format("Reason:   {}\nNext:     {}\n", solution.reason, kRiskAdvice);
     outcome.failure = solution.initial == Verdict::Losing ? ErrorKind::Losing : ErrorKind::Undecided;
   }
   return outcome;

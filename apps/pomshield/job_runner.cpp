@@ -50,7 +50,7 @@ Document JobRunner::report_for(const Job& job, const Path& output, JobShare shar
         return std::make_unique<Solution>(solve_logged(instance, options.solve, monitor));
       });
   monitor.poll();
-  require_winning_start(solution);
+
   return run_to_report(instance, &solution, options, monitor).document;
 }
 

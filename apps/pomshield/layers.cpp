@@ -45,7 +45,8 @@ void yield_task(OptionValues& lower, const OptionValues& upper) {
     for (const char* name : {"property", "base-property", "reach"}) lower.erase(name);
     // Whether a property has an avoid set shows only once it is read.
     rename_option(lower, "avoid", "default-avoid");
-  } else if (upper.contains("reach") || upper.contains("avoid")) {
+  } else if (upper.contains("avoid") || (upper.contains("reach") && !lower.contains("avoid"))) {
+    // With an `avoid` of its own layer beside it, this would drop the property's. That mix is refused later.
     rename_option(lower, "property", "base-property");
   }
 }

@@ -30,6 +30,10 @@ void set_shard(Options& options, Value value) {
   options.shard.index = OptionValue{value.option, index}.as_count(1, options.shard.count);
 }
 
+void set_risk(Options& options, Value value) {
+  options.plan.max_risk = value.text == "best" ? MaxRisk{.is_best = true} : MaxRisk{value.as_number(0, 1)};
+}
+
 void set_grid(Options& options, Value value) {
   const auto [x, y] = split_in_two(value, ',', "two variables, such as x,y");
   if (x == y) value.refuse("two different variables");
@@ -51,7 +55,7 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
   {"verbose", Group::General, Flag, "", "Log each phase and its time",
    [](Options& o, Value) { o.verbosity = 1; }, 'v'},
 
-  {"reach", Group::Specification, One, "EXPR", R"(The states to reach (default: the label "goal", else "target"))",
+  {"reach", Group::Specification, One, "EXPR", R"(The states to reach, or none (default: the label "goal", else "target"))",
    [](Options& o, Value v) { o.specification.reach = v.text; }},
   {"avoid", Group::Specification, Many, "EXPR", R"(The states to avoid (default: "avoid", else "bad", else !"notbad"))",
    [](Options& o, Value v) { o.specification.avoid.push_back(v.text); }},
@@ -100,6 +104,7 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
 
   {"preset", Group::Planning, One, "paper", "The paper's POMCP and settings; other flags override it",
    [](Options& o, Value v) { v.position_among({"paper"}); o.plan.use_paper_preset(); }},
+  {"max-risk", Group::Planning, One, "R|best", "The most that a whole episode may fail with (default 0)", set_risk},
   {"pruning", Group::Planning, One, "prior|on-the-fly", "Shield only the root, or the whole tree (default)",
    [](Options& o, Value v) { o.plan.pruning = v.as_one_of<Pruning>({"prior", "on-the-fly"}); }},
   {"simulations", Group::Planning, One, "N", "Simulations for each step (default 100; 4000 with mdp, 10000 with rollouts)",
@@ -110,7 +115,7 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
    [](Options& o, Value v) { o.plan.depth = v.as_count(1, 1'000'000); }},
   {"exploration", Group::Planning, One, "C", "The UCB constant (default: from the rewards)",
    [](Options& o, Value v) { o.plan.exploration = v.as_number(0, kMostReward); }},
-  {"discount", Group::Planning, One, "G", "The discount inside the search (default: from the rewards)",
+  {"discount", Group::Planning, One, "G", "The discount inside the search (default: from the rewards; 0.95 without a goal)",
    [](Options& o, Value v) { o.plan.discount = v.as_positive(1); }},
   {"belief", Group::Planning, One, "exact|particles", "What the search samples from (default exact)",
    [](Options& o, Value v) { o.plan.belief = v.as_one_of<BeliefKind>({"exact", "particles"}); }},
@@ -163,7 +168,7 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
    [](Options& o, Value) { o.clear = true; }},
 
   {"max-states", Group::Limits, One, "N", "Default 50 million",
-   [](Options& o, Value v) { o.limits.growing_states = o.limits.states = v.as_count(1, 4 * kMostCount); }},
+   [](Options& o, Value v) { o.limits.unfolded_states = o.limits.growing_states = o.limits.states = v.as_count(1, 4 * kMostCount); }},
   {"memory-limit", Group::Limits, One, "SIZE", "Such as 2G; a bare number is megabytes (default 90% of memory)",
    [](Options& o, Value v) { o.memory_limit = v.as_size(uint64_t{1} << 20); }},
   {"max-file-size", Group::Limits, One, "SIZE", "Of a model, property, config or experiment (default 64M)",

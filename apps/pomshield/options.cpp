@@ -10,9 +10,9 @@ namespace {
 void refuse_two_tasks(const OptionValues& values) {
   if (!values.contains("property")) return;
   if (values.contains("base-property")) fail(ErrorKind::Usage, "--property cannot go with --base-property");
-  if (values.contains("reach") || values.contains("avoid")) {
+  if (values.contains("reach")) {
     fail(ErrorKind::Usage,
-         "--property states the whole specification, so it cannot go with --reach or --avoid; to replace "
+         "--property states the whole specification, so it cannot go with --reach; to replace "
          "one half of it, give it as --base-property");
   }
 }
@@ -34,6 +34,7 @@ Options parse_options(const OptionValues& values) {
     }
   }
   refuse_two_tasks(values);
+  options.specification.avoid_adds = values.contains("property") && values.contains("avoid");
   std::vector<std::string>& factor_by = options.solve.factor_by;
   if (std::erase(factor_by, "auto") > 0 && !factor_by.empty()) {
     fail(ErrorKind::Usage, "--factor-by auto cannot go with other --factor-by expressions");
@@ -52,7 +53,7 @@ std::vector<std::string> repetition_warnings(const OptionValues& values) {
   for (const auto& [name, texts] : values) {
     const OptionSpec& spec = *find_option(name);
     const bool states_task = spec.group == Group::Specification || spec.group == Group::Rewards ||
-                             name == "shield" || name == "region";
+                             name == "shield" || name == "max-risk" || name == "region";
     if (!states_task || spec.arity != Arity::One) continue;
     if (std::ranges::count(texts, texts.back()) == std::ssize(texts)) continue;
     warnings.push_back(fmt::format("warning: --{} is given {} times, and only the last counts: {:.200}", name,

@@ -58,7 +58,13 @@ std::string model_line(const Model& model) {
 }
 
 std::string specification_line(const Specification& specification) {
-  return fmt::format("Task:     reach {} with probability 1, avoid {}\n", specification.reach,
+  const std::optional<uint64_t>& steps = specification.question.steps;
+  const std::string within = steps ? fmt::format(" within {} steps", *steps) : "";
+  if (specification.aim == Aim::Stay || specification.reach == kNoGoal) {
+    return fmt::format("Task:     avoid {}{}{}\n", specification.avoid, steps ? within : " for ever",
+                       specification.reach == kNoGoal ? "" : ", or until " + specification.reach);
+  }
+  return fmt::format("Task:     reach {}{} with probability 1, avoid {}\n", specification.reach, within,
                      specification.avoid);
 }
 

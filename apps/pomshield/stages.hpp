@@ -31,8 +31,7 @@ struct RunReport {
   Json preview;  // The start of the first episode, under --trace.
 };
 
-/// Runs the episodes and gives the report. `solution` is null without a shield, and otherwise has a winning
-/// start.
+/// Runs the episodes and gives the report. `solution` is null without a shield.
 RunReport run_to_report(const Instance& instance, const Solution* solution, const Options& options,
                         Monitor& monitor);
 

@@ -12,6 +12,8 @@ struct Limits {
   uint64_t states = 50'000'000;
   /// Applies while a variable without a range is still reaching new extremes.
   uint64_t growing_states = 5'000'000;
+  /// Under a step bound, which has a copy of the states for each step, and makes every proof that deep.
+  uint64_t unfolded_states = 1'000'000;
 };
 
 }  // namespace pomshield

@@ -17,30 +17,28 @@ SpecificationRequest request_of(const Shield::Settings& settings) {
   return request;
 }
 
-PlanOptions plan_options(bool use_cache) {
-  PlanOptions options;
+PlanOptions plan_options(bool use_cache, std::optional<MaxRisk> risk) {
+  PlanOptions options{.max_risk = risk};
   options.policy.threads = usable_cores();
   if (use_cache) options.policy.cache_folder = ProofCache::default_folder();
   return options;
 }
 
-Solution winning_solution(const Instance& instance, bool use_cache, Monitor& monitor) {
+Solution solution_of(const Instance& instance, bool use_cache, Monitor& monitor) {
   SolveOptions options;
   if (use_cache) options.cache_folder = ProofCache::default_folder();
-  Solution solution = solve(instance, options, monitor);
-  require_winning_start(solution);
-  return solution;
+  return solve(instance, options, monitor);
 }
 
 }  // namespace
 
 struct __attribute__((visibility("hidden"))) Shield::Parts {
-  explicit Parts(const Settings& settings)
+  Parts(const Settings& settings, std::optional<MaxRisk> risk)
       : model(build_model(Source::from_file(settings.model, Limits().file_bytes), {&settings.constants, 1},
                           {}, monitor)),
         instance(model, specify(model, request_of(settings), monitor), monitor),
-        solution(winning_solution(instance, settings.use_cache, monitor)),
-        planner(instance, &solution, plan_options(settings.use_cache), monitor),
+        solution(solution_of(instance, settings.use_cache, monitor)),
+        planner(instance, &solution, plan_options(settings.use_cache, risk), monitor),
         session(planner, settings.seed) {}
 
   std::vector<std::string> warnings;
@@ -54,9 +52,15 @@ struct __attribute__((visibility("hidden"))) Shield::Parts {
   Session session;
 };
 
-Shield::Shield(const Settings& settings) {
+Shield::Shield(const Settings& settings) : Shield(settings, Risk()) {}
+
+Shield::Shield(const Settings& settings, Risk risk) {
   try {
-    parts_ = std::make_unique<Parts>(settings);
+    if (!(risk.most >= 0 && risk.most <= 1))
+      fail(ErrorKind::Usage, "a risk lies between 0 and 1, but is {}", risk.most);
+    const MaxRisk asked{risk.best ? 0 : risk.most, risk.best};
+    parts_ =
+        std::make_unique<Parts>(settings, risk.best || risk.most > 0 ? std::optional(asked) : std::nullopt);
   } catch (const Error& error) {
     throw std::runtime_error(error.render());  // With the place, which what() alone lacks.
   }
@@ -75,6 +79,8 @@ void Shield::reset(const std::optional<Observation>& observation) { parts_->sess
 bool Shield::winning() { return parts_->session.verdict() == Verdict::Winning; }
 bool Shield::done() const { return parts_->session.done(); }
 bool Shield::may_be_done() const { return parts_->session.may_be_done(); }
+double Shield::risk_left() const { return parts_->session.risk_left(); }
+bool Shield::may_have_failed() const { return parts_->session.may_have_failed(); }
 bool Shield::needs_observation() const { return parts_->session.needs_observation(); }
 const std::vector<std::string>& Shield::warnings() const { return parts_->warnings; }
 size_t Shield::support_size() const { return parts_->session.support_size(); }

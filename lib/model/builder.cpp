@@ -183,7 +183,8 @@ Model build_model(std::unique_ptr<Source> source, std::span<const std::string> c
                   std::shared_ptr<const prism::PropertyFile> properties) {
   const Stopwatch watch;
   monitor.begin("states built");
-  Model model(prism::Program(std::move(source), constants, limits, monitor, std::move(properties)));
+  Model model(
+      std::make_shared<prism::Program>(std::move(source), constants, limits, monitor, std::move(properties)));
   Builder(model, monitor).explore();
   warn_if_lookalikes_differ(model, monitor);
   model.fingerprint = fingerprint_of_model(model);

@@ -33,10 +33,11 @@ ActionId Model::find_action(std::string_view name) const {
 std::string Model::describe(StateId state) const {
   std::vector<double> values(program.variables.size());
   layout.unpack(packed(state), values);
-  return describe_values(program, values);
+  return describe_values(program, values) +
+         (steps_made.empty() ? "" : fmt::format(" at step {}", steps_made[state]));
 }
 
-std::string Model::describe(ObservationId observation) const {
+std::string Model::describe_plain(ObservationId observation) const {
   std::vector<std::string> parts;
   for (const auto& [name, term, at] : program.observables) {
     parts.push_back(name + "=" + format_value(observation_values[observation][parts.size()], term->type));

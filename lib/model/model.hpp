@@ -14,9 +14,11 @@ namespace pomshield {
 
 /// A built POMDP together with what its states, actions and observations mean in the source.
 struct Model {
-  explicit Model(prism::Program source) : program(std::move(source)), layout(program.variables) {}
+  explicit Model(std::shared_ptr<const prism::Program> source)
+      : shared_program(std::move(source)), program(*shared_program), layout(program.variables) {}
 
-  prism::Program program;
+  std::shared_ptr<const prism::Program> shared_program;
+  const prism::Program& program;
   StateLayout layout;
   std::vector<uint64_t> packed_states;
   Pomdp pomdp;
@@ -25,6 +27,9 @@ struct Model {
   std::vector<IdVector<StateId, bool>> labels;  // In the program's order.
   std::vector<StateId> deadlocks;
   std::vector<std::pair<StateId, CommandClash>> clashes;
+  // Only where a step bound is unfolded: the count of each state, and what each observation shows besides it.
+  IdVector<StateId, uint32_t> steps_made;
+  IdVector<ObservationId, ObservationId> plain_observations;
   /// Of states, transitions, actions and observations: not of comments, layout or rewards.
   Fingerprint fingerprint;
   double seconds_build = 0;
@@ -33,6 +38,10 @@ struct Model {
   double value(StateId state, VariableId variable) const {
     return layout.field(variable).unpack(packed(state));
   }
+  /// Its id in `observation_values`.
+  ObservationId plain(ObservationId observation) const {
+    return plain_observations.empty() ? observation : plain_observations[observation];
+  }
   const std::string& name(ActionId action) const { return program.actions[action]; }
   std::vector<std::string> names(std::span<const ActionId> actions) const;
   /// kNo if no action has this name.
@@ -40,7 +49,8 @@ struct Model {
 
   /// "(x=1, done=false)"
   std::string describe(StateId state) const;
-  std::string describe(ObservationId observation) const;
+  std::string describe(ObservationId observation) const { return describe_plain(plain(observation)); }
+  std::string describe_plain(ObservationId observation) const;
   /// "'east'", or words for the unlabelled action.
   std::string describe(ActionId action) const;
   /// The first few states and how many more there are.

@@ -22,7 +22,10 @@ Support select_support(const Model& model, const Task& task, const std::string& 
   const IdVector<StateId, bool> holds = satisfying_states(model, "--support", text);
   std::vector<StateId> states;
   for (const StateId state : holds.ids()) {
-    if (holds[state]) states.push_back(state);
+    // Under a step bound, it is about the first step at which it can hold.
+    if (holds[state] && (states.empty() || model.steps_made.empty() ||
+                         model.steps_made[state] == model.steps_made[states[0]]))
+      states.push_back(state);
   }
   if (states.empty())
     fail(ErrorKind::Specification, "no reachable state satisfies the support '{:.200}'", text);

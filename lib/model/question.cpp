@@ -95,10 +95,34 @@ Question question_of(const Model& model, const prism::Property& property) {
       fail_at(limit.at, ErrorKind::Specification, "a probability lies between 0 and 1, but this bound is {}",
               value);
   }
-  if (property.steps) fail_at(property.at, ErrorKind::Specification, "step bounds are not supported");
-  if (!property.reach || (!question.structure && property.optimum == Question::Optimum::Min))
-    fail_at(property.at, ErrorKind::Specification, "tasks without a goal are not supported");
+  if (property.steps) {
+    const auto& [relation, limit] = *property.steps;
+    const double most =
+        number_in_property(model, limit, prism::Type::Int) - (relation == prism::Binary::Less ? 1 : 0);
+    if (most < 0)
+      fail_at(limit.at, ErrorKind::Specification,
+              "a step bound cannot be negative, but this allows at most {} steps", most);
+    question.steps = static_cast<uint64_t>(most);
+  }
+  if (property.discount) {
+    const double discount = number_in_property(model, *property.discount, prism::Type::Real);
+    if (discount < 0 || discount >= 1)
+      fail_at(property.discount->at, ErrorKind::Specification,
+              "a discount must be at least 0 and below 1, but is {}", discount);
+    question.discount = discount;
+  }
   return question;
+}
+
+std::optional<double> Question::accepted_risk() const {
+  if (!threshold || structure) return std::nullopt;
+  const auto [relation, limit] = *threshold;
+  const bool is_ceiling = relation == prism::Binary::Less || relation == prism::Binary::LessEqual;
+  if (is_ceiling != (optimum == Optimum::Min)) return std::nullopt;
+  // In doubles 1 - 0.95 is a little more than 0.05.
+  const double risk = is_ceiling ? limit : std::strtod(fmt::format("{:.15f}", 1 - limit).c_str(), nullptr);
+  constexpr double kJustUnder = 1 - 1e-9;
+  return relation == prism::Binary::Less || relation == prism::Binary::Greater ? risk * kJustUnder : risk;
 }
 
 size_t find_structure(const Model& model, const std::string& name, Location at) {

@@ -19,6 +19,11 @@ struct Question {
   Optimum optimum = Optimum::Max;
   std::optional<size_t> structure;  // Of rewards. Absent for a probability.
   std::optional<Threshold> threshold;
+  std::optional<uint64_t> steps;  // The most that count.
+  std::optional<double> discount;
+
+  /// The chance of failure that a bound on a probability accepts.
+  std::optional<double> accepted_risk() const;
 };
 
 /// Whether the value of --property names a file, as opposed to being a property itself.

@@ -57,4 +57,14 @@ Rewards::RowId RewardRecorder::sum_matching(std::span<const uint32_t> enabled,
   return last_row_;
 }
 
+Rewards Rewards::selected(std::span<const StateId> states, std::span<const ChoiceId> choices) const {
+  Rewards copy;
+  copy.rows_ = rows_;
+  if (empty()) return copy;
+  for (const StateId state : states) copy.state_rows_.push_back(state_rows_[raw(state)]);
+  for (const ChoiceId choice : choices)
+    copy.choice_rows_.push_back(choice == kNo<ChoiceId> ? RowId{} : choice_rows_[raw(choice)]);
+  return copy;
+}
+
 }  // namespace pomshield

@@ -20,6 +20,9 @@ class Rewards {
     return rows_[empty() ? RowId{} : choice_rows_[raw(choice)]];
   }
 
+  /// For a model whose states and choices are copies of these. A choice of kNo earns nothing.
+  Rewards selected(std::span<const StateId> states, std::span<const ChoiceId> choices) const;
+
  private:
   friend class RewardRecorder;
   enum class RowId : uint32_t {};

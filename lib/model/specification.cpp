@@ -15,6 +15,14 @@ struct StateSet {
 struct ReachAvoid {
   StateSet reach;
   StateSet avoid;
+  Aim aim = Aim::Reach;
+};
+
+/// The halves that a property states.
+struct StatedSets {
+  std::optional<StateSet> reach;
+  std::optional<StateSet> avoid;
+  Aim aim = Aim::Stay;
 };
 
 std::optional<StateSet> first_label(const Model& model, std::initializer_list<std::string_view> names) {
@@ -42,9 +50,10 @@ StateSet default_reach(const Model& model) {
   if (auto label = first_label(model, {"goal", "target"})) return std::move(*label);
   std::vector<std::string> names;
   for (const prism::NamedTerm& label : model.program.labels) names.push_back('"' + label.name + '"');
-  fail(ErrorKind::Specification,
-       R"(the model has no label "goal" or "target", so say what to reach with --reach (its labels: {}))",
-       list_some(names, 100));
+  fail(
+      ErrorKind::Specification,
+      R"(the model has no label "goal" or "target", so say what to reach with --reach, or --reach none to stay safe for ever (its labels: {}))",
+      list_some(names, 100));
 }
 
 StateSet default_avoid(const Model& model) {
@@ -57,9 +66,11 @@ StateSet given_set(const Model& model, const std::string& option, const std::str
   return {text, satisfying_states(model, option, text)};
 }
 
-StateSet union_of(const Model& model, const std::string& option, std::span<const std::string> texts) {
-  StateSet all = no_states(model);
+StateSet union_of(const Model& model, const std::string& option, std::span<const std::string> texts,
+                  const std::optional<StateSet>& first) {
+  StateSet all = first.value_or(no_states(model));
   std::vector<std::string> parts;
+  if (first) parts.push_back(first->text);
   for (const std::string& text : texts) {
     const Source source(option, text);
     const prism::syntax::Expr expr = prism::parse_expression(source, model.program.limits());
@@ -76,22 +87,44 @@ StateSet union_of(const Model& model, const std::string& option, std::span<const
   return all;
 }
 
-/// `property` is null where there is none.
-ReachAvoid sets_for(const Model& model, const SpecificationRequest& request, const prism::Property* property,
-                    const Monitor& monitor) {
+/// Making a chance small is making the opposite likely, so the task of a `Pmin` is that opposite.
+StatedSets sets_in(const Model& model, const prism::Property& property) {
   const auto states = [&](const prism::Property::Part& part) {
     return StateSet{part.text, satisfying_states(model, part.expr)};
   };
-  ReachAvoid sets;
-  sets.reach = request.reach         ? given_set(model, "--reach", *request.reach)
-               : property != nullptr ? states(*property->reach)
-                                     : default_reach(model);
+  const std::optional<StateSet> left =
+      property.stay ? std::optional(complement(states(*property.stay))) : std::nullopt;
+  const bool is_opposite =
+      property.measure == prism::Property::Measure::Probability && property.optimum == Question::Optimum::Min;
+  if (!property.reach) return is_opposite ? StatedSets{left, {}, Aim::Reach} : StatedSets{{}, left};
+  if (!is_opposite) return {states(*property.reach), left, Aim::Reach};
+  StatedSets sets{left, states(*property.reach)};
+  if (sets.reach) {
+    sets.reach->text += " & " + complement(*sets.avoid).text;
+    for (const StateId state : model.pomdp.states())
+      sets.reach->holds[state] = sets.reach->holds[state] && !sets.avoid->holds[state];
+  }
+  return sets;
+}
+
+/// `property` is null where there is none.
+ReachAvoid sets_for(const Model& model, const SpecificationRequest& request, const prism::Property* property,
+                    const Monitor& monitor) {
+  StatedSets stated = property != nullptr ? sets_in(model, *property) : StatedSets{.aim = Aim::Reach};
+  if (request.reach == kNoGoal && !first_label(model, {kNoGoal})) {
+    stated = {{}, std::move(stated.avoid), Aim::Stay};
+  } else if (request.reach || property == nullptr) {
+    stated = {request.reach ? given_set(model, "--reach", *request.reach) : default_reach(model),
+              std::move(stated.avoid), Aim::Reach};
+  }
+  ReachAvoid sets{
+      stated.reach.value_or(StateSet{std::string(kNoGoal), no_states(model).holds}), {}, stated.aim};
   if (!request.avoid.empty()) {
-    sets.avoid = union_of(model, "--avoid", request.avoid);
-  } else if (property != nullptr && property->stay) {
-    sets.avoid = complement(states(*property->stay));
+    sets.avoid = union_of(model, "--avoid", request.avoid, request.avoid_adds ? stated.avoid : std::nullopt);
+  } else if (stated.avoid) {
+    sets.avoid = std::move(*stated.avoid);
   } else if (!request.default_avoid.empty()) {
-    sets.avoid = union_of(model, "--default-avoid", request.default_avoid);
+    sets.avoid = union_of(model, "--default-avoid", request.default_avoid, std::nullopt);
     if (property != nullptr)
       monitor.warn(
           fmt::format("note: the property states no avoid set, so {:.200} is kept", sets.avoid.text));
@@ -147,8 +180,14 @@ Specification specify(const Model& model, const SpecificationRequest& request, c
                                     : read.property_name
                                         ? &find_property(*read.properties, *read.property_name)
                                         : &default_property(*read.properties, monitor);
+  if (read.avoid_adds && property != nullptr && property->asks_for_certainty && property->reach) {
+    fail(ErrorKind::Usage,
+         "this --property states the whole specification, so it cannot go with --avoid; to replace one half "
+         "of it, give it as --base-property");
+  }
   Specification specification = specify(model, read, property, monitor);
-  if (std::ranges::find(specification.roles, Role::Goal) == specification.roles.end()) {
+  if (specification.aim == Aim::Reach &&
+      std::ranges::find(specification.roles, Role::Goal) == specification.roles.end()) {
     fail(ErrorKind::Specification, "the reach set is empty: no reachable state satisfies {}",
          specification.reach);
   }
@@ -158,8 +197,8 @@ Specification specify(const Model& model, const SpecificationRequest& request, c
 Specification specify(const Model& model, const SpecificationRequest& request,
                       const prism::Property* property, const Monitor& monitor) {
   Question question = property == nullptr ? Question() : question_of(model, *property);
-  const auto [reach, avoid] = sets_for(model, request, property, monitor);
-  Specification specification{reach.text, avoid.text, {}, {}, std::move(question)};
+  const auto [reach, avoid, aim] = sets_for(model, request, property, monitor);
+  Specification specification{reach.text, avoid.text, {}, {}, std::move(question), aim};
   std::vector<StateId> in_both;
   for (const StateId state : model.pomdp.states()) {
     if (reach.holds[state] && avoid.holds[state]) in_both.push_back(state);
@@ -175,8 +214,11 @@ Specification specify(const Model& model, const SpecificationRequest& request,
                     in_both.size(), model.describe(in_both[0])));
   }
   refuse_clashes(model, specification.roles);
-  warn_if_a_goal_is_hidden(model, specification.roles, monitor);
-  specification.fingerprint = Hasher().add_all(specification.roles).finish();
+  if (aim == Aim::Reach) warn_if_a_goal_is_hidden(model, specification.roles, monitor);
+  Hasher hasher;
+  hasher.add_all(specification.roles);
+  if (aim == Aim::Stay) hasher.add("stay");
+  specification.fingerprint = hasher.finish();
   return specification;
 }
 

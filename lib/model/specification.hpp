@@ -9,6 +9,9 @@
 
 namespace pomshield {
 
+/// In place of a reach set.
+inline constexpr std::string_view kNoGoal = "none";
+
 /// What the user asked for. Whatever is absent takes its default from the model's labels.
 struct SpecificationRequest {
   /// Each of the two replaces its own half of the property.
@@ -18,6 +21,8 @@ struct SpecificationRequest {
   std::optional<std::string> property_name;
   /// For where neither `avoid` nor the property states an avoid set.
   std::vector<std::string> default_avoid;
+  /// `avoid` came with the property, and not after it, so it adds to the property's own.
+  bool avoid_adds = false;
   /// What `property` holds, once it has been read. The model must have been built with its declarations.
   std::shared_ptr<const prism::PropertyFile> properties;
 
@@ -25,13 +30,14 @@ struct SpecificationRequest {
   SpecificationRequest with_properties(const Limits& limits) const;
 };
 
-/// "Reach the goal with probability 1 and never enter an avoid state."
+/// "Never enter an avoid state", and mostly "reach the goal with probability 1".
 struct Specification {
   std::string reach;
   std::string avoid;
   IdVector<StateId, Role> roles;
   Fingerprint fingerprint;  // Of the roles, so two spellings of one specification agree.
   Question question;
+  Aim aim = Aim::Reach;
 };
 
 /// Also refuses a model in which an agent would face two choices that it cannot tell apart.

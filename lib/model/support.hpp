@@ -10,10 +10,17 @@ namespace pomshield {
 
 enum class Role : uint8_t { Ordinary, Goal, Avoid };
 
-/// A POMDP with its reach-avoid specification: all that solving and checking need.
+/// Never to enter an avoid state is asked in both cases.
+enum class Aim : uint8_t {
+  Reach,  // And to reach a goal with probability 1.
+  Stay,   // And no more. A goal, if there is one, still ends the run.
+};
+
+/// A POMDP with its specification: all that solving and checking need.
 struct Task {
   const Pomdp& pomdp;
   const IdVector<StateId, Role>& roles;
+  Aim aim = Aim::Reach;
 
   bool is_goal(StateId state) const { return roles[state] == Role::Goal; }
   bool is_avoid(StateId state) const { return roles[state] == Role::Avoid; }

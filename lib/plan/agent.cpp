@@ -7,6 +7,11 @@ namespace {
 constexpr double kShieldShare = 0.5;
 constexpr double kSearchShare = 0.95;
 
+/// What certified values leave out.
+double reward_for_arriving(const Planner& planner) {
+  return planner.problem().aim == Aim::Reach ? planner.objective().goal_reward() : 0;
+}
+
 }  // namespace
 
 void Agent::begin(Support start, Random random) {
@@ -18,11 +23,14 @@ void Agent::begin(Support start, Random random) {
 }
 
 void Agent::restart(Support start) {
+  std::erase_if(start, [&](StateId state) { return planner_.running().is_goal(state); });
   belief_ = Belief::uniform(std::move(start));
+  if (planner_.repertoire() != nullptr)
+    risk_.emplace(*planner_.repertoire(), *oracle_, planner_.monitor()).restart(belief_);
   if (planner_.options().belief == BeliefKind::Particles)
     particles_ = belief_.resampled(planner_.options().particles, random_);
   permission_.reset();
-  progress_.emplace(planner_.problem(), planner_.tuning().patience);
+  progress_.emplace(planner_.running(), planner_.tuning().patience);
   if (sampling_) sampling_->forget();
   if (planner_.guide() == nullptr) return;
   if (!guided_) guided_.emplace(planner_.tuning().search, planner_.monitor());
@@ -48,6 +56,12 @@ Agent::Permission Agent::ask_shield(Deadline deadline) {
   if (!oracle_) return {Verdict::Unknown, common_actions(planner_.problem().pomdp, belief_.support())};
   if (oracle_->trim() && sampling_) sampling_->forget();
   Budget budget(kUnlimitedWork, deadline, planner_.monitor());
+  if (risk_) {
+    const bool is_one_support = look_alike(planner_.problem().pomdp, belief_.support());
+    return {is_one_support ? oracle_->decide(belief_.support(), budget)
+                           : oracle_->permission(belief_.support(), budget).verdict,
+            risk_->allowed(belief_, deadline)};
+  }
   Permission permission = oracle_->permission(belief_.support(), budget);
   // An action with a certified value is proven safe too, whether or not the oracle got that far.
   if (const std::optional<CellBelief> belief = guided_belief()) {
@@ -63,7 +77,7 @@ Agent::Permission Agent::ask_shield(Deadline deadline) {
 std::vector<ActionValue> Agent::search(Deadline deadline) {
   const Belief& belief = particles_ ? *particles_ : belief_;
   Pomcp::Root root{belief.support(), belief.probabilities(), allowed()};
-  if (oracle_ && planner_.options().pruning == Pruning::OnTheFly) {
+  if (oracle_ && !risk_ && planner_.options().pruning == Pruning::OnTheFly) {
     root.oracle = &*oracle_;
     root.support = oracle_->graph().intern(belief.support());
   }
@@ -73,7 +87,7 @@ std::vector<ActionValue> Agent::search(Deadline deadline) {
 
 std::optional<Decision> Agent::decide() {
   const Deadline deadline = Deadline(planner_.options().step_time).after_share(kSearchShare);
-  std::optional<Decision> decision = decide_by_guide(deadline);
+  std::optional<Decision> decision = risk_ ? decide_within_risk() : decide_by_guide(deadline);
   return decision ? decision : decide_by_sampling(deadline);
 }
 
@@ -87,7 +101,7 @@ std::optional<Decision> Agent::decide_by_guide(Deadline deadline) {
     decision.values = guided_->improve(belief->view(), *promise_, deadline, random_, counts_);
     decision.decider =
         planner_.guide()->arena().plays(belief->cell).size() > 1 ? Decider::Search : Decider::OnlyAction;
-    for (ActionValue& valued : decision.values) valued.value += planner_.objective().goal_reward();
+    for (ActionValue& valued : decision.values) valued.value += reward_for_arriving(planner_);
     if (promise_->node() != before) permission_.reset();  // The new plan may prove more.
   }
   if (!has_node()) return std::nullopt;
@@ -99,13 +113,33 @@ std::optional<Decision> Agent::decide_by_guide(Deadline deadline) {
   return decision;
 }
 
+std::optional<Decision> Agent::decide_within_risk() {
+  Decision decision{kNo<ActionId>, Decider::Controller, {}};
+  std::optional<ActionId> action;
+  if (progress_->takes_over(belief_)) {
+    action = risk_->follow(belief_, random_);
+  } else if (planner_.options().leaf == Leaf::Auto) {
+    action = risk_->improve(belief_, random_, decision.values);
+    decision.decider = Decider::Search;
+    for (ActionValue& valued : decision.values) valued.value += reward_for_arriving(planner_);
+    ++counts_.simulations;
+    ++counts_.steps;
+  }
+  if (!action) return std::nullopt;
+  decision.action = *action;
+  return decision;
+}
+
 std::optional<Decision> Agent::decide_by_sampling(Deadline deadline) {
   const std::vector<ActionId>& actions = allowed();
   if (actions.empty()) return std::nullopt;
   Decision decision{actions[0], Decider::OnlyAction, {}};
-  if (const auto forced = oracle_ ? progress_->action(belief_, oracle_->region(), random_) : std::nullopt) {
+  if (const auto forced =
+          oracle_ && !risk_ ? progress_->action(belief_, oracle_->region(), random_) : std::nullopt) {
     decision = {*forced, Decider::Controller, {}};
-  } else if (actions.size() > 1) {
+  } else if (actions.size() > 1 &&
+             (!risk_ ||
+              std::ranges::includes(common_actions(planner_.problem().pomdp, belief_.support()), actions))) {
     decision.decider = Decider::Search;
     decision.values = search(deadline);
   }
@@ -120,7 +154,8 @@ std::optional<Decision> Agent::decide_by_sampling(Deadline deadline) {
 }
 
 void Agent::observe(ActionId action, ObservationId observation) {
-  const Problem& problem = planner_.problem();
+  const Problem& problem = planner_.running();
+  if (risk_) risk_->observe(belief_, action, observation);
   belief_ = belief_.after(problem, action, observation);
   if (particles_)
     particles_ =

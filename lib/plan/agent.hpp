@@ -6,6 +6,7 @@
 #include "lib/plan/guided_search.hpp"
 #include "lib/plan/planner.hpp"
 #include "lib/plan/progress.hpp"
+#include "lib/plan/risk/risk_budget.hpp"
 
 namespace pomshield {
 
@@ -31,12 +32,18 @@ class Agent {
   const Belief& belief() const { return belief_; }
   /// Of the exact support. Unknown without a shield.
   Verdict verdict() { return permission().verdict; }
-  /// Proven for the exact support. Without a shield, the actions that all of its states offer.
+  /// Proven for the exact support, or within the risk that is left. Without a shield, the actions that all of
+  /// its states offer.
   const std::vector<ActionId>& allowed() { return permission().actions; }
 
   /// One of the allowed actions; nothing if there is none.
   std::optional<Decision> decide();
   void observe(ActionId action, ObservationId observation);
+
+  /// The chance of failure that is still accepted, given that the run goes on.
+  double risk_left() const { return risk_ ? risk_->risk_left() : 0; }
+  /// The least that is certified after each action. Empty unless a risk is accepted.
+  std::vector<ActionValue> risks() { return risk_ ? risk_->risks(belief_, {}) : std::vector<ActionValue>(); }
 
   const SearchCounts& search_counts() const { return counts_; }
   uint64_t undecided_count() const { return oracle_ ? oracle_->undecided_count() : 0; }
@@ -49,6 +56,7 @@ class Agent {
   /// Nothing without a guide, or for a belief that it knows nothing about.
   std::optional<CellBelief> guided_belief() const;
   std::optional<Decision> decide_by_guide(Deadline deadline);
+  std::optional<Decision> decide_within_risk();
   std::optional<Decision> decide_by_sampling(Deadline deadline);
   std::vector<ActionValue> search(Deadline deadline);
 
@@ -59,6 +67,7 @@ class Agent {
   std::optional<Permission> permission_;
   std::optional<Oracle> oracle_;
   std::optional<ProgressGuard> progress_;
+  std::optional<RiskBudget> risk_;
   std::optional<Promise> promise_;
   std::optional<GuidedSearch> guided_;
   std::optional<Pomcp> sampling_;

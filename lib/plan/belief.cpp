@@ -34,9 +34,13 @@ Belief Belief::after(const Task& task, ActionId action, ObservationId observatio
         arrivals.emplace_back(target, mass);
     }
   }
-  std::ranges::sort(arrivals);
+  return weighted(std::move(arrivals));
+}
+
+Belief Belief::weighted(std::vector<std::pair<StateId, double>> states) {
+  std::ranges::sort(states);
   Belief next;
-  for (const auto& [state, mass] : arrivals) {
+  for (const auto& [state, mass] : states) {
     if (next.support_.empty() || next.support_.back() != state) {
       next.support_.push_back(state);
       next.probabilities_.push_back(0);

@@ -14,6 +14,8 @@ class Belief {
  public:
   Belief() = default;
   static Belief uniform(Support support);
+  /// From states with their weights, in any order and with repeats.
+  static Belief weighted(std::vector<std::pair<StateId, double>> states);
 
   const Support& support() const { return support_; }
   std::span<const double> probabilities() const { return probabilities_; }

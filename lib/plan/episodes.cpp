@@ -29,7 +29,9 @@ Episode run_episode(const Planner& planner, Agent& agent, const RunOptions& opti
 
   Episode episode;
   if (problem.is_avoid(state)) ++episode.unsafe_visits;
-  for (Stopwatch step_watch; !problem.is_goal(state) && episode.steps < planner.options().max_steps;) {
+  const Problem& running = planner.running();
+  double weight = 1;
+  for (Stopwatch step_watch; !running.is_goal(state) && episode.steps < planner.options().max_steps;) {
     planner.monitor().poll();
     const Stopwatch search_watch;
     std::optional<Decision> decision = agent.decide();
@@ -45,24 +47,33 @@ Episode run_episode(const Planner& planner, Agent& agent, const RunOptions& opti
     }
     const ActionId action = decision->action;
     const ChoiceId choice = pomdp.find_choice(state, action);
+    if (choice == kNo<ChoiceId>) {
+      episode.ending = Ending::Stuck;  // One of the ways to fail that a risk accepts.
+      break;
+    }
     const StateId target = draw_target(pomdp, choice, world);
     const double reward =
         planner.objective().of_leaving(state, choice) + planner.objective().of_entering(target);
     ++episode.steps;
     episode.total_return += reward;
+    episode.discounted_return += std::exchange(weight, weight * planner.tuning().search.discount) * reward;
     if (problem.is_avoid(target)) ++episode.unsafe_visits;
     if (decision->decider == Decider::Controller) ++episode.controller_steps;
     if (options.trace) {
       // A guided agent asks the shield for the whole list only here.
       if (decision->decider == Decider::Search && agent.allowed().size() == 1)
         decision = {action, Decider::OnlyAction, {}};
-      episode.trace.push_back({state, agent.belief(), agent.allowed(), std::move(*decision), reward});
+      episode.trace.push_back({state, agent.belief(), agent.allowed(), std::move(*decision), reward,
+                               agent.risk_left(), agent.risks()});
     }
     state = target;
     step_watch = {};
-    if (!problem.is_goal(state)) agent.observe(action, pomdp.observation(state));
+    if (!running.is_goal(state)) agent.observe(action, pomdp.observation(state));
   }
-  if (problem.is_goal(state)) episode.ending = Ending::Goal;
+  if (running.is_goal(state))
+    episode.ending = problem.is_goal(state)    ? Ending::Goal
+                     : problem.is_avoid(state) ? Ending::Unsafe
+                                               : Ending::Hopeless;
   episode.final_state = state;
   episode.counts = agent.search_counts();
   episode.undecided = agent.undecided_count();

@@ -15,7 +15,13 @@ struct RunOptions {
   bool trace = false;
 };
 
-enum class Ending : uint8_t { Goal, StepLimit, Stuck };
+enum class Ending : uint8_t { Goal, StepLimit, Stuck, Unsafe, Hopeless };
+
+inline constexpr std::array<std::string_view, 5> kEndingNames{"goal", "step-limit", "stuck", "unsafe",
+                                                              "hopeless"};
+
+/// An episode that is cut off has not failed yet.
+inline bool is_failure(Ending ending) { return ending != Ending::Goal && ending != Ending::StepLimit; }
 
 struct TraceStep {
   StateId state;
@@ -23,12 +29,15 @@ struct TraceStep {
   std::vector<ActionId> allowed;
   Decision decision;
   double reward;
+  double risk_left;
+  std::vector<ActionValue> risks;
 };
 
 struct Episode {
   Ending ending = Ending::StepLimit;
   uint64_t steps = 0;
   double total_return = 0;
+  double discounted_return = 0;
   uint64_t unsafe_visits = 0;
   uint64_t controller_steps = 0;
   uint64_t undecided = 0;

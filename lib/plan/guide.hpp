@@ -1,8 +1,7 @@
 #pragma once
 
-#include "lib/base/hash_map.hpp"
+#include "lib/plan/node_index.hpp"
 #include "lib/policy/finder.hpp"
-#include "lib/policy/lower/shelf.hpp"
 
 namespace pomshield {
 
@@ -20,16 +19,19 @@ class Guide {
   double value() const { return value_; }
 
   /// The node that ranks best for the belief, or kNo.
-  NodeId best_node(BeliefView belief, Budget& budget) const;
+  NodeId best_node(BeliefView belief, Budget& budget) const { return index_.best(belief, budget); }
 
  private:
-  void shelve_nodes();
-
   Quantity quantity_;
   std::unique_ptr<Arena> arena_;
   ValuedController controller_;
   double value_ = 0;
-  HashMap<CellId, Shelf> shelves_;
+  NodeIndex index_;
 };
+
+/// The checked policy in a file, if it is for the quantity. Nothing if it is for `other`, which is checked
+/// too.
+std::optional<Policy> policy_from(const Path& file, const Instance& instance, const Quantity& quantity,
+                                  const Quantity& other);
 
 }  // namespace pomshield

@@ -13,6 +13,12 @@ enum class Pruning : uint8_t { Prior, OnTheFly };
 enum class BeliefKind : uint8_t { Exact, Particles };
 enum class Leaf : uint8_t { Auto, Rollout, Mdp };
 
+/// The most that a whole episode may fail with.
+struct MaxRisk {
+  double most = 0;
+  bool is_best = false;  // In place of `most`: the least that can be certified, plus the precision.
+};
+
 /// What is absent is derived from the model; see `Tuning`.
 struct PlanOptions {
   static constexpr uint64_t kPatienceOff = 0;
@@ -23,6 +29,7 @@ struct PlanOptions {
   Leaf leaf = Leaf::Auto;
   RewardOptions reward;
   PolicyOptions policy;
+  std::optional<MaxRisk> max_risk;  // Absent for what the property accepts, or else none.
   uint64_t particles = 10'000;
   uint64_t max_steps = 1000;
   std::optional<uint64_t> simulations;

@@ -1,33 +1,57 @@
 #include "lib/plan/planner.hpp"
 
+#include "lib/plan/risk/risk_budget.hpp"
+
 namespace pomshield {
+namespace {
+
+RewardOptions rewards_of(const PlanOptions& options) {
+  RewardOptions rewards = options.reward;
+  rewards.discount = options.discount;
+  return rewards;
+}
+
+}  // namespace
+
 Planner::Planner(const Instance& instance, const Solution* solution, PlanOptions options, Monitor& monitor)
     : instance_(instance),
       options_(std::move(options)),
       monitor_(monitor),
-      objective_(instance, options_.reward) {
+      objective_(instance, rewards_of(options_)) {
   options_.shielded = solution != nullptr;
-  if (solution != nullptr) {
-    knowledge_ = Knowledge::extending(solution->knowledge);
-    guarantee_.risk = 0;
-  }
-  if (solution != nullptr && options_.leaf == Leaf::Auto) {
-    guide_ =
-        Guide::make(instance, *solution, Quantity::expected_return(objective_), options_.policy, monitor);
-    if (guide_) {
-      guarantee_.least_return = guide_->quantity().shown(guide_->value(), guide_->value()).lower;
-    } else {
-      monitor.warn(
-          "note: no value could be certified within --policy-budget, so the run is safe but promises no "
-          "return");
-    }
-  } else if (options_.policy.file) {
+  if (options_.policy.file && (solution == nullptr || options_.leaf != Leaf::Auto))
     fail(ErrorKind::Usage, "--policy needs a shield and --leaf auto");
-  }
+  if (solution != nullptr) prepare_policies(*solution, monitor);
   monitor.begin("preparing the planner");
   tune();
-  if (!guide_) simulator();
+  if (tuning_.leaf != LeafSource::Controller) simulator();
   seconds_prepare_ = since_start_.seconds();
+}
+
+void Planner::prepare_policies(const Solution& solution, Monitor& monitor) {
+  knowledge_ = Knowledge::extending(solution.knowledge);
+  std::optional<MaxRisk> risk = options_.max_risk;
+  if (const double accepted = instance_.specification.question.accepted_risk().value_or(0);
+      !risk && accepted > 0)
+    risk = {accepted};
+  if (risk && (risk->most > 0 || solution.initial != Verdict::Winning)) {
+    repertoire_ = std::make_unique<Repertoire>(instance_, solution, objective_, *risk, options_, monitor);
+    guarantee_ = {repertoire_->risk(),
+                  options_.leaf == Leaf::Auto ? RiskBudget::promised_return(*repertoire_) : std::nullopt};
+    return;
+  }
+  require_winning_start(solution);
+  guarantee_.risk = 0;
+  // Without a goal or a discount, a return has no bound to certify.
+  if (options_.leaf != Leaf::Auto || (problem().aim == Aim::Stay && objective_.discount() == 1)) return;
+  guide_ = Guide::make(instance_, solution, Quantity::expected_return(objective_), options_.policy, monitor);
+  if (guide_) {
+    guarantee_.least_return = guide_->quantity().shown(guide_->value(), guide_->value()).lower;
+  } else {
+    monitor.warn(
+        "note: no value could be certified within --policy-budget, so the run is safe but promises no "
+        "return");
+  }
 }
 
 /// What it costs to waste a step: its own cost, or what the discount takes from the goal.
@@ -40,7 +64,8 @@ void Planner::tune() {
   if (options_.leaf == Leaf::Rollout) {
     tuning_.leaf = LeafSource::Rollouts;
   } else {
-    tuning_.leaf = guide_ ? LeafSource::Controller : LeafSource::States;
+    tuning_.leaf =
+        guide_ || (repertoire_ && options_.leaf == Leaf::Auto) ? LeafSource::Controller : LeafSource::States;
   }
   const bool rollouts = tuning_.leaf == LeafSource::Rollouts;
   SearchSettings& search = tuning_.search;
@@ -55,12 +80,14 @@ void Planner::tune() {
   // Where they are free, it is the only reason to hurry. Rollouts need a short horizon to tell actions apart.
   const double impatience = objective_.typical_step() > 0 ? 0.1 * objective_.typical_step() / scale() : 1e-3;
   search.discount = options_.discount.value_or(rollouts ? 0.95 : 1 - std::clamp(impatience, 1e-5, 1e-3));
+  if (problem().aim == Aim::Stay) search.discount = objective_.discount();
   // A rollout may miss the goal altogether, but with leaf values actions differ by a few steps.
   search.exploration = options_.exploration.value_or(rollouts ? scale() : 2 * step_scale());
 
   // Long enough for a detour, and short enough that the controller has time to arrive.
   const uint64_t patience = std::clamp<uint64_t>(options_.max_steps / 5, 5, 100);
-  tuning_.patience = options_.shielded ? options_.patience.value_or(patience) : PlanOptions::kPatienceOff;
+  tuning_.patience = options_.shielded && problem().aim == Aim::Reach ? options_.patience.value_or(patience)
+                                                                      : PlanOptions::kPatienceOff;
 }
 
 const Simulator& Planner::simulator() const {
@@ -68,9 +95,10 @@ const Simulator& Planner::simulator() const {
   if (simulator_) return *simulator_;
   const bool rollouts = tuning_.leaf == LeafSource::Rollouts;
   // Under prior pruning, rollouts are as blind to the shield as in the paper. Leaf values never are.
-  const bool safe_only = options_.shielded && (options_.pruning == Pruning::OnTheFly || !rollouts);
+  const bool safe_only =
+      options_.shielded && !repertoire_ && (options_.pruning == Pruning::OnTheFly || !rollouts);
   const Pomdp& pomdp = problem().pomdp;
-  DecisionProcess process{problem(), IdVector<ChoiceId, double>(pomdp.choice_count()),
+  DecisionProcess process{running(), IdVector<ChoiceId, double>(pomdp.choice_count()),
                           IdVector<ChoiceId, uint8_t>(pomdp.choice_count())};
   for (const StateId state : pomdp.states()) {
     for (const ChoiceId choice : pomdp.choices(state)) {
@@ -82,7 +110,7 @@ const Simulator& Planner::simulator() const {
   simulator_ = rollouts ? std::make_unique<Simulator>(process, scale())
                         : std::make_unique<Simulator>(
                               process, scale(), discount,
-                              iterate_values(process, problem(), discount, 1e-3 * step_scale(), monitor_));
+                              iterate_values(process, running(), discount, 1e-3 * step_scale(), monitor_));
   return *simulator_;
 }
 

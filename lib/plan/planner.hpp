@@ -6,6 +6,7 @@
 #include "lib/plan/guide.hpp"
 #include "lib/plan/options.hpp"
 #include "lib/plan/pomcp.hpp"
+#include "lib/plan/risk/repertoire.hpp"
 #include "lib/policy/objective.hpp"
 #include "lib/solve/solver.hpp"
 
@@ -30,7 +31,7 @@ struct Tuning {
 /// What all episodes on one instance share and only read: the objective, the proven knowledge and the tables.
 class Planner {
  public:
-  /// `solution` must have a winning start, or be null for an unshielded planner.
+  /// `solution` is null for an unshielded planner. Throws unless the start is winning, or within the risk.
   Planner(const Instance& instance, const Solution* solution, PlanOptions options, Monitor& monitor);
   Planner(const Planner&) = delete;
   Planner& operator=(const Planner&) = delete;
@@ -48,10 +49,15 @@ class Planner {
 
   /// Null unless the leaves are valued by a controller.
   const Guide* guide() const { return guide_.get(); }
+  /// Null unless a risk is accepted.
+  const Repertoire* repertoire() const { return repertoire_.get(); }
+  /// Where runs end: in the goals, and under a risk also where they have failed.
+  const Problem& running() const { return repertoire_ ? repertoire_->running().problem : problem(); }
   /// With a guide, it is needed only where a client has left the plan, and so is made on first use.
   const Simulator& simulator() const;
 
  private:
+  void prepare_policies(const Solution& solution, Monitor& monitor);
   void tune();
 
   double scale() const { return objective_.range() > 0 ? objective_.range() : 1; }
@@ -65,6 +71,7 @@ class Planner {
   Knowledge knowledge_;
   Tuning tuning_;
   std::unique_ptr<Guide> guide_;
+  std::unique_ptr<Repertoire> repertoire_;
   Guarantee guarantee_;
   mutable std::mutex simulator_mutex_;
   mutable std::unique_ptr<Simulator> simulator_;

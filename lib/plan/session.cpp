@@ -7,6 +7,7 @@ namespace pomshield {
 Session::Session(const Planner& planner, uint64_t seed)
     : model_(planner.instance().model),
       problem_(planner.problem()),
+      running_(planner.running()),
       monitor_(planner.monitor()),
       agent_(planner) {
   agent_.begin(take_starts(std::nullopt), Random(seed));
@@ -15,10 +16,11 @@ Session::Session(const Planner& planner, uint64_t seed)
 Support Session::take_starts(std::optional<ObservationId> seen) {
   Support starts;
   arrived_.clear();
+  failed_.clear();
   is_past_goal_ = false;
   for (const StateId state : model_.pomdp.initial_states()) {
-    if (!seen || model_.pomdp.observation(state) == *seen)
-      (problem_.is_goal(state) ? arrived_ : starts).push_back(state);
+    if (!seen || shows(state, *seen))
+      (problem_.is_goal(state) ? arrived_ : running_.is_goal(state) ? failed_ : starts).push_back(state);
   }
   return starts;
 }
@@ -31,16 +33,33 @@ std::vector<StateId> Session::targets_of(std::span<const StateId> states, Action
     const ChoiceId choice = pomdp.find_choice(state, action);
     if (choice == kNo<ChoiceId>) continue;
     std::ranges::copy_if(pomdp.targets(choice), std::back_inserter(targets),
-                         [&](StateId target) { return pomdp.observation(target) == seen; });
+                         [&](StateId target) { return shows(target, seen); });
   }
   return targets;
+}
+
+std::vector<StateId> Session::after_the_end(std::span<const StateId> states, ActionId action,
+                                            ObservationId seen) const {
+  std::vector<StateId> targets = targets_of(states, action, seen);
+  // The model is silent on an action that a state does not offer, so the world may have stayed there.
+  std::ranges::copy_if(states, std::back_inserter(targets), [&](StateId state) {
+    return shows(state, seen) && model_.pomdp.find_choice(state, action) == kNo<ChoiceId>;
+  });
+  return targets;
+}
+
+void Session::require_running() const {
+  if (support_size() > 0) return;
+  fail(ErrorKind::Request, "{}, so the run is over; reset to start again",
+       done()          ? "the goal is reached"
+       : may_be_done() ? "it has arrived or failed"
+                       : "it has failed");
 }
 
 std::vector<std::string> Session::allowed() { return model_.names(agent_.allowed()); }
 
 const std::string& Session::plan() {
-  if (done())
-    fail(ErrorKind::Request, "the goal is reached, so there is nothing to plan; reset to start again");
+  require_running();
   if (needs_observation()) {
     fail(ErrorKind::Request, "the initial states look different, so reset with an observation first");
   }
@@ -79,31 +98,29 @@ void Session::step(const std::string& action_name, const Observation& observatio
          suggestion(action_name, model_.program.actions));
   }
   const ObservationId seen = identify(observation);
-  if (done()) fail(ErrorKind::Request, "the goal is reached, so the run is over; reset to start again");
+  require_running();
   const Support& support = agent_.belief().support();
   std::vector<StateId> reached = targets_of(support, action, seen);
-  std::vector<StateId> beyond = targets_of(arrived_, action, seen);
-  // The model is silent on an action that a state does not offer, so the world may have stayed there.
-  std::ranges::copy_if(arrived_, std::back_inserter(beyond), [&](StateId state) {
-    return pomdp.observation(state) == seen && pomdp.find_choice(state, action) == kNo<ChoiceId>;
-  });
-  if (!reached.empty() || !beyond.empty()) {
-    is_past_goal_ = reached.empty();
+  std::vector<StateId> beyond = after_the_end(arrived_, action, seen);
+  std::vector<StateId> failed = after_the_end(failed_, action, seen);
+  if (!reached.empty() || !beyond.empty() || !failed.empty()) {
+    is_past_goal_ = reached.empty() && failed.empty();
     if (is_past_goal_) {
       monitor_.warn(
           fmt::format("warning: {} after {} is explained only by a run that went on past the goal, where "
                       "nothing is guaranteed",
-                      model_.describe(seen), model_.describe(action)));
+                      model_.describe_plain(seen), model_.describe(action)));
     }
-    std::ranges::copy_if(reached, std::back_inserter(beyond),
-                         [&](StateId state) { return problem_.is_goal(state); });
-    sort_without_repeats(beyond);
-    arrived_ = std::move(beyond);
-    return agent_.observe(action, seen);
+    for (const StateId state : reached) {
+      if (running_.is_goal(state)) (problem_.is_goal(state) ? beyond : failed).push_back(state);
+    }
+    sort_without_repeats(arrived_ = std::move(beyond));
+    sort_without_repeats(failed_ = std::move(failed));
+    return agent_.observe(action, reached.empty() ? kNo<ObservationId> : pomdp.observation(reached[0]));
   }
   if (!std::ranges::binary_search(offered_actions(pomdp, support), action))
     fail(ErrorKind::Request, "no state that the agent may be in offers {}", model_.describe(action));
-  fail(ErrorKind::Request, "impossible observation: {} cannot follow {} here", model_.describe(seen),
+  fail(ErrorKind::Request, "impossible observation: {} cannot follow {} here", model_.describe_plain(seen),
        model_.describe(action));
 }
 
@@ -111,8 +128,9 @@ void Session::reset(const std::optional<Observation>& observation) {
   if (!observation) return agent_.restart(take_starts(std::nullopt));
   const ObservationId seen = identify(*observation);
   if (std::ranges::none_of(model_.pomdp.initial_states(),
-                           [&](StateId state) { return model_.pomdp.observation(state) == seen; })) {
-    fail(ErrorKind::Request, "impossible observation: no initial state looks like {}", model_.describe(seen));
+                           [&](StateId state) { return shows(state, seen); })) {
+    fail(ErrorKind::Request, "impossible observation: no initial state looks like {}",
+         model_.describe_plain(seen));
   }
   agent_.restart(take_starts(seen));
 }

@@ -18,13 +18,16 @@ class Session {
 
   Session(const Planner& planner, uint64_t seed);
 
-  Verdict verdict() { return agent_.verdict(); }
+  Verdict verdict() { return support_size() == 0 && may_have_failed() ? Verdict::Losing : agent_.verdict(); }
   std::vector<std::string> allowed();
   size_t support_size() const { return agent_.belief().support().size(); }
   /// Only a run that has reached the goal explains what was observed.
-  bool done() const { return support_size() == 0; }
+  bool done() const { return support_size() == 0 && !may_have_failed(); }
   /// Such a run is one explanation. If it is the true one, the next action has no guarantee.
   bool may_be_done() const { return !arrived_.empty(); }
+  /// Under a risk: a run that has failed is one explanation. The support leaves such runs out.
+  bool may_have_failed() const { return !failed_.empty(); }
+  double risk_left() const { return agent_.risk_left(); }
   /// The run went on after the goal, since nothing else explains the last step.
   bool is_past_goal() const { return is_past_goal_; }
   /// The starts look different, and `reset` was not told which was seen.
@@ -39,14 +42,23 @@ class Session {
   ObservationId identify(const Observation& observation) const;
   /// Returns the starts that are no goals. Without an observation, all of them.
   Support take_starts(std::optional<ObservationId> seen);
+  /// Where runs that have ended in these states may be, if they went on all the same.
+  std::vector<StateId> after_the_end(std::span<const StateId> states, ActionId action,
+                                     ObservationId seen) const;
+  bool shows(StateId state, ObservationId seen) const {
+    return model_.plain(model_.pomdp.observation(state)) == seen;
+  }
+  void require_running() const;
   /// Where the action may take the states, given what was seen.
   std::vector<StateId> targets_of(std::span<const StateId> states, ActionId action, ObservationId seen) const;
 
   const Model& model_;
   const Problem& problem_;
+  const Problem& running_;
   const Monitor& monitor_;
   Agent agent_;
   std::vector<StateId> arrived_;  // Where the world may be if it has been in a goal.
+  std::vector<StateId> failed_;   // The same for a failure that the risk accepts.
   bool is_past_goal_ = false;
 };
 

@@ -22,7 +22,10 @@ Objective::Objective(const Instance& instance, const RewardOptions& options)
       (is_cost ? resolved_.costs : resolved_.rewards).push_back(model_.program.rewards[weight.first].name);
     }
   }
-  resolved_.goal_reward = options.goal_reward.value_or(question.structure ? 0 : 1000);
+  constexpr double kUsualDiscount = 0.95;
+  const bool stays = task_.aim == Aim::Stay;
+  resolved_.discount = stays ? options.discount.value_or(question.discount.value_or(kUsualDiscount)) : 1;
+  resolved_.goal_reward = options.goal_reward.value_or(question.structure || stays ? 0 : 1000);
   resolved_.step_cost = options.step_cost.value_or(question.structure || !options.costs.empty() ? 0 : 1);
   resolved_.avoid_cost = options.avoid_cost.value_or(question.structure ? 0 : 5);
   range_ = std::max(std::abs(goal_reward()), std::abs(*resolved_.avoid_cost));
@@ -62,15 +65,24 @@ double Objective::expected(StateId state, ChoiceId choice) const {
 }
 
 Payoff Objective::payoff() const {
-  Payoff payoff{Payoff::Kind::Total, IdVector<ChoiceId, double>(task_.pomdp.choice_count())};
+  const bool stays = task_.aim == Aim::Stay;
+  Payoff payoff{stays ? Payoff::Kind::Discounted : Payoff::Kind::Total,
+                IdVector<ChoiceId, double>(task_.pomdp.choice_count()), discount()};
   for (const StateId state : task_.pomdp.states()) {
-    for (const ChoiceId choice : task_.pomdp.choices(state))
-      payoff.rewards[choice] = task_.is_goal(state) ? 0 : of_leaving(state, choice);
+    if (task_.is_goal(state)) continue;
+    for (const ChoiceId choice : task_.pomdp.choices(state)) {
+      const auto on_arrival = [&](StateId target) {
+        return stays && task_.is_goal(target) ? goal_reward() : 0;
+      };
+      payoff.rewards[choice] =
+          of_leaving(state, choice) + (stays ? task_.pomdp.expectation(choice, on_arrival) : 0);
+    }
   }
   return payoff;
 }
 
 double Objective::beyond_payoff() const {
+  if (task_.aim == Aim::Stay) return 0;
   const std::span<const StateId> starts = task_.pomdp.initial_states();
   const auto on_the_way = std::ranges::count_if(starts, [&](StateId state) { return !task_.is_goal(state); });
   return goal_reward() * static_cast<double>(on_the_way) / static_cast<double>(starts.size());

@@ -16,6 +16,7 @@ struct RewardOptions {
   std::optional<double> goal_reward;
   std::optional<double> step_cost;
   std::optional<double> avoid_cost;
+  std::optional<double> discount;  // Only for a task without a goal.
 
   bool is_given() const {
     return !rewards.empty() || !costs.empty() || goal_reward || step_cost || avoid_cost;
@@ -48,7 +49,11 @@ class Objective {
   /// The most that one step can win or lose.
   double range() const { return range_; }
 
-  /// For policies that are sure to succeed. They all get the goal's reward once, so it is left out.
+  /// Of the return that is promised: 1 where there is a goal to reach.
+  double discount() const { return *resolved_.discount; }
+
+  /// For policies that are sure to succeed. Where that means reaching the goal, they all get its reward once,
+  /// so it is left out.
   Payoff payoff() const;
   /// What that leaves out of the expected return.
   double beyond_payoff() const;

@@ -16,7 +16,9 @@ double moved_outward(double value, double direction) {
 
 }  // namespace
 
-Quantity Quantity::chance(const Instance& /*instance*/) { return {{Payoff::Kind::Reaching}}; }
+Quantity Quantity::chance(const Instance& instance) {
+  return {{instance.problem.aim == Aim::Reach ? Payoff::Kind::Reaching : Payoff::Kind::Staying}};
+}
 
 Quantity Quantity::expected_return(const Objective& objective) {
   return {objective.payoff(), objective.beyond_payoff()};

@@ -2,7 +2,8 @@
 //
 // The controller and the POMDP together form a finite Markov chain over (node, state) pairs. If no pair
 // holds an avoid state, every step from a pair ends in a pair or a goal, and every pair has a path to a
-// goal, then the chain reaches a goal with probability 1 and never an avoid state.
+// goal, then the chain reaches a goal with probability 1 and never an avoid state. To stay safe for ever, the
+// first two are enough.
 //
 // Values add one rule: none exceeds the step's reward plus the expected next value. By induction, a value is
 // then at most the rewards of n steps plus the value that is left. That rest vanishes where runs end or are
@@ -36,7 +37,8 @@ class Checker {
 
   Flaw run() {
     if (Flaw flaw = check_steps()) return flaw;
-    return payoff_ == nullptr || payoff_->must_end() ? check_progress() : std::nullopt;
+    const bool must_end = payoff_ == nullptr ? task_.aim == Aim::Reach : payoff_->must_end();
+    return must_end ? check_progress() : std::nullopt;
   }
 
   Flaw check_steps() {

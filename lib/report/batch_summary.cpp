@@ -16,7 +16,11 @@ struct SummaryRow {
   std::vector<double> figures;     // Empty without a report.
   std::string report;
   std::string error;
+  std::optional<double> risk;
+  std::optional<double> failure_rate;
 };
+
+constexpr const char* kPastItsRisk = "past its risk";
 
 std::string failure_message(const Path& path) {
   try {
@@ -52,18 +56,21 @@ SummaryRow row_of(const BatchFolder& folder, const JobEntry& job) {
     const std::string error = failure_message(folder.failure_of(job));
     return {{job.subject, job.method, error.empty() ? "pending" : "failed"}, {}, "", error};
   }
-  return {{job.subject, job.method, "done"},
+  const bool is_kept = !result.risk || is_within_risk(result.failures, result.returns.size(), *result.risk);
+  return {{job.subject, job.method, is_kept ? "done" : kPastItsRisk},
           {static_cast<double>(result.returns.size()), mean_of(result.goals),
            std::accumulate(result.unsafe_visits.begin(), result.unsafe_visits.end(), 0.0),
            mean_of(result.returns), half_width_95(result.returns), mean_of(result.steps),
            result.seconds_per_step},
           "reports/" + folder.report_of(job).filename().string(),
-          ""};
+          "",
+          result.risk,
+          static_cast<double>(result.failures) / static_cast<double>(result.returns.size())};
 }
 
 }  // namespace
 
-void write_batch_summary(const BatchFolder& folder, std::span<const JobEntry> jobs) {
+size_t write_batch_summary(const BatchFolder& folder, std::span<const JobEntry> jobs) {
   constexpr size_t kFigures = 7;
   // Whoever writes last has also read last, and so has seen every shard's reports.
   const FolderLock lock(folder.root());
@@ -73,9 +80,13 @@ void write_batch_summary(const BatchFolder& folder, std::span<const JobEntry> jo
   const std::set<std::string> options = option_columns(jobs);
   std::string csv = join(table[0], ",");
   for (const std::string& name : options) csv += "," + name;
-  csv += "\n";
+  // Last, so that the released columns keep their places.
+  csv += ",risk,failure_rate\n";
+  table[0].insert(table[0].end(), {"risk", "failure_rate"});
+  size_t past_their_risk = 0;
   for (const JobEntry& job : jobs) {
     const SummaryRow row = row_of(folder, job);
+    past_their_risk += row.texts.back() == kPastItsRisk ? 1 : 0;
     std::vector<std::string> cells;
     std::vector<std::string>& shown = table.emplace_back();
     const auto add_text = [&](const std::string& text) {
@@ -90,10 +101,15 @@ void write_batch_summary(const BatchFolder& folder, std::span<const JobEntry> jo
     add_text(row.report);
     add_text(row.error);
     for (const std::string& name : options) cells.push_back(csv_text(option_of(job, name)));
+    for (const std::optional<double>& figure : {row.risk, row.failure_rate}) {
+      cells.push_back(figure ? fmt::format("{}", *figure) : "");
+      shown.push_back(figure ? fmt::format("{:.5g}", *figure) : "");
+    }
     csv += join(cells, ",") + "\n";
   }
   write_atomically(folder.summary_csv(), csv);
   write_atomically(folder.summary_markdown(), aligned_table(table));
+  return past_their_risk;
 }
 
 }  // namespace pomshield

@@ -8,6 +8,7 @@
 namespace pomshield {
 
 /// Writes summary.csv and summary.md from what the folder holds now. Shards may call it at the same time.
-void write_batch_summary(const BatchFolder& folder, std::span<const JobEntry> jobs);
+/// Returns how many jobs failed more often than their guarantee allows.
+size_t write_batch_summary(const BatchFolder& folder, std::span<const JobEntry> jobs);
 
 }  // namespace pomshield

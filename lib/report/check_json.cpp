@@ -10,6 +10,9 @@ std::string question_text(const Specification& specification, const RewardOption
   const Question& question = specification.question;
   if (!question.text.empty())
     return question.text + (question.structure && rewards.is_given() ? " with the reward options" : "");
+  if (specification.aim == Aim::Stay)
+    return rewards.is_given() ? R"(R{"return"}max=? [ Cdiscount=0.95 ])"
+                              : fmt::format("Pmax=? [ G !({}) ]", specification.avoid);
   const std::string path =
       specification.avoid == "false" ? "F " : fmt::format("!({}) U ", specification.avoid);
   return fmt::format("{}=? [ {}{} ]", rewards.is_given() ? R"(R{"return"}max)" : "Pmax", path,

@@ -80,8 +80,20 @@ void compare_pair(const Result& base, const Result& fresh, TaskChange task_chang
   }
   const double base_unsafe = sum(base.unsafe_visits);
   const double fresh_unsafe = sum(fresh.unsafe_visits);
-  comparison.checks.push_back(
-      {base.job, "unsafe_visits", base_unsafe, fresh_unsafe, {}, base_unsafe == 0 && fresh_unsafe > 0});
+  const double risk = fresh.risk.value_or(0);
+  if (risk > 0) {
+    const double p = p_value_binomial(fresh.failures, fresh.returns.size(), risk);
+    const double rate = static_cast<double>(fresh.failures) / static_cast<double>(fresh.returns.size());
+    comparison.checks.push_back(
+        {base.job, "risk", risk, rate, p, p < comparison.threshold,
+         fmt::format("{:.4g} of the episodes failed, but the guarantee is {:.4g}", rate, risk)});
+    if (base.risk.value_or(0) < risk)
+      note(fmt::format("the accepted risk has risen from {:.4g} to {:.4g}", base.risk.value_or(0), risk));
+  } else {
+    const bool is_excused = base_unsafe > 0 && !fresh.risk;
+    comparison.checks.push_back(
+        {base.job, "unsafe_visits", base_unsafe, fresh_unsafe, {}, fresh_unsafe > 0 && !is_excused});
+  }
   for (const auto& [measure, values] :
        {std::pair("goal_rate", &Result::goals), {"mean_return", &Result::returns}}) {
     const double p = p_value_lower(base.*values, fresh.*values, comparison.threshold);
@@ -103,7 +115,9 @@ Comparison compare_results(std::span<const Result> base, std::span<const Result>
   const auto usable =
       std::ranges::count_if(base, [](const Result& result) { return !result.returns.empty(); });
   if (usable == 0) fail(ErrorKind::Report, "the base has no episodes to compare with");
-  Comparison comparison{.threshold = kFalseAlarmRate / static_cast<double>(2 * usable)};
+  const auto under_risk =
+      std::ranges::count_if(fresh, [](const Result& result) { return result.risk > 0.0; });
+  Comparison comparison{.threshold = kFalseAlarmRate / static_cast<double>(2 * usable + under_risk)};
   const std::vector<const Result*> partners = find_partners(base, fresh);
   for (size_t i = 0; i < base.size(); ++i) {
     if (base[i].returns.empty()) {

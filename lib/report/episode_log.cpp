@@ -27,20 +27,23 @@ Json step_json(const Model& model, const TraceStep& step) {
                               std::back_inserter(blocked));
   Json values = Json::object();
   for (const auto& [action, value] : step.decision.values) values[model.name(action)] = value;
-  return {{"state", state_json(model, step.state)},
-          {"allowed", model.names(step.allowed)},
-          {"blocked", model.names(blocked)},
-          {"action", model.name(step.decision.action)},
-          {"reward", json_number(step.reward)},
-          {"decided_by", pick(step.decision.decider, {"only-action", "search", "controller"})},
-          {"values", std::move(values)},
-          {"support_size", step.belief.support().size()},
-          {"belief", belief_json(model, step.belief)}};
+  Json json{{"state", state_json(model, step.state)},
+            {"allowed", model.names(step.allowed)},
+            {"blocked", model.names(blocked)},
+            {"action", model.name(step.decision.action)},
+            {"reward", json_number(step.reward)},
+            {"decided_by", pick(step.decision.decider, {"only-action", "search", "controller"})},
+            {"values", std::move(values)},
+            {"support_size", step.belief.support().size()},
+            {"belief", belief_json(model, step.belief)}};
+  if (!step.risks.empty()) json["risk_left"] = json_number(step.risk_left);
+  for (const auto& [action, risk] : step.risks) json["risks"][model.name(action)] = json_number(risk);
+  return json;
 }
 
 /// Without its trace.
 Json episode_json(const Model& model, const Episode& episode) {
-  return {{"outcome", pick(episode.ending, {"goal", "step-limit", "stuck"})},
+  return {{"outcome", kEndingNames.at(static_cast<size_t>(episode.ending))},
           {"steps", episode.steps},
           {"return", json_number(episode.total_return)},
           {"unsafe_visits", episode.unsafe_visits},
@@ -104,6 +107,9 @@ void EpisodeLog::add(const Episode& episode) {
   returns_.push_back(episode.total_return);
   steps_.push_back(static_cast<double>(episode.steps));
   at_goal_ += episode.ending == Ending::Goal ? 1 : 0;
+  unsafe_ += episode.unsafe_visits > 0 ? 1 : 0;
+  failures_ += episode.unsafe_visits > 0 || is_failure(episode.ending) ? 1 : 0;
+  totals_.discounted_return += episode.discounted_return;
   totals_.unsafe_visits += episode.unsafe_visits;
   totals_.controller_steps += episode.controller_steps;
   totals_.undecided += episode.undecided;
@@ -120,7 +126,10 @@ Json EpisodeLog::summary() const {
   return {{"episodes", size()},
           {"goal_rate", json_number(ratio(static_cast<double>(at_goal_), size()))},
           {"unsafe_visits", totals_.unsafe_visits},
+          {"unsafe_rate", json_number(ratio(static_cast<double>(unsafe_), size()))},
+          {"failure_rate", json_number(ratio(static_cast<double>(failures_), size()))},
           {"mean_return", mean_of(returns_)},
+          {"mean_discounted_return", ratio(totals_.discounted_return, size())},
           {"return_ci95", half_width_95(returns_)},
           {"mean_steps", mean_of(steps_)},
           {"steps_ci95", half_width_95(steps_)},

@@ -18,6 +18,7 @@ class EpisodeLog {
   void add(const Episode& episode);
 
   size_t size() const { return returns_.size(); }
+  uint64_t failures() const { return failures_; }
   Json summary() const;
   std::shared_ptr<const EpisodeText> text() const { return text_; }
   /// The first episode, with its trace cut short. Null if there is none.
@@ -34,6 +35,8 @@ class EpisodeLog {
   std::vector<double> steps_;
   Latencies latencies_;
   uint64_t at_goal_ = 0;
+  uint64_t unsafe_ = 0;
+  uint64_t failures_ = 0;
   Episode totals_;
 };
 

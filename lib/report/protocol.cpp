@@ -55,6 +55,9 @@ void carry_out(const InputJson& request, Session& session, const Model& model, J
   reply["support_size"] = session.support_size();
   reply["done"] = session.done();
   reply["may_be_done"] = session.may_be_done();
+  reply["risk_left"] = json_number(session.risk_left());
+  if (session.may_have_failed())
+    reply[session.support_size() == 0 && !session.may_be_done() ? "failed" : "may_have_failed"] = true;
   if (session.needs_observation()) {
     reply["needs_observation"] = true;
     reply["note"] =

@@ -14,6 +14,9 @@ void read_head(const InputJson& report, Result& result) {
   result.fingerprint = report.at("model").value("fingerprint", "");
   result.task = {task.value("reach", ""), task.value("avoid", ""), task.value("reach_states", uint64_t{0}),
                  task.value("avoid_states", uint64_t{0}), task.value("fingerprint", "")};
+  if (const InputJson risk = report.value("guarantee", InputJson::object()).value("risk", InputJson());
+      !risk.is_null())
+    result.risk = risk.get<double>();
   result.partial = report.value("partial", false);
   result.seconds_per_step = summary.value("seconds_per_step", 0.0);
   result.seconds_step_p50 = summary.value("seconds_step_p50", 0.0);
@@ -23,11 +26,14 @@ void read_head(const InputJson& report, Result& result) {
 void read_episode(const InputJson& episode, Result& result) {
   result.returns.push_back(episode.at("return"));
   const std::string outcome = episode.at("outcome");
-  if (outcome != "goal" && outcome != "step-limit" && outcome != "stuck")
+  const auto* known = std::ranges::find(kEndingNames, outcome);
+  if (known == kEndingNames.end())
     throw InputJson::other_error::create(
         0, fmt::format("an episode has the unknown outcome '{:.60}'", outcome), nullptr);
   result.goals.push_back(outcome == "goal" ? 1 : 0);
   result.unsafe_visits.push_back(episode.at("unsafe_visits"));
+  if (result.unsafe_visits.back() > 0 || is_failure(static_cast<Ending>(known - kEndingNames.begin())))
+    ++result.failures;
   result.steps.push_back(episode.at("steps"));
 }
 

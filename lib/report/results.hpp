@@ -26,6 +26,8 @@ struct Result {
   std::string method;   // The point of the grid.
   std::string fingerprint;
   StoredTask task;
+  std::optional<double> risk;  // That it guarantees.
+  uint64_t failures = 0;
   bool partial = false;
   std::vector<double> returns;  // Empty for a job without a report.
   std::vector<double> goals;    // 1 or 0 for each episode.

@@ -28,6 +28,10 @@ Json planner_settings(const Planner& planner, const RunOptions& run) {
           {"leaf_source", pick(tuning.leaf, {"rollouts", "states", "controller"})},
           {"patience", tuning.patience == PlanOptions::kPatienceOff ? Json("off") : Json(tuning.patience)},
           {"step_search_budget", options.question_work},
+          {"return_discount", json_number(planner.objective().discount())},
+          {"max_risk", options.max_risk && options.max_risk->is_best
+                           ? Json("best")
+                           : json_number(planner.guarantee().risk.value_or(0))},
           {"policy_budget", or_null(options.policy.work_for(planner.problem().pomdp))},
           {"policy_time", or_null(options.policy.seconds)},
           {"precision", options.policy.precision},
@@ -54,7 +58,7 @@ Json begin_report(const Instance& instance, const SolveOptions& options, const S
   return {{"schema", kReportSchema},
           {"version", POMSHIELD_VERSION},
           {"partial", true},
-          {"model", describe_model(instance.model)},
+          {"model", describe_model(instance.written)},
           {"specification", describe_specification(instance.specification)},
           {"settings", settings},
           {"region", solution == nullptr ? Json::object() : describe_solution(instance, *solution)},
@@ -70,6 +74,8 @@ void add_run(Document& report, const Planner& planner, const RunOptions& options
   json["guarantee"] = {{"risk", guarantee.risk ? json_number(*guarantee.risk) : Json()},
                        {"return", guarantee.least_return ? json_number(*guarantee.least_return) : Json()}};
   json["summary"] = log.summary();
+  json["summary"]["within_guarantee"] =
+      guarantee.risk ? Json(is_within_risk(log.failures(), log.size(), *guarantee.risk)) : Json();
   json["summary"].update({{"seconds_prepare", planner.seconds_prepare()}, {"seconds_episodes", seconds}});
   report.episodes = log.text();
   if (options.trace) json["maps"] = draw_maps(planner.instance().model, planner.problem());

@@ -9,6 +9,7 @@ Json describe_specification(const Specification& specification) {
           {"avoid", specification.avoid},
           {"reach_states", std::ranges::count(specification.roles, Role::Goal)},
           {"avoid_states", std::ranges::count(specification.roles, Role::Avoid)},
+          {"steps", or_null(specification.question.steps)},
           {"fingerprint", specification.fingerprint.hex()}};
 }
 

@@ -70,4 +70,17 @@ double p_value_lower(std::span<const double> base, std::span<const double> fresh
   return hits / splits;
 }
 
+double p_value_binomial(uint64_t count, uint64_t trials, double probability) {
+  if (count == 0 || probability >= 1) return 1;
+  if (probability <= 0) return 0;
+  const double odds = std::log(probability) - std::log1p(-probability);
+  double logarithm = static_cast<double>(trials) * std::log1p(-probability);
+  double sum = 0;
+  for (uint64_t k = 1; k <= trials; ++k) {
+    logarithm += odds + std::log(static_cast<double>(trials - k + 1) / static_cast<double>(k));
+    if (k >= count) sum += std::exp(logarithm);
+  }
+  return std::min(sum, 1.0);
+}
+
 }  // namespace pomshield

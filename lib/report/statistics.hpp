@@ -34,4 +34,12 @@ class Latencies {
 double p_value_lower(std::span<const double> base, std::span<const double> fresh,
                      double smallest_of_interest);
 
+/// The chance of `count` or more in `trials`, if each has this probability.
+double p_value_binomial(uint64_t count, uint64_t trials, double probability);
+
+/// Whether that many failures are still chance. An honest run is flagged once in a million.
+inline bool is_within_risk(uint64_t failures, uint64_t episodes, double risk) {
+  return p_value_binomial(failures, episodes, risk) >= 1e-6;
+}
+
 }  // namespace pomshield

@@ -14,9 +14,46 @@ std::string describe_path(std::vector<std::string> steps) {
   return join(steps, ", then ");
 }
 
+namespace {
+
+/// Follows a policy that puts the crash off for as long as it can, and the luck that brings it soonest.
+std::string explain_sure_risk(const Model& model, const Problem& problem, StateId state) {
+  const Pomdp& pomdp = problem.pomdp;
+  const Predecessors predecessors(problem);
+  IdVector<StateId, uint32_t> ways_left;
+  IdVector<ChoiceId, bool> is_risky(pomdp.choice_count());
+  HashMap<StateId, std::pair<ChoiceId, StateId>> last_hope;
+  std::vector<StateId> lost;
+  for (const StateId one : pomdp.states()) {
+    ways_left.push_back(pomdp.choices(one).size());
+    if (problem.is_avoid(one)) lost.push_back(one);
+  }
+  for (size_t next = 0; next < lost.size(); ++next) {  // NOLINT(modernize-loop-convert)
+    for (const auto [from, choice] : predecessors[lost[next]]) {
+      if (problem.is_avoid(from) || is_risky[choice]) continue;
+      is_risky[choice] = true;
+      if (--ways_left[from] > 0) continue;
+      last_hope[from] = {choice, lost[next]};
+      lost.push_back(from);
+    }
+  }
+  std::vector<std::string> steps;
+  for (StateId at = state; !problem.is_avoid(at); at = last_hope.at(at).second)
+    steps.push_back(fmt::format("{} to {}", model.describe(pomdp.action(last_hope.at(at).first)),
+                                model.describe(last_hope.at(at).second)));
+  return fmt::format(
+      "it loses even when fully observed: every action from {} takes a risk, sooner or later. The most "
+      "careful "
+      "policy may go by {}, which is an avoid state",
+      model.describe(state), describe_path(std::move(steps)));
+}
+
+}  // namespace
+
 // Follows the choices that head straight for the goal. They must run into trouble, or they would win.
 std::string explain_unsafe_state(const Model& model, const Problem& problem, StateId state) {
   if (problem.is_avoid(state)) return fmt::format("{} is an avoid state", model.describe(state));
+  if (problem.aim == Aim::Stay) return explain_sure_risk(model, problem, state);
   const Pomdp& pomdp = problem.pomdp;
   const IdVector<StateId, uint32_t> distances = Predecessors(problem).distances(
       problem, [&](Predecessors::Step step) { return !problem.is_avoid(step.state); });

@@ -17,7 +17,7 @@ Predecessors::Predecessors(const Task& task) {
 }
 
 // The usual almost-sure fixpoint: drop the states that cannot reach a goal, and the choices that risk
-// them, until nothing changes.
+// them, until nothing changes. To stay safe, only the risks count.
 Problem::Problem(const Task& task, const Monitor& monitor)
     : Task(task), safe_choices_(task.pomdp.choice_count(), 1) {
   const Predecessors predecessors(task);
@@ -31,7 +31,8 @@ Problem::Problem(const Task& task, const Monitor& monitor)
   };
   for (const StateId state : pomdp.states()) {
     for (const ChoiceId choice : pomdp.choices(state)) {
-      if (pomdp.targets(choice).size() > 1 || pomdp.targets(choice)[0] != state) ++ways_out[state];
+      if (aim == Aim::Stay || pomdp.targets(choice).size() > 1 || pomdp.targets(choice)[0] != state)
+        ++ways_out[state];
     }
     if (is_avoid(state)) drop(state);
   }
@@ -43,6 +44,10 @@ Problem::Problem(const Task& task, const Monitor& monitor)
       for (const auto [state, choice] : predecessors[lost]) {
         if (std::exchange(safe_choices_[choice], 0) != 0 && --ways_out[state] == 0) drop(state);
       }
+    }
+    if (aim == Aim::Stay) {
+      for (const StateId state : pomdp.states()) distances_.push_back(dropped[state] ? kNoPath : 0);
+      return;
     }
     distances_ = predecessors.distances(task, [&](Predecessors::Step step) { return is_safe(step.choice); });
     for (const StateId state : pomdp.states()) {

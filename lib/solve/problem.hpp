@@ -33,7 +33,8 @@ class Problem : public Task {
 
   bool is_safe(StateId state) const { return distances_[state] != kNoPath; }
   bool is_safe(ChoiceId choice) const { return safe_choices_[choice] != 0; }
-  /// The fewest steps to a goal by safe choices, with luck; kNoPath from a state that is not safe.
+  /// The fewest steps to a goal by safe choices, with luck; kNoPath from a state that is not safe, and 0 from
+  /// any other where the aim is to stay safe.
   uint32_t distance(StateId state) const { return distances_[state]; }
 
   /// The actions that are safe in every state of a non-empty support, ascending.

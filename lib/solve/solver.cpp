@@ -189,9 +189,10 @@ Solution solve(const Instance& instance, const SolveOptions& options, Monitor& m
 
 void require_winning_start(const Solution& solution) {
   if (solution.initial == Verdict::Losing)
-    fail(ErrorKind::Losing, "the initial belief is losing: {}", solution.reason);
+    fail(ErrorKind::Losing, "the initial belief is losing: {}\nNext: {}", solution.reason, kRiskAdvice);
   if (solution.initial == Verdict::Unknown) {
-    fail(ErrorKind::Undecided, "whether the initial belief is winning is unknown: {}", solution.reason);
+    fail(ErrorKind::Undecided, "whether the initial belief is winning is unknown: {}\nNext: {}",
+         solution.reason, kRiskAdvice);
   }
 }
 

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "lib/model/specification.hpp"
+#include "lib/model/unfolding.hpp"
 #include "lib/region/cache.hpp"
 #include "lib/solve/oracle.hpp"
 #include "lib/solve/sat/fixpoint.hpp"
@@ -38,17 +39,22 @@ struct SolveOptions {
 /// A model with its specification, analysed and ready for solving and planning.
 struct Instance {
   Instance(const Model& built, Specification specified, const Monitor& monitor)
-      : model(built),
+      : written(built),
         specification(std::move(specified)),
-        problem({built.pomdp, specification.roles}, monitor) {
+        unfolded(specification.question.steps ? std::make_unique<Model>(unfold(built, specification, monitor))
+                                              : nullptr),
+        model(unfolded ? *unfolded : built),
+        problem({model.pomdp, specification.roles, specification.aim}, monitor) {
     seconds_analysis = since_start.seconds();
   }
   Instance(const Instance&) = delete;
   Instance& operator=(const Instance&) = delete;
 
   Stopwatch since_start;
-  const Model& model;
+  const Model& written;
   Specification specification;
+  std::unique_ptr<Model> unfolded;  // Under a step bound.
+  const Model& model;               // The one that is solved.
   Problem problem;
   double seconds_analysis = 0;
 };
@@ -68,6 +74,11 @@ struct Solution {
 /// Reads, loads or computes the winning region, and decides the start. A time limit or a stop request
 /// gives the sound region found so far, marked as partial.
 Solution solve(const Instance& instance, const SolveOptions& options, Monitor& monitor);
+
+/// What to type where the start is not winning.
+inline constexpr std::string_view kRiskAdvice =
+    "'pomshield check' gives the best chance of success, and run or serve with --max-risk best (or a number) "
+    "accepts the risk";
 
 /// Throws the error that says why a start that is not winning cannot be shielded.
 void require_winning_start(const Solution& solution);

@@ -18,7 +18,7 @@ class __attribute__((visibility("default"))) Shield {
   struct Settings {
     std::string model;      // The path of a PRISM file.
     std::string constants;  // Such as "N=6,slip=0.1".
-    std::string reach;      // Empty for the default labels, as on the command line.
+    std::string reach;      // Empty for the default labels, as on the command line; "none" for no goal.
     std::string avoid;
     bool use_cache = true;
     uint64_t seed = 0;
@@ -29,11 +29,19 @@ class __attribute__((visibility("default"))) Shield {
 
   /// Builds and solves the model. Throws unless the start is proven winning.
   explicit Shield(const Settings& settings);
+
+  /// The most that a whole episode may fail with, as for --max-risk.
+  struct Risk {
+    double most = 0;
+    bool best = false;  // In place of `most`: the least that can be certified, plus 0.001.
+  };
+  /// Throws unless a policy within that risk is certified.
+  Shield(const Settings& settings, Risk risk);
   Shield(Shield&& other) noexcept;
   Shield& operator=(Shield&& other) noexcept;
   ~Shield();
 
-  /// The actions that are proven safe now.
+  /// The actions that are proven safe now, or within the risk that is left.
   std::vector<std::string> allowed();
   /// The allowed action that the planner prefers.
   std::string plan();
@@ -48,6 +56,11 @@ class __attribute__((visibility("default"))) Shield {
   bool done() const;
   /// Whether the goal may have been reached unseen. The guarantee ends there, so check before acting on.
   bool may_be_done() const;
+  /// The chance of failure that is still accepted, given that the run goes on.
+  double risk_left() const;
+  /// Under a risk: whether a run that has failed explains what was observed. Where nothing else does, the
+  /// support is empty.
+  bool may_have_failed() const;
   /// Whether the initial states look different, and `reset` has not been told which was seen. Until then
   /// `allowed` and `winning` answer for all of them at once, and `plan` throws.
   bool needs_observation() const;

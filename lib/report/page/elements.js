@@ -27,3 +27,7 @@ function row(cells, attributes = {}) {
 function number(value, digits = 5) {
   return Number.isFinite(value) ? String(Number(value.toPrecision(digits))) : "";
 }
+
+function percent(share) {
+  return number(100 * share, 3) + "%";
+}

@@ -2,9 +2,11 @@ const deciders = { search: "chosen by the search", controller: "chosen by the ce
 
 function actionTable(step) {
   const values = new Map(Object.entries(step.values || {}));
+  const risks = new Map(Object.entries(step.risks || {}));
   const line = (action, status) =>
-    row([action || "(unlabelled)", html("span", { class: status }, status), number(values.get(action), 6)], action === step.action ? { class: "chosen" } : {});
-  return table("actions", ["Action", "Shield", "Value"],
+    row([action || "(unlabelled)", html("span", { class: status }, status), ...(step.risks ? [percent(risks.get(action))] : []), number(values.get(action), 6)],
+      action === step.action ? { class: "chosen" } : {});
+  return table("actions", ["Action", "Shield", ...(step.risks ? ["Least risk"] : []), "Value"],
     [...step.allowed.map((action) => line(action, "allowed")), ...(step.blocked || []).map((action) => line(action, "blocked"))]);
 }
 
@@ -37,6 +39,7 @@ function replayView(report, map) {
     picture?.show(path, step?.belief || []);
     details.replaceChildren(
       html("h2", {}, step ? `${step.action || "(unlabelled)"}: ${deciders[step.decided_by] || "chosen"}, reward ${number(step.reward)}` : `End: ${episode.outcome}`),
+      step?.risks ? html("p", { id: "risk-left" }, `Risk left: ${percent(step.risk_left)}`) : "",
       step ? actionTable(step) : "",
       stateTable(variables, path[at], step, picture ? 6 : 25));
   }
@@ -60,12 +63,15 @@ function reportView({ report, grid }) {
   const { summary = {}, settings = {}, specification = {}, episodes } = report;
   const figure = (name, text, attributes = {}) => html("div", {}, html("b", attributes, text), html("span", { class: "soft" }, name));
   const parts = [
-    html("p", { class: "soft" }, `Reach ${specification.reach}, avoid ${specification.avoid}. Shield: ${settings.shield}.`, report.partial ? " This report is partial." : ""),
+    html("p", { class: "soft" }, `${specification.reach === "none" ? "No goal;" : `Reach ${specification.reach},`} avoid ${specification.avoid}. Shield: ${settings.shield}.`, report.partial ? " This report is partial." : ""),
     html("section", { class: "card figures" },
       figure("episodes", episodes.length),
-      figure("reached the goal", number(100 * summary.goal_rate, 3) + "%"),
-      figure("unsafe visits", number(summary.unsafe_visits), summary.unsafe_visits ? { class: "unsafe" } : {}),
+      specification.reach_states === 0 ? [] : figure("reached the goal", number(100 * summary.goal_rate, 3) + "%"),
+      report.guarantee?.risk > 0
+        ? figure(`failed, of ${percent(report.guarantee.risk)} accepted`, percent(summary.failure_rate), { id: "failed", class: summary.within_guarantee ? "" : "unsafe" })
+        : figure("unsafe visits", number(summary.unsafe_visits), summary.unsafe_visits ? { class: "unsafe" } : {}),
       figure("mean return", `${number(summary.mean_return)} \u00b1 ${number(summary.return_ci95, 2)}`),
+      settings.return_discount < 1 ? figure("mean discounted return", number(summary.mean_discounted_return)) : [],
       Number.isFinite(report.guarantee?.return) ? figure("promised return, at least", boundText(report.guarantee.return, -1), { id: "promise" }) : [],
       figure("mean steps", number(summary.mean_steps, 3)),
       figure("search per step", number(1000 * summary.seconds_per_step, 2) + " ms"))];

@@ -62,7 +62,7 @@ FactorLayout::FactorLayout(const Problem& problem, const Partition& partition)
   IdVector<FactorId, FactorId> last_client(scopes.size(), kNo<FactorId>);
   for (const FactorId factor : scopes.ids()) {
     const auto uses = [&](StateId state) {
-      if (problem.is_goal(state)) reaches_goal[factor] = true;
+      if (problem.is_goal(state) || problem.aim == Aim::Stay) reaches_goal[factor] = true;
       for (const FactorId holder : holders[state]) {
         if (holder == factor || std::exchange(last_client[holder], factor) == factor) continue;
         suppliers[factor].push_back(holder);

@@ -22,7 +22,7 @@ class ProgressSearch {
       if (policy_.plays[play] == 0) continue;
       budget.spend(2 * uint64_t{submodel_.plays[play].choices.size()});
       for (const LocalChoice choice : submodel_.plays[play].choices) {
-        if (submodel_.choices[choice].reaches_goal ||
+        if (submodel_.choices[choice].is_progress ||
             std::ranges::any_of(submodel_.successors[choice], hands_over))
           offer(choice);
       }

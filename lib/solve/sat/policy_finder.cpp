@@ -76,7 +76,7 @@ void PolicyFinder::encode_observation(LocalObservation id) {
         add({~covered, ~plays_[play]});
         continue;
       }
-      bool leaves = submodel_.choices[*choice].reaches_goal;
+      bool leaves = submodel_.choices[*choice].is_progress;
       for (const LocalState next : submodel_.successors[*choice++]) {
         leaves = leaves || next != state;
         if (next != state && is_encoded(next)) add({~covered, ~plays_[play], covers_[next]});
@@ -177,7 +177,7 @@ void PolicyFinder::forbid_loops(const Policy& policy, const std::vector<LocalSta
       const LocalState state = stuck[raw(vertex)];
       ways_out.push_back(observations_[submodel_.observation_of(state)].hands_over);
       for (const LocalChoice choice : choices_of_[state]) {
-        if (submodel_.choices[choice].reaches_goal ||
+        if (submodel_.choices[choice].is_progress ||
             std::ranges::any_of(submodel_.successors[choice], is_outside)) {
           ways_out.push_back(plays_[submodel_.choices[choice].play]);
         }

@@ -89,18 +89,18 @@ Submodel::Submodel(const Problem& problem, std::span<const StateId> scope) {
         const auto first = static_cast<uint32_t>(choices.size());
         plays.add({id, offer.action, {first, first}});
       }
-      bool reaches_goal = false;
+      bool is_progress = problem.aim == Aim::Stay;
       for (const StateId target : problem.pomdp.targets(offer.choice)) {
         // A safe choice leads to local states and goals only.
         const LocalState next = local[target];
         if (next == kNo<LocalState>) {
-          reaches_goal = true;
+          is_progress = true;
         } else {
           successors.append(next);
         }
       }
       successors.close_row();
-      choices.add({offer.state, to_id<PlayId>(plays.size() - 1), reaches_goal});
+      choices.add({offer.state, to_id<PlayId>(plays.size() - 1), is_progress});
       ++plays.back().choices.last;
     }
     observation.plays.last = static_cast<uint32_t>(plays.size());

@@ -35,7 +35,7 @@ struct Submodel {
   struct Choice {
     LocalState state;
     PlayId play;
-    bool reaches_goal;
+    bool is_progress;  // It may reach a goal, or the aim is only to stay safe.
   };
 
   /// `scope` may hold any states; the safe ones that are no goals become the inner states.

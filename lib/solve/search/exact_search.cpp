@@ -63,6 +63,9 @@ void ExactSearch::expand(Queued from, const PartialPlan& plan, Budget& budget) {
     budget.spend(2 + graph_.successors(move).size() / 2);
     const Verdict verdict = graph_.verdict(move, budget);
     if (verdict == Verdict::Losing) return;
+    if (problem_.aim == Aim::Stay)
+      return enqueue({{kNo<SupportId>, 0}, from.visit, move, true},
+                     within_plan ? kEndsWithinPlan : kBeyondPlan + novelty_of(move, plan, budget));
     const bool opens_supports = verdict == Verdict::Unknown;
     for (const StateId target : pomdp.targets(pomdp.find_choice(state, graph_.action(move)))) {
       budget.spend(6);
@@ -88,6 +91,15 @@ void ExactSearch::expand(Queued from, const PartialPlan& plan, Budget& budget) {
   for (const MoveId move : graph_.moves(pair.support, budget)) {
     if (std::ranges::find(planned, move) == planned.end()) try_move(move, false);
   }
+}
+
+uint64_t ExactSearch::novelty_of(MoveId move, const PartialPlan& plan, Budget& budget) {
+  uint64_t states = 0;
+  for (const SupportId next : graph_.successors(move)) {
+    if (plan.moves_at(next).empty() && graph_.verdict(next, budget) != Verdict::Winning)
+      states += graph_.states(next).size();
+  }
+  return states;
 }
 
 void ExactSearch::enqueue(const Visit& visit, uint64_t priority) {

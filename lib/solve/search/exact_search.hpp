@@ -12,6 +12,9 @@ namespace pomshield {
 /// A best-first search over (support, state) pairs finds one, which opens the other supports that its moves
 /// may lead to. A search that runs dry is a proof that every support it met is losing, since a winning
 /// policy would have given its pair such a path.
+///
+/// To stay safe for ever, any move that is not known to lose is such a path, so the plan may close a loop on
+/// any of its supports.
 class ExactSearch {
  public:
   ExactSearch(const Problem& problem, VerdictGraph& graph) : problem_(problem), graph_(graph) {}
@@ -37,6 +40,8 @@ class ExactSearch {
 
   Outcome find_path(Pair start, PartialPlan& plan, Budget& budget);
   void expand(Queued from, const PartialPlan& plan, Budget& budget);
+  /// The states of the supports that the move would add to the plan.
+  uint64_t novelty_of(MoveId move, const PartialPlan& plan, Budget& budget);
   void enqueue(const Visit& visit, uint64_t priority);
   bool mark_seen(Pair pair);
   void add_path_to(VisitId end, PartialPlan& plan) const;

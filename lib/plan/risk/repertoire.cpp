@@ -1,0 +1,182 @@
+#include "lib/plan/risk/repertoire.hpp"
+
+#include "lib/policy/lower/valuation.hpp"
+
+namespace pomshield {
+
+namespace {
+
+/// Each is a search with a quarter of the budget. The prices close in on the right one within a few.
+constexpr size_t kMostPrices = 6;
+
+[[noreturn]] void refuse_risk(double asked, Interval chance, const Solution& solution) {
+  const std::string least = format_bound(1 - chance.lower, 1);
+  if (chance.upper < 1 - asked || (asked == 0 && solution.initial == Verdict::Losing)) {
+    fail(ErrorKind::Losing,
+         "a risk of {} is out of reach: every policy fails with a probability of {}. The least risk that is "
+         "known is {}; "
+         "--max-risk best accepts it",
+         asked, chance.upper < 1 ? format_bound(1 - chance.upper, -1) + " or more" : "more than 0", least);
+  }
+  fail(ErrorKind::Undecided,
+       "whether a risk of {} is within reach is unknown. The least risk that is known is {}; --max-risk best "
+       "accepts it, "
+       "and --policy-time may lower it",
+       asked, least);
+}
+
+}  // namespace
+
+Repertoire::Repertoire(const Instance& instance, const Solution& solution, const Objective& objective,
+                       MaxRisk asked, const PlanOptions& options, Monitor& monitor)
+    : instance_(instance), objective_(objective), monitor_(monitor), chance_(Quantity::chance(instance)) {
+  FoundPolicy safest = find_safest(solution, asked, options.policy);
+  monitor.poll();
+  // Only the shield can vouch for certainty.
+  const double at_least =
+      solution.initial == Verdict::Winning ? 1 : std::min(safest.lower, std::nextafter(1.0, 0));
+  const Interval chance = chance_.shown(at_least, safest.upper);
+  risk_ = asked.is_best ? std::min(1.0, 1 - chance.lower + options.policy.precision) : asked.most;
+  // 0.6 and 1 - 0.4 may differ in their last bit, which is no reason to refuse.
+  constexpr double kLastBits = 1e-15;
+  if (!safest.policy || risk_ == 0 || at_least + kLastBits < 1 - risk_) refuse_risk(risk_, chance, solution);
+  if (!arena_) arena_ = std::make_unique<Arena>(instance.problem, chance_.payoff, monitor);
+  make_running_task();
+  rewards_ = priced(0).payoff;
+  controllers_.reserve(kMostPrices + 2);  // So that pointers to them last.
+  add(std::move(safest.policy->controller), std::nullopt);
+  if (options.leaf == Leaf::Auto && (instance.problem.aim == Aim::Reach || objective.discount() < 1))
+    add_priced_policies(solution, options.policy);
+  monitor.poll();
+}
+
+FoundPolicy Repertoire::find_safest(const Solution& solution, MaxRisk asked, PolicyOptions options) {
+  std::optional<Policy> given =
+      options.file ? policy_from(*options.file, instance_, chance_, Quantity::expected_return(objective_))
+                   : std::nullopt;
+  if (solution.initial == Verdict::Winning) return {{sure_policy(instance_, solution), 1, 1}};
+  if (given) {
+    const double value = value_at_start(instance_.problem, chance_.payoff, *given);
+    return {{std::move(given), value, 1}};
+  }
+  if (asked.most > 0) options.precision = std::min(options.precision, asked.most / 4);
+  const PolicyFinder finder(instance_, solution, chance_, options, monitor_);
+  FoundPolicy found = finder.find(Purpose::Act, std::nullopt, arena_);
+  const bool is_undecided =
+      !asked.is_best && asked.most > 0 && found.lower < 1 - asked.most && found.upper >= 1 - asked.most;
+  if (!is_undecided || options.work || options.seconds) return found;
+  // That search gives up early, and stops at the precision. Before a refusal, one goes on until it knows.
+  options.precision = 0;
+  FoundPolicy longer =
+      finder.find(Purpose::Answer, Threshold{prism::Binary::GreaterEqual, 1 - asked.most}, arena_);
+  longer.upper = found.upper = std::min(found.upper, longer.upper);
+  return std::move(longer.lower > found.lower ? longer : found);
+}
+
+void Repertoire::make_running_task() {
+  const Specification& asked = instance_.specification;
+  Specification running{asked.reach, "false",
+                        {},          Hasher().add(asked.fingerprint).add("until it fails").finish(),
+                        {},          asked.aim};
+  for (const StateId state : instance_.problem.pomdp.states())
+    running.roles.push_back(arena_->stakes().is_live(state) ? Role::Ordinary : Role::Goal);
+  running_ = std::make_unique<Instance>(instance_.model, std::move(running), monitor_);
+}
+
+Quantity Repertoire::priced(double price) const {
+  const Problem& problem = instance_.problem;
+  Quantity quantity = Quantity::expected_return(objective_);
+  // The payoff takes the goal's reward for granted, so a failure gives it back.
+  const double forgone = problem.aim == Aim::Reach ? objective_.goal_reward() : 0;
+  const auto on_failure = [&](StateId target) {
+    return has_failed(target) ? objective_.of_entering(target) - forgone - price : 0;
+  };
+  for (const StateId state : problem.pomdp.states()) {
+    for (const ChoiceId choice : problem.pomdp.choices(state)) {
+      double& reward = quantity.payoff.rewards[choice];
+      reward = running_->problem.is_goal(state) ? 0 : reward + problem.pomdp.expectation(choice, on_failure);
+    }
+  }
+  return quantity;
+}
+
+const RatedController* Repertoire::add(ValuedController controller, std::optional<double> price) {
+  Budget budget(kUnlimitedWork, {}, monitor_);
+  const auto rate = [&](const Task& task, const Payoff& payoff, Policy& policy) {
+    return assign_values(task, payoff, policy.controller.nodes, ClosedLoops::NeverEnd, budget) &&
+           !find_flaw(task, payoff, policy);
+  };
+  const Payoff& rewards = rewards_;
+  Policy returns{controller};
+  Policy chances{std::move(controller)};
+  if (price && !rate(instance_.problem, chance_.payoff, chances)) return nullptr;
+  RatedController& rated = controllers_.emplace_back();
+  rated.chance_at_start = value_at_start(instance_.problem, chance_.payoff, chances);
+  rated.chances = std::move(chances.controller);
+  if ((rewards.must_end() || rewards.discount < 1) && rate(running_->problem, rewards, returns)) {
+    rated.return_at_start = value_at_start(running_->problem, rewards, returns);
+    rated.returns = std::move(returns.controller.nodes);
+    keeps_returns_ =
+        keeps_returns_ && std::ranges::all_of(rated.chances.nodes, [](const ControllerNode& node) {
+          return node.moves.size() == 1 || std::ranges::min(node.values) == 1;
+        });
+  }
+  if (!price || rated.returns.empty()) {
+    rated.index = NodeIndex(*arena_, rated.chances.nodes, 0, 1);
+    return &rated;
+  }
+  std::vector<ControllerNode> ranked = rated.returns;
+  for (size_t node = 0; node < ranked.size(); ++node) {
+    for (size_t i = 0; i < ranked[node].values.size(); ++i)
+      ranked[node].values[i] -= *price * (1 - rated.chances.nodes[node].values[i]);
+  }
+  rated.index = NodeIndex(*arena_, ranked, -HUGE_VAL, std::max(objective_.typical_step(), 1e-6));
+  return &rated;
+}
+
+void Repertoire::add_priced_policies(const Solution& solution, PolicyOptions options) {
+  // Failing ends a run too, so this is an easy task, and a small budget is enough.
+  const Solution ending = solve(
+      *running_, {.sat_work = 10'000'000, .search_work = 100'000'000, .cache_folder = options.cache_folder},
+      monitor_);
+  if (const auto work = options.work_for(instance_.problem.pomdp)) options.work = *work / 4;
+  if (options.seconds) *options.seconds /= 4;
+  options.file.reset();
+  const auto add_best = [&](const Instance& instance, const Solution& proofs, const Quantity& quantity,
+                            double price) {
+    std::unique_ptr<Arena> arena;
+    std::optional<Policy> policy = PolicyFinder(instance, proofs, quantity, options, monitor_)
+                                       .find(Purpose::Act, std::nullopt, arena)
+                                       .policy;
+    const RatedController* rated =
+        policy && !monitor_.stopping() ? add(std::move(policy->controller), price) : nullptr;
+    return rated == nullptr || rated->returns.empty() ? nullptr : rated;
+  };
+  const RatedController* within =
+      solution.initial == Verdict::Winning
+          ? add_best(instance_, solution, Quantity::expected_return(objective_), 0)
+          : nullptr;
+  const RatedController* beyond = nullptr;
+  double price = 0;
+  for (size_t tries = 0; tries < kMostPrices && ending.initial == Verdict::Winning; ++tries) {
+    const RatedController* found = add_best(*running_, ending, priced(price), price);
+    if (found == nullptr) return;
+    const auto worth = [&](const RatedController* one) {
+      return one->return_at_start - price * (1 - one->chance_at_start);
+    };
+    if (within != nullptr && beyond != nullptr &&
+        worth(found) <= worth(within) + options.precision * std::abs(worth(within)))
+      return;
+    (found->chance_at_start >= 1 - risk_ ? within : beyond) = found;
+    if (beyond == nullptr) return;
+    // Where the two are worth the same, anything between them is best. Until there are two, it rises steeply.
+    const double size = std::abs(beyond->return_at_start) + std::max(objective_.typical_step(), 1e-3);
+    price = within != nullptr ? (beyond->return_at_start - within->return_at_start) /
+                                    (within->chance_at_start - beyond->chance_at_start)
+                              : std::max(16 * price, size / (1 - risk_ - beyond->chance_at_start));
+    constexpr double kHighestPrice = 1e12;
+    if (!(price > 0 && price < kHighestPrice * size)) return;
+  }
+}
+
+}  // namespace pomshield

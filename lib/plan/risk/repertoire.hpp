@@ -1,0 +1,63 @@
+#pragma once
+
+#include "lib/plan/belief.hpp"
+#include "lib/plan/guide.hpp"
+#include "lib/plan/options.hpp"
+
+namespace pomshield {
+
+/// A checked controller with two values for each pair.
+struct RatedController {
+  ValuedController chances;
+  /// The same nodes with their expected returns. Empty where some run is left without a plan.
+  std::vector<ControllerNode> returns;
+  NodeIndex index;
+  double chance_at_start = 0;
+  double return_at_start = -HUGE_VAL;
+};
+
+/// The policies that agents under a risk choose among: the safest that was found, and the best for the
+/// rewards at several prices of failure. Safe to share between threads.
+class Repertoire {
+ public:
+  /// Throws if the risk is out of reach, or if that is undecided.
+  Repertoire(const Instance& instance, const Solution& solution, const Objective& objective, MaxRisk asked,
+             const PlanOptions& options, Monitor& monitor);
+
+  double risk() const { return risk_; }
+  /// The task as it is lived: a run also ends, as if in a goal, once it has failed.
+  const Instance& running() const { return *running_; }
+  bool has_failed(StateId state) const {
+    return running_->problem.is_goal(state) && !instance_.problem.is_goal(state);
+  }
+  const Instance& instance() const { return instance_; }
+  const Objective& objective() const { return objective_; }
+  /// Of a step, in the terms of the controllers' returns.
+  double reward(ChoiceId choice) const { return rewards_.rewards[choice]; }
+  const Arena& arena() const { return *arena_; }
+  std::span<const RatedController> controllers() const { return controllers_; }
+  /// False if an agent may have to leave out one of a node's actions, which voids its return.
+  bool keeps_returns() const { return keeps_returns_; }
+
+ private:
+  FoundPolicy find_safest(const Solution& solution, MaxRisk asked, PolicyOptions options);
+  void make_running_task();
+  /// The rewards of the running task, where a failure costs `price` on top.
+  Quantity priced(double price) const;
+  /// Without a price, its values are checked chances already. Null unless it passes the checker.
+  const RatedController* add(ValuedController controller, std::optional<double> price);
+  void add_priced_policies(const Solution& solution, PolicyOptions options);
+
+  const Instance& instance_;
+  const Objective& objective_;
+  Monitor& monitor_;
+  Quantity chance_;
+  std::unique_ptr<Arena> arena_;
+  std::unique_ptr<Instance> running_;
+  Payoff rewards_;
+  double risk_ = 0;
+  std::vector<RatedController> controllers_;
+  bool keeps_returns_ = true;
+};
+
+}  // namespace pomshield
