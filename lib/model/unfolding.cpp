@@ -55,11 +55,16 @@ class Unfolder {
     return copy = result_.plain_observations.add(original);
   }
 
+  /// Waiting there until the bound would only add copies.
+  bool is_dead_end(StateId original) const {
+    return aim_ == Aim::Reach && std::ranges::binary_search(from_.deadlocks, original);
+  }
+
   Role expand(StateId state) {
     const StateId original = originals_[state];
     const uint32_t steps = result_.steps_made[state];
     const Pomdp& pomdp = from_.pomdp;
-    const bool goes_on = roles_[original] == Role::Ordinary && steps < bound_;
+    const bool goes_on = roles_[original] == Role::Ordinary && steps < bound_ && !is_dead_end(original);
     for (const ChoiceId choice : goes_on ? pomdp.choices(original) : IdRange<ChoiceId>()) {
       const double* probability = pomdp.probabilities(choice).data();
       for (const StateId target : pomdp.targets(choice))

@@ -4,7 +4,7 @@ import json
 import tempfile
 from typing import Any
 
-from measure import CORPUS, against, authors_model, figure, grid_world, pomshield, shipped, table
+from measure import CORPUS, ROOT, against, authors_model, figure, grid_world, pomshield, shipped, table
 
 Document = dict[str, Any]
 
@@ -91,3 +91,28 @@ def reward_questions() -> str:
     policy of a plain point-based solver after 1 s, or 5 s above 1,000 states. Seconds include solving and certifying.
     """
     return questions("R", 5)
+
+
+def chance_questions() -> str:
+    """Chances
+
+    The same for each `P` property, with `--policy-time 10`.
+    """
+    return questions("P", 10)
+
+
+def risks() -> str:
+    """Runs under a risk
+
+    `run --goal-reward 0 --avoid-cost 0 --episodes 20000`; the gates, in `tests/cases`, also with `--cost time`. The
+    failure rate has a standard error of about 0.001.
+    """
+    rows = []
+    for name, words, risk in [("gates", [ROOT / "tests/cases/gates.prism", "--cost", "time"], 0.05),
+                              ("crossing `ROAD=11`", [ROOT / "models/crossing.prism", "-c", "ROAD=11"], 0.02),
+                              ("warehouse `N=10,HEARING=2`", [ROOT / "models/warehouse.prism", "-c", "N=10,HEARING=2"], 0.03)]:
+        report = pomshield("run", *words, "--goal-reward", 0, "--avoid-cost", 0, "--max-risk", risk, "--episodes", 20000)
+        summary = report["summary"]
+        rows.append([name, str(risk), against(summary["failure_rate"], risk + 0.003), figure(summary["mean_return"]),
+                     figure(first_step_seconds(report)), against(1000 * summary["seconds_per_step"], 10)])
+    return table(["Model", "Accepted", "Failed", "Return", "First step (s)", "ms a step"], rows)

@@ -188,8 +188,6 @@ class PublicQuestions(CheckTest):
             words = [CORPUS / entry["file"], CORPUS / entry["properties"], "-c", entry["constants"], "--policy-budget", "5e6", "--sat-budget", "1e6"]
             for known, result in zip(entry["results"], self.pomshield("check", *words, code=(0, 3))["results"], strict=True):
                 with self.subTest(entry["file"], property=known["property"]):
-                    if "Pmin" in known["property"]:
-                        continue
                     self.assertEqual("error" in result, "unsupported" in known)
                     low, high = known.get("published", (-float("inf"), float("inf")))
                     if "reached" in known:  # In single precision.

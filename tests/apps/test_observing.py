@@ -76,7 +76,7 @@ with Shield(sys.argv[1], "--step-time", "1", "--leaf", "rollout") as shield:
         print(shield.step("long", {"s": 2})["allowed"])
         print(sorted(shield.allowed()))
 """, FAULTS / "cliff.prism")
-        self.assertEqual(lines, ["['on']", "['allowed', 'done', 'may_be_done', 'ok', 'support_size', 'verdict']"])
+        self.assertEqual(lines, ["['on']", "['allowed', 'done', 'may_be_done', 'ok', 'risk_left', 'support_size', 'verdict']"])
 
     def test_it_sends_infinity_and_survives_a_line_that_is_not_read(self):
         lines = self.python("""

@@ -31,6 +31,11 @@ class View(CommandTest):
                            "--dump-dom", self.write("probe.html", page.replace("</body>", probe + "</body>")).as_uri()).stdout
         return json.loads(html.unescape(re.search(r'data-result="([^"]*)"', dom).group(1)))
 
+    def test_the_replay_shows_the_risk(self):
+        self.pomshield("run", TRAPS.parent / "cases" / "gates.prism", "--max-risk", 0.05, "--trace", "-o", "r.json")
+        shown = self.evaluate("r.json", 'return [texts("#risk-left"), texts("#actions td:nth-child(3)").sort()];')
+        self.assertEqual(shown, [["Risk left: 5%"], ["0%", "1%"]])
+
     def test_the_replay_follows_the_keys_and_the_slider(self):
         episode = self.pomshield("run", ROOMS, "--trace", "-o", "r.json")["episodes"][0]
         shown = self.evaluate("r.json", """

@@ -50,8 +50,7 @@ TEST(Answers, CloseOnTheOptimumOfModelsWithoutLoops) {
     const PaidPomdp paid(without_loops(tiny), -3, 3);
     for (const Worth worth : {Worth::Total, Worth::Reaching}) {
       const Asked asked(paid.text(), property_for(worth));
-      if (std::string miss = misses(asked.answer, optimum_without_loops(paid, worth)); !miss.empty())
-        return miss;
+      if (std::string miss = misses(asked.answer, optimum_of_tree(paid, worth)); !miss.empty()) return miss;
     }
     return "";
   });
@@ -88,6 +87,69 @@ TEST(Answers, NoPolicyBeatsTheUpperBoundWhateverTheLoops) {
     return "";
   });
   EXPECT_GT(unbounded, 0);
+}
+
+TEST(Answers, StepBoundsAreExact) {
+  check_on_random_models(300, [](const TinyPomdp& tiny) -> std::string {
+    const size_t steps = tiny.size() % 5;
+    const PaidPomdp paid(tiny, 0, 0);
+    const PaidPomdp endless(without_goal(tiny), 0, 0);
+    const double stays = optimum_of_tree(endless, Worth::Staying, steps);
+    const auto miss = [](const PaidPomdp& model, const std::string& property, double exact) {
+      return misses(Asked(model.text(), property).answer, exact);
+    };
+    return miss(paid, fmt::format(R"(Pmax=? [ !"avoid" U<={} "goal" ])", steps),
+                optimum_of_tree(paid, Worth::Reaching, steps)) +
+           miss(endless, fmt::format(R"(Pmax=? [ G<={} !"avoid" ])", steps), stays) +
+           miss(endless, fmt::format(R"(Pmin=? [ F<{} "avoid" ])", steps + 1), 1 - stays);
+  });
+}
+
+TEST(Answers, StayingSafeLiesBetweenAFewStepsAndTheShield) {
+  size_t in_between = 0;
+  check_on_random_models(300, [&](const TinyPomdp& tiny) -> std::string {
+    const PaidPomdp paid(without_goal(tiny), 0, 0);
+    const Interval bounds = Asked(paid.text(), R"(Pmax=? [ G !"avoid" ])").answer.bounds;
+    if (bounds.lower > optimum_of_tree(paid, Worth::Staying, 4) + kOracleRounding)
+      return "it lasts for ever more often than four steps";
+    if ((bounds.lower == 1) != BruteForce(paid.pomdp, Aim::Stay).wins(tiny.initial))
+      return "certainty is misjudged";
+    // Reaching a state from which any action is safe for ever is one way to last.
+    PaidPomdp sheltered = paid;
+    for (size_t state = 0; state < tiny.size(); ++state) {
+      TinyPomdp from_here = paid.pomdp;
+      from_here.initial = Mask{1} << state;
+      bool is_shelter = (from_here.reachable() & tiny.avoid) == 0;
+      for (size_t other = 0; other < tiny.size(); ++other)
+        is_shelter =
+            is_shelter && ((from_here.reachable() >> other & 1) == 0 || tiny.successors[other][0] != 0);
+      sheltered.pomdp.goal |= is_shelter ? from_here.initial : 0;
+    }
+    in_between += bounds.lower > 0 && bounds.upper < 1 ? 1 : 0;
+    const bool all_offer_all = std::ranges::all_of(
+        tiny.successors, [](const auto& actions) { return std::ranges::min(actions) != 0; });
+    return all_offer_all && bounds.upper < optimum_of_tree(sheltered, Worth::Reaching, 4) - kOracleRounding
+               ? "a policy beats the bound"
+               : "";
+  });
+  EXPECT_GT(in_between, 0);
+}
+
+TEST(Answers, DiscountedTotalsAreWithinTheTailOfAFewSteps) {
+  check_on_random_models(150, [](TinyPomdp tiny) -> std::string {
+    constexpr size_t kSteps = 4;
+    tiny.avoid = 0;
+    for (std::vector<Mask>& actions : tiny.successors) std::ranges::replace(actions, 0, 1);
+    tiny.goal = 0;
+    const PaidPomdp paid(tiny, -3, 3);
+    const double head = optimum_of_tree(paid, Worth::Discounted, kSteps);
+    const double tail = 3 * std::pow(kDiscount, kSteps) / (1 - kDiscount) + kOracleRounding;
+    const Interval bounds =
+        Asked(paid.text(), fmt::format("Rmax=? [ Cdiscount={} ]", kDiscount)).answer.bounds;
+    return bounds.lower >= head - tail - 1e-4 && bounds.upper <= head + tail + 1e-4
+               ? ""
+               : fmt::format("{} to {} is far from {}", bounds.lower, bounds.upper, head);
+  });
 }
 
 TEST(ValueChecker, RefusesAnyValueThatIsRaised) {

@@ -14,11 +14,13 @@ struct Tally {
 };
 
 /// Compares the start and every support with brute force, and has each answer explained.
-Property agrees_with_brute_force(const SolveOptions& options, Tally& tally) {
-  return [options, &tally](const TinyPomdp& tiny) -> std::string {
+Property agrees_with_brute_force(const SolveOptions& options, Aim aim, Tally& tally) {
+  return [options, aim, &tally](const TinyPomdp& written) -> std::string {
+    const TinyPomdp tiny = aim == Aim::Reach ? written : without_goal(written);
     const bool exact = options.engine != Engine::Sat;
-    Case tried(tiny.text());
-    const BruteForce truth(tiny);
+    Case tried(tiny.text(), "",
+               aim == Aim::Reach ? SpecificationRequest() : SpecificationRequest{.reach = "none"});
+    const BruteForce truth(tiny, aim);
     const auto is_wrong = [&](std::string_view verdict, bool wins) {
       return verdict == "unknown" ? exact : (verdict == "winning") != wins;
     };
@@ -44,9 +46,9 @@ Property agrees_with_brute_force(const SolveOptions& options, Tally& tally) {
   };
 }
 
-Tally check_engine(const SolveOptions& options) {
+Tally check_engine(const SolveOptions& options, Aim aim = Aim::Reach) {
   Tally tally;
-  check_on_random_models(3000, agrees_with_brute_force(options, tally));
+  check_on_random_models(aim == Aim::Reach ? 3000 : 1000, agrees_with_brute_force(options, aim, tally));
   // The models have to be of both kinds for the test to mean anything.
   EXPECT_GT(10 * tally.winning, tally.losing);
   EXPECT_GT(10 * tally.losing, tally.winning);
@@ -62,6 +64,16 @@ TEST(Engines, FactoredSatIsSoundOnAnyPartition) {
   check_engine({.shield = ShieldKind::Factored, .engine = Engine::Sat, .factor_by = {"part"}, .threads = 2});
 }
 TEST(Engines, FactoredAutoIsExact) { check_engine({.shield = ShieldKind::Factored, .factor_by = {"part"}}); }
+
+TEST(Engines, WithoutAGoalSatIsSound) {
+  check_engine({.engine = Engine::Sat}, Aim::Stay);
+  check_engine({.shield = ShieldKind::Factored, .engine = Engine::Sat, .factor_by = {"part"}}, Aim::Stay);
+}
+TEST(Engines, WithoutAGoalTheOthersAreExact) {
+  check_engine({.engine = Engine::Search}, Aim::Stay);
+  check_engine({}, Aim::Stay);
+  check_engine({.shield = ShieldKind::Factored, .factor_by = {"part"}}, Aim::Stay);
+}
 
 TEST(Engines, AStarvedSearchSaysUnknownAndNeverAnythingWrong) {
   size_t unknown = 0;

@@ -13,28 +13,31 @@ namespace {
 using Weights = std::vector<double>;
 
 bool has_state(Mask states, size_t state) { return (states >> state & 1) != 0; }
-double on_failure(Worth worth) { return worth == Worth::Total ? -HUGE_VAL : 0; }
-double on_success(Worth worth) { return worth == Worth::Total ? 0 : 1; }
+bool counts_rewards(Worth worth) { return worth == Worth::Total || worth == Worth::Discounted; }
+double on_failure(Worth worth) { return counts_rewards(worth) ? -HUGE_VAL : 0; }
+double on_success(Worth worth) { return counts_rewards(worth) ? 0 : 1; }
 
-double optimum_on_arrival(const PaidPomdp& model, Worth worth, const Weights& arrival);
+double optimum_on_arrival(const PaidPomdp& model, Worth worth, const Weights& arrival, size_t steps);
 
-double optimum_of_action(const PaidPomdp& model, Worth worth, const Weights& weights, size_t action) {
+double optimum_of_action(const PaidPomdp& model, Worth worth, const Weights& weights, size_t action,
+                         size_t steps) {
   double value = 0;
   Weights next(weights.size());
   for (size_t state = 0; state < weights.size(); ++state) {
     const Mask targets = model.pomdp.successors[state][action];
     if (weights[state] == 0) continue;
     value += weights[state] * (targets == 0            ? on_failure(worth)
-                               : worth == Worth::Total ? model.rewards[state][action]
+                               : counts_rewards(worth) ? model.rewards[state][action]
                                                        : 0);
     for (size_t target = 0; target < weights.size(); ++target) {
       if (has_state(targets, target)) next[target] += weights[state] / std::popcount(targets);
     }
   }
-  return value + optimum_on_arrival(model, worth, next);
+  return value +
+         (worth == Worth::Discounted ? kDiscount : 1) * optimum_on_arrival(model, worth, next, steps - 1);
 }
 
-double optimum_on_arrival(const PaidPomdp& model, Worth worth, const Weights& arrival) {
+double optimum_on_arrival(const PaidPomdp& model, Worth worth, const Weights& arrival, size_t steps) {
   const TinyPomdp& pomdp = model.pomdp;
   double value = 0;
   std::map<uint32_t, Weights> by_observation;
@@ -42,6 +45,8 @@ double optimum_on_arrival(const PaidPomdp& model, Worth worth, const Weights& ar
     if (arrival[state] == 0) continue;
     if (has_state(pomdp.goal | pomdp.avoid, state)) {
       value += arrival[state] * (has_state(pomdp.goal, state) ? on_success(worth) : on_failure(worth));
+    } else if (steps == 0) {
+      value += worth == Worth::Staying ? arrival[state] : 0;
     } else {
       by_observation.try_emplace(pomdp.observations[state], arrival.size()).first->second[state] =
           arrival[state];
@@ -50,7 +55,7 @@ double optimum_on_arrival(const PaidPomdp& model, Worth worth, const Weights& ar
   for (const auto& [observation, weights] : by_observation) {
     double best = -HUGE_VAL;
     for (size_t action = 0; action < pomdp.successors[0].size(); ++action)
-      best = std::max(best, optimum_of_action(model, worth, weights, action));
+      best = std::max(best, optimum_of_action(model, worth, weights, action, steps));
     value += best;
   }
   return value;
@@ -147,11 +152,11 @@ TinyPomdp without_loops(TinyPomdp pomdp) {
   return pomdp;
 }
 
-double optimum_without_loops(const PaidPomdp& model, Worth worth) {
+double optimum_of_tree(const PaidPomdp& model, Worth worth, size_t steps) {
   Weights start(model.pomdp.size());
   for (size_t state = 0; state < start.size(); ++state)
     start[state] = has_state(model.pomdp.initial, state) ? 1.0 / std::popcount(model.pomdp.initial) : 0;
-  return optimum_on_arrival(model, worth, start);
+  return optimum_on_arrival(model, worth, start, steps);
 }
 
 double best_memoryless(const PaidPomdp& model, Worth worth) {

@@ -17,16 +17,20 @@ struct PaidPomdp {
   std::vector<std::vector<double>> rewards;  // By state and action.
 };
 
+inline constexpr double kDiscount = 0.25;
+
 enum class Worth : uint8_t {
-  Total,     // Minus infinity unless the goal is sure.
-  Reaching,  // An action that the state does not offer fails.
+  Total,       // Minus infinity unless the goal is sure.
+  Reaching,    // An action that the state does not offer fails.
+  Staying,     // The same, and lasting is enough.
+  Discounted,  // By kDiscount. Minus infinity unless it is safe.
 };
 
 /// Keeps only the steps to later states, so that every run ends.
 TinyPomdp without_loops(TinyPomdp pomdp);
 
-/// The optimum of a model without loops, over the whole tree of histories.
-double optimum_without_loops(const PaidPomdp& model, Worth worth);
+/// The optimum over the whole tree of histories. Unless the steps are few, the model must have no loops.
+double optimum_of_tree(const PaidPomdp& model, Worth worth, size_t steps = SIZE_MAX);
 
 /// The best of all policies that take one action for each observation, each solved by Gaussian elimination.
 double best_memoryless(const PaidPomdp& model, Worth worth);

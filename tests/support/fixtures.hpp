@@ -31,10 +31,11 @@ Error error_from(const Action& action) {
   return {ErrorKind::System, ""};
 }
 
-/// A model with the default specification.
+/// A model with a specification.
 struct Case {
-  explicit Case(const std::string& text, const std::string& constants = "")
-      : model(model_of(text, constants)), instance(model, specify(model, {}, monitor), monitor) {}
+  explicit Case(const std::string& text, const std::string& constants = "",
+                const SpecificationRequest& request = {})
+      : model(model_of(text, constants)), instance(model, specify(model, request, monitor), monitor) {}
 
   Solution solved(const SolveOptions& options = {}) { return solve(instance, options, monitor); }
   const Problem& problem() const { return instance.problem; }

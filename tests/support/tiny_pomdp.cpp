@@ -126,10 +126,29 @@ std::vector<Mask> TinyPomdp::supports() const {
   return all;
 }
 
-BruteForce::BruteForce(const TinyPomdp& pomdp) : pomdp_(pomdp), winning_(only(pomdp.size())) {
-  for (const Mask support : pomdp.supports()) winning_[support] = (support & pomdp.avoid) == 0;
-  while (drop_stuck_supports()) {
+TinyPomdp without_goal(TinyPomdp pomdp) {
+  pomdp.goal = 0;
+  for (size_t state = 0; state < pomdp.size(); ++state) {
+    std::vector<Mask>& actions = pomdp.successors[state];
+    actions.push_back(std::ranges::max(actions) == 0 ? only(state) : 0);
   }
+  return pomdp;
+}
+
+BruteForce::BruteForce(const TinyPomdp& pomdp, Aim aim) : pomdp_(pomdp), winning_(only(pomdp.size())) {
+  for (const Mask support : pomdp.supports()) winning_[support] = (support & pomdp.avoid) == 0;
+  while (aim == Aim::Reach ? drop_stuck_supports() : drop_cornered_supports()) {
+  }
+}
+
+bool BruteForce::drop_cornered_supports() {
+  bool dropped = false;
+  for (const Mask support : pomdp_.supports()) {
+    if (!winning_[support] || !allowed(support).empty()) continue;
+    winning_[support] = false;
+    dropped = true;
+  }
+  return dropped;
 }
 
 Mask BruteForce::lookalikes(Mask states, size_t state) const {

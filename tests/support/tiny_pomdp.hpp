@@ -32,10 +32,13 @@ struct TinyPomdp {
   Mask avoid = 0;
 };
 
+/// As it behaves without a goal, where a state with no command waits for ever. That wait is the last action.
+TinyPomdp without_goal(TinyPomdp pomdp);
+
 /// The greatest fixpoint over all supports.
 class BruteForce {
  public:
-  explicit BruteForce(const TinyPomdp& pomdp);
+  explicit BruteForce(const TinyPomdp& pomdp, Aim aim = Aim::Reach);
 
   /// For any set of states: each support in it must win.
   bool wins(Mask states) const;
@@ -46,6 +49,7 @@ class BruteForce {
   Mask after(Mask support, size_t action) const;
   bool allows(Mask support, size_t action) const;
   bool drop_stuck_supports();
+  bool drop_cornered_supports();
 
   const TinyPomdp& pomdp_;
   std::vector<bool> winning_;

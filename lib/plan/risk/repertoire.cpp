@@ -25,6 +25,29 @@ constexpr size_t kMostPrices = 6;
        asked, least);
 }
 
+/// An agent leaves out those actions of such a node that fall short of its chance, which voids the node's
+/// return.
+bool may_be_cut_short(const ControllerNode& node) {
+  const auto [least, most] = std::ranges::minmax(node.values);
+  return node.moves.size() > 1 && least < 1 && most > 0;
+}
+
+/// The same controller, where such nodes claim no chance. Nothing if that does not pass the checker.
+std::optional<Policy> without_doubtful_claims(const Task& task, const Payoff& payoff, Policy policy,
+                                              Budget& budget) {
+  std::vector<ControllerNode>& nodes = policy.controller.nodes;
+  std::vector<ControllerNode> cut = nodes;
+  for (ControllerNode& node : cut) {
+    for (ControllerMove& move : node.moves)
+      std::erase_if(move.edges,
+                    [&](const ControllerEdge& edge) { return may_be_cut_short(nodes[raw(edge.next)]); });
+  }
+  if (!assign_values(task, payoff, cut, ClosedLoops::NeverEnd, budget)) return std::nullopt;
+  for (size_t i = 0; i < nodes.size(); ++i)
+    nodes[i].values = may_be_cut_short(nodes[i]) ? std::vector<double>(cut[i].values.size()) : cut[i].values;
+  return find_flaw(task, payoff, policy) ? std::nullopt : std::optional(std::move(policy));
+}
+
 }  // namespace
 
 Repertoire::Repertoire(const Instance& instance, const Solution& solution, const Objective& objective,
@@ -110,16 +133,19 @@ const RatedController* Repertoire::add(ValuedController controller, std::optiona
   Policy returns{controller};
   Policy chances{std::move(controller)};
   if (price && !rate(instance_.problem, chance_.payoff, chances)) return nullptr;
+  if (std::ranges::any_of(chances.controller.nodes, may_be_cut_short)) {
+    std::optional<Policy> modest =
+        without_doubtful_claims(instance_.problem, chance_.payoff, chances, budget);
+    if (modest && (price || value_at_start(instance_.problem, chance_.payoff, *modest) >= 1 - risk_))
+      chances = std::move(*modest);
+  }
   RatedController& rated = controllers_.emplace_back();
   rated.chance_at_start = value_at_start(instance_.problem, chance_.payoff, chances);
   rated.chances = std::move(chances.controller);
   if ((rewards.must_end() || rewards.discount < 1) && rate(running_->problem, rewards, returns)) {
     rated.return_at_start = value_at_start(running_->problem, rewards, returns);
     rated.returns = std::move(returns.controller.nodes);
-    keeps_returns_ =
-        keeps_returns_ && std::ranges::all_of(rated.chances.nodes, [](const ControllerNode& node) {
-          return node.moves.size() == 1 || std::ranges::min(node.values) == 1;
-        });
+    keeps_returns_ = keeps_returns_ && std::ranges::none_of(rated.chances.nodes, may_be_cut_short);
   }
   if (!price || rated.returns.empty()) {
     rated.index = NodeIndex(*arena_, rated.chances.nodes, 0, 1);

@@ -1,0 +1,149 @@
+#include <map>
+
+#include "lib/plan/episodes.hpp"
+#include "lib/report/statistics.hpp"
+#include "tests/support/exact_values.hpp"
+#include "tests/support/fixtures.hpp"
+
+namespace pomshield::test {
+namespace {
+
+/// Walks every history, and takes at each the allowed action that makes a failure most likely in the end.
+class RecklessClient {
+ public:
+  explicit RecklessClient(const Planner& planner)
+      : planner_(planner), pomdp_(planner.problem().pomdp), agent_(planner) {
+    agent_.begin({}, Random(0));
+  }
+
+  double chance_of_failing(size_t steps) {
+    Masses start;
+    for (const StateId state : pomdp_.initial_states())
+      start[state] = 1 / static_cast<double>(pomdp_.initial_states().size());
+    return on_arrival(start, kNo<ActionId>, steps);
+  }
+
+ private:
+  using Masses = std::map<StateId, double>;
+
+  double on_arrival(const Masses& arrival, ActionId action, size_t steps) {
+    double failing = 0;
+    std::map<ObservationId, Masses> going_on;
+    for (const auto& [state, mass] : arrival) {
+      if (!planner_.running().is_goal(state)) {
+        going_on[pomdp_.observation(state)][state] = mass;
+      } else if (!planner_.problem().is_goal(state)) {
+        failing += mass;
+      }
+    }
+    for (const auto& [observation, masses] : steps == 0 ? decltype(going_on)() : going_on) {
+      if (history_.empty()) {
+        start_.clear();
+        for (const auto& entry : masses) start_.push_back(entry.first);
+      }
+      history_.emplace_back(action, observation);
+      failing += at_worst(masses, steps);
+      history_.pop_back();
+    }
+    return failing;
+  }
+
+  double at_worst(const Masses& masses, size_t steps) {
+    agent_.restart(start_);
+    for (const auto& [action, observation] : std::span(history_).subspan(1))
+      agent_.observe(action, observation);
+    const std::vector<ActionId> allowed = agent_.allowed();
+    double worst = 0;
+    for (const auto& entry : allowed.empty() ? masses : Masses()) worst += entry.second;
+    for (const ActionId action : allowed) {
+      double failing = 0;
+      Masses next;
+      for (const auto& [state, mass] : masses) {
+        const ChoiceId choice = pomdp_.find_choice(state, action);
+        failing += choice == kNo<ChoiceId> ? mass : 0;
+        for (size_t i = 0; choice != kNo<ChoiceId> && i < pomdp_.targets(choice).size(); ++i)
+          next[pomdp_.targets(choice)[i]] += mass * pomdp_.probabilities(choice)[i];
+      }
+      worst = std::max(worst, failing + on_arrival(next, action, steps - 1));
+    }
+    return worst;
+  }
+
+  const Planner& planner_;
+  const Pomdp& pomdp_;
+  Agent agent_;
+  Support start_;
+  std::vector<std::pair<ActionId, ObservationId>> history_;
+};
+
+PlanOptions accepting(MaxRisk risk) {
+  return {.reward = {.rewards = {"pay"}, .goal_reward = 0, .avoid_cost = 0},
+          .policy = {.work = 100'000},
+          .max_risk = risk};
+}
+
+TEST(Risk, TheRiskiestClientStaysWithinIt) {
+  size_t spent = 0;
+  check_on_random_models(120, [&](const TinyPomdp& tiny) -> std::string {
+    for (const SpecificationRequest& request :
+         {SpecificationRequest(), SpecificationRequest{.reach = "none"}}) {
+      Case tried(PaidPomdp(tiny, -3, 0).text(), "", request);
+      const Solution solution = tried.solved();
+      const double least = Planner(tried.instance, &solution, accepting({.is_best = true}), tried.monitor)
+                               .guarantee()
+                               .risk.value();
+      for (const double risk : {least, std::min(1.0, least + 0.3)}) {
+        if (risk == 0) continue;
+        const Planner planner(tried.instance, &solution, accepting({risk}), tried.monitor);
+        const double failing = RecklessClient(planner).chance_of_failing(4);
+        if (failing > risk + 1e-12) return fmt::format("it fails with {}, past {}", failing, risk);
+        spent += failing > least ? 1 : 0;
+      }
+    }
+    return "";
+  });
+  EXPECT_GT(spent, 0);
+}
+
+TEST(Risk, ManySmallRisksAddUp) {
+  Case gates(project_file("tests/cases/gates.prism"));
+  const Solution solution = gates.solved();
+  const Planner planner(gates.instance, &solution, {.max_risk = MaxRisk{0.025}}, gates.monitor);
+  // Two dashes fit, and a third does not.
+  EXPECT_NEAR(RecklessClient(planner).chance_of_failing(20), 1 - 0.99 * 0.99, 1e-12);
+}
+
+TEST(Risk, ThePlannerArrivesAndEarnsAsPromisedWithEveryLeaf) {
+  size_t promises = 0;
+  check_on_random_models(60, [&](const TinyPomdp& tiny) -> std::string {
+    Case tried(PaidPomdp(tiny, -3, 1).text());
+    const Solution solution = tried.solved();
+    const double least = Planner(tried.instance, &solution, accepting({.is_best = true}), tried.monitor)
+                             .guarantee()
+                             .risk.value();
+    for (const Leaf leaf : {Leaf::Auto, Leaf::Rollout, Leaf::Mdp}) {
+      PlanOptions options = accepting({std::min(1.0, least + 0.1)});
+      options.leaf = leaf;
+      options.simulations = 2;
+      options.max_steps = 5000;
+      const Planner planner(tried.instance, &solution, options, tried.monitor);
+      uint64_t failures = 0;
+      std::vector<double> returns;
+      run_episodes(planner, {.episodes = 200}, tried.monitor, [&](const Episode& episode) {
+        failures += episode.ending == Ending::Goal ? 0 : 1;
+        returns.push_back(episode.total_return);
+      });
+      if (!is_within_risk(failures, returns.size(), *planner.guarantee().risk))
+        return fmt::format("{} failures", failures);
+      const std::optional<double> promised = planner.guarantee().least_return;
+      promises += promised ? 1 : 0;
+      if (promised && mean_of(returns) < *promised - 3 * half_width_95(returns) - 1e-9)
+        return fmt::format("it earns {}, short of {}", mean_of(returns), *promised);
+    }
+    return "";
+  });
+  EXPECT_GT(promises, 0);
+}
+
+}  // namespace
+}  // namespace pomshield::test
