@@ -15,7 +15,11 @@ namespace {
 constexpr uint64_t kSearchRevision = 1;
 
 /// For the nodes. With the upper bound and a certificate beside them, that stays under 2 GB.
-constexpr uint64_t kMostSearchBytes = 600 << 20;
+uint64_t most_search_bytes(const Pomdp& pomdp, const Payoff& payoff) {
+  constexpr uint64_t kMost = 600 << 20;
+  // To check that runs end takes memory for each step of each pair. That figure counts on two of them.
+  return payoff.must_end() ? std::min(kMost, 2 * kMost * pomdp.choice_count() / pomdp.transition_count()) : kMost;
+}
 
 /// Where a loop is free or pays, the best policy may take any time to arrive. This payoff puts a small price
 /// on each step, and pays nothing within such loops. It never earns more than the true one.
@@ -49,8 +53,10 @@ std::optional<Payoff> payoff_in_a_hurry(const Stakes& stakes, const Monitor& mon
 std::optional<uint64_t> PolicyOptions::work_for(const Pomdp& pomdp) const {
   // A second or two for 10,000 transitions, and ten times that for a thousand times the model.
   constexpr uint64_t kWorkForARoot = 8'000'000;
+  constexpr uint64_t kMostWork = 1'000'000'000;  // Nobody expects to wait for much more than that.
   if (work || seconds) return work;
-  return kWorkForARoot * std::llround(std::cbrt(static_cast<double>(pomdp.transition_count())));
+  return std::min<uint64_t>(
+      kMostWork, kWorkForARoot * std::llround(std::cbrt(static_cast<double>(pomdp.transition_count()))));
 }
 
 SearchLimits PolicyFinder::limits_for(Purpose purpose, std::optional<Threshold> threshold,
@@ -64,7 +70,7 @@ SearchLimits PolicyFinder::limits_for(Purpose purpose, std::optional<Threshold> 
   SearchLimits limits{.work = options_.work_for(instance_.problem.pomdp).value_or(kUnlimitedWork),
                       .seconds = options_.seconds,
                       .threads = options_.threads,
-                      .bytes = kMostSearchBytes,
+                      .bytes = most_search_bytes(instance_.problem.pomdp, quantity_.payoff),
                       .question_work = options_.question_work,
                       .most_pairs = acts || options_.file ? kMostPairsToKeep : 0,
                       .stops_when_stalled = acts && by_default,
@@ -121,7 +127,7 @@ SearchResult PolicyFinder::search(Purpose purpose, std::optional<Threshold> thre
   if (result.lacked_memory)
     monitor_.warn(
         "note: the policy search stopped for lack of memory, with the best certified policy so far");
-  result.is_machine_bound = result.is_machine_bound && limits.bytes < kMostSearchBytes;
+  result.is_machine_bound = result.is_machine_bound && limits.bytes < most_search_bytes(instance_.problem.pomdp, quantity_.payoff);
   return result;
 }
 

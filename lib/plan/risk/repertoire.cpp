@@ -8,6 +8,8 @@ namespace {
 
 /// Each is a search with a quarter of the budget. The prices close in on the right one within a few.
 constexpr size_t kMostPrices = 6;
+constexpr uint64_t kMostWorkForAPrice =
+    50'000'000;  // By default: they only add to the return, and an agent waits.
 
 [[noreturn]] void refuse_risk(double asked, Interval chance, const Solution& solution) {
   const std::string least = format_bound(1 - chance.lower, 1);
@@ -165,7 +167,8 @@ void Repertoire::add_priced_policies(const Solution& solution, PolicyOptions opt
   const Solution ending = solve(
       *running_, {.sat_work = 10'000'000, .search_work = 100'000'000, .cache_folder = options.cache_folder},
       monitor_);
-  if (const auto work = options.work_for(instance_.problem.pomdp)) options.work = *work / 4;
+  if (const auto work = options.work_for(instance_.problem.pomdp))
+    options.work = options.work ? *work / 4 : std::min(*work / 4, kMostWorkForAPrice);
   if (options.seconds) *options.seconds /= 4;
   options.file.reset();
   const auto add_best = [&](const Instance& instance, const Solution& proofs, const Quantity& quantity,
@@ -192,6 +195,10 @@ void Repertoire::add_priced_policies(const Solution& solution, PolicyOptions opt
     };
     if (within != nullptr && beyond != nullptr &&
         worth(found) <= worth(within) + options.precision * std::abs(worth(within)))
+      return;
+    // A much higher price that buys no more chance shows that the budget is too small for such a policy.
+    if (within == nullptr && tries >= 2 &&
+        found->chance_at_start < std::min(1 - risk_, beyond->chance_at_start + options.precision))
       return;
     (found->chance_at_start >= 1 - risk_ ? within : beyond) = found;
     if (beyond == nullptr) return;
