@@ -53,7 +53,7 @@ function(pomshield_add_folders target)
 endfunction()
 
 add_library(pomshield_core STATIC)
-pomshield_add_folders(pomshield_core lib/base parser lib/model lib/region lib/solve lib/policy lib/plan lib/report)
+pomshield_add_folders(pomshield_core lib/base parser lib/model lib/load lib/region lib/solve lib/policy lib/plan lib/report)
 set_target_properties(pomshield_core PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
 target_include_directories(pomshield_core PUBLIC ${PROJECT_SOURCE_DIR} PRIVATE ${PROJECT_BINARY_DIR}/generated)
 target_compile_definitions(pomshield_core PUBLIC POMSHIELD_VERSION="${PROJECT_VERSION}")

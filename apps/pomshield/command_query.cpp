@@ -1,6 +1,6 @@
 #include "apps/pomshield/stages.hpp"
 #include "lib/base/phrases.hpp"
-#include "lib/model/query.hpp"
+#include "lib/load/query.hpp"
 #include "lib/report/solve_json.hpp"
 
 namespace pomshield::app {

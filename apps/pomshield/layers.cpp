@@ -3,7 +3,7 @@
 #include <set>
 
 #include "apps/pomshield/config_file.hpp"
-#include "parser/expression_parser.hpp"
+#include "parser/prism/expression_parser.hpp"
 
 namespace pomshield::app {
 

@@ -1,7 +1,7 @@
 #include "apps/pomshield/stages.hpp"
 
 #include "apps/pomshield/console.hpp"
-#include "lib/model/builder.hpp"
+#include "lib/load/prism/builder.hpp"
 #include "lib/report/run_json.hpp"
 
 namespace pomshield::app {

@@ -1,7 +1,7 @@
 #include <pomshield/pomshield.hpp>
 
 #include "lib/base/machine.hpp"
-#include "lib/model/builder.hpp"
+#include "lib/load/prism/builder.hpp"
 #include "lib/plan/session.hpp"
 
 namespace pomshield {

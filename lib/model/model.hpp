@@ -8,7 +8,7 @@
 #include "lib/base/hash.hpp"
 #include "lib/base/interner.hpp"
 #include "lib/model/rewards.hpp"
-#include "lib/model/successors.hpp"
+#include "lib/load/prism/successors.hpp"
 
 namespace pomshield {
 

@@ -5,7 +5,7 @@
 
 #include "lib/base/growing_array.hpp"
 #include "lib/base/ids.hpp"
-#include "parser/program.hpp"
+#include "parser/prism/program.hpp"
 
 namespace pomshield {
 

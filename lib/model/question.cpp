@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "lib/base/phrases.hpp"
-#include "parser/property_parser.hpp"
+#include "parser/prism/property_parser.hpp"
 
 namespace pomshield {
 

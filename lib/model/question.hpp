@@ -1,7 +1,7 @@
 #pragma once
 
 #include "lib/model/model.hpp"
-#include "parser/property.hpp"
+#include "parser/prism/property.hpp"
 
 namespace pomshield {
 

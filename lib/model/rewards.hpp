@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "lib/base/interner.hpp"
-#include "lib/model/guard_index.hpp"
+#include "lib/load/prism/guard_index.hpp"
 #include "lib/model/pomdp.hpp"
 
 namespace pomshield {

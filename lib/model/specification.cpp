@@ -1,8 +1,8 @@
 #include "lib/model/specification.hpp"
 
 #include "lib/base/phrases.hpp"
-#include "lib/model/query.hpp"
-#include "parser/expression_parser.hpp"
+#include "lib/load/query.hpp"
+#include "parser/prism/expression_parser.hpp"
 
 namespace pomshield {
 namespace {

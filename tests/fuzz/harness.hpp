@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <string_view>
 
-#include "lib/model/builder.hpp"
+#include "lib/load/prism/builder.hpp"
 #include "lib/solve/solver.hpp"
 
 namespace pomshield::fuzz {

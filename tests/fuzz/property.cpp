@@ -1,5 +1,5 @@
-#include "lib/model/query.hpp"
-#include "parser/property_parser.hpp"
+#include "lib/load/query.hpp"
+#include "parser/prism/property_parser.hpp"
 #include "tests/fuzz/harness.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {

@@ -1,4 +1,4 @@
-#include "lib/model/query.hpp"
+#include "lib/load/query.hpp"
 #include "lib/plan/episodes.hpp"
 #include "lib/report/statistics.hpp"
 #include "tests/support/exact_values.hpp"

@@ -1,6 +1,6 @@
 #include <numeric>
 
-#include "lib/model/query.hpp"
+#include "lib/load/query.hpp"
 #include "lib/plan/alias_sampler.hpp"
 #include "lib/plan/belief.hpp"
 #include "tests/support/fixtures.hpp"

@@ -4,7 +4,7 @@
 
 #include <string>
 
-#include "lib/model/builder.hpp"
+#include "lib/load/prism/builder.hpp"
 #include "lib/solve/solver.hpp"
 
 namespace pomshield::test {

@@ -3,7 +3,7 @@
 #include <map>
 
 #include "lib/base/components.hpp"
-#include "parser/expression_parser.hpp"
+#include "parser/prism/expression_parser.hpp"
 
 namespace pomshield {
 namespace {

@@ -1,0 +1,44 @@
+#include "lib/load/query.hpp"
+
+#include "parser/prism/expression_parser.hpp"
+
+namespace pomshield {
+
+IdVector<StateId, bool> satisfying_states(const Model& model, const prism::syntax::Expr& expr) {
+  const prism::Term* term = model.program.resolve_query(expr);
+  prism::require_type(term->type, prism::Type::Bool, expr.at);
+  IdVector<StateId, bool> holds(model.pomdp.state_count());
+  model.evaluate(term, [&](StateId state, double value) { holds[state] = value != 0; });
+  return holds;
+}
+
+IdVector<StateId, bool> satisfying_states(const Model& model, const std::string& option,
+                                          const std::string& text) {
+  const Source source(option, text);
+  return satisfying_states(model, prism::parse_expression(source, model.program.limits()));
+}
+
+Support select_support(const Model& model, const Task& task, const std::string& text) {
+  const IdVector<StateId, bool> holds = satisfying_states(model, "--support", text);
+  std::vector<StateId> states;
+  for (const StateId state : holds.ids()) {
+    // Under a step bound, it is about the first step at which it can hold.
+    if (holds[state] && (states.empty() || model.steps_made.empty() ||
+                         model.steps_made[state] == model.steps_made[states[0]]))
+      states.push_back(state);
+  }
+  if (states.empty())
+    fail(ErrorKind::Specification, "no reachable state satisfies the support '{:.200}'", text);
+  std::vector<Support> supports = split_by_observation(task, states);
+  if (supports.size() > 1) {
+    const auto seen = [&](StateId state) {
+      return model.describe(state) + " is observed as " + model.describe(model.pomdp.observation(state));
+    };
+    fail(ErrorKind::Specification,
+         "the states of the support '{:.200}' must share an observation, but {} and {}", text,
+         seen(supports[0][0]), seen(supports[1][0]));
+  }
+  return supports.empty() ? Support() : std::move(supports[0]);
+}
+
+}  // namespace pomshield

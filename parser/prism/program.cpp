@@ -1,0 +1,37 @@
+#include "parser/prism/program.hpp"
+
+#include "parser/prism/declarations.hpp"
+#include "parser/prism/expression_parser.hpp"
+#include "parser/prism/file_parser.hpp"
+#include "parser/prism/resolver.hpp"
+
+namespace pomshield::prism {
+
+Program::Program(std::unique_ptr<Source> source, std::span<const std::string> constants, const Limits& limits,
+                 const Monitor& monitor, std::shared_ptr<const PropertyFile> properties)
+    : limits_(limits), properties_(std::move(properties)) {
+  file_ = std::make_unique<syntax::File>(parse_file(*source, limits, monitor));
+  sources_.push_back(std::move(source));
+  for (const std::string& list : constants) {
+    sources_.push_back(std::make_unique<Source>("--const", list));
+    std::ranges::move(parse_constant_list(*sources_.back(), limits), std::back_inserter(given_));
+  }
+  resolver_ =
+      std::make_unique<Resolver>(*file_, properties_ ? &properties_->declarations : nullptr, given_, limits);
+  static_cast<Declarations&>(*this) = check_declarations(*file_, *resolver_, limits, monitor);
+  for (const syntax::Definition& constant : given_) {
+    given_constants.push_back(
+        {std::string(constant.name.text), resolver_->resolve_name(constant.name, resolver_->file_scope())});
+  }
+}
+
+Program::Program(Program&&) noexcept = default;
+Program::~Program() = default;
+
+const Term* Program::resolve_query(const syntax::Expr& expr) const {
+  const std::scoped_lock lock(*resolver_mutex_);
+  Scope scope{.is_query = true};
+  return resolver_->resolve(expr, scope);
+}
+
+}  // namespace pomshield::prism

@@ -1,0 +1,119 @@
+// A checked PRISM program with constants folded and renamed modules written out.
+#pragma once
+
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "lib/base/limits.hpp"
+#include "lib/base/monitor.hpp"
+#include "parser/prism/property.hpp"
+#include "parser/prism/syntax.hpp"
+#include "parser/prism/term.hpp"
+
+namespace pomshield::prism {
+
+/// Actions are numbered in the order of their names, so the unlabelled action "" comes first.
+enum class ActionId : uint32_t {};
+enum class ModuleId : uint32_t {};
+inline constexpr ActionId kUnlabelled{0};
+
+struct Variable {
+  std::string name;
+  Type type = Type::Int;
+  bool bounded = true;
+  double low = 0;
+  double high = 1;
+  double initial = 0;
+  ModuleId owner = kNo<ModuleId>;  // None for a global.
+  Location at;
+};
+
+struct Assignment {
+  VariableId variable;
+  const Term* value;
+  Location at;
+};
+
+struct Branch {
+  const Term* probability;
+  std::vector<Assignment> assignments;
+};
+
+struct Command {
+  ModuleId module;
+  ActionId action;
+  const Term* guard;
+  std::vector<Branch> branches;
+  Location at;
+};
+
+struct NamedTerm {
+  std::string name;
+  const Term* term;
+  Location at;
+};
+
+struct RewardItem {
+  std::optional<ActionId> action;  // Absent for a state reward.
+  const Term* guard;
+  const Term* value;
+  Location at;
+};
+
+struct RewardStructure {
+  std::string name;
+  std::vector<RewardItem> items;
+};
+
+template <class Named>
+std::vector<std::string> names_of(const std::vector<Named>& items) {
+  std::vector<std::string> names;
+  names.reserve(items.size());
+  for (const Named& item : items) names.push_back(item.name);
+  return names;
+}
+
+struct Declarations {
+  IdVector<VariableId, Variable> variables;
+  IdVector<ActionId, std::string> actions;
+  std::vector<Command> commands;  // Ordered by action, then module.
+  std::vector<NamedTerm> given_constants;
+  std::vector<NamedTerm> labels;
+  std::vector<NamedTerm> observables;
+  std::vector<RewardStructure> rewards;
+  const Term* initial_condition = nullptr;  // Of init ... endinit.
+};
+
+class Resolver;
+
+class Program : public Declarations {
+ public:
+  /// Each of `constants` is a list such as "N=6,slip=0.1". What `properties` declares joins the program's
+  /// names.
+  Program(std::unique_ptr<Source> source, std::span<const std::string> constants, const Limits& limits,
+          const Monitor& monitor, std::shared_ptr<const PropertyFile> properties = nullptr);
+  Program(Program&&) noexcept;
+  ~Program();
+
+  const std::string& file_name() const { return sources_.front()->name(); }
+  const Limits& limits() const { return limits_; }
+
+  /// Checks an expression from outside the file. Its term lives as long as the program and the
+  /// expression's source. It may read two slots after the variables: "init" and "deadlock".
+  const Term* resolve_query(const syntax::Expr& expr) const;
+
+ private:
+  Limits limits_;
+  std::vector<std::unique_ptr<Source>> sources_;
+  std::vector<syntax::Definition> given_;
+  std::unique_ptr<syntax::File> file_;
+  std::shared_ptr<const PropertyFile> properties_;
+  std::unique_ptr<Resolver> resolver_;
+  std::unique_ptr<std::mutex> resolver_mutex_ = std::make_unique<std::mutex>();  // Jobs share a model.
+};
+
+}  // namespace pomshield::prism
