@@ -22,10 +22,12 @@ include(GNUInstallDirs)
 find_package(CLI11 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
+find_package(pugixml REQUIRED)
 find_package(spdlog REQUIRED)
 find_package(Threads REQUIRED)
 find_package(tomlplusplus REQUIRED)
 find_package(tsl-robin-map REQUIRED)
+find_package(ZLIB REQUIRED)
 find_library(CRYPTOMINISAT_LIBRARY cryptominisat5 REQUIRED)
 find_library(XXHASH_LIBRARY xxhash REQUIRED)
 
@@ -59,7 +61,7 @@ target_include_directories(pomshield_core PUBLIC ${PROJECT_SOURCE_DIR} PRIVATE $
 target_compile_definitions(pomshield_core PUBLIC POMSHIELD_VERSION="${PROJECT_VERSION}")
 target_link_libraries(pomshield_core
   PUBLIC fmt::fmt nlohmann_json::nlohmann_json tsl::robin_map Threads::Threads
-  PRIVATE ${CRYPTOMINISAT_LIBRARY} ${XXHASH_LIBRARY})
+  PRIVATE ${CRYPTOMINISAT_LIBRARY} ${XXHASH_LIBRARY} pugixml::pugixml ZLIB::ZLIB)
 
 foreach(part style.css elements.js map.js replay.js batch.js bounds.js)
   string(MAKE_C_IDENTIFIER ${part} name)

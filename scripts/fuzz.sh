@@ -9,13 +9,15 @@ scripts/sanitize.sh --build-only
 extent=(-max_total_time="${1:-600}")
 [[ ${1:-} != --quick ]] || extent=(-runs=10000 -seed=1)
 targets=("${@:2}")
-((${#targets[@]} > 0)) || targets=(model property region policy serve)
+((${#targets[@]} > 0)) || targets=(model cassandra pomdpx drn property region policy serve)
 
 for target in "${targets[@]}"; do
   work=build-sanitize/fuzz/$target
   mkdir -p "$work/corpus"
   case $target in
     model) cp tests/fuzz/seeds/model/* tests/traps/*.prism models/four-rooms.prism "$work/corpus" ;;
+    cassandra) cp models/ferry.pomdp "$work/corpus" ;;
+    pomdpx | drn) cp tests/cases/*."$target" "$work/corpus" ;;
     region)
       for engine in sat search; do
         build-sanitize/pomshield solve models/four-rooms.prism --engine $engine --no-cache --region "$work/whole" >/dev/null

@@ -2,7 +2,7 @@
 # Sourced by the other scripts: the Debian packages that each job needs, and how to get them.
 
 BUILD_PACKAGES=(g++ cmake ninja-build libcli11-dev libcryptominisat5-dev libfmt-dev libspdlog-dev
-                nlohmann-json3-dev libtomlplusplus-dev libxxhash-dev robin-map-dev)
+                nlohmann-json3-dev libtomlplusplus-dev libxxhash-dev robin-map-dev libpugixml-dev zlib1g-dev)
 TEST_PACKAGES=(libgtest-dev libgmock-dev python3 python3-jsonschema parallel chromium dpkg-dev file git)
 LINT_PACKAGES=(clang-format clang-tidy python3-venv)
 LINT_PYTHON_PACKAGES=('ruff>=0.6,<1' 'mypy>=1.11')  # From PyPI: Debian 12 has no ruff.

@@ -21,7 +21,7 @@ foreach(script IN LISTS command_tests)
     ENVIRONMENT "POMSHIELD=$<TARGET_FILE:pomshield>;POMSHIELD_SANITIZED=$<BOOL:${POMSHIELD_SANITIZE}>")
 endforeach()
 
-foreach(target model property region policy serve)
+foreach(target model cassandra pomdpx drn property region policy serve)
   add_library(fuzz_${target}_code OBJECT EXCLUDE_FROM_ALL fuzz/${target}.cpp)
   target_compile_definitions(fuzz_${target}_code PRIVATE POMSHIELD_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   target_link_libraries(fuzz_${target}_code PUBLIC pomshield_core)

@@ -164,6 +164,8 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
   {"accept-task-change", Group::Compare, Flag, "", "Do not fail where the reach or avoid set differs",
    [](Options& o, Value) { o.task_change = TaskChange::Accept; }},
   {"grid", Group::View, One, "X,Y", "The variables to draw as a map (default: guessed from their names)", set_grid},
+  {"format", Group::Export, One, "json|cassandra|drn", "What to write (default: by the extension .pomdp or .drn, else json)",
+   [](Options& o, Value v) { o.export_format = v.as_one_of<ExportFormat>({"json", "cassandra", "drn"}); }},
   {"clear", Group::Upkeep, Flag, "", "The same as the action clear",
    [](Options& o, Value) { o.clear = true; }},
 
@@ -185,9 +187,9 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
 std::span<const OptionSpec> option_table() { return kOptions; }
 
 std::string_view title_of(Group group) {
-  static constexpr std::array kTitles{"Options",  "Specification", "Shield",   "Cache",  "Policy",
-                                      "Planning", "Rewards",       "Episodes", "Query",  "Serve",
-                                      "Batch",    "Compare",       "View",     "Upkeep", "Limits"};
+  static constexpr std::array kTitles{"Options", "Specification", "Shield", "Cache", "Policy", "Planning",
+                                      "Rewards", "Episodes",      "Query",  "Serve", "Batch",  "Compare",
+                                      "View",    "Export",        "Upkeep", "Limits"};
   return kTitles.at(static_cast<size_t>(group));
 }
 

@@ -24,6 +24,7 @@ enum class Group : uint8_t {
   Batch,
   Compare,
   View,
+  Export,
   Upkeep,
   Limits
 };

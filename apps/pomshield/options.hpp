@@ -21,6 +21,8 @@ struct Shard {
 };
 
 /// Every option of every command, checked and typed.
+enum class ExportFormat : uint8_t { Json, Cassandra, Drn };
+
 struct Options {
   void use_threads(size_t count) { solve.threads = run.threads = plan.policy.threads = count; }
   std::vector<std::string> arguments;  // The positional ones.
@@ -49,6 +51,7 @@ struct Options {
   std::optional<Path> junit;
   TaskChange task_change = TaskChange::Fail;
   std::optional<GridAxes> grid;
+  std::optional<ExportFormat> export_format;
   bool clear = false;
 };
 

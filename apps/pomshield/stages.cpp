@@ -1,7 +1,8 @@
 #include "apps/pomshield/stages.hpp"
 
 #include "apps/pomshield/console.hpp"
-#include "lib/load/prism/builder.hpp"
+#include "lib/load/loader.hpp"
+#include "lib/report/model_json.hpp"
 #include "lib/report/run_json.hpp"
 
 namespace pomshield::app {
@@ -19,8 +20,8 @@ std::optional<Path> spool_folder(const Options& options) {
 }  // namespace
 
 Model load_model(const Options& options, const SpecificationRequest& request, Monitor& monitor) {
-  Model model = build_model(Source::from_file(options.arguments[0], options.limits.file_bytes),
-                            options.constants, options.limits, monitor, request.properties);
+  Model model = pomshield::load_model(options.arguments[0],
+                                      {options.constants, options.limits, request.properties}, monitor);
   log(Level::Detail,
       fmt::format("built {} states in {}", model.pomdp.state_count(), format_duration(model.seconds_build)));
   return model;
@@ -53,7 +54,7 @@ RunReport run_to_report(const Instance& instance, const Solution* solution, cons
 std::string model_line(const Model& model) {
   const Pomdp& pomdp = model.pomdp;
   return fmt::format("Model:    {}: {} states, {} choices, {} transitions, {} observations\n",
-                     model.program.file_name(), pomdp.state_count(), pomdp.choice_count(),
+                     model.vocabulary.file_name, count_originals(pomdp), pomdp.choice_count(),
                      pomdp.transition_count(), pomdp.observation_count());
 }
 

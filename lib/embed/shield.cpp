@@ -1,7 +1,7 @@
 #include <pomshield/pomshield.hpp>
 
 #include "lib/base/machine.hpp"
-#include "lib/load/prism/builder.hpp"
+#include "lib/load/loader.hpp"
 #include "lib/plan/session.hpp"
 
 namespace pomshield {
@@ -34,8 +34,7 @@ Solution solution_of(const Instance& instance, bool use_cache, Monitor& monitor)
 
 struct __attribute__((visibility("hidden"))) Shield::Parts {
   Parts(const Settings& settings, std::optional<MaxRisk> risk)
-      : model(build_model(Source::from_file(settings.model, Limits().file_bytes), {&settings.constants, 1},
-                          {}, monitor)),
+      : model(load_model(settings.model, {{&settings.constants, 1}}, monitor)),
         instance(model, specify(model, request_of(settings), monitor), monitor),
         solution(solution_of(instance, settings.use_cache, monitor)),
         planner(instance, &solution, plan_options(settings.use_cache, risk), monitor),

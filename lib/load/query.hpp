@@ -6,6 +6,7 @@
 
 #include "lib/model/model.hpp"
 #include "lib/model/support.hpp"
+#include "parser/prism/syntax.hpp"
 
 namespace pomshield {
 

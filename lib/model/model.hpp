@@ -7,26 +7,44 @@
 
 #include "lib/base/hash.hpp"
 #include "lib/base/interner.hpp"
+#include "lib/base/monitor.hpp"
+#include "lib/base/source.hpp"
 #include "lib/model/rewards.hpp"
-#include "lib/load/prism/successors.hpp"
+#include "lib/model/state_table.hpp"
 
 namespace pomshield {
 
+/// What it takes to read expressions about a model. Only the loader looks inside.
+struct Expressions;
+
+/// Two choices of one state that have the same action, and where they are written.
+struct Clash {
+  StateId state;
+  ActionId action;
+  Location first;
+  Location second;
+};
+
 /// A built POMDP together with what its states, actions and observations mean in the source.
 struct Model {
-  explicit Model(std::shared_ptr<const prism::Program> source)
-      : shared_program(std::move(source)), program(*shared_program), layout(program.variables) {}
+  Model(std::shared_ptr<const Vocabulary> names, std::shared_ptr<const Expressions> reader)
+      : shared_vocabulary(std::move(names)),
+        vocabulary(*shared_vocabulary),
+        expressions(std::move(reader)),
+        layout(vocabulary.variables),
+        rewards(vocabulary.rewards.size()) {}
 
-  std::shared_ptr<const prism::Program> shared_program;
-  const prism::Program& program;
+  std::shared_ptr<const Vocabulary> shared_vocabulary;
+  const Vocabulary& vocabulary;
+  std::shared_ptr<const Expressions> expressions;
   StateLayout layout;
   std::vector<uint64_t> packed_states;
   Pomdp pomdp;
   Interner<ObservationId, double> observation_values;
   Rewards rewards;
-  std::vector<IdVector<StateId, bool>> labels;  // In the program's order.
+  std::vector<IdVector<StateId, bool>> labels;  // In the vocabulary's order.
   std::vector<StateId> deadlocks;
-  std::vector<std::pair<StateId, CommandClash>> clashes;
+  std::vector<Clash> clashes;
   // Only where a step bound is unfolded: the count of each state, and what each observation shows besides it.
   IdVector<StateId, uint32_t> steps_made;
   IdVector<ObservationId, ObservationId> plain_observations;
@@ -42,7 +60,7 @@ struct Model {
   ObservationId plain(ObservationId observation) const {
     return plain_observations.empty() ? observation : plain_observations[observation];
   }
-  const std::string& name(ActionId action) const { return program.actions[action]; }
+  const std::string& name(ActionId action) const { return vocabulary.actions[action]; }
   std::vector<std::string> names(std::span<const ActionId> actions) const;
   /// kNo if no action has this name.
   ActionId find_action(std::string_view name) const;
@@ -55,14 +73,8 @@ struct Model {
   std::string describe(ActionId action) const;
   /// The first few states and how many more there are.
   std::string describe(std::span<const StateId> states) const;
-
-  /// Calls `visit` with each state and the term's value there.
-  void evaluate(const prism::Term* term, const std::function<void(StateId, double)>& visit) const;
 };
 
-std::string describe_values(const prism::Program& program, std::span<const double> values);
-
-/// The error with "in state (...)" added, if it is one that evaluating an expression can raise.
-Error in_state(const Error& error, const std::string& state);
+Fingerprint fingerprint_of(const Model& model);
 
 }  // namespace pomshield

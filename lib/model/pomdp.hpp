@@ -1,21 +1,25 @@
 #pragma once
 
+#include <algorithm>
 #include <span>
 #include <vector>
 
 #include "lib/base/growing_array.hpp"
 #include "lib/base/ids.hpp"
-#include "parser/prism/program.hpp"
+#include "lib/base/values.hpp"
 
 namespace pomshield {
 
-using prism::ActionId;
 enum class StateId : uint32_t {};
 enum class ChoiceId : uint32_t {};
 enum class ObservationId : uint32_t {};
 
 /// A sparse POMDP in compressed rows. A state's choices are ordered by action. Every stored
 /// transition has a positive probability.
+///
+/// Each state has one observation. Where a sensor is noisy, a state of the file has a *copy* for each further
+/// observation, numbered right after it. A copy is only an id: it shares the choices of its original, and a
+/// policy's values are for originals alone.
 class Pomdp {
  public:
   // Built in order: the transitions of a choice, then the choice; the choices of a state, then the state.
@@ -32,7 +36,19 @@ class Pomdp {
     observation_count_ = std::max<size_t>(observation_count_, raw(observation) + 1);
     first_choice_.push_back(static_cast<uint32_t>(actions_.size()));
   }
-  void add_initial(StateId state) { initial_.push_back(state); }
+  /// Of the last state, which must have another observation that is lower.
+  void add_copy(ObservationId observation) {
+    while (originals_.size() < state_count()) originals_.push_back(to_id<StateId>(originals_.size()));
+    originals_.push_back(originals_.back());
+    close_state(observation);
+  }
+  /// In order. Only the ratios of the weights matter.
+  void add_initial(StateId state, double weight = 1) {
+    initial_.push_back(state);
+    initial_weights_.push_back(weight);
+    initial_total_ += weight;
+    has_even_start_ = has_even_start_ && weight == initial_weights_[0];
+  }
 
   size_t state_count() const { return observations_.size(); }
   size_t choice_count() const { return actions_.size(); }
@@ -41,9 +57,37 @@ class Pomdp {
 
   IdRange<StateId> states() const { return {0, static_cast<uint32_t>(state_count())}; }
   std::span<const StateId> initial_states() const { return initial_; }
+  bool has_even_start() const { return has_even_start_; }
+  /// 0 for a state that is not initial.
+  double initial_probability(StateId state) const {
+    const auto found = std::ranges::lower_bound(initial_, state);
+    return found == initial_.end() || *found != state
+               ? 0
+               : initial_weights_[found - initial_.begin()] / initial_total_;
+  }
+  template <class ValueOf>
+  double mean_at_start(const ValueOf& value_of) const {
+    double sum = 0;
+    for (size_t i = 0; i < initial_.size(); ++i) sum += initial_weights_[i] * value_of(initial_[i]);
+    return sum / initial_total_;
+  }
+
+  bool has_copies() const { return !originals_.empty(); }
+  StateId original(StateId state) const {
+    return raw(state) < originals_.size() ? originals_[raw(state)] : state;
+  }
+  bool is_copy(StateId state) const { return original(state) != state; }
+  /// The original and its copies, in order of observation.
+  IdRange<StateId> copies(StateId state) const {
+    const StateId first = original(state);
+    uint32_t last = raw(state) + 1;
+    while (last < originals_.size() && originals_[last] == first) ++last;
+    return {raw(first), last};
+  }
   ObservationId observation(StateId state) const { return observations_[raw(state)]; }
   IdRange<ChoiceId> choices(StateId state) const {
-    return {first_choice_[raw(state)], first_choice_[raw(state) + 1]};
+    const uint32_t row = raw(original(state));
+    return {first_choice_[row], first_choice_[row + 1]};
   }
   ActionId action(ChoiceId choice) const { return actions_[raw(choice)]; }
   std::span<const StateId> targets(ChoiceId choice) const { return row(targets_, choice); }
@@ -70,6 +114,7 @@ class Pomdp {
   void add_to(Digest& digest) const {
     digest.add_all(initial_).add_all(observations_).add_all(first_choice_).add_all(actions_);
     digest.add_all(first_transition_).add_all(targets_).add_all(probabilities_);
+    if (!has_even_start_) digest.add_all(initial_weights_);
   }
 
  private:
@@ -79,6 +124,10 @@ class Pomdp {
   }
 
   std::vector<StateId> initial_;
+  std::vector<double> initial_weights_;
+  double initial_total_ = 0;
+  bool has_even_start_ = true;
+  std::vector<StateId> originals_;  // Up to the last copy.
   GrowingArray<ObservationId> observations_;
   size_t observation_count_ = 0;
   GrowingArray<uint32_t> first_choice_{0};

@@ -1,18 +1,25 @@
 #pragma once
 
 #include "lib/model/model.hpp"
-#include "parser/prism/property.hpp"
 
 namespace pomshield {
 
+enum class Relation : uint8_t { Less, LessEqual, Greater, GreaterEqual };
+
 struct Threshold {
-  prism::Binary relation;
+  bool is_ceiling() const { return relation == Relation::Less || relation == Relation::LessEqual; }
+  bool is_strict() const { return relation == Relation::Less || relation == Relation::Greater; }
+  bool is_met_by(double value) const {
+    return value == limit ? !is_strict() : (value < limit) == is_ceiling();
+  }
+
+  Relation relation;
   double limit;
 };
 
 /// The number that a property asks for, with its names resolved.
 struct Question {
-  using Optimum = prism::Property::Optimum;
+  enum class Optimum : uint8_t { Max, Min };
 
   std::optional<std::string> name;
   std::string text;  // Empty where no property was given.
@@ -25,22 +32,6 @@ struct Question {
   /// The chance of failure that a bound on a probability accepts.
   std::optional<double> accepted_risk() const;
 };
-
-/// Whether the value of --property names a file, as opposed to being a property itself.
-bool is_property_file(const std::string& property);
-
-/// From the text of properties, or the path of a file of them.
-std::shared_ptr<const prism::PropertyFile> read_properties(const std::string& property, const Limits& limits);
-
-/// By name, or by its number from 1.
-const prism::Property& find_property(const prism::PropertyFile& file, const std::string& name);
-
-/// The one to use where none is named: the first that asks for certainty, else the first. Warns if there are
-/// more.
-const prism::Property& default_property(const prism::PropertyFile& file, const Monitor& monitor);
-
-/// Throws the property's refusal, if it has one.
-Question question_of(const Model& model, const prism::Property& property);
 
 /// Throws for a name that the model lacks.
 size_t find_structure(const Model& model, const std::string& name, Location at = {});

@@ -2,68 +2,13 @@
 
 namespace pomshield {
 
-std::vector<RewardRecorder::Item> RewardRecorder::items_of(const prism::Program& program,
-                                                           Evaluator& evaluator) {
-  std::vector<Item> items;
-  for (size_t structure = 0; structure < program.rewards.size(); ++structure) {
-    for (const prism::RewardItem& item : program.rewards[structure].items) {
-      items.push_back({&item, structure, evaluator.compile(item.value)});
-    }
-  }
-  std::ranges::stable_sort(items, {}, [](const Item& item) { return item.written->action; });
-  return items;
-}
-
-std::vector<const prism::Term*> RewardRecorder::guards_of(std::span<const Item> items) {
-  std::vector<const prism::Term*> guards;
-  for (const Item& item : items) guards.push_back(item.written->guard);
-  return guards;
-}
-
-RewardRecorder::RewardRecorder(const prism::Program& program, Evaluator& evaluator, Rewards& rewards)
-    : evaluator_(evaluator),
-      rewards_(rewards),
-      items_(items_of(program, evaluator)),
-      guards_(guards_of(items_), evaluator),
-      row_(program.rewards.size()) {
-  rewards_.rows_.intern(row_);
-}
-
-void RewardRecorder::record(const Pomdp& pomdp, StateId state, bool deadlocked) {
-  if (items_.empty()) return;
-  const std::span<const uint32_t> enabled = guards_.enabled();
-  rewards_.state_rows_.push_back(sum_matching(enabled, std::nullopt));
-  for (const ChoiceId choice : pomdp.choices(state)) {
-    rewards_.choice_rows_.push_back(deadlocked ? Rewards::RowId{}
-                                               : sum_matching(enabled, pomdp.action(choice)));
-  }
-}
-
-Rewards::RowId RewardRecorder::sum_matching(std::span<const uint32_t> enabled,
-                                            std::optional<ActionId> action) {
-  const auto action_of = [&](uint32_t index) { return items_[index].written->action; };
-  const std::span<const uint32_t> matching(std::ranges::lower_bound(enabled, action, {}, action_of),
-                                           std::ranges::upper_bound(enabled, action, {}, action_of));
-  if (matching.empty()) return {};
-  std::ranges::fill(row_, 0);
-  for (const uint32_t index : matching) {
-    const Item& item = items_[index];
-    double& sum = row_[item.structure];
-    sum += evaluator_(item.value);
-    if (!std::isfinite(sum))
-      fail_at(item.written->at, ErrorKind::Model, "this reward is {}, but must be finite", sum);
-  }
-  if (!std::ranges::equal(row_, rewards_.rows_[last_row_])) last_row_ = rewards_.rows_.intern(row_).first;
-  return last_row_;
-}
-
 Rewards Rewards::selected(std::span<const StateId> states, std::span<const ChoiceId> choices) const {
   Rewards copy;
   copy.rows_ = rows_;
   if (empty()) return copy;
-  for (const StateId state : states) copy.state_rows_.push_back(state_rows_[raw(state)]);
+  for (const StateId state : states) copy.add_state(state_rows_[raw(state)]);
   for (const ChoiceId choice : choices)
-    copy.choice_rows_.push_back(choice == kNo<ChoiceId> ? RowId{} : choice_rows_[raw(choice)]);
+    copy.add_choice(choice == kNo<ChoiceId> ? RowId{} : choice_rows_[raw(choice)]);
   return copy;
 }
 

@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "lib/base/interner.hpp"
-#include "lib/load/prism/guard_index.hpp"
 #include "lib/model/pomdp.hpp"
 
 namespace pomshield {
@@ -12,7 +11,19 @@ namespace pomshield {
 /// The value of every reward structure for each state and choice. Few rows differ, so they are shared.
 class Rewards {
  public:
-  /// One value for each structure, in the program's order.
+  enum class RowId : uint32_t {};  // The first is all zeros.
+
+  explicit Rewards(size_t structures = 0) { rows_.intern(std::vector<double>(structures)); }
+
+  // Either every state and choice is added, in order, or none.
+  RowId row_for(std::span<const double> values) {
+    if (!std::ranges::equal(values, rows_[last_row_])) last_row_ = rows_.intern(values).first;
+    return last_row_;
+  }
+  void add_state(RowId row) { state_rows_.push_back(row); }
+  void add_choice(RowId row) { choice_rows_.push_back(row); }
+
+  /// One value for each structure, in the vocabulary's order.
   std::span<const double> of(StateId state) const {
     return rows_[empty() ? RowId{} : state_rows_[raw(state)]];
   }
@@ -24,41 +35,12 @@ class Rewards {
   Rewards selected(std::span<const StateId> states, std::span<const ChoiceId> choices) const;
 
  private:
-  friend class RewardRecorder;
-  enum class RowId : uint32_t {};
-
   bool empty() const { return state_rows_.size() == 0; }
 
-  Interner<RowId, double> rows_;  // The first is all zeros.
+  Interner<RowId, double> rows_;
+  RowId last_row_{};
   GrowingArray<RowId> state_rows_;
   GrowingArray<RowId> choice_rows_;
-};
-
-/// Fills in Rewards while the model is built.
-class RewardRecorder {
- public:
-  RewardRecorder(const prism::Program& program, Evaluator& evaluator, Rewards& rewards);
-
-  /// Records the evaluator's state, which must be the last one closed in `pomdp`.
-  void record(const Pomdp& pomdp, StateId state, bool deadlocked);
-
- private:
-  struct Item {
-    const prism::RewardItem* written;
-    size_t structure;
-    const Closure* value;
-  };
-
-  static std::vector<Item> items_of(const prism::Program& program, Evaluator& evaluator);
-  static std::vector<const prism::Term*> guards_of(std::span<const Item> items);
-  Rewards::RowId sum_matching(std::span<const uint32_t> enabled, std::optional<ActionId> action);
-
-  const Evaluator& evaluator_;
-  Rewards& rewards_;
-  std::vector<Item> items_;  // Ordered by action, state rewards first.
-  GuardIndex guards_;
-  std::vector<double> row_;
-  Rewards::RowId last_row_{};
 };
 
 }  // namespace pomshield

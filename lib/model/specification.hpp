@@ -1,9 +1,5 @@
 #pragma once
 
-#include <optional>
-#include <string>
-
-#include "lib/model/model.hpp"
 #include "lib/model/question.hpp"
 #include "lib/model/support.hpp"
 
@@ -12,40 +8,14 @@ namespace pomshield {
 /// In place of a reach set.
 inline constexpr std::string_view kNoGoal = "none";
 
-/// What the user asked for. Whatever is absent takes its default from the model's labels.
-struct SpecificationRequest {
-  /// Each of the two replaces its own half of the property.
-  std::optional<std::string> reach;
-  std::vector<std::string> avoid;       // They add up, but `false` clears those before it.
-  std::optional<std::string> property;  // Its text, or the path of a property file.
-  std::optional<std::string> property_name;
-  /// For where neither `avoid` nor the property states an avoid set.
-  std::vector<std::string> default_avoid;
-  /// `avoid` came with the property, and not after it, so it adds to the property's own.
-  bool avoid_adds = false;
-  /// What `property` holds, once it has been read. The model must have been built with its declarations.
-  std::shared_ptr<const prism::PropertyFile> properties;
-
-  /// Reads `property`, unless that is done or there is none.
-  SpecificationRequest with_properties(const Limits& limits) const;
-};
-
 /// "Never enter an avoid state", and mostly "reach the goal with probability 1".
 struct Specification {
   std::string reach;
   std::string avoid;
-  IdVector<StateId, Role> roles;
-  Fingerprint fingerprint;  // Of the roles, so two spellings of one specification agree.
+  IdVector<StateId, Role> roles;  // A copy has that of its original.
+  Fingerprint fingerprint;        // Of the roles, so two spellings of one specification agree.
   Question question;
   Aim aim = Aim::Reach;
 };
-
-/// Also refuses a model in which an agent would face two choices that it cannot tell apart.
-Specification specify(const Model& model, const SpecificationRequest& request, const Monitor& monitor);
-
-/// The same for one property of the request's file, or for none. A question may be about a reach set that is
-/// empty.
-Specification specify(const Model& model, const SpecificationRequest& request,
-                      const prism::Property* property, const Monitor& monitor);
 
 }  // namespace pomshield

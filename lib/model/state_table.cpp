@@ -4,9 +4,9 @@
 
 namespace pomshield {
 
-StateLayout::StateLayout(std::span<const prism::Variable> variables) {
+StateLayout::StateLayout(std::span<const Variable> variables) {
   uint32_t used = 0;
-  for (const prism::Variable& variable : variables) {
+  for (const Variable& variable : variables) {
     const auto span = static_cast<uint64_t>(variable.high - variable.low);
     const auto bits = static_cast<uint32_t>(std::bit_width(span | 1));
     if (used + bits > 64) {

@@ -5,10 +5,9 @@
 
 #include "lib/base/random.hpp"
 #include "lib/model/pomdp.hpp"
+#include "lib/model/vocabulary.hpp"
 
 namespace pomshield {
-
-using prism::VariableId;
 
 /// Where each variable lies in a bit-packed state. A variable never straddles two words.
 class StateLayout {
@@ -27,7 +26,7 @@ class StateLayout {
     }
   };
 
-  explicit StateLayout(std::span<const prism::Variable> variables);
+  explicit StateLayout(std::span<const Variable> variables);
 
   size_t words() const { return words_; }
   const Field& field(VariableId variable) const { return fields_[variable]; }

@@ -11,12 +11,14 @@ class Unfolder {
         roles_(specification.roles),
         bound_(specification.question.steps.value()),
         aim_(specification.aim),
-        result_(model.shared_program),
+        result_(model.shared_vocabulary, model.expressions),
         copy_of_(model.pomdp.state_count(), kNo<StateId>),
         seen_as_(model.pomdp.observation_count(), kNo<ObservationId>) {}
 
   Model run(IdVector<StateId, Role>& roles, const Monitor& monitor) && {
-    for (const StateId state : from_.pomdp.initial_states()) result_.pomdp.add_initial(copy_at(state, 0));
+    for (const StateId state : from_.pomdp.initial_states())
+      result_.pomdp.add_initial(copy_at(state, 0),
+                                from_.pomdp.has_even_start() ? 1 : from_.pomdp.initial_probability(state));
     for (size_t next = 0; next < originals_.size(); ++next) {
       monitor.poll();
       roles.push_back(expand(to_id<StateId>(next)));
@@ -37,7 +39,7 @@ class Unfolder {
   StateId copy_at(StateId original, uint32_t steps) {
     StateId& copy = copy_of_[original];
     if (copy != kNo<StateId> && result_.steps_made[copy] == steps) return copy;
-    const uint64_t most = from_.program.limits().unfolded_states;
+    const uint64_t most = from_.vocabulary.limits.unfolded_states;
     if (originals_.size() == most) {
       fail(ErrorKind::Limit,
            "the step bound of {} needs more than {} states, which is reached after {} steps; lower it, or "
@@ -74,7 +76,7 @@ class Unfolder {
     }
     if (!goes_on) {
       result_.pomdp.add_transition(state, 1);
-      result_.pomdp.close_choice(prism::kUnlabelled);
+      result_.pomdp.close_choice(kUnlabelled);
       original_choices_.push_back(kNo<ChoiceId>);
     }
     if (std::ranges::binary_search(from_.deadlocks, original)) result_.deadlocks.push_back(state);

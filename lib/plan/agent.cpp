@@ -24,7 +24,7 @@ void Agent::begin(Support start, Random random) {
 
 void Agent::restart(Support start) {
   std::erase_if(start, [&](StateId state) { return planner_.running().is_goal(state); });
-  belief_ = Belief::uniform(std::move(start));
+  belief_ = Belief::at_start(planner_.problem().pomdp, start);
   if (planner_.repertoire() != nullptr)
     risk_.emplace(*planner_.repertoire(), *oracle_, planner_.monitor()).restart(belief_);
   if (planner_.options().belief == BeliefKind::Particles)
@@ -106,7 +106,8 @@ std::optional<Decision> Agent::decide_by_guide(Deadline deadline) {
   }
   if (!has_node()) return std::nullopt;
   const ControllerNode& node = (*promise_)[promise_->node()];
-  if (!std::ranges::includes(node.states, belief_.support()))
+  const auto original = [&](StateId state) { return planner_.problem().pomdp.original(state); };
+  if (!std::ranges::includes(node.states, belief_.support(), {}, {}, original))
     fail(ErrorKind::System,
          "internal error: the plan does not hold for the exact support; it is not executed");
   decision.action = node.moves[node.moves.size() == 1 ? 0 : random_.below(node.moves.size())].action;

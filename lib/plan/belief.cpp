@@ -6,12 +6,11 @@
 
 namespace pomshield {
 
-Belief Belief::uniform(Support support) {
-  Belief belief;
-  belief.probabilities_.resize(support.size());
-  belief.support_ = std::move(support);
-  belief.normalise();
-  return belief;
+Belief Belief::at_start(const Pomdp& pomdp, SupportView support) {
+  std::vector<std::pair<StateId, double>> states;
+  for (const StateId state : support)
+    states.emplace_back(state, pomdp.has_even_start() ? 1 : pomdp.initial_probability(state));
+  return weighted(std::move(states));
 }
 
 void Belief::normalise() {

@@ -13,7 +13,8 @@ namespace pomshield {
 class Belief {
  public:
   Belief() = default;
-  static Belief uniform(Support support);
+  /// Given that the run starts in one of these initial states.
+  static Belief at_start(const Pomdp& pomdp, SupportView support);
   /// From states with their weights, in any order and with repeats.
   static Belief weighted(std::vector<std::pair<StateId, double>> states);
 

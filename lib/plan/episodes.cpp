@@ -20,11 +20,17 @@ StateId draw_target(const Pomdp& pomdp, ChoiceId choice, Random& random) {
   return pomdp.targets(choice)[std::ranges::max_element(all) - all.begin()];
 }
 
+StateId draw_start(const Pomdp& pomdp, Random& world) {
+  const std::span<const StateId> starts = pomdp.initial_states();
+  if (pomdp.has_even_start()) return starts[world.below(starts.size())];
+  return draw_from(starts, world, [&](StateId state) { return pomdp.initial_probability(state); });
+}
+
 Episode run_episode(const Planner& planner, Agent& agent, const RunOptions& options, uint64_t index) {
   const Problem& problem = planner.problem();
   const Pomdp& pomdp = problem.pomdp;
   Random world(options.seed, 2 * index);
-  StateId state = pomdp.initial_states()[world.below(pomdp.initial_states().size())];
+  StateId state = draw_start(pomdp, world);
   agent.begin(initial_support(problem, pomdp.observation(state)), Random(options.seed, 2 * index + 1));
 
   Episode episode;

@@ -21,8 +21,9 @@ void GuidedSearch::expand(HistoryId id, const Promise& promise, Budget& budget) 
     const auto first_child = static_cast<uint32_t>(histories_.size());
     for (const Outlook::Branch& branch : outlook_.after(belief, play, budget)) {
       const NodeId inherited =
-          promise.next(histories_[id].rollout.node, play.action, arena.observation(branch.belief.cell));
+          promise.next(histories_[id].rollout.node, play.action, play.observations[branch.index]);
       add_history(branch.belief, branch.probability, inherited, promise, budget);
+      histories_.back().seen = play.observations[branch.index];
     }
     edges_.add({&play, reward, {first_child, static_cast<uint32_t>(histories_.size())}});
   }
@@ -94,7 +95,7 @@ NodeId GuidedSearch::write_plan(HistoryId id, const Promise& promise,
   ControllerMove move{edges_[history.best].play->action, {}};
   for (const HistoryId child : edges_[history.best].children) {
     if (const NodeId next = write_plan(child, promise, nodes); next != kNo<NodeId>)
-      move.edges.push_back({arena.observation(histories_[child].cell), next});
+      move.edges.push_back({histories_[child].seen, next});
   }
   ControllerNode& node =
       nodes.emplace_back(ControllerNode{arena.observation(history.cell), {}, {std::move(move)}});

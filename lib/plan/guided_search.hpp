@@ -39,6 +39,7 @@ class GuidedSearch {
     EdgeId best = kNo<EdgeId>;  // kNo while the rollout is as good.
     uint32_t visits = 0;
     bool is_expanded = false;
+    ObservationId seen = kNo<ObservationId>;  // After its parent's edge.
   };
   struct Edge {
     const Play* play;

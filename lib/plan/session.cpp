@@ -69,17 +69,23 @@ const std::string& Session::plan() {
   return model_.name(decision->action);
 }
 
-ObservationId Session::identify(const Observation& observation) const {
-  const auto& observables = model_.program.observables;
+ObservationId Session::identify(const Observation& observation, bool is_start) const {
+  const auto& observables = model_.vocabulary.observables;
   for (const auto& entry : observation) {
-    if (std::ranges::find(observables, entry.first, &prism::NamedTerm::name) != observables.end()) continue;
-    const std::vector<std::string> names = prism::names_of(observables);
+    if (std::ranges::find(observables, entry.first, &Variable::name) != observables.end()) continue;
+    const std::vector<std::string> names = names_of(observables);
     fail(ErrorKind::Request, "unknown observable '{:.100}' (the model has: {}){}", entry.first,
          list_some(names), suggestion(entry.first, names));
   }
   std::vector<double> values;
-  for (const prism::NamedTerm& observable : observables) {
+  for (const Variable& observable : observables) {
     const auto given = observation.find(observable.name);
+    // No sensor has spoken at the start.
+    if (given == observation.end() && is_start && observable.is_enumerated() &&
+        observable.low == Variable::kNotYet) {
+      values.push_back(Variable::kNotYet);
+      continue;
+    }
     if (given == observation.end())
       fail(ErrorKind::Request, "the observation has no value for '{}'", observable.name);
     values.push_back(given->second + 0.0);
@@ -95,9 +101,9 @@ void Session::step(const std::string& action_name, const Observation& observatio
   const ActionId action = model_.find_action(action_name);
   if (action == kNo<ActionId>) {
     fail(ErrorKind::Request, "unknown action '{:.100}'{}", action_name,
-         suggestion(action_name, model_.program.actions));
+         suggestion(action_name, model_.vocabulary.actions));
   }
-  const ObservationId seen = identify(observation);
+  const ObservationId seen = identify(observation, false);
   require_running();
   const Support& support = agent_.belief().support();
   std::vector<StateId> reached = targets_of(support, action, seen);
@@ -126,7 +132,7 @@ void Session::step(const std::string& action_name, const Observation& observatio
 
 void Session::reset(const std::optional<Observation>& observation) {
   if (!observation) return agent_.restart(take_starts(std::nullopt));
-  const ObservationId seen = identify(*observation);
+  const ObservationId seen = identify(*observation, true);
   if (std::ranges::none_of(model_.pomdp.initial_states(),
                            [&](StateId state) { return shows(state, seen); })) {
     fail(ErrorKind::Request, "impossible observation: no initial state looks like {}",

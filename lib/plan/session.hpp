@@ -13,7 +13,7 @@ namespace pomshield {
 /// throws an Error and changes nothing.
 class Session {
  public:
-  /// Each observable's value. A bool is 0 or 1.
+  /// Each observable's value. A bool is 0 or 1, and a name is its position in the file.
   using Observation = std::map<std::string, double>;
 
   Session(const Planner& planner, uint64_t seed);
@@ -39,7 +39,7 @@ class Session {
   void reset(const std::optional<Observation>& observation);
 
  private:
-  ObservationId identify(const Observation& observation) const;
+  ObservationId identify(const Observation& observation, bool is_start) const;
   /// Returns the starts that are no goals. Without an observation, all of them.
   Support take_starts(std::optional<ObservationId> seen);
   /// Where runs that have ended in these states may be, if they went on all the same.

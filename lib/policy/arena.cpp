@@ -1,21 +1,24 @@
 #include "lib/policy/arena.hpp"
 
+#include <numeric>
+
 namespace pomshield {
 
 Arena::Arena(const Problem& problem, const Payoff& payoff, const Monitor& monitor)
     : stakes_(problem, payoff, monitor), cells_(stakes_), plays_(cells_.size()) {
-  const std::span<const StateId> initial = problem.pomdp.initial_states();
+  const Pomdp& pomdp = problem.pomdp;
+  settled_at_start_ =
+      pomdp.mean_at_start([&](StateId state) { return stakes_.is_live(state) ? 0 : stakes_.bound(state); });
   std::vector<StateId> live;
-  for (const StateId state : initial) {
-    if (stakes_.is_live(state)) {
-      live.push_back(state);
-    } else {
-      settled_at_start_ += stakes_.bound(state) / static_cast<double>(initial.size());
-    }
-  }
+  std::ranges::copy_if(pomdp.initial_states(), std::back_inserter(live),
+                       [&](StateId state) { return stakes_.is_live(state); });
   for (const Support& start : split_by_observation(problem, live)) {
-    starts_.push_back({belief_of(start, std::vector<double>(start.size(), 1)).value(),
-                       static_cast<double>(start.size()) / static_cast<double>(initial.size())});
+    std::vector<double> probabilities;
+    for (const StateId state : start) probabilities.push_back(pomdp.initial_probability(state));
+    const double sum = start.size() == pomdp.initial_states().size()
+                           ? 1
+                           : std::accumulate(probabilities.begin(), probabilities.end(), 0.0);
+    starts_.push_back({belief_of(start, probabilities).value(), sum, pomdp.observation(start[0])});
   }
 }
 
@@ -46,13 +49,16 @@ Play Arena::lay_out(CellId cell, ActionId action) const {
   const Pomdp& pomdp = stakes_.problem().pomdp;
   // A step that gives up counts as far, so that a guide by distance does not seek it.
   const auto far = static_cast<double>(pomdp.state_count());
+  std::vector<std::pair<ObservationId, CellId>> branches;
   Play play{.action = action, .first_slot = {0}, .first_step = {0}};
   for (const StateId state : cells_.states(cell)) {
     const ChoiceId choice = pomdp.find_choice(state, action);
     const bool is_usable = choice != kNo<ChoiceId> && stakes_.is_usable(choice);
     double ahead = 0;
     const auto add_step = [&](StateId target, double probability) {
-      play.steps.push_back({raw(cells_.cell_of(target)), cells_.position_of(target), probability});
+      const std::pair branch(pomdp.observation(target), cells_.cell_of(target));
+      if (branches.empty() || branches.back() != branch) branches.push_back(branch);
+      play.steps.push_back({raw(branch.first), cells_.position_of(target), probability});
       ahead += probability * stakes_.bound(target);
     };
     const auto [reward, leak] =
@@ -64,18 +70,15 @@ Play Arena::lay_out(CellId cell, ActionId action) const {
     play.bounds.push_back(reward + ahead);
     play.distances.push_back(static_cast<float>(is_usable ? pomdp.expectation(choice, distance) : far));
   }
-  for (const Play::Step& step : play.steps) {
-    if (play.branches.empty() || raw(play.branches.back()) != step.branch)
-      play.branches.push_back(to_id<CellId>(step.branch));
+  sort_without_repeats(branches);
+  for (const auto& [seen, next] : branches) {
+    play.observations.push_back(seen);
+    play.branches.push_back(next);
   }
-  sort_without_repeats(play.branches);
-  play.branches.shrink_to_fit();
-  const auto seen = [&](CellId next) { return observation(next); };
-  std::ranges::sort(play.branches, {}, seen);
   for (Play::Step& step : play.steps)
-    step.branch = static_cast<uint32_t>(
-        std::ranges::lower_bound(play.branches, seen(to_id<CellId>(step.branch)), {}, seen) -
-        play.branches.begin());
+    step.branch =
+        static_cast<uint32_t>(std::ranges::lower_bound(play.observations, to_id<ObservationId>(step.branch)) -
+                              play.observations.begin());
   for (const CellId next : play.branches)
     play.first_slot.push_back(play.first_slot.back() + static_cast<uint32_t>(size_of(next)));
   return play;

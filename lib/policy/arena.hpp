@@ -49,7 +49,8 @@ struct Play {
   }
 
   ActionId action;
-  std::vector<CellId> branches;      // The cells that can follow, in order of observation.
+  std::vector<CellId> branches;  // The cells that can follow, in order of observation.
+  std::vector<ObservationId> observations;
   std::vector<uint32_t> first_slot;  // Numbers the states of all branches in a row.
   std::vector<uint32_t> first_step;
   std::vector<Step> steps;
@@ -66,6 +67,7 @@ class Arena {
   struct Start {
     CellBelief belief;
     double probability;
+    ObservationId observation;
   };
 
   Arena(const Problem& problem, const Payoff& payoff, const Monitor& monitor);
@@ -74,6 +76,7 @@ class Arena {
   const Payoff& payoff() const { return stakes_.payoff(); }
   const Cells& cells() const { return cells_; }
   size_t size_of(CellId cell) const { return cells_.states(cell).size(); }
+  /// One of them, where states have copies.
   ObservationId observation(CellId cell) const {
     return stakes_.problem().pomdp.observation(cells_.states(cell)[0]);
   }

@@ -102,14 +102,14 @@ Congruence close_cells(const Stakes& stakes) {
   for (const StateId state : pomdp.initial_states()) {
     if (!stakes.is_live(state)) continue;
     if (const StateId other = std::exchange(starts[pomdp.observation(state)], state); other != kNo<StateId>)
-      closure.unite(other, state);
+      closure.unite(pomdp.original(other), pomdp.original(state));
   }
   for (const StateId state : pomdp.states()) {
     for (const ChoiceId choice : pomdp.choices(state)) {
-      if (!stakes.is_live(state) || !stakes.is_usable(choice)) continue;
+      if (!stakes.is_live(state) || !stakes.is_usable(choice) || pomdp.is_copy(state)) continue;
       for (const StateId target : pomdp.targets(choice)) {
         if (stakes.is_live(target) && sizes[pomdp.observation(target)] > 1)
-          closure.add_step(state, pomdp.action(choice), pomdp.observation(target), target);
+          closure.add_step(state, pomdp.action(choice), pomdp.observation(target), pomdp.original(target));
       }
     }
   }
@@ -121,9 +121,15 @@ Congruence close_cells(const Stakes& stakes) {
 Cells::Cells(const Stakes& stakes)
     : cell_of_(stakes.problem().pomdp.state_count(), kNo<CellId>), position_of_(cell_of_.size()) {
   Congruence closure = close_cells(stakes);
+  const Pomdp& pomdp = stakes.problem().pomdp;
   std::vector<uint32_t> sizes;
   for (const StateId state : cell_of_.ids()) {
     if (!stakes.is_live(state)) continue;
+    if (pomdp.is_copy(state)) {
+      cell_of_[state] = cell_of_[pomdp.original(state)];
+      position_of_[state] = position_of_[pomdp.original(state)];
+      continue;
+    }
     CellId& cell = cell_of_[closure.root(state)];
     if (cell == kNo<CellId>) {
       cell = to_id<CellId>(sizes.size());
@@ -134,7 +140,7 @@ Cells::Cells(const Stakes& stakes)
   }
   states_ = Rows<CellId, StateId>::grouped(sizes.size(), [&](const auto& emit) {
     for (const StateId state : cell_of_.ids()) {
-      if (stakes.is_live(state)) emit(cell_of_[state], state);
+      if (stakes.is_live(state) && !pomdp.is_copy(state)) emit(cell_of_[state], state);
     }
   });
 }

@@ -9,7 +9,7 @@ enum class CellId : uint32_t {};
 /// Splits each observation into cells, by what the agent can always tell from its past: a clock or a fuel
 /// level may be hidden, and yet never in doubt. Every belief lies within one cell, and a cell, an action and
 /// an observation fix the next cell. So a node needs values for one cell only, which can be a hundredth of
-/// its observation.
+/// its observation. A cell holds originals, and serves every observation under which they can be seen.
 class Cells {
  public:
   explicit Cells(const Stakes& stakes);

@@ -18,7 +18,8 @@ constexpr uint64_t kSearchRevision = 1;
 uint64_t most_search_bytes(const Pomdp& pomdp, const Payoff& payoff) {
   constexpr uint64_t kMost = 600 << 20;
   // To check that runs end takes memory for each step of each pair. That figure counts on two of them.
-  return payoff.must_end() ? std::min(kMost, 2 * kMost * pomdp.choice_count() / pomdp.transition_count()) : kMost;
+  return payoff.must_end() ? std::min(kMost, 2 * kMost * pomdp.choice_count() / pomdp.transition_count())
+                           : kMost;
 }
 
 /// Where a loop is free or pays, the best policy may take any time to arrive. This payoff puts a small price
@@ -40,6 +41,7 @@ std::optional<Payoff> payoff_in_a_hurry(const Stakes& stakes, const Monitor& mon
   for (const StateId state : pomdp.states()) {
     for (const ChoiceId choice : pomdp.choices(state)) {
       double& reward = hurried.rewards[choice];
+      if (pomdp.is_copy(state)) break;
       if (stakes.is_live(state) && stakes.is_usable(choice) && stays[to_id<Option>(option++)])
         reward = std::min(reward, 0.0);
       reward -= kPriceOfAStep * stakes.scale();
@@ -127,7 +129,8 @@ SearchResult PolicyFinder::search(Purpose purpose, std::optional<Threshold> thre
   if (result.lacked_memory)
     monitor_.warn(
         "note: the policy search stopped for lack of memory, with the best certified policy so far");
-  result.is_machine_bound = result.is_machine_bound && limits.bytes < most_search_bytes(instance_.problem.pomdp, quantity_.payoff);
+  result.is_machine_bound =
+      result.is_machine_bound && limits.bytes < most_search_bytes(instance_.problem.pomdp, quantity_.payoff);
   return result;
 }
 
@@ -157,7 +160,10 @@ FoundPolicy PolicyFinder::find(Purpose purpose, std::optional<Threshold> thresho
 Policy sure_policy(const Instance& instance, const Solution& solution) {
   const Region& region = solution.knowledge.winning;
   Policy policy{{region.own_nodes()}};
-  for (ControllerNode& node : policy.controller.nodes) node.values.assign(node.states.size(), 1);
+  for (ControllerNode& node : policy.controller.nodes) {
+    for (StateId& state : node.states) state = instance.problem.pomdp.original(state);
+    node.values.assign(node.states.size(), 1);
+  }
   for (const Support& start : initial_supports(instance.problem)) {
     const ObservationId seen = instance.problem.pomdp.observation(start[0]);
     policy.controller.start.edges.push_back({seen, region.find_cover(seen, start)});

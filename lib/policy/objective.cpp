@@ -19,7 +19,7 @@ Objective::Objective(const Instance& instance, const RewardOptions& options)
     if (const std::pair<size_t, double> weight(*question.structure, is_cost ? -1 : 1);
         std::ranges::find(weights_, weight) == weights_.end()) {
       weights_.push_back(weight);
-      (is_cost ? resolved_.costs : resolved_.rewards).push_back(model_.program.rewards[weight.first].name);
+      (is_cost ? resolved_.costs : resolved_.rewards).push_back(model_.vocabulary.rewards[weight.first]);
     }
   }
   constexpr double kUsualDiscount = 0.95;
@@ -69,7 +69,7 @@ Payoff Objective::payoff() const {
   Payoff payoff{stays ? Payoff::Kind::Discounted : Payoff::Kind::Total,
                 IdVector<ChoiceId, double>(task_.pomdp.choice_count()), discount()};
   for (const StateId state : task_.pomdp.states()) {
-    if (task_.is_goal(state)) continue;
+    if (task_.is_goal(state) || task_.pomdp.is_copy(state)) continue;
     for (const ChoiceId choice : task_.pomdp.choices(state)) {
       const auto on_arrival = [&](StateId target) {
         return stays && task_.is_goal(target) ? goal_reward() : 0;
@@ -83,9 +83,7 @@ Payoff Objective::payoff() const {
 
 double Objective::beyond_payoff() const {
   if (task_.aim == Aim::Stay) return 0;
-  const std::span<const StateId> starts = task_.pomdp.initial_states();
-  const auto on_the_way = std::ranges::count_if(starts, [&](StateId state) { return !task_.is_goal(state); });
-  return goal_reward() * static_cast<double>(on_the_way) / static_cast<double>(starts.size());
+  return task_.pomdp.mean_at_start([&](StateId state) { return task_.is_goal(state) ? 0 : goal_reward(); });
 }
 
 }  // namespace pomshield

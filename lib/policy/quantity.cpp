@@ -52,13 +52,11 @@ PolicyOrigin Quantity::origin(const Instance& instance) const {
           instance.specification.fingerprint,
           Hasher().add(payoff.fingerprint()).add(std::bit_cast<uint64_t>(beyond_payoff)).finish(),
           {},
-          instance.model.program.file_name()};
+          instance.model.vocabulary.file_name};
 }
 
 std::optional<bool> decide_threshold(Threshold threshold, Interval bounds) {
-  const auto holds_for = [&](double value) {
-    return prism::apply(threshold.relation, value, threshold.limit, {}) != 0;
-  };
+  const auto holds_for = [&](double value) { return threshold.is_met_by(value); };
   return holds_for(bounds.lower) == holds_for(bounds.upper) ? std::optional(holds_for(bounds.lower))
                                                             : std::nullopt;
 }

@@ -56,12 +56,17 @@ Stakes::Stakes(const Problem& problem, const Payoff& payoff, const Monitor& moni
 
 Process Stakes::process() const {
   Process process;
+  std::vector<std::pair<Vertex, double>> steps;
   for (const StateId state : problem_.pomdp.states()) {
     for (const ChoiceId choice : problem_.pomdp.choices(state)) {
-      if (!is_live(state) || !is_usable(choice)) continue;
+      if (!is_live(state) || !is_usable(choice) || problem_.pomdp.is_copy(state)) continue;
+      steps.clear();
       const auto [reward, leak] = reward_and_leak(choice, [&](StateId target, double probability) {
-        process.add_step(to_id<Vertex>(raw(target)), probability);
+        const auto vertex = to_id<Vertex>(raw(problem_.pomdp.original(target)));
+        if (steps.empty() || steps.back().first != vertex) steps.emplace_back(vertex, 0);
+        steps.back().second += probability;
       });
+      for (const auto& [vertex, probability] : steps) process.add_step(vertex, probability);
       process.close_option(reward, leak);
     }
     process.close_vertex();
@@ -70,9 +75,8 @@ Process Stakes::process() const {
 }
 
 double Stakes::bound_at_start() const {
-  double sum = 0;
-  for (const StateId state : problem_.pomdp.initial_states()) sum += bound(state);
-  return std::isnan(sum) ? -HUGE_VAL : sum / static_cast<double>(problem_.pomdp.initial_states().size());
+  const double mean = problem_.pomdp.mean_at_start([&](StateId state) { return bound(state); });
+  return std::isnan(mean) ? -HUGE_VAL : mean;
 }
 
 }  // namespace pomshield

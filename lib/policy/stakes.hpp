@@ -20,7 +20,7 @@ class Stakes {
   /// Whether a live state's choice can be part of a policy.
   bool is_usable(ChoiceId choice) const { return payoff_.is_chance() || problem_.is_safe(choice); }
   /// No policy earns more from there.
-  double bound(StateId state) const { return bounds_[to_id<Vertex>(raw(state))]; }
+  double bound(StateId state) const { return bounds_[to_id<Vertex>(raw(problem_.pomdp.original(state)))]; }
   double bound_at_start() const;
   /// The fewest steps to a goal, with luck. It only guides.
   uint32_t distance(StateId state) const { return distances_[state]; }
@@ -28,7 +28,7 @@ class Stakes {
   double scale() const { return scale_; }
 
   /// The fully observed model. Its vertices are the states, and its options the usable choices of the live
-  /// ones.
+  /// originals.
   Process process() const;
 
   /// Calls `step(target, probability)` for each live target. Returns the rest of an option of `Process`.

@@ -9,6 +9,8 @@
 // then at most the rewards of n steps plus the value that is left. That rest vanishes where runs end or are
 // discounted, and a chance of staying safe is at most 1. Where the payoff is a chance, a step may leave the
 // pairs, which counts as giving up.
+//
+// In a policy a state stands for all of its copies, since they have the same steps and the same role.
 #include "lib/region/checker.hpp"
 
 #include <fmt/format.h>
@@ -37,8 +39,7 @@ class Checker {
 
   Flaw run() {
     if (Flaw flaw = check_steps()) return flaw;
-    const bool must_end = payoff_ == nullptr ? task_.aim == Aim::Reach : payoff_->must_end();
-    return must_end ? check_progress() : std::nullopt;
+    return must_end() ? check_progress() : std::nullopt;
   }
 
   Flaw check_steps() {
@@ -75,11 +76,13 @@ class Checker {
     return std::ranges::any_of(pomdp_.initial_states(), [&](StateId state) {
       const NodeId node = start.next(pomdp_.observation(state));
       return !task_.is_goal(state) &&
-             pays[to_id<CheckedPair>(first_pair_[raw(node)] + position_in(nodes_[raw(node)].states, state))];
+             pays[to_id<CheckedPair>(first_pair_[raw(node)] +
+                                     position_in(nodes_[raw(node)].states, pomdp_.original(state)))];
     });
   }
 
  private:
+  bool must_end() const { return payoff_ == nullptr ? task_.aim == Aim::Reach : payoff_->must_end(); }
   bool may_give_up() const { return payoff_ != nullptr && payoff_->is_chance(); }
 
   std::string at_node(size_t index, const std::string& flaw) const {
@@ -96,7 +99,7 @@ class Checker {
         return fmt::format("holds state {}, which does not exist", raw(state));
       if (task_.is_avoid(state)) return fmt::format("holds the avoid state {}", raw(state));
       if (task_.is_goal(state)) return fmt::format("holds the reach state {}", raw(state));
-      if (pomdp_.observation(state) != node.observation) {
+      if (pomdp_.observation(state) != node.observation && (payoff_ == nullptr || !pomdp_.has_copies())) {
         return fmt::format("holds state {}, which has another observation", raw(state));
       }
     }
@@ -160,9 +163,10 @@ class Checker {
   bool follow(const ControllerMove& move, StateId target) {
     const NodeId next = task_.is_goal(target) ? kNo<NodeId> : move.next(pomdp_.observation(target));
     const SupportView states = next == kNo<NodeId> ? SupportView() : node_of_(next).states;
-    const size_t position = position_in(states, target);
-    const bool is_held = position < states.size() && states[position] == target;
-    if (is_held && raw(next) >= trusted_count_) {
+    const StateId held = payoff_ == nullptr ? target : pomdp_.original(target);
+    const size_t position = position_in(states, held);
+    const bool is_held = position < states.size() && states[position] == held && !task_.is_avoid(target);
+    if (is_held && raw(next) >= trusted_count_ && must_end()) {
       steps_.append(to_id<CheckedPair>(first_pair_[raw(next) - trusted_count_] + position));
     } else {
       end_here();
@@ -216,15 +220,14 @@ double value_after(const Task& task, const Payoff& payoff, const ControllerMove&
                    const NodeLookup& node_of) {
   if (task.is_goal(target)) return payoff.at_goal();
   const NodeId next = move.next(task.pomdp.observation(target));
-  return next == kNo<NodeId> ? payoff.of_giving_up() : node_of(next).value_of(target, payoff.of_giving_up());
+  return next == kNo<NodeId> ? payoff.of_giving_up()
+                             : node_of(next).value_of(task.pomdp.original(target), payoff.of_giving_up());
 }
 
 double start_value(const Task& task, const Payoff& payoff, const ValuedController& controller) {
   const NodeLookup node_of{controller.nodes};
-  double sum = 0;
-  for (const StateId state : task.pomdp.initial_states())
-    sum += value_after(task, payoff, controller.start, state, node_of);
-  return sum / static_cast<double>(task.pomdp.initial_states().size());
+  return task.pomdp.mean_at_start(
+      [&](StateId state) { return value_after(task, payoff, controller.start, state, node_of); });
 }
 
 Flaw check_start(const Task& task, const Payoff& payoff, const ValuedController& controller) {

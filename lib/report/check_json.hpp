@@ -2,6 +2,7 @@
 
 #include "lib/policy/answer.hpp"
 #include "lib/report/json.hpp"
+#include "parser/prism/property.hpp"
 
 namespace pomshield {
 

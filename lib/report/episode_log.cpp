@@ -36,6 +36,9 @@ Json step_json(const Model& model, const TraceStep& step) {
             {"values", std::move(values)},
             {"support_size", step.belief.support().size()},
             {"belief", belief_json(model, step.belief)}};
+  // Elsewhere the state tells it.
+  if (std::ranges::any_of(model.vocabulary.observables, &Variable::is_enumerated))
+    json["observation"] = observation_json(model, model.pomdp.observation(step.state));
   if (!step.risks.empty()) json["risk_left"] = json_number(step.risk_left);
   for (const auto& [action, risk] : step.risks) json["risks"][model.name(action)] = json_number(risk);
   return json;

@@ -15,11 +15,11 @@ struct Axis {
 
 std::vector<Axis> candidate_axes(const Model& model) {
   std::vector<Axis> axes;
-  for (const VariableId id : model.program.variables.ids()) {
-    const prism::Variable& variable = model.program.variables[id];
-    if (variable.type != prism::Type::Int) continue;
-    double low = prism::kMaxInt;
-    double high = prism::kMinInt;
+  for (const VariableId id : model.vocabulary.variables.ids()) {
+    const Variable& variable = model.vocabulary.variables[id];
+    if (variable.type != ValueType::Int || !variable.values.are_numbers()) continue;
+    double low = HUGE_VAL;
+    double high = -HUGE_VAL;
     for (const StateId state : model.pomdp.states()) {
       low = std::min(low, model.value(state, id));
       high = std::max(high, model.value(state, id));

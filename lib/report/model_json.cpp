@@ -3,9 +3,14 @@
 namespace pomshield {
 namespace {
 
-Json value_json(double value, prism::Type type) {
-  if (type == prism::Type::Bool) return value != 0;
-  return type == prism::Type::Int ? json_number(value) : json_real(value);
+Json value_json(double value, ValueType type) {
+  if (type == ValueType::Bool) return value != 0;
+  return type == ValueType::Int ? json_number(value) : json_real(value);
+}
+
+Json value_json(double value, const Variable& variable) {
+  if (variable.is_enumerated() && value == Variable::kNotYet) return nullptr;
+  return variable.values.are_numbers() ? value_json(value, variable.type) : Json(variable.format(value));
 }
 
 /// For names that are known to differ. The object's own insertion would search all earlier ones.
@@ -16,12 +21,12 @@ void append_field(Json& object, const std::string& name, Json value) {
 Json rewards_json(const Model& model, std::span<const double> values) {
   Json rewards = Json::object();
   for (size_t i = 0; i < values.size(); ++i)
-    append_field(rewards, model.program.rewards[i].name, json_number(values[i]));
+    append_field(rewards, model.vocabulary.rewards[i], json_number(values[i]));
   return rewards;
 }
 
 std::vector<std::string> used_actions(const Model& model) {
-  IdVector<ActionId, bool> used(model.program.actions.size());
+  IdVector<ActionId, bool> used(model.vocabulary.actions.size());
   for (const ChoiceId choice : IdRange<ChoiceId>{0, static_cast<uint32_t>(model.pomdp.choice_count())})
     used[model.pomdp.action(choice)] = true;
   std::vector<std::string> names;
@@ -32,18 +37,17 @@ std::vector<std::string> used_actions(const Model& model) {
 }
 
 Json exported_state(const Model& model, StateId state) {
-  const prism::Program& program = model.program;
+  const Vocabulary& vocabulary = model.vocabulary;
   const Pomdp& pomdp = model.pomdp;
   Json values = Json::array();
-  for (const VariableId id : program.variables.ids())
-    values.push_back(value_json(model.value(state, id), program.variables[id].type));
+  for (const VariableId id : vocabulary.variables.ids())
+    values.push_back(value_json(model.value(state, id), vocabulary.variables[id]));
   Json observation = Json::array();
-  for (const double value : model.observation_values[pomdp.observation(state)]) {
-    observation.push_back(value_json(value, program.observables[observation.size()].term->type));
-  }
+  for (const double value : model.observation_values[pomdp.observation(state)])
+    observation.push_back(value_json(value, vocabulary.observables[observation.size()]));
   Json labels = Json::array();
-  for (size_t i = 0; i < program.labels.size(); ++i) {
-    if (model.labels[i][state]) labels.push_back(program.labels[i].name);
+  for (size_t i = 0; i < vocabulary.labels.size(); ++i) {
+    if (model.labels[i][state]) labels.push_back(vocabulary.labels[i]);
   }
   Json choices = Json::array();
   for (const ChoiceId choice : pomdp.choices(state)) {
@@ -64,55 +68,82 @@ Json exported_state(const Model& model, StateId state) {
 
 }  // namespace
 
+size_t count_originals(const Pomdp& pomdp) {
+  size_t count = 0;
+  for (const StateId state : pomdp.states()) count += pomdp.is_copy(state) ? 0 : 1;
+  return count;
+}
+
 Json describe_model(const Model& model) {
-  const prism::Program& program = model.program;
+  const Vocabulary& vocabulary = model.vocabulary;
   Json constants = Json::object();
-  for (const auto& [name, term, at] : program.given_constants)
-    append_field(constants, name, value_json(term->value, term->type));
+  for (const auto& [name, type, value] : vocabulary.constants)
+    append_field(constants, name, value_json(value, type));
   Json labels = Json::object();
-  for (size_t i = 0; i < program.labels.size(); ++i)
-    append_field(labels, program.labels[i].name, std::ranges::count(model.labels[i], true));
-  return {{"file", program.file_name()},
+  for (size_t i = 0; i < vocabulary.labels.size(); ++i) {
+    size_t count = 0;
+    for (const StateId state : model.pomdp.states())
+      count += model.labels[i][state] && !model.pomdp.is_copy(state) ? 1 : 0;
+    append_field(labels, vocabulary.labels[i], count);
+  }
+  Json declared;
+  for (const auto& [name, count] : vocabulary.declared_counts) declared[name] = count;
+  return {{"file", vocabulary.file_name},
+          {"format", vocabulary.format},
+          {"declared", std::move(declared)},
+          {"discount", or_null(vocabulary.discount)},
           {"constants", std::move(constants)},
-          {"states", model.pomdp.state_count()},
+          {"states", count_originals(model.pomdp)},
           {"choices", model.pomdp.choice_count()},
           {"transitions", model.pomdp.transition_count()},
           {"observations", model.pomdp.observation_count()},
           {"initial_states", model.pomdp.initial_states().size()},
           {"deadlocks", model.deadlocks.size()},
-          {"variables", prism::names_of(program.variables)},
-          {"observables", prism::names_of(program.observables)},
+          {"variables", names_of(vocabulary.variables)},
+          {"observables", names_of(vocabulary.observables)},
           {"labels", std::move(labels)},
           {"actions", used_actions(model)},
-          {"rewards", prism::names_of(program.rewards)},
+          {"rewards", vocabulary.rewards},
           {"fingerprint", model.fingerprint.hex()},
           {"seconds_build", model.seconds_build}};
 }
 
 Json state_json(const Model& model, StateId state) {
   Json values = Json::object();
-  for (const VariableId id : model.program.variables.ids()) {
-    const prism::Variable& variable = model.program.variables[id];
-    append_field(values, variable.name, value_json(model.value(state, id), variable.type));
+  for (const VariableId id : model.vocabulary.variables.ids()) {
+    const Variable& variable = model.vocabulary.variables[id];
+    append_field(values, variable.name, value_json(model.value(state, id), variable));
   }
   return values;
 }
 
-void export_model(const Model& model, const Monitor& monitor,
-                  const std::function<void(std::string_view)>& write) {
-  constexpr size_t kPieceBytes = 1 << 20;
+Json observation_json(const Model& model, ObservationId observation) {
+  Json values = Json::object();
+  const double* value = model.observation_values[model.plain(observation)].data();
+  for (const Variable& observable : model.vocabulary.observables)
+    append_field(values, observable.name, value_json(*value++, observable));
+  return values;
+}
+
+void export_json(const Model& model, const Monitor& monitor, PieceWriter& out) {
   std::vector<uint32_t> initial;
-  for (const StateId state : model.pomdp.initial_states()) initial.push_back(raw(state));
-  std::string text =
-      fmt::format(R"({{"schema": 1, "variables": {}, "observables": {}, "initial": {}, "states": [)",
-                  to_text(prism::names_of(model.program.variables)),
-                  to_text(prism::names_of(model.program.observables)), to_text(initial));
+  std::vector<double> probabilities;
+  for (const StateId state : model.pomdp.initial_states()) {
+    initial.push_back(raw(state));
+    probabilities.push_back(model.pomdp.initial_probability(state));
+  }
+  const std::string weights = model.pomdp.has_even_start()
+                                  ? ""
+                                  : fmt::format(R"("initial_probabilities": {}, )", to_text(probabilities));
+  out.print(R"({{"schema": 1, "variables": {}, "observables": {}, "initial": {}, {}"states": [)",
+            to_text(names_of(model.vocabulary.variables)), to_text(names_of(model.vocabulary.observables)),
+            to_text(initial), weights);
   for (const StateId state : model.pomdp.states()) {
     monitor.poll();
-    text += (raw(state) == 0 ? "\n" : ",\n") + to_text(exported_state(model, state));
-    if (text.size() > kPieceBytes) write(std::exchange(text, {}));
+    out.print("{}\n{}", raw(state) == 0 ? "" : ",", to_text(exported_state(model, state)));
   }
-  write(text + "\n]}\n");
+  out.print("\n]}}\n");
+  out.flush();
 }
 
 }  // namespace pomshield

@@ -1,12 +1,13 @@
 #pragma once
 
-#include <functional>
-#include <string_view>
-
 #include "lib/model/model.hpp"
+#include "lib/report/export/piece_writer.hpp"
 #include "lib/report/json.hpp"
 
 namespace pomshield {
+
+/// The states as the file counts them.
+size_t count_originals(const Pomdp& pomdp);
 
 /// What `info` prints.
 Json describe_model(const Model& model);
@@ -14,8 +15,9 @@ Json describe_model(const Model& model);
 /// `{"x": 0, "done": false}`
 Json state_json(const Model& model, StateId state);
 
-/// Writes the explicit model piece by piece, since it can be gigabytes of text.
-void export_model(const Model& model, const Monitor& monitor,
-                  const std::function<void(std::string_view)>& write);
+/// As `serve` takes it.
+Json observation_json(const Model& model, ObservationId observation);
+
+void export_json(const Model& model, const Monitor& monitor, PieceWriter& out);
 
 }  // namespace pomshield

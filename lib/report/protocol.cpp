@@ -14,25 +14,38 @@ std::string text_field(const InputJson& request, const char* name) {
   return *field;
 }
 
+/// `declared` is null for a name that the model lacks, which the session refuses.
+double observed_value(const std::string& name, const InputJson& value, const Variable* declared) {
+  if (declared != nullptr && declared->is_enumerated()) {
+    if (value.is_null()) return Variable::kNotYet;
+    if (value.is_number()) return value.get<double>();
+    const std::string text = value.is_string() ? value.get<std::string>() : value.dump();
+    if (const auto found = declared->values.find(text)) return *found;
+    fail(ErrorKind::Request, "unknown value '{:.100}' of '{}'{}", text, name, declared->values.hint(text));
+  }
+  if (declared == nullptr) return 0;
+  if (value == "inf" || value == "-inf") return value == "inf" ? HUGE_VAL : -HUGE_VAL;
+  const bool is_bool = declared->type == ValueType::Bool;
+  if (is_bool && value.is_boolean()) return value.get<bool>() ? 1 : 0;
+  if (!value.is_number())
+    fail(ErrorKind::Request, "the value of '{:.100}' must be {}", name,
+         is_bool ? "true or false" : R"(a number, "inf" or "-inf")");
+  return value.get<double>();
+}
+
 std::optional<Session::Observation> observation_field(const InputJson& request, const Model& model) {
   const auto field = request.find("observation");
   if (field == request.end() || field->is_null()) return std::nullopt;
+  const std::vector<Variable>& observables = model.vocabulary.observables;
+  if (field->is_primitive() && observables.size() == 1 && observables[0].is_enumerated())
+    return Session::Observation{
+        {observables[0].name, observed_value(observables[0].name, *field, observables.data())}};
   if (!field->is_object())
     fail(ErrorKind::Request, "\"observation\" must be an object with a value for each observable");
-  const auto& observables = model.program.observables;
   Session::Observation observation;
   for (const auto& [name, value] : field->items()) {
-    const auto declared = std::ranges::find(observables, name, &prism::NamedTerm::name);
-    const bool may_be_bool = declared == observables.end() || declared->term->type == prism::Type::Bool;
-    if (value == "inf" || value == "-inf") {
-      observation[name] = value == "inf" ? HUGE_VAL : -HUGE_VAL;
-      continue;
-    }
-    if (!value.is_number() && !(value.is_boolean() && may_be_bool)) {
-      fail(ErrorKind::Request, "the value of '{:.100}' must be {}", name,
-           may_be_bool ? "true or false" : R"(a number, "inf" or "-inf")");
-    }
-    observation[name] = value.is_boolean() ? prism::truth(value.get<bool>()) : value.get<double>();
+    const auto declared = std::ranges::find(observables, name, &Variable::name);
+    observation[name] = observed_value(name, value, declared == observables.end() ? nullptr : &*declared);
   }
   return observation;
 }

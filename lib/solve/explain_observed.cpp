@@ -38,7 +38,7 @@ std::string explain_sure_risk(const Model& model, const Problem& problem, StateI
     }
   }
   std::vector<std::string> steps;
-  for (StateId at = state; !problem.is_avoid(at); at = last_hope.at(at).second)
+  for (StateId at = pomdp.original(state); !problem.is_avoid(at); at = last_hope.at(at).second)
     steps.push_back(fmt::format("{} to {}", model.describe(pomdp.action(last_hope.at(at).first)),
                                 model.describe(last_hope.at(at).second)));
   return fmt::format(

@@ -6,10 +6,11 @@ Predecessors::Predecessors(const Task& task) {
   const Pomdp& pomdp = task.pomdp;
   steps_ = Rows<StateId, Step>::grouped(pomdp.state_count(), [&](const auto& emit) {
     for (const StateId state : pomdp.states()) {
-      if (task.is_goal(state)) continue;
+      if (task.is_goal(state) || pomdp.is_copy(state)) continue;
       for (const ChoiceId choice : pomdp.choices(state)) {
-        for (const StateId target : pomdp.targets(choice)) {
-          if (target != state) emit(target, Step{state, choice});
+        for (StateId last = state; const StateId seen : pomdp.targets(choice)) {
+          const StateId target = pomdp.original(seen);
+          if (target != state && target != std::exchange(last, target)) emit(target, Step{state, choice});
         }
       }
     }
@@ -30,9 +31,10 @@ Problem::Problem(const Task& task, const Monitor& monitor)
     for (const ChoiceId choice : pomdp.choices(state)) safe_choices_[choice] = 0;
   };
   for (const StateId state : pomdp.states()) {
+    if (pomdp.is_copy(state)) continue;
     for (const ChoiceId choice : pomdp.choices(state)) {
-      if (aim == Aim::Stay || pomdp.targets(choice).size() > 1 || pomdp.targets(choice)[0] != state)
-        ++ways_out[state];
+      const auto leaves = [&](StateId target) { return pomdp.original(target) != state; };
+      if (aim == Aim::Stay || std::ranges::any_of(pomdp.targets(choice), leaves)) ++ways_out[state];
     }
     if (is_avoid(state)) drop(state);
   }
@@ -46,7 +48,8 @@ Problem::Problem(const Task& task, const Monitor& monitor)
       }
     }
     if (aim == Aim::Stay) {
-      for (const StateId state : pomdp.states()) distances_.push_back(dropped[state] ? kNoPath : 0);
+      for (const StateId state : pomdp.states())
+        distances_.push_back(dropped[pomdp.original(state)] ? kNoPath : 0);
       return;
     }
     distances_ = predecessors.distances(task, [&](Predecessors::Step step) { return is_safe(step.choice); });

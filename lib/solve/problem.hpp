@@ -57,7 +57,7 @@ class Predecessors {
     ChoiceId choice;
   };
 
-  /// Leaves out the steps from goals, where a run ends.
+  /// Among originals. Leaves out the steps from goals, where a run ends.
   explicit Predecessors(const Task& task);
 
   std::span<const Step> operator[](StateId state) const { return steps_[state]; }
@@ -79,6 +79,7 @@ class Predecessors {
         queue.push_back(step.state);
       }
     }
+    for (const StateId state : task.pomdp.states()) result[state] = result[task.pomdp.original(state)];
     return result;
   }
 

@@ -41,7 +41,7 @@ class Solver {
     if (is_factored(options_) && !options_.factor_by.empty())
       partition_ = partition_by(instance_.model, options_.factor_by);
     origin() = {instance_.model.fingerprint, instance_.specification.fingerprint,
-                options_fingerprint(options_, partition_), instance_.model.program.file_name(),
+                options_fingerprint(options_, partition_), instance_.model.vocabulary.file_name,
                 std::string(name_of(options_.engine))};
     std::optional<ProofCache> cache;
     if (options_.region_to_read) {

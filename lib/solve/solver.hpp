@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "lib/model/specification.hpp"
+#include "lib/load/specify.hpp"
 #include "lib/model/unfolding.hpp"
 #include "lib/region/cache.hpp"
 #include "lib/solve/oracle.hpp"

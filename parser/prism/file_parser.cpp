@@ -246,9 +246,10 @@ syntax::File parse_file(const Source& source, const Limits& limits, const Monito
   } catch (const Error& error) {
     const auto format = error.kind() == ErrorKind::Syntax ? foreign_format(source.text()) : std::nullopt;
     if (!format) throw;
-    throw Error(ErrorKind::File,
-                fmt::format("this is {}, but pomshield reads the PRISM language only", *format),
-                {.file = source.name()});
+    throw Error(
+        ErrorKind::File,
+        fmt::format("this is {}, but pomshield reads PRISM, Cassandra, POMDPX and DRN files", *format),
+        {.file = source.name()});
   }
 }
 

@@ -7,11 +7,6 @@ std::string_view name_of(Type type) {
   return type == Type::Int ? "int" : "double";
 }
 
-std::string format_value(double value, Type type) {
-  if (type == Type::Bool) return value != 0 ? "true" : "false";
-  return fmt::format("{}", value);
-}
-
 void fail_overflow(double value, const Location& at) {
   fail_at(at, ErrorKind::Model, "integer overflow: {} does not fit a 32-bit int", value);
 }

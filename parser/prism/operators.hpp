@@ -9,10 +9,11 @@
 #include <string_view>
 
 #include "lib/base/source.hpp"
+#include "lib/base/values.hpp"
 
 namespace pomshield::prism {
 
-enum class Type : uint8_t { Bool, Int, Real };
+using Type = ValueType;
 
 enum class Binary : uint8_t {
   Add,
@@ -44,7 +45,6 @@ inline constexpr double kMaxInt = 2147483647.0;
 
 std::string_view name_of(Type type);
 /// The value as a model would spell it.
-std::string format_value(double value, Type type);
 
 [[noreturn]] void fail_overflow(double value, const Location& at);
 double int_power(double base, double exponent, const Location& at);

@@ -3,7 +3,6 @@
 #include "parser/prism/declarations.hpp"
 #include "parser/prism/expression_parser.hpp"
 #include "parser/prism/file_parser.hpp"
-#include "parser/prism/resolver.hpp"
 
 namespace pomshield::prism {
 
@@ -12,13 +11,29 @@ Program::Program(std::unique_ptr<Source> source, std::span<const std::string> co
     : limits_(limits), properties_(std::move(properties)) {
   file_ = std::make_unique<syntax::File>(parse_file(*source, limits, monitor));
   sources_.push_back(std::move(source));
+  make_resolver(constants);
+  static_cast<Declarations&>(*this) = check_declarations(*file_, *resolver_, limits, monitor);
+  resolve_given_constants();
+}
+
+Program::Program(OutsideNames names, std::span<const std::string> constants, const Limits& limits,
+                 std::shared_ptr<const PropertyFile> properties)
+    : limits_(limits), file_(std::make_unique<syntax::File>()), properties_(std::move(properties)) {
+  make_resolver(constants);
+  resolver_->declare_outside(std::move(names));
+  resolve_given_constants();
+}
+
+void Program::make_resolver(std::span<const std::string> constants) {
   for (const std::string& list : constants) {
     sources_.push_back(std::make_unique<Source>("--const", list));
-    std::ranges::move(parse_constant_list(*sources_.back(), limits), std::back_inserter(given_));
+    std::ranges::move(parse_constant_list(*sources_.back(), limits_), std::back_inserter(given_));
   }
   resolver_ =
-      std::make_unique<Resolver>(*file_, properties_ ? &properties_->declarations : nullptr, given_, limits);
-  static_cast<Declarations&>(*this) = check_declarations(*file_, *resolver_, limits, monitor);
+      std::make_unique<Resolver>(*file_, properties_ ? &properties_->declarations : nullptr, given_, limits_);
+}
+
+void Program::resolve_given_constants() {
   for (const syntax::Definition& constant : given_) {
     given_constants.push_back(
         {std::string(constant.name.text), resolver_->resolve_name(constant.name, resolver_->file_scope())});

@@ -11,15 +11,13 @@
 #include "lib/base/limits.hpp"
 #include "lib/base/monitor.hpp"
 #include "parser/prism/property.hpp"
+#include "parser/prism/resolver.hpp"
 #include "parser/prism/syntax.hpp"
 #include "parser/prism/term.hpp"
 
 namespace pomshield::prism {
 
-/// Actions are numbered in the order of their names, so the unlabelled action "" comes first.
-enum class ActionId : uint32_t {};
 enum class ModuleId : uint32_t {};
-inline constexpr ActionId kUnlabelled{0};
 
 struct Variable {
   std::string name;
@@ -69,14 +67,6 @@ struct RewardStructure {
   std::vector<RewardItem> items;
 };
 
-template <class Named>
-std::vector<std::string> names_of(const std::vector<Named>& items) {
-  std::vector<std::string> names;
-  names.reserve(items.size());
-  for (const Named& item : items) names.push_back(item.name);
-  return names;
-}
-
 struct Declarations {
   IdVector<VariableId, Variable> variables;
   IdVector<ActionId, std::string> actions;
@@ -88,14 +78,15 @@ struct Declarations {
   const Term* initial_condition = nullptr;  // Of init ... endinit.
 };
 
-class Resolver;
-
 class Program : public Declarations {
  public:
   /// Each of `constants` is a list such as "N=6,slip=0.1". What `properties` declares joins the program's
   /// names.
   Program(std::unique_ptr<Source> source, std::span<const std::string> constants, const Limits& limits,
           const Monitor& monitor, std::shared_ptr<const PropertyFile> properties = nullptr);
+  /// One without modules, for expressions about a model in another format.
+  Program(OutsideNames names, std::span<const std::string> constants, const Limits& limits,
+          std::shared_ptr<const PropertyFile> properties);
   Program(Program&&) noexcept;
   ~Program();
 
@@ -107,6 +98,9 @@ class Program : public Declarations {
   const Term* resolve_query(const syntax::Expr& expr) const;
 
  private:
+  void make_resolver(std::span<const std::string> constants);
+  void resolve_given_constants();
+
   Limits limits_;
   std::vector<std::unique_ptr<Source>> sources_;
   std::vector<syntax::Definition> given_;

@@ -80,6 +80,11 @@ VariableId Resolver::declare_variable(syntax::Name name, Type type) {
   return id;
 }
 
+void Resolver::declare_outside(OutsideNames names) {
+  outside_ = std::move(names);
+  for (const auto& [name, type] : outside_.variables) declare_variable({name, {}}, type);
+}
+
 VariableId Resolver::find_variable(syntax::Name name) const {
   const auto symbol = symbols_.find(name.text);
   if (symbol == symbols_.end()) {
@@ -125,7 +130,9 @@ const Term* Resolver::expand(syntax::Name name, const Expr& body, Scope& scope) 
 const Term* Resolver::resolve_name(syntax::Name name, Scope& scope) {
   auto found = symbols_.find(scope.rename(name.text));
   if (found == symbols_.end()) {
-    if (scope.is_query && quoted_.contains(name.text)) return resolve_quoted(name, scope);
+    if ((scope.is_query && quoted_.contains(name.text)) ||
+        (outside_.find_label && outside_.find_label(name.text)))
+      return resolve_quoted(name, scope);
     const std::string_view missing = scope.rename(name.text);
     fail_at(name.at, ErrorKind::Name, "unknown name '{}'{}", missing,
             suggestion(missing, known_names(true, scope.is_query)));
@@ -158,10 +165,18 @@ const Term* Resolver::resolve_quoted(syntax::Name name, const Scope& scope) {
   if (const auto found = quoted_.find(name.text); found != quoted_.end()) {
     return expand(name, *found->second, file_scope_);
   }
+  if (const std::optional<VariableTest> test =
+          outside_.find_label ? outside_.find_label(name.text) : std::nullopt) {
+    return terms_.chain({terms_.variable(test->variable, Type::Int, name.at),
+                         terms_.constant(test->constant, Type::Int, name.at)},
+                        {test->op}, name.at);
+  }
   if (scope.is_query && (name.text == "init" || name.text == "deadlock")) {
     const auto slot = to_id<VariableId>(variable_count_ + (name.text == "init" ? 0 : 1));
     return terms_.variable(slot, Type::Bool, name.at);
   }
+  if (outside_.hint)
+    fail_at(name.at, ErrorKind::Name, "unknown label \"{}\"{}", name.text, outside_.hint(name.text));
   const std::vector<std::string> names = known_names(false, true);
   fail_at(name.at, ErrorKind::Name, "unknown label \"{}\" (labels and observables: {}){}", name.text,
           list_some(names), suggestion(name.text, names));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include <string>
 #include <string_view>
@@ -25,6 +26,15 @@ struct Scope {
   }
 };
 
+/// What a model in another format offers to expressions.
+struct OutsideNames {
+  std::vector<std::pair<std::string, Type>> variables;
+  /// Each label is a test of one slot for equality.
+  std::function<std::optional<VariableTest>(std::string_view)> find_label;
+  /// What to add to the message about a label that it lacks.
+  std::function<std::string(std::string_view)> hint;
+};
+
 /// The symbol table. It turns syntax into terms, resolving definitions on demand, so their order is free.
 class Resolver {
  public:
@@ -34,6 +44,7 @@ class Resolver {
            const std::vector<syntax::Definition>& given, const Limits& limits);
 
   VariableId declare_variable(syntax::Name name, Type type);
+  void declare_outside(OutsideNames names);
   VariableId find_variable(syntax::Name name) const;
 
   const Term* resolve(const syntax::Expr& expr, Scope& scope);
@@ -67,6 +78,7 @@ class Resolver {
   TermFactory terms_;
   std::map<std::string_view, Symbol> symbols_;
   std::map<std::string_view, const syntax::Expr*> quoted_;
+  OutsideNames outside_;
   Scope file_scope_;
   uint32_t variable_count_ = 0;
   std::vector<std::string> expanding_;

@@ -12,8 +12,6 @@
 
 namespace pomshield::prism {
 
-enum class VariableId : uint32_t {};
-
 /// Terms form a graph: every use of a formula points at the same term.
 struct Term {
   enum class Kind : uint8_t { Constant, Variable, Unary, Chain, And, Or, Conditional };

@@ -101,6 +101,29 @@ def chance_questions() -> str:
     return questions("P", 10)
 
 
+def other_formats() -> str:
+    """Against SARSOP
+
+    `check --policy-time 10 --precision 1e-4 --threads 1` on each public Cassandra and POMDPX file for which SARSOP has a
+    figure, after its own 10 s on one core of another machine. To match is to have a certified policy within 0.001 of its lower
+    bound, relative above 1. Loading comes on top.
+    """
+    rows, files, behind, apart = [], 0, 0, 0
+    for entry in json.loads((CORPUS / "formats.json").read_text()):
+        if not (known := entry.get("sarsop")):
+            continue
+        document = pomshield("check", CORPUS / entry["file"], "--policy-time", 10, "--precision", 1e-4, "--threads", 1)
+        result, slack = document["results"][0], 1e-3 * max(1, abs(known["lower"]))
+        matched = [seconds for seconds, lower, _ in result["seconds_lower_upper"] if float(lower) >= known["lower"] - slack]
+        files, behind = files + 1, behind + (not matched)
+        apart += result["lower"] > known["upper"] + slack or result["upper"] < known["lower"] - slack
+        if known["seconds"] > 1:
+            rows.append([entry["file"].split("/")[-1], f"{known['lower']:.5g} to {known['upper']:.5g}", f"{result['lower']:.5g} to {result['upper']:.5g}",
+                         against(matched[0], known["seconds"] / 10) if matched else "never", figure(document["model"]["seconds_build"]), figure(document["megabytes"])])
+    return (f"Of {files} files, {against(behind, 0)} stay behind SARSOP and {against(apart, 0)} lie apart from its interval. On these it took over a second:\n\n"
+            + table(["File", "SARSOP", "pomshield", "Seconds to match", "Load (s)", "MB"], rows))
+
+
 def risks() -> str:
     """Runs under a risk
 

@@ -53,8 +53,7 @@ class Forms(CommandTest):
         self.refused(2, "U.2212", "run", ROOMS, "--step-cost", "−1")
 
     def test_other_formats_are_named(self):
-        for text, name in [("# Tiger\ndiscount: 0.95\nvalues: reward\n", "Cassandra"), ("states : 2\n", "Cassandra"),
-                           ('{"jani-version": 1}', "JANI"), ("// Exported\n@type: POMDP\n", "DRN"), (b"\x1f\x8b\x08\x00\x01", "binary")]:
+        for text, name in [('{"jani-version": 1}', "JANI"), ("<html/>", "not POMDPX"), (b"\x7fELF\x00\x01", "binary")]:
             self.assertNotIn("syntax", self.refused(3, name, "info", self.write("m.pomdp", text))["message"])
 
     def test_constants(self):

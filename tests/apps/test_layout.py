@@ -16,6 +16,7 @@ class Layout(unittest.TestCase):
             for source in sources:
                 for included in re.findall(r'#include "(\w+/.*)"', source.read_text()):
                     self.assertTrue(included.startswith(tuple(LAYERS[:position + 1])), f"{source} includes {included}")
+                    self.assertFalse(layer == "lib/model" and included.startswith("parser"), f"{source} knows a format")
 
 
 main()

@@ -31,6 +31,13 @@ class View(CommandTest):
                            "--dump-dom", self.write("probe.html", page.replace("</body>", probe + "</body>")).as_uri()).stdout
         return json.loads(html.unescape(re.search(r'data-result="([^"]*)"', dom).group(1)))
 
+    def test_names_from_a_file_stay_text(self):
+        name = "<img/src=x/onerror=alert(1)>"
+        model = self.write("m.pomdp", f"discount: 0.5 states: {name} actions: {name} observations: {name} T: * identity O: * uniform")
+        self.pomshield("run", model, "--trace", "--max-steps", 3, "-o", "r.json")
+        shown = self.evaluate("r.json", 'press("ArrowRight"); return [all("img").length, texts("#seen"), texts("td").includes(texts("#actions td")[0])];')
+        self.assertEqual(shown, [0, [f"Seen: observation={name}"], True])
+
     def test_the_replay_shows_the_risk(self):
         self.pomshield("run", TRAPS.parent / "cases" / "gates.prism", "--max-risk", 0.05, "--trace", "-o", "r.json")
         shown = self.evaluate("r.json", 'return [texts("#risk-left"), texts("#actions td:nth-child(3)").sort()];')

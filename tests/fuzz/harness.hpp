@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <string_view>
 
-#include "lib/load/prism/builder.hpp"
+#include "lib/load/loader.hpp"
 #include "lib/solve/solver.hpp"
 
 namespace pomshield::fuzz {
@@ -11,6 +11,12 @@ namespace pomshield::fuzz {
 /// Small enough that no input takes long.
 inline constexpr Limits kLimits{
     .expression_depth = 100, .expansion_terms = 20'000, .states = 200, .growing_states = 200};
+
+/// So that the checker judges the engines too.
+inline void solve_briefly(const Model& model, Monitor& monitor) {
+  const Instance instance(model, specify(model, {}, monitor), monitor);
+  solve(instance, {.sat_work = 100'000, .search_work = 100'000}, monitor);
+}
 
 /// Any exception but an Error escapes, and so is a finding. So is an Error that blames the program.
 template <class Action>
@@ -26,9 +32,7 @@ int expect_result_or_error(const uint8_t* data, size_t size, const Action& actio
 /// The four-room model, solved.
 struct Rooms {
   Monitor monitor;
-  Model model =
-      build_model(Source::from_file(POMSHIELD_SOURCE_DIR "/models/four-rooms.prism", kLimits.file_bytes), {},
-                  kLimits, monitor);
+  Model model = load_model(POMSHIELD_SOURCE_DIR "/models/four-rooms.prism", {.limits = kLimits}, monitor);
   Instance instance{model, specify(model, {}, monitor), monitor};
   Solution solution = solve(instance, {}, monitor);
 };

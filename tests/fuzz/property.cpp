@@ -12,7 +12,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
     const auto file = std::make_shared<prism::PropertyFile>(
         prism::parse_properties(std::make_unique<Source>("input", bytes), fuzz::kLimits));
     const Model model =
-        build_model(std::make_unique<Source>("model", kText), {}, fuzz::kLimits, monitor, file);
+        load_model(std::make_unique<Source>("model", kText), {{}, fuzz::kLimits, file}, monitor);
     for (const prism::Property& property : file->properties)
       fuzz::expect_result_or_error(
           nullptr, 0, [&](std::string_view /*bytes*/) { specify(model, {}, &property, monitor); });

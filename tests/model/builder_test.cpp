@@ -52,7 +52,7 @@ TEST(Builder, RewardsAddUpAndADeadlockEarnsNoActionReward) {
   const Model model = model_of(R"(
       module a x : [0..1]; [] x=0 -> (x'=1); endmodule
       rewards true : 1; x=1 : -3; [] true : 10; [] x=0 : 0.5; endrewards rewards "empty" endrewards)");
-  EXPECT_EQ(names_of(model.program.rewards), (std::vector<std::string>{"#0", "empty"}));
+  EXPECT_EQ(model.vocabulary.rewards, (std::vector<std::string>{"#0", "empty"}));
   EXPECT_EQ(model.rewards.of(StateId{0})[0], 1);
   EXPECT_EQ(model.rewards.of(StateId{1})[0], -2);
   EXPECT_EQ(model.rewards.of(ChoiceId{0})[0], 10.5);

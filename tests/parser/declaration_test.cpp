@@ -13,7 +13,7 @@ TEST(Declarations, ComeInAnyOrderWithFewReservedWords) {
       observable R = below; observables clock endobservables pomdp)",
                                "A = 1");
   EXPECT_EQ(model.pomdp.state_count(), 4);
-  EXPECT_EQ(names_of(model.program.observables), (std::vector<std::string>{"R", "clock"}));
+  EXPECT_EQ(names_of(model.vocabulary.observables), (std::vector<std::string>{"R", "clock"}));
 }
 
 TEST(Declarations, RenamingIsSimultaneousAndReachesIntoFormulas) {
@@ -23,7 +23,7 @@ TEST(Declarations, RenamingIsSimultaneousAndReachesIntoFormulas) {
       module ma a : [0..3]; [up] room -> (a'=a+1); endmodule
       module mb = ma [a=b, b=a, ka=kb, up=rise] endmodule
       module mc = mb [b=c, kb=kc, rise=climb] endmodule)");
-  EXPECT_EQ(model.program.actions, (std::vector<std::string>{"", "climb", "rise", "up"}));
+  EXPECT_EQ(model.vocabulary.actions, (std::vector<std::string>{"", "climb", "rise", "up"}));
   ASSERT_EQ(model.deadlocks.size(), 1);
   EXPECT_EQ(model.describe(model.deadlocks[0]), "(a=1, b=2, c=2)");
 }

@@ -37,7 +37,7 @@ TEST(Belief, FollowsBayesRule) {
   const auto after = [&](const Belief& belief, const char* action) {
     return belief.after(rooms.problem(), rooms.model.find_action(action), first_room);
   };
-  const Belief belief = after(after(Belief::uniform(start), "east"), "south");
+  const Belief belief = after(after(Belief::at_start(rooms.model.pomdp, start), "east"), "south");
   ASSERT_EQ(belief.support(),
             select_support(rooms.model, rooms.problem(), "row>=2 & row<=3 & col>=2 & col<=3"));
   EXPECT_NEAR(std::ranges::max(belief.probabilities()), 0.64, 1e-12);
@@ -54,7 +54,7 @@ TEST(Belief, ParticlesLoseARareStateButTheSupportKeepsIt) {
   const Support both = select_support(rare.model, rare.problem(), "s=1|s=2");
   Random random(0);
   const Belief particles =
-      Belief::uniform({StateId{}})
+      Belief::weighted({{StateId{}, 1}})
           .after(rare.problem(), rare.model.find_action("start"), rare.model.pomdp.observation(both[0]))
           .resampled(1000, random);
   EXPECT_EQ(particles.support(), both);

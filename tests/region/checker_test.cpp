@@ -86,7 +86,7 @@ void mutate(std::vector<ControllerNode>& nodes, const Model& model, Random& rand
   ControllerNode& node = nodes[random.below(nodes.size())];
   ControllerMove& move = node.moves[random.below(node.moves.size())];
   const uint32_t kind = random.below(4);
-  if (kind == 0) move.action = to_id<ActionId>(random.below(model.program.actions.size()));
+  if (kind == 0) move.action = to_id<ActionId>(random.below(model.vocabulary.actions.size()));
   if (kind == 1 && !move.edges.empty())
     move.edges[random.below(move.edges.size())].next = to_id<NodeId>(random.below(nodes.size()));
   if (kind >= 2) node.states.push_back(to_id<StateId>(random.below(model.pomdp.state_count())));

@@ -4,14 +4,14 @@
 
 #include <string>
 
-#include "lib/load/prism/builder.hpp"
+#include "lib/load/loader.hpp"
 #include "lib/solve/solver.hpp"
 
 namespace pomshield::test {
 
 inline Model model_of(const std::string& text, const std::string& constants = "", const Limits& limits = {}) {
   Monitor monitor;
-  return build_model(std::make_unique<Source>("test.prism", text), {&constants, 1}, limits, monitor);
+  return load_model(std::make_unique<Source>("test.prism", text), {{&constants, 1}, limits}, monitor);
 }
 
 /// A file of the source tree.

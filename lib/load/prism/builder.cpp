@@ -6,6 +6,8 @@
 #include "lib/base/phrases.hpp"
 #include "lib/load/prism/growth_watch.hpp"
 #include "lib/load/prism/initial_states.hpp"
+#include "lib/load/prism/reward_recorder.hpp"
+#include "lib/load/prism/successors.hpp"
 
 namespace pomshield {
 namespace {
@@ -14,7 +16,7 @@ class Builder {
  public:
   Builder(Model& model, Monitor& monitor)
       : model_(model),
-        program_(model.program),
+        program_(model.expressions->program),
         pomdp_(model.pomdp),
         monitor_(monitor),
         words_(model.layout.words()),
@@ -43,7 +45,7 @@ class Builder {
       for (size_t next = 0; next < states_.size(); ++next) visit(to_id<StateId>(next));
     } catch (const Error& error) {
       if (monitor_.stop_cause() == StopCause::Memory) growth_.refuse(error.what(), states_.size());
-      throw in_state(error, describe_values(program_, evaluator_.state()));
+      throw in_state(error, describe_values(model_.vocabulary.variables, evaluator_.state()));
     } catch (const std::bad_alloc&) {
       pomdp_ = {};
       growth_.refuse(current_error().what(), states_.size());
@@ -68,11 +70,12 @@ class Builder {
     for (size_t i = 0; i < labels_.size(); ++i) model_.labels[i].push_back(evaluator_(labels_[i]) != 0);
 
     add_choices(expansion);
-    if (expansion.clash) model_.clashes.emplace_back(state, *expansion.clash);
+    if (const auto& clash = expansion.clash)
+      model_.clashes.push_back({state, clash->first->action, clash->first->at, clash->second->at});
     if (expansion.choices.empty()) {
       model_.deadlocks.push_back(state);
       pomdp_.add_transition(state, 1);
-      pomdp_.close_choice(prism::kUnlabelled);
+      pomdp_.close_choice(kUnlabelled);
     }
     pomdp_.close_state(observation);
     rewards_.record(pomdp_, state, expansion.choices.empty());
@@ -131,64 +134,28 @@ class Builder {
   std::vector<std::pair<StateId, double>> transitions_;
 };
 
-void warn_if_lookalikes_differ(const Model& model, const Monitor& monitor) {
-  const Pomdp& pomdp = model.pomdp;
-  const auto list_actions = [&](StateId state, std::vector<ActionId>& actions) {
-    actions.clear();
-    for (const ChoiceId choice : pomdp.choices(state)) {
-      if (actions.empty() || actions.back() != pomdp.action(choice)) actions.push_back(pomdp.action(choice));
-    }
-  };
-  const auto offer = [&](StateId state, std::span<const ActionId> actions) {
-    std::vector<std::string> names;
-    for (const ActionId action : actions) names.push_back(model.describe(action));
-    return model.describe(state) + " offers " + list_some(names);
-  };
-  std::vector<StateId> first_states;
-  Rows<ObservationId, ActionId> first_actions;
-  std::vector<ActionId> actions;
-  for (const StateId state : pomdp.states()) {
-    const ObservationId observation = pomdp.observation(state);
-    list_actions(state, actions);
-    if (raw(observation) == first_states.size()) {
-      first_states.push_back(state);
-      for (const ActionId action : actions) first_actions.append(action);
-      first_actions.close_row();
-    } else if (!std::ranges::equal(actions, first_actions[observation])) {
-      monitor.warn(fmt::format(
-          "{}: warning: states that look alike offer different actions: {}, but {}. An action "
-          "is allowed only where every state that the agent may be in offers it",
-          model.program.file_name(), offer(first_states[raw(observation)], first_actions[observation]),
-          offer(state, actions)));
-      return;
-    }
-  }
-}
-
-Fingerprint fingerprint_of_model(const Model& model) {
-  Hasher hasher;
-  model.pomdp.add_to(hasher);
-  hasher.add_all(model.packed_states);
-  for (const prism::Variable& variable : model.program.variables) {
-    hasher.add(variable.name).add(static_cast<uint64_t>(static_cast<int64_t>(variable.low)));
-  }
-  for (const std::string& action : model.program.actions) hasher.add(action);
-  return hasher.finish();
+Vocabulary vocabulary_of(const prism::Program& program) {
+  Vocabulary vocabulary{.file_name = program.file_name(),
+                        .format = "prism",
+                        .limits = program.limits(),
+                        .actions = program.actions,
+                        .labels = names_of(program.labels),
+                        .rewards = names_of(program.rewards),
+                        .constants = constants_of(program)};
+  for (const prism::Variable& variable : program.variables)
+    vocabulary.variables.add({variable.name, variable.type, variable.low, variable.high});
+  for (const prism::NamedTerm& observable : program.observables)
+    vocabulary.observables.push_back({observable.name, observable.term->type});
+  return vocabulary;
 }
 
 }  // namespace
 
-Model build_model(std::unique_ptr<Source> source, std::span<const std::string> constants,
-                  const Limits& limits, Monitor& monitor,
-                  std::shared_ptr<const prism::PropertyFile> properties) {
-  const Stopwatch watch;
-  monitor.begin("states built");
-  Model model(
-      std::make_shared<prism::Program>(std::move(source), constants, limits, monitor, std::move(properties)));
+Model build_prism_model(std::unique_ptr<Source> source, const LoadRequest& request, Monitor& monitor) {
+  const auto expressions = std::make_shared<Expressions>(
+      Expressions{{std::move(source), request.constants, request.limits, monitor, request.properties}});
+  Model model(std::make_shared<Vocabulary>(vocabulary_of(expressions->program)), expressions);
   Builder(model, monitor).explore();
-  warn_if_lookalikes_differ(model, monitor);
-  model.fingerprint = fingerprint_of_model(model);
-  model.seconds_build = watch.seconds();
   return model;
 }
 

@@ -30,7 +30,7 @@ void GrowthWatch::check(size_t states) const {
 const prism::Variable* GrowthWatch::growing_variable(bool only_unbounded) const {
   const prism::Variable* widest = nullptr;
   double widest_width = 0;
-  for (const prism::VariableId id : program_.variables.ids()) {
+  for (const VariableId id : program_.variables.ids()) {
     const prism::Variable& variable = program_.variables[id];
     const Span& span = spans_[raw(id)];
     if ((only_unbounded && variable.bounded) || 2 * span.last_widened < observed_) continue;

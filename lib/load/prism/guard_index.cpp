@@ -25,12 +25,12 @@ GuardIndex::GuardIndex(std::span<const prism::Term* const> guards, Evaluator& ev
 uint32_t GuardIndex::build(std::vector<Entry> entries, int depth) {
   constexpr size_t kWorthSplitting = 8;
   constexpr int kMaxDepth = 32;
-  std::map<prism::VariableId, size_t> uses;
+  std::map<VariableId, size_t> uses;
   for (const Entry& entry : entries) {
     for (const prism::VariableTest& test : entry.tests) ++uses[test.variable];
   }
   Node node;
-  std::map<prism::VariableId, std::map<int64_t, std::vector<Entry>>> filed;
+  std::map<VariableId, std::map<int64_t, std::vector<Entry>>> filed;
   for (Entry& entry : entries) {
     const auto best =
         std::ranges::max_element(entry.tests, {}, [&](const auto& test) { return uses[test.variable]; });

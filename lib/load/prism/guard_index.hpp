@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "lib/base/hash_map.hpp"
-#include "lib/load/prism/evaluator.hpp"
+#include "lib/load/evaluator.hpp"
 
 namespace pomshield {
 
@@ -24,7 +24,7 @@ class GuardIndex {
     std::vector<prism::VariableTest> tests;  // Equalities that the tree has not used yet.
   };
   struct Split {
-    prism::VariableId variable;
+    VariableId variable;
     HashMap<int64_t, uint32_t> child_by_value;
   };
   struct Node {

@@ -4,7 +4,7 @@
 
 #include <unordered_set>
 
-#include "lib/load/prism/evaluator.hpp"
+#include "lib/load/evaluator.hpp"
 
 namespace pomshield {
 namespace {
@@ -46,7 +46,7 @@ std::vector<Domain> domains_of(const prism::Program& program, Evaluator& evaluat
     position = std::max(position, last);
     domains[test ? last : position].checks.push_back(evaluator.compile(conjunct));
   }
-  for (const prism::VariableId id : program.variables.ids()) {
+  for (const VariableId id : program.variables.ids()) {
     const Domain& domain = domains[raw(id)];
     if (!program.variables[id].bounded && (domain.low == prism::kMinInt || domain.high == prism::kMaxInt)) {
       fail_at(program.initial_condition->at, ErrorKind::Model,

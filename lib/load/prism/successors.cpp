@@ -76,7 +76,7 @@ const Expansion& SuccessorGenerator::expand(const uint64_t* state) {
 void SuccessorGenerator::expand_action(Commands enabled) {
   const ActionId action = owners_[enabled[0]].first;
   by_module_.clear();
-  if (action == prism::kUnlabelled) {
+  if (action == kUnlabelled) {
     by_module_.push_back(enabled);
   } else {
     for_each_run(

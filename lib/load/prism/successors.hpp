@@ -6,6 +6,7 @@
 
 #include "lib/load/prism/guard_index.hpp"
 #include "lib/model/state_table.hpp"
+#include "parser/prism/program.hpp"
 
 namespace pomshield {
 

@@ -49,8 +49,9 @@ Follower follower_at(const Repertoire& repertoire, size_t controller, NodeId nod
   Follower follower{controller, node, 0, rated.returns.empty() ? -HUGE_VAL : 0};
   double risk = 0;  // Summed as risk, so that certainty comes out as exactly 1.
   for (size_t i = 0; i < belief.support().size(); ++i) {
-    const size_t position = position_in(chances.states, belief.support()[i]);
-    const bool is_held = position < chances.states.size() && chances.states[position] == belief.support()[i];
+    const StateId state = repertoire.instance().problem.pomdp.original(belief.support()[i]);
+    const size_t position = position_in(chances.states, state);
+    const bool is_held = position < chances.states.size() && chances.states[position] == state;
     risk += belief.probabilities()[i] * (is_held ? 1 - chances.values[position] : 1);
     if (!is_held) follower.earns = -HUGE_VAL;
     if (follower.earns > -HUGE_VAL)
@@ -62,11 +63,11 @@ Follower follower_at(const Repertoire& repertoire, size_t controller, NodeId nod
 
 Prospect Prospect::of_start(const Repertoire& repertoire) {
   const Pomdp& pomdp = repertoire.instance().problem.pomdp;
-  const double share = 1 / static_cast<double>(pomdp.initial_states().size());
+
   Prospect prospect;
   Arrivals arrivals;
   for (const StateId state : pomdp.initial_states())
-    add_arrival(repertoire, state, share, arrivals, prospect);
+    add_arrival(repertoire, state, pomdp.initial_probability(state), arrivals, prospect);
   add_branches(repertoire, std::move(arrivals), prospect);
   for (Branch& branch : prospect.branches) {
     for (size_t i = 0; i < repertoire.controllers().size(); ++i)

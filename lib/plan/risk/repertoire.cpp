@@ -93,7 +93,7 @@ FoundPolicy Repertoire::find_safest(const Solution& solution, MaxRisk asked, Pol
   // That search gives up early, and stops at the precision. Before a refusal, one goes on until it knows.
   options.precision = 0;
   FoundPolicy longer =
-      finder.find(Purpose::Answer, Threshold{prism::Binary::GreaterEqual, 1 - asked.most}, arena_);
+      finder.find(Purpose::Answer, Threshold{Relation::GreaterEqual, 1 - asked.most}, arena_);
   longer.upper = found.upper = std::min(found.upper, longer.upper);
   return std::move(longer.lower > found.lower ? longer : found);
 }
@@ -163,14 +163,18 @@ const RatedController* Repertoire::add(ValuedController controller, std::optiona
 }
 
 void Repertoire::add_priced_policies(const Solution& solution, PolicyOptions options) {
+  const Pomdp& pomdp = instance_.problem.pomdp;
+  if (const auto work = options.work_for(pomdp))
+    options.work = options.work ? *work / 4 : std::min(*work / 4, kMostWorkForAPrice);
+  if (options.seconds) *options.seconds /= 4;
+  options.file.reset();
+  // With less, preparing each search would take longer than the search.
+  constexpr uint64_t kLeastPasses = 200;
+  if (options.work && *options.work < kLeastPasses * pomdp.transition_count()) return;
   // Failing ends a run too, so this is an easy task, and a small budget is enough.
   const Solution ending = solve(
       *running_, {.sat_work = 10'000'000, .search_work = 100'000'000, .cache_folder = options.cache_folder},
       monitor_);
-  if (const auto work = options.work_for(instance_.problem.pomdp))
-    options.work = options.work ? *work / 4 : std::min(*work / 4, kMostWorkForAPrice);
-  if (options.seconds) *options.seconds /= 4;
-  options.file.reset();
   const auto add_best = [&](const Instance& instance, const Solution& proofs, const Quantity& quantity,
                             double price) {
     std::unique_ptr<Arena> arena;

@@ -65,8 +65,8 @@ void RiskBudget::restart(const Belief& belief) {
     if (pomdp.initial_states().size() == belief.support().size())
       need_ = 1 - repertoire_.risk();  // Without rounding.
   } else if (belief.support().size() < pomdp.initial_states().size()) {
-    const double goes_on =
-        static_cast<double>(belief.support().size()) / static_cast<double>(pomdp.initial_states().size());
+    const double goes_on = pomdp.mean_at_start(
+        [&](StateId state) { return std::ranges::binary_search(belief.support(), state) ? 1 : 0; });
     need_ = goes_on == 0 ? 1 : std::clamp((need_ - start.arrives) / goes_on, 0.0, 1.0);
   }
 }

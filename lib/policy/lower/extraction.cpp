@@ -53,7 +53,7 @@ void Extraction::enter_starts(std::span<const NodeId> starts) {
     const CellBelief& belief = arena.starts()[i].belief;
     for (const Mass mass : belief.masses) hold(starts[i], mass.position);
     if (const NodeId id = result_id(starts[i]); id != kNo<NodeId>)
-      start_.edges.push_back({arena.observation(belief.cell), id});
+      start_.edges.push_back({arena.starts()[i].observation, id});
   }
   follow_edges();
 }
@@ -92,7 +92,7 @@ ValuedController Extraction::controller() const {
       ControllerMove& move = node.moves.emplace_back(ControllerMove{play->action, {}});
       for (size_t branch = 0; branch < next.size(); ++branch) {
         if (const NodeId target = result_id(next[branch]); target != kNo<NodeId>)
-          move.edges.push_back({arena.observation(play->branches[branch]), target});
+          move.edges.push_back({play->observations[branch], target});
       }
     }
   }

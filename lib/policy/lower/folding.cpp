@@ -14,7 +14,7 @@ class BestPolicy final : public Rewiring::Original {
     return plays;
   }
 
-  Rewiring::Target choose(NodeId node, size_t move, uint32_t branch, BeliefView arrival,
+  Rewiring::Target choose(NodeId node, size_t move, const Play& /*play*/, uint32_t branch, BeliefView arrival,
                           Budget& budget) override {
     const NodeId old = pool_[node].moves[move].next[branch];
     NodeId best = pool_.best(arrival, old, budget).node;

@@ -18,11 +18,11 @@ class Proof final : public Rewiring::Original {
     return plays;
   }
 
-  Rewiring::Target choose(NodeId node, size_t move, uint32_t /*branch*/, BeliefView arrival,
+  Rewiring::Target choose(NodeId node, size_t move, const Play& play, uint32_t branch, BeliefView arrival,
                           Budget& budget) override {
     const Valued best = pool_.best(arrival, kNo<NodeId>, budget);
     if (best.node != kNo<NodeId> && is_as_good_as_winning(best.value)) return {best.node, false};
-    return {region_[node].moves[move].next(arena_.observation(arrival.cell)), true};
+    return {region_[node].moves[move].next(play.observations[branch]), true};
   }
 
   Rewiring::Target idle(NodeId /*node*/, size_t /*move*/, uint32_t /*branch*/, CellId next) const override {
@@ -44,11 +44,29 @@ class Proof final : public Rewiring::Original {
   const Region& region_;
 };
 
+/// The belief's states under an observation that they share. Empty if there is none.
+Support support_of(const Arena& arena, BeliefView belief) {
+  const Pomdp& pomdp = arena.stakes().problem().pomdp;
+  const SupportView originals = arena.cells().states(belief.cell);
+  for (const StateId first : pomdp.copies(originals[belief.masses[0].position])) {
+    Support support;
+    const auto add_lookalike = [&](Mass mass) {
+      const size_t before = support.size();
+      for (const StateId copy : pomdp.copies(originals[mass.position])) {
+        if (pomdp.observation(copy) == pomdp.observation(first)) support.push_back(copy);
+      }
+      return support.size() > before;
+    };
+    if (std::ranges::all_of(belief.masses, add_lookalike)) return support;
+  }
+  return {};
+}
+
 }  // namespace
 
 Verdict Prover::decide(const Arena& arena, BeliefView belief, uint64_t search_work, Budget& budget) {
-  Support support;
-  for (const Mass mass : belief.masses) support.push_back(arena.cells().states(belief.cell)[mass.position]);
+  const Support support = support_of(arena, belief);
+  if (support.empty()) return Verdict::Unknown;
   oracle_.trim();
   decided_ = oracle_.graph().intern(support);
   budget.spend(20 + support.size());

@@ -81,7 +81,7 @@ void Rewiring::pass_on(Copy& copy) {
       Target& target = copy.targets[move][branch.index];
       const Target before = target;
       if (decides || target.node == kNo<NodeId> || !original_.covers(target, branch.belief))
-        target = original_.choose(copy.original, move, branch.index, whole->belief, budget_);
+        target = original_.choose(copy.original, move, play, branch.index, whole->belief, budget_);
       if (!target.is_copy) continue;
       // A new target has seen none of the earlier flow.
       const Outlook::Branch& passed = target == before ? branch : *whole;

@@ -29,7 +29,8 @@ class Rewiring {
     virtual ~Original() = default;
     virtual std::vector<const Play*> plays(NodeId node, CellId cell) const = 0;
     /// Where an edge should lead when these states come through it.
-    virtual Target choose(NodeId node, size_t move, uint32_t branch, BeliefView arrival, Budget& budget) = 0;
+    virtual Target choose(NodeId node, size_t move, const Play& play, uint32_t branch, BeliefView arrival,
+                          Budget& budget) = 0;
     /// Where an edge should lead that no state comes through.
     virtual Target idle(NodeId node, size_t move, uint32_t branch, CellId next) const = 0;
     /// Whether the target of an edge still does for these states.

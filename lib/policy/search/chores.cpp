@@ -10,7 +10,7 @@ double value_with_draft(const Pool& pool, std::span<const NodeId> starts, std::s
   const Arena& arena = pool.arena();
   double sum = arena.settled_at_start();
   for (size_t i = 0; i < starts.size(); ++i) {
-    const auto& [belief, probability] = arena.starts()[i];
+    const auto& [belief, probability, observation] = arena.starts()[i];
     const NodeId id = starts[i];
     const PoolNode* node = id == kNo<NodeId>       ? nullptr
                            : raw(id) < pool.size() ? &pool[id]

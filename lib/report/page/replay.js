@@ -39,6 +39,7 @@ function replayView(report, map) {
     picture?.show(path, step?.belief || []);
     details.replaceChildren(
       html("h2", {}, step ? `${step.action || "(unlabelled)"}: ${deciders[step.decided_by] || "chosen"}, reward ${number(step.reward)}` : `End: ${episode.outcome}`),
+      step?.observation ? html("p", { id: "seen" }, "Seen: " + Object.entries(step.observation).map(([name, value]) => `${name}=${value ?? "none"}`).join(", ")) : "",
       step?.risks ? html("p", { id: "risk-left" }, `Risk left: ${percent(step.risk_left)}`) : "",
       step ? actionTable(step) : "",
       stateTable(variables, path[at], step, picture ? 6 : 25));

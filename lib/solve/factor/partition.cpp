@@ -3,6 +3,7 @@
 #include <map>
 
 #include "lib/base/components.hpp"
+#include "lib/load/expressions.hpp"
 #include "parser/prism/expression_parser.hpp"
 
 namespace pomshield {
@@ -57,10 +58,10 @@ Partition partition_by(const Model& model, std::span<const std::string> expressi
   for (const std::string& text : expressions) {
     const Source source("--factor-by", text);
     const prism::Term* term =
-        model.program.resolve_query(prism::parse_expression(source, model.program.limits()));
+        model.expressions->program.resolve_query(prism::parse_expression(source, model.vocabulary.limits));
     Interner<FactorId, double> refined;
     IdVector<FactorId, std::string> names;
-    model.evaluate(term, [&](StateId state, double value) {
+    evaluate(model, term, [&](StateId state, double value) {
       FactorId& factor = partition.factor_of[state];
       const auto [id, is_new] = refined.intern(std::array{static_cast<double>(raw(factor)), value + 0.0});
       if (is_new) {

@@ -1,4 +1,4 @@
-#include "lib/model/specification.hpp"
+#include "lib/load/specify.hpp"
 
 #include "lib/base/phrases.hpp"
 #include "lib/load/query.hpp"
@@ -26,9 +26,9 @@ struct StatedSets {
 };
 
 std::optional<StateSet> first_label(const Model& model, std::initializer_list<std::string_view> names) {
-  const auto& labels = model.program.labels;
+  const std::vector<std::string>& labels = model.vocabulary.labels;
   for (const std::string_view name : names) {
-    const auto found = std::ranges::find(labels, name, &prism::NamedTerm::name);
+    const auto found = std::ranges::find(labels, name);
     if (found != labels.end())
       return StateSet{fmt::format("\"{}\"", name), model.labels[found - labels.begin()]};
   }
@@ -49,7 +49,7 @@ StateSet complement(StateSet set) {
 StateSet default_reach(const Model& model) {
   if (auto label = first_label(model, {"goal", "target"})) return std::move(*label);
   std::vector<std::string> names;
-  for (const prism::NamedTerm& label : model.program.labels) names.push_back('"' + label.name + '"');
+  for (const std::string& label : model.vocabulary.labels) names.push_back('"' + label + '"');
   fail(
       ErrorKind::Specification,
       R"(the model has no label "goal" or "target", so say what to reach with --reach, or --reach none to stay safe for ever (its labels: {}))",
@@ -73,7 +73,7 @@ StateSet union_of(const Model& model, const std::string& option, std::span<const
   if (first) parts.push_back(first->text);
   for (const std::string& text : texts) {
     const Source source(option, text);
-    const prism::syntax::Expr expr = prism::parse_expression(source, model.program.limits());
+    const prism::syntax::Expr expr = prism::parse_expression(source, model.vocabulary.limits);
     const IdVector<StateId, bool> holds = satisfying_states(model, expr);
     if (expr.kind == prism::syntax::Expr::Kind::Literal && expr.value == 0) {
       all = no_states(model);
@@ -94,8 +94,8 @@ StatedSets sets_in(const Model& model, const prism::Property& property) {
   };
   const std::optional<StateSet> left =
       property.stay ? std::optional(complement(states(*property.stay))) : std::nullopt;
-  const bool is_opposite =
-      property.measure == prism::Property::Measure::Probability && property.optimum == Question::Optimum::Min;
+  const bool is_opposite = property.measure == prism::Property::Measure::Probability &&
+                           property.optimum == prism::Property::Optimum::Min;
   if (!property.reach) return is_opposite ? StatedSets{left, {}, Aim::Reach} : StatedSets{{}, left};
   if (!is_opposite) return {states(*property.reach), left, Aim::Reach};
   StatedSets sets{left, states(*property.reach)};
@@ -149,19 +149,18 @@ void warn_if_a_goal_is_hidden(const Model& model, const IdVector<StateId, Role>&
         fmt::format("{}: warning: the goal {} looks like {}, which is no goal, so an agent cannot always "
                     "tell that it has "
                     "arrived. The guarantee ends at the goal: a run has to stop there, seen or not",
-                    model.program.file_name(), model.describe(goal), model.describe(state)));
+                    model.vocabulary.file_name, model.describe(goal), model.describe(state)));
   }
 }
 
 void refuse_clashes(const Model& model, const IdVector<StateId, Role>& roles) {
-  for (const auto& [state, clash] : model.clashes) {
+  for (const auto& [state, action, first, second] : model.clashes) {
     if (roles[state] != Role::Ordinary) continue;
     fail_at(
-        clash.second->at, ErrorKind::Model,
+        second, ErrorKind::Model,
         "ambiguous action: the state {} has two choices for {}, from the commands on line {} and line {}. An "
         "agent cannot tell them apart, so give them different names or disjoint guards",
-        model.describe(state), model.describe(clash.first->action), clash.first->at.line(),
-        clash.second->at.line());
+        model.describe(state), model.describe(action), first.line(), second.line());
   }
 }
 
@@ -175,7 +174,10 @@ SpecificationRequest SpecificationRequest::with_properties(const Limits& limits)
 }
 
 Specification specify(const Model& model, const SpecificationRequest& request, const Monitor& monitor) {
-  const SpecificationRequest read = request.with_properties(model.program.limits());
+  SpecificationRequest read = request.with_properties(model.vocabulary.limits);
+  const std::string& own = model.vocabulary.own_property;
+  if (!read.properties && !own.empty() && read.reach.value_or(std::string(kNoGoal)) == kNoGoal)
+    read.properties = read_properties(own, model.vocabulary.limits);
   const prism::Property* property = !read.properties ? nullptr
                                     : read.property_name
                                         ? &find_property(*read.properties, *read.property_name)

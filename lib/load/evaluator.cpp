@@ -1,4 +1,4 @@
-#include "lib/load/prism/evaluator.hpp"
+#include "lib/load/evaluator.hpp"
 
 #include <array>
 #include <map>
@@ -108,7 +108,7 @@ const Closure* Evaluator::compile_lookup(const Term& term) {
   if (term.kind == Term::Kind::Chain || term.operands.size() < kWorthATable) return nullptr;
   const bool is_conditional = term.kind == Term::Kind::Conditional;
   const Binary wanted = term.kind == Term::Kind::And ? Binary::NotEqual : Binary::Equal;
-  std::optional<prism::VariableId> variable;
+  std::optional<VariableId> variable;
   std::map<double, size_t> positions;
   for (size_t i = 0; i + (is_conditional ? 1 : 0) < term.operands.size(); i += is_conditional ? 2 : 1) {
     const auto test = prism::as_variable_test(*term.operands[i]);

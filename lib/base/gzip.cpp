@@ -1,0 +1,45 @@
+#include "lib/base/gzip.hpp"
+
+#include <zlib.h>
+
+#include <array>
+#include <memory>
+
+#include "lib/base/error.hpp"
+
+namespace pomshield {
+
+std::string read_unpacked(const Path& path, uint64_t max_bytes) {
+  constexpr std::string_view kMagic = "\x1f\x8b";
+  std::string packed = read_file(path, max_bytes);
+  if (!packed.starts_with(kMagic)) return packed;
+  z_stream stream{};
+  if (inflateInit2(&stream, MAX_WBITS + 16) != Z_OK) throw std::bad_alloc();
+  const std::unique_ptr<z_stream, decltype(&inflateEnd)> closer(&stream, inflateEnd);
+  std::string bytes;
+  std::array<char, 1 << 16> block{};
+  for (size_t used = 0;;) {
+    stream.next_in = reinterpret_cast<Bytef*>(packed.data() + used);
+    stream.avail_in = static_cast<uInt>(std::min(packed.size() - used, block.size()));
+    stream.next_out = reinterpret_cast<Bytef*>(block.data());
+    stream.avail_out = block.size();
+    const int status = inflate(&stream, Z_NO_FLUSH);
+    used = reinterpret_cast<char*>(stream.next_in) - packed.data();
+    bytes.append(block.data(), block.size() - stream.avail_out);
+    if (bytes.size() > max_bytes) {
+      throw Error(ErrorKind::Limit,
+                  fmt::format("'{}' unpacks to more than the file size limit of {} bytes (--max-file-size)",
+                              path.string(), max_bytes),
+                  {.file = path.string()});
+    }
+    if (status == Z_STREAM_END && packed.find_first_not_of('\0', used) == std::string::npos) return bytes;
+    // Files that were packed one by one and joined are one file.
+    if (status == Z_OK || (status == Z_STREAM_END && inflateReset(&stream) == Z_OK)) continue;
+    throw Error(ErrorKind::File,
+                fmt::format("cannot unpack '{}': the gzip data is {}", path.string(),
+                            status == Z_BUF_ERROR ? "cut short" : "damaged"),
+                {.file = path.string()});
+  }
+}
+
+}  // namespace pomshield

@@ -1,0 +1,156 @@
+#include "lib/load/drn_builder.hpp"
+
+#include <charconv>
+#include <set>
+
+namespace pomshield {
+
+namespace {
+
+/// The variables that the comments give, with their values state by state.
+struct Valuations {
+  std::vector<Variable> variables;
+  std::vector<double> values;
+};
+
+/// From "x=-1", "done" or "!done". Nothing for anything else.
+std::optional<Variable> variable_in(std::string_view item) {
+  const size_t equals = item.find('=');
+  const bool is_negated = item.starts_with('!');
+  const double truth = is_negated ? 0 : 1;
+  if (equals == std::string_view::npos)
+    return Variable{std::string(item.substr(is_negated ? 1 : 0)), ValueType::Bool, truth, truth};
+  int32_t value = 0;
+  const auto [end, error] = std::from_chars(item.data() + equals + 1, item.data() + item.size(), value);
+  if (error != std::errc() || end != item.data() + item.size()) return std::nullopt;
+  return Variable{std::string(item.substr(0, equals)), ValueType::Int, static_cast<double>(value),
+                  static_cast<double>(value)};
+}
+
+/// Empty unless every state gives the same variables. They are only comments.
+Valuations valuations_of(const drn::File& file) {
+  Valuations all;
+  std::set<std::string> names;
+  for (const drn::State& state : file.states) {
+    size_t count = 0;
+    for (const Word& item : split_words(state.valuation, {})) {
+      if (item.text == "&") continue;
+      const std::optional<Variable> given = variable_in(item.text);
+      if (given && &state == file.states.data() && names.insert(given->name).second)
+        all.variables.push_back(*given);
+      if (!given || count == all.variables.size() || all.variables[count].name != given->name ||
+          all.variables[count].type != given->type)
+        return {};
+      Variable& variable = all.variables[count++];
+      variable.low = std::min(variable.low, given->low);
+      variable.high = std::max(variable.high, given->low);
+      all.values.push_back(given->low);
+    }
+    if (count != all.variables.size()) return {};
+  }
+  return all;
+}
+
+/// Storm tells choices apart by their position, so the second "east" of a state is "east#2".
+std::vector<std::string> action_names(const drn::State& state) {
+  std::set<std::string> taken;
+  std::map<std::string_view, size_t> counts;
+  std::vector<std::string> names;
+  for (const drn::Choice& choice : state.choices) {
+    std::string name(choice.action);
+    while (!taken.insert(name).second)
+      name = fmt::format("{}#{}", choice.action, 1 + ++counts[choice.action]);
+    names.push_back(std::move(name));
+  }
+  return names;
+}
+
+Vocabulary vocabulary_for(const drn::File& file, const Valuations& valuations) {
+  Vocabulary vocabulary{.file_name = file.name,
+                        .format = "drn",
+                        .observables = {{"observation"}},
+                        .rewards = file.reward_names};
+  std::string number = "state";
+  while (std::ranges::find(valuations.variables, number, &Variable::name) != valuations.variables.end())
+    number += "_id";
+  vocabulary.variables.add({number, ValueType::Int, 0, static_cast<double>(file.states.size() - 1)});
+  for (const Variable& variable : valuations.variables) vocabulary.variables.add(variable);
+  std::set<std::string> actions{""};
+  uint64_t choices = 0;
+  for (const drn::State& state : file.states) {
+    for (std::string& name : action_names(state)) actions.insert(std::move(name));
+    choices += state.choices.size();
+  }
+  vocabulary.actions.assign(actions.begin(), actions.end());
+  for (const auto& label : file.labels) vocabulary.labels.emplace_back(label.first);
+  vocabulary.declared_counts = {{"states", file.states.size()}, {"choices", choices}};
+  return vocabulary;
+}
+
+/// By a state's number in the file. kNo for one that cannot be reached.
+std::vector<StateId> reachable_ids(const drn::File& file) {
+  std::vector<StateId> ids(file.states.size(), kNo<StateId>);
+  for (std::vector<uint32_t> pending = file.initial; !pending.empty();) {
+    const uint32_t number = pending.back();
+    pending.pop_back();
+    if (std::exchange(ids[number], StateId{}) != kNo<StateId>) continue;
+    for (const drn::Choice& choice : file.states[number].choices) {
+      for (const auto& step : choice.steps) pending.push_back(step.first);
+    }
+  }
+  size_t count = 0;
+  for (StateId& id : ids) id = id == kNo<StateId> ? id : to_id<StateId>(count++);
+  return ids;
+}
+
+void add_state(const drn::State& state, StateId id, std::span<const StateId> ids, Model& model) {
+  const auto row_of = [&](std::span<const double> rewards) {
+    return rewards.empty() ? Rewards::RowId{} : model.rewards.row_for(rewards);
+  };
+  std::map<ActionId, const drn::Choice*> ordered;
+  for (const std::string& name : action_names(state))
+    ordered.emplace(model.find_action(name), &state.choices[ordered.size()]);
+  for (const auto& [action, choice] : ordered) {
+    std::map<StateId, double> merged;
+    for (const auto& [target, probability] : choice->steps) merged[ids[target]] += probability;
+    for (const auto& [target, probability] : merged) model.pomdp.add_transition(target, probability);
+    model.pomdp.close_choice(action);
+    model.rewards.add_choice(row_of(choice->rewards));
+  }
+  if (ordered.empty()) {
+    model.deadlocks.push_back(id);
+    model.pomdp.add_transition(id, 1);
+    model.pomdp.close_choice(kUnlabelled);
+    model.rewards.add_choice({});
+  }
+  model.pomdp.close_state(
+      model.observation_values.intern(std::array{static_cast<double>(state.observation)}).first);
+  model.rewards.add_state(row_of(state.rewards));
+}
+
+}  // namespace
+
+Model build_from_drn(const drn::File& file, const LoadRequest& request) {
+  const Valuations valuations = valuations_of(file);
+  Model model = empty_model(vocabulary_for(file, valuations), request);
+  const std::vector<StateId> ids = reachable_ids(file);
+  for (const uint32_t number : file.initial) model.pomdp.add_initial(ids[number]);
+  for (size_t number = 0; number < ids.size(); ++number) {
+    if (ids[number] == kNo<StateId>) continue;
+    add_state(file.states[number], ids[number], ids, model);
+    std::vector<double> values{static_cast<double>(number)};
+    std::ranges::copy(std::span(valuations.values)
+                          .subspan(number * valuations.variables.size(), valuations.variables.size()),
+                      std::back_inserter(values));
+    std::ranges::copy(model.layout.pack(values), std::back_inserter(model.packed_states));
+  }
+  for (const auto& label : file.labels) {
+    IdVector<StateId, bool>& holds = model.labels.emplace_back(model.pomdp.state_count());
+    for (const uint32_t number : label.second) {
+      if (ids[number] != kNo<StateId>) holds[ids[number]] = true;
+    }
+  }
+  return model;
+}
+
+}  // namespace pomshield

@@ -1,0 +1,35 @@
+// Expressions about a built model are in PRISM's language, whatever the model's own format.
+#pragma once
+
+#include <functional>
+
+#include "lib/model/model.hpp"
+#include "parser/prism/program.hpp"
+
+namespace pomshield {
+
+struct Expressions {
+  prism::Program program;
+};
+
+/// What the user gave beside the model's file.
+struct LoadRequest {
+  std::span<const std::string> constants;  // Each is a list such as "N=6,slip=0.1".
+  Limits limits;
+  std::shared_ptr<const prism::PropertyFile> properties;  // What it declares joins the model's names.
+};
+
+/// Without states yet, for a file in another format than PRISM's. Each value of an enumerated variable is a
+/// label.
+Model empty_model(Vocabulary vocabulary, const LoadRequest& request);
+
+/// Lists the constants that the user gave.
+std::vector<Vocabulary::Constant> constants_of(const prism::Program& program);
+
+/// Calls `visit` with each state and the term's value there.
+void evaluate(const Model& model, const prism::Term* term, const std::function<void(StateId, double)>& visit);
+
+/// The error with "in state (...)" added, if it is one that evaluating an expression can raise.
+Error in_state(const Error& error, const std::string& state);
+
+}  // namespace pomshield

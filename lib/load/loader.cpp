@@ -1,0 +1,92 @@
+#include "lib/load/loader.hpp"
+
+#include "lib/base/budget.hpp"
+#include "lib/base/gzip.hpp"
+#include "lib/base/phrases.hpp"
+#include "lib/load/drn_builder.hpp"
+#include "lib/load/prism/builder.hpp"
+#include "lib/load/table_builder.hpp"
+#include "parser/cassandra/reader.hpp"
+#include "parser/pomdpx/reader.hpp"
+
+namespace pomshield {
+
+namespace {
+
+std::string_view without_indent(std::string_view text) {
+  return text.substr(std::min(text.find_first_not_of(" \t\n\f\v"), text.size()));
+}
+
+/// The text from its first line that is no comment in any of the formats.
+std::string_view without_header_comments(std::string_view text) {
+  for (text = without_indent(text); text.starts_with('#') || text.starts_with("//");)
+    text = without_indent(text.substr(std::min(text.find('\n'), text.size())));
+  return text;
+}
+
+/// No PRISM file starts with a word and a colon.
+bool looks_like_cassandra(std::string_view start) {
+  const std::string_view word = start.substr(0, start.find_first_of(" \t\n:"));
+  const bool is_word =
+      !word.empty() && std::ranges::all_of(word, [](unsigned char c) { return std::isalpha(c) != 0; });
+  return is_word && (word == "start" || without_header_comments(start.substr(word.size())).starts_with(':'));
+}
+
+Model build_by_format(std::unique_ptr<Source> source, const LoadRequest& request, Monitor& monitor) {
+  const std::string_view start = without_header_comments(source->text());
+  if (start.starts_with('<'))
+    return build_from_tables(pomdpx::read(*source, request.limits, monitor), request, monitor);
+  if (start.starts_with('@')) return build_from_drn(drn::read(*source, request.limits, monitor), request);
+  if (looks_like_cassandra(start))
+    return build_from_tables(cassandra::read(*source, request.limits, monitor), request, monitor);
+  return build_prism_model(std::move(source), request, monitor);
+}
+
+void warn_if_lookalikes_differ(const Model& model, const Monitor& monitor) {
+  const Pomdp& pomdp = model.pomdp;
+  const auto list_actions = [&](StateId state, std::vector<ActionId>& actions) {
+    actions.clear();
+    for (const ChoiceId choice : pomdp.choices(state)) {
+      if (actions.empty() || actions.back() != pomdp.action(choice)) actions.push_back(pomdp.action(choice));
+    }
+  };
+  const auto offer = [&](StateId state, std::span<const ActionId> actions) {
+    std::vector<std::string> names;
+    for (const ActionId action : actions) names.push_back(model.describe(action));
+    return model.describe(state) + " offers " + list_some(names);
+  };
+  IdVector<ObservationId, StateId> first_states(pomdp.observation_count(), kNo<StateId>);
+  std::vector<ActionId> actions;
+  std::vector<ActionId> first_actions;
+  for (const StateId state : pomdp.states()) {
+    StateId& first = first_states[pomdp.observation(state)];
+    first = std::min(first, state);
+    if (first == state) continue;
+    list_actions(state, actions);
+    list_actions(first, first_actions);
+    if (actions == first_actions) continue;
+    return monitor.warn(
+        fmt::format("{}: warning: states that look alike offer different actions: {}, but {}. An action "
+                    "is allowed only where every state that the agent may be in offers it",
+                    model.vocabulary.file_name, offer(first, first_actions), offer(state, actions)));
+  }
+}
+
+}  // namespace
+
+Model load_model(std::unique_ptr<Source> source, const LoadRequest& request, Monitor& monitor) {
+  const Stopwatch watch;
+  monitor.begin("states built");
+  Model model = build_by_format(std::move(source), request, monitor);
+  warn_if_lookalikes_differ(model, monitor);
+  model.fingerprint = fingerprint_of(model);
+  model.seconds_build = watch.seconds();
+  return model;
+}
+
+Model load_model(const Path& file, const LoadRequest& request, Monitor& monitor) {
+  auto source = std::make_unique<Source>(file.string(), read_unpacked(file, request.limits.file_bytes));
+  return load_model(std::move(source), request, monitor);
+}
+
+}  // namespace pomshield

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "lib/load/prism/guard_index.hpp"
+#include "lib/model/rewards.hpp"
+#include "parser/prism/program.hpp"
+
+namespace pomshield {
+
+/// Fills in Rewards while the model is built.
+class RewardRecorder {
+ public:
+  RewardRecorder(const prism::Program& program, Evaluator& evaluator, Rewards& rewards);
+
+  /// Records the evaluator's state, which must be the last one closed in `pomdp`.
+  void record(const Pomdp& pomdp, StateId state, bool deadlocked);
+
+ private:
+  struct Item {
+    const prism::RewardItem* written;
+    size_t structure;
+    const Closure* value;
+  };
+
+  static std::vector<Item> items_of(const prism::Program& program, Evaluator& evaluator);
+  static std::vector<const prism::Term*> guards_of(std::span<const Item> items);
+  Rewards::RowId sum_matching(std::span<const uint32_t> enabled, std::optional<ActionId> action);
+
+  const Evaluator& evaluator_;
+  Rewards& rewards_;
+  std::vector<Item> items_;  // Ordered by action, state rewards first.
+  GuardIndex guards_;
+  std::vector<double> row_;
+};
+
+}  // namespace pomshield

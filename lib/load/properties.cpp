@@ -1,0 +1,126 @@
+#include "lib/load/properties.hpp"
+
+#include <cmath>
+
+#include "lib/base/phrases.hpp"
+#include "lib/load/expressions.hpp"
+#include "parser/prism/property_parser.hpp"
+
+namespace pomshield {
+
+namespace {
+
+double number_in_property(const Model& model, const prism::syntax::Expr& expr, prism::Type type) {
+  const prism::Term* term = model.expressions->program.resolve_query(expr);
+  prism::require_type(term->type, type, expr.at);
+  if (term->reads_variables)
+    fail_at(expr.at, ErrorKind::Type, "this must be constant, but depends on a variable");
+  const double value = prism::constant_value(*term);
+  if (!std::isfinite(value))
+    fail_at(expr.at, ErrorKind::Specification, "this must be a finite number, but is {}", value);
+  return value;
+}
+
+size_t structure_of(const Model& model, const prism::Property& property) {
+  const std::optional<prism::syntax::Expr>& given = property.structure;
+  if (given && given->kind == prism::syntax::Expr::Kind::QuotedName)
+    return find_structure(model, std::string(given->name), given->at);
+  const double number = given ? number_in_property(model, *given, prism::Type::Int) : 1;
+  const size_t count = model.vocabulary.rewards.size();
+  if (number < 1 || number > static_cast<double>(count)) {
+    fail_at(given ? given->at : property.at, ErrorKind::Name,
+            "this asks for reward structure {}, but the model has {}", number, count);
+  }
+  return static_cast<size_t>(number) - 1;
+}
+
+Relation relation_of(prism::Binary written) {
+  if (written == prism::Binary::Less) return Relation::Less;
+  if (written == prism::Binary::Greater) return Relation::Greater;
+  return written == prism::Binary::LessEqual ? Relation::LessEqual : Relation::GreaterEqual;
+}
+
+}  // namespace
+
+bool is_property_file(const std::string& property) {
+  std::error_code ignored;
+  return property.find('[') == std::string::npos || property.ends_with(".props") ||
+         std::filesystem::exists(property, ignored);
+}
+
+std::shared_ptr<const prism::PropertyFile> read_properties(const std::string& property,
+                                                           const Limits& limits) {
+  auto source = is_property_file(property) ? Source::from_file(property, limits.file_bytes)
+                                           : std::make_unique<Source>("--property", property);
+  return std::make_shared<prism::PropertyFile>(prism::parse_properties(std::move(source), limits));
+}
+
+const prism::Property& find_property(const prism::PropertyFile& file, const std::string& name) {
+  const auto& all = file.properties;
+  if (const auto named = std::ranges::find(all, name, &prism::Property::name); named != all.end()) {
+    if (const auto twin = std::ranges::find(named + 1, all.end(), name, &prism::Property::name);
+        twin != all.end())
+      fail_at(twin->at, ErrorKind::Name, "two properties are named \"{:.100}\"; choose one by its number",
+              name);
+    return *named;
+  }
+  std::vector<std::string> names;
+  for (size_t i = 0; i < all.size(); ++i) {
+    if (name == std::to_string(i + 1)) return all[i];
+    if (all[i].name) names.push_back(*all[i].name);
+  }
+  throw Error(ErrorKind::Name,
+              fmt::format("no property has the name or number '{:.100}' (there are {}, with the names: {}){}",
+                          name, all.size(), list_some(names), suggestion(name, names)),
+              {.file = file.source->name()});
+}
+
+const prism::Property& default_property(const prism::PropertyFile& file, const Monitor& monitor) {
+  const auto& all = file.properties;
+  // A slip before it is an error, since that one may have been meant.
+  const auto certain = std::ranges::find_if(all, [](const prism::Property& property) {
+    return property.asks_for_certainty || (property.refusal && property.refusal->kind() == ErrorKind::Syntax);
+  });
+  const prism::Property& chosen = certain == all.end() ? all.front() : *certain;
+  if (all.size() > 1 && !chosen.refusal) {
+    monitor.warn(fmt::format(
+        "{}: warning: of {} properties, the one on line {} is used: {:.200} (--property-name picks another)",
+        file.source->name(), all.size(), chosen.at.line(), chosen.text));
+  }
+  return chosen;
+}
+
+Question question_of(const Model& model, const prism::Property& property) {
+  if (property.refusal) throw Error(*property.refusal);
+  Question question{
+      property.name, property.text,
+      property.optimum == prism::Property::Optimum::Min ? Question::Optimum::Min : Question::Optimum::Max};
+  if (property.measure == prism::Property::Measure::Reward)
+    question.structure = structure_of(model, property);
+  if (property.threshold) {
+    const auto& [relation, limit] = *property.threshold;
+    question.threshold = {relation_of(relation), number_in_property(model, limit, prism::Type::Real)};
+    if (const double value = question.threshold->limit; !question.structure && (value < 0 || value > 1))
+      fail_at(limit.at, ErrorKind::Specification, "a probability lies between 0 and 1, but this bound is {}",
+              value);
+  }
+  if (property.steps) {
+    const auto& [relation, limit] = *property.steps;
+    const double most =
+        number_in_property(model, limit, prism::Type::Int) - (relation == prism::Binary::Less ? 1 : 0);
+    if (most < 0)
+      fail_at(limit.at, ErrorKind::Specification,
+              "a step bound cannot be negative, but this allows at most {} steps", most);
+    question.steps = static_cast<uint64_t>(most);
+  }
+  if (property.discount) {
+    const double discount = number_in_property(model, *property.discount, prism::Type::Real);
+    if (discount < 0 || discount >= 1)
+      fail_at(property.discount->at, ErrorKind::Specification,
+              "a discount must be at least 0 and below 1, but is {}", discount);
+    question.discount = discount;
+  }
+  return question;
+}
+
+}  // namespace pomshield

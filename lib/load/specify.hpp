@@ -1,0 +1,34 @@
+#pragma once
+
+#include "lib/load/properties.hpp"
+#include "lib/model/specification.hpp"
+
+namespace pomshield {
+
+/// What the user asked for. Whatever is absent takes its default from the model's file.
+struct SpecificationRequest {
+  /// Each of the two replaces its own half of the property.
+  std::optional<std::string> reach;
+  std::vector<std::string> avoid;       // They add up, but `false` clears those before it.
+  std::optional<std::string> property;  // Its text, or the path of a property file.
+  std::optional<std::string> property_name;
+  /// For where neither `avoid` nor the property states an avoid set.
+  std::vector<std::string> default_avoid;
+  /// `avoid` came with the property, and not after it, so it adds to the property's own.
+  bool avoid_adds = false;
+  /// What `property` holds, once it has been read. The model must have been built with its declarations.
+  std::shared_ptr<const prism::PropertyFile> properties;
+
+  /// Reads `property`, unless that is done or there is none.
+  SpecificationRequest with_properties(const Limits& limits) const;
+};
+
+/// Also refuses a model in which an agent would face two choices that it cannot tell apart.
+Specification specify(const Model& model, const SpecificationRequest& request, const Monitor& monitor);
+
+/// The same for one property of the request's file, or for none. A question may be about a reach set that is
+/// empty.
+Specification specify(const Model& model, const SpecificationRequest& request,
+                      const prism::Property* property, const Monitor& monitor);
+
+}  // namespace pomshield

@@ -1,0 +1,228 @@
+#include "lib/load/table_builder.hpp"
+
+#include <cmath>
+
+namespace pomshield {
+
+namespace {
+
+/// Without a discount, a file ends its runs in states that are never left and earn nothing.
+constexpr const char* kAbsorbing = "absorbing";
+
+Variable enumerated(const TableModel::Meaning& meaning, double low, std::string other_name = "") {
+  return {meaning.name,    ValueType::Int,       low, meaning.values->size() - 1.0,
+          *meaning.values, std::move(other_name)};
+}
+
+Vocabulary vocabulary_for(const TableModel& tables) {
+  Vocabulary vocabulary{.file_name = tables.file_name,
+                        .format = tables.format,
+                        .rewards = {tables.is_cost ? "cost" : "reward"},
+                        .discount = tables.discount};
+  const auto times = [&](uint64_t count, Slot slot) {
+    return count > UINT64_MAX / tables.size_of(slot) ? UINT64_MAX : count * tables.size_of(slot);
+  };
+  uint64_t states = 1;
+  uint64_t observations = 1;
+  for (const auto& [before, after, is_observed] : tables.variables) {
+    const Variable& variable =
+        vocabulary.variables.emplace_back(enumerated(tables.slots[after], 0, tables.slots[before].name));
+    if (is_observed) vocabulary.observables.push_back(variable);
+    states = times(states, after);
+  }
+  for (const Slot sensor : tables.sensors) {
+    vocabulary.observables.push_back(enumerated(tables.slots[sensor], Variable::kNotYet));
+    observations = times(observations, sensor);
+  }
+  const ValueNames& actions = *tables.slots[TableModel::kAction].values;
+  vocabulary.actions = {""};
+  for (uint32_t action = 0; action < actions.size(); ++action) vocabulary.actions.push_back(actions[action]);
+  std::ranges::sort(vocabulary.actions);
+  vocabulary.declared_counts = {
+      {"states", states}, {"actions", actions.size()}, {"observations", observations}};
+  if (tables.discount == 1.0) vocabulary.labels = {kAbsorbing};
+  if (tables.discount) {
+    vocabulary.own_property =
+        fmt::format(R"(R{{"{}"}}{}=? [ {} ])", vocabulary.rewards[0], tables.is_cost ? "min" : "max",
+                    *tables.discount == 1 ? fmt::format(R"(F "{}")", kAbsorbing)
+                                          : fmt::format("Cdiscount={}", *tables.discount));
+  }
+  return vocabulary;
+}
+
+/// First finds the file's states and what can be seen in each, and then numbers the copies.
+class TableBuilder {
+ public:
+  TableBuilder(TableModel& tables, Model& model, Monitor& monitor)
+      : tables_(tables),
+        model_(model),
+        monitor_(monitor),
+        values_(tables.slots.size()),
+        states_(model.layout.words()),
+        packed_(model.layout.words()) {
+    const ValueNames& actions = *tables.slots[TableModel::kAction].values;
+    for (const std::string& name : std::span(model.vocabulary.actions).subspan(1))
+      file_actions_.push_back(actions.find(name).value());
+  }
+
+  void build() {
+    for_each_outcome(tables_.start, 0, 1, [&](double probability) {
+      starts_.push_back({sight(true), probability});
+    });
+    for (size_t next = 0; next < states_.size(); ++next) visit(to_id<StateId>(next));
+    sightings_.assign(seen_.begin(), seen_.end());
+    std::ranges::sort(sightings_);
+    for (size_t i = 0; i < sightings_.size(); ++i) {
+      if (i == 0 || state_in(sightings_[i]) != state_in(sightings_[i - 1]))
+        originals_.push_back(static_cast<uint32_t>(i));
+    }
+    std::ranges::sort(starts_);
+    for (const auto& [sighting, probability] : starts_)
+      model_.pomdp.add_initial(id_of(sighting), probability);
+    model_.labels.resize(model_.vocabulary.labels.size());
+    for (const Sighting sighting : sightings_) add_state(sighting);
+  }
+
+ private:
+  /// A state of the file in the high half, and an observation in the low half.
+  enum class Sighting : uint64_t {};
+  using Step = std::pair<Sighting, double>;
+
+  static StateId state_in(Sighting sighting) { return to_id<StateId>(static_cast<uint64_t>(sighting) >> 32); }
+  static ObservationId observation_in(Sighting sighting) {
+    return to_id<ObservationId>(static_cast<uint64_t>(sighting) & UINT32_MAX);
+  }
+  StateId id_of(Sighting sighting) const {
+    const auto first = sightings_.begin() + originals_[state_in(sighting)];
+    const auto last =
+        first + std::min<std::ptrdiff_t>(sightings_.end() - first,
+                                         static_cast<std::ptrdiff_t>(model_.observation_values.size()));
+    return to_id<StateId>((*first == sighting ? first : std::lower_bound(first, last, sighting)) -
+                          sightings_.begin());
+  }
+
+  template <class Emit>
+  void for_each_outcome(std::deque<TableModel::Distribution>& distributions, size_t next, double probability,
+                        const Emit& emit) {
+    for (; next < distributions.size(); ++next) {
+      const RuleTable::Row& row = tables_.checked_row(distributions[next], values_);
+      uint32_t& value = values_[distributions[next].slot];
+      value = row.cells[0].column;
+      if (row.cells.size() == 1) continue;
+      for (const auto [column, number] : row.cells) {
+        value = column;
+        for_each_outcome(distributions, next + 1, probability * (number / row.sum), emit);
+      }
+      return;
+    }
+    monitor_.poll();
+    emit(std::max(probability, std::numeric_limits<double>::min()));
+  }
+
+  Sighting sight(bool is_start) {
+    std::ranges::fill(packed_, 0);
+    observed_.clear();
+    for (const VariableId id : model_.vocabulary.variables.ids()) {
+      const auto& [before, after, is_observed] = tables_.variables[raw(id)];
+      const uint32_t value = values_[is_start ? before : after];
+      const StateLayout::Field& field = model_.layout.field(id);
+      packed_[field.word] |= field.pack(value);
+      if (is_observed) observed_.push_back(value);
+    }
+    for (const Slot sensor : tables_.sensors)
+      observed_.push_back(is_start ? Variable::kNotYet : values_[sensor]);
+    const StateId state = states_.intern(packed_.data(), states_.hash(packed_.data()));
+    if (const uint64_t most = model_.vocabulary.limits.states; states_.size() > most)
+      refuse(fmt::format("the model is past the limit of {} states (--max-states)", most));
+    if (steps_.size() + starts_.size() >= INT32_MAX)
+      refuse("the model has more than 2 billion transitions, the most that can be read");
+    const auto sighting = static_cast<Sighting>(uint64_t{raw(state)} << 32 |
+                                                raw(model_.observation_values.intern(observed_).first));
+    seen_.insert(sighting);
+    return sighting;
+  }
+
+  [[noreturn]] void refuse(const std::string& cause) const {
+    throw Error(ErrorKind::Limit, cause, {.file = tables_.file_name});
+  }
+
+  void visit(StateId state) {
+    monitor_.advance();
+    for (const VariableId id : model_.vocabulary.variables.ids())
+      values_[tables_.variables[raw(id)].before] =
+          static_cast<uint32_t>(model_.layout.field(id).unpack(states_[state]));
+    for (const uint32_t action : file_actions_) {
+      values_[TableModel::kAction] = action;
+      const size_t first = steps_.size();
+      std::optional<double> first_reward;
+      double beyond_first = 0;  // So that a reward that is the same for all outcomes stays exact.
+      for_each_outcome(tables_.step, 0, 1, [&](double probability) {
+        steps_.emplace_back(sight(false), probability);
+        double reward = 0;
+        for (RuleTable& table : tables_.rewards) reward += table.row(values_).sum;
+        first_reward = first_reward.value_or(reward);
+        beyond_first += probability * (reward - *first_reward);
+      });
+      std::sort(steps_.begin() + static_cast<std::ptrdiff_t>(first), steps_.end());
+      first_step_.push_back(static_cast<uint32_t>(steps_.size()));
+      if (!std::isfinite(rewards_.emplace_back(first_reward.value_or(0) + beyond_first)))
+        throw Error(ErrorKind::Model, "the rewards of a step add up to more than a double holds",
+                    {.file = tables_.file_name});
+    }
+  }
+
+  void add_state(Sighting sighting) {
+    monitor_.poll();
+    Pomdp& pomdp = model_.pomdp;
+    const StateId state = state_in(sighting);
+    model_.packed_states.insert(model_.packed_states.end(), states_[state], states_[state] + packed_.size());
+    model_.rewards.add_state({});
+    if (originals_[state] < pomdp.state_count()) {
+      for (IdVector<StateId, bool>& label : model_.labels) label.push_back(label.back());
+      return pomdp.add_copy(observation_in(sighting));
+    }
+    bool is_absorbing = true;
+    for (size_t action = 0; action < file_actions_.size(); ++action) {
+      const size_t choice = raw(state) * file_actions_.size() + action;
+      for (uint32_t i = first_step_[choice]; i < first_step_[choice + 1]; ++i) {
+        pomdp.add_transition(id_of(steps_[i].first), steps_[i].second);
+        is_absorbing = is_absorbing && state_in(steps_[i].first) == state && rewards_[choice] == 0;
+      }
+      pomdp.close_choice(to_id<ActionId>(action + 1));
+      model_.rewards.add_choice(model_.rewards.row_for(std::array{rewards_[choice]}));
+    }
+    for (IdVector<StateId, bool>& label : model_.labels) label.push_back(is_absorbing);
+    pomdp.close_state(observation_in(sighting));
+  }
+
+  TableModel& tables_;
+  Model& model_;
+  Monitor& monitor_;
+  std::vector<uint32_t> file_actions_;  // In the model's order.
+  SlotValues values_;
+  StateTable states_;
+  std::vector<uint64_t> packed_;
+  std::vector<double> observed_;
+  HashSet<Sighting> seen_;
+  std::vector<Sighting> sightings_;  // In order, so by the model's ids.
+  IdVector<StateId, uint32_t> originals_;
+  std::vector<Step> starts_;
+  std::vector<Step> steps_;
+  // By the file's state, and action.
+  std::vector<uint32_t> first_step_{0};
+  std::vector<double> rewards_;
+};
+
+}  // namespace
+
+Model build_from_tables(TableModel tables, const LoadRequest& request, Monitor& monitor) {
+  // Before a start or a list of actions is laid out for what is only a count.
+  for (TableModel::Distribution& distribution : tables.step) {
+    if (distribution.table.is_empty()) tables.checked_row(distribution, SlotValues(tables.slots.size()));
+  }
+  Model model = empty_model(vocabulary_for(tables), request);
+  TableBuilder(tables, model, monitor).build();
+  return model;
+}
+
+}  // namespace pomshield

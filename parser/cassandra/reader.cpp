@@ -1,0 +1,235 @@
+#include "parser/cassandra/reader.hpp"
+
+#include <map>
+
+#include "lib/base/phrases.hpp"
+#include "parser/cassandra/words.hpp"
+
+namespace pomshield::cassandra {
+namespace {
+
+using Fill = RuleTable::Fill;
+
+constexpr Slot kAction = TableModel::kAction;
+constexpr Slot kFrom{1};
+constexpr Slot kTo{2};
+constexpr Slot kSeen{3};
+
+class Reader {
+ public:
+  Reader(const Source& source, const Limits& limits, const Monitor& monitor)
+      : words_(source), limits_(limits), monitor_(monitor) {
+    model_.file_name = source.name();
+    model_.format = "cassandra";
+    model_.slots = {{"action"}, {"state"}, {"state"}, {"observation"}};
+    model_.variables = {{kFrom, kTo}};
+    model_.sensors = {kSeen};
+  }
+
+  TableModel read() && {
+    while (!words_.peek().text.empty()) {
+      monitor_.poll();
+      read_statement();
+    }
+    make_tables(words_.peek().at);
+    make_start();
+    check_rows(model_.step[0], kFrom);
+    check_rows(model_.step[1], kTo);
+    return std::move(model_);
+  }
+
+ private:
+  void read_statement() {
+    const Word key = words_.take();
+    const bool lists_states =
+        key.text == "start" && (words_.peek().text == "include" || words_.peek().text == "exclude");
+    if (lists_states) start_kind_ = words_.take().text;
+    const std::vector<std::string> keys{"discount", "values", "states", "actions", "observations",
+                                        "start",    "T",      "O",      "R"};
+    if (std::ranges::find(keys, key.text) == keys.end()) {
+      fail_at(key.at, ErrorKind::Syntax, "expected one of {} and a colon, but found {}{}", join(keys),
+              key.quoted(),
+              key.is_number() ? "; the entry before it has too many numbers" : suggestion(key.text, keys));
+    }
+    if (!words_.accept(":"))
+      fail_at(words_.peek().at, ErrorKind::Syntax, "expected ':' after {}", key.quoted());
+    if (key.text.size() == 1) return read_entry(key);
+    if (const auto [first, is_new] = declared_.emplace(key.text, key.at); !is_new)
+      fail_at(key.at, ErrorKind::Syntax, "{} is given twice: here and on line {}", key.quoted(),
+              first->second.line());
+    if (key.text == "discount") {
+      model_.discount = words_.take().as_discount();
+    } else if (key.text == "values") {
+      read_values();
+    } else if (key.text == "start") {
+      start_ = take_some(key);
+    } else {
+      read_names(key);
+    }
+  }
+
+  std::vector<Word> take_some(const Word& key) {
+    std::vector<Word> list = words_.take_list();
+    if (list.empty()) fail_at(key.at, ErrorKind::Syntax, "nothing follows {}", key.quoted());
+    return list;
+  }
+
+  void read_values() {
+    const Word kind = words_.take();
+    const std::vector<std::string> kinds{"reward", "cost"};
+    if (std::ranges::find(kinds, kind.text) == kinds.end())
+      fail_at(kind.at, ErrorKind::Syntax, "expected 'reward' or 'cost', but found {}{}", kind.quoted(),
+              suggestion(kind.text, kinds));
+    model_.is_cost = kind.text == "cost";
+  }
+
+  void read_names(const Word& key) {
+    const std::vector<Word> list = take_some(key);
+    const auto names = std::make_shared<ValueNames>(list.size() == 1 && list[0].is_number()
+                                                        ? ValueNames(list[0].as_count(key.text, limits_))
+                                                        : listed_names(list));
+    if (key.text == "states") model_.slots[kFrom].values = names;
+    model_.slots[key.text == "states" ? kTo : key.text == "actions" ? kAction : kSeen].values = names;
+  }
+
+  void make_tables(Location needed_at) {
+    if (!model_.step.empty()) return;
+    for (const std::string_view key : {"states", "actions", "observations"}) {
+      if (!declared_.contains(key))
+        fail_at(needed_at, ErrorKind::Syntax,
+                "a Cassandra file needs '{}:', with a count or names, before its entries", key);
+    }
+    const Location at = declared_["states"];
+    model_.step.push_back(
+        {"the row of T", kTo, model_.table_over(std::array{kAction, kFrom}, model_.size_of(kTo)), at});
+    model_.step.push_back(
+        {"the row of O", kSeen, model_.table_over(std::array{kAction, kTo}, model_.size_of(kSeen)), at});
+    model_.rewards.push_back(model_.table_over(std::array{kAction, kFrom, kTo, kSeen}, 1));
+  }
+
+  uint32_t item_of(const Word& word, Slot slot) const {
+    const TableModel::Meaning& meaning = model_.slots[slot];
+    if (word.text == "*") return RuleTable::kAny;
+    if (const auto named = meaning.values->find(word.text)) return *named;
+    if (const auto number = parse_count(word.text); number && *number < meaning.values->size())
+      return static_cast<uint32_t>(*number);
+    fail_at(word.at, ErrorKind::Name, "unknown {} {}{}", meaning.name, word.quoted(),
+            meaning.values->hint(word.text));
+  }
+
+  void read_entry(const Word& key) {
+    make_tables(key.at);
+    const bool is_reward = key.text == "R";
+    const std::vector<Slot> slots = is_reward         ? std::vector{kAction, kFrom, kTo, kSeen}
+                                    : key.text == "T" ? std::vector{kAction, kFrom, kTo}
+                                                      : std::vector{kAction, kTo, kSeen};
+    RuleTable& table = is_reward ? model_.rewards[0] : model_.step[key.text == "T" ? 0 : 1].table;
+    std::vector<uint32_t> pattern{item_of(words_.take(), kAction)};
+    // One writer puts a colon before the number too.
+    while (words_.accept(":") && pattern.size() < slots.size())
+      pattern.push_back(item_of(words_.take(), slots[pattern.size()]));
+    const size_t open = slots.size() - pattern.size();
+    pattern.resize(slots.size(), RuleTable::kEach);
+    if (is_reward) pattern.push_back(RuleTable::kAny);
+    const Word first = words_.peek();
+    const Fill fill = is_reward || open == 0 ? Fill::Numbers : take_fill(key, open);
+    // These need no row of their own for each state.
+    if (fill == Fill::Uniform || fill == Fill::Reset)
+      std::ranges::replace(pattern, RuleTable::kEach, RuleTable::kAny);
+    table.add_entry(pattern, fill, first.at);
+    if (fill == Fill::Numbers) read_numbers(key, table, table.numbers_for(pattern));
+  }
+
+  Fill take_fill(const Word& key, size_t open) {
+    if (words_.accept("uniform")) return Fill::Uniform;
+    if (key.text == "T" && words_.accept("reset")) return Fill::Reset;
+    const bool is_square = open == 2 && (key.text == "T" || model_.size_of(kTo) == model_.size_of(kSeen));
+    if (is_square && words_.accept("identity")) return Fill::Identity;
+    if (const Word& word = words_.peek(); !word.is_number() && !words_.ends_statement()) {
+      const std::vector<std::string> fills{"uniform", is_square ? "identity" : "uniform",
+                                           key.text == "T" ? "reset" : "uniform"};
+      fail_at(word.at, ErrorKind::Syntax, "expected the probabilities of a {}, but found {}{}",
+              open == 2 ? "matrix" : "row", word.quoted(), suggestion(word.text, fills));
+    }
+    return Fill::Numbers;
+  }
+
+  void read_numbers(const Word& key, RuleTable& table, double count) {
+    for (uint64_t read = 0; static_cast<double>(read) < count; ++read) {
+      if (words_.ends_statement())
+        fail_at(key.at, ErrorKind::Syntax, "this entry is short: it needs {} number(s), but has {}", count,
+                read);
+      const Word word = words_.take();
+      table.add_number(key.text == "R" ? word.as_number() : word.as_probability(), word.at);
+    }
+  }
+
+  void read_start_list(RuleTable& table) const {
+    std::vector<uint32_t> states;
+    for (const Word& word : start_) states.push_back(item_of(word, kFrom));
+    sort_without_repeats(states);
+    const double all = model_.size_of(kFrom);
+    const double listed = states.back() == RuleTable::kAny ? all : static_cast<double>(states.size());
+    const bool excludes = start_kind_ == "exclude";
+    if (excludes && listed == all)
+      fail_at(start_[0].at, ErrorKind::Model, "the start excludes every state, so it sums to 0");
+    if (excludes) states.insert(states.begin(), RuleTable::kAny);
+    for (const uint32_t state : states) {
+      table.add_entry(std::array{state}, Fill::Numbers, start_[0].at);
+      table.add_number(!excludes                  ? 1 / listed
+                       : state == RuleTable::kAny ? 1 / (all - listed)
+                                                  : 0,
+                       start_[0].at);
+    }
+  }
+
+  void make_start() {
+    const Location at = start_.empty() ? declared_["states"] : start_[0].at;
+    const uint32_t states = model_.size_of(kFrom);
+    RuleTable& table =
+        model_.start
+            .emplace_back(TableModel::Distribution{"the start", kFrom, model_.table_over({}, states), at})
+            .table;
+    const bool names_one_state = start_.size() == 1 && states > 1 && parse_count(start_[0].text);
+    if (start_.empty() || (start_kind_.empty() && start_.size() == 1 && start_[0].text == "uniform")) {
+      table.add_entry(std::array{RuleTable::kAny}, Fill::Uniform, at);
+    } else if (!start_kind_.empty() || names_one_state || !start_[0].is_number()) {
+      read_start_list(table);
+    } else {
+      if (start_.size() != states)
+        fail_at(at, ErrorKind::Syntax,
+                "the start needs {} probabilities, but has {}; 'start include:' takes a list of states",
+                states, start_.size());
+      table.add_entry(std::array{RuleTable::kEach}, Fill::Numbers, at);
+      for (const Word& word : start_) table.add_number(word.as_probability(), word.at);
+    }
+    if (RuleTable& moves = model_.step[0].table; moves.resets())
+      moves.reset_to(model_.checked_row(model_.start[0], {}).cells);
+  }
+
+  void check_rows(TableModel::Distribution& distribution, Slot state) {
+    SlotValues values(model_.slots.size());
+    for (; values[kAction] < model_.size_of(kAction); ++values[kAction]) {
+      for (values[state] = 0; values[state] < model_.size_of(state); ++values[state]) {
+        monitor_.poll();
+        model_.checked_row(distribution, values);
+      }
+    }
+  }
+
+  Words words_;
+  const Limits& limits_;
+  const Monitor& monitor_;
+  TableModel model_;
+  std::map<std::string_view, Location> declared_;
+  std::vector<Word> start_;  // Read at the end, since it may come before the states.
+  std::string_view start_kind_;
+};
+
+}  // namespace
+
+TableModel read(const Source& source, const Limits& limits, const Monitor& monitor) {
+  return Reader(source, limits, monitor).read();
+}
+
+}  // namespace pomshield::cassandra

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "lib/base/monitor.hpp"
+#include "parser/tables/table_model.hpp"
+
+namespace pomshield::cassandra {
+
+/// Checks every row, also of states that cannot be reached. The source must outlive the result.
+TableModel read(const Source& source, const Limits& limits, const Monitor& monitor);
+
+}  // namespace pomshield::cassandra

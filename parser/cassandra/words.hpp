@@ -1,0 +1,59 @@
+#pragma once
+
+#include <array>
+
+#include "parser/tables/word.hpp"
+
+namespace pomshield::cassandra {
+
+/// Splits at white space and colons, and looks two words ahead. A colon is a word.
+class Words {
+ public:
+  explicit Words(const Source& source) : source_(source) {
+    for (Word& word : ahead_) word = scan();
+  }
+
+  const Word& peek(size_t offset = 0) const { return ahead_.at(offset); }
+  Word take() {
+    const Word word = ahead_[0];
+    ahead_ = {ahead_[1], ahead_[2], scan()};
+    return word;
+  }
+  bool accept(std::string_view text) {
+    const bool matches = peek().text == text;
+    if (matches) take();
+    return matches;
+  }
+
+  /// Whether a list ends here. Line ends mean nothing, so only the next keyword tells.
+  bool ends_statement() const {
+    return peek().text.empty() || peek(1).text == ":" ||
+           (peek().text == "start" && (peek(1).text == "include" || peek(1).text == "exclude") &&
+            peek(2).text == ":");
+  }
+  std::vector<Word> take_list() {
+    std::vector<Word> words;
+    while (!ends_statement() && peek().text != ":") words.push_back(take());
+    return words;
+  }
+
+ private:
+  Word scan() {
+    const std::string_view text = source_.text();
+    const auto skip_to = [&](size_t found) { offset_ = std::min(found, text.size()); };
+    skip_to(text.find_first_not_of(" \t\n\f\v", offset_));
+    while (text.substr(offset_).starts_with('#')) {
+      skip_to(text.find('\n', offset_));
+      skip_to(text.find_first_not_of(" \t\n\f\v", offset_));
+    }
+    const size_t first = offset_;
+    skip_to(text.substr(first).starts_with(':') ? first + 1 : text.find_first_of(" \t\n\f\v:#", first));
+    return {text.substr(first, offset_ - first), {&source_, first}};
+  }
+
+  const Source& source_;
+  size_t offset_ = 0;
+  std::array<Word, 3> ahead_;
+};
+
+}  // namespace pomshield::cassandra

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <map>
+
+#include "lib/base/monitor.hpp"
+#include "parser/tables/word.hpp"
+
+namespace pomshield::drn {
+
+struct Choice {
+  std::string_view action;  // Empty for none.
+  std::vector<double> rewards;
+  std::vector<std::pair<uint32_t, double>> steps;  // Normalised, and without zeros. A target may repeat.
+  Location at;
+};
+
+struct State {
+  uint32_t observation;
+  std::vector<double> rewards;
+  std::vector<Choice> choices;
+  std::string_view valuation;  // From a comment such as //[x=1 & !done].
+};
+
+struct File {
+  std::string name;
+  std::vector<std::string> reward_names;
+  std::vector<State> states;
+  std::vector<uint32_t> initial;
+  std::map<std::string_view, std::vector<uint32_t>> labels;
+};
+
+/// The source must outlive the result.
+File read(const Source& source, const Limits& limits, const Monitor& monitor);
+
+}  // namespace pomshield::drn

@@ -1,0 +1,117 @@
+#include "parser/tables/rule_table.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace pomshield {
+
+double RuleTable::numbers_for(std::span<const uint32_t> pattern) const {
+  double count = 1;
+  for (size_t depth = 0; depth < pattern.size(); ++depth)
+    count *= pattern[depth] == kEach ? size_at(depth) : 1;
+  return count;
+}
+
+void RuleTable::add_entry(std::span<const uint32_t> pattern, Fill fill, Location at) {
+  entries_.push_back({fill, numbers_.size(), at});
+  patterns_.insert(patterns_.end(), pattern.begin(), pattern.end());
+}
+
+void RuleTable::add_number(double number, Location at) {
+  numbers_.push_back(number);
+  number_offsets_.push_back(at.offset);
+}
+
+bool RuleTable::resets() const {
+  return std::ranges::find(entries_, Fill::Reset, &Entry::fill) != entries_.end();
+}
+
+void RuleTable::apply(EntryId id, const SlotValues& values, Row& row) const {
+  const Entry& entry = entries_[id];
+  const std::span<const uint32_t> pattern = pattern_of(id);
+  const uint32_t column = pattern.back();
+  size_t position = 0;
+  std::vector<uint32_t> run_through;
+  for (size_t depth = 0; depth < parents_.size(); ++depth) {
+    if (pattern[depth] == kEach)
+      position = position * size_at(depth) + run_through.emplace_back(values[parents_[depth].slot]);
+  }
+  row.at = entry.at;
+  if (entry.fill == Fill::Reset) {
+    row.cells = reset_;
+    return;
+  }
+  if (entry.fill == Fill::Identity && column == kEach) return row.cells.push_back({run_through[0], 1});
+  const size_t first = entry.first_number + position * (column == kEach ? columns_ : 1);
+  if (entry.fill == Fill::Numbers) row.at.offset = number_offsets_[first];
+  const auto number_in = [&](uint32_t one) {
+    if (entry.fill == Fill::Identity) return run_through[0] == run_through[1] ? 1.0 : 0.0;
+    return entry.fill == Fill::Uniform ? 1.0 / columns_ : numbers_[first + (column == kEach ? one : 0)];
+  };
+  if (column < kEach) return row.cells.push_back({column, number_in(column)});
+  if (column == kAny && number_in(0) == 0) return;
+  for (uint32_t one = 0; one < columns_; ++one) {
+    if (const double number = number_in(one); number != 0) row.cells.push_back({one, number});
+  }
+}
+
+RuleTable::Node* RuleTable::make_node(std::vector<EntryId> entries, size_t depth, const SlotValues& values) {
+  const auto overrides_all = [&](EntryId entry) {
+    return std::ranges::min(pattern_of(entry).subspan(depth)) >= kEach;
+  };
+  if (const auto last = std::find_if(entries.rbegin(), entries.rend(), overrides_all); last != entries.rend())
+    entries.erase(entries.begin(), last.base() - 1);
+  const auto value_of = [&](EntryId entry) { return pattern_of(entry)[depth]; };
+  while (depth < parents_.size() &&
+         std::ranges::all_of(entries, [&](EntryId entry) { return value_of(entry) == kAny; }))
+    ++depth;
+  Node& node = nodes_.emplace_back(Node{depth});
+  if (depth < parents_.size()) {
+    for (const EntryId entry : entries) {
+      (value_of(entry) < kEach ? node.fixed : node.open).push_back(entry);
+      node.runs_through = node.runs_through || value_of(entry) == kEach;
+    }
+    std::ranges::stable_sort(node.fixed, {}, value_of);
+    return &node;
+  }
+  for (const EntryId entry : entries) apply(entry, values, node.row);
+  std::vector<Cell> written = std::exchange(node.row.cells, {});
+  std::ranges::stable_sort(written, {}, &Cell::column);
+  for (size_t i = 0; i < written.size(); ++i) {
+    if (written[i].number == 0 || (i + 1 < written.size() && written[i + 1].column == written[i].column))
+      continue;
+    node.row.cells.push_back(written[i]);
+    node.row.sum += written[i].number;
+  }
+  return &node;
+}
+
+RuleTable::Node* RuleTable::make_child(Node& node, uint32_t value, const SlotValues& values) {
+  const auto fixed = std::ranges::equal_range(node.fixed, value, {},
+                                              [&](EntryId entry) { return pattern_of(entry)[node.depth]; });
+  const bool is_like_others = fixed.empty() && !node.runs_through;
+  if (is_like_others && node.other != nullptr) return node.other;
+  std::vector<EntryId> entries;
+  std::ranges::merge(fixed, node.open, std::back_inserter(entries));
+  Node* child = make_node(std::move(entries), node.depth + 1, values);
+  if (is_like_others) node.other = child;
+  return child;
+}
+
+const RuleTable::Row& RuleTable::row(const SlotValues& values) {
+  if (nodes_.empty()) {
+    std::vector<EntryId> all(entries_.size());
+    std::iota(all.begin(), all.end(), 0);
+    make_node(std::move(all), 0, values);
+  }
+  Node* node = &nodes_.front();
+  while (node->depth < parents_.size()) {
+    const uint32_t value = values[parents_[node->depth].slot];
+    if (value >= node->children.size()) node->children.resize(value + 1);
+    if (node->children[value] == nullptr) node->children[value] = make_child(*node, value, values);
+    node = node->children[value];
+  }
+  return node->row;
+}
+
+}  // namespace pomshield

@@ -1,0 +1,34 @@
+// The pieces that files of tables are made of.
+#pragma once
+
+#include "lib/base/limits.hpp"
+#include "lib/base/source.hpp"
+#include "lib/base/values.hpp"
+
+namespace pomshield {
+
+/// Public files write five or six digits. A row within this is normalised.
+inline constexpr double kRowTolerance = 1.000001e-5;
+
+struct Word {
+  bool is_number() const;
+  /// Each of these throws unless the word is one.
+  double as_number() const;
+  double as_probability() const;
+  double as_discount() const;
+  /// At least 1, and within the limit on states. `what` is a plural.
+  uint32_t as_count(std::string_view what, const Limits& limits) const;
+  /// For a message.
+  std::string quoted() const;
+
+  std::string_view text;  // Empty at an end.
+  Location at;
+};
+
+/// Throws for a name that is listed twice.
+ValueNames listed_names(std::span<const Word> words);
+
+/// Splits at white space. `at` is where the text starts.
+std::vector<Word> split_words(std::string_view text, Location at);
+
+}  // namespace pomshield
