@@ -13,23 +13,34 @@ endif()
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 
 option(POMSHIELD_TESTS "Build the tests" OFF)
+option(POMSHIELD_PYTHON "Build the Python package" OFF)
 option(POMSHIELD_WERROR "Treat compiler warnings as errors" OFF)
 option(POMSHIELD_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 
 option(POMSHIELD_FUZZ "Build the libFuzzer targets; needs clang and POMSHIELD_TESTS" OFF)
 
 include(GNUInstallDirs)
-find_package(CLI11 REQUIRED)
-find_package(fmt REQUIRED)
-find_package(nlohmann_json REQUIRED)
-find_package(pugixml REQUIRED)
-find_package(spdlog REQUIRED)
-find_package(Threads REQUIRED)
-find_package(tomlplusplus REQUIRED)
-find_package(tsl-robin-map REQUIRED)
-find_package(ZLIB REQUIRED)
-find_library(CRYPTOMINISAT_LIBRARY cryptominisat5 REQUIRED)
-find_library(XXHASH_LIBRARY xxhash REQUIRED)
+set(missing "")
+foreach(package CLI11 fmt nlohmann_json pugixml spdlog Threads tomlplusplus tsl-robin-map ZLIB)
+  find_package(${package} QUIET)
+  if(NOT ${package}_FOUND)
+    list(APPEND missing ${package})
+  endif()
+endforeach()
+find_library(CRYPTOMINISAT_LIBRARY cryptominisat5)
+find_library(XXHASH_LIBRARY xxhash)
+foreach(library CRYPTOMINISAT XXHASH)
+  if(NOT ${library}_LIBRARY)
+    list(APPEND missing ${library})
+  endif()
+endforeach()
+if(missing)
+  file(READ scripts/packages.sh lists)
+  string(REGEX MATCH "BUILD_PACKAGES=\\(([^)]*)\\)" lists "${lists}")
+  string(REGEX REPLACE "[ \n]+" " " packages "${CMAKE_MATCH_1}")
+  list(JOIN missing ", " missing)
+  message(FATAL_ERROR "Missing: ${missing}. On Debian, this installs all that the build needs:\n  sudo apt-get install ${packages}")
+endif()
 
 # Without contraction, a seed gives the same arithmetic on x86-64 and ARM.
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initializers -ffp-contract=off
@@ -55,13 +66,13 @@ function(pomshield_add_folders target)
 endfunction()
 
 add_library(pomshield_core STATIC)
-pomshield_add_folders(pomshield_core lib/base parser lib/model lib/load lib/region lib/solve lib/policy lib/plan lib/report)
+pomshield_add_folders(pomshield_core lib/base parser lib/model lib/load lib/region lib/solve lib/policy lib/plan lib/report lib/api)
 set_target_properties(pomshield_core PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
 target_include_directories(pomshield_core PUBLIC ${PROJECT_SOURCE_DIR} PRIVATE ${PROJECT_BINARY_DIR}/generated)
 target_compile_definitions(pomshield_core PUBLIC POMSHIELD_VERSION="${PROJECT_VERSION}")
 target_link_libraries(pomshield_core
   PUBLIC fmt::fmt nlohmann_json::nlohmann_json tsl::robin_map Threads::Threads
-  PRIVATE ${CRYPTOMINISAT_LIBRARY} ${XXHASH_LIBRARY} pugixml::pugixml ZLIB::ZLIB)
+  PRIVATE ${CRYPTOMINISAT_LIBRARY} ${XXHASH_LIBRARY} pugixml::pugixml ZLIB::ZLIB tomlplusplus::tomlplusplus)
 
 foreach(part style.css elements.js map.js replay.js batch.js bounds.js)
   string(MAKE_C_IDENTIFIER ${part} name)
@@ -76,7 +87,9 @@ endif()
 
 add_executable(pomshield)
 pomshield_add_folders(pomshield apps/pomshield)
-target_link_libraries(pomshield PRIVATE pomshield_core CLI11::CLI11 spdlog::spdlog tomlplusplus::tomlplusplus)
+# Beside its operator new, the linter takes every allocation for a throw.
+set_source_files_properties(apps/pomshield/memory_ceiling.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+target_link_libraries(pomshield PRIVATE pomshield_core CLI11::CLI11 spdlog::spdlog)
 
 add_library(pomshield_shield SHARED lib/embed/shield.cpp)
 target_include_directories(pomshield_shield PUBLIC
@@ -86,7 +99,12 @@ target_link_libraries(pomshield_shield PRIVATE pomshield_core)
 set_target_properties(pomshield_shield PROPERTIES OUTPUT_NAME pomshield EXPORT_NAME pomshield
                       VERSION ${PROJECT_VERSION} SOVERSION 0 CXX_VISIBILITY_PRESET hidden)
 
-include(apps/install.cmake)
+if(POMSHIELD_PYTHON)
+  include(apps/python/package.cmake)
+endif()
+if(NOT SKBUILD)
+  include(apps/install.cmake)
+endif()
 
 if(POMSHIELD_TESTS)
   enable_testing()

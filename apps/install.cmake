@@ -17,7 +17,7 @@ write_basic_package_version_file(pomshieldConfigVersion.cmake COMPATIBILITY AnyN
 install(FILES ${PROJECT_BINARY_DIR}/pomshieldConfigVersion.cmake DESTINATION ${package})
 
 install(DIRECTORY models docs/schemas apps/python apps/embed DESTINATION ${data}
-        USE_SOURCE_PERMISSIONS PATTERN __pycache__ EXCLUDE)
+        USE_SOURCE_PERMISSIONS PATTERN __pycache__ EXCLUDE PATTERN native EXCLUDE PATTERN "package*" EXCLUDE)
 install(PROGRAMS scripts/batch.sbatch DESTINATION ${data})
 install(FILES README.md TYPE DOC)
 install(FILES LICENSE TYPE DOC RENAME copyright)

@@ -4,8 +4,11 @@
 BUILD_PACKAGES=(g++ cmake ninja-build libcli11-dev libcryptominisat5-dev libfmt-dev libspdlog-dev
                 nlohmann-json3-dev libtomlplusplus-dev libxxhash-dev robin-map-dev libpugixml-dev zlib1g-dev)
 TEST_PACKAGES=(libgtest-dev libgmock-dev python3 python3-jsonschema parallel chromium dpkg-dev file git)
-LINT_PACKAGES=(clang-format clang-tidy python3-venv)
-LINT_PYTHON_PACKAGES=('ruff>=0.6,<1' 'mypy>=1.11')  # From PyPI: Debian 12 has no ruff.
+PYTHON_PACKAGES=(python3-dev python3-venv pybind11-dev)
+LINT_PACKAGES=(clang-format clang-tidy)
+# From PyPI: Debian 12 has neither Gymnasium nor ruff.
+PYPI_PACKAGES=('gymnasium>=1.0' 'pytest>=8' 'ruff>=0.6,<1' 'mypy>=1.11')
+PYTHON_TOOLS=build/python-tools
 FUZZ_PACKAGES=(clang libclang-rt-dev)
 
 install_missing() {

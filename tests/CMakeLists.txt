@@ -21,6 +21,12 @@ foreach(script IN LISTS command_tests)
     ENVIRONMENT "POMSHIELD=$<TARGET_FILE:pomshield>;POMSHIELD_SANITIZED=$<BOOL:${POMSHIELD_SANITIZE}>")
 endforeach()
 
+if(POMSHIELD_PYTHON)
+  add_test(NAME python_package WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/python
+           COMMAND ${PROJECT_BINARY_DIR}/python-tools/bin/python -B -m pytest -q -p no:cacheprovider)
+  set_tests_properties(python_package PROPERTIES LABELS command ENVIRONMENT PYTHONPATH=${PROJECT_BINARY_DIR}/python)
+endif()
+
 foreach(target model cassandra pomdpx drn property region policy serve)
   add_library(fuzz_${target}_code OBJECT EXCLUDE_FROM_ALL fuzz/${target}.cpp)
   target_compile_definitions(fuzz_${target}_code PRIVATE POMSHIELD_SOURCE_DIR="${PROJECT_SOURCE_DIR}")

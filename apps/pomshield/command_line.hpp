@@ -3,7 +3,7 @@
 #include <span>
 #include <string>
 
-#include "apps/pomshield/commands.hpp"
+#include "lib/api/command_table.hpp"
 
 namespace pomshield::app {
 

@@ -73,10 +73,4 @@ void print(std::string_view text) {
     fail(ErrorKind::System, "cannot write to standard output: {}", errno_text());
 }
 
-std::string format_duration(double seconds) {
-  if (seconds < 1) return fmt::format("{:.3g} ms", 1000 * seconds);
-  if (seconds < 100) return fmt::format("{:.3g} s", seconds);
-  return seconds < 6000 ? fmt::format("{:.0f} min", seconds / 60) : fmt::format("{:.1f} h", seconds / 3600);
-}
-
 }  // namespace pomshield::app

@@ -4,9 +4,9 @@
 #include <string>
 #include <string_view>
 
-namespace pomshield::app {
+#include "lib/base/monitor.hpp"
 
-enum class Level : uint8_t { Error, Notice, Detail };
+namespace pomshield::app {
 
 /// -1 shows errors only, 0 notices too, and 1 everything.
 void set_verbosity(int verbosity);
@@ -19,8 +19,5 @@ void end_progress();
 
 /// Throws if standard output cannot take the text.
 void print(std::string_view text);
-
-/// "12 s", "3 min" or "1.5 h".
-std::string format_duration(double seconds);
 
 }  // namespace pomshield::app

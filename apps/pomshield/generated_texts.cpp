@@ -2,8 +2,8 @@
 
 #include <sstream>
 
-#include "apps/pomshield/commands.hpp"
-#include "apps/pomshield/experiment.hpp"
+#include "apps/pomshield/batch/experiment.hpp"
+#include "lib/api/command_table.hpp"
 #include "lib/base/phrases.hpp"
 
 namespace pomshield::app {

@@ -4,19 +4,18 @@
 #include <csignal>
 
 #include "apps/pomshield/command_line.hpp"
+#include "apps/pomshield/commands/commands.hpp"
 #include "apps/pomshield/console.hpp"
-#include "apps/pomshield/exit_code.hpp"
-#include "apps/pomshield/file_ledger.hpp"
-#include "apps/pomshield/layers.hpp"
 #include "apps/pomshield/watchdog.hpp"
+#include "lib/api/call.hpp"
+#include "lib/api/exit_code.hpp"
+#include "lib/api/layers.hpp"
 
 namespace pomshield::app {
 namespace {
 
-/// Expressions are read and evaluated by recursion, so the stacks follow --max-expression-depth.
 void make_room_for_depth(uint64_t depth) {
-  constexpr uint64_t kBytesPerLevel = 2048;
-  const uint64_t bytes = (uint64_t{4} << 20) + depth * kBytesPerLevel;
+  const uint64_t bytes = stack_bytes_for(depth);
   if (rlimit limit{}; getrlimit(RLIMIT_STACK, &limit) == 0 && limit.rlim_cur < bytes) {
     limit.rlim_cur = std::min<rlim_t>(bytes, limit.rlim_max);
     setrlimit(RLIMIT_STACK, &limit);
@@ -28,30 +27,32 @@ void make_room_for_depth(uint64_t depth) {
   pthread_attr_destroy(&attributes);
 }
 
-/// A result that was cut short is still delivered, with the cause beside it.
-void mark_if_stopped(Outcome& outcome, const Monitor& monitor) {
-  try {
-    monitor.poll();
-  } catch (const Error& stop) {
-    log(Level::Error, stop.render());
-    outcome.failure = stop.kind();
-    if (outcome.document.is_object()) outcome.document.update(error_document(stop));
+Outcome dispatch(std::string_view command, const Options& options, Monitor& monitor) {
+  for (const auto& [name, own] : {std::pair("export", &export_command),
+                                  {"verify", verify_command},
+                                  {"serve", serve_command},
+                                  {"batch", batch_command},
+                                  {"compare", compare_command},
+                                  {"view", view_command},
+                                  {"cache", cache_command},
+                                  {"generate", generate_command}}) {
+    if (command == name) return own(options, monitor);
   }
+  ModelSource source(options.arguments[0]);
+  return operate(command, source, options, monitor);
 }
 
 ExitCode execute(const CommandSpec& command, const Options& options) {
   set_verbosity(options.verbosity);
-  for (const std::string& warning : repetition_warnings(options.given)) log(Level::Notice, warning);
   make_room_for_depth(options.limits.expression_depth);
-  FileLedger(command, options).check();
-  Monitor monitor([](const std::string& message) { log(Level::Notice, message); });
+  Monitor monitor([](Level level, const std::string& message) { log(level, message); });
   Watchdog watchdog(monitor, options.memory_limit);
-  Outcome outcome = command.execute(options, monitor);
-  mark_if_stopped(outcome, monitor);
-  watchdog.lift_ceiling();
+  Outcome outcome = carry_out(command, options, monitor, [&] {
+    Outcome result = dispatch(command.name, options, monitor);
+    watchdog.lift_ceiling();
+    return result;
+  });
   const Document document{std::move(outcome.document), outcome.episodes};
-  if (options.output && !document.json.is_null() && outcome.may_replace_output)
-    document.write_atomically(*options.output);
   if (!options.json) print(outcome.summary);
   if (options.json && !document.json.is_null()) document.write(print);
   return outcome.failure ? exit_code_for(*outcome.failure) : ExitCode::Done;

@@ -2,13 +2,12 @@
 
 #include <unistd.h>
 
-#include <cmath>
 #include <condition_variable>
 #include <csignal>
 
 #include "apps/pomshield/console.hpp"
-#include "apps/pomshield/exit_code.hpp"
-#include "lib/base/budget.hpp"
+#include "lib/api/exit_code.hpp"
+#include "lib/api/progress.hpp"
 #include "lib/base/machine.hpp"
 
 namespace pomshield::app {
@@ -33,40 +32,13 @@ uint64_t ceiling_for(std::optional<uint64_t> limit) {
   return limit ? *limit + *limit / 4 + kForTheProgram : usable_memory() / 100 * 98;
 }
 
-std::string progress_line(const Monitor::Progress& progress, double seconds_in_phase, double seconds) {
-  std::string line = fmt::format("[{:.0f} s] ", seconds);
-  if (progress.total > 0) {
-    line += fmt::format("{} of {} ", progress.done, progress.total);
-  } else if (progress.done > 0) {
-    line += fmt::format("{} ", progress.done);
-  }
-  line += progress.unit;
-  if (progress.done == 0 || progress.done >= progress.total) return line;
-  const double left = seconds_in_phase * static_cast<double>(progress.total - progress.done) /
-                      static_cast<double>(progress.done);
-  return line + fmt::format(", about {} left", format_duration(std::ceil(left)));
-}
-
-void watch(const std::stop_token& stop, Monitor& monitor, uint64_t memory_limit) {
-  constexpr std::chrono::milliseconds kPeriod{10};
-  constexpr uint64_t kPeriodsPerLine = 20;
-  const Stopwatch since_start;
-  Stopwatch in_phase;
-  const char* phase = nullptr;
+void watch(const std::stop_token& stop, Monitor& monitor, Supervisor supervisor) {
   std::mutex mutex;
   std::unique_lock lock(mutex);
   std::condition_variable_any sleeper;
-  for (uint64_t tick = 0; !sleeper.wait_for(lock, stop, kPeriod, [&] { return stop.stop_requested(); });
-       ++tick) {
+  while (!sleeper.wait_for(lock, stop, Supervisor::kPeriod, [&] { return stop.stop_requested(); })) {
     try {
-      if (!monitor.stopping() && resident_bytes() > memory_limit) monitor.request_stop(StopCause::Memory);
-      const Monitor::Progress progress = monitor.progress();
-      if (std::exchange(phase, progress.unit) != progress.unit) in_phase = {};
-      if (phase != nullptr && tick % kPeriodsPerLine == 0 && since_start.seconds() >= 1) {
-        const std::string detail = monitor.detail();
-        show_progress(progress_line(progress, in_phase.seconds(), since_start.seconds()) +
-                      (detail.empty() ? "" : ": " + detail));
-      }
+      if (const std::optional<std::string> line = supervisor.tick()) show_progress(*line);
     } catch (const std::bad_alloc&) {
       monitor.request_stop(StopCause::Memory);
     }
@@ -91,7 +63,7 @@ Watchdog::Watchdog(Monitor& monitor, std::optional<uint64_t> memory_limit)
     sigaddset(&interrupts, signal);
   }
   pthread_sigmask(SIG_BLOCK, &interrupts, nullptr);
-  thread_ = std::jthread(watch, std::ref(monitor), memory_limit ? *memory_limit : usable_memory() / 10 * 9);
+  thread_ = std::jthread(watch, std::ref(monitor), Supervisor(monitor, memory_limit));
   pthread_sigmask(SIG_UNBLOCK, &interrupts, nullptr);
 }
 

@@ -14,9 +14,10 @@ class ShieldError(Exception):
 
 
 def find_program():
-    """$POMSHIELD, else the build of this checkout, else the one on the PATH."""
+    """$POMSHIELD, else the package's own, else the build of this checkout, else the one on the PATH."""
+    packaged = pathlib.Path(__file__).parent / "bin" / "pomshield"
     built = pathlib.Path(__file__).resolve().parent.parent.parent / "build" / "pomshield"
-    return os.environ.get("POMSHIELD") or shutil.which(built) or "pomshield"
+    return os.environ.get("POMSHIELD") or shutil.which(packaged) or shutil.which(built) or "pomshield"
 
 
 def _stop(server: subprocess.Popen, owner: int) -> None:

@@ -13,11 +13,13 @@ namespace pomshield {
 
 enum class StopCause : uint8_t { None, Interrupt, Memory };
 
+enum class Level : uint8_t { Error, Notice, Detail };
+
 /// The link between long-running work and whoever watches it: progress and warnings go out, and
 /// requests to stop come in. Safe to share between threads.
 class Monitor {
  public:
-  using WarningSink = std::function<void(const std::string&)>;
+  using LogSink = std::function<void(Level, const std::string&)>;
 
   struct Progress {
     const char* unit;
@@ -25,14 +27,15 @@ class Monitor {
     uint64_t total;  // 0 when unknown.
   };
 
-  explicit Monitor(WarningSink sink = {}) : sink_(std::move(sink)) {}
+  explicit Monitor(LogSink sink = {}) : sink_(std::move(sink)) {}
 
   /// A monitor with progress of its own that warns and stops with `parent`.
   explicit Monitor(const Monitor* parent) : sink_(parent->sink_), stop_(parent->stop_) {}
 
-  void warn(const std::string& message) const {
-    if (sink_) sink_(message);
+  void log(Level level, const std::string& message) const {
+    if (sink_) sink_(level, message);
   }
+  void warn(const std::string& message) const { log(Level::Notice, message); }
 
   /// `unit` must be a string literal.
   void begin(const char* unit, uint64_t total = 0) {
@@ -53,7 +56,7 @@ class Monitor {
   void advance(uint64_t count = 1) { done_.fetch_add(count, std::memory_order_relaxed); }
   Progress progress() const { return {unit_, done_, total_}; }
 
-  /// May be called from a signal handler. An interrupt is final.
+  /// May be called from a signal handler. An interrupt outranks a lack of memory.
   void request_stop(StopCause cause) {
     if (cause == StopCause::Interrupt) {
       *stop_ = cause;
@@ -63,6 +66,8 @@ class Monitor {
   }
   /// Lets work start again, once what took the memory has been freed.
   void resume_after_memory_stop() { replace_stop(StopCause::Memory, StopCause::None); }
+  /// For a caller that lives on after Ctrl-C, once the work has wound down.
+  void resume() { *stop_ = StopCause::None; }
   StopCause stop_cause() const { return stop_->load(std::memory_order_relaxed); }
   bool stopping() const { return stop_cause() != StopCause::None; }
 
@@ -75,7 +80,7 @@ class Monitor {
  private:
   void replace_stop(StopCause from, StopCause to) { stop_->compare_exchange_strong(from, to); }
 
-  WarningSink sink_;
+  LogSink sink_;
   mutable std::mutex detail_mutex_;
   std::string detail_;
   std::atomic<const char*> unit_{nullptr};

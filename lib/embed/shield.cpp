@@ -1,69 +1,94 @@
 #include <pomshield/pomshield.hpp>
 
-#include "lib/base/machine.hpp"
-#include "lib/load/loader.hpp"
-#include "lib/plan/session.hpp"
+#include "lib/api/call.hpp"
 
 namespace pomshield {
 namespace {
 
-std::optional<std::string> unless_empty(const std::string& text) {
-  return text.empty() ? std::nullopt : std::optional(text);
+OptionValues values_of(const OptionList& options) {
+  OptionValues values;
+  for (const auto& [name, text] : options) values[name].push_back(text);
+  return values;
 }
 
-SpecificationRequest request_of(const Shield::Settings& settings) {
-  SpecificationRequest request{.reach = unless_empty(settings.reach)};
-  if (!settings.avoid.empty()) request.avoid = {settings.avoid};
-  return request;
+OptionValues values_of(const Shield::Settings& settings) {
+  OptionValues values{{"seed", {std::to_string(settings.seed)}}};
+  for (const auto& [name, text] : {std::pair("const", settings.constants),
+                                   {"reach", settings.reach},
+                                   {"avoid", settings.avoid},
+                                   {"no-cache", settings.use_cache ? "" : "true"}}) {
+    if (!text.empty()) values[name] = {text};
+  }
+  return values;
 }
 
-PlanOptions plan_options(bool use_cache, std::optional<MaxRisk> risk) {
-  PlanOptions options{.max_risk = risk};
-  options.policy.threads = usable_cores();
-  if (use_cache) options.policy.cache_folder = ProofCache::default_folder();
-  return options;
+OptionList options_of(Shield::Risk risk) {
+  return risk.best || risk.most != 0
+             ? OptionList{{"max-risk", risk.best ? "best" : fmt::format("{}", risk.most)}}
+             : OptionList();
 }
 
-Solution solution_of(const Instance& instance, bool use_cache, Monitor& monitor) {
-  SolveOptions options;
-  if (use_cache) options.cache_folder = ProofCache::default_folder();
-  return solve(instance, options, monitor);
+/// Gives an error its place, which what() alone lacks.
+template <class Work>
+auto with_places(const Work& work) {
+  try {
+    return work();
+  } catch (const Error& error) {
+    throw std::runtime_error(error.render());
+  }
+}
+
+CheckResult result_of(const Json& answer) {
+  if (answer.contains("error")) return {answer["property"], answer["error"]["message"]};
+  const auto number = [&](const char* name) {
+    return answer[name].is_string() ? std::stod(answer[name].get<std::string>()) : answer[name].get<double>();
+  };
+  return {answer["property"],
+          "",
+          number("lower"),
+          number("upper"),
+          number("policy_value"),
+          answer["closed"],
+          answer["holds"].is_null() ? std::nullopt : std::optional(answer["holds"].get<bool>())};
 }
 
 }  // namespace
 
+std::vector<CheckResult> check(const std::string& model, const std::string& properties,
+                               const OptionList& options) {
+  return with_places([&] {
+    ModelSource source(model);
+    OptionValues given = values_of(options);
+    if (!properties.empty()) given["property"] = {properties};
+    const Options parsed = options_for("check", source, {}, given);
+    Monitor monitor;
+    const Outcome outcome = carry_out(*find_command("check"), parsed, monitor,
+                                      [&] { return operate("check", source, parsed, monitor); });
+    std::vector<CheckResult> results;
+    for (const Json& answer : outcome.document["results"]) results.push_back(result_of(answer));
+    return results;
+  });
+}
+
 struct __attribute__((visibility("hidden"))) Shield::Parts {
-  Parts(const Settings& settings, std::optional<MaxRisk> risk)
-      : model(load_model(settings.model, {{&settings.constants, 1}}, monitor)),
-        instance(model, specify(model, request_of(settings), monitor), monitor),
-        solution(solution_of(instance, settings.use_cache, monitor)),
-        planner(instance, &solution, plan_options(settings.use_cache, risk), monitor),
-        session(planner, settings.seed) {}
+  Parts(const Settings& settings, const OptionList& options)
+      : source(settings.model),
+        agent(source, options_for("serve", source, values_of(settings), values_of(options)), monitor) {}
 
   std::vector<std::string> warnings;
-  Monitor monitor{[this](const std::string& warning) {
-    if (std::ranges::find(warnings, warning) == warnings.end()) warnings.push_back(warning);
+  Monitor monitor{[this](Level level, const std::string& warning) {
+    if (level == Level::Notice && std::ranges::find(warnings, warning) == warnings.end())
+      warnings.push_back(warning);
   }};
-  Model model;
-  Instance instance;
-  Solution solution;
-  Planner planner;
-  Session session;
+  ModelSource source;
+  ServedAgent agent;
+  Session& session = agent.session;
 };
 
-Shield::Shield(const Settings& settings) : Shield(settings, Risk()) {}
-
-Shield::Shield(const Settings& settings, Risk risk) {
-  try {
-    if (!(risk.most >= 0 && risk.most <= 1))
-      fail(ErrorKind::Usage, "a risk lies between 0 and 1, but is {}", risk.most);
-    const MaxRisk asked{risk.best ? 0 : risk.most, risk.best};
-    parts_ =
-        std::make_unique<Parts>(settings, risk.best || risk.most > 0 ? std::optional(asked) : std::nullopt);
-  } catch (const Error& error) {
-    throw std::runtime_error(error.render());  // With the place, which what() alone lacks.
-  }
-}
+Shield::Shield(const Settings& settings) : Shield(settings, OptionList()) {}
+Shield::Shield(const Settings& settings, Risk risk) : Shield(settings, options_of(risk)) {}
+Shield::Shield(const Settings& settings, const OptionList& options)
+    : parts_(with_places([&] { return std::make_unique<Parts>(settings, options); })) {}
 
 Shield::Shield(Shield&& other) noexcept = default;
 Shield& Shield::operator=(Shield&& other) noexcept = default;

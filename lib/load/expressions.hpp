@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 
 #include "lib/model/model.hpp"
 #include "parser/prism/program.hpp"
@@ -12,11 +13,15 @@ struct Expressions {
   prism::Program program;
 };
 
+/// For a Cassandra file, which has none of its own: the numbers of each label's states.
+using StateLabels = std::map<std::string, std::vector<uint32_t>>;
+
 /// What the user gave beside the model's file.
 struct LoadRequest {
   std::span<const std::string> constants;  // Each is a list such as "N=6,slip=0.1".
   Limits limits;
   std::shared_ptr<const prism::PropertyFile> properties;  // What it declares joins the model's names.
+  StateLabels labels;
 };
 
 /// Without states yet, for a file in another format than PRISM's. Each value of an enumerated variable is a

@@ -14,7 +14,7 @@ Variable enumerated(const TableModel::Meaning& meaning, double low, std::string 
           *meaning.values, std::move(other_name)};
 }
 
-Vocabulary vocabulary_for(const TableModel& tables) {
+Vocabulary vocabulary_for(const TableModel& tables, const StateLabels& labels) {
   Vocabulary vocabulary{.file_name = tables.file_name,
                         .format = tables.format,
                         .rewards = {tables.is_cost ? "cost" : "reward"},
@@ -40,7 +40,8 @@ Vocabulary vocabulary_for(const TableModel& tables) {
   std::ranges::sort(vocabulary.actions);
   vocabulary.declared_counts = {
       {"states", states}, {"actions", actions.size()}, {"observations", observations}};
-  if (tables.discount == 1.0) vocabulary.labels = {kAbsorbing};
+  for (const auto& label : labels) vocabulary.labels.push_back(label.first);
+  if (tables.discount == 1.0 && !labels.contains(kAbsorbing)) vocabulary.labels.emplace_back(kAbsorbing);
   if (tables.discount) {
     vocabulary.own_property =
         fmt::format(R"(R{{"{}"}}{}=? [ {} ])", vocabulary.rewards[0], tables.is_cost ? "min" : "max",
@@ -65,7 +66,7 @@ class TableBuilder {
       file_actions_.push_back(actions.find(name).value());
   }
 
-  void build() {
+  void build(bool finds_absorbing) {
     for_each_outcome(tables_.start, 0, 1, [&](double probability) {
       starts_.push_back({sight(true), probability});
     });
@@ -79,7 +80,7 @@ class TableBuilder {
     std::ranges::sort(starts_);
     for (const auto& [sighting, probability] : starts_)
       model_.pomdp.add_initial(id_of(sighting), probability);
-    model_.labels.resize(model_.vocabulary.labels.size());
+    model_.labels.resize(finds_absorbing ? 1 : 0);
     for (const Sighting sighting : sightings_) add_state(sighting);
   }
 
@@ -191,7 +192,7 @@ class TableBuilder {
       pomdp.close_choice(to_id<ActionId>(action + 1));
       model_.rewards.add_choice(model_.rewards.row_for(std::array{rewards_[choice]}));
     }
-    for (IdVector<StateId, bool>& label : model_.labels) label.push_back(is_absorbing);
+    if (!model_.labels.empty()) model_.labels.back().push_back(is_absorbing);
     pomdp.close_state(observation_in(sighting));
   }
 
@@ -220,8 +221,16 @@ Model build_from_tables(TableModel tables, const LoadRequest& request, Monitor& 
   for (TableModel::Distribution& distribution : tables.step) {
     if (distribution.table.is_empty()) tables.checked_row(distribution, SlotValues(tables.slots.size()));
   }
-  Model model = empty_model(vocabulary_for(tables), request);
-  TableBuilder(tables, model, monitor).build();
+  Model model = empty_model(vocabulary_for(tables, request.labels), request);
+  TableBuilder(tables, model, monitor).build(model.vocabulary.labels.size() > request.labels.size());
+  auto position = model.labels.begin();
+  for (const auto& label : request.labels) {
+    const HashSet<uint32_t> listed(label.second.begin(), label.second.end());
+    IdVector<StateId, bool> holds;
+    for (const StateId state : model.pomdp.states())
+      holds.push_back(listed.contains(static_cast<uint32_t>(model.value(state, VariableId{}))));
+    position = model.labels.insert(position, std::move(holds)) + 1;
+  }
   return model;
 }
 

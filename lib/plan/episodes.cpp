@@ -4,27 +4,10 @@
 #include <map>
 
 #include "lib/base/parallel.hpp"
+#include "lib/plan/world.hpp"
 
 namespace pomshield {
 namespace {
-
-StateId draw_target(const Pomdp& pomdp, ChoiceId choice, Random& random) {
-  double rest = random.unit();
-  const double* probability = pomdp.probabilities(choice).data();
-  for (const StateId target : pomdp.targets(choice)) {
-    rest -= *probability++;
-    if (rest < 0) return target;
-  }
-  // Probabilities may sum to slightly less than 1. That slack must not inflate a rare branch.
-  const std::span<const double> all = pomdp.probabilities(choice);
-  return pomdp.targets(choice)[std::ranges::max_element(all) - all.begin()];
-}
-
-StateId draw_start(const Pomdp& pomdp, Random& world) {
-  const std::span<const StateId> starts = pomdp.initial_states();
-  if (pomdp.has_even_start()) return starts[world.below(starts.size())];
-  return draw_from(starts, world, [&](StateId state) { return pomdp.initial_probability(state); });
-}
 
 Episode run_episode(const Planner& planner, Agent& agent, const RunOptions& options, uint64_t index) {
   const Problem& problem = planner.problem();

@@ -20,6 +20,7 @@ class Session {
 
   Verdict verdict() { return support_size() == 0 && may_have_failed() ? Verdict::Losing : agent_.verdict(); }
   std::vector<std::string> allowed();
+  const Belief& belief() const { return agent_.belief(); }
   size_t support_size() const { return agent_.belief().support().size(); }
   /// Only a run that has reached the goal explains what was observed.
   bool done() const { return support_size() == 0 && !may_have_failed(); }

@@ -25,17 +25,6 @@ Json rewards_json(const Model& model, std::span<const double> values) {
   return rewards;
 }
 
-std::vector<std::string> used_actions(const Model& model) {
-  IdVector<ActionId, bool> used(model.vocabulary.actions.size());
-  for (const ChoiceId choice : IdRange<ChoiceId>{0, static_cast<uint32_t>(model.pomdp.choice_count())})
-    used[model.pomdp.action(choice)] = true;
-  std::vector<std::string> names;
-  for (const ActionId action : used.ids()) {
-    if (used[action]) names.push_back(model.name(action));
-  }
-  return names;
-}
-
 Json exported_state(const Model& model, StateId state) {
   const Vocabulary& vocabulary = model.vocabulary;
   const Pomdp& pomdp = model.pomdp;
@@ -67,6 +56,17 @@ Json exported_state(const Model& model, StateId state) {
 }
 
 }  // namespace
+
+std::vector<ActionId> used_actions(const Model& model) {
+  IdVector<ActionId, bool> used(model.vocabulary.actions.size());
+  for (const ChoiceId choice : IdRange<ChoiceId>{0, static_cast<uint32_t>(model.pomdp.choice_count())})
+    used[model.pomdp.action(choice)] = true;
+  std::vector<ActionId> actions;
+  for (const ActionId action : used.ids()) {
+    if (used[action]) actions.push_back(action);
+  }
+  return actions;
+}
 
 size_t count_originals(const Pomdp& pomdp) {
   size_t count = 0;
@@ -102,7 +102,7 @@ Json describe_model(const Model& model) {
           {"variables", names_of(vocabulary.variables)},
           {"observables", names_of(vocabulary.observables)},
           {"labels", std::move(labels)},
-          {"actions", used_actions(model)},
+          {"actions", model.names(used_actions(model))},
           {"rewards", vocabulary.rewards},
           {"fingerprint", model.fingerprint.hex()},
           {"seconds_build", model.seconds_build}};

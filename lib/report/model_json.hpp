@@ -9,6 +9,8 @@ namespace pomshield {
 /// The states as the file counts them.
 size_t count_originals(const Pomdp& pomdp);
 
+std::vector<ActionId> used_actions(const Model& model);
+
 /// What `info` prints.
 Json describe_model(const Model& model);
 

@@ -35,19 +35,7 @@ double observed_value(const std::string& name, const InputJson& value, const Var
 
 std::optional<Session::Observation> observation_field(const InputJson& request, const Model& model) {
   const auto field = request.find("observation");
-  if (field == request.end() || field->is_null()) return std::nullopt;
-  const std::vector<Variable>& observables = model.vocabulary.observables;
-  if (field->is_primitive() && observables.size() == 1 && observables[0].is_enumerated())
-    return Session::Observation{
-        {observables[0].name, observed_value(observables[0].name, *field, observables.data())}};
-  if (!field->is_object())
-    fail(ErrorKind::Request, "\"observation\" must be an object with a value for each observable");
-  Session::Observation observation;
-  for (const auto& [name, value] : field->items()) {
-    const auto declared = std::ranges::find(observables, name, &Variable::name);
-    observation[name] = observed_value(name, value, declared == observables.end() ? nullptr : &*declared);
-  }
-  return observation;
+  return field == request.end() ? std::nullopt : observation_from(*field, model);
 }
 
 void carry_out(const InputJson& request, Session& session, const Model& model, Json& reply) {
@@ -106,5 +94,21 @@ std::string reply_to(std::string_view line, Session& session, const Model& model
 }
 
 std::string refusal(std::string_view message) { return to_text({{"ok", false}, {"error", message}}); }
+
+std::optional<Session::Observation> observation_from(const InputJson& given, const Model& model) {
+  if (given.is_null()) return std::nullopt;
+  const std::vector<Variable>& observables = model.vocabulary.observables;
+  if (given.is_primitive() && observables.size() == 1 && observables[0].is_enumerated())
+    return Session::Observation{
+        {observables[0].name, observed_value(observables[0].name, given, observables.data())}};
+  if (!given.is_object())
+    fail(ErrorKind::Request, "\"observation\" must be an object with a value for each observable");
+  Session::Observation observation;
+  for (const auto& [name, value] : given.items()) {
+    const auto declared = std::ranges::find(observables, name, &Variable::name);
+    observation[name] = observed_value(name, value, declared == observables.end() ? nullptr : &*declared);
+  }
+  return observation;
+}
 
 }  // namespace pomshield

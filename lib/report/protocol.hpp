@@ -4,6 +4,7 @@
 #include <string_view>
 
 #include "lib/plan/session.hpp"
+#include "lib/report/json_reader.hpp"
 
 namespace pomshield {
 
@@ -12,5 +13,8 @@ std::string reply_to(std::string_view line, Session& session, const Model& model
 
 /// The reply to a line that was not read as a request.
 std::string refusal(std::string_view message);
+
+/// From the form that a request has. Nothing for null.
+std::optional<Session::Observation> observation_from(const InputJson& given, const Model& model);
 
 }  // namespace pomshield

@@ -17,6 +17,19 @@ Predecessors::Predecessors(const Task& task) {
   });
 }
 
+namespace {
+
+/// The choices that can leave the state. To stay safe, staying put is as good.
+uint32_t count_ways_out(const Task& task, StateId state) {
+  const auto leaves = [&](StateId target) { return task.pomdp.original(target) != state; };
+  uint32_t count = 0;
+  for (const ChoiceId choice : task.pomdp.choices(state))
+    count += task.aim == Aim::Stay || std::ranges::any_of(task.pomdp.targets(choice), leaves) ? 1 : 0;
+  return count;
+}
+
+}  // namespace
+
 // The usual almost-sure fixpoint: drop the states that cannot reach a goal, and the choices that risk
 // them, until nothing changes. To stay safe, only the risks count.
 Problem::Problem(const Task& task, const Monitor& monitor)
@@ -32,10 +45,7 @@ Problem::Problem(const Task& task, const Monitor& monitor)
   };
   for (const StateId state : pomdp.states()) {
     if (pomdp.is_copy(state)) continue;
-    for (const ChoiceId choice : pomdp.choices(state)) {
-      const auto leaves = [&](StateId target) { return pomdp.original(target) != state; };
-      if (aim == Aim::Stay || std::ranges::any_of(pomdp.targets(choice), leaves)) ++ways_out[state];
-    }
+    ways_out[state] = count_ways_out(task, state);
     if (is_avoid(state)) drop(state);
   }
   do {

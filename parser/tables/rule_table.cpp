@@ -87,8 +87,9 @@ RuleTable::Node* RuleTable::make_node(std::vector<EntryId> entries, size_t depth
 }
 
 RuleTable::Node* RuleTable::make_child(Node& node, uint32_t value, const SlotValues& values) {
-  const auto fixed = std::ranges::equal_range(node.fixed, value, {},
-                                              [&](EntryId entry) { return pattern_of(entry)[node.depth]; });
+  const auto value_of = [&](EntryId entry) { return pattern_of(entry)[node.depth]; };
+  const auto fixed = std::span(std::ranges::lower_bound(node.fixed, value, {}, value_of),
+                               std::ranges::upper_bound(node.fixed, value, {}, value_of));
   const bool is_like_others = fixed.empty() && !node.runs_through;
   if (is_like_others && node.other != nullptr) return node.other;
   std::vector<EntryId> entries;

@@ -4,13 +4,14 @@ import argparse
 import inspect
 import re
 
+import package
 import planning
 import policies
 import solving
 from measure import CORPUS, ROOT, hardware, replace_figures
 
 PUBLIC = [solving.fixpoint, solving.beyond_the_fixpoint, planning.paper_step, planning.shield_cost, planning.fewest_steps,
-          policies.large_plans, policies.reward_questions, policies.chance_questions, policies.other_formats, planning.serve]
+          policies.large_plans, policies.reward_questions, policies.chance_questions, policies.other_formats, planning.serve, package.python_package]
 SHIPPED = [planning.returns, planning.step_time, planning.threads, solving.scaling, policies.policy_scaling, policies.risks, solving.factoring, solving.readiness]
 
 

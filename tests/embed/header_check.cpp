@@ -28,6 +28,12 @@ void report(const std::string& folder) {
   std::cout << "risk " << bold.risk_left() << " " << bold.allowed().size();
   bold.step("dash", {{"gate", 1}, {"crashed", 0}});
   std::cout << " " << bold.allowed().size() << bold.may_have_failed() << "\n";
+  pomshield::Shield asked({folder + "/../cases/gates.prism", "", "", ""},
+                          {{"property", R"(P>=0.5 [ !"avoid" U "goal" ])"}, {"leaf", "mdp"}});
+  const auto answers = pomshield::check(folder + "/../cases/gates.prism",
+                                        R"(Rmin=? [ F "goal" ]; Rmin=? [ S ])", {{"precision", "1e-6"}});
+  std::cout << "options " << asked.risk_left() << " " << answers.at(0).upper << " "
+            << answers.at(1).error.empty() << "\n";
   open("nan-sign");
 }
 

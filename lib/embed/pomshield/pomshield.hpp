@@ -11,12 +11,31 @@
 
 namespace pomshield {
 
+/// The program's long options, without their dashes: {{"max-risk", "0.01"}, {"no-cache", "true"}}.
+using OptionList = std::multimap<std::string, std::string>;
+
+/// What `pomshield check` says about one property.
+struct CheckResult {
+  std::string property;
+  std::string error;  // Unless this is empty, the property is not answered.
+  double lower = 0;
+  double upper = 0;
+  double policy_value = 0;
+  bool closed = false;
+  std::optional<bool> holds;  // For a threshold that is decided.
+};
+
+/// `properties` is a text or a file, or empty for the model's own task. Throws std::runtime_error.
+__attribute__((visibility("default"))) std::vector<CheckResult> check(const std::string& model,
+                                                                      const std::string& properties = "",
+                                                                      const OptionList& options = {});
+
 /// A shield and planner for one agent. Errors are thrown as std::runtime_error, and a call that throws for a
 /// bad argument changes nothing. Use one Shield from one thread at a time.
 class __attribute__((visibility("default"))) Shield {
  public:
   struct Settings {
-    std::string model;      // The path of a PRISM file.
+    std::string model;      // The path of a model file.
     std::string constants;  // Such as "N=6,slip=0.1".
     std::string reach;      // Empty for the default labels, as on the command line; "none" for no goal.
     std::string avoid;
@@ -24,7 +43,7 @@ class __attribute__((visibility("default"))) Shield {
     uint64_t seed = 0;
   };
 
-  /// The value of each observable. A bool is 0 or 1.
+  /// The value of each observable. A bool is 0 or 1, and a name is its position in the file.
   using Observation = std::map<std::string, double>;
 
   /// Builds and solves the model. Throws unless the start is proven winning.
@@ -37,6 +56,8 @@ class __attribute__((visibility("default"))) Shield {
   };
   /// Throws unless a policy within that risk is certified.
   Shield(const Settings& settings, Risk risk);
+  /// With the options of `pomshield serve`, which win over the settings.
+  Shield(const Settings& settings, const OptionList& options);
   Shield(Shield&& other) noexcept;
   Shield& operator=(Shield&& other) noexcept;
   ~Shield();

@@ -18,7 +18,7 @@ void add_arrival(const Repertoire& repertoire, StateId state, double probability
   }
 }
 
-void add_branches(const Repertoire& repertoire, Arrivals arrivals, Prospect& prospect) {
+void add_branches(const Repertoire& repertoire, Arrivals&& arrivals, Prospect& prospect) {
   const Monitor unstoppable;
   Budget budget(kUnlimitedWork, {}, unstoppable);
   for (auto& [observation, states] : arrivals) {

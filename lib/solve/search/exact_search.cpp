@@ -65,7 +65,7 @@ void ExactSearch::expand(Queued from, const PartialPlan& plan, Budget& budget) {
     if (verdict == Verdict::Losing) return;
     if (problem_.aim == Aim::Stay)
       return enqueue({{kNo<SupportId>, 0}, from.visit, move, true},
-                     within_plan ? kEndsWithinPlan : kBeyondPlan + novelty_of(move, plan, budget));
+                     priority_to_stay(move, within_plan, plan, budget));
     const bool opens_supports = verdict == Verdict::Unknown;
     for (const StateId target : pomdp.targets(pomdp.find_choice(state, graph_.action(move)))) {
       budget.spend(6);
@@ -93,13 +93,15 @@ void ExactSearch::expand(Queued from, const PartialPlan& plan, Budget& budget) {
   }
 }
 
-uint64_t ExactSearch::novelty_of(MoveId move, const PartialPlan& plan, Budget& budget) {
+uint64_t ExactSearch::priority_to_stay(MoveId move, bool within_plan, const PartialPlan& plan,
+                                       Budget& budget) {
+  if (within_plan) return kEndsWithinPlan;
   uint64_t states = 0;
   for (const SupportId next : graph_.successors(move)) {
     if (plan.moves_at(next).empty() && graph_.verdict(next, budget) != Verdict::Winning)
       states += graph_.states(next).size();
   }
-  return states;
+  return kBeyondPlan + states;
 }
 
 void ExactSearch::enqueue(const Visit& visit, uint64_t priority) {

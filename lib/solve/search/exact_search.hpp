@@ -40,8 +40,8 @@ class ExactSearch {
 
   Outcome find_path(Pair start, PartialPlan& plan, Budget& budget);
   void expand(Queued from, const PartialPlan& plan, Budget& budget);
-  /// The states of the supports that the move would add to the plan.
-  uint64_t novelty_of(MoveId move, const PartialPlan& plan, Budget& budget);
+  /// The fewer states the move would add to the plan, the sooner.
+  uint64_t priority_to_stay(MoveId move, bool within_plan, const PartialPlan& plan, Budget& budget);
   void enqueue(const Visit& visit, uint64_t priority);
   bool mark_seen(Pair pair);
   void add_path_to(VisitId end, PartialPlan& plan) const;

@@ -1,0 +1,58 @@
+#include "apps/pomshield/commands/commands.hpp"
+#include "apps/pomshield/console.hpp"
+#include "lib/api/stages.hpp"
+#include "lib/report/export/cassandra_export.hpp"
+#include "lib/report/export/drn_export.hpp"
+#include "lib/report/model_json.hpp"
+
+namespace pomshield::app {
+
+namespace {
+
+ExportFormat export_format(const Options& options) {
+  if (options.export_format) return *options.export_format;
+  const Path extension = options.output.value_or("").extension();
+  if (extension == ".pomdp" || extension == ".POMDP") return ExportFormat::Cassandra;
+  return extension == ".drn" ? ExportFormat::Drn : ExportFormat::ExplicitJson;
+}
+
+void export_to(PieceWriter out, const Model& model, const SpecificationRequest& request,
+               const Options& options, const Monitor& monitor) {
+  switch (export_format(options)) {
+    case ExportFormat::ExplicitJson:
+      return export_json(model, monitor, out);
+    case ExportFormat::Drn:
+      return export_drn(model, monitor, out);
+    case ExportFormat::Cassandra:
+      return export_cassandra(Instance(model, specify(model, request, monitor), monitor), options.plan.reward,
+                              monitor, out);
+  }
+}
+
+}  // namespace
+
+Outcome export_command(const Options& options, Monitor& monitor) {
+  const bool is_json = export_format(options) == ExportFormat::ExplicitJson;
+  if (options.json && !is_json && !options.output)
+    fail(ErrorKind::Usage, "--json prints JSON alone, so this format needs -o FILE");
+  const SpecificationRequest request = options.specification.with_properties(options.limits);
+  const auto shared = ModelSource(options.arguments[0]).model(options, request, monitor);
+  const Model& model = *shared;
+  monitor.begin("exporting");
+  if (options.output) {
+    AtomicFile file(*options.output);
+    export_to(PieceWriter([&](std::string_view text) { file.write(text); }), model, request, options,
+              monitor);
+    file.commit();
+    if (!options.json)
+      return {{}, model_line(model) + fmt::format("Written to {}\n", options.output->string())};
+  }
+  if (is_json || !options.output) {
+    export_to(PieceWriter(print), model, request, options, monitor);
+  } else {
+    print(to_text(describe_model(model)) + "\n");
+  }
+  return {};
+}
+
+}  // namespace pomshield::app

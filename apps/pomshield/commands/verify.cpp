@@ -1,0 +1,72 @@
+#include "apps/pomshield/commands/commands.hpp"
+#include "lib/api/command_table.hpp"
+#include "lib/api/stages.hpp"
+#include "lib/region/checker.hpp"
+#include "lib/report/solve_json.hpp"
+
+namespace pomshield::app {
+
+namespace {
+
+void reject(Outcome& outcome, std::string_view what, const Path& file, const std::string& flaw) {
+  const Error error(ErrorKind::Check, fmt::format("the {} is rejected: {}", what, flaw),
+                    {.file = file.string()});
+  outcome.document.update({{"valid", false}, {"reason", flaw}});
+  outcome.document.update(error_document(error));
+  outcome.summary += fmt::format("Rejected: {}\n", flaw);
+  outcome.failure = error.kind();
+}
+
+void verify_region(StoredRegion stored, const Path& file, const Instance& instance, Outcome& outcome) {
+  const Task& task = instance.problem;
+  if (const auto flaw =
+          find_stored_flaw(stored, task, instance.model.fingerprint, instance.specification.fingerprint))
+    return reject(outcome, "region", file, *flaw);
+  Region region;
+  region.append(std::move(stored.nodes));
+  const bool covers_start = region.covers_start(task);
+  outcome.document.update({{"sets", region.set_count()},
+                           {"controller_nodes", region.node_count()},
+                           {"covers_initial", covers_start},
+                           {"fixpoint", stored.origin.fixpoint},
+                           {"partial", stored.origin.partial}});
+  outcome.summary += fmt::format("Verified: all {} sets are winning, and they {} the start\n",
+                                 region.set_count(), covers_start ? "cover" : "do not cover");
+}
+
+void verify_policy(const StoredPolicy& stored, const Options& options, const Instance& instance,
+                   Outcome& outcome) {
+  const Quantity quantity = Quantity::asked(instance, options.plan.reward);
+  outcome.document["policy_value"] = nullptr;
+  if (const auto flaw =
+          find_stored_flaw(stored, instance.problem, quantity.payoff, quantity.origin(instance)))
+    return reject(outcome, "policy", *options.plan.policy.file, *flaw);
+  const double value = value_at_start(instance.problem, quantity.payoff, stored.policy);
+  const double shown = quantity.attained(quantity.shown(value, value));
+  outcome.document["policy_value"] = json_number(shown);
+  outcome.summary +=
+      fmt::format("Verified: the policy attains {}, with {} nodes\n",
+                  format_bound(shown, quantity.is_negated ? 1 : -1), stored.policy.controller.nodes.size());
+}
+
+}  // namespace
+
+Outcome verify_command(const Options& options, Monitor& monitor) {
+  const std::optional<Path>& policy_file = options.plan.policy.file;
+  if (!options.region && !policy_file) fail(ErrorKind::Usage, "verify needs --region FILE or --policy FILE");
+  std::optional<StoredRegion> region =
+      options.region ? std::optional(read_region(*options.region)) : std::nullopt;
+  const std::optional<StoredPolicy> policy =
+      policy_file ? std::optional(read_policy(*policy_file)) : std::nullopt;
+  ModelSource source(options.arguments[0]);
+  const Loaded loaded(source, options, monitor);
+  const Specification& specification = loaded.instance.specification;
+  monitor.begin("checking the certificate");
+  Outcome outcome{{{"valid", true}, {"specification", describe_specification(specification)}},
+                  model_line(loaded.model) + specification_line(specification)};
+  if (region) verify_region(std::move(*region), *options.region, loaded.instance, outcome);
+  if (policy) verify_policy(*policy, options, loaded.instance, outcome);
+  return outcome;
+}
+
+}  // namespace pomshield::app

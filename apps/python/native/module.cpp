@@ -1,0 +1,207 @@
+// pomshield._native. Its classes are only for the package's own Python code.
+#include <pybind11/stl.h>
+
+#include "apps/python/native/arrays.hpp"
+#include "lib/base/gzip.hpp"
+#include "lib/plan/environment.hpp"
+#include "lib/report/protocol.hpp"
+
+namespace pomshield::python {
+
+namespace {
+
+InputJson scalar_of(py::handle value) {
+  if (value.is_none()) return nullptr;
+  if (py::isinstance<py::str>(value)) return value.cast<std::string>();
+  const double number = PyFloat_AsDouble(value.ptr());
+  if (PyErr_Occurred() != nullptr) throw py::error_already_set();
+  return number;
+}
+
+InputJson observation_of(py::handle observation) {
+  if (!py::isinstance<py::dict>(observation)) return scalar_of(observation);
+  InputJson values = InputJson::object();
+  // Over a copy, since converting a value runs its own code.
+  for (const auto& [name, value] : py::reinterpret_steal<py::dict>(PyDict_Copy(observation.ptr())))
+    values[py::str(name)] = scalar_of(value);
+  return values;
+}
+
+py::bytes read_model(const std::string& file, const OptionValues& given) {
+  return read_unpacked(file, options_for("load", ModelSource(file), {}, given).limits.file_bytes);
+}
+
+py::str call(ModelSource& source, const std::string& command, const OptionValues& standing,
+             const OptionValues& given) {
+  Options options = options_for(command, source, standing, given);
+  options.json = true;
+  if (find_command(command) == nullptr) fail(ErrorKind::Usage, "unknown command '{:.100}'", command);
+  Worker worker(options);
+  std::string text;
+  worker.run_long([&] {
+    Outcome outcome = carry_out(*find_command(command), options, worker.monitor(),
+                                [&] { return operate(command, source, options, worker.monitor()); });
+    Document{std::move(outcome.document), outcome.episodes}.write(
+        [&](std::string_view piece) { text += piece; });
+  });
+  return to_str(text);
+}
+
+py::dict columns(ModelSource& source, const OptionValues& standing) {
+  const Options options = options_for("info", source, standing, {});
+  Worker worker(options);
+  std::shared_ptr<const Model> model;
+  worker.run_long([&] {
+    model = source.model(options, options.specification.with_properties(options.limits), worker.monitor());
+  });
+  return columns_of(*model);
+}
+
+class NativeAgent {
+ public:
+  NativeAgent(ModelSource& source, const Options& options) : worker_(options) {
+    worker_.run_long([&] { numbering_.emplace(agent_.emplace(source, options, worker_.monitor()).model()); });
+  }
+
+  std::vector<std::string> allowed() {
+    return worker_.run_short([&] { return agent_->session.allowed(); });
+  }
+
+  std::string plan() {
+    std::string action;
+    worker_.run_long([&] { action = agent_->session.plan(); });
+    return action;
+  }
+
+  void step(const std::string& action, py::handle observation) {
+    const auto seen = observation_from(observation_of(observation), agent_->model());
+    worker_.run_short([&] {
+      agent_->session.step(action, seen ? *seen : Session::Observation());
+      return true;
+    });
+  }
+
+  void reset(py::handle observation) {
+    const auto seen = observation_from(observation_of(observation), agent_->model());
+    worker_.run_short([&] {
+      agent_->session.reset(seen);
+      return true;
+    });
+  }
+
+  std::string status() {
+    return worker_.run_short(
+        [&] { return reply_to(R"({"op": "allowed"})", agent_->session, agent_->model()); });
+  }
+  py::bytearray belief() {
+    return numbering_->dense(worker_.run_short([&] { return agent_->session.belief(); }));
+  }
+
+ private:
+  Worker worker_;
+  std::optional<ServedAgent> agent_;
+  std::optional<Numbering> numbering_;
+};
+
+class NativeEnvironment {
+ public:
+  /// The observation, the mask, and whether the state is a goal and an avoid state.
+  using View = std::tuple<uint32_t, std::string, bool, bool>;
+
+  NativeEnvironment(ModelSource& source, const Options& options) : worker_(options) {
+    worker_.run_long([&] {
+      environment_.emplace(prepared_.emplace(source, options, worker_.monitor()).planner);
+      numbering_.emplace(model());
+    });
+  }
+
+  py::tuple sizes() const {
+    return py::make_tuple(model().names(numbering_->actions()), numbering_->state_count(),
+                          model().observation_values.size(), prepared_->planner.options().max_steps);
+  }
+
+  py::tuple reset(uint64_t seed) {
+    const auto [seen, mask, is_goal, is_avoid] = worker_.run_short([&] {
+      environment_->reset(seed);
+      return view();
+    });
+    return py::make_tuple(seen, py::bytes(mask), is_goal, is_avoid);
+  }
+
+  py::tuple step(size_t action) {
+    if (action >= numbering_->actions().size()) throw py::index_error("no such action");
+    Environment::Step step{};
+    const auto [seen, mask, is_goal, is_avoid] = worker_.run_short([&] {
+      step = environment_->step(numbering_->actions()[action]);
+      return view();
+    });
+    const int64_t executed = step.executed == kNo<ActionId> ? -1 : int64_t{numbering_->of(step.executed)};
+    return py::make_tuple(seen, py::bytes(mask), is_goal, is_avoid, executed, step.reward);
+  }
+
+  py::bytearray belief() {
+    return numbering_->dense(worker_.run_short([&] { return environment_->belief(); }));
+  }
+
+ private:
+  const Model& model() const { return prepared_->loaded.instance.model; }
+
+  View view() {
+    std::string mask(numbering_->actions().size(), '\0');
+    for (const ActionId action : environment_->allowed()) mask[numbering_->of(action)] = 1;
+    const Problem& problem = prepared_->planner.problem();
+    const StateId state = environment_->state();
+    return {raw(model().plain(problem.pomdp.observation(state))), std::move(mask), problem.is_goal(state),
+            problem.is_avoid(state)};
+  }
+
+  Worker worker_;
+  std::optional<Prepared> prepared_;
+  std::optional<Environment> environment_;
+  std::optional<Numbering> numbering_;
+};
+
+template <class Native>
+std::unique_ptr<Native> make(ModelSource& source, const OptionValues& standing, const OptionValues& given) {
+  return std::make_unique<Native>(source, options_for("serve", source, standing, given));
+}
+
+void translate(
+    std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-value-param): pybind11's signature.
+  try {
+    std::rethrow_exception(thrown);
+  } catch (const Error& error) {
+    const py::object raised =
+        py::module_::import("pomshield._errors")
+            .attr("from_json")(to_str(to_text(error_document(error))), to_str(error.render()));
+    PyErr_SetObject(raised.get_type().ptr(), raised.ptr());
+  }
+}
+
+}  // namespace
+
+PYBIND11_MODULE(_native, module) {
+  py::register_local_exception_translator(translate);
+  module.attr("version") = POMSHIELD_VERSION;
+  module.def("read_model", read_model);
+  py::class_<ModelSource>(module, "Source")
+      .def(py::init<std::string, std::string, StateLabels>())
+      .def("call", call)
+      .def("columns", columns);
+  py::class_<NativeAgent>(module, "Agent")
+      .def(py::init(&make<NativeAgent>))
+      .def("allowed", &NativeAgent::allowed)
+      .def("plan", &NativeAgent::plan)
+      .def("step", &NativeAgent::step)
+      .def("reset", &NativeAgent::reset)
+      .def("status", &NativeAgent::status)
+      .def("belief", &NativeAgent::belief);
+  py::class_<NativeEnvironment>(module, "Environment")
+      .def(py::init(&make<NativeEnvironment>))
+      .def("sizes", &NativeEnvironment::sizes)
+      .def("reset", &NativeEnvironment::reset)
+      .def("step", &NativeEnvironment::step)
+      .def("belief", &NativeEnvironment::belief);
+}
+
+}  // namespace pomshield::python

@@ -1,0 +1,26 @@
+# The Python package. It is put together in build/python, which the tests import and a wheel carries.
+find_package(Python3 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(pybind11 CONFIG REQUIRED)
+
+set(python_package ${PROJECT_BINARY_DIR}/python/pomshield)
+Python3_add_library(_native MODULE WITH_SOABI)
+pomshield_add_folders(_native apps/python/native)
+target_link_libraries(_native PRIVATE pomshield_core pybind11::headers)
+set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${python_package} CXX_VISIBILITY_PRESET hidden)
+
+file(GLOB python_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/apps/python/package/pomshield/*.*)
+file(MAKE_DIRECTORY ${python_package}/bin)
+foreach(source IN LISTS python_sources)
+  get_filename_component(name ${source} NAME)
+  file(CREATE_LINK ${source} ${python_package}/${name} SYMBOLIC)
+endforeach()
+file(CREATE_LINK ${PROJECT_BINARY_DIR}/pomshield ${python_package}/bin/pomshield SYMBOLIC)
+
+if(SKBUILD)
+  install(TARGETS _native DESTINATION pomshield)
+  install(TARGETS pomshield DESTINATION pomshield/bin)
+  install(FILES ${python_sources} DESTINATION pomshield)
+  install(FILES apps/python/pomshield.py DESTINATION pomshield RENAME _client.py)
+else()
+  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/apps/python/pomshield.py ${python_package}/_client.py SYMBOLIC)
+endif()

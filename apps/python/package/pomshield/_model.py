@@ -1,0 +1,81 @@
+import json
+import os
+from typing import Any
+
+from . import _native
+from ._agent import Agent
+from ._arrays import Arrays
+from ._errors import from_fields
+from ._options import as_values, encode
+
+Document = dict[str, Any]
+
+
+class Model:
+    """A built model, from `load` or `from_arrays`. Keywords are the program's long options, and the dicts its JSON.
+
+    It may be pickled, and shared between threads.
+    """
+
+    def __init__(self, name: str, content: bytes, labels: dict[str, list[int]], options: dict[str, Any]) -> None:
+        self._parts = (name, content, labels, options)
+        self._source = _native.Source(encode(name), content, labels)
+        self._standing = as_values(options)
+        self.info()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Model, self._parts
+
+    def __deepcopy__(self, _: object) -> "Model":
+        return self
+
+    def __repr__(self) -> str:
+        return f"<pomshield.Model {self._parts[0]}>"
+
+    def _call(self, command: str, options: dict[str, Any]) -> Document:
+        document: Document = json.loads(self._source.call(command, self._standing, as_values(options)))
+        if "error" in document:
+            raise from_fields(document["error"])
+        return document
+
+    def info(self, **options: Any) -> Document:
+        return self._call("info", options)
+
+    def solve(self, **options: Any) -> Document:
+        """A start that is not winning is an answer, under "initial", and no error."""
+        return self._call("solve", options)
+
+    def query(self, *supports: str, **options: Any) -> Document:
+        return self._call("query", {"support": supports or None, **options})
+
+    def check(self, properties: str | os.PathLike[str] | None = None, **options: Any) -> Document:
+        """Raises if no property could be answered. Otherwise a refused one has an "error" in its result."""
+        document = self._call("check", {"property": properties, **options})
+        if document["results"] and all("error" in result for result in document["results"]):
+            raise from_fields(document["results"][0]["error"])
+        return document
+
+    def run(self, **options: Any) -> Document:
+        return self._call("run", options)
+
+    def agent(self, **options: Any) -> Agent:
+        """Takes the options of `serve`. Raises unless the start is winning, or within `max_risk`."""
+        return Agent(_native.Agent(self._source, self._standing, as_values(options)))
+
+    def arrays(self) -> Arrays:
+        return Arrays(self._source.columns(self._standing))
+
+
+def load(source: str | bytes | os.PathLike[str] | None = None, *, text: str | bytes | None = None, **options: Any) -> Model:
+    """Builds a model from a file or from its text, in any format. A `source` of several lines counts as text.
+
+    The options hold for every later call that takes them, and that call's own win over them.
+    """
+    if isinstance(source, str) and "\n" in source and text is None and not os.path.exists(source):
+        source, text = None, source
+    if source is not None and text is None:
+        name = os.fsdecode(source)
+        return Model(name, _native.read_model(encode(name), as_values(options)), {}, options)
+    if source is not None or text is None:
+        raise TypeError("load takes either a path or text")
+    return Model("<text>", text.encode() if isinstance(text, str) else text, {}, options)

@@ -1,0 +1,93 @@
+#include "lib/api/call.hpp"
+
+#include "lib/api/file_ledger.hpp"
+#include "lib/api/layers.hpp"
+#include "lib/api/operations/operations.hpp"
+
+namespace pomshield {
+
+namespace {
+
+/// By the table's own spelling. `command` is null to take any.
+OptionValues known_values(const OptionValues& values, const CommandSpec* command, bool skips_others) {
+  OptionValues known;
+  for (const auto& [name, texts] : values) {
+    const OptionSpec* spec = find_option(name);
+    if (spec == nullptr) fail(ErrorKind::Usage, "unknown option '{:.100}'{}", name, suggest_option(name));
+    require_a_set(*spec, texts, {});
+    if (command == nullptr || command->takes(spec->group)) {
+      if (!texts.empty()) known[std::string(spec->name)] = texts;
+    } else if (!skips_others) {
+      fail(ErrorKind::Usage, "{} does not take the option '{}'", command->name, name);
+    }
+  }
+  return known;
+}
+
+std::optional<Solution> shield_for(const Instance& instance, const Options& options, Monitor& monitor) {
+  check_reward_names(instance.model, options.plan.reward);
+  if (options.solve.shield == ShieldKind::None) return std::nullopt;
+  Solution solution = solve_logged(instance, options.solve, monitor);
+  monitor.poll();
+  return solution;
+}
+
+const Options& with_shield(const Options& options) {
+  require_shield(options);
+  return options;
+}
+
+}  // namespace
+
+Options options_for(std::string_view command, const ModelSource& source, const OptionValues& standing,
+                    const OptionValues& given) {
+  const CommandSpec* spec = find_command(command);
+  const std::string_view section = spec == nullptr ? "run" : command;
+  const OptionValues lower = known_values(standing, spec, true);
+  const OptionValues upper = known_values(given, spec, false);
+  Options options = parse_options(overlay(with_config(lower, section), with_config(upper, section)));
+  options.config_files = config_files_of(lower);
+  std::ranges::copy(config_files_of(upper), std::back_inserter(options.config_files));
+  options.arguments = {source.name()};
+  return options;
+}
+
+Outcome carry_out(const CommandSpec& command, const Options& options, Monitor& monitor,
+                  const std::function<Outcome()>& work) {
+  for (const std::string& warning : repetition_warnings(options.given)) monitor.warn(warning);
+  FileLedger(command, options).check();
+  Outcome outcome = work();
+  try {
+    monitor.poll();
+  } catch (const Error& stop) {
+    monitor.log(Level::Error, stop.render());
+    outcome.failure = stop.kind();
+    if (outcome.document.is_object()) outcome.document.update(error_document(stop));
+  }
+  Document document{std::move(outcome.document), outcome.episodes};
+  if (options.output && !document.json.is_null() && outcome.may_replace_output)
+    document.write_atomically(*options.output);
+  outcome.document = std::move(document.json);
+  return outcome;
+}
+
+Outcome operate(std::string_view command, ModelSource& source, const Options& options, Monitor& monitor) {
+  for (const auto& [name, operation] : {std::pair("info", &info_command),
+                                        {"solve", solve_command},
+                                        {"check", check_command},
+                                        {"query", query_command},
+                                        {"run", run_command}}) {
+    if (command == name) return operation(source, options, monitor);
+  }
+  fail(ErrorKind::Usage, "unknown command '{:.100}'", command);
+}
+
+Prepared::Prepared(ModelSource& source, const Options& options, Monitor& monitor)
+    : loaded(source, options, monitor),
+      solution(shield_for(loaded.instance, options, monitor)),
+      planner(loaded.instance, solution ? &*solution : nullptr, options.plan, monitor) {}
+
+ServedAgent::ServedAgent(ModelSource& source, const Options& options, Monitor& monitor)
+    : prepared(source, with_shield(options), monitor), session(prepared.planner, options.run.seed) {}
+
+}  // namespace pomshield

@@ -1,0 +1,60 @@
+#include "lib/api/file_ledger.hpp"
+
+#include <sys/stat.h>
+
+#include <set>
+
+#include "lib/report/batch_folder.hpp"
+
+namespace pomshield {
+
+namespace {
+
+/// The same for every path to one file, through links too, and whether or not the file exists yet.
+std::string identity_of(const Path& path) {
+  if (struct stat file{}; ::stat(path.c_str(), &file) == 0)
+    return fmt::format("{}:{}", file.st_dev, file.st_ino);
+  std::error_code error;
+  const Path full = std::filesystem::weakly_canonical(std::filesystem::absolute(path, error), error);
+  return ((error ? path : full) / "").string();
+}
+
+}  // namespace
+
+FileLedger::FileLedger(const CommandSpec& command, const Options& options) : inputs_(options.config_files) {
+  for (size_t i = 0; i < options.arguments.size(); ++i) {
+    if (command.arguments[i].is_path) reads(options.arguments[i]);
+  }
+  for (const auto& [name, texts] : options.given) {
+    for (const std::string& text : texts) {
+      if (!is_path(name, text)) continue;
+      if (!command.writes_to(name)) {
+        inputs_.emplace_back(text);
+      } else if (&text == &texts.back()) {
+        writes(text);
+      }
+    }
+  }
+  named_outputs_ = outputs_.size();
+}
+
+void FileLedger::reads(const Path& path) {
+  inputs_.push_back(path);
+  if (std::error_code ignored; std::filesystem::is_directory(path, ignored))
+    std::ranges::move(BatchFolder(path).stored_files(), std::back_inserter(inputs_));
+}
+
+void FileLedger::check() const {
+  std::set<std::string> taken;
+  for (const Path& input : std::set(inputs_.begin(), inputs_.end())) taken.insert(identity_of(input));
+  for (const Path& output : outputs_) {
+    if (is_stream(output) || taken.insert(identity_of(output)).second) continue;
+    throw Error(
+        ErrorKind::Usage,
+        fmt::format("writing to '{}' would replace a file that this command also uses", output.string()),
+        {.file = output.string()});
+  }
+  for (const Path& output : std::span(outputs_).first(named_outputs_)) require_writable(output);
+}
+
+}  // namespace pomshield

@@ -1,0 +1,85 @@
+#include "lib/api/layers.hpp"
+
+#include <set>
+
+#include "lib/api/config_file.hpp"
+#include "parser/prism/expression_parser.hpp"
+
+namespace pomshield {
+
+namespace {
+
+/// "N=6,slip=.1" as its items, each with its name.
+std::vector<std::pair<std::string, std::string>> split_constants(std::span<const std::string> lists) {
+  std::vector<std::pair<std::string, std::string>> items;
+  for (const std::string& list : lists) {
+    const Source source("--const", list);
+    const auto constants = prism::parse_constant_list(source, Limits());
+    for (size_t i = 0; i < constants.size(); ++i) {
+      const size_t start = constants[i].name.at.offset;
+      const size_t end = i + 1 < constants.size() ? source.text().rfind(',', constants[i + 1].name.at.offset)
+                                                  : source.text().size();
+      items.emplace_back(constants[i].name.text, source.text().substr(start, end - start));
+    }
+  }
+  return items;
+}
+
+std::vector<std::string> overlay_constants(std::span<const std::string> lower,
+                                           std::vector<std::string> upper) {
+  std::set<std::string> overridden;
+  for (const auto& item : split_constants(upper)) overridden.insert(item.first);
+  for (const auto& [name, text] : split_constants(lower)) {
+    if (!overridden.contains(name)) upper.push_back(text);
+  }
+  return upper;
+}
+
+void rename_option(OptionValues& values, const std::string& from, const std::string& to) {
+  if (auto entry = values.extract(from)) values[to] = std::move(entry.mapped());
+}
+
+/// Moves what `lower` says about the task to options that yield to `upper` only where that speaks.
+void yield_task(OptionValues& lower, const OptionValues& upper) {
+  if (upper.contains("property") || upper.contains("base-property")) {
+    for (const char* name : {"property", "base-property", "reach"}) lower.erase(name);
+    // Whether a property has an avoid set shows only once it is read.
+    rename_option(lower, "avoid", "default-avoid");
+  } else if (upper.contains("avoid") || (upper.contains("reach") && !lower.contains("avoid"))) {
+    // With an `avoid` of its own layer beside it, this would drop the property's. That mix is refused later.
+    rename_option(lower, "property", "base-property");
+  }
+}
+
+}  // namespace
+
+OptionValues overlay(OptionValues lower, const OptionValues& upper) {
+  yield_task(lower, upper);
+  for (const auto& [one, other] :
+       {std::pair("no-cache", "cache-dir"), {"quiet", "verbose"}, {"policy-budget", "policy-time"}}) {
+    if (upper.contains(one)) lower.erase(other);
+    if (upper.contains(other)) lower.erase(one);
+  }
+  for (const auto& [name, values] : upper) {
+    lower[name] = name == "const" && lower.contains(name) ? overlay_constants(lower[name], values) : values;
+  }
+  return lower;
+}
+
+std::vector<Path> config_files_of(const OptionValues& values) {
+  const auto found = values.find("config");
+  return found == values.end() ? std::vector<Path>()
+                               : std::vector<Path>(found->second.begin(), found->second.end());
+}
+
+OptionValues with_config(OptionValues values, std::string_view command) {
+  OptionValues limit;
+  if (const auto given = values.find("max-file-size"); given != values.end()) limit.insert(*given);
+  OptionValues from_files;
+  for (const Path& path : config_files_of(values))
+    from_files = overlay(std::move(from_files), read_config(path, command, parse_options(limit).limits));
+  values.erase("config");
+  return overlay(std::move(from_files), values);
+}
+
+}  // namespace pomshield

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <mutex>
+
+#include "lib/api/options.hpp"
+#include "lib/load/loader.hpp"
+
+namespace pomshield {
+
+/// A model's file or text. It keeps the model that was built last, for the next call that asks for the same.
+/// Safe to share between threads.
+class ModelSource {
+ public:
+  explicit ModelSource(std::string file) : name_(std::move(file)) {}
+  /// `name` is for messages.
+  ModelSource(std::string name, std::string bytes, StateLabels labels = {})
+      : name_(std::move(name)), bytes_(std::move(bytes)), labels_(std::move(labels)) {}
+
+  const std::string& name() const { return name_; }
+
+  /// The request must have read its properties, which may declare constants.
+  std::shared_ptr<const Model> model(const Options& options, const SpecificationRequest& request,
+                                     Monitor& monitor);
+
+ private:
+  std::string name_;
+  std::optional<std::string> bytes_;
+  StateLabels labels_;
+  std::mutex mutex_;
+  std::vector<std::string> key_;
+  std::shared_ptr<const Model> model_;
+};
+
+}  // namespace pomshield

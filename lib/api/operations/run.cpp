@@ -1,0 +1,78 @@
+#include "lib/api/operations/operations.hpp"
+#include "lib/report/run_json.hpp"
+
+namespace pomshield {
+namespace {
+
+std::string result_lines(const Json& report, const Json& first) {
+  const auto figure = [&](const char* name) { return report["summary"][name].get<double>(); };
+  const std::string arrivals = report["specification"]["reach_states"] == 0
+                                   ? ""
+                                   : fmt::format("{:.4g}% reached the goal, ", 100 * figure("goal_rate"));
+  std::string lines = fmt::format(
+      "Episodes: {}{}, {}{} unsafe visits\nReturn:   {:.6g} +/- {:.2g} in {:.4g} steps on average, {} a "
+      "step\n",
+      figure("episodes"), report["partial"] ? " (partial)" : "", arrivals, figure("unsafe_visits"),
+      figure("mean_return"), figure("return_ci95"), figure("mean_steps"),
+      format_duration(figure("seconds_per_step")));
+  const bool has_goal = report["settings"]["return_discount"] == 1;
+  if (!has_goal)
+    lines += fmt::format("          {:.6g} when discounted by {}\n", figure("mean_discounted_return"),
+                         report["settings"]["return_discount"].get<double>());
+  if (const Json& risk = report["guarantee"]["risk"]; risk.is_number() && risk > 0) {
+    lines += fmt::format("Risk:     {:.4g}% failed; the chance is at most {:.7g}, certificate checked\n",
+                         100 * figure("failure_rate"), risk.get<double>());
+  }
+  if (const Json& promised = report["guarantee"]["return"]; promised.is_number())
+    lines += fmt::format("Promise:  an expected {}return of at least {}, certificate checked\n",
+                         has_goal ? "" : "discounted ", format_bound(promised, -1));
+  if (figure("undecided") > 0)
+    lines += fmt::format("Blocked for lack of proof: {} supports\n", figure("undecided"));
+  if (first.is_null()) return lines;
+  lines += "\nEpisode 1:\n";
+  for (size_t i = 0; i < first["trace"].size(); ++i) {
+    const Json& step = first["trace"][i];
+    lines += fmt::format("  {:>2}  {}  {:<8}{}\n", i + 1, to_text(step["state"]),
+                         step["action"].get<std::string>(),
+                         step["blocked"].empty() ? "" : "  blocked: " + to_text(step["blocked"]));
+  }
+  return lines + fmt::format("{}      {}  {}\n", first["steps"] > first["trace"].size() ? "      ...\n" : "",
+                             to_text(first["final_state"]), first["outcome"].get<std::string>());
+}
+
+}  // namespace
+
+Outcome run_command(ModelSource& source, const Options& options, Monitor& monitor) {
+  const Loaded loaded(source, options, monitor);
+  const Instance& instance = loaded.instance;
+  check_reward_names(loaded.model, options.plan.reward);
+  std::optional<Solution> solution;
+  if (options.solve.shield != ShieldKind::None) solution = solve_logged(instance, options.solve, monitor);
+  const Solution* shield = solution ? &*solution : nullptr;
+  const std::string heading =
+      model_line(loaded.model) + specification_line(instance.specification) +
+      (solution ? region_line(*solution) : "Region:   none, so the agent is not shielded\n");
+  try {
+    monitor.poll();
+
+    auto [report, preview] = run_to_report(instance, shield, options, monitor);
+    const std::string summary = heading + result_lines(report.json, preview);
+    Outcome outcome{.document = std::move(report.json), .summary = summary, .episodes = report.episodes};
+    if (outcome.document["summary"]["within_guarantee"] == false) {
+      monitor.log(Level::Error, "error: more episodes failed than the guarantee allows, beyond chance");
+      outcome.failure = ErrorKind::Check;
+    }
+    return outcome;
+  } catch (const std::exception&) {
+    const Error error = current_error();
+    Outcome outcome{begin_report(instance, options.solve, shield), heading, error.kind()};
+    if (monitor.stopping()) return outcome;
+    if (error.kind() != ErrorKind::Losing && error.kind() != ErrorKind::Undecided) throw;
+    monitor.log(Level::Error, error.render());
+    outcome.document.update(error_document(error));
+    outcome.may_replace_output = false;
+    return outcome;
+  }
+}
+
+}  // namespace pomshield

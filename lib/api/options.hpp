@@ -1,0 +1,71 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "lib/plan/episodes.hpp"
+#include "lib/report/comparison.hpp"
+#include "lib/report/page.hpp"
+
+namespace pomshield {
+
+/// Options as text, by long name: the common form of a command line, a config file and an experiment.
+/// A flag's value is "true" or "false".
+using OptionValues = std::map<std::string, std::vector<std::string>>;
+
+struct Shard {
+  uint64_t index = 1;
+  uint64_t count = 1;
+};
+
+enum class ExportFormat : uint8_t { ExplicitJson, Cassandra, Drn };
+
+/// Every option of every command, checked and typed.
+
+struct Options {
+  void use_threads(size_t count) { solve.threads = run.threads = plan.policy.threads = count; }
+  std::vector<std::string> arguments;  // The positional ones.
+  OptionValues given;
+  std::vector<Path> config_files;
+
+  bool json = false;
+  int verbosity = 0;
+  std::optional<Path> output;
+  std::optional<uint64_t> memory_limit;
+  Limits limits;
+  uint64_t max_line_bytes = uint64_t{1} << 20;
+
+  std::vector<std::string> constants;
+  SpecificationRequest specification;
+  SolveOptions solve;
+  std::optional<Path> region;
+  PlanOptions plan;
+  RunOptions run;
+  std::vector<std::string> supports;
+
+  std::optional<Path> out_folder;
+  uint64_t jobs = 1;
+  Shard shard;
+  bool print_commands = false;
+  std::optional<Path> junit;
+  TaskChange task_change = TaskChange::Fail;
+  std::optional<GridAxes> grid;
+  std::optional<ExportFormat> export_format;
+  bool clear = false;
+};
+
+/// Throws a usage error for a value that is out of range.
+Options parse_options(const OptionValues& values);
+
+/// One for each option that states the task and is repeated with another value.
+std::vector<std::string> repetition_warnings(const OptionValues& values);
+
+/// Whether this value of the option names a file or a folder.
+bool is_path(std::string_view option, const std::string& text);
+
+/// Makes the paths among the values relative to `folder`.
+void rebase_paths(OptionValues& values, const Path& folder);
+
+}  // namespace pomshield

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "lib/base/budget.hpp"
+
+namespace pomshield {
+
+/// "12 s", "3 min" or "1.5 h".
+std::string format_duration(double seconds);
+
+/// Looks after running work from another thread, which calls `tick` every `kPeriod`.
+class Supervisor {
+ public:
+  static constexpr std::chrono::milliseconds kPeriod{10};
+
+  /// Without a limit, it is 90% of what the machine or container has.
+  Supervisor(Monitor& monitor, std::optional<uint64_t> memory_limit);
+
+  /// Stops work that is past the memory limit. Returns a line of progress when one is due.
+  std::optional<std::string> tick();
+
+ private:
+  Monitor& monitor_;
+  uint64_t memory_limit_;
+  Stopwatch since_start_;
+  Stopwatch in_phase_;
+  const char* phase_ = nullptr;
+  uint64_t ticks_ = 0;
+};
+
+/// Expressions are read and evaluated by recursion, so the stacks follow --max-expression-depth.
+inline uint64_t stack_bytes_for(uint64_t depth) {
+  constexpr uint64_t kBytesPerLevel = 2048;
+  return (uint64_t{4} << 20) + depth * kBytesPerLevel;
+}
+
+}  // namespace pomshield

@@ -1,0 +1,75 @@
+#include "lib/api/stages.hpp"
+
+#include "lib/load/loader.hpp"
+#include "lib/report/model_json.hpp"
+#include "lib/report/run_json.hpp"
+
+namespace pomshield {
+
+namespace {
+
+/// Beside the output if there is one, since a temporary folder may be small, or held in memory.
+std::optional<Path> spool_folder(const Options& options) {
+  if (options.output && !is_stream(*options.output)) return options.output->parent_path();
+  if (!options.output && !options.json) return std::nullopt;
+  std::error_code ignored;
+  return std::filesystem::temp_directory_path(ignored);
+}
+
+}  // namespace
+
+void require_shield(const Options& options) {
+  if (options.solve.shield == ShieldKind::None) fail(ErrorKind::Usage, "--shield none is only for run");
+}
+
+Solution solve_logged(const Instance& instance, const SolveOptions& options, Monitor& monitor) {
+  Solution solution = solve(instance, options, monitor);
+  monitor.log(
+      Level::Detail,
+      fmt::format("{} a region of {} sets in {}", solution.cache == CacheUse::Hit ? "loaded" : "obtained",
+                  solution.knowledge.winning.set_count(), format_duration(solution.seconds)));
+  return solution;
+}
+
+RunReport run_to_report(const Instance& instance, const Solution* solution, const Options& options,
+                        Monitor& monitor) {
+  Document report{begin_report(instance, options.solve, solution)};
+  const Planner planner(instance, solution, options.plan, monitor);
+  monitor.log(Level::Detail,
+              fmt::format("prepared the planner in {}", format_duration(planner.seconds_prepare())));
+  EpisodeLog episodes(instance.model, options.run.trace, spool_folder(options));
+  const Stopwatch watch;
+  run_episodes(planner, options.run, monitor, [&](const Episode& episode) { episodes.add(episode); });
+  add_run(report, planner, options.run, episodes, watch.seconds());
+  return {std::move(report), episodes.preview()};
+}
+
+std::string model_line(const Model& model) {
+  const Pomdp& pomdp = model.pomdp;
+  return fmt::format("Model:    {}: {} states, {} choices, {} transitions, {} observations\n",
+                     model.vocabulary.file_name, count_originals(pomdp), pomdp.choice_count(),
+                     pomdp.transition_count(), pomdp.observation_count());
+}
+
+std::string specification_line(const Specification& specification) {
+  const std::optional<uint64_t>& steps = specification.question.steps;
+  const std::string within = steps ? fmt::format(" within {} steps", *steps) : "";
+  if (specification.aim == Aim::Stay || specification.reach == kNoGoal) {
+    return fmt::format("Task:     avoid {}{}{}\n", specification.avoid, steps ? within : " for ever",
+                       specification.reach == kNoGoal ? "" : ", or until " + specification.reach);
+  }
+  return fmt::format("Task:     reach {}{} with probability 1, avoid {}\n", specification.reach, within,
+                     specification.avoid);
+}
+
+std::string region_line(const Solution& solution) {
+  const RegionOrigin& origin = solution.origin;
+  const auto factors = std::ranges::count(origin.factors, false, &FactorRecord::merged);
+  return fmt::format("Region:   {} sets, certificate checked (engine {}{}{}{}{}, {})\n",
+                     solution.knowledge.winning.set_count(), origin.engine,
+                     factors > 0 ? fmt::format(", {} factors", factors) : "",
+                     origin.fixpoint ? ", fixpoint" : "", origin.partial ? ", partial" : "",
+                     solution.cache == CacheUse::Hit ? ", cache hit" : "", format_duration(solution.seconds));
+}
+
+}  // namespace pomshield

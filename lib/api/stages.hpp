@@ -1,0 +1,43 @@
+// The steps that several commands share, with their logs and their lines of the summary.
+#pragma once
+
+#include <memory>
+
+#include "lib/api/command_table.hpp"
+#include "lib/api/model_source.hpp"
+#include "lib/api/progress.hpp"
+#include "lib/report/document.hpp"
+
+namespace pomshield {
+
+/// A model with its specification.
+struct Loaded {
+  Loaded(ModelSource& source, const Options& options, Monitor& monitor)
+      : request(options.specification.with_properties(options.limits)),
+        shared_model(source.model(options, request, monitor)),
+        model(*shared_model),
+        instance(model, specify(model, request, monitor), monitor) {}
+
+  SpecificationRequest request;
+  std::shared_ptr<const Model> shared_model;
+  const Model& model;
+  Instance instance;
+};
+
+void require_shield(const Options& options);
+Solution solve_logged(const Instance& instance, const SolveOptions& options, Monitor& monitor);
+
+struct RunReport {
+  Document document;
+  Json preview;  // The start of the first episode, under --trace.
+};
+
+/// Runs the episodes and gives the report. `solution` is null without a shield.
+RunReport run_to_report(const Instance& instance, const Solution* solution, const Options& options,
+                        Monitor& monitor);
+
+std::string model_line(const Model& model);
+std::string specification_line(const Specification& specification);
+std::string region_line(const Solution& solution);
+
+}  // namespace pomshield

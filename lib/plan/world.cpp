@@ -1,0 +1,25 @@
+#include "lib/plan/world.hpp"
+
+#include "lib/policy/outlook.hpp"
+
+namespace pomshield {
+
+StateId draw_start(const Pomdp& pomdp, Random& random) {
+  const std::span<const StateId> starts = pomdp.initial_states();
+  if (pomdp.has_even_start()) return starts[random.below(starts.size())];
+  return draw_from(starts, random, [&](StateId state) { return pomdp.initial_probability(state); });
+}
+
+StateId draw_target(const Pomdp& pomdp, ChoiceId choice, Random& random) {
+  double rest = random.unit();
+  const double* probability = pomdp.probabilities(choice).data();
+  for (const StateId target : pomdp.targets(choice)) {
+    rest -= *probability++;
+    if (rest < 0) return target;
+  }
+  // Probabilities may sum to slightly less than 1. That slack must not inflate a rare branch.
+  const std::span<const double> all = pomdp.probabilities(choice);
+  return pomdp.targets(choice)[std::ranges::max_element(all) - all.begin()];
+}
+
+}  // namespace pomshield
