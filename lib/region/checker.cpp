@@ -134,6 +134,9 @@ class Checker {
   /// Checks the pair whose row of `steps_` is open, and records where it leads.
   Flaw check_pair(const ControllerNode& node, size_t position) {
     const StateId state = node.states[position];
+    const bool is_earned = payoff_ != nullptr && surplus_at(task_, *payoff_, node, position, node_of_) >= 0;
+    // A step that must not leave the pairs earns minus infinity if it does, so only progress needs the steps.
+    if (is_earned && !must_end()) return std::nullopt;
     for (const ControllerMove& move : node.moves) {
       const ChoiceId choice = pomdp_.find_choice(state, move.action);
       if (choice == kNo<ChoiceId>) {
@@ -152,7 +155,7 @@ class Checker {
     }
     if (payoff_ == nullptr) return std::nullopt;
     if (node.values[position] <= payoff_->of_giving_up()) end_here();
-    if (surplus_at(task_, *payoff_, node, position, node_of_) >= 0) return std::nullopt;
+    if (is_earned) return std::nullopt;
     return fmt::format("claims {} in state {}, which is more than its step earns", node.values[position],
                        raw(state));
   }
@@ -166,7 +169,7 @@ class Checker {
     const StateId held = payoff_ == nullptr ? target : pomdp_.original(target);
     const size_t position = position_in(states, held);
     const bool is_held = position < states.size() && states[position] == held && !task_.is_avoid(target);
-    if (is_held && raw(next) >= trusted_count_ && must_end()) {
+    if (is_held && raw(next) >= trusted_count_) {
       steps_.append(to_id<CheckedPair>(first_pair_[raw(next) - trusted_count_] + position));
     } else {
       end_here();
@@ -216,18 +219,40 @@ class Checker {
   PairSet ends_;  // A step from there may reach a goal or a trusted node, or give up.
 };
 
-double value_after(const Task& task, const Payoff& payoff, const ControllerMove& move, StateId target,
-                   const NodeLookup& node_of) {
-  if (task.is_goal(target)) return payoff.at_goal();
-  const NodeId next = move.next(task.pomdp.observation(target));
-  return next == kNo<NodeId> ? payoff.of_giving_up()
-                             : node_of(next).value_of(task.pomdp.original(target), payoff.of_giving_up());
-}
+/// The values after one move. Targets come in order, so each lookup first tries where the last one ended.
+class ValuesAfter {
+ public:
+  ValuesAfter(const Task& task, const Payoff& payoff, const ControllerMove& move, const NodeLookup& node_of)
+      : task_(task), payoff_(payoff), edges_(move.edges), node_of_(node_of) {}
+
+  double operator()(StateId target) {
+    if (task_.roles[target] != Role::Ordinary)
+      return task_.is_goal(target) ? payoff_.at_goal() : payoff_.of_giving_up();
+    const ObservationId seen = task_.pomdp.observation(target);
+    const auto has_edge = [&] { return edge_ < edges_.size() && edges_[edge_].observation == seen; };
+    if (++edge_; !has_edge())
+      edge_ = std::ranges::lower_bound(edges_, seen, {}, &ControllerEdge::observation) - edges_.begin();
+    if (!has_edge()) return payoff_.of_giving_up();
+    const ControllerNode& next = node_of_(edges_[edge_].next);
+    const StateId held = task_.pomdp.original(target);
+    const auto is_held = [&] { return position_ < next.states.size() && next.states[position_] == held; };
+    if (!is_held()) position_ = position_in(next.states, held);
+    return is_held() ? next.values[position_] : payoff_.of_giving_up();
+  }
+
+ private:
+  const Task& task_;
+  const Payoff& payoff_;
+  std::span<const ControllerEdge> edges_;
+  const NodeLookup& node_of_;
+  size_t edge_ = SIZE_MAX;
+  size_t position_ = 0;
+};
 
 double start_value(const Task& task, const Payoff& payoff, const ValuedController& controller) {
   const NodeLookup node_of{controller.nodes};
-  return task.pomdp.mean_at_start(
-      [&](StateId state) { return value_after(task, payoff, controller.start, state, node_of); });
+  ValuesAfter value_after(task, payoff, controller.start, node_of);
+  return task.pomdp.mean_at_start([&](StateId state) { return value_after(state); });
 }
 
 Flaw check_start(const Task& task, const Payoff& payoff, const ValuedController& controller) {
@@ -269,9 +294,9 @@ double surplus_at(const Task& task, const Payoff& payoff, const ControllerNode& 
     }
     // As differences, so that a small reward is not lost beside a large value, and so that probabilities
     // which sum to a little more than 1 earn nothing by it.
+    ValuesAfter value_after(task, payoff, move, node_of);
     const double gain = task.pomdp.expectation(choice, [&](StateId target) {
-      return payoff.reward(choice) +
-             (payoff.discount * value_after(task, payoff, move, target, node_of) - claimed);
+      return payoff.reward(choice) + (payoff.discount * value_after(target) - claimed);
     });
     surplus += gain / task.pomdp.expectation(choice, [](StateId /*target*/) { return 1.0; });
   }

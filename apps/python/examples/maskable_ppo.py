@@ -50,6 +50,8 @@ def main() -> None:
     returns.set(xlabel="training steps", ylabel="return, mean of 30 episodes")
     crashes.set(xlabel="training steps", ylabel="unsafe episodes so far")
     returns.legend()
+    for axes in (returns, crashes):
+        axes.locator_params(nbins=5)
     figure.savefig(arguments.output)
 
 

@@ -5,6 +5,22 @@
 
 namespace pomshield {
 
+namespace {
+
+/// Under a discount, lowering all values alike gives every step a surplus, which covers its rounding.
+void lower_past_rounding(std::span<ControllerNode> nodes, double discount) {
+  double largest = 0;
+  for (const ControllerNode& node : nodes) {
+    for (const double value : node.values) largest = std::max(largest, std::abs(value));
+  }
+  const double by = below_rounding(0, largest) / (1 - discount);
+  for (ControllerNode& node : nodes) {
+    for (double& value : node.values) value += by;
+  }
+}
+
+}  // namespace
+
 std::optional<Policy> certify(const Pool& pool, std::span<const NodeId> starts, const Payoff& payoff,
                               uint64_t most_pairs, Budget& budget) {
   const Task& task = pool.arena().stakes().problem();
@@ -18,6 +34,8 @@ std::optional<Policy> certify(const Pool& pool, std::span<const NodeId> starts, 
   budget.spend(kWorkOfChecking * extracting);
   // The pool's values are a hair low. Exact ones are worth having while they are cheap.
   constexpr uint64_t kCheap = 1'000'000;
+  if (extracting > kCheap && payoff.discount < 1)
+    lower_past_rounding(policy.controller.nodes, payoff.discount);
   if (extracting > kCheap && &payoff == &pool.arena().payoff() && !find_flaw(task, payoff, policy))
     return policy;
   if (!assign_values(task, payoff, policy.controller.nodes, ClosedLoops::NeverEnd, budget) ||
