@@ -11,7 +11,8 @@ extent=(-max_total_time="${1:-600}")
 targets=("${@:2}")
 ((${#targets[@]} > 0)) || targets=(model cassandra pomdpx drn property region policy serve)
 
-for target in "${targets[@]}"; do
+fuzz_one() {
+  local target=$1
   work=build-sanitize/fuzz/$target
   mkdir -p "$work/corpus"
   case $target in
@@ -34,4 +35,12 @@ for target in "${targets[@]}"; do
     exit 1
   fi
   echo "$target: $(tail -n 1 "$work/log")"
+}
+
+# As many at a time as there are cores.
+running=0
+for target in "${targets[@]}"; do
+  ((running++ < $(nproc))) || { wait -n; ((--running)); }
+  fuzz_one "$target" &
 done
+while ((running-- > 0)); do wait -n; done

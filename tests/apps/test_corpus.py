@@ -68,7 +68,7 @@ class Corpus(CommandTest):
             for options in ([], ["--leaf", "rollout", "--engine", "sat", "--pruning", "prior"],
                             ["--leaf", "rollout", "--belief", "particles"]):
                 with self.subTest(name, options=options):
-                    self.assert_safe_arrival(self.pomshield("run", *grid_world(name, constants), "--simulations", 500, *options))
+                    self.assert_safe_arrival(self.pomshield("run", *grid_world(name, constants), "--simulations", 500, "--policy-budget", "2e7", *options))
 
     def test_prior_pruning_with_rollouts_arrives(self):
         self.assert_safe_arrival(self.pomshield("run", *grid_world("obstacle", "N=8"), "--pruning", "prior", "--leaf", "rollout"))
@@ -77,7 +77,7 @@ class Corpus(CommandTest):
         large = [[next((CORPUS / "schnitzer").glob(f"{name}_c*"))] for name in ("obstacle_N50", "rocks_N8R4", "rocks_N8R6")]
         for model in large + [grid_world("refuel", "N=12,ENERGY=16")]:
             with self.subTest(model[0].name):
-                self.assert_safe_arrival(self.pomshield("run", *model, "--episodes", 4))
+                self.assert_safe_arrival(self.pomshield("run", *model, "--episodes", 4, "--policy-budget", "5e7"))
 
 
 main()

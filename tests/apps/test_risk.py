@@ -2,7 +2,7 @@
 
 import csv
 
-from harness import CAPPED, MODELS, ROOMS, ROOT, CommandTest, main
+from harness import CAPPED, MODELS, ROOMS, ROOT, CommandTest, main, optimised_only
 
 CASES = ROOT / "tests" / "cases"
 GATES = CASES / "gates.prism"
@@ -46,6 +46,7 @@ class Questions(CommandTest):
         for risk in ("-0.1", "1.1", "nan", "some"):
             self.refused(2, "max-risk", "run", GATES, f"--max-risk={risk}")
 
+    @optimised_only
     def test_a_million_steps(self):
         self.assert_value(1, GATES, 'Pmax=? [ F<=1000000 "goal" ]')
         self.refused(5, "step bound of 1000000", "solve", *PUMP, "--property", 'Pmax=? [ G<=1000000 !"avoid" ]', **CAPPED)
@@ -57,6 +58,7 @@ class Questions(CommandTest):
 
 
 class WithoutAGoal(CommandTest):
+    @optimised_only
     def test_a_run_lasts_and_earns_what_it_promised(self):
         self.refused(3, "--reach none", "run", *PUMP)
         for options in ([], ["--leaf", "mdp", "--simulations", 50], ["--leaf", "rollout", "--simulations", 5], ["--shield", "factored", "--factor-by", "reading"]):
@@ -109,6 +111,7 @@ class UnderARisk(CommandTest):
             self.assertAlmostEqual(report["summary"]["unsafe_rate"], 1 - 0.99 ** 5, delta=0.015)
             self.assertEqual({(one["outcome"], one["return"] == -155) for one in report["episodes"] if one["outcome"] != "unsafe"}, {("goal", True)})
 
+    @optimised_only
     def test_a_run_that_cannot_arrive_ends(self):
         report = self.pomshield("run", CASES / "long-corridor.prism", "--avoid", "false", "--max-risk", 1, "--episodes", 100, "--max-steps", 100000)
         self.assertEqual({one["outcome"] for one in report["episodes"]}, {"goal", "hopeless"})

@@ -166,10 +166,9 @@ std::unique_ptr<Native> make(ModelSource& source, const OptionValues& standing, 
   return std::make_unique<Native>(source, options_for("serve", source, standing, given));
 }
 
-void translate(
-    std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-value-param): pybind11's signature.
+void translate(std::exception_ptr thrown) {
   try {
-    std::rethrow_exception(thrown);
+    std::rethrow_exception(std::move(thrown));
   } catch (const Error& error) {
     const py::object raised =
         py::module_::import("pomshield._errors")
