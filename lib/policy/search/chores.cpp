@@ -77,6 +77,7 @@ std::optional<Policy> Certifier::run(const Incumbent& incumbent, uint64_t spent,
   value_last_time_ = incumbent.value;
   bytes_last_time_ = pool_.bytes() + 1;
   spent_ += budget.spent();
+  spent_when_run_ = spent + budget.spent();
   last_seconds_ = watch.seconds();
   rota_.done(spent + budget.spent(), budget.spent(), kShare);
   return policy;

@@ -67,6 +67,10 @@ class Certifier {
   bool is_due(uint64_t spent, const Incumbent& incumbent) const {
     return is_behind(incumbent) && rota_.is_due(spent) && 4 * likely_cost() < spent;
   }
+  /// Once the work has grown fourfold, whatever it may cost.
+  bool is_overdue(uint64_t spent, const Incumbent& incumbent) const {
+    return is_behind(incumbent) && spent > 4 * spent_when_run_;
+  }
   uint64_t likely_cost() const {
     return static_cast<uint64_t>(growth() * static_cast<double>(rota_.last_cost()));
   }
@@ -88,6 +92,7 @@ class Certifier {
   Rota rota_;
   uint64_t spent_ = 0;
   double value_last_time_ = -HUGE_VAL;
+  uint64_t spent_when_run_ = 0;
   double last_seconds_ = 0;
 };
 

@@ -163,14 +163,17 @@ class GapSearch {
     constexpr uint64_t kLongestRound = 1'000'000;
     const uint64_t before = spent();
     const bool folds = folder_.is_due(before, incumbent_);
-    const bool certifies =
-        certifier_.is_due(before, incumbent_) && seconds_left() > 4 * certifier_.likely_seconds();
+    // The estimate can be far too high. Against the clock, somebody may be watching the bounds.
+    const bool is_overdue =
+        limits_.seconds && certifier_.is_overdue(before, incumbent_) && seconds_left() > 4 * watch_.seconds();
+    const bool certifies = is_overdue || (certifier_.is_due(before, incumbent_) &&
+                                          seconds_left() > 4 * certifier_.likely_seconds());
     uint64_t in_trials = 0;
     for (size_t i = 1; i < lanes_.size(); ++i) in_trials += lanes_[i].spent();
     // No thread should have to wait for a chore.
     const uint64_t work = std::max(
         {std::clamp(before / 16, kShortestRound, kLongestRound), trials_.size() * in_trials / trial_count(),
-         folds ? folder_.last_cost() : 0, certifies ? certifier_.likely_cost() : 0});
+         folds ? folder_.last_cost() : 0, certifies ? std::min(certifier_.likely_cost(), before / 4) : 0});
     const auto for_upper = static_cast<uint64_t>(share_of_upper_bound() * static_cast<double>(work));
     const double aim = precision();
     std::optional<Policy> certified;
