@@ -64,7 +64,9 @@ Agent::Permission Agent::ask_shield(Deadline deadline) {
   }
   Permission permission = oracle_->permission(belief_.support(), budget);
   // An action with a certified value is proven safe too, whether or not the oracle got that far.
-  if (const std::optional<CellBelief> belief = guided_belief()) {
+  const bool is_exact = oracle_->may_search() && oracle_->undecided_count() == 0 &&
+                        !planner_.options().step_time && permission.verdict == Verdict::Winning;
+  if (const std::optional<CellBelief> belief = is_exact ? std::nullopt : guided_belief()) {
     for (const ActionValue& valued : guided_->back_up(belief->view(), *promise_))
       permission.actions.push_back(valued.action);
     sort_without_repeats(permission.actions);
