@@ -7,7 +7,7 @@ pomshield_add_folders(pomshield_tests tests/support tests/base tests/parser test
 get_target_property(test_sources pomshield_tests SOURCES)
 set_source_files_properties(${test_sources} PROPERTIES UNITY_GROUP tests)
 target_compile_definitions(pomshield_tests PRIVATE POMSHIELD_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-target_compile_options(pomshield_tests PRIVATE $<IF:$<BOOL:${POMSHIELD_SANITIZE}>,-O0,-O1>)
+target_compile_options(pomshield_tests PRIVATE -O1)
 target_link_libraries(pomshield_tests PRIVATE pomshield_core GTest::gmock_main)
 include(GoogleTest)
 gtest_discover_tests(pomshield_tests DISCOVERY_MODE PRE_TEST PROPERTIES LABELS unit)
