@@ -27,6 +27,7 @@ void* allocate(size_t bytes) {
   }
   void* memory = std::malloc(std::max<size_t>(bytes, 1));
   if (memory == nullptr) throw std::bad_alloc();
+  prefer_huge_pages(memory, bytes);
   return memory;
 }
 

@@ -29,7 +29,8 @@ std::shared_ptr<const Model> ModelSource::model(const Options& options, const Sp
   std::vector<std::string> key = key_of(options, request);
   if (model_ && key == key_) return model_;
   model_.reset();
-  const LoadRequest load{options.constants, options.limits, request.properties, labels_};
+  const LoadRequest load{options.constants, options.limits, request.properties, labels_,
+                         options.solve.threads};
   model_ =
       std::make_shared<Model>(bytes_ ? load_model(std::make_unique<Source>(name_, *bytes_), load, monitor)
                                      : load_model(name_, load, monitor));

@@ -55,6 +55,9 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
   {"verbose", Group::General, Flag, "", "Log each phase and its time",
    [](Options& o, Value) { o.verbosity = 1; }, 'v'},
 
+  {"threads", Group::General, One, "N", "For building, solving and episodes (default: all cores)",
+   [](Options& o, Value v) { o.use_threads(v.as_count(1, kMostThreads)); }},
+
   {"reach", Group::Specification, One, "EXPR", R"(The states to reach, or none (default: the label "goal", else "target"))",
    [](Options& o, Value v) { o.specification.reach = v.text; }},
   {"avoid", Group::Specification, Many, "EXPR", R"(The states to avoid (default: "avoid", else "bad", else !"notbad"))",
@@ -85,9 +88,6 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
    [](Options& o, Value v) { o.solve.sat_work = v.as_count(0, kMostWork); }},
   {"search-budget", Group::Shield, One, "WORK", "Work for the start and for each question of query (default 1e9)",
    [](Options& o, Value v) { o.solve.search_work = v.as_count(1, kMostWork); }},
-  {"threads", Group::Shield, One, "N", "Episodes, trials or factors at a time (default: all cores)",
-   [](Options& o, Value v) { o.use_threads(v.as_count(1, kMostThreads)); }},
-
   {"cache-dir", Group::Cache, One, "DIR", "Default $XDG_CACHE_HOME/pomshield",
    [](Options& o, Value v) { o.solve.cache_folder = v.as_path(); }},
   {"no-cache", Group::Cache, Flag, "", "Neither read nor write the cache",

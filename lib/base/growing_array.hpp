@@ -6,6 +6,7 @@
 #include <new>
 #include <type_traits>
 #include <utility>
+#include "lib/base/machine.hpp"
 
 namespace pomshield {
 
@@ -28,19 +29,28 @@ class GrowingArray {
 
   void push_back(T item) {
     if (size_ == capacity_) [[unlikely]]
-      grow();
+      reserve(capacity_ + capacity_ / 4 + 64);
     items_[size_++] = item;
   }
 
+  /// New items have no value yet.
+  void resize_for_overwrite(size_t size) {
+    if (size > capacity_) reserve(size);
+    size_ = size;
+  }
+
   size_t size() const { return size_; }
+  T* data() { return items_; }
+  const T* begin() const { return items_; }
+  const T* end() const { return items_ + size_; }
   const T* data() const { return items_; }
   const T& operator[](size_t index) const { return items_[index]; }
 
  private:
-  void grow() {
-    const size_t capacity = capacity_ + capacity_ / 4 + 64;
+  void reserve(size_t capacity) {
     void* items = std::realloc(items_, capacity * sizeof(T));
     if (items == nullptr) throw std::bad_alloc();
+    prefer_huge_pages(items, capacity * sizeof(T));
     items_ = static_cast<T*>(items);
     capacity_ = capacity;
   }

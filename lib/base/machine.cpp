@@ -4,6 +4,8 @@
 #include <sched.h>
 #include <unistd.h>
 
+#include <malloc.h>
+#include <sys/mman.h>
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -107,6 +109,15 @@ uint64_t resident_bytes() {
   char* second = nullptr;
   std::strtoull(text.data(), &second, 10);
   return std::strtoull(second, nullptr, 10) * sysconf(_SC_PAGESIZE);
+}
+
+void prefer_huge_pages(void* block, size_t bytes) {
+  // From this size on malloc gives a block a mapping of its own, and a last huge page wastes little.
+  constexpr size_t kLeastBytes = 32 << 20;
+  if (bytes < kLeastBytes) return;
+  // All of the mapping, since one that is split in two cannot be remapped to grow.
+  const size_t lead = reinterpret_cast<uintptr_t>(block) % sysconf(_SC_PAGESIZE);
+  ::madvise(static_cast<char*>(block) - lead, lead + malloc_usable_size(block), MADV_HUGEPAGE);
 }
 
 }  // namespace pomshield

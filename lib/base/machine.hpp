@@ -26,4 +26,7 @@ uint64_t usable_memory();
 /// Allocates nothing.
 uint64_t resident_bytes();
 
+/// A hint for a block from malloc. Filling a large one then takes a 500th of the page faults.
+void prefer_huge_pages(void* block, size_t bytes);
+
 }  // namespace pomshield

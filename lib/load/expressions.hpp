@@ -22,6 +22,7 @@ struct LoadRequest {
   Limits limits;
   std::shared_ptr<const prism::PropertyFile> properties;  // What it declares joins the model's names.
   StateLabels labels;
+  size_t threads = 1;
 };
 
 /// Without states yet, for a file in another format than PRISM's. Each value of an enumerated variable is a

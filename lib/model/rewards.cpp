@@ -2,6 +2,20 @@
 
 namespace pomshield {
 
+void Rewards::append(const Rewards& part) {
+  IdVector<RowId, RowId> own;
+  for (const RowId row : part.rows_.ids()) own.push_back(row_for(part.rows_[row]));
+  for (const RowId row : part.state_rows_) add_state(own[row]);
+  for (const RowId row : part.choice_rows_) add_choice(own[row]);
+}
+
+void Rewards::clear() {
+  constexpr size_t kRowsWorthKeeping = 16;  // So few are likely to come again, and cost `append` nothing.
+  if (rows_.size() > kRowsWorthKeeping) *this = Rewards(rows_[RowId{}].size());
+  state_rows_.resize_for_overwrite(0);
+  choice_rows_.resize_for_overwrite(0);
+}
+
 Rewards Rewards::selected(std::span<const StateId> states, std::span<const ChoiceId> choices) const {
   Rewards copy;
   copy.rows_ = rows_;

@@ -23,6 +23,11 @@ class Rewards {
   void add_state(RowId row) { state_rows_.push_back(row); }
   void add_choice(RowId row) { choice_rows_.push_back(row); }
 
+  /// The states and choices of `part` follow these.
+  void append(const Rewards& part);
+  /// Of states and choices.
+  void clear();
+
   /// One value for each structure, in the vocabulary's order.
   std::span<const double> of(StateId state) const {
     return rows_[empty() ? RowId{} : state_rows_[raw(state)]];

@@ -26,17 +26,8 @@ std::vector<uint64_t> StateLayout::pack(std::span<const double> values) const {
 }
 
 StateId StateTable::intern(const uint64_t* state, uint32_t hash) {
-  const auto is_state = [&](const uint64_t* known) {
-    for (size_t i = 0; i < words_; ++i) {
-      if (known[i] != state[i]) return false;
-    }
-    return true;
-  };
-  const size_t mask = slots_.size() - 1;
-  size_t at = hash & mask;
-  for (; slots_[at].id != kNo<StateId>; at = (at + 1) & mask) {
-    if (slots_[at].hash == hash && is_state((*this)[slots_[at].id])) return slots_[at].id;
-  }
+  const size_t at = position(state, hash);
+  if (slots_[at].id != kNo<StateId>) return slots_[at].id;
   const auto id = to_id<StateId>(size_++);
   slots_[at] = {hash, id};
   pool_.insert(pool_.end(), state, state + words_);

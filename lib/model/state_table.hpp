@@ -50,9 +50,12 @@ class StateTable {
     uint64_t hash = 0;
     for (size_t i = 0; i < words_; ++i) hash = mix_bits(hash + state[i]);
     const auto short_hash = static_cast<uint32_t>(hash >> 32);
-    __builtin_prefetch(&slots_[short_hash & (slots_.size() - 1)]);
+    prefetch(short_hash);
     return short_hash;
   }
+  void prefetch(uint32_t hash) const { __builtin_prefetch(&slots_[hash & (slots_.size() - 1)]); }
+  /// kNo if it is absent.
+  StateId find(const uint64_t* state, uint32_t hash) const { return slots_[position(state, hash)].id; }
   StateId intern(const uint64_t* state, uint32_t hash);
 
   size_t size() const { return size_; }
@@ -66,6 +69,19 @@ class StateTable {
     StateId id = kNo<StateId>;
   };
 
+  size_t position(const uint64_t* state, uint32_t hash) const {
+    const auto is_state = [&](const uint64_t* known) {
+      for (size_t i = 0; i < words_; ++i) {
+        if (known[i] != state[i]) return false;
+      }
+      return true;
+    };
+    const size_t mask = slots_.size() - 1;
+    size_t at = hash & mask;
+    while (slots_[at].id != kNo<StateId> && (slots_[at].hash != hash || !is_state((*this)[slots_[at].id])))
+      at = (at + 1) & mask;
+    return at;
+  }
   void grow();
 
   size_t words_;

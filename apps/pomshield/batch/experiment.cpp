@@ -159,7 +159,7 @@ void keep_job_options(OptionValues& values) {
 }  // namespace
 
 bool is_job_option(const OptionSpec& spec) {
-  return spec.group == Group::General ? spec.name == "const"
+  return spec.group == Group::General ? spec.name == "const" || spec.name == "threads"
                                       : find_command("run")->takes(spec.group) && spec.name != "memory-limit";
 }
 

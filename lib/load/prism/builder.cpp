@@ -1,35 +1,27 @@
+// States are numbered breadth first, as one thread would number them. The work goes in rounds. Threads expand
+// stretches of numbered states against a table that stands still, and then the states that they missed are
+// numbered in order. Only that is serial: a round is stored in the model while the next is expanded.
 #include "lib/load/prism/builder.hpp"
 
-#include <cmath>
-
-#include "lib/base/budget.hpp"
-#include "lib/base/phrases.hpp"
-#include "lib/load/prism/growth_watch.hpp"
+#include "lib/base/parallel.hpp"
+#include "lib/load/prism/expander.hpp"
 #include "lib/load/prism/initial_states.hpp"
-#include "lib/load/prism/reward_recorder.hpp"
-#include "lib/load/prism/successors.hpp"
 
 namespace pomshield {
+
 namespace {
 
 class Builder {
  public:
-  Builder(Model& model, Monitor& monitor)
+  Builder(Model& model, size_t threads, Monitor& monitor)
       : model_(model),
         program_(model.expressions->program),
         pomdp_(model.pomdp),
         monitor_(monitor),
-        words_(model.layout.words()),
-        evaluator_(program_.variables.size()),
-        states_(words_),
-        generator_(program_, model.layout, evaluator_, monitor),
-        rewards_(program_, evaluator_, model.rewards),
-        growth_(program_) {
-    for (const prism::NamedTerm& label : program_.labels) labels_.push_back(evaluator_.compile(label.term));
-    for (const prism::NamedTerm& observable : program_.observables)
-      observables_.push_back(evaluator_.compile(observable.term));
-    model_.labels.resize(labels_.size());
-    observation_.resize(observables_.size());
+        states_(model.layout.words()),
+        growth_(program_),
+        expanders_(threads) {
+    model_.labels.resize(program_.labels.size());
   }
 
   void explore() {
@@ -42,10 +34,15 @@ class Builder {
       fail_at(program_.initial_condition->at, ErrorKind::Model, "no state satisfies init ... endinit");
     }
     try {
-      for (size_t next = 0; next < states_.size(); ++next) visit(to_id<StateId>(next));
+      while (pomdp_.state_count() < states_.size()) {
+        plan_round();
+        expand_and_store();
+        number_misses();
+        std::swap(expanding_, numbered_);
+      }
     } catch (const Error& error) {
       if (monitor_.stop_cause() == StopCause::Memory) growth_.refuse(error.what(), states_.size());
-      throw in_state(error, describe_values(model_.vocabulary.variables, evaluator_.state()));
+      throw;
     } catch (const std::bad_alloc&) {
       pomdp_ = {};
       growth_.refuse(current_error().what(), states_.size());
@@ -54,66 +51,99 @@ class Builder {
   }
 
  private:
-  void visit(StateId state) {
-    constexpr uint32_t kReportEvery = 1024;
-    monitor_.poll();
-    if (raw(state) % kReportEvery == kReportEvery - 1) monitor_.advance(kReportEvery);
-    model_.layout.unpack(states_[state], evaluator_.next_state());
-    growth_.observe(state, evaluator_.state());
+  /// Its stretches keep their memory from one round to the next.
+  struct Round {
+    std::span<Stretch> used() { return std::span(stretches).first(count); }
 
-    const Expansion& expansion = generator_.expand(states_[state]);
-    hashes_.clear();
-    for (size_t at = 0; at < expansion.targets.size(); at += words_)
-      hashes_.push_back(states_.hash(&expansion.targets[at]));
-    // The table's slots arrive from memory while this state's own values are worked out.
-    const ObservationId observation = observe();
-    for (size_t i = 0; i < labels_.size(); ++i) model_.labels[i].push_back(evaluator_(labels_[i]) != 0);
+    std::vector<Stretch> stretches;
+    size_t count = 0;
+  };
 
-    add_choices(expansion);
-    if (const auto& clash = expansion.clash)
-      model_.clashes.push_back({state, clash->first->action, clash->first->at, clash->second->at});
-    if (expansion.choices.empty()) {
-      model_.deadlocks.push_back(state);
-      pomdp_.add_transition(state, 1);
-      pomdp_.close_choice(kUnlabelled);
+  /// The cuts depend on the model alone, so errors and limits are the same on any number of threads.
+  void plan_round() {
+    constexpr size_t kBranchesInAStretch = 2048;  // Half a millisecond: more than it takes to start a thread.
+    constexpr size_t kMostStretches = 64;         // Then a round stays in the processor's cache.
+    const size_t length = 1 + kBranchesInAStretch / branches_of_a_state_;
+    expanding_.count = 0;
+    for (size_t first = next_; first < states_.size() && expanding_.count < kMostStretches; first += length) {
+      if (expanding_.count == expanding_.stretches.size())
+        expanding_.stretches.push_back({.rewards = Rewards(program_.rewards.size())});
+      expanding_.stretches[expanding_.count++].asked = {
+          static_cast<uint32_t>(first), static_cast<uint32_t>(std::min(first + length, states_.size()))};
     }
-    pomdp_.close_state(observation);
-    rewards_.record(pomdp_, state, expansion.choices.empty());
-    growth_.check(states_.size());
   }
 
-  ObservationId observe() {
-    for (size_t i = 0; i < observables_.size(); ++i) {
-      // Adding 0.0 turns -0 into 0, which must not count as another observation.
-      observation_[i] = evaluator_(observables_[i]) + 0.0;
-      if (std::isnan(observation_[i])) [[unlikely]] {
-        fail_at(program_.observables[i].at, ErrorKind::Model, "the observable \"{}\" is not a number (NaN)",
-                program_.observables[i].name);
+  void expand_and_store() {
+    const size_t threads = std::clamp<size_t>(expanding_.count, 1, expanders_.size());
+    parallel_for_by_lane(1 + expanding_.count, threads, [&](size_t task, size_t lane) {
+      if (task == 0) {
+        for (Stretch& stretch : numbered_.used()) store(stretch);
+        return;
       }
-    }
-    return model_.observation_values.intern(observation_).first;
+      if (!expanders_[lane]) expanders_[lane] = std::make_unique<Expander>(model_, states_, monitor_);
+      expanders_[lane]->expand(expanding_.stretches[task - 1]);
+    });
   }
 
-  void add_choices(const Expansion& expansion) {
-    if (pomdp_.transition_count() + expansion.probabilities.size() >= raw(kNo<ChoiceId>)) {
+  void number_misses() {
+    constexpr size_t kAhead =
+        8;  // A slot takes about as long to arrive from memory as this many take to fill.
+    for (size_t i = 0; i < expanding_.count; ++i) {
+      Stretch& stretch = expanding_.stretches[i];
+      const IdRange<StateId> expanded = stretch.expanded();
+      growth_.observe(expanded.last, stretch.spans);
+      for (size_t miss = 0; miss < stretch.misses.size(); ++miss) {
+        if (miss + kAhead < stretch.misses.size()) states_.prefetch(stretch.misses[miss + kAhead].hash);
+        const auto [branch, hash] = stretch.misses[miss];
+        stretch.branches[branch].first =
+            states_.intern(&stretch.missed_states[miss * model_.layout.words()], hash);
+      }
+      growth_.check(states_.size());
+      if (stretch.failure) std::rethrow_exception(stretch.failure);
+      next_ = expanded.last;
+      branches_of_a_state_ = 1 + stretch.branches.size() / expanded.size();
+      // What follows a stretch that stopped early is expanded again.
+      if (expanded.last < stretch.asked.last) expanding_.count = i + 1;
+    }
+  }
+
+  void store(Stretch& stretch) {
+    if (pomdp_.transition_count() + stretch.branches.size() + stretch.asked.size() >= raw(kNo<ChoiceId>))
       growth_.refuse("the model has more than 4 billion transitions, the most that can be stored",
                      states_.size());
-    }
+    const size_t observables = program_.observables.size();
+    const uint8_t* holds = stretch.labels.data();
+    size_t choice = 0;
     size_t branch = 0;
-    for (const Expansion::Choice& choice : expansion.choices) {
-      transitions_.clear();
-      for (; branch < choice.branch_end; ++branch) {
-        transitions_.emplace_back(states_.intern(&expansion.targets[branch * words_], hashes_[branch]),
-                                  expansion.probabilities[branch]);
+    for (size_t i = 0; i < stretch.choice_ends.size(); ++i) {
+      if (choice == stretch.choice_ends[i]) store_deadlock(stretch.asked[i]);
+      for (; choice < stretch.choice_ends[i]; ++choice) {
+        const auto [action, end] = stretch.choices[choice];
+        store_merged(std::span(stretch.branches).subspan(branch, end - branch));
+        pomdp_.close_choice(action);
+        branch = end;
       }
-      if (transitions_.size() > 1) std::ranges::sort(transitions_);
-      for (size_t i = 0; i < transitions_.size();) {
-        auto [target, probability] = transitions_[i];
-        while (++i < transitions_.size() && transitions_[i].first == target)
-          probability += transitions_[i].second;
-        pomdp_.add_transition(target, probability);
-      }
-      pomdp_.close_choice(choice.action);
+      const auto seen = std::span(stretch.observations).subspan(i * observables, observables);
+      pomdp_.close_state(model_.observation_values.intern(seen).first);
+      for (IdVector<StateId, bool>& label : model_.labels) label.push_back(*holds++ != 0);
+    }
+    model_.rewards.append(stretch.rewards);
+    std::ranges::copy(stretch.clashes, std::back_inserter(model_.clashes));
+    monitor_.advance(stretch.choice_ends.size());
+  }
+
+  void store_deadlock(StateId state) {
+    model_.deadlocks.push_back(state);
+    pomdp_.add_transition(state, 1);
+    pomdp_.close_choice(kUnlabelled);
+  }
+
+  void store_merged(std::span<std::pair<StateId, double>> branches) {
+    if (branches.size() > 1) std::ranges::sort(branches);
+    for (size_t i = 0; i < branches.size();) {
+      auto [target, probability] = branches[i];
+      while (++i < branches.size() && branches[i].first == target) probability += branches[i].second;
+      pomdp_.add_transition(target, probability);
     }
   }
 
@@ -121,22 +151,18 @@ class Builder {
   const prism::Program& program_;
   Pomdp& pomdp_;
   Monitor& monitor_;
-  size_t words_;
-  Evaluator evaluator_;
   StateTable states_;
-  SuccessorGenerator generator_;
-  RewardRecorder rewards_;
   GrowthWatch growth_;
-  std::vector<const Closure*> labels_;
-  std::vector<const Closure*> observables_;
-  std::vector<double> observation_;
-  std::vector<uint32_t> hashes_;
-  std::vector<std::pair<StateId, double>> transitions_;
+  std::vector<std::unique_ptr<Expander>> expanders_;  // By lane, each made on first use.
+  Round expanding_;
+  Round numbered_;
+  size_t next_ = 0;                 // The first state that is not expanded.
+  size_t branches_of_a_state_ = 1;  // Lately, rounded up.
 };
 
 Vocabulary vocabulary_of(const prism::Program& program) {
   Vocabulary vocabulary{.file_name = program.file_name(),
-                        .format = "prism",
+                        .format = std::string(kPrismFormat),
                         .limits = program.limits(),
                         .actions = program.actions,
                         .labels = names_of(program.labels),
@@ -151,11 +177,15 @@ Vocabulary vocabulary_of(const prism::Program& program) {
 
 }  // namespace
 
-Model build_prism_model(std::unique_ptr<Source> source, const LoadRequest& request, Monitor& monitor) {
+Model empty_prism_model(std::unique_ptr<Source> source, const LoadRequest& request, const Monitor& monitor) {
   const auto expressions = std::make_shared<Expressions>(
       Expressions{{std::move(source), request.constants, request.limits, monitor, request.properties}});
-  Model model(std::make_shared<Vocabulary>(vocabulary_of(expressions->program)), expressions);
-  Builder(model, monitor).explore();
+  return {std::make_shared<Vocabulary>(vocabulary_of(expressions->program)), expressions};
+}
+
+Model build_prism_model(std::unique_ptr<Source> source, const LoadRequest& request, Monitor& monitor) {
+  Model model = empty_prism_model(std::move(source), request, monitor);
+  Builder(model, request.threads, monitor).explore();
   return model;
 }
 

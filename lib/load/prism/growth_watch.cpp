@@ -2,13 +2,12 @@
 
 namespace pomshield {
 
-void GrowthWatch::observe(StateId state, std::span<const double> values) {
-  observed_ = raw(state);
+void GrowthWatch::observe(size_t states, std::span<const ValueSpan> spans) {
+  observed_ = states;
   for (size_t i = 0; i < spans_.size(); ++i) {
     Span& span = spans_[i];
-    if (values[i] < span.low || values[i] > span.high) {
-      span = {std::min(span.low, values[i]), std::max(span.high, values[i]), observed_};
-    }
+    if (spans[i].low < span.low || spans[i].high > span.high) span.last_widened = states;
+    span.widen(spans[i]);
   }
 }
 

@@ -4,24 +4,31 @@
 #include <string_view>
 #include <vector>
 
-#include "lib/model/pomdp.hpp"
+#include "parser/prism/program.hpp"
 
 namespace pomshield {
+
+/// The values that a variable has been seen to take.
+struct ValueSpan {
+  void widen(ValueSpan other) { *this = {std::min(low, other.low), std::max(high, other.high)}; }
+
+  double low = prism::kMaxInt;
+  double high = prism::kMinInt;
+};
 
 /// Enforces the state limit while a model is built, and knows which variable to blame.
 class GrowthWatch {
  public:
   explicit GrowthWatch(const prism::Program& program) : program_(program), spans_(program.variables.size()) {}
 
-  void observe(StateId state, std::span<const double> values);
+  /// `spans` are of the latest among `states` states.
+  void observe(size_t states, std::span<const ValueSpan> spans);
   /// Throws if `states` is past a limit.
   void check(size_t states) const;
   [[noreturn]] void refuse(std::string_view cause, size_t states) const;
 
  private:
-  struct Span {
-    double low = prism::kMaxInt;
-    double high = prism::kMinInt;
+  struct Span : ValueSpan {
     size_t last_widened = 0;
   };
 

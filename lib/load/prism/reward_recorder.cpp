@@ -20,24 +20,23 @@ std::vector<const prism::Term*> RewardRecorder::guards_of(std::span<const Item> 
   return guards;
 }
 
-RewardRecorder::RewardRecorder(const prism::Program& program, Evaluator& evaluator, Rewards& rewards)
+RewardRecorder::RewardRecorder(const prism::Program& program, Evaluator& evaluator)
     : evaluator_(evaluator),
-      rewards_(rewards),
       items_(items_of(program, evaluator)),
       guards_(guards_of(items_), evaluator),
       row_(program.rewards.size()) {}
 
-void RewardRecorder::record(const Pomdp& pomdp, StateId state, bool deadlocked) {
+void RewardRecorder::record(std::span<const Expansion::Choice> choices, Rewards& rewards) {
   if (items_.empty()) return;
   const std::span<const uint32_t> enabled = guards_.enabled();
-  rewards_.add_state(sum_matching(enabled, std::nullopt));
-  for (const ChoiceId choice : pomdp.choices(state)) {
-    rewards_.add_choice(deadlocked ? Rewards::RowId{} : sum_matching(enabled, pomdp.action(choice)));
-  }
+  rewards.add_state(sum_matching(enabled, std::nullopt, rewards));
+  for (const Expansion::Choice& choice : choices)
+    rewards.add_choice(sum_matching(enabled, choice.action, rewards));
+  if (choices.empty()) rewards.add_choice({});
 }
 
-Rewards::RowId RewardRecorder::sum_matching(std::span<const uint32_t> enabled,
-                                            std::optional<ActionId> action) {
+Rewards::RowId RewardRecorder::sum_matching(std::span<const uint32_t> enabled, std::optional<ActionId> action,
+                                            Rewards& rewards) {
   const auto action_of = [&](uint32_t index) { return items_[index].written->action; };
   const std::span<const uint32_t> matching(std::ranges::lower_bound(enabled, action, {}, action_of),
                                            std::ranges::upper_bound(enabled, action, {}, action_of));
@@ -50,7 +49,7 @@ Rewards::RowId RewardRecorder::sum_matching(std::span<const uint32_t> enabled,
     if (!std::isfinite(sum))
       fail_at(item.written->at, ErrorKind::Model, "this reward is {}, but must be finite", sum);
   }
-  return rewards_.row_for(row_);
+  return rewards.row_for(row_);
 }
 
 }  // namespace pomshield

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "lib/load/prism/guard_index.hpp"
+#include "lib/load/prism/successors.hpp"
 #include "lib/model/rewards.hpp"
 #include "parser/prism/program.hpp"
 
@@ -9,10 +10,10 @@ namespace pomshield {
 /// Fills in Rewards while the model is built.
 class RewardRecorder {
  public:
-  RewardRecorder(const prism::Program& program, Evaluator& evaluator, Rewards& rewards);
+  RewardRecorder(const prism::Program& program, Evaluator& evaluator);
 
-  /// Records the evaluator's state, which must be the last one closed in `pomdp`.
-  void record(const Pomdp& pomdp, StateId state, bool deadlocked);
+  /// Adds the evaluator's state and its choices, or the one choice of a deadlock.
+  void record(std::span<const Expansion::Choice> choices, Rewards& rewards);
 
  private:
   struct Item {
@@ -23,10 +24,11 @@ class RewardRecorder {
 
   static std::vector<Item> items_of(const prism::Program& program, Evaluator& evaluator);
   static std::vector<const prism::Term*> guards_of(std::span<const Item> items);
-  Rewards::RowId sum_matching(std::span<const uint32_t> enabled, std::optional<ActionId> action);
+  Rewards::RowId sum_matching(std::span<const uint32_t> enabled, std::optional<ActionId> action,
+                              Rewards& rewards);
 
   const Evaluator& evaluator_;
-  Rewards& rewards_;
+
   std::vector<Item> items_;  // Ordered by action, state rewards first.
   GuardIndex guards_;
   std::vector<double> row_;
