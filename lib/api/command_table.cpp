@@ -67,7 +67,7 @@ std::span<const CommandSpec> command_table() {
        {View, Cache},
        {"view report.json -o report.html --grid col,row"}},
       {"cache",
-       "List or clear the cached regions and policies",
+       "List or clear the cached models, regions and policies",
        {{"ACTION", "list (the default) or clear", false, false}},
        {Upkeep, Cache},
        {"cache list", "cache clear"}},

@@ -27,7 +27,7 @@ class ModelSource {
   std::optional<std::string> bytes_;
   StateLabels labels_;
   std::mutex mutex_;
-  std::vector<std::string> key_;
+  Fingerprint key_;
   std::shared_ptr<const Model> model_;
 };
 

@@ -89,9 +89,11 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
   {"search-budget", Group::Shield, One, "WORK", "Work for the start and for each question of query (default 1e9)",
    [](Options& o, Value v) { o.solve.search_work = v.as_count(1, kMostWork); }},
   {"cache-dir", Group::Cache, One, "DIR", "Default $XDG_CACHE_HOME/pomshield",
-   [](Options& o, Value v) { o.solve.cache_folder = v.as_path(); }},
+   [](Options& o, Value v) { o.solve.cache->path = v.as_path(); }},
+  {"cache-limit", Group::Cache, One, "SIZE", "Past this, the entries used least recently go; a bare number is megabytes (default 4G)",
+   [](Options& o, Value v) { o.solve.cache->most_bytes = v.as_size(uint64_t{1} << 20); }},
   {"no-cache", Group::Cache, Flag, "", "Neither read nor write the cache",
-   [](Options& o, Value) { o.solve.cache_folder.reset(); }},
+   [](Options& o, Value) { o.solve.cache.reset(); }},
 
   {"policy-budget", Group::Policy, One, "WORK", "Work for improving the policy (default: grows with the model)",
    [](Options& o, Value v) { o.plan.policy.work = v.as_count(0, kMostWork); }},

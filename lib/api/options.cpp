@@ -21,7 +21,7 @@ void refuse_two_tasks(const OptionValues& values) {
 
 Options parse_options(const OptionValues& values) {
   Options options{.given = values};
-  options.solve.cache_folder = ProofCache::default_folder();
+  options.solve.cache = {CacheFolder::default_path()};
   options.use_threads(options.jobs = usable_cores());
   // In the order of the table, where a preset comes before what may override it.
   for (const OptionSpec& spec : option_table()) {
@@ -42,7 +42,7 @@ Options parse_options(const OptionValues& values) {
   options.solve.region_to_read = options.region;
   if (options.solve.engine == Engine::Sat) options.plan.question_work = 0;
   PolicyOptions& policy = options.plan.policy;
-  policy.cache_folder = options.solve.cache_folder;
+  policy.cache = options.solve.cache;
   policy.memory_limit = options.memory_limit;
   policy.question_work = options.plan.question_work;
   return options;

@@ -24,12 +24,6 @@ std::string progress_line(const Monitor::Progress& progress, double seconds_in_p
 
 }  // namespace
 
-std::string format_duration(double seconds) {
-  if (seconds < 1) return fmt::format("{:.3g} ms", 1000 * seconds);
-  if (seconds < 100) return fmt::format("{:.3g} s", seconds);
-  return seconds < 6000 ? fmt::format("{:.0f} min", seconds / 60) : fmt::format("{:.1f} h", seconds / 3600);
-}
-
 Supervisor::Supervisor(Monitor& monitor, std::optional<uint64_t> memory_limit)
     : monitor_(monitor), memory_limit_(memory_limit ? *memory_limit : usable_memory() / 10 * 9) {}
 

@@ -1,11 +1,9 @@
 #pragma once
 
 #include "lib/base/budget.hpp"
+#include "lib/base/phrases.hpp"
 
 namespace pomshield {
-
-/// "12 s", "3 min" or "1.5 h".
-std::string format_duration(double seconds);
 
 /// Looks after running work from another thread, which calls `tick` every `kPeriod`.
 class Supervisor {

@@ -25,10 +25,12 @@ BlockReader::BlockReader(const Path& path) : path_(path), file_(std::fopen(path.
   if (!file_) fail_with_errno();
 }
 
-std::string_view BlockReader::next() {
-  const size_t count = std::fread(block_.data(), 1, block_.size(), file_.get());
+std::string_view BlockReader::next() { return {block_.data(), read(block_)}; }
+
+size_t BlockReader::read(std::span<char> bytes) {
+  const size_t count = std::fread(bytes.data(), 1, bytes.size(), file_.get());
   if (std::ferror(file_.get()) != 0) fail_with_errno();
-  return {block_.data(), count};
+  return count;
 }
 
 void BlockReader::fail_with_errno() const {
@@ -91,9 +93,10 @@ void AtomicFile::write(std::string_view bytes) {
   if (!write_all(descriptor_, bytes)) fail_with_errno();
 }
 
-void AtomicFile::commit() {
+void AtomicFile::commit(Durability durability) {
   if (temporary_.empty()) return;
-  if (::fsync(descriptor_) != 0 || std::rename(temporary_.c_str(), target_.c_str()) != 0) fail_with_errno();
+  if (durability == Durability::Kept && ::fsync(descriptor_) != 0) fail_with_errno();
+  if (std::rename(temporary_.c_str(), target_.c_str()) != 0) fail_with_errno();
   temporary_.clear();
 }
 

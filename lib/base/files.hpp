@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <functional>
 #include <memory>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -23,6 +24,8 @@ class BlockReader {
 
   /// Empty at the end. Valid until the next call.
   std::string_view next();
+  /// Fills `bytes` instead, as far as the file goes. Returns how far that is.
+  size_t read(std::span<char> bytes);
 
  private:
   [[noreturn]] void fail_with_errno() const;
@@ -43,6 +46,11 @@ bool write_all(int descriptor, std::string_view bytes);
 /// A device or a pipe, which is written in place and so replaces nothing.
 bool is_stream(const Path& path);
 
+enum class Durability : uint8_t {
+  Kept,       // On the disk before it takes the old file's place.
+  MayBeLost,  // A power cut may leave it damaged. For what has a checksum and can be recomputed.
+};
+
 /// A file that appears whole or not at all: it is written beside its target and renamed on `commit`.
 /// Devices and pipes cannot be replaced, so they are written in place.
 class AtomicFile {
@@ -53,7 +61,7 @@ class AtomicFile {
   AtomicFile& operator=(const AtomicFile&) = delete;
 
   void write(std::string_view bytes);
-  void commit();
+  void commit(Durability durability = Durability::Kept);
 
   /// Whether the path is a temporary file of this class, which a killed process leaves behind.
   static bool is_leftover(const Path& path);

@@ -14,4 +14,18 @@ Fingerprint fingerprint_of(std::span<const std::byte> bytes) {
 
 uint64_t hash_bytes(std::span<const std::byte> bytes) { return XXH3_64bits(bytes.data(), bytes.size()); }
 
+RunningFingerprint::RunningFingerprint() : state_(XXH3_createState(), XXH3_freeState) {
+  if (!state_) throw std::bad_alloc();
+  XXH3_128bits_reset(state_.get());
+}
+
+void RunningFingerprint::add(std::string_view bytes) {
+  XXH3_128bits_update(state_.get(), bytes.data(), bytes.size());
+}
+
+Fingerprint RunningFingerprint::so_far() const {
+  const XXH128_hash_t digest = XXH3_128bits_digest(state_.get());
+  return {digest.high64, digest.low64};
+}
+
 }  // namespace pomshield

@@ -2,11 +2,14 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <string>
 #include <string_view>
 #include <type_traits>
 #include <vector>
+
+struct XXH3_state_s;
 
 namespace pomshield {
 
@@ -21,6 +24,18 @@ struct Fingerprint {
 
 Fingerprint fingerprint_of(std::span<const std::byte> bytes);
 uint64_t hash_bytes(std::span<const std::byte> bytes);
+
+/// The fingerprint of bytes that come piece by piece.
+class RunningFingerprint {
+ public:
+  RunningFingerprint();
+
+  void add(std::string_view bytes);
+  Fingerprint so_far() const;
+
+ private:
+  std::shared_ptr<XXH3_state_s> state_;
+};
 
 /// Digests a sequence of values. Each is digested alone first, so their borders count.
 class Hasher {

@@ -70,6 +70,16 @@ void sort_without_repeats(std::vector<T>& items) {
   items.erase(std::unique(items.begin(), items.end()), items.end());
 }
 
+/// Whether the offsets cut so many items into rows.
+inline bool are_row_starts(std::span<const uint32_t> starts, size_t items) {
+  return !starts.empty() && starts.front() == 0 && starts.back() == items && std::ranges::is_sorted(starts);
+}
+
+/// Whether each of the ids is below `count`.
+bool are_below(const auto& ids, size_t count) {
+  return std::all_of(ids.begin(), ids.end(), [&](auto id) { return raw(id) < count; });
+}
+
 /// A list for each id, stored as compressed rows.
 template <TypedId Id, class T>
 class Rows {
@@ -101,6 +111,9 @@ class Rows {
   size_t size() const { return starts_.size() - 1; }
   size_t item_count() const { return items_.size(); }
   IdRange<Id> ids() const { return {0, static_cast<uint32_t>(size())}; }
+
+  static void transfer(auto& self, auto& archive) { archive(self.starts_, self.items_); }
+  bool is_consistent() const { return are_row_starts(starts_, items_.size()); }
 
  private:
   std::vector<uint32_t> starts_{0};

@@ -36,6 +36,18 @@ class Interner {
   size_t item_count() const { return lists_.item_count(); }
   IdRange<Id> ids() const { return lists_.ids(); }
 
+  /// Only the lists are stored. After reading them, call `restore`.
+  static void transfer(auto& self, auto& archive) { archive(self.lists_); }
+  /// False unless the lists are distinct, and each has `width` items.
+  bool restore(size_t width) {
+    const Rows<Id, T> lists = std::exchange(*this, {}).lists_;
+    if (!lists.is_consistent()) return false;
+    for (const Id id : lists.ids()) {
+      if (lists[id].size() != width || !intern(lists[id]).second) return false;
+    }
+    return true;
+  }
+
  private:
   struct Slot {
     uint32_t hash = 0;

@@ -32,6 +32,10 @@ class Monitor {
   /// A monitor with progress of its own that warns and stops with `parent`.
   explicit Monitor(const Monitor* parent) : sink_(parent->sink_), stop_(parent->stop_) {}
 
+  /// A monitor with a log of its own that shows progress and stops with `parent`.
+  Monitor(Monitor* parent, LogSink sink)
+      : sink_(std::move(sink)), shown_(parent->shown_), stop_(parent->stop_) {}
+
   void log(Level level, const std::string& message) const {
     if (sink_) sink_(level, message);
   }
@@ -39,22 +43,22 @@ class Monitor {
 
   /// `unit` must be a string literal.
   void begin(const char* unit, uint64_t total = 0) {
-    done_ = 0;
-    total_ = total;
-    unit_ = unit;
+    shown_->done = 0;
+    shown_->total = total;
+    shown_->unit = unit;
     set_detail({});
   }
   /// More about the progress, until the next `begin`.
   void set_detail(std::string text) {
-    const std::scoped_lock lock(detail_mutex_);
-    detail_ = std::move(text);
+    const std::scoped_lock lock(shown_->detail_mutex);
+    shown_->detail = std::move(text);
   }
   std::string detail() const {
-    const std::scoped_lock lock(detail_mutex_);
-    return detail_;
+    const std::scoped_lock lock(shown_->detail_mutex);
+    return shown_->detail;
   }
-  void advance(uint64_t count = 1) { done_.fetch_add(count, std::memory_order_relaxed); }
-  Progress progress() const { return {unit_, done_, total_}; }
+  void advance(uint64_t count = 1) { shown_->done.fetch_add(count, std::memory_order_relaxed); }
+  Progress progress() const { return {shown_->unit, shown_->done, shown_->total}; }
 
   /// May be called from a signal handler. An interrupt outranks a lack of memory.
   void request_stop(StopCause cause) {
@@ -78,14 +82,19 @@ class Monitor {
   }
 
  private:
+  struct Shown {
+    std::mutex detail_mutex;
+    std::string detail;
+    std::atomic<const char*> unit{nullptr};
+    std::atomic<uint64_t> done{0};
+    std::atomic<uint64_t> total{0};
+  };
+
   void replace_stop(StopCause from, StopCause to) { stop_->compare_exchange_strong(from, to); }
 
   LogSink sink_;
-  mutable std::mutex detail_mutex_;
-  std::string detail_;
-  std::atomic<const char*> unit_{nullptr};
-  std::atomic<uint64_t> done_{0};
-  std::atomic<uint64_t> total_{0};
+  Shown own_shown_;
+  Shown* shown_ = &own_shown_;
   std::atomic<StopCause> own_stop_{StopCause::None};
   std::atomic<StopCause>* stop_ = &own_stop_;
 };

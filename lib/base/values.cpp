@@ -26,6 +26,11 @@ bool ValueNames::add(std::string_view name) {
   return true;
 }
 
+bool ValueNames::restore() {
+  for (const std::string& name : listed_) positions_.emplace(name, positions_.size());
+  return listed_.empty() || (listed_.size() == count_ && positions_.size() == count_);
+}
+
 std::optional<uint32_t> ValueNames::find(std::string_view name) const {
   if (!listed_.empty()) {
     const auto found = positions_.find(std::string(name));

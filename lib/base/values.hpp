@@ -40,6 +40,10 @@ class ValueNames {
   /// For a message about a name that is none of them: " (there are a, b); did you mean 'a'?"
   std::string hint(std::string_view name) const;
 
+  /// After reading, call `restore`, which is false unless the names fit their count.
+  static void transfer(auto& self, auto& archive) { archive(self.count_, self.prefix_, self.listed_); }
+  bool restore();
+
  private:
   uint32_t count_ = 0;
   std::string prefix_;

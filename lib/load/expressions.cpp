@@ -44,6 +44,19 @@ std::string label_hint(const Vocabulary& vocabulary, std::string_view label) {
 
 }  // namespace
 
+Fingerprint fingerprint_of_request(const LoadRequest& request) {
+  static_assert(std::has_unique_object_representations_v<Limits>);
+  Hasher hasher;
+  hasher.add_all(std::span(&request.limits, 1)).add(request.constants.size()).add(request.labels.size());
+  for (const std::string& list : request.constants) hasher.add(list);
+  for (const auto& [label, states] : request.labels) hasher.add(label).add_all(states);
+  if (!request.properties) return hasher.finish();
+  const prism::syntax::File& declared = request.properties->declarations;
+  if (!declared.constants.empty() || !declared.formulas.empty() || !declared.labels.empty())
+    hasher.add(request.properties->source->text());
+  return hasher.finish();
+}
+
 std::vector<Vocabulary::Constant> constants_of(const prism::Program& program) {
   std::vector<Vocabulary::Constant> constants;
   for (const auto& [name, term, at] : program.given_constants)

@@ -4,6 +4,7 @@
 #include <functional>
 #include <map>
 
+#include "lib/base/cache_folder.hpp"
 #include "lib/model/model.hpp"
 #include "parser/prism/program.hpp"
 
@@ -23,7 +24,11 @@ struct LoadRequest {
   std::shared_ptr<const prism::PropertyFile> properties;  // What it declares joins the model's names.
   StateLabels labels;
   size_t threads = 1;
+  std::optional<CacheFolder> cache;
 };
+
+/// Of all in it that shapes a model, or may refuse it.
+Fingerprint fingerprint_of_request(const LoadRequest& request);
 
 /// Without states yet, for a file in another format than PRISM's. Each value of an enumerated variable is a
 /// label.

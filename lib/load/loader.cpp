@@ -4,6 +4,7 @@
 #include "lib/base/gzip.hpp"
 #include "lib/base/phrases.hpp"
 #include "lib/load/drn_builder.hpp"
+#include "lib/load/model_cache.hpp"
 #include "lib/load/prism/builder.hpp"
 #include "lib/load/table_builder.hpp"
 #include "parser/cassandra/reader.hpp"
@@ -72,14 +73,34 @@ void warn_if_lookalikes_differ(const Model& model, const Monitor& monitor) {
   }
 }
 
+Model build_and_store(std::unique_ptr<Source> source, Fingerprint key, const LoadRequest& request,
+                      Monitor& monitor) {
+  monitor.poll();
+  monitor.begin("states built");
+  std::vector<std::string> warnings;
+  Monitor recording(&monitor, [&](Level level, const std::string& message) {
+    if (level == Level::Notice) warnings.push_back(message);
+    monitor.log(level, message);
+  });
+  Model model = build_by_format(std::move(source), request, recording);
+  model.fingerprint = fingerprint_of(model);
+  if (request.cache) store_model(*request.cache, key, model, warnings, monitor);
+  return model;
+}
+
 }  // namespace
 
 Model load_model(std::unique_ptr<Source> source, const LoadRequest& request, Monitor& monitor) {
   const Stopwatch watch;
-  monitor.begin("states built");
-  Model model = build_by_format(std::move(source), request, monitor);
+  const Fingerprint key = model_key(*source, request);
+  monitor.begin("loading the model");
+  std::optional<Model> stored =
+      request.cache ? load_stored_model(*request.cache, key, *source, request, monitor) : std::nullopt;
+  const bool is_stored = stored.has_value();
+  Model model = is_stored ? std::move(*stored) : build_and_store(std::move(source), key, request, monitor);
   warn_if_lookalikes_differ(model, monitor);
-  model.fingerprint = fingerprint_of(model);
+  monitor.log(Level::Detail, fmt::format("{} {} states in {}", is_stored ? "loaded" : "built",
+                                         model.pomdp.state_count(), format_duration(watch.seconds())));
   model.seconds_build = watch.seconds();
   return model;
 }

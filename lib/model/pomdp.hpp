@@ -117,6 +117,13 @@ class Pomdp {
     if (!has_even_start_) digest.add_all(initial_weights_);
   }
 
+  /// After reading, call `restore`, which is false unless every id and row is in range.
+  static void transfer(auto& self, auto& archive) {
+    archive(self.initial_, self.initial_weights_, self.originals_, self.observations_, self.first_choice_,
+            self.actions_, self.first_transition_, self.targets_, self.probabilities_);
+  }
+  bool restore(size_t actions, size_t observations);
+
  private:
   template <class T>
   std::span<const T> row(const GrowingArray<T>& items, ChoiceId choice) const {

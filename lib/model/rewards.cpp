@@ -26,4 +26,11 @@ Rewards Rewards::selected(std::span<const StateId> states, std::span<const Choic
   return copy;
 }
 
+bool Rewards::restore(const Pomdp& pomdp, size_t structures) {
+  return rows_.restore(structures) && rows_.size() > 0 && are_below(state_rows_, rows_.size()) &&
+         are_below(choice_rows_, rows_.size()) &&
+         (empty() ||
+          (state_rows_.size() == pomdp.state_count() && choice_rows_.size() == pomdp.choice_count()));
+}
+
 }  // namespace pomshield

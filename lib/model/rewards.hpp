@@ -39,6 +39,12 @@ class Rewards {
   /// For a model whose states and choices are copies of these. A choice of kNo earns nothing.
   Rewards selected(std::span<const StateId> states, std::span<const ChoiceId> choices) const;
 
+  /// After reading, call `restore`, which is false unless they fit the model.
+  static void transfer(auto& self, auto& archive) {
+    archive(self.rows_, self.state_rows_, self.choice_rows_);
+  }
+  bool restore(const Pomdp& pomdp, size_t structures);
+
  private:
   bool empty() const { return state_rows_.size() == 0; }
 

@@ -18,6 +18,10 @@ struct Variable {
                               : values[static_cast<uint32_t>(value)];
   }
 
+  static void transfer(auto& self, auto& archive) {
+    archive(self.name, self.type, self.low, self.high, self.values, self.other_name);
+  }
+
   std::string name;
   ValueType type = ValueType::Int;
   // Of a state's variable, or of one that is enumerated.

@@ -1,5 +1,6 @@
 #include "lib/plan/guide.hpp"
 
+#include "lib/policy/arena_cache.hpp"
 #include "lib/region/checker.hpp"
 
 namespace pomshield {
@@ -32,7 +33,7 @@ std::unique_ptr<Guide> Guide::make(const Instance& instance, const Solution& sol
                  .policy;
   monitor.poll();
   if (!policy) return nullptr;
-  if (!guide->arena_) guide->arena_ = std::make_unique<Arena>(instance.problem, payoff, monitor);
+  if (!guide->arena_) guide->arena_ = arena_for(instance, payoff, options.cache, monitor);
   guide->value_ = value_at_start(instance.problem, payoff, *policy);
   guide->controller_ = std::move(policy->controller);
   guide->index_ = NodeIndex(*guide->arena_, guide->controller_.nodes, payoff.of_giving_up(),

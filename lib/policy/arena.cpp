@@ -6,6 +6,16 @@ namespace pomshield {
 
 Arena::Arena(const Problem& problem, const Payoff& payoff, const Monitor& monitor)
     : stakes_(problem, payoff, monitor), cells_(stakes_), plays_(cells_.size()) {
+  find_starts();
+}
+
+Arena::Arena(Stakes stakes, Cells cells)
+    : stakes_(std::move(stakes)), cells_(std::move(cells)), plays_(cells_.size()) {
+  find_starts();
+}
+
+void Arena::find_starts() {
+  const Problem& problem = stakes_.problem();
   const Pomdp& pomdp = problem.pomdp;
   settled_at_start_ =
       pomdp.mean_at_start([&](StateId state) { return stakes_.is_live(state) ? 0 : stakes_.bound(state); });

@@ -71,6 +71,7 @@ class Arena {
   };
 
   Arena(const Problem& problem, const Payoff& payoff, const Monitor& monitor);
+  Arena(Stakes stakes, Cells cells);
 
   const Stakes& stakes() const { return stakes_; }
   const Payoff& payoff() const { return stakes_.payoff(); }
@@ -103,6 +104,7 @@ class Arena {
     std::vector<Play> plays;
   };
 
+  void find_starts();
   Play lay_out(CellId cell, ActionId action) const;
 
   Stakes stakes_;

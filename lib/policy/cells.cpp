@@ -116,31 +116,36 @@ Congruence close_cells(const Stakes& stakes) {
   return closure;
 }
 
-}  // namespace
-
-Cells::Cells(const Stakes& stakes)
-    : cell_of_(stakes.problem().pomdp.state_count(), kNo<CellId>), position_of_(cell_of_.size()) {
+IdVector<StateId, CellId> number_cells(const Stakes& stakes) {
   Congruence closure = close_cells(stakes);
   const Pomdp& pomdp = stakes.problem().pomdp;
-  std::vector<uint32_t> sizes;
-  for (const StateId state : cell_of_.ids()) {
+  IdVector<StateId, CellId> cells(pomdp.state_count(), kNo<CellId>);
+  size_t count = 0;
+  for (const StateId state : cells.ids()) {
     if (!stakes.is_live(state)) continue;
-    if (pomdp.is_copy(state)) {
-      cell_of_[state] = cell_of_[pomdp.original(state)];
-      position_of_[state] = position_of_[pomdp.original(state)];
-      continue;
-    }
-    CellId& cell = cell_of_[closure.root(state)];
-    if (cell == kNo<CellId>) {
-      cell = to_id<CellId>(sizes.size());
-      sizes.push_back(0);
-    }
-    cell_of_[state] = cell;
-    position_of_[state] = sizes[raw(cell)]++;
+    CellId& cell = cells[closure.root(pomdp.original(state))];
+    if (cell == kNo<CellId>) cell = to_id<CellId>(count++);
+    cells[state] = cell;
+  }
+  return cells;
+}
+
+}  // namespace
+
+Cells::Cells(const Stakes& stakes) : Cells(stakes.problem().pomdp, number_cells(stakes)) {}
+
+Cells::Cells(const Pomdp& pomdp, IdVector<StateId, CellId> by_state)
+    : cell_of_(std::move(by_state)), position_of_(cell_of_.size()) {
+  IdVector<CellId, uint32_t> sizes;
+  for (const StateId state : cell_of_.ids()) {
+    const CellId cell = cell_of_[state];
+    if (cell == kNo<CellId>) continue;
+    sizes.resize(std::max<size_t>(sizes.size(), raw(cell) + 1));
+    position_of_[state] = pomdp.is_copy(state) ? position_of_[pomdp.original(state)] : sizes[cell]++;
   }
   states_ = Rows<CellId, StateId>::grouped(sizes.size(), [&](const auto& emit) {
     for (const StateId state : cell_of_.ids()) {
-      if (stakes.is_live(state) && !pomdp.is_copy(state)) emit(cell_of_[state], state);
+      if (cell_of_[state] != kNo<CellId> && !pomdp.is_copy(state)) emit(cell_of_[state], state);
     }
   });
 }

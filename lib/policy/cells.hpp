@@ -13,6 +13,10 @@ enum class CellId : uint32_t {};
 class Cells {
  public:
   explicit Cells(const Stakes& stakes);
+  /// From the `by_state` of earlier ones.
+  Cells(const Pomdp& pomdp, IdVector<StateId, CellId> by_state);
+
+  const IdVector<StateId, CellId>& by_state() const { return cell_of_; }
 
   size_t size() const { return states_.size(); }
   /// kNo for a state that is not live.

@@ -3,6 +3,7 @@
 #include <bit>
 
 #include "lib/base/machine.hpp"
+#include "lib/policy/arena_cache.hpp"
 #include "lib/policy/markov/end_components.hpp"
 #include "lib/region/cache.hpp"
 #include "lib/region/checker.hpp"
@@ -141,18 +142,17 @@ FoundPolicy PolicyFinder::find(Purpose purpose, std::optional<Threshold> thresho
   origin.options = options_key(purpose, threshold);
   // Only what would come out the same again is kept. A region from a file has no name in the cache.
   const bool repeats = !options_.seconds && !solution_.origin.partial && solution_.cache != CacheUse::Off;
-  const std::optional<ProofCache> cache =
-      repeats && options_.cache_folder ? std::optional(ProofCache(*options_.cache_folder)) : std::nullopt;
+  const std::optional<CacheFolder> cache = repeats ? options_.cache : std::nullopt;
   monitor_.begin("preparing the policy");
-  if (auto stored = cache ? cache->load(origin, problem, quantity_.payoff, monitor_) : std::nullopt) {
+  if (auto stored = cache ? load_policy(*cache, origin, problem, quantity_.payoff, monitor_) : std::nullopt) {
     const double lower = value_at_start(problem, quantity_.payoff, stored->policy);
     return {{std::move(stored->policy), lower, stored->history.back().upper, std::move(stored->history)},
             CacheUse::Hit};
   }
-  if (!arena) arena = std::make_unique<Arena>(problem, quantity_.payoff, monitor_);
+  if (!arena) arena = arena_for(instance_, quantity_.payoff, options_.cache, monitor_);
   FoundPolicy found{search(purpose, threshold, *arena), cache ? CacheUse::Miss : CacheUse::Off};
   if (cache && found.policy && !found.is_machine_bound && !found.history.empty() && !monitor_.stopping())
-    cache->store(origin, encode_policy(origin, quantity_.payoff.kind, *found.policy, found.history),
+    store_policy(*cache, origin, encode_policy(origin, quantity_.payoff.kind, *found.policy, found.history),
                  monitor_);
   return found;
 }

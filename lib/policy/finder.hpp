@@ -11,7 +11,7 @@ struct PolicyOptions {
   double precision = 1e-3;
   std::optional<Path> file;
   size_t threads = 1;
-  std::optional<Path> cache_folder;
+  std::optional<CacheFolder> cache;
   std::optional<uint64_t> memory_limit;  // Of the process.
   /// What the shield may spend on each support that the search meets outside the region.
   uint64_t question_work = 2'000'000;

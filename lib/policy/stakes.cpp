@@ -35,17 +35,21 @@ double typical_reward(std::span<const double> rewards) {
   return *median;
 }
 
-Stakes::Stakes(const Problem& problem, const Payoff& payoff, const Monitor& monitor)
+Stakes::Stakes(const Problem& problem, const Payoff& payoff, VertexValues bounds)
     : problem_(problem),
       payoff_(payoff),
       distances_(live_distances(problem, payoff)),
-      bounds_(problem.pomdp.state_count(), payoff.is_chance() ? 1 : HUGE_VAL) {
+      bounds_(std::move(bounds)) {
+  if (const double typical = typical_reward(payoff.rewards); typical > 0) scale_ = typical;
+}
+
+Stakes::Stakes(const Problem& problem, const Payoff& payoff, const Monitor& monitor)
+    : Stakes(problem, payoff, VertexValues(problem.pomdp.state_count(), payoff.is_chance() ? 1 : HUGE_VAL)) {
   // Enough for policy iteration on any model that we know, and yet linear in its size. A chance that takes
   // long to settle is one of a run that can last almost for ever, and is close to the 1 that bounds it
   // already.
   const uint64_t most_passes = payoff.is_chance() ? 100 : 3000;
   constexpr uint64_t kAlwaysAffordable = 100'000'000;
-  if (const double typical = typical_reward(payoff.rewards); typical > 0) scale_ = typical;
   Budget budget(kAlwaysAffordable + most_passes * problem.pomdp.transition_count(), {}, monitor);
   tighten_bounds(process(), payoff.of_never_ending(), bounds_, budget);
   for (const StateId state : problem.pomdp.states()) {

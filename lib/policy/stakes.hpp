@@ -11,6 +11,8 @@ class Stakes {
  public:
   /// Both must outlive it.
   Stakes(const Problem& problem, const Payoff& payoff, const Monitor& monitor);
+  /// With the `bounds` of an earlier one.
+  Stakes(const Problem& problem, const Payoff& payoff, VertexValues bounds);
 
   const Problem& problem() const { return problem_; }
   const Payoff& payoff() const { return payoff_; }
@@ -21,6 +23,7 @@ class Stakes {
   bool is_usable(ChoiceId choice) const { return payoff_.is_chance() || problem_.is_safe(choice); }
   /// No policy earns more from there.
   double bound(StateId state) const { return bounds_[to_id<Vertex>(raw(problem_.pomdp.original(state)))]; }
+  const VertexValues& bounds() const { return bounds_; }
   double bound_at_start() const;
   /// The fewest steps to a goal, with luck. It only guides.
   uint32_t distance(StateId state) const { return distances_[state]; }

@@ -43,12 +43,11 @@ class Solver {
     origin() = {instance_.model.fingerprint, instance_.specification.fingerprint,
                 options_fingerprint(options_, partition_), instance_.model.vocabulary.file_name,
                 std::string(name_of(options_.engine))};
-    std::optional<ProofCache> cache;
+    const std::optional<CacheFolder>& cache = options_.cache;
     if (options_.region_to_read) {
       read(*options_.region_to_read);
     } else {
-      if (options_.cache_folder) cache.emplace(*options_.cache_folder);
-      if (auto stored = cache ? cache->load(origin(), problem_, monitor_) : std::nullopt) {
+      if (auto stored = cache ? load_region(*cache, origin(), problem_, monitor_) : std::nullopt) {
         solution_.cache = CacheUse::Hit;
         adopt(std::move(*stored));
       } else {
@@ -63,7 +62,7 @@ class Solver {
     const auto store = [&] {
       if (solution_.cache != CacheUse::Miss) return;
       check_region();
-      cache->store(origin(), region().own_nodes(), monitor_);
+      store_region(*cache, origin(), region().own_nodes(), monitor_);
     };
     if (!stores_finds) store();
     if (!found.empty()) {

@@ -30,7 +30,7 @@ struct SolveOptions {
   /// What the search gets for the start, and for each question of a query.
   uint64_t search_work = 1'000'000'000;
   size_t threads = 1;
-  std::optional<Path> cache_folder;
+  std::optional<CacheFolder> cache;
   std::optional<Path> region_to_read;
 
   uint64_t question_work() const { return engine == Engine::Sat ? 0 : search_work; }

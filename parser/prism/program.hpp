@@ -90,7 +90,8 @@ class Program : public Declarations {
   Program(Program&&) noexcept;
   ~Program();
 
-  const std::string& file_name() const { return sources_.front()->name(); }
+  const Source& source() const { return *sources_.front(); }
+  const std::string& file_name() const { return source().name(); }
   const Limits& limits() const { return limits_; }
 
   /// Checks an expression from outside the file. Its term lives as long as the program and the

@@ -59,7 +59,10 @@ Outcome verify_command(const Options& options, Monitor& monitor) {
   const std::optional<StoredPolicy> policy =
       policy_file ? std::optional(read_policy(*policy_file)) : std::nullopt;
   ModelSource source(options.arguments[0]);
-  const Loaded loaded(source, options, monitor);
+  // The second opinion takes nothing on trust, so it builds the model itself.
+  Options afresh = options;
+  afresh.solve.cache.reset();
+  const Loaded loaded(source, afresh, monitor);
   const Specification& specification = loaded.instance.specification;
   monitor.begin("checking the certificate");
   Outcome outcome{{{"valid", true}, {"specification", describe_specification(specification)}},

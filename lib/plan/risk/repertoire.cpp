@@ -1,5 +1,6 @@
 #include "lib/plan/risk/repertoire.hpp"
 
+#include "lib/policy/arena_cache.hpp"
 #include "lib/policy/lower/valuation.hpp"
 
 namespace pomshield {
@@ -65,7 +66,7 @@ Repertoire::Repertoire(const Instance& instance, const Solution& solution, const
   // 0.6 and 1 - 0.4 may differ in their last bit, which is no reason to refuse.
   constexpr double kLastBits = 1e-15;
   if (!safest.policy || risk_ == 0 || at_least + kLastBits < 1 - risk_) refuse_risk(risk_, chance, solution);
-  if (!arena_) arena_ = std::make_unique<Arena>(instance.problem, chance_.payoff, monitor);
+  if (!arena_) arena_ = arena_for(instance, chance_.payoff, options.policy.cache, monitor);
   make_running_task();
   rewards_ = priced(0).payoff;
   controllers_.reserve(kMostPrices + 2);  // So that pointers to them last.
@@ -173,8 +174,7 @@ void Repertoire::add_priced_policies(const Solution& solution, PolicyOptions opt
   if (options.work && *options.work < kLeastPasses * pomdp.transition_count()) return;
   // Failing ends a run too, so this is an easy task, and a small budget is enough.
   const Solution ending = solve(
-      *running_, {.sat_work = 10'000'000, .search_work = 100'000'000, .cache_folder = options.cache_folder},
-      monitor_);
+      *running_, {.sat_work = 10'000'000, .search_work = 100'000'000, .cache = options.cache}, monitor_);
   const auto add_best = [&](const Instance& instance, const Solution& proofs, const Quantity& quantity,
                             double price) {
     std::unique_ptr<Arena> arena;

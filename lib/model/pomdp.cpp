@@ -1,0 +1,20 @@
+#include "lib/model/pomdp.hpp"
+
+namespace pomshield {
+
+bool Pomdp::restore(size_t actions, size_t observations) {
+  if (initial_.empty() || initial_.size() != initial_weights_.size()) return false;
+  const std::vector<double> weights = std::exchange(initial_weights_, {});
+  for (const StateId state : std::exchange(initial_, {})) add_initial(state, weights[initial_.size()]);
+  for (const ObservationId seen : observations_)
+    observation_count_ = std::max<size_t>(observation_count_, size_t{raw(seen)} + 1);
+  return observation_count_ <= observations && first_choice_.size() == state_count() + 1 &&
+         first_transition_.size() == choice_count() + 1 && probabilities_.size() == transition_count() &&
+         originals_.size() <= state_count() &&
+         are_row_starts({first_choice_.begin(), first_choice_.end()}, choice_count()) &&
+         are_row_starts({first_transition_.begin(), first_transition_.end()}, transition_count()) &&
+         are_below(actions_, actions) && are_below(initial_, state_count()) &&
+         are_below(originals_, state_count()) && are_below(targets_, state_count());
+}
+
+}  // namespace pomshield

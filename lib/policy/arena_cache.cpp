@@ -1,0 +1,59 @@
+#include "lib/policy/arena_cache.hpp"
+
+#include "lib/base/array_file.hpp"
+
+namespace pomshield {
+
+namespace {
+
+/// Raise it when the bounds or the cells come out differently.
+constexpr uint64_t kAnalysisRevision = 1;
+
+std::unique_ptr<Arena> read_arena(ArrayReader& in, const Problem& problem, const Payoff& payoff) {
+  VertexValues bounds;
+  IdVector<StateId, CellId> cells;
+  in(bounds, cells);
+  in.finish();
+  require_consistent(bounds.size() == problem.pomdp.state_count() && cells.size() == bounds.size());
+  Stakes stakes(problem, payoff, std::move(bounds));
+  for (const StateId state : cells.ids())
+    require_consistent(stakes.is_live(state) ? raw(cells[state]) < cells.size()
+                                             : cells[state] == kNo<CellId>);
+  Cells laid_out(problem.pomdp, std::move(cells));
+  return std::make_unique<Arena>(std::move(stakes), std::move(laid_out));
+}
+
+}  // namespace
+
+std::unique_ptr<Arena> arena_for(const Instance& instance, const Payoff& payoff,
+                                 const std::optional<CacheFolder>& cache, const Monitor& monitor) {
+  constexpr size_t kTransitionsWorthKeeping = 100'000;  // Fewer are analysed in a few hundredths of a second.
+  const Problem& problem = instance.problem;
+  if (!cache || problem.pomdp.transition_count() < kTransitionsWorthKeeping)
+    return std::make_unique<Arena>(problem, payoff, monitor);
+  const Model& model = instance.model;
+  const Fingerprint key = Hasher()
+                              .add(kAnalysisRevision)
+                              .add(model.fingerprint)
+                              .add(instance.specification.fingerprint)
+                              .add(payoff.fingerprint())
+                              .finish();
+  std::unique_ptr<Arena> arena;
+  const auto read = [&](const Path& path) {
+    ArrayReader in(path, EntryKind::Analysis, monitor);
+    in.require_key(key);
+    arena = read_arena(in, problem, payoff);
+  };
+  if (cache->load(key, EntryKind::Analysis, read, monitor)) return arena;
+  arena = std::make_unique<Arena>(problem, payoff, monitor);
+  const auto write = [&](const TextSink& sink) {
+    ArrayWriter out({EntryKind::Analysis, key, model.fingerprint, model.vocabulary.file_name}, sink);
+    out(arena->stakes().bounds(), arena->cells().by_state());
+    out.finish();
+  };
+  // Bounds that were cut short are sound, but looser than the next run would find.
+  if (!monitor.stopping()) cache->store(key, EntryKind::Analysis, write, monitor);
+  return arena;
+}
+
+}  // namespace pomshield
