@@ -77,6 +77,7 @@ SearchLimits PolicyFinder::limits_for(Purpose purpose, std::optional<Threshold> 
                       .question_work = options_.question_work,
                       .most_pairs = acts || options_.file ? kMostPairsToKeep : 0,
                       .stops_when_stalled = acts && by_default,
+                      .reports_bound = !acts,
                       .relative_precision = options_.precision};
   if (by_default && !acts) limits.work = std::max(limits.work, kLeastForAnAnswer);
   const uint64_t memory = options_.memory_limit.value_or(usable_memory());

@@ -107,6 +107,7 @@ class GapSearch {
       if (lanes_.size() > 1) trials_.push_back(lanes_.back().trials());
     }
     gap_trials_.emplace(lanes_[0].gap_trials());
+    if (limits_.reports_bound) gap_trials_->use_grids(limits_.bytes / 3);
     result_.upper = std::min(result_.upper, gap_trials_->bound());
   }
 
@@ -147,6 +148,9 @@ class GapSearch {
     if (spent() > 2 * upper_looked_at_) {
       upper_is_closing_ = !(upper_when_looked_at_ - result_.upper <=
                             kProgressThatMatters * (result_.upper - incumbent_.value));
+      policy_is_closing_ = !(incumbent_.value - value_when_looked_at_ <=
+                             kProgressThatMatters * (result_.upper - incumbent_.value));
+      value_when_looked_at_ = incumbent_.value;
       upper_looked_at_ = spent();
       upper_when_looked_at_ = result_.upper;
     }
@@ -154,6 +158,8 @@ class GapSearch {
       result_.is_machine_bound = true;
       return 0;
     }
+    // Where the bound is half of the answer, it gets most of the work as soon as the policy slows down.
+    if (limits_.reports_bound) return spent() > 8 * improved_at_ ? 0.85 : policy_is_closing_ ? 0.3 : 0.65;
     return (upper_is_closing_ ? 0.3 : 0.1) + (spent() > 2 * improved_at_ ? 0.2 : 0);
   }
 
@@ -260,6 +266,8 @@ class GapSearch {
   double upper_when_looked_at_ = HUGE_VAL;
   uint64_t upper_looked_at_ = 0;
   bool upper_is_closing_ = true;
+  double value_when_looked_at_ = -HUGE_VAL;
+  bool policy_is_closing_ = true;
   uint64_t recorded_at_ = 0;
 };
 

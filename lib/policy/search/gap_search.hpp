@@ -22,6 +22,8 @@ struct SearchLimits {
   uint64_t most_pairs = 0;
   /// Stop once the last three quarters of the work have not improved the policy.
   bool stops_when_stalled = false;
+  /// The upper bound is part of the result, and not only a guide for the search.
+  bool reports_bound = false;
   /// Decides which gains are too small to keep.
   double relative_precision = 1e-3;
   /// The search ends once the gap is at most this, given the value.

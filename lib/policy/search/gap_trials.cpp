@@ -3,7 +3,13 @@
 namespace pomshield {
 
 GapTrials::GapTrials(Pool& pool, Backup& backup, Prover& prover, Random& random, Budget& budget)
-    : pool_(pool), backup_(backup), prover_(prover), random_(random), budget_(budget), graph_(pool.arena()) {
+    : pool_(pool),
+      backup_(backup),
+      prover_(prover),
+      random_(random),
+      budget_(budget),
+      graph_(pool.arena()),
+      grid_(pool.arena()) {
   for (const Arena::Start& start : pool.arena().starts())
     starts_.push_back({graph_.intern(start.belief.view(), budget), start.probability});
 }
@@ -74,7 +80,33 @@ void GapTrials::ask_shield(BeliefId id) {
     graph_.rule_out(id);
 }
 
+bool GapTrials::is_turn_of_grid() const {
+  // Coarse grids often tell nothing where fine ones tell much, so they are never dropped for lack of success.
+  const double share = grid_.resolution() == 1 ? 0.5 : grid_leads_ ? 0.6 : 0.1;
+  return most_grid_bytes_ > 0 &&
+         static_cast<double>(spent_on_grid_) < share * static_cast<double>(budget_.spent());
+}
+
+void GapTrials::refine_grid() {
+  constexpr uint32_t kFinestGrid = 4096;  // Finer than that, a triangulation sets probabilities apart anyway.
+  const uint64_t before = budget_.spent();
+  if (grid_.refine(budget_)) {
+    const Arena& arena = pool_.arena();
+    double own = arena.settled_at_start();
+    for (const Arena::Start& start : arena.starts())
+      own += start.probability * grid_.bound(start.belief.view(), budget_);
+    grid_leads_ = own < bound();
+    graph_.use_grid(grid_leads_ ? &grid_ : nullptr);
+    for (const BeliefGraph::Link start : starts_) graph_.consult_grid(start.target, budget_);
+  }
+  spent_on_grid_ += budget_.spent() - before;
+  if (grid_.bytes() <= most_grid_bytes_ && grid_.resolution() < kFinestGrid) return;
+  grid_.give_up_refining();
+  most_grid_bytes_ = 0;
+}
+
 void GapTrials::run_one(double precision) {
+  if (is_turn_of_grid()) return refine_grid();
   constexpr uint64_t kWorkBetweenSolves = 4;  // In multiples of the last solve.
   ++walk_;
   path_.clear();

@@ -14,6 +14,9 @@ class GapTrials {
   /// `precision` is the gap at the start that is good enough.
   void run_one(double precision);
 
+  /// From now on, part of the work goes into grids, until they would take more than this.
+  void use_grids(uint64_t most_bytes) { most_grid_bytes_ = most_bytes; }
+
   /// On the value at the start.
   double bound() const;
   uint64_t bytes() const { return graph_.bytes(); }
@@ -35,6 +38,8 @@ class GapTrials {
   const BeliefGraph::Link* choose_link(std::span<const BeliefGraph::Link> links, double tolerated);
   const BeliefGraph::Link* step_from(Visit& here, double tolerated);
   void ask_shield(BeliefId id);
+  bool is_turn_of_grid() const;
+  void refine_grid();
 
   Pool& pool_;
   Backup& backup_;
@@ -42,6 +47,10 @@ class GapTrials {
   Random& random_;
   Budget& budget_;
   BeliefGraph graph_;
+  BeliefGrid grid_;
+  uint64_t most_grid_bytes_ = 0;
+  uint64_t spent_on_grid_ = 0;
+  bool grid_leads_ = false;  // When the last one was solved, it beat the trials.
   std::vector<BeliefGraph::Link> starts_;
   IdVector<BeliefId, Known> known_;
   std::vector<Visit> path_;

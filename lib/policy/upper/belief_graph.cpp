@@ -72,6 +72,12 @@ void BeliefGraph::rule_out(BeliefId id) {
   entries_[id].is_expanded = true;
 }
 
+void BeliefGraph::consult_grid(BeliefId id, Budget& budget) {
+  if (grid_ != nullptr &&
+      std::exchange(entries_[id].resolution_seen, grid_->resolution()) != grid_->resolution())
+    lower_to(id, grid_->bound(belief(id), budget));
+}
+
 void BeliefGraph::interpolate(BeliefId id, Budget& budget) {
   constexpr size_t kMostAnchors = 1000;  // Older ones have mostly been outdone.
   Entry& entry = entries_[id];
@@ -103,6 +109,7 @@ void BeliefGraph::interpolate(BeliefId id, Budget& budget) {
 }
 
 void BeliefGraph::update(BeliefId id, Budget& budget) {
+  consult_grid(id, budget);
   if (!is_expanded(id)) return interpolate(id, budget);
   double most = arena_.payoff().of_giving_up();
   for (const Option& option : options(id)) {

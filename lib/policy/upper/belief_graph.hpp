@@ -3,6 +3,7 @@
 #include "lib/base/hash_map.hpp"
 #include "lib/policy/markov/process.hpp"
 #include "lib/policy/outlook.hpp"
+#include "lib/policy/upper/belief_grid.hpp"
 
 namespace pomshield {
 
@@ -42,6 +43,10 @@ class BeliefGraph {
 
   /// For a belief whose support is proven losing.
   void rule_out(BeliefId id);
+  /// From now on, beliefs also get the bound of this grid, which must outlive that use. Null for none.
+  void use_grid(BeliefGrid* grid) { grid_ = grid; }
+  /// Asks the grid, unless that has not changed since it was last asked.
+  void consult_grid(BeliefId id, Budget& budget);
   /// Looks among the beliefs that have been expanded since it last looked.
   void interpolate(BeliefId id, Budget& budget);
   /// One step of value iteration there.
@@ -57,6 +62,7 @@ class BeliefGraph {
     std::vector<Option> options;
     Link anchor{kNo<BeliefId>, 0};  // The belief that it is interpolated from, and its share.
     uint32_t anchors_seen = 0;
+    uint32_t resolution_seen = 0;
     BeliefId same_hash = kNo<BeliefId>;
   };
 
@@ -64,6 +70,7 @@ class BeliefGraph {
   double gain_of(BeliefId id) const { return entries_[id].corner - bound(id); }
 
   const Arena& arena_;
+  BeliefGrid* grid_ = nullptr;
   IdVector<BeliefId, Entry> entries_;
   VertexValues bounds_;
   HashMap<uint64_t, BeliefId> by_hash_;

@@ -1,0 +1,53 @@
+#pragma once
+
+#include "lib/base/interner.hpp"
+#include "lib/policy/markov/process.hpp"
+#include "lib/policy/outlook.hpp"
+#include "lib/policy/upper/triangulation.hpp"
+
+namespace pomshield {
+
+/// Upper bounds from ever finer grids of beliefs. After each step the agent is told which grid point around
+/// its belief the state was drawn from. That can only help it, and leaves finitely many beliefs.
+///
+/// It pays where very many small beliefs all matter, which trials from the start would visit one by one.
+class BeliefGrid {
+ public:
+  explicit BeliefGrid(const Arena& arena) : arena_(arena), triangulation_(arena) {}
+
+  /// A little more work on the next grid. Returns whether that has been solved, and now gives the bounds.
+  bool refine(Budget& budget);
+  /// Of the grid that gives the bounds; 1 stands for the fully observed ones.
+  uint32_t resolution() const { return solved_.resolution; }
+  uint64_t bytes() const {
+    return solved_.bytes() + next_.bytes() + 20 * (process_.step_count() + process_.option_count());
+  }
+  /// Frees the grid that is being worked on.
+  void give_up_refining();
+
+  double bound(BeliefView belief, Budget& budget);
+
+ private:
+  struct Level {
+    uint64_t bytes() const { return 4 * points.item_count() + 40 * points.size(); }
+
+    uint32_t resolution = 1;
+    Interner<Vertex, uint32_t> points;
+    VertexValues bounds;
+  };
+
+  double corner_bound(GridPoint point, uint32_t resolution) const;
+  Vertex intern(GridPoint point);
+  void begin_level(Budget& budget);
+  void expand(Vertex vertex, Budget& budget);
+
+  const Arena& arena_;
+  Level solved_;
+  Level next_;
+  Process process_;  // Of the next level, as far as it is expanded.
+  Triangulation triangulation_;
+  Outlook outlook_;
+  std::vector<Mass> masses_;
+};
+
+}  // namespace pomshield

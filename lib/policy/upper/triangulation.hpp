@@ -1,0 +1,42 @@
+#pragma once
+
+#include <functional>
+
+#include "lib/policy/arena.hpp"
+
+namespace pomshield {
+
+/// A belief whose probabilities are multiples of 1/resolution: its cell, then a position and a count for each
+/// state.
+using GridPoint = std::span<const uint32_t>;
+
+/// Writes a belief as a mixture of the grid points around it (Freudenthal's triangulation).
+class Triangulation {
+ public:
+  using Visit = std::function<void(GridPoint point, double weight)>;
+
+  explicit Triangulation(const Arena& arena) : arena_(arena) {}
+
+  /// Returns the work that it took.
+  uint64_t split(BeliefView belief, uint32_t resolution, const Visit& visit);
+
+ private:
+  struct Share {
+    double bound;
+    Mass mass;
+  };
+  struct Border {
+    double fraction;
+    uint32_t after;  // The state that gains a count when the border is rounded up.
+  };
+
+  void visit_counts(CellId cell, double weight, const Visit& visit);
+
+  const Arena& arena_;
+  std::vector<Share> shares_;
+  std::vector<int64_t> counts_;
+  std::vector<Border> borders_;
+  std::vector<uint32_t> point_;
+};
+
+}  // namespace pomshield
