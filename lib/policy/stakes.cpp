@@ -48,7 +48,7 @@ Stakes::Stakes(const Problem& problem, const Payoff& payoff, const Monitor& moni
   // Enough for policy iteration on any model that we know, and yet linear in its size. A chance that takes
   // long to settle is one of a run that can last almost for ever, and is close to the 1 that bounds it
   // already.
-  const uint64_t most_passes = payoff.is_chance() ? 100 : 3000;
+  const uint64_t most_passes = payoff.is_chance() ? 20 : 3000;
   constexpr uint64_t kAlwaysAffordable = 100'000'000;
   Budget budget(kAlwaysAffordable + most_passes * problem.pomdp.transition_count(), {}, monitor);
   tighten_bounds(process(), payoff.of_never_ending(), bounds_, budget);

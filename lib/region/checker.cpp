@@ -26,11 +26,19 @@ using Flaw = std::optional<std::string>;
 enum class CheckedPair : uint32_t {};
 using PairSet = IdVector<CheckedPair, bool>;
 
+/// Which steps between pairs the checker keeps.
+enum class Keeping : uint8_t {
+  AllSteps,
+  StepsInDoubt,  // Those of a pair that is not yet known to have a path to an end.
+};
+
 class Checker {
  public:
   /// `payoff` is null for a region.
-  Checker(const Task& task, const Payoff* payoff, const NodeLookup& nodes)
+  Checker(const Task& task, const Payoff* payoff, const NodeLookup& nodes,
+          Keeping keeping = Keeping::StepsInDoubt)
       : task_(task),
+        keeping_(keeping),
         pomdp_(task.pomdp),
         payoff_(payoff),
         nodes_(nodes.nodes),
@@ -49,10 +57,15 @@ class Checker {
     }
     if (first_pair_.back() >= raw(kNo<CheckedPair>)) return "the certificate is too large to check";
     ends_.assign(first_pair_.back(), false);
-    for (size_t i = 0; i < nodes_.size(); ++i) {
+    for (size_t done = 0; done < nodes_.size(); ++done) {
+      // Any order is right. This one mostly meets a pair after those that it leads to, which leaves few in
+      // doubt.
+      const size_t i = payoff_ == nullptr ? done : nodes_.size() - 1 - done;
       for (size_t position = 0; position < nodes_[i].states.size(); ++position) {
+        pair_ = to_id<CheckedPair>(first_pair_[i] + position);
+        const size_t steps_before = steps_.size();
         if (const Flaw flaw = check_pair(nodes_[i], position)) return at_node(i, *flaw);
-        steps_.close_row();
+        if (!needs_steps()) steps_.resize_for_overwrite(steps_before);
       }
     }
     return std::nullopt;
@@ -82,8 +95,15 @@ class Checker {
   }
 
  private:
+  struct Step {
+    CheckedPair from;
+    CheckedPair to;
+  };
+
   bool must_end() const { return payoff_ == nullptr ? task_.aim == Aim::Reach : payoff_->must_end(); }
   bool may_give_up() const { return payoff_ != nullptr && payoff_->is_chance(); }
+
+  bool needs_steps() const { return keeping_ == Keeping::AllSteps || (must_end() && !ends_[pair_]); }
 
   std::string at_node(size_t index, const std::string& flaw) const {
     return fmt::format("node {} {}", trusted_count_ + index, flaw);
@@ -131,12 +151,11 @@ class Checker {
     return std::nullopt;
   }
 
-  /// Checks the pair whose row of `steps_` is open, and records where it leads.
+  /// Checks the current pair, and records where it leads.
   Flaw check_pair(const ControllerNode& node, size_t position) {
     const StateId state = node.states[position];
     const bool is_earned = payoff_ != nullptr && surplus_at(task_, *payoff_, node, position, node_of_) >= 0;
-    // A step that must not leave the pairs earns minus infinity if it does, so only progress needs the steps.
-    if (is_earned && !must_end()) return std::nullopt;
+
     for (const ControllerMove& move : node.moves) {
       const ChoiceId choice = pomdp_.find_choice(state, move.action);
       if (choice == kNo<ChoiceId>) {
@@ -145,6 +164,9 @@ class Checker {
         continue;
       }
       for (const StateId target : pomdp_.targets(choice)) {
+        // A step that must not leave the pairs earns minus infinity if it does, so only progress is left to
+        // check.
+        if (is_earned && !needs_steps()) return std::nullopt;
         if (follow(move, target)) continue;
         const NodeId next = move.next(pomdp_.observation(target));
         if (next == kNo<NodeId>)
@@ -160,7 +182,7 @@ class Checker {
                        raw(state));
   }
 
-  void end_here() { ends_[to_id<CheckedPair>(steps_.size())] = true; }
+  void end_here() { ends_[pair_] = true; }
 
   /// False if the step leaves the controller, and must not.
   bool follow(const ControllerMove& move, StateId target) {
@@ -170,7 +192,9 @@ class Checker {
     const size_t position = position_in(states, held);
     const bool is_held = position < states.size() && states[position] == held && !task_.is_avoid(target);
     if (is_held && raw(next) >= trusted_count_) {
-      steps_.append(to_id<CheckedPair>(first_pair_[raw(next) - trusted_count_] + position));
+      const auto reached = to_id<CheckedPair>(first_pair_[raw(next) - trusted_count_] + position);
+      steps_.push_back({pair_, reached});
+      if (keeping_ == Keeping::StepsInDoubt && ends_[reached]) end_here();
     } else {
       end_here();
     }
@@ -179,10 +203,9 @@ class Checker {
 
   /// The pairs that have a path into the set.
   PairSet leading_to(PairSet set) const {
-    const auto sources = Rows<CheckedPair, CheckedPair>::grouped(steps_.size(), [&](const auto& emit) {
-      for (const CheckedPair from : steps_.ids()) {
-        for (const CheckedPair to : steps_[from]) emit(to, from);
-      }
+    if (steps_.size() >= raw(kNo<CheckedPair>)) throw std::bad_alloc();
+    const auto sources = Rows<CheckedPair, CheckedPair>::grouped(set.size(), [&](const auto& emit) {
+      for (const Step step : steps_) emit(step.to, step.from);
     });
     std::vector<CheckedPair> pending;
     for (const CheckedPair pair : set.ids()) {
@@ -209,14 +232,18 @@ class Checker {
   }
 
   const Task& task_;
+  Keeping keeping_;
   const Pomdp& pomdp_;
   const Payoff* payoff_;
   std::span<const ControllerNode> nodes_;
   size_t trusted_count_;
   NodeLookup node_of_;
   std::vector<size_t> first_pair_{0};
-  Rows<CheckedPair, CheckedPair> steps_;
-  PairSet ends_;  // A step from there may reach a goal or a trusted node, or give up.
+  CheckedPair pair_{};
+  GrowingArray<Step> steps_;
+  // A step from there may reach a goal or a trusted node, or give up; or, unless all steps are kept, such a
+  // pair.
+  PairSet ends_;
 };
 
 /// The values after one move. Targets come in order, so each lookup first tries where the last one ended.
@@ -269,7 +296,7 @@ Flaw check_loop(const Task& task, const Payoff& payoff, const PayingLoop& loop,
                 std::span<const ControllerNode> policy) {
   const std::vector<ControllerNode>& nodes = loop.controller.nodes;
   if (payoff.kind != Payoff::Kind::Total || loop.exits.size() != nodes.size()) return "it is malformed";
-  Checker checker(task, &payoff, {nodes});
+  Checker checker(task, &payoff, {nodes}, Keeping::AllSteps);
   if (Flaw flaw = checker.check_steps()) return flaw;
   if (Flaw flaw = check_start(task, payoff, loop.controller)) return flaw;
   for (size_t i = 0; i < nodes.size(); ++i) {

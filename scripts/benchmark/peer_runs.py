@@ -97,10 +97,13 @@ def storm(task: str, job: Job, *options: Any, seconds: float, turn: int = 0) -> 
 
 
 def paynt(job: Job, seconds: int) -> float | None:
-    """The value of its best controller. It takes no constants, so they are written into a copy of the model."""
+    """The value of its best controller. It takes no constants and no unnamed rewards, so it gets a copy of the model without them."""
     text = job.file.read_text(errors="replace")
     for name, value in (part.split("=") for part in job.constants.split(",") if part):
         text = re.sub(rf"(const\s+(?:\w+\s+)?{name})\s*;", rf"\1 = {value};", text)
+    text = re.sub(r'(?m)^\s*rewards\b(?!\s*")', 'rewards "unnamed"', text, count=1)
+    if first := re.search(r'(?m)^\s*rewards\s*("[^"]*")', text):
+        job = dataclasses.replace(job, formula=re.sub(r"^R(?=m)", f"R{{{first[1]}}}", job.formula))
     with tempfile.TemporaryDirectory() as folder:
         pathlib.Path(folder, "sketch.templ").write_text(text)
         pathlib.Path(folder, "sketch.props").write_text(job.formula + "\n")
