@@ -127,7 +127,7 @@ class Files(CheckTest):
     def test_damage_is_an_error_in_a_file_and_recomputed_in_the_cache(self):
         first = without_timings(self.pomshield("run", ROOMS)["episodes"])
         entry, = self.cache.glob("*.policy")
-        self.assertEqual(sorted(item["kind"] for item in self.pomshield("cache")["entries"]), ["policy", "region"])
+        self.assertEqual(sorted(item["kind"] for item in self.pomshield("cache")["entries"]), ["model", "policy", "region"])
         good = entry.read_bytes()
         for damaged in (b"", good[:-9], good[:200] + bytes([good[200] ^ 1]) + good[201:], next(self.cache.glob("*.region")).read_bytes()):
             entry.write_bytes(damaged)
@@ -135,7 +135,7 @@ class Files(CheckTest):
                 self.refused(3, "cannot read the policy", command, ROOMS, "--policy", entry, input="")
             self.assertEqual(without_timings(self.pomshield("run", ROOMS)["episodes"]), first)
             self.assertIn("recomputed", self.log)
-        self.assertEqual(self.pomshield("cache", "clear")["removed"], 2)
+        self.assertEqual(self.pomshield("cache", "clear")["removed"], 3)
 
 
 class Promises(CheckTest):

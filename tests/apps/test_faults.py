@@ -15,7 +15,7 @@ class Cache(CommandTest):
     def test_a_damaged_entry_is_reported_and_recomputed(self):
         self.pomshield("solve", TRAPS / "loiter.prism", "--no-cache", "--region", "foreign")
         self.pomshield("solve", ROOMS)
-        entry, = self.cache.iterdir()
+        entry, = self.cache.glob("*.region")
         good = entry.read_bytes()
         for damaged in (b"", good[:-9], good[:90] + bytes([good[90] ^ 1]) + good[91:], b"something else", (self.folder / "foreign").read_bytes()):
             entry.write_bytes(damaged)
@@ -27,7 +27,7 @@ class Cache(CommandTest):
         processes = [self.start("solve", OBSTACLE, "-c", "N=12", "--json") for _ in range(8)]
         outputs = [process.communicate() for process in processes]
         self.assertEqual({(json.loads(output)["initial"], log) for output, log in outputs}, {("winning", "")})
-        self.assertEqual(len(list(self.cache.iterdir())), 1)
+        self.assertEqual(sorted(entry.suffix for entry in self.cache.iterdir()), [".model", ".region"])
 
     def test_one_that_cannot_be_written_is_a_warning(self):
         self.assertEqual(self.pomshield("solve", ROOMS, "--cache-dir", self.write("file", "") / "cache")["initial"], "winning")
@@ -37,8 +37,8 @@ class Cache(CommandTest):
         self.assertEqual(self.pomshield("cache")["entries"], [])
         self.pomshield("solve", ROOMS)
         keep = self.write(self.cache / "mine.region", "not an entry")
-        self.assertEqual([(entry["model"], entry["status"]) for entry in self.pomshield("cache", "list")["entries"]], [(str(ROOMS), "complete")])
-        self.assertEqual(self.pomshield("cache", "clear")["removed"], 1)
+        self.assertEqual([(entry["model"], entry["status"]) for entry in self.pomshield("cache", "list")["entries"]], [(str(ROOMS), "complete")] * 2)
+        self.assertEqual(self.pomshield("cache", "clear")["removed"], 2)
         self.assertEqual(list(self.cache.iterdir()), [keep])
 
 
@@ -108,7 +108,7 @@ class Interrupts(CommandTest):
         result = self.interrupt_at(b"SAT fixpoint", "solve", *model, "--engine", "sat")
         self.assertEqual((result["partial"], result["fixpoint"]), (True, False))
         self.assertGreater(self.pomshield("verify", *model)["sets"], 0)
-        self.assertEqual([entry["status"] for entry in self.pomshield("cache")["entries"]], ["partial"])
+        self.assertEqual([entry["status"] for entry in self.pomshield("cache")["entries"] if entry["kind"] == "region"], ["partial"])
 
     def test_a_waiting_server_ends(self):
         server = self.start("serve", ROOMS, stdin=subprocess.PIPE)

@@ -91,11 +91,7 @@ void GapTrials::refine_grid() {
   constexpr uint32_t kFinestGrid = 4096;  // Finer than that, a triangulation sets probabilities apart anyway.
   const uint64_t before = budget_.spent();
   if (grid_.refine(budget_)) {
-    const Arena& arena = pool_.arena();
-    double own = arena.settled_at_start();
-    for (const Arena::Start& start : arena.starts())
-      own += start.probability * grid_.bound(start.belief.view(), budget_);
-    grid_leads_ = own < bound();
+    grid_leads_ = grid_.bound_at_start(budget_) < bound();
     graph_.use_grid(grid_leads_ ? &grid_ : nullptr);
     for (const BeliefGraph::Link start : starts_) graph_.consult_grid(start.target, budget_);
   }

@@ -81,4 +81,11 @@ double BeliefGrid::bound(BeliefView belief, Budget& budget) {
   return std::isnan(sum) || sum == -HUGE_VAL ? -HUGE_VAL : sum + kPastRounding * std::abs(sum);
 }
 
+double BeliefGrid::bound_at_start(Budget& budget) {
+  double sum = arena_.settled_at_start();
+  for (const Arena::Start& start : arena_.starts())
+    sum += start.probability * bound(start.belief.view(), budget);
+  return std::isnan(sum) ? -HUGE_VAL : sum;
+}
+
 }  // namespace pomshield

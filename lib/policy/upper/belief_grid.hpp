@@ -26,6 +26,7 @@ class BeliefGrid {
   void give_up_refining();
 
   double bound(BeliefView belief, Budget& budget);
+  double bound_at_start(Budget& budget);
 
  private:
   struct Level {
