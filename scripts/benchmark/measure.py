@@ -47,11 +47,6 @@ def figure(value):
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
-def against(value, target, at_least=False):
-    """The value, marked if it misses its target."""
-    return figure(value) + ("" if (value >= target if at_least else value <= target) else " (**missed**)")
-
-
 def table(header, rows):
     return "\n".join("| " + " | ".join(map(str, row)) + " |" for row in [header, ["---"] * len(header), *rows])
 

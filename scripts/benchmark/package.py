@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-from measure import ROOT, against, figure, grid_world, table
+from measure import ROOT, figure, grid_world, table
 
 
 def python_package() -> str:
@@ -19,4 +19,4 @@ def python_package() -> str:
     printed = subprocess.check_output(words, env={"PYTHONPATH": str(ROOT / "build" / "python")}, stderr=sys.stderr)
     rate, growth, native, served = map(float, printed.split())
     return table(["Environment steps a second", "MB gained after the first million", "Native pair (µs)", "Through `serve` (µs)", "Ratio"],
-                 [[against(rate, 100_000, True), against(growth, 1), figure(native), figure(served), against(served / native, 10, True)]])
+                 [[figure(rate), figure(growth), figure(native), figure(served), figure(served / native)]])

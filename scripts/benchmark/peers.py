@@ -18,6 +18,7 @@ SECONDS_FOR_A_REGION = 120
 # Two values that are closer count as equal: it is the default --precision.
 TIE = 1e-3
 PLOTTED = 12
+PLOT = peer_runs.FOLDER / "peers.png"
 
 
 def entries(name: str) -> list[Record]:
@@ -86,6 +87,7 @@ class Point:
 @dataclasses.dataclass
 class Race:
     job: Job
+    published: list[float]
     points: list[Point] = dataclasses.field(default_factory=list)
 
     @property
@@ -111,7 +113,7 @@ def run_race(entry_and_number: tuple[Record, int]) -> Race:
     """A question gets more time only while pomshield has not closed it, since no policy can then be better."""
     entry, number = entry_and_number
     plain = Job(CORPUS / entry["file"], entry["constants"])
-    race = Race(dataclasses.replace(plain, formula=entry["results"][number - 1]["property"]))
+    race = Race(dataclasses.replace(plain, formula=entry["results"][number - 1]["property"]), entry["results"][number - 1].get("published", []))
     for limit in SECONDS:
         document = peer_runs.ours("check", plain, CORPUS / entry["properties"], "--property-name", number, "--policy-time", limit, "--precision", 1e-4, seconds=patience(limit))
         for result in document.get("results", []):
@@ -122,8 +124,7 @@ def run_race(entry_and_number: tuple[Record, int]) -> Race:
             race.points.append(Point("PAYNT", "policy", limit, limit, value))
         if race.is_closed(limit):
             break
-    built = peer_runs.storm("build", race.job, seconds=patience(0))
-    for run in peer_runs.storm("bound", race.job, seconds=limit + 1 + math.ceil(entry["states"] / 20_000))[1:] if built else []:
+    for run in peer_runs.storm("bound", race.job, seconds=limit + 1 + math.ceil(entry["states"] / 20_000))[1:]:
         race.points += [Point("Storm", "bound", later, run["seconds"], run["value"]) for later in SECONDS if run["seconds"] <= later][:1]
     return race
 
@@ -141,6 +142,9 @@ def conflicts(races: list[Race]) -> list[str]:
     """Where a policy of one tool passes a bound of another."""
     found = []
     for race in races:
+        ends = sorted(race.best("pomshield", side, SECONDS[-1]) or 0 for side in ("policy", "bound"))
+        if race.published and (ends[0] > race.published[1] + 1e-5 or ends[1] < race.published[0] - 1e-5):
+            found.append(f"{race.job.title} `{race.job.formula[:40]}` (the published interval is {race.published})")
         for policy, bound in [("Storm", "pomshield"), ("PAYNT", "pomshield"), ("pomshield", "Storm")]:
             reached, most = race.best(policy, "policy", SECONDS[-1]), race.best(bound, "bound", SECONDS[-1])
             if reached is not None and most is not None and race.lead(reached, most) > TIE / 10:
@@ -151,17 +155,20 @@ def conflicts(races: list[Race]) -> list[str]:
 def plot(races: list[Race]) -> None:
     panels = [{"title": race.job.title.replace("`", "") + (" (more is better)" if race.sign > 0 else " (less is better)"),
                "points": [dataclasses.asdict(point) for point in race.points]} for race in races]
-    subprocess.run([peer_runs.PYTHON, "-B", ROOT / "scripts/benchmark/peer_plot.py", peer_runs.FOLDER / "peers.png"], input=json.dumps(panels), text=True, check=True)
+    subprocess.run([peer_runs.PYTHON, "-B", ROOT / "scripts/benchmark/peer_plot.py", PLOT], input=json.dumps(panels), text=True, check=True)
 
 
 def peer_questions() -> str:
     """Policies and bounds, beside Storm and PAYNT
 
     Each `=?` property of the public models, with 1, 10 and 60 s. pomshield runs `check --policy-time T --precision 1e-4`.
-    Storm's policy comes from belief unfolding with `max_exploration_time=T`, and its bound from discretization at rising
+    Storm's policy comes from belief unfolding with a third of T for exploring, and the rest for solving, and its bound from discretization at rising
     resolutions. PAYNT runs `--fsc-synthesis --timeout T`, and gives no bound. Building is not counted. Storm and pomshield
     finish their work after T, and a run is stopped at 1.5 T + 20 s or 9 GB; the plot has the times that they took. A
     question gets no more time once pomshield has closed it to 0.1%.
+
+    PAYNT's combination with Storm, SAYNT, is stronger than either, but fails to start in this release. "Published" stands in
+    for it: the best **recorded** bounds of SAYNT, Storm and HSVI-RP after up to two hours (Ho et al., UAI 2024).
     """
     asked = [(entry, number) for entry in entries("questions.json") for number, known in enumerate(entry["results"], 1)
              if "=?" in known["property"] and "unsupported" not in known]
@@ -183,7 +190,7 @@ def peer_questions() -> str:
               [[limit, sum(race.is_closed(limit) for race in races), *(ranks[limit, column][0] for column in columns)] for limit in SECONDS]),
         "\n".join(losses),
         "After 60 s, on the questions that 10 s do not close:",
-        table(["Model", "Asks for", "Policy: pomshield", "Storm", "PAYNT", "Bound: pomshield", "Storm"],
+        table(["Model", "Asks for", "Policy: pomshield", "Storm", "PAYNT", "Bound: pomshield", "Storm", "Published (recorded)"],
               [[race.job.title, "max" if race.sign > 0 else "min", *(shown(race, tool, "policy") for tool in ("pomshield", "Storm", "PAYNT")),
-                *(shown(race, tool, "bound") for tool in ("pomshield", "Storm"))] for race in hard]),
-        "The intervals do not meet on:\n\n" + "\n".join(f"- {line}" for line in conflicts(races)) if conflicts(races) else "All intervals meet."]))
+                *(shown(race, tool, "bound") for tool in ("pomshield", "Storm")), " to ".join(f"{end:.5g}" for end in race.published)] for race in hard]),
+        "The intervals do not meet on:\n\n" + "\n".join(f"- {line}" for line in conflicts(races)) if conflicts(races) else "pomshield's interval meets those of the peers and the published one on every question."]))

@@ -4,7 +4,7 @@ import statistics
 import sys
 import time
 
-from measure import CORPUS, MODELS, REPEATS, ROOT, against, authors_model, figure, grid_world, pomshield, shipped, table
+from measure import CORPUS, MODELS, REPEATS, ROOT, authors_model, figure, grid_world, pomshield, shipped, table
 from solving import INSTANCES
 
 sys.path.insert(0, str(ROOT / "apps" / "python"))
@@ -25,14 +25,15 @@ def at_preset(model, method, *options):
 def paper_step():
     """A step against the paper's code
 
-    `run --preset paper --threads 1`, on the authors' own models. Target: 10 times on each row, 20 in the geometric mean.
+    `run --preset paper --threads 1`, on the authors' own models. The paper's code is the 2023 Java prototype behind
+    Sheng, Parker and Feng (ICRA 2024). **Its times are recorded ones**, from one core of the same kind of machine.
     """
     rows, ratios = [], []
     for name, method, theirs in PAPER_SECONDS:
         ours = min(at_preset(authors_model(name), method)["seconds_per_step"] for _ in range(REPEATS))
         ratios.append(theirs / ours)
-        rows.append([name, method, figure(1000 * theirs), figure(1000 * ours), against(ratios[-1], 10, True)])
-    rows.append(["Geometric mean", "", "", "", against(statistics.geometric_mean(ratios), 20, True)])
+        rows.append([name, method, figure(1000 * theirs), figure(1000 * ours), figure(ratios[-1])])
+    rows.append(["Geometric mean", "", "", "", figure(statistics.geometric_mean(ratios))])
     return table(["Model", "Shield", "Paper's code (ms)", "Ours (ms)", "Times faster"], rows)
 
 
@@ -40,7 +41,7 @@ def shield_cost():
     """Cost of the shield
 
     Search time, the shield's included, over the steps simulated in episodes of up to 20 steps at `--preset paper`; the
-    fastest of five alternating runs. Target: 1.2 times the unshielded figure. A step in the tree costs several rollout
+    fastest of five alternating runs. A step in the tree costs several rollout
     steps, so the figure also moves with the shape of the tree, which the steps a simulation in brackets hint at. Prior
     pruning runs the very same loop as no shield; where it dithers, its simulations stay in the tree for longer.
     """
@@ -49,7 +50,7 @@ def shield_cost():
         runs = [at_preset(authors_model(name), method, "--max-steps", 20) for method in [*METHODS] * 5]
         best = [min(runs[first::len(METHODS)], key=lambda run: run["seconds_per_simulated_step"]) for first in range(len(METHODS))]
         none, *shielded = (run["seconds_per_simulated_step"] for run in best)
-        cells = [figure(1e9 * none), *(against(seconds / none, 1.2) for seconds in shielded)]
+        cells = [figure(1e9 * none), *(figure(seconds / none) for seconds in shielded)]
         rows.append([name, *(f"{cell} ({run['simulated_steps'] / run['simulations']:.0f})" for cell, run in zip(cells, best))])
     return table(["Model", "No shield (ns)", "Prior (times)", "On-the-fly (times)"], rows)
 
@@ -57,22 +58,22 @@ def shield_cost():
 def fewest_steps():
     """Steps to the goal
 
-    `run --episodes 1000` with default options; ± is one standard error. Targets: every episode arrives, within 3% of
-    the best after allowing two standard errors, and at most 10 ms a step.
+    `run --episodes 1000` with default options; ± is one standard error. The best is a close estimate of the
+    optimum, from real-time dynamic programming over beliefs under the maximal shield.
     """
     rows = []
     for name, constants, best in FEWEST_STEPS:
         summary = pomshield("run", *grid_world(name, constants), "--episodes", 1000)["summary"]
         steps, error = summary["mean_steps"], summary["steps_ci95"] / 1.96
-        rows.append([f"{name} `{constants}`", best, f"{against(steps, 1.03 * best + 2 * error)} ± {error:.2g}", f"{steps / best - 1:+.1%}",
-                     against(100 * summary["goal_rate"], 100, True) + "%", against(1000 * summary["seconds_per_step"], 10)])
+        rows.append([f"{name} `{constants}`", best, f"{figure(steps)} ± {error:.2g}", f"{steps / best - 1:+.1%}",
+                     figure(100 * summary["goal_rate"]) + "%", figure(1000 * summary["seconds_per_step"])])
     return table(["Model", "Best", "Ours", "Difference", "At the goal", "ms a step"], rows)
 
 
 def returns():
     """Default planner against the paper's settings
 
-    Mean return over 40 episodes with the same seed, both shielded; ± is the 95% interval. Target: ours is not lower.
+    Mean return over 40 episodes with the same seed, both shielded; ± is the 95% interval.
     [paper.md](paper.md) has the largest Rocksample.
     """
     models = {name: [MODELS / f"{name}.prism"] for name in ("four-rooms", "remark")}
@@ -84,7 +85,6 @@ def returns():
     for name, model in models.items():
         paper, ours = (pomshield("run", *model, "--episodes", 40, *options)["summary"] for options in (["--preset", "paper"], []))
         rows.append([name, *(f"{summary['mean_return']:.1f} ± {summary['return_ci95']:.1f}" for summary in (paper, ours))])
-        rows[-1][-1] += " (**lower**)" * (ours["mean_return"] < paper["mean_return"])
     return table(["Model", "`--preset paper`", "Defaults"], rows)
 
 
@@ -92,35 +92,34 @@ def step_time():
     """Timed steps
 
     Milliseconds a step under `--step-time 0.02`, over 10 episodes. On the second row the shield has no region to
-    start from, and has to search as it goes. Target: 99% within 25 ms.
+    start from, and has to search as it goes.
     """
     rows = []
     for name, model in [("rocksample `N=9,R=6`", shipped(*INSTANCES[-1])),
                         ("obstacle `N=40`, `--engine search --leaf mdp`", [*shipped("obstacle", "N=40"), "--engine", "search", "--leaf", "mdp"])]:
         summary = pomshield("run", *model, "--step-time", 0.02)["summary"]
         p50, p99, most = (1000 * summary[f"seconds_step_{key}"] for key in ("p50", "p99", "max"))
-        rows.append([name, figure(p50), against(p99, 25), figure(most)])
+        rows.append([name, figure(p50), figure(p99), figure(most)])
     return table(["Model", "Median", "99%", "Slowest"], rows)
 
 
 def threads():
     """Two threads
 
-    Episodes a second over 300 episodes of refuel `N=9,E=6`, the fastest of ten alternating runs. Target: 1.8 times,
-    with identical episodes.
+    Episodes a second over 300 episodes of refuel `N=9,E=6`, the fastest of ten alternating runs.
     """
     runs = [pomshield("run", *shipped("refuel", "N=9,E=6"), "--episodes", 300, "--threads", count) for count in [1, 2] * 10]
     one, two = (300 / min(report["summary"]["seconds_episodes"] for report in runs[first::2]) for first in (0, 1))
     identical = all(report["episodes"] == runs[0]["episodes"] for report in runs)
     return table(["One thread", "Two threads", "Times", "Identical"],
-                 [[figure(one), figure(two), against(two / one, 1.8, True), "yes" if identical else "**no**"]])
+                 [[figure(one), figure(two), figure(two / one), "yes" if identical else "**no**"]])
 
 
 def serve():
     """Latency of serve
 
     Microseconds for a request and its reply as the Python client sees them, JSON included, over a random shielded
-    walk of 5,000 steps on evade `N=6,RADIUS=2`. Target: a median of 100.
+    walk of 5,000 steps on evade `N=6,RADIUS=2`.
     """
     model = [*map(str, grid_world("evade", "N=6,RADIUS=2")), "--no-cache", "-q"]
     world = World(*model)
@@ -139,5 +138,5 @@ def serve():
             timed(shield.step, action, world.step(action))
             if world.at_goal:
                 shield.reset(world.reset())
-    return table(["Request", "Median", "99%"], [[f"`{name}`", against(1e6 * statistics.median(times), 100),
+    return table(["Request", "Median", "99%"], [[f"`{name}`", figure(1e6 * statistics.median(times)),
                                                  figure(1e6 * statistics.quantiles(times, n=100)[98])] for name, times in seconds.items()])

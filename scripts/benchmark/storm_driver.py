@@ -36,7 +36,8 @@ def main(job: str, file: str, constants: str, text: str = "", seconds: str = "0"
         stormpy.pomdp.create_iterative_policy_search(prepared, formula).compute_winning_region(model.nr_states)
         report(start)
     elif job == "policy":
-        result = stormpy.pomdp.verify_with_belief_unfolding(model, formula, max_exploration_time=int(seconds))
+        # Solving what it has explored takes about twice as long again.
+        result = stormpy.pomdp.verify_with_belief_unfolding(model, formula, max_exploration_time=max(1, int(seconds) // 3))
         report(start, value=result.value)
     elif job == "bound":
         for resolution in RESOLUTIONS:
