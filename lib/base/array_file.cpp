@@ -5,7 +5,6 @@ namespace pomshield {
 namespace {
 
 constexpr uint8_t kArrayFormatVersion = 1;
-constexpr size_t kChecksumBytes = 32;
 constexpr size_t kPieceBytes = 256 << 10;  // Hashed and copied while it is in the processor's cache.
 
 std::string opening_line(EntryKind kind) { return fmt::format("pomshield {}\n", name_of(kind)); }
@@ -45,7 +44,8 @@ void ArrayWriter::finish() { sink_(pending_ + checksum_.so_far().hex()); }
 ArrayReader::ArrayReader(const Path& path, EntryKind kind, const Monitor& monitor)
     : monitor_(monitor), file_(path), header_{kind} {
   std::error_code vanished;
-  left_ = std::max<uint64_t>(std::filesystem::file_size(path, vanished), kChecksumBytes) - kChecksumBytes;
+  left_ = std::max<uint64_t>(std::filesystem::file_size(path, vanished), Fingerprint::kHexDigits) -
+          Fingerprint::kHexDigits;
   if (vanished) fail_as_damaged();
   std::string line = opening_line(kind);
   read(line);
@@ -93,7 +93,7 @@ void ArrayReader::finish() {
     bytes.resize(std::min<uint64_t>(left_, kPieceBytes));
     read(bytes);
   }
-  bytes.resize(kChecksumBytes);
+  bytes.resize(Fingerprint::kHexDigits);
   bytes.resize(file_.read(bytes));
   if (bytes != checksum_.so_far().hex())
     fail(ErrorKind::File, "its checksum does not match, so it is truncated or corrupted");

@@ -63,6 +63,7 @@ class Budget {
   Budget part(uint64_t work) const { return {std::min(work, left()), deadline_, *monitor_}; }
 
  private:
+  // 40 microseconds, a thousand times a look at the clock.
   static constexpr uint64_t kWorkBetweenClockChecks = 4096;
 
   uint64_t limit_;

@@ -3,6 +3,7 @@
 #include <pwd.h>
 #include <unistd.h>
 
+#include <sys/stat.h>
 #include <algorithm>
 #include <array>
 #include <cstdlib>
@@ -28,17 +29,13 @@ Path entry_path(const CacheFolder& cache, Fingerprint key, EntryKind kind) {
 /// Nothing for what is not the cache's own, or has vanished.
 std::optional<CacheFolder::Entry> entry_at(const Path& path) {
   const std::string name = path.filename().string();
-  const size_t key_size = Fingerprint().hex().size();
-  if (name.find_first_not_of("0123456789abcdef") != key_size) return std::nullopt;
-  const auto* suffix = std::ranges::find(kSuffixes, name.substr(key_size));
-  std::error_code vanished;
-  if (suffix == kSuffixes.end() || !fs::is_regular_file(fs::symlink_status(path, vanished)))
+  if (name.find_first_not_of("0123456789abcdef") != Fingerprint::kHexDigits) return std::nullopt;
+  const auto* suffix = std::ranges::find(kSuffixes, name.substr(Fingerprint::kHexDigits));
+  struct stat file {};
+  if (suffix == kSuffixes.end() || ::lstat(path.c_str(), &file) != 0 || !S_ISREG(file.st_mode))
     return std::nullopt;
-  const CacheFolder::Entry entry{path, static_cast<EntryKind>(suffix - kSuffixes.begin()),
-                                 fs::file_size(path, vanished)};
-  return vanished ? std::nullopt
-                  : std::optional<CacheFolder::Entry>(
-                        {path, entry.kind, entry.bytes, fs::last_write_time(path, vanished)});
+  return {{path, static_cast<EntryKind>(suffix - kSuffixes.begin()), static_cast<uint64_t>(file.st_size),
+           std::chrono::seconds(file.st_mtim.tv_sec) + std::chrono::nanoseconds(file.st_mtim.tv_nsec)}};
 }
 
 /// Marks the entry as used last, and drops what no longer fits. A process that is reading a dropped entry

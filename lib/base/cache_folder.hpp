@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <functional>
 
 #include "lib/base/files.hpp"
@@ -20,7 +21,7 @@ struct CacheFolder {
     Path path;
     EntryKind kind;
     uint64_t bytes;
-    std::filesystem::file_time_type last_used;
+    std::chrono::nanoseconds last_used;
   };
 
   /// $XDG_CACHE_HOME/pomshield, or the same under ~/.cache.

@@ -15,6 +15,8 @@ namespace pomshield {
 
 /// A 128-bit XXH3 digest. It guards against accidents, not forgery: trust comes from the checker.
 struct Fingerprint {
+  static constexpr size_t kHexDigits = 32;
+
   uint64_t high = 0;
   uint64_t low = 0;
 

@@ -104,7 +104,7 @@ const Closure* Evaluator::compile(const Term* term) {
 // Generated models spell out tables as `s=1 | s=5 | ...`, `s!=1 & s!=5 & ...` or `s=1 ? a : s=5 ? b : ...`.
 // Reading those from left to right in each state would be quadratic. Null for any other term.
 const Closure* Evaluator::compile_lookup(const Term& term) {
-  constexpr size_t kWorthATable = 16;
+  constexpr size_t kWorthATable = 16;  // Fewer are read from left to right as quickly.
   if (term.kind == Term::Kind::Chain || term.operands.size() < kWorthATable) return nullptr;
   const bool is_conditional = term.kind == Term::Kind::Conditional;
   const Binary wanted = term.kind == Term::Kind::And ? Binary::NotEqual : Binary::Equal;

@@ -5,7 +5,7 @@ namespace {
 
 /// Of a timed step. The rest is for the search, and for finishing a proof that is just complete.
 constexpr double kShieldShare = 0.5;
-constexpr double kSearchShare = 0.95;
+constexpr double kSearchShare = 0.95;  // The rest is for choosing and replying.
 
 /// What certified values leave out.
 double reward_for_arriving(const Planner& planner) {

@@ -11,6 +11,7 @@ double ProgressGuard::expected_distance(const Belief& belief, std::optional<Acti
 }
 
 bool ProgressGuard::takes_over(const Belief& belief) {
+  // A controller may first have to move away, to learn where it is.
   constexpr uint64_t kShortestStretch = 32;
   if (stretch_left_ > 0) return true;
   if (patience_ == 0 || steps_since_low_ < patience_) return false;
@@ -22,7 +23,7 @@ bool ProgressGuard::takes_over(const Belief& belief) {
 }
 
 std::optional<ActionId> ProgressGuard::action(const Belief& belief, const Region& region, Random& random) {
-  constexpr uint32_t kRandomOneIn = 4;
+  constexpr uint32_t kRandomOneIn = 4;  // Mostly head for the goal, yet soon try each action.
   if (!takes_over(belief)) return std::nullopt;
   if (node_ == kNo<NodeId>)
     node_ = region.find_cover(problem_.pomdp.observation(belief.support()[0]), belief.support());

@@ -27,6 +27,7 @@ double Promise::value_of(NodeId id, BeliefView belief) const {
 }
 
 bool Promise::is_real_gain(double value, double over) const {
+  // Above the rounding of a float. A tie could have the agent wait for ever.
   constexpr double kLeastGain = 1e-7;
   return value > over &&
          (over == -HUGE_VAL ||

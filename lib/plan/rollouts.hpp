@@ -36,7 +36,7 @@ class RolloutTable {
 /// sixteen interleaved, without a branch, keep it busy.
 class RolloutLanes {
  public:
-  static constexpr size_t kLanes = 16;
+  static constexpr size_t kLanes = 16;  // Enough to hide each other's loads, and two vectors of floats.
   static constexpr size_t kStride = 8;  // Steps between looks at which lanes have finished.
   using LaneMask = uint32_t;
 

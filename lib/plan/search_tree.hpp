@@ -91,7 +91,7 @@ class SearchTree {
   void reopen(Node& node, uint32_t slot);
 
  private:
-  static constexpr uint32_t kWidth = 4;
+  static constexpr uint32_t kWidth = 4;  // The floats in a vector that every processor has.
   static constexpr float kUntried = 1e30F;
   static constexpr float kPruned = -1e30F;
   // 128-bit vectors are in the baseline of both x86-64 and 64-bit ARM.

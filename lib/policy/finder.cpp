@@ -12,7 +12,7 @@ namespace pomshield {
 
 namespace {
 
-/// Raise it when the search changes what it finds, so that results stay independent of older cache entries.
+/// Raise it only if what earlier releases have cached must no longer be served.
 constexpr uint64_t kSearchRevision = 1;
 
 /// For the nodes. With the upper bound and a certificate beside them, that stays under 2 GB.

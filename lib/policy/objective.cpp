@@ -9,7 +9,7 @@ void check_reward_names(const Model& model, const RewardOptions& options) {
 
 Objective::Objective(const Instance& instance, const RewardOptions& options)
     : model_(instance.model), task_(instance.problem), resolved_(options) {
-  constexpr size_t kSampledStates = 4096;
+  constexpr size_t kSampledStates = 4096;   // Plenty for a median that only sets a scale.
   constexpr double kLargestReward = 1e150;  // Returns are summed and squared.
   for (const std::string& name : options.rewards) weights_.emplace_back(find_structure(model_, name), 1);
   for (const std::string& name : options.costs) weights_.emplace_back(find_structure(model_, name), -1);

@@ -21,7 +21,7 @@ IdVector<StateId, uint32_t> live_distances(const Problem& problem, const Payoff&
 }  // namespace
 
 double typical_reward(std::span<const double> rewards) {
-  constexpr size_t kEnoughSamples = 4096;
+  constexpr size_t kEnoughSamples = 4096;  // Plenty for a median that only sets a scale.
   const auto count =
       static_cast<size_t>(std::ranges::count_if(rewards, [](double reward) { return reward != 0; }));
   std::vector<double> sizes;
@@ -49,7 +49,7 @@ Stakes::Stakes(const Problem& problem, const Payoff& payoff, const Monitor& moni
   // long to settle is one of a run that can last almost for ever, and is close to the 1 that bounds it
   // already.
   const uint64_t most_passes = payoff.is_chance() ? 20 : 3000;
-  constexpr uint64_t kAlwaysAffordable = 100'000'000;
+  constexpr uint64_t kAlwaysAffordable = 100'000'000;  // About a second.
   Budget budget(kAlwaysAffordable + most_passes * problem.pomdp.transition_count(), {}, monitor);
   tighten_bounds(process(), payoff.of_never_ending(), bounds_, budget);
   for (const StateId state : problem.pomdp.states()) {

@@ -7,8 +7,6 @@ namespace pomshield {
 
 namespace {
 
-constexpr size_t kChecksumSize = 32;
-
 std::string checksum_of(std::string_view bytes) {
   return fingerprint_of(std::as_bytes(std::span(bytes))).hex();
 }
@@ -71,10 +69,10 @@ BinaryReader::BinaryReader(const BinaryFormat& format, std::string_view bytes)
   if (const uint64_t version = number(); version != format.version)
     fail(error_kind_, "it has format version {}, and this pomshield reads version {}", version,
          format.version);
-  if (bytes_.size() < kChecksumSize ||
-      !bytes.ends_with(checksum_of(bytes.substr(0, bytes.size() - kChecksumSize))))
+  if (bytes_.size() < Fingerprint::kHexDigits ||
+      !bytes.ends_with(checksum_of(bytes.substr(0, bytes.size() - Fingerprint::kHexDigits))))
     fail(error_kind_, "its checksum does not match, so it is truncated or corrupted");
-  bytes_.remove_suffix(kChecksumSize);
+  bytes_.remove_suffix(Fingerprint::kHexDigits);
 }
 
 uint64_t BinaryReader::number() {

@@ -3,8 +3,8 @@
 namespace pomshield {
 namespace {
 
-constexpr size_t kMostAxes = 8;
-constexpr size_t kLongestAxis = 256;
+constexpr size_t kMostAxes = 8;       // There is a map for each pair.
+constexpr size_t kLongestAxis = 256;  // A cell is then still a few pixels wide.
 
 struct Axis {
   VariableId variable;

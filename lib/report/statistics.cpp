@@ -48,7 +48,7 @@ double Latencies::percentile(int percent) const {
 
 double p_value_lower(std::span<const double> base, std::span<const double> fresh,
                      double smallest_of_interest) {
-  constexpr double kEnoughHits = 100;
+  constexpr double kEnoughHits = 100;  // The p-value is then known to a tenth.
   std::vector<double> pool(fresh.begin(), fresh.end());
   pool.insert(pool.end(), base.begin(), base.end());
   double size = 0;

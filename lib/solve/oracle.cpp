@@ -70,7 +70,7 @@ Oracle::Permission Oracle::permission(SupportView states, Budget& budget) {
 }
 
 bool Oracle::trim() {
-  constexpr size_t kMostPairs = 8'000'000;
+  constexpr size_t kMostPairs = 8'000'000;  // Bounds the memory of a long episode or query.
   if (graph().pair_count() + 16 * graph().size() <= kMostPairs) return false;
   work_.emplace(problem_, knowledge_);
   return true;

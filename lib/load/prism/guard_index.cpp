@@ -7,7 +7,7 @@ namespace pomshield {
 
 GuardIndex::GuardIndex(std::span<const prism::Term* const> guards, Evaluator& evaluator)
     : evaluator_(evaluator) {
-  constexpr size_t kMostTests = 32;
+  constexpr size_t kMostTests = 32;  // The first tests narrow a guard down, and a huge one stays cheap.
   std::vector<Entry> entries;
   for (const prism::Term* guard : guards) {
     Entry& entry = entries.emplace_back(Entry{static_cast<uint32_t>(guards_.size()), {}});
@@ -23,8 +23,8 @@ GuardIndex::GuardIndex(std::span<const prism::Term* const> guards, Evaluator& ev
 }
 
 uint32_t GuardIndex::build(std::vector<Entry> entries, int depth) {
-  constexpr size_t kWorthSplitting = 8;
-  constexpr int kMaxDepth = 32;
+  constexpr size_t kWorthSplitting = 8;  // Trying fewer guards costs about what a lookup does.
+  constexpr int kMaxDepth = 32;          // Bounds the recursion.
   std::map<VariableId, size_t> uses;
   for (const Entry& entry : entries) {
     for (const prism::VariableTest& test : entry.tests) ++uses[test.variable];

@@ -211,7 +211,7 @@ void Repertoire::add_priced_policies(const Solution& solution, PolicyOptions opt
     price = within != nullptr ? (beyond->return_at_start - within->return_at_start) /
                                     (within->chance_at_start - beyond->chance_at_start)
                               : std::max(16 * price, size / (1 - risk_ - beyond->chance_at_start));
-    constexpr double kHighestPrice = 1e12;
+    constexpr double kHighestPrice = 1e12;  // Beside a higher one, the rewards are lost in rounding.
     if (!(price > 0 && price < kHighestPrice * size)) return;
   }
 }

@@ -10,7 +10,7 @@ Pool Pool::extending(const Pool& base) {
 }
 
 uint64_t Pool::bytes() const {
-  constexpr uint64_t kForANode = 200;
+  constexpr uint64_t kForANode = 200;  // Its vectors, their headers and its edges.
   constexpr uint64_t kForAValue = 14;  // A double, and a float in a block that is partly empty.
   return kForANode * nodes_.size() + kForAValue * value_count_;
 }
@@ -42,7 +42,7 @@ Valued Pool::best_on_shelf(BeliefView belief, Budget& budget) const {
 }
 
 Valued Pool::best(BeliefView belief, NodeId favourite, Budget& budget) {
-  constexpr double kRounding = 1e-10;
+  constexpr double kRounding = 1e-10;  // A node is not swapped for one that only rounds higher.
   Valued best{kNo<NodeId>, arena_->payoff().of_giving_up()};
   const auto consider = [&](Valued other) {
     if (other.value > best.value &&

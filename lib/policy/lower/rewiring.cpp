@@ -4,7 +4,7 @@ namespace pomshield {
 
 namespace {
 
-constexpr double kLeastFlow = 1e-200;
+constexpr double kLeastFlow = 1e-200;  // A flow that has underflowed must still count.
 
 uint64_t copy_key(NodeId node, CellId cell) { return uint64_t{raw(node)} << 32 | raw(cell); }
 

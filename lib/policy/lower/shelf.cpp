@@ -22,8 +22,8 @@ struct WeightedRow {
 /// The position on the shelf with the largest weighted sum of its rows, or -1 if none has a value.
 POMSHIELD_WIDEST_VECTORS int32_t best_position(const Lanes* const* blocks, int32_t block_count,
                                                const WeightedRow* rows, size_t count, size_t* rows_read) {
-  constexpr size_t kFirstLook = 4;
-  constexpr size_t kBetweenLooks = 32;
+  constexpr size_t kFirstLook = 4;  // Most blocks that cannot serve a belief fail in its first few states.
+  constexpr size_t kBetweenLooks = 32;  // Later looks rarely succeed, so they must cost little.
   Lanes most = Lanes{} + kNoValue;
   Indices best = Indices{} - 1;
   for (int32_t block = 0; block < block_count; ++block) {

@@ -26,7 +26,7 @@ class Shelf {
   }
 
  private:
-  static constexpr size_t kWidth = 16;
+  static constexpr size_t kWidth = 16;  // The floats in a cache line.
   struct alignas(64) Row {
     std::array<float, kWidth> values;
   };

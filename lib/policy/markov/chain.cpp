@@ -25,9 +25,9 @@ bool eliminate(const Process& loop, uint64_t most_work, VertexValues& values, Bu
 
 /// Iteration is quick unless the loop is slow to leave, and elimination unless it is densely linked.
 bool solve_loop(const Process& loop, VertexValues& values, Budget& budget) {
-  constexpr size_t kFewVertices = 24;
-  constexpr size_t kFirstRounds = 12;
-  constexpr size_t kLaterRounds = 40;
+  constexpr size_t kFewVertices = 24;           // Eliminating so few costs less than the first rounds.
+  constexpr size_t kFirstRounds = 12;           // A loop that needs more is slow to leave.
+  constexpr size_t kLaterRounds = 40;           // The last resort gets longer.
   constexpr uint64_t kEliminationPasses = 100;  // What the later rounds would cost.
   constexpr uint64_t kAlwaysAffordable = 30'000'000;
   if (loop.size() > kFewVertices && iterate_chain(loop, kLoopSlack, kFirstRounds, values, budget))

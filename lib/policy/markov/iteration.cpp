@@ -25,7 +25,7 @@ void subtract(std::span<double> from, double factor, std::span<const double> oth
 /// Guesses where an iteration is heading, from how its changes have changed.
 class Extrapolation {
  public:
-  static constexpr size_t kMemory = 8;
+  static constexpr size_t kMemory = 8;  // Each direction takes two vectors, and old ones soon mislead.
 
   /// `values` came from `before` by one more round.
   void improve(const VertexValues& before, VertexValues& values) {

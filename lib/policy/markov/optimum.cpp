@@ -23,8 +23,8 @@ class LoopBounder {
       : loop_(loop), endless_(endless), bounds_(bounds), budget_(budget) {}
 
   void run() {
-    constexpr int kFirstSweeps = 8;
-    constexpr int kLastSweeps = 300;
+    constexpr int kFirstSweeps = 8;   // A third of one evaluation, which they may make needless.
+    constexpr int kLastSweeps = 300;  // The last resort, and each of them is sound.
     cap();
     if (descend(kFirstSweeps)) return;
     while (!choose_ways_out()) {
@@ -158,7 +158,7 @@ class LoopBounder {
   }
 
   bool guess(double relative_bonus) {
-    constexpr int kMostRounds = 40;
+    constexpr int kMostRounds = 40;  // Policy iteration settles in far fewer, unless rounding makes it cycle.
     constexpr int kSweepsInARound = 24;  // About the cost of one evaluation.
     VertexValues values(loop_.size());
     for (const Vertex vertex : loop_.ids())

@@ -28,6 +28,7 @@ double value_of_starts(const Pool& pool, std::span<const NodeId> starts) {
 }
 
 std::optional<Policy> Folder::run(const Incumbent& incumbent, uint64_t spent, bool seeks_paying_loop) {
+  // Three milliseconds, so that a small policy is folded whole from the start.
   constexpr uint64_t kAlwaysAffordable = 300'000;
   // Of all the work so far, for the copying. Evaluating the copies costs several times that.
   constexpr uint64_t kOnePartIn = 50;
@@ -67,7 +68,7 @@ std::optional<std::vector<NodeId>> Folder::hand_in(Pool& shared, Budget& budget)
 }
 
 std::optional<Policy> Certifier::run(const Incumbent& incumbent, uint64_t spent, uint64_t most_pairs) {
-  constexpr double kShare = 0.05;
+  constexpr double kShare = 0.05;  // Certifying on the way only serves a watcher or an early stop.
   const Stopwatch watch;
   const Monitor unstoppable;
   Budget budget(kUnlimitedWork, {}, unstoppable);

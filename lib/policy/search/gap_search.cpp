@@ -75,7 +75,7 @@ class GapSearch {
   }
 
   void seed() {
-    constexpr uint64_t kWorkOfAPair = 100;
+    constexpr uint64_t kWorkOfAPair = 100;  // Evaluating it takes some dozens of sweeps.
     const uint64_t affordable =
         std::min(limits_.work, static_cast<uint64_t>(limits_.seconds.value_or(1e6) * kWorkInASecond)) / 8;
     Budget simple = budget_.part(affordable);
@@ -117,7 +117,7 @@ class GapSearch {
   }
 
   bool has_stalled() const {
-    constexpr uint64_t kLeastTrials = 1000;
+    constexpr uint64_t kLeastTrials = 1000;  // Fewer may just have missed a rare gain.
     return spent() > 4 * improved_at_ + limits_.work / 8 && trial_count() > kLeastTrials;
   }
 
@@ -144,6 +144,7 @@ class GapSearch {
 
   /// The upper bound gets more while it is closing the gap at a rate that matters, or the policy is not.
   double share_of_upper_bound() {
+    // Of the gap, as the work doubles. Any slower would never close it.
     constexpr double kProgressThatMatters = 0.05;
     if (spent() > 2 * upper_looked_at_) {
       upper_is_closing_ = !(upper_when_looked_at_ - result_.upper <=

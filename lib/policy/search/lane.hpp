@@ -41,7 +41,7 @@ class Lane {
   uint64_t trial_count() const { return trial_count_; }
 
  private:
-  static constexpr uint64_t kWorkOfAnyTrial = 50;
+  static constexpr uint64_t kWorkOfAnyTrial = 50;  // So that trials which do nothing still end a round.
 
   const Pool& shared_;
   Pool pool_;

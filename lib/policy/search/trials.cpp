@@ -68,7 +68,7 @@ const Play* Trials::choose_play(BeliefView belief, NodeId node) {
     if (guide_ == Guide::SampledState || guide_ == Guide::MeanBound) {
       const double distance =
           guide_ == Guide::MeanBound ? mean_over(belief, play.distances) : play.distances[*sampled_];
-      constexpr double kTieBreak = 1e-3;
+      constexpr double kTieBreak = 1e-3;  // Far less than a step.
       score -= haste_ * (distance + kTieBreak * random_.unit());
     } else {
       score = play.action == repeated_ ? 1 : random_.unit();

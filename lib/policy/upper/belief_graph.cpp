@@ -8,6 +8,7 @@ namespace {
 
 /// Two ways to one belief differ by rounding. Merging them errs by no more than this share of the values.
 constexpr double kSameBelief = 1e-13;
+// Far coarser than that, so that rounding rarely parts two that are the same.
 constexpr int kHashedBits = 28;
 
 bool is_same(BeliefView first, BeliefView second) {

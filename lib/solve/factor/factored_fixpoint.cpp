@@ -42,7 +42,7 @@ class FactorQueue {
   }
 
   std::vector<FactorId> next_wave() {
-    constexpr size_t kWidestWave = 16;
+    constexpr size_t kWidestWave = 16;  // Fixed, so that the region does not depend on the threads.
     std::vector<FactorId> wave;
     std::vector<FactorId> waiting;
     for (; !queue_.empty() && wave.size() < kWidestWave && waiting.size() < kWidestWave; queue_.pop_front()) {

@@ -77,8 +77,8 @@ Partition partition_by(const Model& model, std::span<const std::string> expressi
 }
 
 Partition partition_automatically(const Problem& problem) {
-  constexpr size_t kAimedFactors = 4;
-  constexpr size_t kSmallestBudget = 16;
+  constexpr size_t kAimedFactors = 4;     // Each border costs repeated solves, so there are few.
+  constexpr size_t kSmallestBudget = 16;  // A smaller factor would be mostly border.
   const Pomdp& pomdp = problem.pomdp;
   const size_t budget = std::max(kSmallestBudget, pomdp.state_count() / kAimedFactors);
   const auto members =
