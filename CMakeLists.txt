@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.25)
 project(pomshield VERSION 0.1.0 LANGUAGES CXX
-        DESCRIPTION "Provably safe online planning for POMDPs in the PRISM language")
+        DESCRIPTION "Certified answers and safe agents under partial observability")
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -29,7 +29,9 @@ foreach(package CLI11 fmt nlohmann_json pugixml spdlog Threads tomlplusplus tsl-
 endforeach()
 find_library(CRYPTOMINISAT_LIBRARY cryptominisat5)
 find_library(XXHASH_LIBRARY xxhash)
-foreach(library CRYPTOMINISAT XXHASH)
+find_library(GMP_LIBRARY gmp)
+find_library(GMPXX_LIBRARY gmpxx)
+foreach(library CRYPTOMINISAT XXHASH GMP GMPXX)
   if(NOT ${library}_LIBRARY)
     list(APPEND missing ${library})
   endif()
@@ -72,7 +74,7 @@ target_include_directories(pomshield_core PUBLIC ${PROJECT_SOURCE_DIR} PRIVATE $
 target_compile_definitions(pomshield_core PUBLIC POMSHIELD_VERSION="${PROJECT_VERSION}")
 target_link_libraries(pomshield_core
   PUBLIC fmt::fmt nlohmann_json::nlohmann_json tsl::robin_map Threads::Threads
-  PRIVATE ${CRYPTOMINISAT_LIBRARY} ${XXHASH_LIBRARY} pugixml::pugixml ZLIB::ZLIB tomlplusplus::tomlplusplus)
+  PRIVATE ${CRYPTOMINISAT_LIBRARY} ${XXHASH_LIBRARY} ${GMPXX_LIBRARY} ${GMP_LIBRARY} pugixml::pugixml ZLIB::ZLIB tomlplusplus::tomlplusplus)
 
 foreach(part style.css elements.js map.js replay.js batch.js bounds.js)
   string(MAKE_C_IDENTIFIER ${part} name)

@@ -2,7 +2,8 @@
 # Sourced by the other scripts: the Debian packages that each job needs, and how to get them.
 
 BUILD_PACKAGES=(g++ cmake ninja-build libcli11-dev libcryptominisat5-dev libfmt-dev libspdlog-dev
-                nlohmann-json3-dev libtomlplusplus-dev libxxhash-dev robin-map-dev libpugixml-dev zlib1g-dev)
+                nlohmann-json3-dev libtomlplusplus-dev libxxhash-dev robin-map-dev libpugixml-dev zlib1g-dev
+                libgmp-dev)
 TEST_PACKAGES=(libgtest-dev libgmock-dev python3 python3-jsonschema parallel chromium dpkg-dev file git)
 PYTHON_PACKAGES=(python3-dev python3-venv pybind11-dev)
 LINT_PACKAGES=(clang-format clang-tidy)

@@ -3,27 +3,11 @@
 #include <set>
 
 #include "lib/api/config_file.hpp"
-#include "parser/prism/expression_parser.hpp"
+#include "lib/load/constant_ranges.hpp"
 
 namespace pomshield {
 
 namespace {
-
-/// "N=6,slip=.1" as its items, each with its name.
-std::vector<std::pair<std::string, std::string>> split_constants(std::span<const std::string> lists) {
-  std::vector<std::pair<std::string, std::string>> items;
-  for (const std::string& list : lists) {
-    const Source source("--const", list);
-    const auto constants = prism::parse_constant_list(source, Limits());
-    for (size_t i = 0; i < constants.size(); ++i) {
-      const size_t start = constants[i].name.at.offset;
-      const size_t end = i + 1 < constants.size() ? source.text().rfind(',', constants[i + 1].name.at.offset)
-                                                  : source.text().size();
-      items.emplace_back(constants[i].name.text, source.text().substr(start, end - start));
-    }
-  }
-  return items;
-}
 
 std::vector<std::string> overlay_constants(std::span<const std::string> lower,
                                            std::vector<std::string> upper) {

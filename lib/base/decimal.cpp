@@ -5,17 +5,6 @@
 
 namespace pomshield {
 
-namespace {
-
-/// The number is `digits` times ten to the `exponent`. There is no zero at either end of the digits.
-struct Decimal {
-  bool negative = false;
-  std::string digits;
-  int64_t exponent = 0;
-
-  bool operator==(const Decimal&) const = default;
-};
-
 Decimal decimal_of(std::string_view text) {
   const size_t mark = text.find_first_of("eE");
   Decimal decimal{text.starts_with('-')};
@@ -36,8 +25,6 @@ Decimal decimal_of(std::string_view text) {
   for (; decimal.digits.ends_with('0'); ++decimal.exponent) decimal.digits.pop_back();
   return decimal.digits.empty() ? Decimal() : decimal;
 }
-
-}  // namespace
 
 bool is_same_decimal(std::string_view first, std::string_view second) {
   return decimal_of(first) == decimal_of(second);

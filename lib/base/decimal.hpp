@@ -1,10 +1,22 @@
 // Numbers as they are written, before a double rounds them.
 #pragma once
 
+#include <cstdint>
 #include <string>
 #include <string_view>
 
 namespace pomshield {
+
+/// The number is `digits` times ten to the `exponent`. There is no zero at either end of the digits.
+struct Decimal {
+  bool negative = false;
+  std::string digits;
+  int64_t exponent = 0;
+
+  bool operator==(const Decimal&) const = default;
+};
+
+Decimal decimal_of(std::string_view text);
 
 /// Whether two texts such as "0.10" and "1e-1" are the very same number.
 bool is_same_decimal(std::string_view first, std::string_view second);

@@ -16,6 +16,10 @@ inline constexpr ActionId kUnlabelled{0};
 
 enum class VariableId : uint32_t {};
 
+/// How far the probabilities of a step may sum from 1, as in PRISM and pomdp-solve. The last digit is for
+/// rounding.
+inline constexpr double kSumTolerance = 1.000001e-5;
+
 /// Every value is held as a double.
 enum class ValueType : uint8_t { Bool, Int, Real };
 

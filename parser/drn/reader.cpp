@@ -177,7 +177,7 @@ class Reader {
     Choice& choice = file_.states.back().choices.back();
     double sum = 0;
     for (const auto& step : choice.steps) sum += step.second;
-    if (std::abs(sum - 1) > kRowTolerance)
+    if (std::abs(sum - 1) > kSumTolerance)
       fail_at(choice.at, ErrorKind::Model,
               "the probabilities of this action of state {} sum to {:.9g}, not 1", file_.states.size() - 1,
               sum);

@@ -48,7 +48,8 @@ void wrap(Expr& expr, Expr::Kind kind) {
 }
 
 Expr number_literal(const Token& token, bool negative) {
-  Expr literal{.type = token.kind == TokenKind::Integer ? Type::Int : Type::Real, .at = token.at};
+  Expr literal{
+      .type = token.kind == TokenKind::Integer ? Type::Int : Type::Real, .at = token.at, .name = token.text};
   // Rounding 1e-999 to 0 would silently drop a branch, and with it a way to crash.
   if (std::from_chars(token.text.begin(), token.text.end(), literal.value).ec != std::errc()) {
     fail_at(token.at, ErrorKind::Syntax, "the number {:.60} is out of range for a double", token.text);
@@ -167,14 +168,17 @@ Expr parse_expression(const Source& source, const Limits& limits) {
   return expr;
 }
 
-std::vector<syntax::Definition> parse_constant_list(const Source& source, const Limits& limits) {
+std::vector<syntax::GivenConstant> parse_constant_list(const Source& source, const Limits& limits) {
   Lexer lexer(source);
   ExpressionParser expressions(lexer, limits);
-  std::vector<syntax::Definition> constants;
+  std::vector<syntax::GivenConstant> constants;
   while (!lexer.at_end()) {
     const Token name = lexer.expect_name("the name of a constant, as in N=6,slip=0.1");
     lexer.expect("=");
-    constants.push_back({{name.text, name.at}, expressions.parse()});
+    std::vector<Expr>& parts = constants.emplace_back(syntax::GivenConstant{{name.text, name.at}}).parts;
+    do {
+      parts.push_back(expressions.parse());
+    } while (parts.size() < 3 && lexer.accept(":"));
     if (!lexer.at_end()) lexer.expect(",");
   }
   return constants;

@@ -64,6 +64,6 @@ class ExpressionParser {
 syntax::Expr parse_expression(const Source& source, const Limits& limits);
 
 /// Parses `N=6, slip=0.1`.
-std::vector<syntax::Definition> parse_constant_list(const Source& source, const Limits& limits);
+std::vector<syntax::GivenConstant> parse_constant_list(const Source& source, const Limits& limits);
 
 }  // namespace pomshield::prism

@@ -27,7 +27,13 @@ Program::Program(OutsideNames names, std::span<const std::string> constants, con
 void Program::make_resolver(std::span<const std::string> constants) {
   for (const std::string& list : constants) {
     sources_.push_back(std::make_unique<Source>("--const", list));
-    std::ranges::move(parse_constant_list(*sources_.back(), limits_), std::back_inserter(given_));
+    for (syntax::GivenConstant& given : parse_constant_list(*sources_.back(), limits_)) {
+      if (given.parts.size() > 1)
+        fail_at(given.name.at, ErrorKind::Syntax,
+                "'{}' has a range of values, which only check takes; for runs, batch has a grid",
+                given.name.text);
+      given_.push_back({given.name, std::move(given.parts[0])});
+    }
   }
   resolver_ =
       std::make_unique<Resolver>(*file_, properties_ ? &properties_->declarations : nullptr, given_, limits_);

@@ -156,7 +156,7 @@ const Term* Resolver::resolve_name(syntax::Name name, Scope& scope) {
     const Term* body = terms_.converted(expand(name, *symbol.body, file_scope_), symbol.type, at);
     if (body->reads_variables)
       fail_at(at, ErrorKind::Constant, "the constant '{}' depends on a variable", name.text);
-    symbol.term = terms_.constant(constant_value(*body), symbol.type, symbol.at);
+    symbol.term = terms_.declared(body, symbol.type, symbol.at);
   }
   return symbol.term;
 }
@@ -212,7 +212,7 @@ const Term* Resolver::resolve(const Expr& expr, Scope& scope) {
   TermFactory::Terms operands;
   switch (expr.kind) {
     case Expr::Kind::Literal:
-      return terms_.constant(expr.value, expr.type, expr.at);
+      return terms_.literal(expr.value, expr.type, expr.name, expr.at);
     case Expr::Kind::Name:
       return resolve_name({expr.name, expr.at}, scope);
     case Expr::Kind::QuotedName:

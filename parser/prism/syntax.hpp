@@ -31,7 +31,7 @@ struct Expr {
   Binary link = Binary::Add;
   Location at;
   double value = 0;
-  std::string_view name;
+  std::string_view name;  // Or the digits of a number, without its sign.
   std::vector<Expr> operands;
 };
 
@@ -43,6 +43,12 @@ struct Name {
 struct Definition {
   Name name;
   Expr body;
+};
+
+/// `N=6` as the user gave it, or a range such as `N=4:10` or `N=4:2:10`.
+struct GivenConstant {
+  Name name;
+  std::vector<Expr> parts;
 };
 
 struct Constant {

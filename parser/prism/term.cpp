@@ -1,5 +1,6 @@
 #include "parser/prism/term.hpp"
 
+#include "parser/prism/estimate.hpp"
 #include "parser/prism/expression_parser.hpp"
 
 namespace pomshield::prism {
@@ -56,34 +57,8 @@ void require_type(Type found, Type wanted, Location at) {
 }
 
 double constant_value(const Term& term) {
-  const auto operand = [&](size_t i) { return constant_value(*term.operands[i]); };
-  const size_t count = term.operands.size();
-  switch (term.kind) {
-    case Term::Kind::Constant:
-    case Term::Kind::Variable:
-      return term.value;
-    case Term::Kind::Unary:
-      return apply(term.unary, operand(0), term.at);
-    case Term::Kind::Chain: {
-      double value = operand(0);
-      for (size_t i = 1; i < count; ++i) value = apply(term.links[i - 1], value, operand(i), term.at);
-      return value;
-    }
-    case Term::Kind::And:
-    case Term::Kind::Or: {
-      const double decisive = truth(term.kind == Term::Kind::Or);
-      for (size_t i = 0; i < count; ++i) {
-        if (operand(i) == decisive) return decisive;
-      }
-      return 1 - decisive;
-    }
-    case Term::Kind::Conditional:
-      break;
-  }
-  for (size_t i = 0; i + 1 < count; i += 2) {
-    if (operand(i) != 0) return operand(i + 1);
-  }
-  return operand(count - 1);
+  if (term.operands.empty()) return term.value;
+  return combine<double>(term, [&](size_t i) { return constant_value(*term.operands[i]); });
 }
 
 const Term* TermFactory::keep(Term term) {
@@ -91,12 +66,24 @@ const Term* TermFactory::keep(Term term) {
     term.depth = std::max(term.depth, operand->depth + 1);
     term.expanded_size += operand->expanded_size;
     term.reads_variables = term.reads_variables || operand->reads_variables;
+    term.may_round = term.may_round || operand->may_round;
   }
+  term.may_round = term.may_round || (term.type == Type::Real && term.kind != Term::Kind::Variable) ||
+                   std::ranges::any_of(
+                       term.links, [](Binary link) { return link == Binary::Divide || link == Binary::Log; });
   check_depth(term.depth, limits_, term.at);
   check_expansion(std::max<uint64_t>(term.expanded_size, terms_.size()), limits_, term.at);
   if (!term.operands.empty() && std::ranges::all_of(term.operands, is_constant)) {
     try {
-      term = {.type = term.type, .value = constant_value(term), .at = term.at};
+      Term folded{
+          .type = term.type, .may_round = term.may_round, .value = constant_value(term), .at = term.at};
+      if (term.may_round) {
+        folded.error = combine<Estimate>(term, [&](size_t i) {
+                         return Estimate(term.operands[i]->value, term.operands[i]->error);
+                       }).error;
+        folded.unfolded = &unfolded_.emplace_back(std::move(term));
+      }
+      return &terms_.emplace_back(std::move(folded));
     } catch (const Error&) {
       // A lazy operator may never evaluate this term, so its error waits until something does.
     }
@@ -106,6 +93,22 @@ const Term* TermFactory::keep(Term term) {
 
 const Term* TermFactory::constant(double value, Type type, Location at) {
   return keep({.type = type, .value = value, .at = at});
+}
+
+const Term* TermFactory::literal(double value, Type type, std::string_view digits, Location at) {
+  if (type != Type::Real) return constant(value, type, at);
+  return keep(
+      {.type = type, .value = value, .error = error_of_literal(value, digits), .digits = digits, .at = at});
+}
+
+const Term* TermFactory::declared(const Term* body, Type type, Location at) {
+  const double value = constant_value(*body);
+  if (type != Type::Real || !body->may_round) return constant(value, type, at);
+  return keep({.type = type,
+               .value = value,
+               .error = is_constant(body) ? body->error : HUGE_VAL,
+               .unfolded = body,
+               .at = at});
 }
 
 const Term* TermFactory::variable(VariableId id, Type type, Location at) {
@@ -141,9 +144,11 @@ const Term* TermFactory::junction(Term::Kind kind, const Terms& operands, Locati
   const double decisive = truth(kind == Term::Kind::Or);
   Term term{.kind = kind, .at = at};
   for (const Term* operand : operands) {
-    if (is_constant(operand) && operand->value != decisive) continue;
+    // A probability reads it exactly, and may then find otherwise.
+    const bool is_settled = is_constant(operand) && operand->error == 0;
+    if (is_settled && operand->value != decisive) continue;
     term.operands.push_back(operand);
-    if (is_constant(operand)) break;
+    if (is_settled) break;
   }
   if (term.operands.empty()) return constant(1 - decisive, Type::Bool, at);
   return term.operands.size() == 1 ? term.operands[0] : keep(std::move(term));

@@ -14,7 +14,7 @@ RuleTable TableModel::table_over(std::span<const Slot> parents, uint32_t columns
 
 const RuleTable::Row& TableModel::checked_row(Distribution& distribution, const SlotValues& values) const {
   const RuleTable::Row& row = distribution.table.row(values);
-  if (std::abs(row.sum - 1) <= kRowTolerance) [[likely]]
+  if (std::abs(row.sum - 1) <= kSumTolerance) [[likely]]
     return row;
   std::vector<std::string> given;
   for (const auto [slot, size] : distribution.table.parents())

@@ -35,7 +35,7 @@ double Word::as_number() const {
 
 double Word::as_probability() const {
   const double number = as_number();
-  if (number < 0 || number > 1 + kRowTolerance)
+  if (number < 0 || number > 1 + kSumTolerance)
     fail_at(at, ErrorKind::Model, "a probability lies between 0 and 1, but this is {}", quoted());
   return number;
 }

@@ -7,9 +7,6 @@
 
 namespace pomshield {
 
-/// Public files write five or six digits. A row within this is normalised.
-inline constexpr double kRowTolerance = 1.000001e-5;
-
 struct Word {
   bool is_number() const;
   /// Each of these throws unless the word is one.

@@ -3,6 +3,7 @@
 // numbered in order. Only that is serial: a round is stored in the model while the next is expanded.
 #include "lib/load/prism/builder.hpp"
 
+#include <set>
 #include "lib/base/parallel.hpp"
 #include "lib/load/prism/expander.hpp"
 #include "lib/load/prism/initial_states.hpp"
@@ -98,6 +99,7 @@ class Builder {
         stretch.branches[branch].first =
             states_.intern(&stretch.missed_states[miss * model_.layout.words()], hash);
       }
+      for (const auto& [state, branch] : stretch.doubts) warn_of_doubt(state, branch);
       growth_.check(states_.size());
       if (stretch.failure) std::rethrow_exception(stretch.failure);
       next_ = expanded.last;
@@ -105,6 +107,20 @@ class Builder {
       // What follows a stretch that stopped early is expanded again.
       if (expanded.last < stretch.asked.last) expanding_.count = i + 1;
     }
+  }
+
+  void warn_of_doubt(StateId state, DoubtfulBranch branch) {
+    constexpr size_t kMostWarnings = 20;
+    if (doubted_.size() == kMostWarnings || !doubted_.insert(branch.command->at.offset).second) return;
+    std::vector<double> values(program_.variables.size());
+    model_.layout.unpack(states_[state], values);
+    const std::string message = fmt::format(
+        "a probability here cannot be worked out exactly, and is within rounding of 0 in state {}. It counts "
+        "as {}, so the branch is {}; "
+        "if that is wrong, so may the verdicts be",
+        describe_values(model_.vocabulary.variables, values), branch.probability,
+        branch.probability > 0 ? "kept" : "dropped");
+    monitor_.warn(Error(ErrorKind::Model, message, branch.command->at.place()).render("warning"));
   }
 
   void store(Stretch& stretch) {
@@ -154,6 +170,7 @@ class Builder {
   StateTable states_;
   GrowthWatch growth_;
   std::vector<std::unique_ptr<Expander>> expanders_;  // By lane, each made on first use.
+  std::set<size_t> doubted_;                          // Where the commands that had a warning are written.
   Round expanding_;
   Round numbered_;
   size_t next_ = 0;                 // The first state that is not expanded.

@@ -20,9 +20,9 @@ Expander::Expander(const Model& model, const StateTable& states, const Monitor& 
 }
 
 void Expander::expand(Stretch& stretch) {
-  [](auto&... lists) { (lists.clear(), ...); }(stretch.choice_ends, stretch.choices, stretch.branches,
-                                               stretch.misses, stretch.missed_states, stretch.observations,
-                                               stretch.labels, stretch.clashes, stretch.rewards);
+  [](auto&... lists) { (lists.clear(), ...); }(
+      stretch.choice_ends, stretch.choices, stretch.branches, stretch.misses, stretch.missed_states,
+      stretch.observations, stretch.labels, stretch.clashes, stretch.doubts, stretch.rewards);
   stretch.spans.assign(program_.variables.size(), {});
   stretch.failure = nullptr;
   try {
@@ -52,6 +52,7 @@ void Expander::visit(StateId state, Stretch& stretch) {
   rewards_.record(expansion.choices, stretch.rewards);
 
   add_choices(expansion, stretch);
+  for (const DoubtfulBranch& doubt : expansion.doubts) stretch.doubts.emplace_back(state, doubt);
   if (const auto& clash = expansion.clash)
     stretch.clashes.push_back({state, clash->first->action, clash->first->at, clash->second->at});
 }

@@ -35,6 +35,7 @@ struct alignas(64) Stretch {
   std::vector<double> observations;     // By state, then observable.
   std::vector<uint8_t> labels;          // By state, then label.
   std::vector<Clash> clashes;
+  std::vector<std::pair<StateId, DoubtfulBranch>> doubts;
   Rewards rewards;
   std::vector<ValueSpan> spans;  // By variable.
   std::exception_ptr failure;    // Of the first state that is not expanded.

@@ -5,7 +5,9 @@
 namespace pomshield {
 namespace {
 
-constexpr double kSumTolerance = 1e-6;
+/// A sum this close to 1 is stored as written, since stored regions and policies name a model by its doubles.
+/// All that reads probabilities divides by their sum.
+constexpr double kSumLeftAsWritten = 1e-6;
 
 std::vector<const prism::Term*> guards_of(const prism::Program& program) {
   std::vector<const prism::Term*> guards;
@@ -38,6 +40,7 @@ SuccessorGenerator::SuccessorGenerator(const prism::Program& program, const Stat
       monitor_(monitor),
       words_(layout.words()),
       guards_(guards_of(program), evaluator),
+      probabilities_(layout, evaluator),
       module_counts_(program.actions.size()) {
   const prism::Command* previous = nullptr;
   for (const prism::Command& command : program.commands) {
@@ -46,18 +49,17 @@ SuccessorGenerator::SuccessorGenerator(const prism::Program& program, const Stat
     }
     previous = &command;
     owners_.emplace_back(command.action, command.module);
-    const prism::Term& first = *command.branches[0].probability;
-    is_certain_.push_back(
-        command.branches.size() == 1 && first.kind == prism::Term::Kind::Constant && first.value == 1 ? 1
-                                                                                                      : 0);
     std::vector<Branch>& branches = branches_.emplace_back();
     for (const prism::Branch& branch : command.branches) {
-      branches.push_back({evaluator.compile(branch.probability), {}});
+      branches.push_back({probabilities_.compile(branch.probability), {}});
       for (const auto& [variable, value, at] : branch.assignments) {
         branches.back().assignments.push_back(
             {evaluator.compile(value), layout.field(variable), &program.variables[variable], at});
       }
     }
+    const Closure* first = branches[0].probability.plain;
+    is_certain_.push_back(
+        branches.size() == 1 && first != nullptr && first->run == nullptr && first->constant == 1 ? 1 : 0);
   }
 }
 
@@ -67,6 +69,7 @@ const Expansion& SuccessorGenerator::expand(const uint64_t* state) {
   result_.probabilities.clear();
   result_.targets.clear();
   result_.clash.reset();
+  result_.doubts.clear();
   for_each_run(
       guards_.enabled(), [&](uint32_t command) { return owners_[command].first; },
       [&](Commands enabled) { expand_action(enabled); });
@@ -157,7 +160,8 @@ void SuccessorGenerator::evaluate_branches(uint32_t command) {
   branch_flips_.clear();
   double sum = 0;
   for (const Branch& branch : branches_[command]) {
-    const double probability = evaluator_(branch.probability);
+    const auto [probability, is_in_doubt] = probabilities_(branch.probability, state_);
+    if (is_in_doubt) result_.doubts.push_back({&program_.commands[command], probability});
     if (probability == 0) continue;
     if (!(probability > 0) || std::isinf(probability)) {
       fail_at(command_at, ErrorKind::Model, "a probability is {}, but must be finite and not negative",
@@ -168,9 +172,10 @@ void SuccessorGenerator::evaluate_branches(uint32_t command) {
     for (size_t word = 0; word < words_; ++word) branch_flips_.push_back(0);
     flip_bits(branch, command, &branch_flips_[branch_flips_.size() - words_]);
   }
-  if (std::abs(sum - 1) > kSumTolerance) {
+  if (std::abs(sum - 1) <= kSumLeftAsWritten) return;
+  if (std::abs(sum - 1) > kSumTolerance)
     fail_at(command_at, ErrorKind::Model, "the probabilities of this command sum to {:.10g}, not 1", sum);
-  }
+  for (double& probability : branch_probabilities_) probability /= sum;
 }
 
 void SuccessorGenerator::check_size(size_t branches) const {

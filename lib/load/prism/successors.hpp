@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "lib/load/prism/guard_index.hpp"
+#include "lib/load/prism/probabilities.hpp"
 #include "lib/model/state_table.hpp"
 #include "parser/prism/program.hpp"
 
@@ -14,6 +15,12 @@ namespace pomshield {
 struct CommandClash {
   const prism::Command* first;
   const prism::Command* second;
+};
+
+/// A branch whose probability is not rational, and within rounding of 0.
+struct DoubtfulBranch {
+  const prism::Command* command;
+  double probability;
 };
 
 /// The choices of one state. Branches are not merged yet, and their targets are still packed states.
@@ -27,6 +34,7 @@ struct Expansion {
   std::vector<double> probabilities;
   std::vector<uint64_t> targets;
   std::optional<CommandClash> clash;
+  std::vector<DoubtfulBranch> doubts;
 };
 
 /// PRISM's semantics of commands: synchronisation, probabilities and updates.
@@ -46,7 +54,7 @@ class SuccessorGenerator {
     Location at;
   };
   struct Branch {
-    const Closure* probability;
+    ProbabilityEvaluator::Compiled probability;
     std::vector<Assignment> assignments;
   };
   using Commands = std::span<const uint32_t>;
@@ -63,6 +71,7 @@ class SuccessorGenerator {
   const Monitor& monitor_;
   uint32_t words_;
   GuardIndex guards_;
+  ProbabilityEvaluator probabilities_;
   std::vector<std::vector<Branch>> branches_;  // By command.
   std::vector<uint8_t> is_certain_;            // By command: it has one branch, with probability 1.
   std::vector<std::pair<ActionId, prism::ModuleId>> owners_;  // By command, side by side for a quick scan.
