@@ -4,6 +4,7 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 
+#include "apps/pomshield/habits.hpp"
 #include "lib/base/phrases.hpp"
 
 namespace pomshield::app {
@@ -19,7 +20,8 @@ class PlainFormatter : public CLI::Formatter {
 void add_option(CLI::App& app, const OptionSpec& spec) {
   const std::string names =
       (spec.short_name == 0 ? "" : fmt::format("-{},", spec.short_name)) + fmt::format("--{}", spec.name);
-  const std::string help = std::string(spec.help) + (spec.arity == Arity::Many ? " [repeatable]" : "");
+  const std::string help = std::string(spec.help) + (spec.arity == Arity::Many ? " [repeatable]" : "") +
+                           (aliases_of(spec).empty() ? "" : " [also " + join(aliases_of(spec)) + "]");
   CLI::Option* option =
       spec.arity == Arity::Flag ? app.add_flag(names, help) : app.add_option(names)->description(help);
   option->type_name(std::string(spec.value_name))->group(std::string(title_of(spec.group)))->take_all();
@@ -72,8 +74,9 @@ Invocation read_invocation(const CLI::App& sub) {
     if (option->get_positional()) {
       const ArgumentSpec& spec =
           *std::ranges::find(invocation.command->arguments, option->get_name(true), &ArgumentSpec::name);
+      const std::string& word = option->results().front();
       (spec.same_as.empty() ? invocation.arguments : invocation.values[std::string(spec.same_as)])
-          .push_back(option->results().front());
+          .push_back(spec.name == "MODEL" && word == "-" ? std::string(kStandardInput) : word);
     } else {
       std::ranges::copy(option->results(),
                         std::back_inserter(invocation.values[option->get_lnames().front()]));
@@ -86,20 +89,17 @@ Invocation read_invocation(const CLI::App& sub) {
 
 Invocation parse_command_line(std::span<const std::string> words) {
   constexpr size_t kHelpColumn = 36;
-  CLI::App app("Provably safe online planning for POMDPs in the PRISM language", "pomshield");
+  CLI::App app("Certified answers and safe agents under partial observability", "pomshield");
   app.formatter(std::make_shared<PlainFormatter>());
   app.get_formatter()->column_width(kHelpColumn);
   app.set_version_flag("--version", "pomshield " POMSHIELD_VERSION);
   app.require_subcommand(1);
   for (const CommandSpec& command : command_table()) add_command(app, command);
-  app.footer("Examples:\n  pomshield run models/four-rooms.prism\n  pomshield run --help");
+  app.footer(
+      "A model without a command means check.\n\nExamples:\n  pomshield models/crossing.prism -const "
+      "ROAD=11\n  pomshield run models/four-rooms.prism\n  pomshield run --help");
 
-  // The general flags may also come before the command.
-  std::vector<std::string> ordered(words.begin(), words.end());
-  const auto first_other = std::ranges::find_if(ordered, [](const std::string& word) {
-    return word != "--json" && word != "-q" && word != "--quiet" && word != "-v" && word != "--verbose";
-  });
-  if (first_other != ordered.end()) std::rotate(ordered.begin(), first_other, first_other + 1);
+  const std::vector<std::string> ordered = in_own_words(words);
   try {
     app.parse(std::vector(ordered.rbegin(), ordered.rend()));
   } catch (const CLI::CallForHelp&) {

@@ -67,14 +67,17 @@ std::string experiment_schema() {
 }
 
 std::string man_page() {
-  std::string page = ".TH POMSHIELD 1 \"\" \"pomshield " POMSHIELD_VERSION
-                     "\"\n.SH NAME\npomshield \\- provably safe online planning for POMDPs\n"
-                     ".SH SYNOPSIS\n.B pomshield\n.I COMMAND ARGUMENTS\n.RI [ OPTIONS ]\n.SH DESCRIPTION\n"
-                     "Reads a POMDP in the PRISM language, proves where an agent can reach the goal with "
-                     "probability 1 and never enter\n"
-                     "an avoid state, and plans within that region. The manual is in share/doc/pomshield, "
-                     "and the models of the\n"
-                     "examples are under share/pomshield.\n.SH COMMANDS\n";
+  std::string page =
+      ".TH POMSHIELD 1 \"\" \"pomshield " POMSHIELD_VERSION
+      "\"\n.SH NAME\npomshield \\- certified answers and safe agents under partial observability\n"
+      ".SH SYNOPSIS\n.B pomshield\n.I COMMAND ARGUMENTS\n.RI [ OPTIONS ]\n.br\n"
+      ".B pomshield\n.I MODEL\n.RI [ PROPERTIES \"] [\" OPTIONS ]\n.SH DESCRIPTION\n"
+      "Reads a POMDP as a PRISM, Cassandra, POMDPX or DRN file. Answers properties with a certified policy "
+      "and a sound\n"
+      "bound, proves where an agent can reach the goal and never enter an avoid state, and runs such an "
+      "agent.\n"
+      "A model without a command means check. The manual is in share/doc/pomshield, and the models of the\n"
+      "examples are under share/pomshield.\n.SH COMMANDS\n";
   for (const CommandSpec& command : command_table()) {
     page += fmt::format(".TP\n\\fB{}\\fR", command.name);
     for (const ArgumentSpec& argument : command.arguments) page += fmt::format(" \\fI{}\\fR", argument.name);
@@ -89,6 +92,7 @@ std::string man_page() {
     page += fmt::format(".TP\n\\fB{}\\-\\-{}\\fR \\fI{}\\fR\n{}.\n",
                         spec.short_name == 0 ? "" : fmt::format("\\-{}, ", spec.short_name), roff(spec.name),
                         roff(spec.value_name), roff(spec.help));
+    if (!aliases_of(spec).empty()) page += fmt::format("Also {}.\n", roff(join(aliases_of(spec))));
   }
   return page +
          ".SH EXIT STATUS\n0 done; 1 the system failed; 2 wrong usage; 3 bad input; 4 the start is losing; 5 "
@@ -101,9 +105,12 @@ std::string bash_completion() {
   std::string options_by_command;
   for (const CommandSpec& command : command_table()) {
     commands += fmt::format("{} ", command.name);
-    options_by_command += fmt::format("      {}) words='--help", command.name);
+    options_by_command +=
+        fmt::format("      {}{}) words='--help", command.name, command.name == "check" ? " | *[./]*" : "");
     for (const OptionSpec& spec : option_table()) {
-      if (command.takes(spec.group)) options_by_command += fmt::format(" --{}", spec.name);
+      if (!command.takes(spec.group)) continue;
+      options_by_command += fmt::format(" --{}", spec.name);
+      for (const std::string& alias : aliases_of(spec)) options_by_command += " " + alias;
     }
     options_by_command += "' ;;\n";
   }

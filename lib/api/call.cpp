@@ -24,12 +24,10 @@ OptionValues known_values(const OptionValues& values, const CommandSpec* command
   return known;
 }
 
-std::optional<Solution> shield_for(const Instance& instance, const Options& options, Monitor& monitor) {
-  check_reward_names(instance.model, options.plan.reward);
-  if (options.solve.shield == ShieldKind::None) return std::nullopt;
-  Solution solution = solve_logged(instance, options.solve, monitor);
+/// A region that was cut short is no ground to plan on.
+const Solution* unless_stopped(const std::optional<Solution>& solution, const Monitor& monitor) {
   monitor.poll();
-  return solution;
+  return solution ? &*solution : nullptr;
 }
 
 const Options& with_shield(const Options& options) {
@@ -85,7 +83,7 @@ Outcome operate(std::string_view command, ModelSource& source, const Options& op
 Prepared::Prepared(ModelSource& source, const Options& options, Monitor& monitor)
     : loaded(source, options, monitor),
       solution(shield_for(loaded.instance, options, monitor)),
-      planner(loaded.instance, solution ? &*solution : nullptr, options.plan, monitor) {}
+      planner(loaded.instance, unless_stopped(solution, monitor), options.plan, monitor) {}
 
 ServedAgent::ServedAgent(ModelSource& source, const Options& options, Monitor& monitor)
     : prepared(source, with_shield(options), monitor), session(prepared.planner, options.run.seed) {}

@@ -2,6 +2,7 @@
 
 #include <sys/stat.h>
 
+#include <unistd.h>
 #include <set>
 
 #include "lib/report/batch_folder.hpp"
@@ -12,7 +13,8 @@ namespace {
 
 /// The same for every path to one file, through links too, and whether or not the file exists yet.
 std::string identity_of(const Path& path) {
-  if (struct stat file{}; ::stat(path.c_str(), &file) == 0)
+  if (struct stat file{};
+      (path == kStandardInput ? ::fstat(STDIN_FILENO, &file) : ::stat(path.c_str(), &file)) == 0)
     return fmt::format("{}:{}", file.st_dev, file.st_ino);
   std::error_code error;
   const Path full = std::filesystem::weakly_canonical(std::filesystem::absolute(path, error), error);

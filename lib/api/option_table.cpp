@@ -42,7 +42,7 @@ void set_grid(Options& options, Value value) {
 
 // clang-format off
 constexpr auto kOptions = std::to_array<OptionSpec>({
-  {"const", Group::General, Many, "N=6,slip=0.1", "Values for the constants that the model leaves open",
+  {"const", Group::General, Many, "N=6,slip=0.1", "Values for the constants that the model leaves open; check takes N=4:2:10 too",
    [](Options& o, Value v) { o.constants.push_back(v.text); }, 'c'},
   {"config", Group::General, Many, "FILE", "Read options from a TOML file; flags win",
    [](Options&, Value) {}},
@@ -193,6 +193,14 @@ std::string_view title_of(Group group) {
                                       "Rewards", "Episodes",      "Query",  "Serve", "Batch",  "Compare",
                                       "View",    "Export",        "Upkeep", "Limits"};
   return kTitles.at(static_cast<size_t>(group));
+}
+
+std::vector<std::string> aliases_of(const OptionSpec& spec) {
+  std::vector<std::string> spellings;
+  for (const OptionAlias& alias : kOptionAliases) {
+    if (alias.option == spec.name) spellings.emplace_back(alias.spelling);
+  }
+  return spellings;
 }
 
 const OptionSpec* find_option(std::string_view name) {

@@ -2,6 +2,7 @@
 // the shell completion are all made from it.
 #pragma once
 
+#include <array>
 #include <span>
 #include <string_view>
 
@@ -43,6 +44,20 @@ struct OptionSpec {
 };
 
 std::span<const OptionSpec> option_table();
+
+/// How the users of PRISM and Storm spell an option on a command line.
+struct OptionAlias {
+  std::string_view spelling;
+  std::string_view option;
+};
+
+inline constexpr auto kOptionAliases = std::to_array<OptionAlias>({{"-const", "const"},
+                                                                   {"--constants", "const"},
+                                                                   {"--prop", "property"},
+                                                                   {"-pf", "property"},
+                                                                   {"-prop", "property-name"}});
+
+std::vector<std::string> aliases_of(const OptionSpec& spec);
 
 /// Null if there is none. Keys in files may write '_' for '-'.
 const OptionSpec* find_option(std::string_view name);

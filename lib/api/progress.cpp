@@ -28,7 +28,7 @@ Supervisor::Supervisor(Monitor& monitor, std::optional<uint64_t> memory_limit)
     : monitor_(monitor), memory_limit_(memory_limit ? *memory_limit : usable_memory() / 10 * 9) {}
 
 std::optional<std::string> Supervisor::tick() {
-  constexpr uint64_t kPeriodsPerLine = 20;
+  constexpr uint64_t kPeriodsPerLine = 20;  // Five lines a second can still be read.
   if (!monitor_.stopping() && resident_bytes() > memory_limit_) monitor_.request_stop(StopCause::Memory);
   const Monitor::Progress progress = monitor_.progress();
   if (std::exchange(phase_, progress.unit) != progress.unit) in_phase_ = {};

@@ -31,6 +31,12 @@ Solution solve_logged(const Instance& instance, const SolveOptions& options, Mon
   return solution;
 }
 
+std::optional<Solution> shield_for(const Instance& instance, const Options& options, Monitor& monitor) {
+  check_reward_names(instance.model, options.plan.reward);
+  if (options.solve.shield == ShieldKind::None) return std::nullopt;
+  return solve_logged(instance, options.solve, monitor);
+}
+
 RunReport run_to_report(const Instance& instance, const Solution* solution, const Options& options,
                         Monitor& monitor) {
   Document report{begin_report(instance, options.solve, solution)};
@@ -47,7 +53,7 @@ RunReport run_to_report(const Instance& instance, const Solution* solution, cons
 std::string model_line(const Model& model) {
   const Pomdp& pomdp = model.pomdp;
   return fmt::format("Model:    {}: {} states, {} choices, {} transitions, {} observations\n",
-                     model.vocabulary.file_name, count_originals(pomdp), pomdp.choice_count(),
+                     model.vocabulary.file_name, pomdp.original_count(), pomdp.choice_count(),
                      pomdp.transition_count(), pomdp.observation_count());
 }
 

@@ -27,6 +27,9 @@ struct Loaded {
 void require_shield(const Options& options);
 Solution solve_logged(const Instance& instance, const SolveOptions& options, Monitor& monitor);
 
+/// Nothing under --shield none. It first checks the names of the rewards, so that a slip costs no wait.
+std::optional<Solution> shield_for(const Instance& instance, const Options& options, Monitor& monitor);
+
 struct RunReport {
   Document document;
   Json preview;  // The start of the first episode, under --trace.

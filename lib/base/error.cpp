@@ -18,7 +18,7 @@ std::string_view name_of(ErrorKind kind) {
 std::string Error::render(std::string_view severity) const {
   std::string text = place_.file;
   if (place_.line > 0) text += fmt::format(":{}:{}", place_.line, place_.column);
-  text += fmt::format("{}{}: {}", text.empty() ? "" : ": ", severity, what());
+  text += fmt::format("{}{}: {}", text.empty() ? "" : ": ", severity, shown_.empty() ? what() : shown_);
   if (!place_.excerpt.empty()) text += "\n" + place_.excerpt;
   return text;
 }

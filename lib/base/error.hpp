@@ -50,12 +50,19 @@ class Error : public std::runtime_error {
 
   ErrorKind kind() const { return kind_; }
   const Place& place() const { return place_; }
+  /// The same error, which `render` gives with this layout of its message.
+  Error shown_as(std::string text) const {
+    Error copy = *this;
+    copy.shown_ = std::move(text);
+    return copy;
+  }
   /// The message as a compiler would print it: place, severity, text, source line and caret.
   std::string render(std::string_view severity = "error") const;
 
  private:
   ErrorKind kind_;
   Place place_;
+  std::string shown_;
 };
 
 template <class... Args>

@@ -21,7 +21,10 @@ bool is_stream(const Path& path) {
   return std::filesystem::is_other(std::filesystem::status(path, ignored));
 }
 
-BlockReader::BlockReader(const Path& path) : path_(path), file_(std::fopen(path.c_str(), "rb"), std::fclose) {
+BlockReader::BlockReader(const Path& path)
+    : path_(path),
+      file_(path == kStandardInput ? ::fdopen(::dup(STDIN_FILENO), "rb") : std::fopen(path.c_str(), "rb"),
+            std::fclose) {
   if (!file_) fail_with_errno();
 }
 

@@ -17,6 +17,9 @@ using Path = std::filesystem::path;
 /// Regions are written by pomshield and may be far larger than any typed input.
 inline constexpr uint64_t kMaxStoredFileBytes = uint64_t{1} << 30;
 
+/// Stands for standard input where a file is read, and in messages.
+inline constexpr std::string_view kStandardInput = "<stdin>";
+
 /// Reads a file from start to end, a block at a time.
 class BlockReader {
  public:

@@ -43,36 +43,6 @@ Model build_by_format(std::unique_ptr<Source> source, const LoadRequest& request
   return build_prism_model(std::move(source), request, monitor);
 }
 
-void warn_if_lookalikes_differ(const Model& model, const Monitor& monitor) {
-  const Pomdp& pomdp = model.pomdp;
-  const auto list_actions = [&](StateId state, std::vector<ActionId>& actions) {
-    actions.clear();
-    for (const ChoiceId choice : pomdp.choices(state)) {
-      if (actions.empty() || actions.back() != pomdp.action(choice)) actions.push_back(pomdp.action(choice));
-    }
-  };
-  const auto offer = [&](StateId state, std::span<const ActionId> actions) {
-    std::vector<std::string> names;
-    for (const ActionId action : actions) names.push_back(model.describe(action));
-    return model.describe(state) + " offers " + list_some(names);
-  };
-  IdVector<ObservationId, StateId> first_states(pomdp.observation_count(), kNo<StateId>);
-  std::vector<ActionId> actions;
-  std::vector<ActionId> first_actions;
-  for (const StateId state : pomdp.states()) {
-    StateId& first = first_states[pomdp.observation(state)];
-    first = std::min(first, state);
-    if (first == state) continue;
-    list_actions(state, actions);
-    list_actions(first, first_actions);
-    if (actions == first_actions) continue;
-    return monitor.warn(
-        fmt::format("{}: warning: states that look alike offer different actions: {}, but {}. An action "
-                    "is allowed only where every state that the agent may be in offers it",
-                    model.vocabulary.file_name, offer(first, first_actions), offer(state, actions)));
-  }
-}
-
 Model build_and_store(std::unique_ptr<Source> source, Fingerprint key, const LoadRequest& request,
                       Monitor& monitor) {
   monitor.poll();
@@ -98,7 +68,7 @@ Model load_model(std::unique_ptr<Source> source, const LoadRequest& request, Mon
       request.cache ? load_stored_model(*request.cache, key, *source, request, monitor) : std::nullopt;
   const bool is_stored = stored.has_value();
   Model model = is_stored ? std::move(*stored) : build_and_store(std::move(source), key, request, monitor);
-  warn_if_lookalikes_differ(model, monitor);
+
   monitor.log(Level::Detail, fmt::format("{} {} states in {}", is_stored ? "loaded" : "built",
                                          model.pomdp.state_count(), format_duration(watch.seconds())));
   model.seconds_build = watch.seconds();

@@ -1,6 +1,7 @@
 #include "lib/load/specify.hpp"
 
 #include "lib/base/phrases.hpp"
+#include "lib/load/lookalikes.hpp"
 #include "lib/load/query.hpp"
 #include "parser/prism/expression_parser.hpp"
 
@@ -134,23 +135,13 @@ ReachAvoid sets_for(const Model& model, const SpecificationRequest& request, con
   return sets;
 }
 
-void warn_if_a_goal_is_hidden(const Model& model, const IdVector<StateId, Role>& roles,
-                              const Monitor& monitor) {
-  const Pomdp& pomdp = model.pomdp;
-  IdVector<ObservationId, StateId> goals(pomdp.observation_count(), kNo<StateId>);
-  for (const StateId state : pomdp.states()) {
-    if (roles[state] == Role::Goal)
-      goals[pomdp.observation(state)] = std::min(goals[pomdp.observation(state)], state);
-  }
-  for (const StateId state : pomdp.states()) {
-    const StateId goal = goals[pomdp.observation(state)];
-    if (roles[state] == Role::Goal || goal == kNo<StateId>) continue;
-    return monitor.warn(
-        fmt::format("{}: warning: the goal {} looks like {}, which is no goal, so an agent cannot always "
-                    "tell that it has "
-                    "arrived. The guarantee ends at the goal: a run has to stop there, seen or not",
-                    model.vocabulary.file_name, model.describe(goal), model.describe(state)));
-  }
+IdVector<StateId, Role> roles_in(const ReachAvoid& sets) {
+  IdVector<StateId, Role> roles;
+  for (const StateId state : sets.reach.holds.ids())
+    roles.push_back(sets.reach.holds[state]   ? Role::Goal
+                    : sets.avoid.holds[state] ? Role::Avoid
+                                              : Role::Ordinary);
+  return roles;
 }
 
 void refuse_clashes(const Model& model, const IdVector<StateId, Role>& roles) {
@@ -199,16 +190,13 @@ Specification specify(const Model& model, const SpecificationRequest& request, c
 Specification specify(const Model& model, const SpecificationRequest& request,
                       const prism::Property* property, const Monitor& monitor) {
   Question question = property == nullptr ? Question() : question_of(model, *property);
-  const auto [reach, avoid, aim] = sets_for(model, request, property, monitor);
-  Specification specification{reach.text, avoid.text, {}, {}, std::move(question), aim};
+  const ReachAvoid sets = sets_for(model, request, property, monitor);
+  const auto& [reach, avoid, aim] = sets;
+  Specification specification{reach.text, avoid.text, roles_in(sets), {}, std::move(question), aim};
   std::vector<StateId> in_both;
   for (const StateId state : model.pomdp.states()) {
     if (reach.holds[state] && avoid.holds[state]) in_both.push_back(state);
-    specification.roles.push_back(reach.holds[state]   ? Role::Goal
-                                  : avoid.holds[state] ? Role::Avoid
-                                                       : Role::Ordinary);
   }
-
   if (!in_both.empty()) {
     monitor.warn(
         fmt::format("warning: {} state(s) are in both the reach and the avoid set, such as {}; they count as "
@@ -216,12 +204,22 @@ Specification specify(const Model& model, const SpecificationRequest& request,
                     in_both.size(), model.describe(in_both[0])));
   }
   refuse_clashes(model, specification.roles);
+  warn_if_lookalikes_differ(model, specification.roles, monitor);
   if (aim == Aim::Reach) warn_if_a_goal_is_hidden(model, specification.roles, monitor);
   Hasher hasher;
   hasher.add_all(specification.roles);
   if (aim == Aim::Stay) hasher.add("stay");
   specification.fingerprint = hasher.finish();
   return specification;
+}
+
+IdVector<StateId, Role> likely_roles(const Model& model, const SpecificationRequest& request) {
+  try {
+    return specify(model, request, Monitor()).roles;
+  } catch (const Error&) {
+    return roles_in(
+        {first_label(model, {"goal", "target"}).value_or(no_states(model)), default_avoid(model)});
+  }
 }
 
 }  // namespace pomshield

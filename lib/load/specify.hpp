@@ -31,4 +31,8 @@ Specification specify(const Model& model, const SpecificationRequest& request, c
 Specification specify(const Model& model, const SpecificationRequest& request,
                       const prism::Property* property, const Monitor& monitor);
 
+/// For a command that needs no task: those of the request if it states one that fits, or else by the usual
+/// labels.
+IdVector<StateId, Role> likely_roles(const Model& model, const SpecificationRequest& request);
+
 }  // namespace pomshield

@@ -2,12 +2,20 @@
 
 namespace pomshield {
 
+IdVector<StateId, uint32_t> Pomdp::original_numbers() const {
+  IdVector<StateId, uint32_t> numbers;
+  uint32_t count = 0;
+  for (const StateId state : states()) numbers.push_back(is_copy(state) ? count - 1 : count++);
+  return numbers;
+}
+
 bool Pomdp::restore(size_t actions, size_t observations) {
   if (initial_.empty() || initial_.size() != initial_weights_.size()) return false;
   const std::vector<double> weights = std::exchange(initial_weights_, {});
   for (const StateId state : std::exchange(initial_, {})) add_initial(state, weights[initial_.size()]);
   for (const ObservationId seen : observations_)
     observation_count_ = std::max<size_t>(observation_count_, size_t{raw(seen)} + 1);
+  for (const StateId state : states()) copy_count_ += is_copy(state) ? 1 : 0;
   return observation_count_ <= observations && first_choice_.size() == state_count() + 1 &&
          first_transition_.size() == choice_count() + 1 && probabilities_.size() == transition_count() &&
          originals_.size() <= state_count() &&

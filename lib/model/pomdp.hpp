@@ -40,6 +40,7 @@ class Pomdp {
   void add_copy(ObservationId observation) {
     while (originals_.size() < state_count()) originals_.push_back(to_id<StateId>(originals_.size()));
     originals_.push_back(originals_.back());
+    ++copy_count_;
     close_state(observation);
   }
   /// In order. Only the ratios of the weights matter.
@@ -77,6 +78,10 @@ class Pomdp {
     return raw(state) < originals_.size() ? originals_[raw(state)] : state;
   }
   bool is_copy(StateId state) const { return original(state) != state; }
+  /// The states as their file counts them.
+  size_t original_count() const { return state_count() - copy_count_; }
+  /// For each state, the position of its original among the originals.
+  IdVector<StateId, uint32_t> original_numbers() const;
   /// The original and its copies, in order of observation.
   IdRange<StateId> copies(StateId state) const {
     const StateId first = original(state);
@@ -135,6 +140,7 @@ class Pomdp {
   double initial_total_ = 0;
   bool has_even_start_ = true;
   std::vector<StateId> originals_;  // Up to the last copy.
+  size_t copy_count_ = 0;
   GrowingArray<ObservationId> observations_;
   size_t observation_count_ = 0;
   GrowingArray<uint32_t> first_choice_{0};

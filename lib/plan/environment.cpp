@@ -25,13 +25,12 @@ Environment::Step Environment::step(ActionId action) {
   if (open.empty()) return {kNo<ActionId>, 0};
   if (!std::ranges::binary_search(open, action)) action = open[random_.below(open.size())];
   const Pomdp& pomdp = planner_.problem().pomdp;
-  const ChoiceId choice = pomdp.find_choice(state_, action);
-  has_ended_ = choice == kNo<ChoiceId>;  // One of the ways to fail that a risk accepts.
-  if (has_ended_) return {action, 0};
-  const StateId from = std::exchange(state_, draw_target(pomdp, choice, random_));
-  has_ended_ = planner_.running().is_goal(state_);
+  const std::optional<WorldStep> step = draw_step(pomdp, planner_.objective(), state_, action, random_);
+  has_ended_ = !step || planner_.running().is_goal(step->target);
+  if (!step) return {action, 0};
+  state_ = step->target;
   agent_.observe(action, pomdp.observation(state_));
-  return {action, planner_.objective().of_leaving(from, choice) + planner_.objective().of_entering(state_)};
+  return {action, step->reward};
 }
 
 }  // namespace pomshield

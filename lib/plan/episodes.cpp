@@ -35,14 +35,12 @@ Episode run_episode(const Planner& planner, Agent& agent, const RunOptions& opti
       episode.seconds_searching += search_watch.seconds();
     }
     const ActionId action = decision->action;
-    const ChoiceId choice = pomdp.find_choice(state, action);
-    if (choice == kNo<ChoiceId>) {
-      episode.ending = Ending::Stuck;  // One of the ways to fail that a risk accepts.
+    const std::optional<WorldStep> step = draw_step(pomdp, planner.objective(), state, action, world);
+    if (!step) {
+      episode.ending = Ending::Stuck;
       break;
     }
-    const StateId target = draw_target(pomdp, choice, world);
-    const double reward =
-        planner.objective().of_leaving(state, choice) + planner.objective().of_entering(target);
+    const auto [target, reward] = *step;
     ++episode.steps;
     episode.total_return += reward;
     episode.discounted_return += std::exchange(weight, weight * planner.tuning().search.discount) * reward;

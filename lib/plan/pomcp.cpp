@@ -3,8 +3,9 @@
 namespace pomshield {
 namespace {
 
-constexpr size_t kLargestTree = 1'000'000;
-constexpr size_t kMostKeptNodes = 20'000;
+constexpr size_t kLargestTree = 1'000'000;  // Bounds the memory of a step that only the clock ends.
+constexpr size_t kMostKeptNodes = 20'000;   // Copying more would eat into the next step.
+// Visits. An exact check is too costly for a node that is rarely met.
 constexpr uint32_t kFirstSupportCheck = 32;
 
 size_t tree_capacity(const SearchSettings& settings) {
@@ -36,7 +37,7 @@ void Pomcp::advance(ActionId action, ObservationId observation) {
 }
 
 void Pomcp::set_root(const Root& root) {
-  constexpr uint32_t kMostInheritedVisits = 1 << 30;
+  constexpr uint32_t kMostInheritedVisits = 1 << 30;  // With those of a step, they must fit 32 bits.
   oracle_ = root.oracle;
   if (root_ == kNo<TreeNodeId> || tree_[root_].visits > kMostInheritedVisits) {
     tree_.clear();
@@ -68,8 +69,8 @@ void Pomcp::set_root(const Root& root) {
 
 std::vector<ActionValue> Pomcp::search(const Root& root, Deadline deadline, Random& random,
                                        SearchCounts& counts) {
-  constexpr uint64_t kBetweenClockChecks = 64;
-  constexpr uint64_t kMostSimulations = 1 << 30;
+  constexpr uint64_t kBetweenClockChecks = 64;    // A simulation can be as quick as a look at the clock.
+  constexpr uint64_t kMostSimulations = 1 << 30;  // Visits are counted in 32 bits.
   set_root(root);
   random_ = Random(random.next());
   step_count_ = 0;

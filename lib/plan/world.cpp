@@ -10,6 +10,8 @@ StateId draw_start(const Pomdp& pomdp, Random& random) {
   return draw_from(starts, random, [&](StateId state) { return pomdp.initial_probability(state); });
 }
 
+namespace {
+
 StateId draw_target(const Pomdp& pomdp, ChoiceId choice, Random& random) {
   double rest = random.unit();
   const double* probability = pomdp.probabilities(choice).data();
@@ -20,6 +22,16 @@ StateId draw_target(const Pomdp& pomdp, ChoiceId choice, Random& random) {
   // Probabilities may sum to slightly less than 1. That slack must not inflate a rare branch.
   const std::span<const double> all = pomdp.probabilities(choice);
   return pomdp.targets(choice)[std::ranges::max_element(all) - all.begin()];
+}
+
+}  // namespace
+
+std::optional<WorldStep> draw_step(const Pomdp& pomdp, const Objective& objective, StateId state,
+                                   ActionId action, Random& random) {
+  const ChoiceId choice = pomdp.find_choice(state, action);
+  if (choice == kNo<ChoiceId>) return std::nullopt;
+  const StateId target = draw_target(pomdp, choice, random);
+  return WorldStep{target, objective.of_leaving(state, choice) + objective.of_entering(target)};
 }
 
 }  // namespace pomshield

@@ -2,11 +2,18 @@
 #pragma once
 
 #include "lib/base/random.hpp"
-#include "lib/model/pomdp.hpp"
+#include "lib/policy/objective.hpp"
 
 namespace pomshield {
 
 StateId draw_start(const Pomdp& pomdp, Random& random);
-StateId draw_target(const Pomdp& pomdp, ChoiceId choice, Random& random);
+struct WorldStep {
+  StateId target;
+  double reward;
+};
+
+/// Nothing if the state does not offer the action, which is one of the ways to fail that a risk accepts.
+std::optional<WorldStep> draw_step(const Pomdp& pomdp, const Objective& objective, StateId state,
+                                   ActionId action, Random& random);
 
 }  // namespace pomshield

@@ -39,8 +39,9 @@ Json answer_json(const Instance& instance, const Solution& solution, const Rewar
           {"seconds_lower_upper", std::move(history)}};
 }
 
-Json refusal_json(const prism::Property& property, const Error& error) {
-  Json entry{{"name", or_null(property.name)}, {"property", property.text}};
+Json refusal_json(const prism::Property* property, const Error& error) {
+  Json entry{{"name", property == nullptr ? Json() : or_null(property->name)},
+             {"property", property == nullptr ? "" : property->text}};
   entry.update(error_document(error));
   return entry;
 }

@@ -13,6 +13,7 @@ Json answer_json(const Instance& instance, const Solution& solution, const Rewar
                  const Answer& answer, double seconds);
 
 /// The entry of a property that was not answered.
-Json refusal_json(const prism::Property& property, const Error& error);
+/// `property` is null for the model's default task.
+Json refusal_json(const prism::Property* property, const Error& error);
 
 }  // namespace pomshield

@@ -68,12 +68,6 @@ std::vector<ActionId> used_actions(const Model& model) {
   return actions;
 }
 
-size_t count_originals(const Pomdp& pomdp) {
-  size_t count = 0;
-  for (const StateId state : pomdp.states()) count += pomdp.is_copy(state) ? 0 : 1;
-  return count;
-}
-
 Json describe_model(const Model& model) {
   const Vocabulary& vocabulary = model.vocabulary;
   Json constants = Json::object();
@@ -93,7 +87,7 @@ Json describe_model(const Model& model) {
           {"declared", std::move(declared)},
           {"discount", or_null(vocabulary.discount)},
           {"constants", std::move(constants)},
-          {"states", count_originals(model.pomdp)},
+          {"states", model.pomdp.original_count()},
           {"choices", model.pomdp.choice_count()},
           {"transitions", model.pomdp.transition_count()},
           {"observations", model.pomdp.observation_count()},

@@ -6,9 +6,6 @@
 
 namespace pomshield {
 
-/// The states as the file counts them.
-size_t count_originals(const Pomdp& pomdp);
-
 std::vector<ActionId> used_actions(const Model& model);
 
 /// What `info` prints.

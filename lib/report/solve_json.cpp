@@ -33,7 +33,7 @@ Json describe_solution(const Instance& instance, const Solution& solution) {
                                                                   {"solves", factor.solves},
                                                                   {"seconds", factor.seconds}});
   }
-  if (solution.initial != Verdict::Winning) json["reason"] = solution.reason;
+  if (solution.initial != Verdict::Winning) json["reason"] = solution.reason.line();
   return json;
 }
 
@@ -51,7 +51,7 @@ Json answer_query(const Instance& instance, Oracle& oracle, SupportView support,
               {"states", support.size()},
               {"allowed", model.names(allowed)},
               {"blocked", std::move(blocked)}};
-  if (verdict == Verdict::Losing) answer["reason"] = explain_losing(model, oracle, support, monitor);
+  if (verdict == Verdict::Losing) answer["reason"] = explain_losing(model, oracle, support, monitor).line();
   return answer;
 }
 

@@ -5,7 +5,7 @@
 
 namespace pomshield {
 
-std::string explain_losing(const Model& model, Oracle& oracle, SupportView support, const Monitor& monitor) {
+Explanation explain_losing(const Model& model, Oracle& oracle, SupportView support, const Monitor& monitor) {
   const Problem& problem = oracle.problem();
   auto lost = std::ranges::find_if(support, [&](StateId state) { return problem.is_avoid(state); });
   if (lost == support.end())
@@ -14,7 +14,7 @@ std::string explain_losing(const Model& model, Oracle& oracle, SupportView suppo
   return explain_conflict(model, oracle.graph(), problem, support, monitor);
 }
 
-std::string explain_losing_start(const Model& model, Oracle& oracle, const Monitor& monitor) {
+Explanation explain_losing_start(const Model& model, Oracle& oracle, const Monitor& monitor) {
   Budget budget(kUnlimitedWork, {}, monitor);
   for (const Support& start : initial_supports(oracle.problem())) {
     if (oracle.graph().verdict(oracle.graph().intern(start), budget) == Verdict::Losing) {
@@ -43,7 +43,7 @@ std::string explain_blocked(const Model& model, Oracle& oracle, SupportView supp
     const Verdict verdict = oracle.decide(next, budget);
     if (verdict == Verdict::Losing) {
       return fmt::format("it may lead to the support {}, which is losing: {}", model.describe(next),
-                         explain_losing(model, oracle, next, monitor));
+                         explain_losing(model, oracle, next, monitor).line());
     }
     if (verdict == Verdict::Unknown && undecided == nullptr) undecided = &next;
   }

@@ -2,7 +2,6 @@
 
 #include "lib/base/hash_map.hpp"
 #include "lib/base/phrases.hpp"
-#include "lib/solve/explain_observed.hpp"
 
 namespace pomshield {
 namespace {
@@ -60,9 +59,9 @@ std::string describe_standstill(const Model& model, const Problem& problem, Supp
 }  // namespace
 
 // Some losing support ahead shows a conflict: if each let each of its states come closer, they would win.
-std::string explain_conflict(const Model& model, VerdictGraph& graph, const Problem& problem,
+Explanation explain_conflict(const Model& model, VerdictGraph& graph, const Problem& problem,
                              SupportView support, const Monitor& monitor) {
-  constexpr uint64_t kWork = 20'000'000;
+  constexpr uint64_t kWork = 20'000'000;      // A fifth of a second. The verdict stands without a reason.
   constexpr size_t kLookOnForDeadlock = 500;  // A support without any safe action is the clearer reason.
   Budget budget(kWork, {}, monitor);
   const SupportId start = graph.intern(support);
@@ -91,16 +90,15 @@ std::string explain_conflict(const Model& model, VerdictGraph& graph, const Prob
   }
   const std::string opening = "it would be winning if fully observed, but ";
   if (conflict.empty())
-    return opening + "no one policy serves all of the look-alike states " + model.describe(support);
-  if (found == start) return opening + conflict;
-  std::vector<std::string> steps;
+    return {opening + "no one policy serves all of the look-alike states " + model.describe(support)};
+  if (found == start) return {opening + conflict};
+  std::vector<Explanation::Step> steps;
   for (SupportId at = found; at != start; at = came_from.at(at).first) {
-    steps.push_back(fmt::format("{} and observing {}", model.describe(graph.action(came_from.at(at).second)),
-                                model.describe(graph.observation(at))));
+    const auto [from, move] = came_from.at(at);
+    steps.push_back(step_between(model, graph.observation(from), graph.action(move), graph.observation(at)));
   }
   std::ranges::reverse(steps);
-  return fmt::format("{}every policy meets a conflict. For example, after {}, {}", opening,
-                     describe_path(std::move(steps)), conflict);
+  return {opening + "every policy meets a conflict. For example, after", std::move(steps), conflict};
 }
 
 }  // namespace pomshield

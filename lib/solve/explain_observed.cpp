@@ -1,23 +1,13 @@
 #include "lib/solve/explain_observed.hpp"
 
 #include "lib/base/hash_map.hpp"
-#include "lib/base/phrases.hpp"
 
 namespace pomshield {
-
-std::string describe_path(std::vector<std::string> steps) {
-  constexpr std::ptrdiff_t kShownAtEachEnd = 6;
-  if (const std::ptrdiff_t hidden = std::ssize(steps) - 2 * kShownAtEachEnd; hidden > 1) {
-    const auto rest = steps.erase(steps.begin() + kShownAtEachEnd, steps.end() - kShownAtEachEnd);
-    steps.insert(rest, fmt::format("{} more steps", hidden));
-  }
-  return join(steps, ", then ");
-}
 
 namespace {
 
 /// Follows a policy that puts the crash off for as long as it can, and the luck that brings it soonest.
-std::string explain_sure_risk(const Model& model, const Problem& problem, StateId state) {
+Explanation explain_sure_risk(const Model& model, const Problem& problem, StateId state) {
   const Pomdp& pomdp = problem.pomdp;
   const Predecessors predecessors(problem);
   IdVector<StateId, uint32_t> ways_left;
@@ -37,29 +27,27 @@ std::string explain_sure_risk(const Model& model, const Problem& problem, StateI
       lost.push_back(from);
     }
   }
-  std::vector<std::string> steps;
+  std::vector<Explanation::Step> steps;
   for (StateId at = pomdp.original(state); !problem.is_avoid(at); at = last_hope.at(at).second)
-    steps.push_back(fmt::format("{} to {}", model.describe(pomdp.action(last_hope.at(at).first)),
-                                model.describe(last_hope.at(at).second)));
-  return fmt::format(
-      "it loses even when fully observed: every action from {} takes a risk, sooner or later. The most "
-      "careful "
-      "policy may go by {}, which is an avoid state",
-      model.describe(state), describe_path(std::move(steps)));
+    steps.push_back(step_between(model, at, pomdp.action(last_hope.at(at).first), last_hope.at(at).second));
+  return {fmt::format("it loses even when fully observed: every action from {} takes a risk, sooner or "
+                      "later. The most careful policy may go by",
+                      model.describe(state)),
+          std::move(steps), "which is an avoid state"};
 }
 
 }  // namespace
 
 // Follows the choices that head straight for the goal. They must run into trouble, or they would win.
-std::string explain_unsafe_state(const Model& model, const Problem& problem, StateId state) {
-  if (problem.is_avoid(state)) return fmt::format("{} is an avoid state", model.describe(state));
+Explanation explain_unsafe_state(const Model& model, const Problem& problem, StateId state) {
+  if (problem.is_avoid(state)) return {fmt::format("{} is an avoid state", model.describe(state))};
   if (problem.aim == Aim::Stay) return explain_sure_risk(model, problem, state);
   const Pomdp& pomdp = problem.pomdp;
   const IdVector<StateId, uint32_t> distances = Predecessors(problem).distances(
       problem, [&](Predecessors::Step step) { return !problem.is_avoid(step.state); });
   if (distances[state] == kNoPath) {
-    return fmt::format("even when fully observed, no path leads from {} to the goal without an avoid state",
-                       model.describe(state));
+    return {fmt::format("even when fully observed, no path leads from {} to the goal without an avoid state",
+                        model.describe(state))};
   }
   HashMap<StateId, Predecessors::Step> came_from{{state, {}}};
   std::vector<StateId> queue{state};
@@ -78,17 +66,15 @@ std::string explain_unsafe_state(const Model& model, const Problem& problem, Sta
     }
   }
   const StateId end = queue[next];
-  std::vector<std::string> steps;
-  for (StateId at = end; at != state; at = came_from.at(at).state) {
-    steps.push_back(
-        fmt::format("{} to {}", model.describe(pomdp.action(came_from.at(at).choice)), model.describe(at)));
-  }
+  std::vector<Explanation::Step> steps;
+  for (StateId at = end; at != state; at = came_from.at(at).state)
+    steps.push_back(step_between(model, came_from.at(at).state, pomdp.action(came_from.at(at).choice), at));
   std::ranges::reverse(steps);
-  return fmt::format(
-      "it loses even when fully observed: every way from {} to the goal takes a risk. The most direct "
-      "one may go by {}, {}",
-      model.describe(state), describe_path(std::move(steps)),
-      problem.is_avoid(end) ? "which is an avoid state" : "from where no safe path leads to the goal");
+  return {fmt::format("it loses even when fully observed: every way from {} to the goal takes a risk. The "
+                      "most direct one may go by",
+                      model.describe(state)),
+          std::move(steps),
+          problem.is_avoid(end) ? "which is an avoid state" : "from where no safe path leads to the goal"};
 }
 
 }  // namespace pomshield

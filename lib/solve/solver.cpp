@@ -95,7 +95,7 @@ class Solver {
   }
 
   uint64_t fixpoint_work() const {
-    constexpr uint64_t kFreePasses = 3;
+    constexpr uint64_t kFreePasses = 3;  // Setting up takes that much, and should not use up the budget.
     if (options_.engine == Engine::Auto)
       return options_.sat_work + kFreePasses * problem_.pomdp.transition_count();
     return options_.engine == Engine::Sat ? kUnlimitedWork : 0;
@@ -145,7 +145,7 @@ class Solver {
       solution_.reason = explain_losing_start(instance_.model, oracle, monitor_);
     } else if (solution_.initial == Verdict::Unknown) {
       origin().partial = origin().partial || deadline_.passed() || monitor_.stopping();
-      solution_.reason = why_undecided();
+      solution_.reason = {why_undecided()};
     }
     return oracle.region().own_nodes();
   }
@@ -187,11 +187,16 @@ Solution solve(const Instance& instance, const SolveOptions& options, Monitor& m
 }
 
 void require_winning_start(const Solution& solution) {
-  if (solution.initial == Verdict::Losing)
-    fail(ErrorKind::Losing, "the initial belief is losing: {}\nNext: {}", solution.reason, kRiskAdvice);
+  if (solution.initial == Verdict::Losing) {
+    const auto message = [](const std::string& reason) {
+      return fmt::format("the initial belief is losing:{}\nNext: {}", reason, kRiskAdvice);
+    };
+    throw Error(ErrorKind::Losing, message(" " + solution.reason.line()))
+        .shown_as(message("\n  " + solution.reason.laid_out("  ")));
+  }
   if (solution.initial == Verdict::Unknown) {
     fail(ErrorKind::Undecided, "whether the initial belief is winning is unknown: {}\nNext: {}",
-         solution.reason, kRiskAdvice);
+         solution.reason.line(), kRiskAdvice);
   }
 }
 

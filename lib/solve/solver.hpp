@@ -7,6 +7,7 @@
 #include "lib/load/specify.hpp"
 #include "lib/model/unfolding.hpp"
 #include "lib/region/cache.hpp"
+#include "lib/solve/explanation.hpp"
 #include "lib/solve/oracle.hpp"
 #include "lib/solve/sat/fixpoint.hpp"
 
@@ -65,7 +66,7 @@ struct Solution {
   Knowledge knowledge;
   RegionOrigin origin;
   Verdict initial = Verdict::Unknown;
-  std::string reason;  // Why the start is not winning.
+  Explanation reason;  // Why the start is not winning.
   CacheUse cache = CacheUse::Off;
   uint64_t undecided = 0;
   double seconds = 0;

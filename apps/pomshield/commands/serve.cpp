@@ -49,6 +49,8 @@ void for_each_line(uint64_t most_bytes, const Monitor& monitor,
 }  // namespace
 
 Outcome serve_command(const Options& options, Monitor& monitor) {
+  if (options.arguments[0] == kStandardInput)
+    fail(ErrorKind::Usage, "serve reads its requests from standard input, so its model must be a file");
   ModelSource source(options.arguments[0]);
   ServedAgent agent(source, options, monitor);
   end_progress();

@@ -14,9 +14,10 @@ py::bytearray bytes_of(const std::vector<T>& items) {
 }  // namespace
 
 Numbering::Numbering(const Model& model)
-    : actions_(used_actions(model)), action_numbers_(model.vocabulary.actions.size()) {
-  for (const StateId state : model.pomdp.states())
-    states_.push_back(static_cast<uint32_t>(model.pomdp.is_copy(state) ? state_count_ - 1 : state_count_++));
+    : state_count_(model.pomdp.original_count()),
+      states_(model.pomdp.original_numbers()),
+      actions_(used_actions(model)),
+      action_numbers_(model.vocabulary.actions.size()) {
   for (uint32_t number = 0; number < actions_.size(); ++number) action_numbers_[actions_[number]] = number;
 }
 

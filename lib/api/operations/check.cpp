@@ -1,5 +1,9 @@
+#include <set>
+
 #include "lib/api/command_table.hpp"
+#include "lib/api/operations/check_summary.hpp"
 #include "lib/api/operations/operations.hpp"
+#include "lib/load/constant_ranges.hpp"
 #include "lib/report/check_json.hpp"
 #include "lib/report/model_json.hpp"
 
@@ -16,86 +20,132 @@ std::vector<const prism::Property*> properties_to_check(const SpecificationReque
   return all;
 }
 
-std::string heading_of(const Json& result) {
-  return fmt::format("\n{}{}\n", result["name"].is_null() ? "" : to_text(result["name"]) + ": ",
-                     result["property"].get<std::string>());
-}
+/// Answers each property for each choice of constants.
+class CheckRun {
+ public:
+  CheckRun(ModelSource& source, const Options& options, Monitor& monitor)
+      : source_(source),
+        options_(options),
+        monitor_(&monitor,
+                 [&](Level level, const std::string& message) {
+                   const std::scoped_lock lock(said_mutex_);
+                   if (level == Level::Detail || said_.insert(message).second) monitor.log(level, message);
+                 }),
+        request_(options.specification.with_properties(options.limits)),
+        properties_(properties_to_check(request_)),
+        choices_(expand_ranges(options.constants)) {}
 
-std::string check_lines(const Answer& answer, const Question& question, double seconds) {
-  std::string lines;
-  if (question.threshold)
-    lines += fmt::format("  Holds:  {}\n", !answer.holds ? "undecided" : *answer.holds ? "true" : "false");
-  const char* state = answer.closed  ? "closed"
-                      : answer.holds ? "enough to decide"
-                                     : "not closed; --policy-time gives it longer";
-  lines +=
-      fmt::format("  Value:  {} ({}, {})\n", format_interval(answer.bounds), state, format_duration(seconds));
-  const bool is_upper =
-      answer.policy_value > answer.bounds.lower || question.optimum == Question::Optimum::Min;
-  if (std::isfinite(answer.policy_value))
-    lines += fmt::format("  Policy: {}, certificate checked\n",
-                         format_bound(answer.policy_value, is_upper ? 1 : -1));
-  return lines;
-}
-
-void check_one(const Model& model, const SpecificationRequest& request, const prism::Property* property,
-               const Options& options, Monitor& monitor, Outcome& outcome) {
-  const Stopwatch watch;
-  monitor.poll();
-  const Instance instance(
-      model,
-      property == nullptr ? specify(model, request, monitor) : specify(model, request, property, monitor),
-      monitor);
-  const Solution solution = solve_logged(instance, options.solve, monitor);
-  const Answer answer =
-      answer_question(instance, solution, options.plan.reward, options.plan.policy, monitor);
-  if (answer.cache == CacheUse::Hit) monitor.log(Level::Detail, "loaded the policy from the cache");
-  Json result = answer_json(instance, solution, options.plan.reward, answer, watch.seconds());
-  outcome.summary += heading_of(result);
-  if (property != nullptr && (request.reach || !request.avoid.empty() || !request.default_avoid.empty()))
-    outcome.summary += fmt::format("  With:   reach {}, avoid {}\n", instance.specification.reach,
-                                   instance.specification.avoid);
-  outcome.summary += check_lines(answer, instance.specification.question, watch.seconds());
-  if (solution.initial == Verdict::Losing && !std::isfinite(answer.policy_value))
-    outcome.summary += fmt::format("  No policy is sure to succeed: {}\n", solution.reason);
-  outcome.document["results"].push_back(std::move(result));
-  if (answer.encoded_policy) {
-    write_atomically(*options.plan.policy.file, *answer.encoded_policy);
-  } else if (options.plan.policy.file) {
-    monitor.warn(
-        fmt::format("warning: there is no policy to write to '{}'", options.plan.policy.file->string()));
+  Outcome run() && {
+    if (properties_.size() > 1 && options_.plan.policy.file)
+      fail(ErrorKind::Usage,
+           "--policy writes one policy, but there are {} properties; pick one with --property-name",
+           properties_.size());
+    if (choices_.size() > 1 && options_.plan.policy.file)
+      fail(ErrorKind::Usage, "--policy writes one policy, so it cannot go with a range of constants");
+    for (const ConstantChoice& choice : choices_) {
+      check_choice(choice);
+      if (monitor_.stopping()) break;
+    }
+    if (outcome_.document["model"].is_null()) throw Error(first_error_.value());
+    if (has_ranges()) outcome_.summary = check_table(outcome_.document["results"]);
+    return std::move(outcome_);
   }
-}
+
+ private:
+  bool has_ranges() const { return !choices_[0].varied.empty(); }
+
+  void check_choice(const ConstantChoice& choice) {
+    options_.constants = choice.lists;
+    const size_t first_result = outcome_.document["results"].size();
+    Json described;
+    try {
+      const auto model = source_.model(options_, request_, monitor_);
+      check_reward_names(*model, options_.plan.reward);
+      described = describe_model(*model);
+      if (outcome_.document["model"].is_null()) outcome_.document["model"] = described;
+      outcome_.summary += model_line(*model);
+      for (const prism::Property* property : properties_) check_or_refuse(*model, property);
+    } catch (const std::exception&) {
+      // One value that the model does not take should not cost the other rows.
+      if (!has_ranges() || !spares_the_rest(current_error()) || current_error().kind() == ErrorKind::File)
+        throw;
+      for (const prism::Property* property : properties_) refuse(property, current_error());
+    }
+    for (size_t i = first_result; has_ranges() && i < outcome_.document["results"].size(); ++i) {
+      Json& result = outcome_.document["results"][i];
+      for (const auto& [name, value] : choice.varied)
+        result["constants"][name] = Json::parse(value, nullptr, false);
+      result["model"] = described;
+    }
+  }
+
+  static bool spares_the_rest(const Error& error) {
+    return error.kind() != ErrorKind::System && error.kind() != ErrorKind::Usage;
+  }
+
+  void check_or_refuse(const Model& model, const prism::Property* property) {
+    try {
+      check_one(model, property);
+    } catch (const std::exception&) {
+      if (property == nullptr || !spares_the_rest(current_error())) throw;
+      refuse(property, current_error());
+    }
+  }
+
+  void refuse(const prism::Property* property, const Error& error) {
+    if (!monitor_.stopping()) monitor_.log(Level::Error, error.render());
+    outcome_.document["results"].push_back(refusal_json(property, error));
+    outcome_.summary +=
+        heading_of(outcome_.document["results"].back()) + fmt::format("  Not answered: {}\n", error.what());
+    if (!first_error_) first_error_ = error;
+    outcome_.failure = first_error_->kind();
+  }
+
+  void check_one(const Model& model, const prism::Property* property) {
+    const Stopwatch watch;
+    monitor_.poll();
+    const Instance instance(model,
+                            property == nullptr ? specify(model, request_, monitor_)
+                                                : specify(model, request_, property, monitor_),
+                            monitor_);
+    const Solution solution = solve_logged(instance, options_.solve, monitor_);
+    const PolicyOptions& policy = options_.plan.policy;
+    const Answer answer = answer_question(instance, solution, options_.plan.reward, policy, monitor_);
+    if (answer.cache == CacheUse::Hit) monitor_.log(Level::Detail, "loaded the policy from the cache");
+    Json result = answer_json(instance, solution, options_.plan.reward, answer, watch.seconds());
+    outcome_.summary += heading_of(result);
+    if (property != nullptr && (request_.reach || !request_.avoid.empty() || !request_.default_avoid.empty()))
+      outcome_.summary += fmt::format("  With:   reach {}, avoid {}\n", instance.specification.reach,
+                                      instance.specification.avoid);
+    outcome_.summary += check_lines(answer, instance.specification.question, watch.seconds());
+    if (solution.initial == Verdict::Losing && !std::isfinite(answer.policy_value))
+      outcome_.summary +=
+          fmt::format("  No policy is sure to succeed: {}\n", solution.reason.laid_out("    "));
+    outcome_.document["results"].push_back(std::move(result));
+    if (answer.encoded_policy) {
+      write_atomically(*policy.file, *answer.encoded_policy);
+    } else if (policy.file) {
+      monitor_.warn(fmt::format("warning: there is no policy to write to '{}'", policy.file->string()));
+    }
+  }
+
+  ModelSource& source_;
+  Options options_;
+  std::mutex said_mutex_;
+  std::set<std::string> said_;  // Rows and properties would repeat each other's warnings.
+  Monitor monitor_;
+  SpecificationRequest request_;
+  std::vector<const prism::Property*> properties_;
+  std::vector<ConstantChoice> choices_;
+  Outcome outcome_{{{"schema", kCheckSchema}, {"model", nullptr}, {"results", Json::array()}}};
+  std::optional<Error> first_error_;
+};
 
 }  // namespace
 
 Outcome check_command(ModelSource& source, const Options& options, Monitor& monitor) {
   require_shield(options);
-  const SpecificationRequest request = options.specification.with_properties(options.limits);
-  const std::vector<const prism::Property*> properties = properties_to_check(request);
-  if (properties.size() > 1 && options.plan.policy.file)
-    fail(ErrorKind::Usage,
-         "--policy writes one policy, but there are {} properties; pick one with --property-name",
-         properties.size());
-  const auto shared = source.model(options, request, monitor);
-  const Model& model = *shared;
-  check_reward_names(model, options.plan.reward);
-  Outcome outcome{{{"schema", kCheckSchema}, {"model", describe_model(model)}, {"results", Json::array()}},
-                  model_line(model)};
-  for (const prism::Property* property : properties) {
-    try {
-      check_one(model, request, property, options, monitor, outcome);
-    } catch (const std::exception&) {
-      const Error error = current_error();
-      if (property == nullptr || error.kind() == ErrorKind::System || error.kind() == ErrorKind::Usage) throw;
-      if (!monitor.stopping()) monitor.log(Level::Error, error.render());
-      outcome.document["results"].push_back(refusal_json(*property, error));
-      outcome.summary +=
-          heading_of(outcome.document["results"].back()) + fmt::format("  Not answered: {}\n", error.what());
-      if (!outcome.failure) outcome.failure = error.kind();
-    }
-  }
-  return outcome;
+  return CheckRun(source, options, monitor).run();
 }
 
 }  // namespace pomshield

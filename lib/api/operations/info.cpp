@@ -1,12 +1,16 @@
 #include "lib/api/operations/operations.hpp"
 #include "lib/base/phrases.hpp"
+#include "lib/load/lookalikes.hpp"
 #include "lib/report/model_json.hpp"
 
 namespace pomshield {
 
 Outcome info_command(ModelSource& source, const Options& options, Monitor& monitor) {
-  const auto shared = source.model(options, options.specification.with_properties(options.limits), monitor);
+  const SpecificationRequest request = options.specification.with_properties(options.limits);
+  const auto shared = source.model(options, request, monitor);
   const Model& model = *shared;
+
+  warn_if_lookalikes_differ(model, likely_roles(model, request), monitor);
   Json info = describe_model(model);
   std::vector<std::string> labels;
   for (const auto& [name, count] : info["labels"].items())

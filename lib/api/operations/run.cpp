@@ -45,9 +45,7 @@ std::string result_lines(const Json& report, const Json& first) {
 Outcome run_command(ModelSource& source, const Options& options, Monitor& monitor) {
   const Loaded loaded(source, options, monitor);
   const Instance& instance = loaded.instance;
-  check_reward_names(loaded.model, options.plan.reward);
-  std::optional<Solution> solution;
-  if (options.solve.shield != ShieldKind::None) solution = solve_logged(instance, options.solve, monitor);
+  const std::optional<Solution> solution = shield_for(instance, options, monitor);
   const Solution* shield = solution ? &*solution : nullptr;
   const std::string heading =
       model_line(loaded.model) + specification_line(instance.specification) +

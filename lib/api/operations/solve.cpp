@@ -19,7 +19,8 @@ Outcome solve_command(ModelSource& source, const Options& options, Monitor& moni
   outcome.document["specification"] = describe_specification(loaded.instance.specification);
   outcome.document["model"] = describe_model(loaded.model);
   if (solution.initial != Verdict::Winning) {
-    outcome.summary += fmt::format("Reason:   {}\nNext:     {}\n", solution.reason, kRiskAdvice);
+    outcome.summary +=
+        fmt::format("Reason:   {}\nNext:     {}\n", solution.reason.laid_out("          "), kRiskAdvice);
     outcome.failure = solution.initial == Verdict::Losing ? ErrorKind::Losing : ErrorKind::Undecided;
   }
   return outcome;

@@ -29,11 +29,10 @@ class CassandraWriter {
         pomdp_(task_.pomdp),
         objective_(instance, rewards),
         out_(out),
-        state_numbers_(pomdp_.state_count()),
+        state_numbers_(pomdp_.original_numbers()),
         observation_numbers_(pomdp_.observation_count(), kNoNumber) {
     for (const StateId state : pomdp_.states()) {
       if (!pomdp_.is_copy(state)) states_.push_back(state);
-      state_numbers_[state] = static_cast<uint32_t>(states_.size() - 1);
     }
     for (const StateId state : states_) {
       for (const ChoiceId choice : task_.is_goal(state) ? IdRange<ChoiceId>() : pomdp_.choices(state)) {

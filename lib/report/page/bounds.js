@@ -47,7 +47,8 @@ function boundsPlot(points, attainsUpper) {
 }
 
 function answerView(result) {
-  const heading = html("h2", {}, (result.name === null ? "" : result.name + ": ") + result.property);
+  const varied = Object.entries(result.constants ?? {}).map(([name, value]) => `, ${name}=${value}`).join("");
+  const heading = html("h2", {}, (result.name === null ? "" : result.name + ": ") + result.property + varied);
   if (result.error) return html("section", { class: "card" }, heading, html("p", { class: "unsafe" }, "Not answered: " + result.error.message));
   const figure = (name, text) => html("div", {}, html("b", {}, text), html("span", { class: "soft" }, name));
   const attainsUpper = result.policy_value !== result.lower;
@@ -65,5 +66,5 @@ function answerView(result) {
 }
 
 function answersView({ model, results }) {
-  return [html("p", { class: "soft" }, `${model.states} states, ${model.observations} observations. Each optimum lies between its two bounds.`), ...results.map(answerView)];
+  return [html("p", { class: "soft" }, (results[0]?.constants ? "" : `${model.states} states, ${model.observations} observations. `) + "Each optimum lies between its two bounds."), ...results.map(answerView)];
 }

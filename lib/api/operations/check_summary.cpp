@@ -1,0 +1,78 @@
+#include "lib/api/operations/check_summary.hpp"
+
+#include "lib/base/phrases.hpp"
+#include "lib/report/escape.hpp"
+
+namespace pomshield {
+
+namespace {
+
+using TableRows = std::vector<std::vector<std::string>>;
+
+double bound_in(const Json& stored) {
+  return stored.is_number() ? stored.get<double>() : stored == "inf" ? HUGE_VAL : -HUGE_VAL;
+}
+
+std::string standing_of(const Json& result) {
+  if (!result["holds"].is_null()) return result["holds"] == true ? "holds" : "does not hold";
+  return result["closed"] == true ? "closed" : "not closed";
+}
+
+void add_row(const Json& result, TableRows& rows) {
+  if (rows.empty()) {
+    rows.emplace_back();
+    for (const auto& constant : result["constants"].items()) rows[0].push_back(constant.key());
+    rows[0].insert(rows[0].end(), {"states", "lower", "upper", "status", "time"});
+  }
+  std::vector<std::string>& row = rows.emplace_back();
+  for (const Json& value : result["constants"]) row.push_back(to_text(value));
+  row.push_back(result["model"].is_null() ? "" : to_text(result["model"]["states"]));
+  if (result.contains("error")) {
+    row.insert(row.end(), {"", "", "not answered", ""});
+  } else {
+    row.insert(row.end(),
+               {format_bound(bound_in(result["lower"]), -1), format_bound(bound_in(result["upper"]), 1),
+                standing_of(result), format_duration(result["seconds_check"])});
+  }
+}
+
+}  // namespace
+
+std::string heading_of(const Json& result) {
+  return fmt::format("\n{}{}\n", result["name"].is_null() ? "" : to_text(result["name"]) + ": ",
+                     result["property"].get<std::string>());
+}
+
+std::string check_lines(const Answer& answer, const Question& question, double seconds) {
+  std::string lines;
+  if (question.threshold)
+    lines += fmt::format("  Holds:  {}\n", !answer.holds ? "undecided" : *answer.holds ? "true" : "false");
+  const char* state = answer.closed  ? "closed"
+                      : answer.holds ? "enough to decide"
+                                     : "not closed; --policy-time gives it longer";
+  lines +=
+      fmt::format("  Value:  {} ({}, {})\n", format_interval(answer.bounds), state, format_duration(seconds));
+  const bool is_upper =
+      answer.policy_value > answer.bounds.lower || question.optimum == Question::Optimum::Min;
+  if (std::isfinite(answer.policy_value))
+    lines += fmt::format("  Policy: {}, certificate checked\n",
+                         format_bound(answer.policy_value, is_upper ? 1 : -1));
+  return lines;
+}
+
+std::string check_table(const Json& results) {
+  std::vector<std::pair<std::string, TableRows>> tables;
+  size_t position = 0;  // Of the property, among those of one choice of constants.
+  for (size_t i = 0; i < results.size(); ++i, ++position) {
+    if (i > 0 && results[i]["constants"] != results[i - 1]["constants"]) position = 0;
+    if (position == tables.size()) tables.emplace_back();
+    if (tables[position].first.empty() || !results[i].contains("error"))
+      tables[position].first = heading_of(results[i]);
+    add_row(results[i], tables[position].second);
+  }
+  std::string text;
+  for (const auto& [heading, rows] : tables) text += heading + aligned_table(rows);
+  return text.substr(1);
+}
+
+}  // namespace pomshield

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "lib/policy/answer.hpp"
+#include "lib/report/json.hpp"
+
+namespace pomshield {
+
+/// Of an entry of `results`.
+std::string heading_of(const Json& result);
+std::string check_lines(const Answer& answer, const Question& question, double seconds);
+
+/// For the results under ranges of constants: a table for each property, with a row for each choice.
+std::string check_table(const Json& results);
+
+}  // namespace pomshield
