@@ -5,7 +5,7 @@ import shutil
 
 import jsonschema
 
-from harness import MODELS, ROOMS, ROOT, TRAPS, CommandTest, main
+from harness import MODELS, PROGRAM, ROOMS, ROOT, TRAPS, CommandTest, main, without_timings
 
 # Written by released versions. Never regenerate them: add a folder for each new format version.
 FIXTURES = ROOT / "tests" / "fixtures" / "v1"
@@ -35,6 +35,18 @@ class StoredFiles(CommandTest):
     def test_a_cache(self):
         shutil.copytree(FIXTURES / "cache", self.cache)
         self.assertEqual(self.pomshield("solve", FIXTURES / "rooms.prism")["cache"], "hit")
+
+    def test_a_cached_model_and_its_analysis(self):
+        shutil.copytree(FIXTURES / "warm-cache", self.cache)
+        listed = self.pomshield("cache")["entries"]
+        self.assertEqual(sorted((entry["kind"], entry["status"]) for entry in listed), [("analysis", "complete"), ("model", "complete")])
+        stored = {path: path.stat().st_ino for path in self.cache.iterdir()}
+        self.assertEqual(self.pomshield("info", FIXTURES / "rooms.prism", "-v")["states"], 36)
+        self.assertEqual("loaded 36 states" in self.log, "0.1.0" in self.execute(PROGRAM, "--version").stdout)  # A model is filed under the version.
+        warm, cold = (without_timings(self.pomshield("run", FIXTURES / "dense.prism", "--episodes", 1, *more)) for more in ([], ["--no-cache"]))
+        self.assertEqual((warm["episodes"], warm["guarantee"]), (cold["episodes"], cold["guarantee"]))
+        self.assertEqual({path: path.stat().st_ino for path in stored}, stored)
+        self.assertEqual(len(list(self.cache.glob("*.analysis"))), 1)
 
     def test_a_report(self):
         validate(json.loads((FIXTURES / "report.json").read_text()), "report")
