@@ -12,10 +12,9 @@ constexpr double kLeastNormal = std::numeric_limits<double>::min();
 
 Estimate nothing_known() { return Estimate(NAN, HUGE_VAL); }
 
-/// The bound is itself rounded, so it is taken a little wider. Its last part covers an underflow.
 Estimate rounded(double value, double inherited) {
   if (!std::isfinite(value)) return nothing_known();
-  return Estimate(value, (inherited + kLastBit * std::abs(value)) * (1 + 8 * kLastBit) + kLeastNormal);
+  return Estimate(value, error_after_rounding(value, inherited));
 }
 
 bool is_exactly(Estimate a, double value) { return a.error == 0 && a.value == value; }
@@ -68,6 +67,11 @@ Estimate power_of(Estimate a, Estimate b) {
 }
 
 }  // namespace
+
+// The bound is itself rounded, so it is taken a little wider. Its last part covers an underflow.
+double error_after_rounding(double value, double inherited) {
+  return (inherited + kLastBit * std::abs(value)) * (1 + 8 * kLastBit) + kLeastNormal;
+}
 
 double error_of_literal(double value, std::string_view digits) {
   // A small multiple of 1/1024 has 15 digits at most, and no two such decimals share a double.

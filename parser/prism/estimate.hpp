@@ -18,6 +18,9 @@ struct Estimate {
   double error;
 };
 
+/// The error of an operation's result, from what its operands pass on.
+double error_after_rounding(double value, double inherited);
+
 /// Of the double that is nearest to the digits.
 double error_of_literal(double value, std::string_view digits);
 

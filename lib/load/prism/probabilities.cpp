@@ -28,7 +28,9 @@ namespace {
 
 /// The doubles' own value is kept if it has six right digits. Stored regions and policies name a model by its
 /// doubles, so it must not change for a last bit. It never decides whether a branch exists.
-bool is_close_enough(Estimate estimate) { return estimate.error <= 1e-6 * std::abs(estimate.value); }
+constexpr double kCloseEnough = 1e-6;
+
+bool is_close_enough(Estimate estimate) { return estimate.error <= kCloseEnough * std::abs(estimate.value); }
 
 double away_from_zero(double value, double sign) {
   return std::copysign(std::max(std::abs(value), std::numeric_limits<double>::min()), sign);
@@ -36,8 +38,12 @@ double away_from_zero(double value, double sign) {
 
 }  // namespace
 
-ProbabilityEvaluator::ProbabilityEvaluator(const StateLayout& layout, Evaluator& evaluator)
-    : layout_(layout), evaluator_(evaluator), constants_(std::make_unique<prism::ExactConstants>()) {}
+ProbabilityEvaluator::ProbabilityEvaluator(const prism::Program& program, const StateLayout& layout,
+                                           Evaluator& evaluator)
+    : layout_(layout),
+      evaluator_(evaluator),
+      envelopes_(program),
+      constants_(std::make_unique<prism::ExactConstants>()) {}
 
 ProbabilityEvaluator::~ProbabilityEvaluator() = default;
 
@@ -92,7 +98,10 @@ ProbabilityEvaluator::Compiled ProbabilityEvaluator::compile(const Term* term) {
   for (size_t word = 0; word < masks.size(); ++word) {
     if (masks[word] != 0) root.words_read.emplace_back(word, masks[word]);
   }
-  return {nullptr, &root};
+  const prism::Envelope envelope = envelopes_(*term);
+  const double least_trusted = envelope.error / kCloseEnough;
+  return {envelope.is_known() && least_trusted < 1 ? evaluator_.compile(term) : nullptr, least_trusted,
+          &root};
 }
 
 Estimate ProbabilityEvaluator::estimate(Part& part) {

@@ -4,6 +4,7 @@
 
 #include "lib/load/evaluator.hpp"
 #include "lib/model/state_table.hpp"
+#include "parser/prism/envelope.hpp"
 #include "parser/prism/estimate.hpp"
 
 namespace pomshield {
@@ -26,19 +27,25 @@ class ProbabilityEvaluator {
  public:
   struct Part;
   struct Compiled {
-    const Closure* plain = nullptr;  // Where doubles are always right.
-    Part* root = nullptr;
+    bool is_always_one() const { return root == nullptr && plain->run == nullptr && plain->constant == 1; }
+
+    const Closure* plain = nullptr;  // Null where nothing is known of its error.
+    double least_trusted = 0;        // From this size on, the plain value is right in every state.
+    Part* root = nullptr;            // Null where it always is.
   };
 
-  ProbabilityEvaluator(const StateLayout& layout, Evaluator& evaluator);
+  ProbabilityEvaluator(const prism::Program& program, const StateLayout& layout, Evaluator& evaluator);
   ~ProbabilityEvaluator();
 
   Compiled compile(const prism::Term* term);
 
   /// The evaluator must hold the same state.
   DecidedProbability operator()(const Compiled& probability, const uint64_t* state) {
-    return probability.plain != nullptr ? DecidedProbability{evaluator_(probability.plain)}
-                                        : recall(*probability.root, state);
+    if (probability.plain != nullptr) {
+      const double value = evaluator_(probability.plain);
+      if (!(std::abs(value) < probability.least_trusted)) return {value};
+    }
+    return recall(*probability.root, state);
   }
 
  private:
@@ -58,6 +65,7 @@ class ProbabilityEvaluator {
 
   const StateLayout& layout_;
   Evaluator& evaluator_;
+  prism::Envelopes envelopes_;
   std::unordered_map<const prism::Term*, std::unique_ptr<Part>> parts_;
   std::unordered_map<const prism::Term*, std::vector<uint64_t>> bits_read_;
   std::deque<prism::Term> selectors_;

@@ -40,7 +40,7 @@ SuccessorGenerator::SuccessorGenerator(const prism::Program& program, const Stat
       monitor_(monitor),
       words_(layout.words()),
       guards_(guards_of(program), evaluator),
-      probabilities_(layout, evaluator),
+      probabilities_(program, layout, evaluator),
       module_counts_(program.actions.size()) {
   const prism::Command* previous = nullptr;
   for (const prism::Command& command : program.commands) {
@@ -57,9 +57,7 @@ SuccessorGenerator::SuccessorGenerator(const prism::Program& program, const Stat
             {evaluator.compile(value), layout.field(variable), &program.variables[variable], at});
       }
     }
-    const Closure* first = branches[0].probability.plain;
-    is_certain_.push_back(
-        branches.size() == 1 && first != nullptr && first->run == nullptr && first->constant == 1 ? 1 : 0);
+    is_certain_.push_back(branches.size() == 1 && branches[0].probability.is_always_one() ? 1 : 0);
   }
 }
 
