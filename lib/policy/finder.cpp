@@ -16,11 +16,13 @@ namespace {
 constexpr uint64_t kSearchRevision = 1;
 
 /// For the nodes. With the upper bound and a certificate beside them, that stays under 2 GB.
+constexpr uint64_t kMostSearchBytes = 600 << 20;
+
 uint64_t most_search_bytes(const Pomdp& pomdp, const Payoff& payoff) {
-  constexpr uint64_t kMost = 600 << 20;
   // To check that runs end takes memory for each step of each pair. That figure counts on two of them.
-  return payoff.must_end() ? std::min(kMost, 2 * kMost * pomdp.choice_count() / pomdp.transition_count())
-                           : kMost;
+  return payoff.must_end() ? std::min(kMostSearchBytes,
+                                      2 * kMostSearchBytes * pomdp.choice_count() / pomdp.transition_count())
+                           : kMostSearchBytes;
 }
 
 /// Where a loop is free or pays, the best policy may take any time to arrive. This payoff puts a small price
@@ -73,7 +75,6 @@ SearchLimits PolicyFinder::limits_for(Purpose purpose, std::optional<Threshold> 
   SearchLimits limits{.work = options_.work_for(instance_.problem.pomdp).value_or(kUnlimitedWork),
                       .seconds = options_.seconds,
                       .threads = options_.threads,
-                      .bytes = most_search_bytes(instance_.problem.pomdp, quantity_.payoff),
                       .question_work = options_.question_work,
                       .most_pairs = acts || options_.file ? kMostPairsToKeep : 0,
                       .stops_when_stalled = acts && by_default,
@@ -81,7 +82,8 @@ SearchLimits PolicyFinder::limits_for(Purpose purpose, std::optional<Threshold> 
                       .relative_precision = options_.precision};
   if (by_default && !acts) limits.work = std::max(limits.work, kLeastForAnAnswer);
   const uint64_t memory = options_.memory_limit.value_or(usable_memory());
-  limits.bytes = std::min(limits.bytes, (memory - std::min(memory, resident_bytes())) / 4);
+  limits.grid_bytes = std::min(kMostSearchBytes, (memory - std::min(memory, resident_bytes())) / 4);
+  limits.bytes = std::min(limits.grid_bytes, most_search_bytes(instance_.problem.pomdp, quantity_.payoff));
   // For an agent, the goal's reward would make a wasted step look like rounding.
   limits.precision = [=, this](double value) {
     return options_.precision * (acts ? std::max(std::min(scale, 1.0), std::abs(value))
@@ -131,8 +133,7 @@ SearchResult PolicyFinder::search(Purpose purpose, std::optional<Threshold> thre
   if (result.lacked_memory)
     monitor_.warn(
         "note: the policy search stopped for lack of memory, with the best certified policy so far");
-  result.is_machine_bound =
-      result.is_machine_bound && limits.bytes < most_search_bytes(instance_.problem.pomdp, quantity_.payoff);
+  result.is_machine_bound = result.is_machine_bound && limits.grid_bytes < kMostSearchBytes;
   return result;
 }
 

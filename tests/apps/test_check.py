@@ -174,6 +174,7 @@ class Stops(CheckTest):
         limited = ["--memory-limit", 40, "--policy-time", 200, "--precision", 0]
         result = self.answer(*HARD, *limited, "--policy", "p", code=(0, 5))
         self.assertEqual(self.pomshield("verify", *HARD, "--policy", "p")["policy_value"], result["upper"])
+        self.assertLessEqual(result["lower"], self.answer(*HARD, "--policy-budget", 3e7)["upper"])
         self.assert_safe_arrival(self.pomshield("run", *HARD[:-1], *limited))
         self.assertIn("lack of memory", self.log)
 
@@ -194,6 +195,10 @@ class PublicQuestions(CheckTest):
                         slack = 1e-4 * abs(known["reached"])
                         low, high = (low, min(high, known["reached"] + slack)) if "min" in known["property"] else (max(low, known["reached"] - slack), high)
                     self.assertTrue("error" in result or (float(result["lower"]) <= high + 1e-6 and float(result["upper"]) >= low - 1e-6), result)
+
+    def test_a_simple_controller_that_cannot_be_evaluated_does_not_displace_the_first_policy(self):
+        words = [CORPUS / "questions/paynt/rocks-4-20.prism", 'Rmin=? [ F "goal" ]', "--policy-budget", 1e9, "--sat-budget", 0, "--precision", 1, "--no-cache"]
+        self.assertLess(float(self.answer(*words)["seconds_lower_upper"][0][2]), 200)
 
 
 main()

@@ -15,7 +15,7 @@ class DraftEvaluator {
         budget_(budget),
         first_vertex_(draft.size(), kNo<Vertex>) {}
 
-  void run() {
+  bool run() {
     Rows<NodeId, NodeId> graph;
     for (const PoolNode& node : draft_) {
       for (const PoolMove& move : node.moves) {
@@ -36,6 +36,7 @@ class DraftEvaluator {
             budget_);
       }
     }
+    return is_solved_;
   }
 
  private:
@@ -84,10 +85,9 @@ class DraftEvaluator {
         add_vertex(draft_[raw(id)], position, chain);
     }
     const Payoff& payoff = arena_.payoff();
-    evaluate_chain(
-        chain,
-        {payoff.of_never_ending(), payoff.is_chance() ? 0 : -kUnsolvedSteps * arena_.stakes().scale(), false},
-        values, budget_);
+    const ChainRules rules{payoff.of_never_ending(),
+                           payoff.is_chance() ? 0 : -kUnsolvedSteps * arena_.stakes().scale(), false};
+    is_solved_ = evaluate_chain(chain, rules, values, budget_).is_complete && is_solved_;
     for (const NodeId id : nodes) {
       const double* solved = &values[std::exchange(first_vertex_[raw(id)], kNo<Vertex>)];
       for (double& value : draft_[raw(id)].values) value = std::max(*solved++, payoff.of_giving_up());
@@ -99,6 +99,7 @@ class DraftEvaluator {
   std::span<PoolNode> draft_;
   Budget& budget_;
   std::vector<Vertex> first_vertex_;  // For the nodes of the loop at hand.
+  bool is_solved_ = true;
 };
 
 /// The best play for an agent that knows only its cell now, and will know its state after this step.
@@ -141,8 +142,8 @@ std::vector<PoolNode> draft_by_cell(const Pool& pool, uint64_t most_pairs, const
 
 }  // namespace
 
-void evaluate_draft(const Pool& pool, std::span<PoolNode> draft, Budget& budget) {
-  DraftEvaluator(pool, draft, budget).run();
+bool evaluate_draft(const Pool& pool, std::span<PoolNode> draft, Budget& budget) {
+  return DraftEvaluator(pool, draft, budget).run();
 }
 
 void add_draft(Pool& pool, std::vector<PoolNode> draft, Budget& budget) {
@@ -155,8 +156,9 @@ void add_simple_controllers(Pool& pool, uint64_t most_pairs, Budget& budget) {
   const auto add = [&](const auto& plays_of) {
     std::vector<PoolNode> draft =
         budget.exhausted() ? std::vector<PoolNode>() : draft_by_cell(pool, most_pairs, plays_of);
-    evaluate_draft(pool, draft, budget);
-    add_draft(pool, std::move(draft), budget);
+    // A total that is not solved would pass for a plan, and could never be certified.
+    if (evaluate_draft(pool, draft, budget) || arena.payoff().is_chance())
+      add_draft(pool, std::move(draft), budget);
   };
   add([&](CellId cell) {
     for (const Play& play : arena.plays(cell)) actions.push_back(play.action);

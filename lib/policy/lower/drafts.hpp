@@ -7,12 +7,14 @@
 namespace pomshield {
 
 /// Evaluates the draft as the Markov chain that it is. Values that it has already serve as a first guess.
-void evaluate_draft(const Pool& pool, std::span<PoolNode> draft, Budget& budget);
+/// False if a loop was too slow to solve, and has got values far below its own.
+bool evaluate_draft(const Pool& pool, std::span<PoolNode> draft, Budget& budget);
 
 void add_draft(Pool& pool, std::vector<PoolNode> draft, Budget& budget);
 
 /// Adds simple controllers, evaluated: each action for ever, the best action by the fully observed values,
-/// and all actions at random. Each is left out if it has more than `most_pairs` (node, state) pairs.
+/// and all actions at random. Each is left out if it has more than `most_pairs` (node, state) pairs, or
+/// cannot be evaluated.
 void add_simple_controllers(Pool& pool, uint64_t most_pairs, Budget& budget);
 
 }  // namespace pomshield

@@ -1,5 +1,7 @@
 #include "lib/policy/search/gap_search.hpp"
 
+#include <malloc.h>
+
 #include <deque>
 
 #include "lib/base/parallel.hpp"
@@ -25,7 +27,8 @@ class GapSearch {
         pool_(arena),
         incumbent_{std::vector(arena.starts().size(), kNo<NodeId>)},
         folder_(pool_, new_budget()),
-        certifier_(pool_, certified_for) {
+        certifier_(pool_, certified_for),
+        grid_(arena) {
     result_.lower = arena.payoff().of_giving_up();
     result_.upper = arena.stakes().bound_at_start();
   }
@@ -35,14 +38,19 @@ class GapSearch {
       seed();
       open_lanes();
       while (!is_finished()) run_round();
+      const uint64_t work_left = limits_.work - std::min(limits_.work, spent());
+      std::optional<BeliefGraph> graph;
+      if (result_.lacked_memory && limits_.reports_bound) graph.emplace(std::move(*gap_trials_).take_graph());
       gap_trials_.reset();
       trials_.clear();
       lanes_.clear();
       finish();
+      if (graph) refine_grid_alone(*graph, work_left);
+      result_.history.push_back({watch_.seconds(), result_.lower, result_.upper});
     } catch (const std::bad_alloc&) {
       result_.lacked_memory = true;
     }
-    result_.is_machine_bound = result_.is_machine_bound || result_.lacked_memory;
+    result_.is_machine_bound = result_.is_machine_bound || result_.lacked_memory || grid_.has_lacked_memory();
     return std::move(result_);
   }
 
@@ -76,11 +84,22 @@ class GapSearch {
 
   void seed() {
     constexpr uint64_t kWorkOfAPair = 100;  // Evaluating it takes some dozens of sweeps.
+    // Against the clock they get a larger share: in a short time on a large model, trials do not catch up
+    // with them.
     const uint64_t affordable =
-        std::min(limits_.work, static_cast<uint64_t>(limits_.seconds.value_or(1e6) * kWorkInASecond)) / 8;
+        std::min(limits_.work / 8, static_cast<uint64_t>(limits_.seconds.value_or(1e6) * kWorkInASecond) / 4);
     Budget simple = budget_.part(affordable);
     add_simple_controllers(pool_, affordable / kWorkOfAPair, simple);
-    // The first policy is made however short the time is.
+    budget_.spend(simple.spent());
+    if (certify_first_policy() || incumbent_.value == -HUGE_VAL) return;
+    // One of them dawdles for so long that its values drown in rounding. The region's proof may do better.
+    pool_ = Pool(arena_);
+    incumbent_ = {std::vector(arena_.starts().size(), kNo<NodeId>)};
+    certify_first_policy();
+  }
+
+  /// It is made however short the time is.
+  bool certify_first_policy() {
     Budget unhurried(kUnlimitedWork, {}, monitor_);
     Prover prover(arena_.stakes().problem(), knowledge_, 0);
     for (const Arena::Start& start : arena_.starts()) {
@@ -90,9 +109,9 @@ class GapSearch {
       if (prover.decide(arena_, belief, 0, unhurried) == Verdict::Winning)
         prover.add_proof(pool_, belief, unhurried);
     }
-    budget_.spend(simple.spent() + unhurried.spent());
+    budget_.spend(unhurried.spent());
     update_incumbent();
-    adopt(certifier_.run(incumbent_, spent(), 0));
+    return adopt(certifier_.run(incumbent_, spent(), 0));
   }
 
   void open_lanes() {
@@ -106,7 +125,7 @@ class GapSearch {
       lanes_.emplace_back(pool_, knowledge_, limits_.question_work, lanes_.size(), least_gain, new_budget());
       if (lanes_.size() > 1) trials_.push_back(lanes_.back().trials());
     }
-    gap_trials_.emplace(lanes_[0].gap_trials());
+    gap_trials_.emplace(lanes_[0].gap_trials(grid_));
     if (limits_.reports_bound) gap_trials_->use_grids(limits_.bytes / 3);
     result_.upper = std::min(result_.upper, gap_trials_->bound());
   }
@@ -228,7 +247,22 @@ class GapSearch {
       if (!adopt(certifier_.run(incumbent_, 0, widens ? limits_.most_pairs : 0)) && widens)
         adopt(certifier_.run(incumbent_, 0, 0));
     }
-    result_.history.push_back({watch_.seconds(), result_.lower, result_.upper});
+  }
+
+  /// The nodes have filled their memory and are done with, so the bound gets it, and the rest of the time.
+  void refine_grid_alone(BeliefGraph& graph, uint64_t work) {
+    pool_ = Pool(arena_);
+    malloc_trim(0);
+    Budget budget = budget_.part(work);
+    while (!budget.exhausted() && !is_enough(result_.lower) && grid_.fits(limits_.grid_bytes)) {
+      if (!grid_.refine(budget)) continue;
+      graph.use_grid(&grid_);
+      graph.consult_grid_everywhere(budget);
+      graph.solve(budget);
+      result_.upper = std::min(result_.upper, graph.bound_at_start());
+      recorded_at_ = 0;
+      record();
+    }
   }
 
   /// Keeps a point for each tenth that the work has grown by.
@@ -257,6 +291,7 @@ class GapSearch {
   Incumbent incumbent_;
   Folder folder_;
   Certifier certifier_;
+  BeliefGrid grid_;
   std::deque<Lane> lanes_;  // The first is for the upper bound.
   std::vector<Trials> trials_;
   std::optional<GapTrials> gap_trials_;

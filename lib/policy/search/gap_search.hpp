@@ -17,6 +17,8 @@ struct SearchLimits {
   /// Without a limit on work, it also decides how many trials run side by side.
   size_t threads = 1;
   uint64_t bytes = 0;
+  /// For the grid, once it has the memory to itself.
+  uint64_t grid_bytes = 0;
   uint64_t question_work = 0;
   /// If all the values of the policy's nodes fit in this many, it keeps them all.
   uint64_t most_pairs = 0;

@@ -2,21 +2,15 @@
 
 namespace pomshield {
 
-GapTrials::GapTrials(Pool& pool, Backup& backup, Prover& prover, Random& random, Budget& budget)
+GapTrials::GapTrials(Pool& pool, Backup& backup, Prover& prover, BeliefGrid& grid, Random& random,
+                     Budget& budget)
     : pool_(pool),
       backup_(backup),
       prover_(prover),
+      grid_(grid),
       random_(random),
       budget_(budget),
-      graph_(pool.arena()),
-      grid_(pool.arena()) {
-  for (const Arena::Start& start : pool.arena().starts())
-    starts_.push_back({graph_.intern(start.belief.view(), budget), start.probability});
-}
-
-double GapTrials::bound() const {
-  return graph_.bound({nullptr, pool_.arena().settled_at_start(), 0, starts_});
-}
+      graph_(pool.arena(), budget) {}
 
 double GapTrials::gap(BeliefId id) {
   // Stands in for an infinite gap, so that such beliefs are still told apart by their probability.
@@ -88,17 +82,14 @@ bool GapTrials::is_turn_of_grid() const {
 }
 
 void GapTrials::refine_grid() {
-  constexpr uint32_t kFinestGrid = 4096;  // Finer than that, a triangulation sets probabilities apart anyway.
   const uint64_t before = budget_.spent();
   if (grid_.refine(budget_)) {
     grid_leads_ = grid_.bound_at_start(budget_) < bound();
     graph_.use_grid(grid_leads_ ? &grid_ : nullptr);
-    for (const BeliefGraph::Link start : starts_) graph_.consult_grid(start.target, budget_);
+    for (const BeliefGraph::Link start : graph_.starts()) graph_.consult_grid(start.target, budget_);
   }
   spent_on_grid_ += budget_.spent() - before;
-  if (grid_.bytes() <= most_grid_bytes_ && grid_.resolution() < kFinestGrid) return;
-  grid_.give_up_refining();
-  most_grid_bytes_ = 0;
+  if (!grid_.fits(most_grid_bytes_)) most_grid_bytes_ = 0;
 }
 
 void GapTrials::run_one(double precision) {
@@ -106,7 +97,7 @@ void GapTrials::run_one(double precision) {
   constexpr uint64_t kWorkBetweenSolves = 4;  // In multiples of the last solve.
   ++walk_;
   path_.clear();
-  const BeliefGraph::Link* link = choose_link(starts_, 0);
+  const BeliefGraph::Link* link = choose_link(graph_.starts(), 0);
   if (link == nullptr) return;
   // Aiming at a share of the gap first keeps the early walks short, as in SARSOP.
   const double share = 1 / static_cast<double>(2 << random_.below(4));

@@ -9,7 +9,7 @@ namespace pomshield {
 /// bound, and an observation by its share of the gap. Both bounds are backed up on the way home.
 class GapTrials {
  public:
-  GapTrials(Pool& pool, Backup& backup, Prover& prover, Random& random, Budget& budget);
+  GapTrials(Pool& pool, Backup& backup, Prover& prover, BeliefGrid& grid, Random& random, Budget& budget);
 
   /// `precision` is the gap at the start that is good enough.
   void run_one(double precision);
@@ -18,8 +18,9 @@ class GapTrials {
   void use_grids(uint64_t most_bytes) { most_grid_bytes_ = most_bytes; }
 
   /// On the value at the start.
-  double bound() const;
+  double bound() const { return graph_.bound_at_start(); }
   uint64_t bytes() const { return graph_.bytes(); }
+  BeliefGraph take_graph() && { return std::move(graph_); }
 
  private:
   struct Visit {
@@ -44,14 +45,13 @@ class GapTrials {
   Pool& pool_;
   Backup& backup_;
   Prover& prover_;
+  BeliefGrid& grid_;
   Random& random_;
   Budget& budget_;
   BeliefGraph graph_;
-  BeliefGrid grid_;
   uint64_t most_grid_bytes_ = 0;
   uint64_t spent_on_grid_ = 0;
   bool grid_leads_ = false;  // When the last one was solved, it beat the trials.
-  std::vector<BeliefGraph::Link> starts_;
   IdVector<BeliefId, Known> known_;
   std::vector<Visit> path_;
   std::vector<std::pair<double, const BeliefGraph::Link*>> weighted_;

@@ -20,7 +20,7 @@ class Lane {
   Lane& operator=(const Lane&) = delete;
 
   Trials trials() { return {pool_, backup_, random_, budget_}; }
-  GapTrials gap_trials() { return {pool_, backup_, prover_, random_, budget_}; }
+  GapTrials gap_trials(BeliefGrid& grid) { return {pool_, backup_, prover_, grid, random_, budget_}; }
 
   /// Calls `trial` until `work` is spent. What the last one overdraws is taken from the next round.
   template <class Trial>

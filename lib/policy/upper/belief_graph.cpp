@@ -21,6 +21,11 @@ bool is_same(BeliefView first, BeliefView second) {
 
 }  // namespace
 
+BeliefGraph::BeliefGraph(const Arena& arena, Budget& budget) : arena_(arena) {
+  for (const Arena::Start& start : arena.starts())
+    starts_.push_back({intern(start.belief.view(), budget), start.probability});
+}
+
 BeliefId BeliefGraph::intern(BeliefView belief, Budget& budget) {
   budget.spend(10 + belief.masses.size());
   BeliefId& newest = by_hash_.try_emplace(hash_of(belief, kHashedBits), kNo<BeliefId>).first.value();
@@ -77,6 +82,10 @@ void BeliefGraph::consult_grid(BeliefId id, Budget& budget) {
   if (grid_ != nullptr &&
       std::exchange(entries_[id].resolution_seen, grid_->resolution()) != grid_->resolution())
     lower_to(id, grid_->bound(belief(id), budget));
+}
+
+void BeliefGraph::consult_grid_everywhere(Budget& budget) {
+  for (const BeliefId id : entries_.ids()) consult_grid(id, budget);
 }
 
 void BeliefGraph::interpolate(BeliefId id, Budget& budget) {

@@ -28,7 +28,10 @@ class BeliefGraph {
     std::vector<Link> links;
   };
 
-  explicit BeliefGraph(const Arena& arena) : arena_(arena) {}
+  BeliefGraph(const Arena& arena, Budget& budget);
+
+  std::span<const Link> starts() const { return starts_; }
+  double bound_at_start() const { return bound({nullptr, arena_.settled_at_start(), 0, starts_}); }
 
   BeliefId intern(BeliefView belief, Budget& budget);
   BeliefView belief(BeliefId id) const { return entries_[id].belief.view(); }
@@ -47,6 +50,7 @@ class BeliefGraph {
   void use_grid(BeliefGrid* grid) { grid_ = grid; }
   /// Asks the grid, unless that has not changed since it was last asked.
   void consult_grid(BeliefId id, Budget& budget);
+  void consult_grid_everywhere(Budget& budget);
   /// Looks among the beliefs that have been expanded since it last looked.
   void interpolate(BeliefId id, Budget& budget);
   /// One step of value iteration there.
@@ -72,6 +76,7 @@ class BeliefGraph {
   const Arena& arena_;
   BeliefGrid* grid_ = nullptr;
   IdVector<BeliefId, Entry> entries_;
+  std::vector<Link> starts_;
   VertexValues bounds_;
   HashMap<uint64_t, BeliefId> by_hash_;
   HashMap<CellId, std::vector<BeliefId>> anchors_;

@@ -61,11 +61,20 @@ bool BeliefGrid::refine(Budget& budget) {
   tighten_bounds(process_, arena_.payoff().of_never_ending(), next_.bounds, solving);
   budget.spend(solving.spent());
   solved_ = std::move(next_);
-  give_up_refining();
+  drop_next_level();
   return true;
 }
 
-void BeliefGrid::give_up_refining() {
+bool BeliefGrid::fits(uint64_t most_bytes) {
+  constexpr uint32_t kFinestGrid = 4096;  // Finer than that, a triangulation sets probabilities apart anyway.
+  if (solved_.bytes() + next_.bytes() + 20 * (process_.step_count() + process_.option_count()) <= most_bytes)
+    return solved_.resolution < kFinestGrid;
+  has_lacked_memory_ = true;
+  drop_next_level();
+  return false;
+}
+
+void BeliefGrid::drop_next_level() {
   next_ = {};
   process_ = {};
 }

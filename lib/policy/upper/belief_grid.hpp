@@ -19,11 +19,9 @@ class BeliefGrid {
   bool refine(Budget& budget);
   /// Of the grid that gives the bounds; 1 stands for the fully observed ones.
   uint32_t resolution() const { return solved_.resolution; }
-  uint64_t bytes() const {
-    return solved_.bytes() + next_.bytes() + 20 * (process_.step_count() + process_.option_count());
-  }
-  /// Frees the grid that is being worked on.
-  void give_up_refining();
+  /// Whether it can go on within that memory. If not, the grid that is being worked on is freed.
+  bool fits(uint64_t most_bytes);
+  bool has_lacked_memory() const { return has_lacked_memory_; }
 
   double bound(BeliefView belief, Budget& budget);
   double bound_at_start(Budget& budget);
@@ -39,6 +37,7 @@ class BeliefGrid {
 
   double corner_bound(GridPoint point, uint32_t resolution) const;
   Vertex intern(GridPoint point);
+  void drop_next_level();
   void begin_level(Budget& budget);
   void expand(Vertex vertex, Budget& budget);
 
@@ -49,6 +48,7 @@ class BeliefGrid {
   Triangulation triangulation_;
   Outlook outlook_;
   std::vector<Mass> masses_;
+  bool has_lacked_memory_ = false;
 };
 
 }  // namespace pomshield
