@@ -30,7 +30,8 @@ std::optional<mpq_class> apply_to_fractions(Binary op, const mpq_class& a, const
     case Binary::Power:
       return rational_power(a, b);
     case Binary::Log:
-      return b > 0 && b != 1 && (a == 1 || a == b) ? std::optional<mpq_class>(truth(a == b)) : std::nullopt;
+      if (sgn(b) <= 0 || b == 1) return std::nullopt;
+      return a == 1 || a == b ? std::optional<mpq_class>(truth(a == b)) : std::nullopt;
     case Binary::Min:
       return std::min(a, b);
     case Binary::Max:
