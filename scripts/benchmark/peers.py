@@ -14,6 +14,8 @@ SECONDS = (1, 10, 60)
 COUNTS = ("states", "choices", "transitions", "observations")
 REGIONS = [("obstacle", "N=6"), ("obstacle", "N=8"), ("refuel", "N=6,ENERGY=8"), ("refuel", "N=7,ENERGY=7"), ("rocks2", "N=4"),
            ("rocks2", "N=6"), ("evade", "N=6,RADIUS=2"), ("intercept", "N=7,RADIUS=1"), ("avoid", "N=6,RADIUS=3")]
+# In the same order. The sixth had not finished by then.
+RECORDED_SECONDS = [1.4, 31.8, 2.6, 2.4, 19, 720, 142, 83.1, 50.5]
 SECONDS_FOR_A_REGION = 120
 # Two values that are closer count as equal: it is the default --precision.
 TIE = 1e-3
@@ -63,14 +65,18 @@ def peer_regions() -> str:
 
     `solve --engine sat`, its certificate check included, against one run of Storm's iterative policy search with a
     lookahead of all states, for `"notbad" U "goal"`. Building is not counted. Storm is stopped after 120 s.
+    The **recorded** times, which are mostly lower, are of Storm 1.12's analysis code on the same kind of machine, or from
+    Carr et al. (AAAI 2023) where that is lower. rocks2 `N=6` had not finished.
     """
     jobs = [Job(CORPUS / "gridstorm" / f"{name}.nm", constants, 'Pmax=? ["notbad" U "goal"]') for name, constants in REGIONS]
     times = on_each_core(solve_both, jobs)
     ratios = [(theirs or SECONDS_FOR_A_REGION) / ours for ours, theirs in times]
-    rows = [[job.title, figure(theirs) if theirs else "not finished", figure(1000 * ours), ("" if theirs else "over ") + figure(ratio)]
-            for job, (ours, theirs), ratio in zip(jobs, times, ratios, strict=True)]
+    by_record = [recorded / ours for recorded, (ours, _) in zip(RECORDED_SECONDS, times, strict=True)]
+    rows = [[job.title, figure(1000 * ours), figure(theirs) if theirs else "not finished", ("" if theirs else "over ") + figure(ratio), figure(recorded), figure(recorded / ours)]
+            for job, (ours, theirs), ratio, recorded in zip(jobs, times, ratios, RECORDED_SECONDS, strict=True)]
     mean = ("" if all(theirs for _, theirs in times) else "over ") + figure(statistics.geometric_mean(ratios))
-    return table(["Model", "Storm (s)", "pomshield (ms)", "Times as fast"], [*rows, ["Geometric mean", "", "", mean]])
+    return table(["Model", "pomshield (ms)", "Storm (s)", "Times as fast", "Storm, recorded (s)", "Times as fast"],
+                 [*rows, ["Geometric mean", "", "", mean, "", figure(statistics.geometric_mean(by_record))]])
 
 
 @dataclasses.dataclass
@@ -104,6 +110,9 @@ class Race:
             return 0 if value == other else math.inf if other is None else -math.inf
         return 0 if value == other else self.sign * (value - other) / max(min(abs(value), abs(other)), 1e-6)
 
+    def was_given(self, limit: int) -> bool:
+        return not any(self.is_closed(shorter) for shorter in SECONDS if shorter < limit)
+
     def is_closed(self, limit: int) -> bool:
         policy = self.best("pomshield", "policy", limit)
         return policy is not None and self.lead(self.best("pomshield", "bound", limit), policy) <= TIE
@@ -132,10 +141,10 @@ def run_race(entry_and_number: tuple[Record, int]) -> Race:
 def standings(races: list[Race], tool: str, side: str, limit: int) -> tuple[str, list[str]]:
     """Counts where pomshield is ahead, level and behind, and names where it is behind."""
     direction = 1 if side == "policy" else -1
-    leads = {race.job.title: direction * race.lead(race.best("pomshield", side, limit), race.best(tool, side, limit))
-             for race in races if race.best(tool, side, limit) is not None}
-    behind = [title for title, lead in leads.items() if lead < -TIE]
-    return f"{sum(lead > TIE for lead in leads.values())} / {sum(abs(lead) <= TIE for lead in leads.values())} / {len(behind)}", behind
+    leads = [(race.job.title, direction * race.lead(race.best("pomshield", side, limit), race.best(tool, side, limit)))
+             for race in races if race.was_given(limit) and race.best(tool, side, limit) is not None]
+    behind = [title for title, lead in leads if lead < -TIE]
+    return f"{sum(lead > TIE for _, lead in leads)} / {sum(abs(lead) <= TIE for _, lead in leads)} / {len(behind)}", behind
 
 
 def conflicts(races: list[Race]) -> list[str]:
@@ -165,7 +174,7 @@ def peer_questions() -> str:
     Storm's policy comes from belief unfolding with a third of T for exploring, and the rest for solving, and its bound from discretization at rising
     resolutions. PAYNT runs `--fsc-synthesis --timeout T`, and gives no bound. Building is not counted. Storm and pomshield
     finish their work after T, and a run is stopped at 1.5 T + 20 s or 9 GB; the plot has the times that they took. A
-    question gets no more time once pomshield has closed it to 0.1%.
+    tool keeps its best value from the shorter runs, and a question gets no more time once pomshield has closed it to 0.1%.
 
     PAYNT's combination with Storm, SAYNT, is stronger than either, but fails to start in this release. "Published" stands in
     for it: the best **recorded** bounds of SAYNT, Storm and HSVI-RP after up to two hours (Ho et al., UAI 2024).
@@ -185,9 +194,10 @@ def peer_questions() -> str:
 
     return "\n\n".join(filter(None, [
         "![Value against time on the hardest questions, for pomshield, Storm and PAYNT](peers.png)",
-        f"Of {len(races)} questions, on how many pomshield is ahead / within 0.1% / behind, among those where the peer gives a value:",
-        table(["Seconds", "Closed by pomshield", *(f"{tool}'s {side}" for tool, side in columns)],
-              [[limit, sum(race.is_closed(limit) for race in races), *(ranks[limit, column][0] for column in columns)] for limit in SECONDS]),
+        "On how many questions pomshield is ahead / within 0.1% / behind. Left out are those that a peer cannot read, or has no value for in time.",
+        table(["Seconds", "Questions", "Closed by pomshield", *(f"{tool}'s {side}" for tool, side in columns)],
+              [[limit, sum(race.was_given(limit) for race in races), sum(race.was_given(limit) and race.is_closed(limit) for race in races),
+                *(ranks[limit, column][0] for column in columns)] for limit in SECONDS]),
         "\n".join(losses),
         "After 60 s, on the questions that 10 s do not close:",
         table(["Model", "Asks for", "Policy: pomshield", "Storm", "PAYNT", "Bound: pomshield", "Storm", "Published (recorded)"],
