@@ -16,7 +16,7 @@ def python_package() -> str:
     if not python.exists():
         return "Skipped: run `scripts/test.sh` first."
     words = [python, "-B", ROOT / "scripts" / "benchmark" / "package_loops.py", grid_world("refuel", "")[0]]
-    printed = subprocess.check_output(words, env={"PYTHONPATH": str(ROOT / "build" / "python")}, stderr=sys.stderr)
+    printed = subprocess.check_output(list(map(str, words)), env={"PYTHONPATH": str(ROOT / "build" / "python")}, stderr=sys.stderr)
     rate, growth, native, served = map(float, printed.split())
     return table(["Environment steps a second", "MB gained after the first million", "Native pair (µs)", "Through `serve` (µs)", "Ratio"],
                  [[figure(rate), figure(growth), figure(native), figure(served), figure(served / native)]])
