@@ -23,12 +23,9 @@ class Congruence {
 
   void add_step(StateId from, ActionId action, ObservationId observation, StateId target) {
     const StateId cell = root(from);
-    const auto [known, is_new] = targets_.try_emplace({cell, action, observation}, target);
-    if (is_new) {
-      exits_of_[cell] = {exits_.add({action, observation, exits_of_[cell].last}), exits_of_[cell].count + 1};
-    } else {
-      unite(known->second, target);
-    }
+    if (const StateId known = target_of({cell, action, observation}); known != kNo<StateId>)
+      return unite(known, target);
+    attach(exits_.add({action, observation, target}), cell);
   }
 
   void unite(StateId first, StateId second) {
@@ -48,9 +45,15 @@ class Congruence {
   struct Exit {
     ActionId action;
     ObservationId observation;
-    ExitId previous;
+    StateId target;
+    ExitId previous = kNo<ExitId>;
   };
   struct ExitList {
+    // A short list lies together in memory, and is read faster than one slot of a large table is fetched.
+    static constexpr uint32_t kLongestScanned = 24;
+
+    bool is_in_table() const { return count > kLongestScanned; }
+
     ExitId last = kNo<ExitId>;
     uint32_t count = 0;
   };
@@ -68,21 +71,38 @@ class Congruence {
     }
   };
 
+  StateId target_of(Key key) const {
+    if (exits_of_[key.cell].is_in_table()) {
+      const auto known = targets_.find(key);
+      return known == targets_.end() ? kNo<StateId> : known->second;
+    }
+    for (ExitId id = exits_of_[key.cell].last; id != kNo<ExitId>; id = exits_[id].previous) {
+      if (exits_[id].action == key.action && exits_[id].observation == key.observation)
+        return exits_[id].target;
+    }
+    return kNo<StateId>;
+  }
+
+  void attach(ExitId added, StateId cell) {
+    const ExitList before = exits_of_[cell];
+    exits_[added].previous = before.last;
+    exits_of_[cell] = {added, before.count + 1};
+    if (!exits_of_[cell].is_in_table()) return;
+    const ExitId end = before.is_in_table() ? before.last : kNo<ExitId>;
+    for (ExitId id = added; id != end; id = exits_[id].previous)
+      targets_.emplace(Key{cell, exits_[id].action, exits_[id].observation}, exits_[id].target);
+  }
+
   void move_exits(StateId from, StateId to) {
     for (ExitId id = exits_of_[from].last; id != kNo<ExitId>;) {
-      Exit& exit = exits_[id];
-      const ExitId previous = exit.previous;
-      const auto old = targets_.find({from, exit.action, exit.observation});
-      const StateId target = old->second;
-      targets_.erase(old);
-      if (const auto [known, is_new] = targets_.try_emplace({to, exit.action, exit.observation}, target);
-          is_new) {
-        exit.previous = exits_of_[to].last;
-        exits_of_[to] = {id, exits_of_[to].count + 1};
+      const Exit exit = exits_[id];
+      if (exits_of_[from].is_in_table()) targets_.erase({from, exit.action, exit.observation});
+      if (const StateId known = target_of({to, exit.action, exit.observation}); known == kNo<StateId>) {
+        attach(id, to);
       } else {
-        pending_.emplace_back(known->second, target);
+        pending_.emplace_back(known, exit.target);
       }
-      id = previous;
+      id = exit.previous;
     }
   }
 
