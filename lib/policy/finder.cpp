@@ -67,9 +67,8 @@ std::optional<uint64_t> PolicyOptions::work_for(const Pomdp& pomdp) const {
 SearchLimits PolicyFinder::limits_for(Purpose purpose, std::optional<Threshold> threshold,
                                       double scale) const {
   constexpr uint64_t kLeastForAnAnswer = 300'000'000;  // A small model can be hard, and nobody waits to act.
-
-  constexpr uint64_t kMostPairsToKeep =
-      1'000'000;  // They take a tenth of a second to check, and 9 MB to store.
+  // They take a tenth of a second to check, and 9 MB to store.
+  constexpr uint64_t kMostPairsToKeep = 1'000'000;
   const bool acts = purpose == Purpose::Act;
   const bool by_default = !options_.work && !options_.seconds;
   SearchLimits limits{.work = options_.work_for(instance_.problem.pomdp).value_or(kUnlimitedWork),

@@ -87,8 +87,8 @@ class Builder {
   }
 
   void number_misses() {
-    constexpr size_t kAhead =
-        8;  // A slot takes about as long to arrive from memory as this many take to fill.
+    // A slot takes about as long to arrive from memory as this many take to fill.
+    constexpr size_t kAhead = 8;
     for (size_t i = 0; i < expanding_.count; ++i) {
       Stretch& stretch = expanding_.stretches[i];
       const IdRange<StateId> expanded = stretch.expanded();
@@ -110,14 +110,13 @@ class Builder {
   }
 
   void warn_of_doubt(StateId state, DoubtfulBranch branch) {
-    constexpr size_t kMostWarnings = 20;
+    constexpr size_t kMostWarnings = 20;  // More would scroll the first away.
     if (doubted_.size() == kMostWarnings || !doubted_.insert(branch.command->at.offset).second) return;
     std::vector<double> values(program_.variables.size());
     model_.layout.unpack(states_[state], values);
     const std::string message = fmt::format(
         "a probability here cannot be worked out exactly, and is within rounding of 0 in state {}. It counts "
-        "as {}, so the branch is {}; "
-        "if that is wrong, so may the verdicts be",
+        "as {}, so the branch is {}; if that is wrong, so may the verdicts be",
         describe_values(model_.vocabulary.variables, values), branch.probability,
         branch.probability > 0 ? "kept" : "dropped");
     monitor_.warn(Error(ErrorKind::Model, message, branch.command->at.place()).render("warning"));
