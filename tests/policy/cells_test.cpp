@@ -15,7 +15,7 @@ std::string clocked_model(uint32_t actions, Random& random) {
   std::string text = "pomdp observable \"side\" = s<3; module m t : [0..6]; s : [0..5];";
   for (uint32_t action = 0; action < actions; ++action) {
     for (uint32_t state = 0; state < 6; ++state) {
-      const uint32_t other = random.below(10 * actions) == 0 ? random.below(6) : state;
+      const uint32_t other = random.below(size_t{10} * actions) == 0 ? random.below(6) : state;
       text +=
           fmt::format("[a{}] s={} & t<6 -> 0.5:(t'=t+1)&(s'=mod(s+{},6)) + 0.5:(t'=t+1)&(s'=mod({}+{},6));",
                       action, state, action, other, action);

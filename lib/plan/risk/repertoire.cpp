@@ -9,8 +9,8 @@ namespace {
 
 /// Each is a search with a quarter of the budget. The prices close in on the right one within a few.
 constexpr size_t kMostPrices = 6;
-constexpr uint64_t kMostWorkForAPrice =
-    50'000'000;  // By default: they only add to the return, and an agent waits.
+/// By default: they only add to the return, and an agent waits.
+constexpr uint64_t kMostWorkForAPrice = 50'000'000;
 
 [[noreturn]] void refuse_risk(double asked, Interval chance, const Solution& solution) {
   const std::string least = format_bound(1 - chance.lower, 1);
