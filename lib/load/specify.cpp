@@ -47,8 +47,10 @@ StateSet complement(StateSet set) {
   return set;
 }
 
+std::optional<StateSet> goal_label(const Model& model) { return first_label(model, {"goal", "target"}); }
+
 StateSet default_reach(const Model& model) {
-  if (auto label = first_label(model, {"goal", "target"})) return std::move(*label);
+  if (auto label = goal_label(model)) return std::move(*label);
   std::vector<std::string> names;
   for (const std::string& label : model.vocabulary.labels) names.push_back('"' + label + '"');
   fail(
@@ -217,8 +219,7 @@ IdVector<StateId, Role> likely_roles(const Model& model, const SpecificationRequ
   try {
     return specify(model, request, Monitor()).roles;
   } catch (const Error&) {
-    return roles_in(
-        {first_label(model, {"goal", "target"}).value_or(no_states(model)), default_avoid(model)});
+    return roles_in({goal_label(model).value_or(no_states(model)), default_avoid(model)});
   }
 }
 

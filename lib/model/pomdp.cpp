@@ -2,6 +2,12 @@
 
 namespace pomshield {
 
+size_t Pomdp::original_count() const {
+  size_t copies = 0;
+  for (size_t state = 0; state < originals_.size(); ++state) copies += is_copy(to_id<StateId>(state)) ? 1 : 0;
+  return state_count() - copies;
+}
+
 IdVector<StateId, uint32_t> Pomdp::original_numbers() const {
   IdVector<StateId, uint32_t> numbers;
   uint32_t count = 0;
@@ -15,7 +21,6 @@ bool Pomdp::restore(size_t actions, size_t observations) {
   for (const StateId state : std::exchange(initial_, {})) add_initial(state, weights[initial_.size()]);
   for (const ObservationId seen : observations_)
     observation_count_ = std::max<size_t>(observation_count_, size_t{raw(seen)} + 1);
-  for (const StateId state : states()) copy_count_ += is_copy(state) ? 1 : 0;
   return observation_count_ <= observations && first_choice_.size() == state_count() + 1 &&
          first_transition_.size() == choice_count() + 1 && probabilities_.size() == transition_count() &&
          originals_.size() <= state_count() &&

@@ -40,7 +40,6 @@ class Pomdp {
   void add_copy(ObservationId observation) {
     while (originals_.size() < state_count()) originals_.push_back(to_id<StateId>(originals_.size()));
     originals_.push_back(originals_.back());
-    ++copy_count_;
     close_state(observation);
   }
   /// In order. Only the ratios of the weights matter.
@@ -79,7 +78,7 @@ class Pomdp {
   }
   bool is_copy(StateId state) const { return original(state) != state; }
   /// The states as their file counts them.
-  size_t original_count() const { return state_count() - copy_count_; }
+  size_t original_count() const;
   /// For each state, the position of its original among the originals.
   IdVector<StateId, uint32_t> original_numbers() const;
   /// The original and its copies, in order of observation.
@@ -140,7 +139,6 @@ class Pomdp {
   double initial_total_ = 0;
   bool has_even_start_ = true;
   std::vector<StateId> originals_;  // Up to the last copy.
-  size_t copy_count_ = 0;
   GrowingArray<ObservationId> observations_;
   size_t observation_count_ = 0;
   GrowingArray<uint32_t> first_choice_{0};

@@ -26,4 +26,9 @@ Json error_document(const Error& error) {
             {"column", placed ? Json(place.column) : Json()}}}};
 }
 
+std::optional<double> number_in(const Json& value) {
+  if (value == "inf" || value == "-inf") return value == "inf" ? HUGE_VAL : -HUGE_VAL;
+  return value.is_number() ? std::optional(value.get<double>()) : std::nullopt;
+}
+
 }  // namespace pomshield

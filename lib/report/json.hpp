@@ -15,6 +15,9 @@ using InputJson = nlohmann::json;
 /// Never throws for text that is not UTF-8, such as an odd file name.
 std::string to_text(const Json& json, int indent = -1);
 
+/// A number, or the text that stands for an infinite one. Nothing for anything else.
+std::optional<double> number_in(const Json& value);
+
 /// Whole numbers are written without ".0", and infinite ones as "inf" and "-inf".
 Json json_number(double value);
 

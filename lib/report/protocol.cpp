@@ -24,13 +24,11 @@ double observed_value(const std::string& name, const InputJson& value, const Var
     fail(ErrorKind::Request, "unknown value '{:.100}' of '{}'{}", text, name, declared->values.hint(text));
   }
   if (declared == nullptr) return 0;
-  if (value == "inf" || value == "-inf") return value == "inf" ? HUGE_VAL : -HUGE_VAL;
+  if (const std::optional<double> number = number_in(value)) return *number;
   const bool is_bool = declared->type == ValueType::Bool;
   if (is_bool && value.is_boolean()) return value.get<bool>() ? 1 : 0;
-  if (!value.is_number())
-    fail(ErrorKind::Request, "the value of '{:.100}' must be {}", name,
-         is_bool ? "true or false" : R"(a number, "inf" or "-inf")");
-  return value.get<double>();
+  fail(ErrorKind::Request, "the value of '{:.100}' must be {}", name,
+       is_bool ? "true or false" : R"(a number, "inf" or "-inf")");
 }
 
 std::optional<Session::Observation> observation_field(const InputJson& request, const Model& model) {

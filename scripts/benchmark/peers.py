@@ -12,10 +12,9 @@ from peer_runs import Job, Record, on_each_core, patience
 
 SECONDS = (1, 10, 60)
 COUNTS = ("states", "choices", "transitions", "observations")
-REGIONS = [("obstacle", "N=6"), ("obstacle", "N=8"), ("refuel", "N=6,ENERGY=8"), ("refuel", "N=7,ENERGY=7"), ("rocks2", "N=4"),
-           ("rocks2", "N=6"), ("evade", "N=6,RADIUS=2"), ("intercept", "N=7,RADIUS=1"), ("avoid", "N=6,RADIUS=3")]
-# In the same order. The sixth had not finished by then.
-RECORDED_SECONDS = [1.4, 31.8, 2.6, 2.4, 19, 720, 142, 83.1, 50.5]
+# Each with Storm's recorded seconds.
+REGIONS = [("obstacle", "N=6", 1.4), ("obstacle", "N=8", 31.8), ("refuel", "N=6,ENERGY=8", 2.6), ("refuel", "N=7,ENERGY=7", 2.4), ("rocks2", "N=4", 19),
+           ("rocks2", "N=6", 720), ("evade", "N=6,RADIUS=2", 142), ("intercept", "N=7,RADIUS=1", 83.1), ("avoid", "N=6,RADIUS=3", 50.5)]
 SECONDS_FOR_A_REGION = 120
 # Two values that are closer count as equal: it is the default --precision.
 TIE = 1e-3
@@ -68,12 +67,12 @@ def peer_regions() -> str:
     The **recorded** times, which are mostly lower, are of Storm 1.12's analysis code on the same kind of machine, or from
     Carr et al. (AAAI 2023) where that is lower. rocks2 `N=6` had not finished.
     """
-    jobs = [Job(CORPUS / "gridstorm" / f"{name}.nm", constants, 'Pmax=? ["notbad" U "goal"]') for name, constants in REGIONS]
+    jobs = [Job(CORPUS / "gridstorm" / f"{name}.nm", constants, 'Pmax=? ["notbad" U "goal"]') for name, constants, _ in REGIONS]
     times = on_each_core(solve_both, jobs)
     ratios = [(theirs or SECONDS_FOR_A_REGION) / ours for ours, theirs in times]
-    by_record = [recorded / ours for recorded, (ours, _) in zip(RECORDED_SECONDS, times, strict=True)]
-    rows = [[job.title, figure(1000 * ours), figure(theirs) if theirs else "not finished", ("" if theirs else "over ") + figure(ratio), figure(recorded), figure(recorded / ours)]
-            for job, (ours, theirs), ratio, recorded in zip(jobs, times, ratios, RECORDED_SECONDS, strict=True)]
+    by_record = [recorded / ours for (_, _, recorded), (ours, _) in zip(REGIONS, times, strict=True)]
+    rows = [[job.title, figure(1000 * ours), figure(theirs) if theirs else "not finished", ("" if theirs else "over ") + figure(ratio), figure(recorded), figure(recorded_ratio)]
+            for job, (ours, theirs), ratio, (_, _, recorded), recorded_ratio in zip(jobs, times, ratios, REGIONS, by_record, strict=True)]
     mean = ("" if all(theirs for _, theirs in times) else "over ") + figure(statistics.geometric_mean(ratios))
     return table(["Model", "pomshield (ms)", "Storm (s)", "Times as fast", "Storm, recorded (s)", "Times as fast"],
                  [*rows, ["Geometric mean", "", "", mean, "", figure(statistics.geometric_mean(by_record))]])

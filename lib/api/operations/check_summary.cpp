@@ -9,10 +9,6 @@ namespace {
 
 using TableRows = std::vector<std::vector<std::string>>;
 
-double bound_in(const Json& stored) {
-  return stored.is_number() ? stored.get<double>() : stored == "inf" ? HUGE_VAL : -HUGE_VAL;
-}
-
 std::string standing_of(const Json& result) {
   if (!result["holds"].is_null()) return result["holds"] == true ? "holds" : "does not hold";
   return result["closed"] == true ? "closed" : "not closed";
@@ -30,9 +26,9 @@ void add_row(const Json& result, TableRows& rows) {
   if (result.contains("error")) {
     row.insert(row.end(), {"", "", "not answered", ""});
   } else {
-    row.insert(row.end(),
-               {format_bound(bound_in(result["lower"]), -1), format_bound(bound_in(result["upper"]), 1),
-                standing_of(result), format_duration(result["seconds_check"])});
+    row.insert(row.end(), {format_bound(number_in(result["lower"]).value(), -1),
+                           format_bound(number_in(result["upper"]).value(), 1), standing_of(result),
+                           format_duration(result["seconds_check"])});
   }
 }
 

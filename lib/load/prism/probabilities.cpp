@@ -93,15 +93,16 @@ ProbabilityEvaluator::Compiled ProbabilityEvaluator::compile(const Term* term) {
       (term->kind == Term::Kind::Constant && is_close_enough(Estimate(term->value, term->error))))
     return {evaluator_.compile(term)};
   Part& root = part_for(term);
-  root.words_read.clear();
-  const std::vector<uint64_t>& masks = bits_read_by(term);
-  for (size_t word = 0; word < masks.size(); ++word) {
-    if (masks[word] != 0) root.words_read.emplace_back(word, masks[word]);
+  if (root.in_doubles == nullptr) {
+    root.in_doubles = evaluator_.compile(term);
+    const std::vector<uint64_t>& masks = bits_read_by(term);
+    for (size_t word = 0; word < masks.size(); ++word) {
+      if (masks[word] != 0) root.words_read.emplace_back(word, masks[word]);
+    }
   }
   const prism::Envelope envelope = envelopes_(*term);
   const double least_trusted = envelope.error / kCloseEnough;
-  return {envelope.is_known() && least_trusted < 1 ? evaluator_.compile(term) : nullptr, least_trusted,
-          &root};
+  return {envelope.is_known() && least_trusted < 1 ? root.in_doubles : nullptr, least_trusted, &root};
 }
 
 Estimate ProbabilityEvaluator::estimate(Part& part) {
@@ -135,7 +136,6 @@ DecidedProbability ProbabilityEvaluator::decide(Part& root) {
   if (!std::isfinite(value)) return {value};
   if (!truth.fraction && !truth.is_surely_positive && !truth.estimate.has_sure_sign())
     return {std::max(value, 0.0), true};
-  if (root.in_doubles == nullptr) root.in_doubles = evaluator_.compile(root.term);
   try {
     const double plain = evaluator_(root.in_doubles);
     if (plain != 0 && is_close_enough(Estimate(value, std::abs(plain - value)))) return {plain};
