@@ -130,6 +130,13 @@ void Session::step(const std::string& action_name, const Observation& observatio
        model_.describe(action));
 }
 
+void Session::warn_of_ignored(const std::vector<std::string>& fields) {
+  if (std::exchange(has_warned_of_ignored_, true)) return;
+  monitor_.warn(fmt::format(
+      R"(warning: a request has fields that mean nothing and are ignored: {:.200}. Each reply lists such fields under "ignored")",
+      list_some(fields)));
+}
+
 void Session::reset(const std::optional<Observation>& observation) {
   if (!observation) return agent_.restart(take_starts(std::nullopt));
   const ObservationId seen = identify(*observation, true);

@@ -38,6 +38,8 @@ class Session {
   /// Tracks what happened, even if the action was blocked.
   void step(const std::string& action, const Observation& observation);
   void reset(const std::optional<Observation>& observation);
+  /// Of fields of a request that mean nothing. Only the first call warns.
+  void warn_of_ignored(const std::vector<std::string>& fields);
 
  private:
   ObservationId identify(const Observation& observation, bool is_start) const;
@@ -61,6 +63,7 @@ class Session {
   std::vector<StateId> arrived_;  // Where the world may be if it has been in a goal.
   std::vector<StateId> failed_;   // The same for a failure that the risk accepts.
   bool is_past_goal_ = false;
+  bool has_warned_of_ignored_ = false;
 };
 
 }  // namespace pomshield

@@ -36,6 +36,19 @@ std::optional<Session::Observation> observation_field(const InputJson& request, 
   return field == request.end() ? std::nullopt : observation_from(*field, model);
 }
 
+/// Released clients may send fields of their own, so these are no error.
+std::vector<std::string> ignored_fields(const InputJson& request) {
+  const auto op = request.find("op");
+  const auto is_op = [&](const char* name) { return op != request.end() && *op == name; };
+  std::vector<std::string> ignored;
+  for (const auto& [name, value] : request.items()) {
+    const bool is_read = name == "op" || name == "id" || (name == "action" && is_op("step")) ||
+                         (name == "observation" && (is_op("step") || is_op("reset")));
+    if (!is_read) ignored.push_back(name);
+  }
+  return ignored;
+}
+
 void carry_out(const InputJson& request, Session& session, const Model& model, Json& reply) {
   const std::string op = text_field(request, "op");
   if (op == "plan") {
@@ -75,15 +88,21 @@ void carry_out(const InputJson& request, Session& session, const Model& model, J
 std::string reply_to(std::string_view line, Session& session, const Model& model) {
   Json reply{{"ok", true}};
   std::string id;
+  std::vector<std::string> ignored;
   try {
     const InputJson request = parse_json(Source("request", line), {ErrorKind::Request});
     if (!request.is_object())
       fail(ErrorKind::Request, R"(a request is a JSON object, such as {{"op": "allowed"}})");
     if (request.contains("id")) id = request["id"].dump();
+    ignored = ignored_fields(request);
     carry_out(request, session, model, reply);
   } catch (const Error& error) {
     if (error.kind() != ErrorKind::Request) throw;
     reply = {{"ok", false}, {"error", error.what()}};
+  }
+  if (!ignored.empty()) {
+    reply["ignored"] = ignored;
+    session.warn_of_ignored(ignored);
   }
   std::string text = to_text(reply);
   // Spliced in as text: turning a large id into an ordered object would take quadratic time.
