@@ -4,7 +4,8 @@ namespace pomshield {
 
 namespace {
 
-constexpr uint8_t kArrayFormatVersion = 1;
+/// Version 1 has the same header, and keys that are no longer asked for. So it is only ever listed.
+constexpr uint8_t kArrayFormatVersion = 2;
 constexpr size_t kPieceBytes = 256 << 10;  // Hashed and copied while it is in the processor's cache.
 
 std::string opening_line(EntryKind kind) { return fmt::format("pomshield {}\n", name_of(kind)); }
@@ -52,7 +53,7 @@ ArrayReader::ArrayReader(const Path& path, EntryKind kind, const Monitor& monito
   if (line != opening_line(kind)) fail(ErrorKind::File, "it is not a pomshield {} file", name_of(kind));
   uint8_t version = 0;
   (*this)(version);
-  if (version != kArrayFormatVersion)
+  if (version == 0 || version > kArrayFormatVersion)
     fail(ErrorKind::File, "it has format version {}, and this pomshield reads version {}", version,
          kArrayFormatVersion);
   transfer_header(header_, *this);

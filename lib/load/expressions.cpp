@@ -90,7 +90,7 @@ void evaluate(const Model& model, const prism::Term* term,
   for (const StateId state : pomdp.initial_states()) is_initial[pomdp.original(state)] = true;
   auto next_deadlock = model.deadlocks.begin();
   double value = 0;
-  for (const StateId state : pomdp.states()) {
+  for (const StateId state : pomdp.states_with_copies()) {
     if (pomdp.is_copy(state)) {
       visit(state, value);
       continue;

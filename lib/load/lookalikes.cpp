@@ -18,7 +18,7 @@ bool offer_the_same(const Pomdp& pomdp, StateId first, StateId second) {
 template <class Counts>
 std::optional<std::pair<StateId, StateId>> find_mismatch(const Pomdp& pomdp, const Counts& counts) {
   IdVector<ObservationId, StateId> first_states(pomdp.observation_count(), kNo<StateId>);
-  for (const StateId state : pomdp.states()) {
+  for (const StateId state : pomdp.states_with_copies()) {
     if (!counts(state)) continue;
     StateId& first = first_states[pomdp.observation(state)];
     first = std::min(first, state);
@@ -70,11 +70,11 @@ void warn_if_a_goal_is_hidden(const Model& model, const IdVector<StateId, Role>&
                               const Monitor& monitor) {
   const Pomdp& pomdp = model.pomdp;
   IdVector<ObservationId, StateId> goals(pomdp.observation_count(), kNo<StateId>);
-  for (const StateId state : pomdp.states()) {
+  for (const StateId state : pomdp.states_with_copies()) {
     if (roles[state] == Role::Goal)
       goals[pomdp.observation(state)] = std::min(goals[pomdp.observation(state)], state);
   }
-  for (const StateId state : pomdp.states()) {
+  for (const StateId state : pomdp.states_with_copies()) {
     const StateId goal = goals[pomdp.observation(state)];
     if (roles[state] == Role::Goal || goal == kNo<StateId>) continue;
     return monitor.warn(

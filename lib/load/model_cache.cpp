@@ -7,7 +7,7 @@ namespace pomshield {
 namespace {
 
 /// Raise it when a reader or a builder changes what it makes of a text.
-constexpr uint64_t kBuilderRevision = 1;
+constexpr uint64_t kBuilderRevision = 2;
 
 /// A model in the form that is stored: plain values, without places in a source.
 struct StoredParts {

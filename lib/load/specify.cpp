@@ -104,7 +104,7 @@ StatedSets sets_in(const Model& model, const prism::Property& property) {
   StatedSets sets{left, states(*property.reach)};
   if (sets.reach) {
     sets.reach->text += " & " + complement(*sets.avoid).text;
-    for (const StateId state : model.pomdp.states())
+    for (const StateId state : model.pomdp.states_with_copies())
       sets.reach->holds[state] = sets.reach->holds[state] && !sets.avoid->holds[state];
   }
   return sets;
@@ -196,7 +196,7 @@ Specification specify(const Model& model, const SpecificationRequest& request,
   const auto& [reach, avoid, aim] = sets;
   Specification specification{reach.text, avoid.text, roles_in(sets), {}, std::move(question), aim};
   std::vector<StateId> in_both;
-  for (const StateId state : model.pomdp.states()) {
+  for (const StateId state : model.pomdp.states_with_copies()) {
     if (reach.holds[state] && avoid.holds[state]) in_both.push_back(state);
   }
   if (!in_both.empty()) {

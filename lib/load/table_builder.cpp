@@ -227,7 +227,7 @@ Model build_from_tables(TableModel tables, const LoadRequest& request, Monitor& 
   for (const auto& label : request.labels) {
     const HashSet<uint32_t> listed(label.second.begin(), label.second.end());
     IdVector<StateId, bool> holds;
-    for (const StateId state : model.pomdp.states())
+    for (const StateId state : model.pomdp.states_with_copies())
       holds.push_back(listed.contains(static_cast<uint32_t>(model.value(state, VariableId{}))));
     position = model.labels.insert(position, std::move(holds)) + 1;
   }

@@ -11,8 +11,13 @@ size_t Pomdp::original_count() const {
 IdVector<StateId, uint32_t> Pomdp::original_numbers() const {
   IdVector<StateId, uint32_t> numbers;
   uint32_t count = 0;
-  for (const StateId state : states()) numbers.push_back(is_copy(state) ? count - 1 : count++);
+  for (const StateId state : states_with_copies()) numbers.push_back(is_copy(state) ? count - 1 : count++);
   return numbers;
+}
+
+double Pomdp::start_error() const {
+  if (initial_.size() == 1 || std::ranges::all_of(initial_weights_, is_short)) return 0;
+  return 2 * (accuracy_.of_others + static_cast<double>(initial_.size()) * kEpsilon);
 }
 
 bool Pomdp::restore(size_t actions, size_t observations) {

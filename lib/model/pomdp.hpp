@@ -6,6 +6,7 @@
 
 #include "lib/base/growing_array.hpp"
 #include "lib/base/ids.hpp"
+#include "lib/base/rounding.hpp"
 #include "lib/base/values.hpp"
 
 namespace pomshield {
@@ -14,12 +15,55 @@ enum class StateId : uint32_t {};
 enum class ChoiceId : uint32_t {};
 enum class ObservationId : uint32_t {};
 
+struct Transition {
+  StateId target;
+  double probability;
+};
+
+/// The transitions of one choice, with probabilities that sum to 1.
+class Transitions {
+ public:
+  struct Iterator {
+    Transition operator*() const { return {*target, sum == 1 ? *written : *written / sum}; }
+    void operator++() {
+      ++target;
+      ++written;
+    }
+    bool operator==(const Iterator& other) const { return target == other.target; }
+
+    const StateId* target;
+    const double* written;
+    double sum;
+  };
+
+  Transitions(std::span<const StateId> targets, std::span<const double> written)
+      : targets_(targets), written_(written.data()) {
+    for (const double probability : written) sum_ += probability;
+    if (is_one_but_for_rounding(sum_, written.size())) sum_ = 1;
+  }
+
+  static bool is_one_but_for_rounding(double sum, size_t count) {
+    return std::abs(sum - 1) <= static_cast<double>(count) * kEpsilon;
+  }
+
+  Iterator begin() const { return {targets_.data(), written_, sum_}; }
+  Iterator end() const { return {targets_.data() + targets_.size(), nullptr, sum_}; }
+  size_t size() const { return targets_.size(); }
+  Transition operator[](size_t index) const { return *Iterator{&targets_[index], written_ + index, sum_}; }
+
+ private:
+  std::span<const StateId> targets_;
+  const double* written_;
+  double sum_ = 0;
+};
+
 /// A sparse POMDP in compressed rows. A state's choices are ordered by action. Every stored
 /// transition has a positive probability.
 ///
 /// Each state has one observation. Where a sensor is noisy, a state of the file has a *copy* for each further
 /// observation, numbered right after it. A copy is only an id: it shares the choices of its original, and a
-/// policy's values are for originals alone.
+/// policy's values are for originals alone. So a loop has to say which it means: `originals` meets each
+/// choice once, and `states_with_copies` each observation of each state.
 class Pomdp {
  public:
   // Built in order: the transitions of a choice, then the choice; the choices of a state, then the state.
@@ -55,7 +99,37 @@ class Pomdp {
   size_t transition_count() const { return targets_.size(); }
   size_t observation_count() const { return observation_count_; }
 
-  IdRange<StateId> states() const { return {0, static_cast<uint32_t>(state_count())}; }
+  IdRange<StateId> states_with_copies() const { return {0, static_cast<uint32_t>(state_count())}; }
+
+  struct Originals {
+    struct Iterator {
+      StateId operator*() const { return to_id<StateId>(at); }
+      void operator++() {
+        while (++at < pomdp->originals_.size() && pomdp->is_copy(**this)) {
+        }
+      }
+      bool operator==(const Iterator&) const = default;
+
+      const Pomdp* pomdp;
+      size_t at;
+    };
+
+    Iterator begin() const { return {pomdp, 0}; }
+    Iterator end() const { return {pomdp, pomdp->state_count()}; }
+
+    const Pomdp* pomdp;
+  };
+  Originals originals() const { return {this}; }
+  /// `value_of(state, choice)` for each choice, with the original that has it.
+  template <class ValueOf>
+  auto tabulate(const ValueOf& value_of) const {
+    IdVector<ChoiceId, decltype(value_of(StateId{}, ChoiceId{}))> table;
+    table.reserve(choice_count());
+    for (const StateId state : originals()) {
+      for (const ChoiceId choice : choices(state)) table.push_back(value_of(state, choice));
+    }
+    return table;
+  }
   std::span<const StateId> initial_states() const { return initial_; }
   bool has_even_start() const { return has_even_start_; }
   /// 0 for a state that is not initial.
@@ -66,11 +140,22 @@ class Pomdp {
                : initial_weights_[found - initial_.begin()] / initial_total_;
   }
   template <class ValueOf>
-  double mean_at_start(const ValueOf& value_of) const {
-    double sum = 0;
-    for (size_t i = 0; i < initial_.size(); ++i) sum += initial_weights_[i] * value_of(initial_[i]);
-    return sum / initial_total_;
+  Approximation mean_at_start(const ValueOf& value_of) const {
+    const double weight_error = start_error();
+    const double first = value_of(initial_[0]);
+    bool is_constant = true;
+    RoundedSum sum(weight_error);
+    for (size_t i = 0; i < initial_.size(); ++i) {
+      const double value = value_of(initial_[i]);
+      is_constant = is_constant && value == first;
+      sum.add(initial_weights_[i], value);
+    }
+    Approximation mean = quotient_of(sum.total(), initial_total_, weight_error);
+    if (is_constant && mean.value == first) mean.error = 0;
+    return mean;
   }
+  /// Of an initial probability, relative to it.
+  double start_error() const;
 
   bool has_copies() const { return !originals_.empty(); }
   StateId original(StateId state) const {
@@ -95,16 +180,33 @@ class Pomdp {
   }
   ActionId action(ChoiceId choice) const { return actions_[raw(choice)]; }
   std::span<const StateId> targets(ChoiceId choice) const { return row(targets_, choice); }
-  std::span<const double> probabilities(ChoiceId choice) const { return row(probabilities_, choice); }
-
+  Transitions transitions(ChoiceId choice) const { return {targets(choice), written_probabilities(choice)}; }
+  /// Only for writing the model out: their sum may be a millionth off.
+  std::span<const double> written_probabilities(ChoiceId choice) const { return row(probabilities_, choice); }
   /// The mean of `value_of(target)` after the choice.
   template <class ValueOf>
   double expectation(ChoiceId choice, const ValueOf& value_of) const {
     double sum = 0;
-    for (uint32_t i = first_transition_[raw(choice)]; i < first_transition_[raw(choice) + 1]; ++i)
-      sum += probabilities_[i] * value_of(targets_[i]);
+    for (const auto [target, probability] : transitions(choice)) sum += probability * value_of(target);
     return sum;
   }
+
+  /// The most that a probability of the choice differs from what the decimals mean, relative to it.
+  double probability_error(ChoiceId choice) const {
+    const std::span<const double> written = written_probabilities(choice);
+    if (written.size() == 1) return 0;
+    double sum = 0;
+    for (const double probability : written) {
+      // Twice, since the row is divided by its sum.
+      if (!is_short(probability))
+        return 2 * (accuracy_.of_others + static_cast<double>(written.size()) * kEpsilon);
+      sum += probability;
+    }
+    return 2 * accuracy_.of_short_numbers + (sum == 1 ? 0 : kEpsilon);
+  }
+  /// For a builder whose probabilities are further off than a literal is.
+  void allow_for(Accuracy accuracy) { accuracy_.allow_for(accuracy); }
+  Accuracy accuracy() const { return accuracy_; }
 
   /// The state's first choice with this action, or kNo.
   ChoiceId find_choice(StateId state, ActionId action) const {
@@ -124,7 +226,7 @@ class Pomdp {
   /// After reading, call `restore`, which is false unless every id and row is in range.
   static void transfer(auto& self, auto& archive) {
     archive(self.initial_, self.initial_weights_, self.originals_, self.observations_, self.first_choice_,
-            self.actions_, self.first_transition_, self.targets_, self.probabilities_);
+            self.actions_, self.first_transition_, self.targets_, self.probabilities_, self.accuracy_);
   }
   bool restore(size_t actions, size_t observations);
 
@@ -146,6 +248,7 @@ class Pomdp {
   GrowingArray<uint32_t> first_transition_{0};
   GrowingArray<StateId> targets_;
   GrowingArray<double> probabilities_;
+  Accuracy accuracy_;
 };
 
 }  // namespace pomshield

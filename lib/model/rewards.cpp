@@ -3,6 +3,7 @@
 namespace pomshield {
 
 void Rewards::append(const Rewards& part) {
+  accuracy_.allow_for(part.accuracy_);
   IdVector<RowId, RowId> own;
   for (const RowId row : part.rows_.ids()) own.push_back(row_for(part.rows_[row]));
   for (const RowId row : part.state_rows_) add_state(own[row]);
@@ -19,6 +20,7 @@ void Rewards::clear() {
 Rewards Rewards::selected(std::span<const StateId> states, std::span<const ChoiceId> choices) const {
   Rewards copy;
   copy.rows_ = rows_;
+  copy.accuracy_ = accuracy_;
   if (empty()) return copy;
   for (const StateId state : states) copy.add_state(state_rows_[raw(state)]);
   for (const ChoiceId choice : choices)

@@ -39,9 +39,13 @@ class Rewards {
   /// For a model whose states and choices are copies of these. A choice of kNo earns nothing.
   Rewards selected(std::span<const StateId> states, std::span<const ChoiceId> choices) const;
 
+  /// For a builder whose rewards are further off than a literal is.
+  void allow_for(Approximation reward) { accuracy_.allow_for(reward); }
+  Accuracy accuracy() const { return accuracy_; }
+
   /// After reading, call `restore`, which is false unless they fit the model.
   static void transfer(auto& self, auto& archive) {
-    archive(self.rows_, self.state_rows_, self.choice_rows_);
+    archive(self.rows_, self.state_rows_, self.choice_rows_, self.accuracy_);
   }
   bool restore(const Pomdp& pomdp, size_t structures);
 
@@ -52,6 +56,7 @@ class Rewards {
   RowId last_row_{};
   GrowingArray<RowId> state_rows_;
   GrowingArray<RowId> choice_rows_;
+  Accuracy accuracy_;
 };
 
 }  // namespace pomshield

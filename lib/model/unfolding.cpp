@@ -23,6 +23,8 @@ class Unfolder {
       monitor.poll();
       roles.push_back(expand(to_id<StateId>(next)));
     }
+    // Twice: these rows were divided by their sums already, and are judged as if they were written so.
+    result_.pomdp.allow_for({from_.pomdp.accuracy().of_short_numbers, 2 * from_.pomdp.accuracy().of_others});
     result_.labels.resize(from_.labels.size());
     for (const StateId original : originals_) {
       result_.packed_states.insert(result_.packed_states.end(), from_.packed(original),
@@ -68,9 +70,8 @@ class Unfolder {
     const Pomdp& pomdp = from_.pomdp;
     const bool goes_on = roles_[original] == Role::Ordinary && steps < bound_ && !is_dead_end(original);
     for (const ChoiceId choice : goes_on ? pomdp.choices(original) : IdRange<ChoiceId>()) {
-      const double* probability = pomdp.probabilities(choice).data();
-      for (const StateId target : pomdp.targets(choice))
-        result_.pomdp.add_transition(copy_at(target, steps + 1), *probability++);
+      for (const auto [target, probability] : pomdp.transitions(choice))
+        result_.pomdp.add_transition(copy_at(target, steps + 1), probability);
       result_.pomdp.close_choice(pomdp.action(choice));
       original_choices_.push_back(choice);
     }

@@ -4,6 +4,12 @@
 
 namespace pomshield {
 
+void AliasSampler::assign(const Transitions& transitions, size_t column_count) {
+  weights_.clear();
+  for (const Transition transition : transitions) weights_.push_back(transition.probability);
+  assign(weights_, column_count);
+}
+
 void AliasSampler::assign(std::span<const double> weights, size_t column_count) {
   const double scale =
       static_cast<double>(column_count) / std::accumulate(weights.begin(), weights.end(), 0.0);

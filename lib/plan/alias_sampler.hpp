@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "lib/base/random.hpp"
+#include "lib/model/pomdp.hpp"
 
 namespace pomshield {
 
@@ -23,6 +24,7 @@ class AliasSampler {
 
   /// `column_count` is at least `columns_needed`.
   void assign(std::span<const double> weights, size_t column_count);
+  void assign(const Transitions& transitions, size_t column_count);
   void assign(std::span<const double> weights) { assign(weights, columns_needed(weights.size())); }
   std::span<const Column> columns() const { return columns_; }
 
@@ -35,6 +37,7 @@ class AliasSampler {
 
  private:
   std::vector<Column> columns_;
+  std::vector<double> weights_;
   std::vector<double> left_;
   std::vector<uint32_t> small_;
   std::vector<uint32_t> large_;

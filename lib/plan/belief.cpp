@@ -26,11 +26,9 @@ Belief Belief::after(const Task& task, ActionId action, ObservationId observatio
   for (size_t i = 0; i < support_.size(); ++i) {
     const ChoiceId choice = pomdp.find_choice(support_[i], action);
     if (choice == kNo<ChoiceId>) continue;
-    const double* probability = pomdp.probabilities(choice).data();
-    for (const StateId target : pomdp.targets(choice)) {
-      const double mass = probabilities_[i] * *probability++;
+    for (const auto [target, probability] : pomdp.transitions(choice)) {
       if (pomdp.observation(target) == observation && !task.is_goal(target))
-        arrivals.emplace_back(target, mass);
+        arrivals.emplace_back(target, probabilities_[i] * probability);
     }
   }
   return weighted(std::move(arrivals));

@@ -1,15 +1,17 @@
 #include "lib/plan/guide.hpp"
 
 #include "lib/policy/arena_cache.hpp"
+#include "lib/policy/lower/certification.hpp"
 #include "lib/region/checker.hpp"
 
 namespace pomshield {
 
 std::optional<Policy> policy_from(const Path& file, const Instance& instance, const Quantity& quantity,
-                                  const Quantity& other) {
+                                  const Quantity& other, const Monitor& monitor) {
   StoredPolicy stored = read_policy(file);
   const Quantity& checked = stored.kind == other.payoff.kind ? other : quantity;
-  if (const auto flaw = find_stored_flaw(stored, instance.problem, checked.payoff, checked.origin(instance)))
+  if (const auto flaw =
+          certify_stored(stored, instance.problem, checked.payoff, checked.origin(instance), monitor))
     throw Error(ErrorKind::Policy, fmt::format("cannot use the policy '{}': {}", file.string(), *flaw),
                 {.file = file.string()});
   return &checked == &quantity ? std::optional(Policy{std::move(stored.policy.controller)}) : std::nullopt;
@@ -20,9 +22,9 @@ std::unique_ptr<Guide> Guide::make(const Instance& instance, const Solution& sol
   auto guide = std::make_unique<Guide>();
   guide->quantity_ = std::move(quantity);
   const Payoff& payoff = guide->quantity_.payoff;
-  std::optional<Policy> policy =
-      options.file ? policy_from(*options.file, instance, guide->quantity_, Quantity::chance(instance))
-                   : std::nullopt;
+  std::optional<Policy> policy = options.file ? policy_from(*options.file, instance, guide->quantity_,
+                                                            Quantity::chance(instance), monitor)
+                                              : std::nullopt;
   if (options.file && !policy)
     monitor.warn(fmt::format(
         "note: the policy '{}' is about the chance of success alone, so one for the rewards is worked out",

@@ -32,6 +32,6 @@ class Guide {
 /// The checked policy in a file, if it is for the quantity. Nothing if it is for `other`, which is checked
 /// too.
 std::optional<Policy> policy_from(const Path& file, const Instance& instance, const Quantity& quantity,
-                                  const Quantity& other);
+                                  const Quantity& other, const Monitor& monitor);
 
 }  // namespace pomshield

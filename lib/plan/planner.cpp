@@ -98,14 +98,12 @@ const Simulator& Planner::simulator() const {
   const bool safe_only =
       options_.shielded && !repertoire_ && (options_.pruning == Pruning::OnTheFly || !rollouts);
   const Pomdp& pomdp = problem().pomdp;
-  DecisionProcess process{running(), IdVector<ChoiceId, double>(pomdp.choice_count()),
-                          IdVector<ChoiceId, uint8_t>(pomdp.choice_count())};
-  for (const StateId state : pomdp.states()) {
-    for (const ChoiceId choice : pomdp.choices(state)) {
-      process.rewards[choice] = objective_.expected(state, choice);
-      process.usable[choice] = !safe_only || problem().is_safe(choice) ? 1 : 0;
-    }
-  }
+  const DecisionProcess process{running(), pomdp.tabulate([&](StateId state, ChoiceId choice) {
+                                  return objective_.expected(state, choice);
+                                }),
+                                pomdp.tabulate([&](StateId /*state*/, ChoiceId choice) -> uint8_t {
+                                  return !safe_only || problem().is_safe(choice) ? 1 : 0;
+                                })};
   const double discount = tuning_.search.discount;
   simulator_ = rollouts ? std::make_unique<Simulator>(process, scale())
                         : std::make_unique<Simulator>(

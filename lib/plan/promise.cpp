@@ -70,7 +70,7 @@ void Promise::adopt(std::vector<ControllerNode> nodes) {
     node.values.assign(node.states.size(), 0);
     for (size_t position = 0; position < node.states.size(); ++position) {
       // With a claim of 0, the surplus is the value.
-      node.values[position] = surplus_at(task, payoff, node, position, node_of);
+      node.values[position] = surplus_at(task, payoff, node, position, node_of).value;
       settle_value(task, payoff, node, position, node_of);
     }
   }

@@ -60,7 +60,7 @@ RolloutTable::RolloutTable(const DecisionProcess& process, double scale)
     : starts_(process.pomdp.state_count()) {
   const Pomdp& pomdp = process.pomdp;
   size_t column_count = 1;
-  for (const StateId state : pomdp.states()) {
+  for (const StateId state : pomdp.states_with_copies()) {
     size_t usable = 0;
     for (const ChoiceId choice : pomdp.choices(state)) usable += process.usable[choice];
     if (process.is_goal(state) || usable == 0) continue;
@@ -71,12 +71,12 @@ RolloutTable::RolloutTable(const DecisionProcess& process, double scale)
   columns_.reserve(checked_column(column_count));
   columns_.push_back({});
   AliasSampler sampler;
-  for (const StateId state : pomdp.states()) {
+  for (const StateId state : pomdp.states_with_copies()) {
     const uint32_t width = columns_for_each_choice(process, state);
     for (const ChoiceId choice : pomdp.choices(state)) {
       if (process.is_goal(state) || process.usable[choice] == 0) continue;
       const std::span<const StateId> targets = pomdp.targets(choice);
-      sampler.assign(pomdp.probabilities(choice), width);
+      sampler.assign(pomdp.transitions(choice), width);
       for (const auto& [threshold, outcomes] : sampler.columns()) {
         columns_.push_back({threshold,
                             static_cast<float>(process.rewards[choice] / scale),

@@ -10,7 +10,7 @@ void Simulator::fill(const DecisionProcess& process, const RewardOf& reward_of) 
   std::vector<ActionId> actions;
   size_t column_count = 0;
   rows_.reserve(pomdp_.state_count());
-  for (const StateId state : pomdp_.states()) {
+  for (const StateId state : pomdp_.states_with_copies()) {
     actions.clear();
     for (const ChoiceId choice : pomdp_.choices(state)) actions.push_back(pomdp_.action(choice));
     const uint32_t width = columns_for_each_choice(process, state);
@@ -19,7 +19,7 @@ void Simulator::fill(const DecisionProcess& process, const RewardOf& reward_of) 
   }
   columns_.reserve(checked_column(column_count));
   AliasSampler sampler;
-  for (const StateId state : pomdp_.states()) {
+  for (const StateId state : pomdp_.states_with_copies()) {
     for (const ChoiceId choice : pomdp_.choices(state)) {
       if (process.usable[choice] == 0) {
         columns_.insert(columns_.end(), rows_[state].width, {0, 0, {kBlocked, kBlocked}});
@@ -30,7 +30,7 @@ void Simulator::fill(const DecisionProcess& process, const RewardOf& reward_of) 
         const StateId target = pomdp_.targets(choice)[outcome];
         return process.is_goal(target) ? kGoal : target;
       };
-      sampler.assign(pomdp_.probabilities(choice), rows_[state].width);
+      sampler.assign(pomdp_.transitions(choice), rows_[state].width);
       for (const auto& [threshold, outcomes] : sampler.columns())
         columns_.push_back({threshold, reward, {next(outcomes[0]), next(outcomes[1])}});
     }
@@ -49,7 +49,7 @@ Simulator::Simulator(const DecisionProcess& process, double scale, double discou
     const double ahead = pomdp_.expectation(choice, [&](StateId target) { return values_[target]; });
     return process.rewards[choice] + discount * ahead - values_[state];
   });
-  for (const StateId state : pomdp_.states()) {
+  for (const StateId state : pomdp_.originals()) {
     const IdRange<ChoiceId> choices = pomdp_.choices(state);
     for (size_t slot = 0; slot < choices.size(); ++slot) priors_[choices[slot]] = reward(state, slot);
   }

@@ -14,7 +14,7 @@ class ValueIteration {
         discount_(discount),
         values_(pomdp_.state_count()),
         chosen_(pomdp_.state_count(), kNo<ChoiceId>) {
-    for (const StateId state : pomdp_.states()) {
+    for (const StateId state : pomdp_.states_with_copies()) {
       if (!problem.is_goal(state)) order_.push_back(state);
     }
     // Values then spread from the goal in one sweep.

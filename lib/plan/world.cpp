@@ -14,14 +14,15 @@ namespace {
 
 StateId draw_target(const Pomdp& pomdp, ChoiceId choice, Random& random) {
   double rest = random.unit();
-  const double* probability = pomdp.probabilities(choice).data();
-  for (const StateId target : pomdp.targets(choice)) {
-    rest -= *probability++;
+  for (const auto [target, probability] : pomdp.transitions(choice)) {
+    rest -= probability;
     if (rest < 0) return target;
   }
-  // Probabilities may sum to slightly less than 1. That slack must not inflate a rare branch.
-  const std::span<const double> all = pomdp.probabilities(choice);
-  return pomdp.targets(choice)[std::ranges::max_element(all) - all.begin()];
+  // Rounding may leave a little, which must not inflate a rare branch.
+  Transition likeliest{kNo<StateId>, 0};
+  for (const Transition transition : pomdp.transitions(choice))
+    likeliest = transition.probability > likeliest.probability ? transition : likeliest;
+  return likeliest.target;
 }
 
 }  // namespace

@@ -1,16 +1,55 @@
 #include "lib/policy/answer.hpp"
 
+#include "lib/solve/oracle.hpp"
+
 namespace pomshield {
 
 namespace {
 
-/// Whether some policy is sure to succeed is for the shield to say: a chance can come as near to 1 as you
-/// like.
-std::optional<bool> decide_certainty(const Quantity& quantity, Threshold threshold, Verdict start) {
-  if (!quantity.payoff.is_chance() || threshold.limit != quantity.shown(1) || start == Verdict::Unknown)
-    return std::nullopt;
-  return decide_threshold(threshold,
-                          start == Verdict::Winning ? quantity.shown(1, 1) : quantity.shown(0.5, 0.5));
+/// Whether some policy has any chance at all. To reach a goal, one path is enough. To stay safe for ever, the
+/// path must lead to a state that wins when it is known: the agent can act as if it had taken that path.
+Verdict decide_any_chance(const Problem& problem, const Solution& solution, uint64_t question_work,
+                          const Monitor& monitor) {
+  const Pomdp& pomdp = problem.pomdp;
+  IdVector<StateId, bool> seen(pomdp.state_count());
+  std::vector<StateId> reached;
+  const auto reach = [&](StateId state) {
+    if (!problem.is_avoid(state) && !seen[pomdp.original(state)]) reached.push_back(state);
+    seen[pomdp.original(state)] = true;
+  };
+  std::ranges::for_each(pomdp.initial_states(), reach);
+  for (size_t next = 0; next < reached.size(); ++next) {  // NOLINT(modernize-loop-convert)
+    if (problem.is_goal(reached[next])) return Verdict::Winning;
+    for (const ChoiceId choice : pomdp.choices(reached[next]))
+      std::ranges::for_each(pomdp.targets(choice), reach);
+  }
+  if (problem.aim == Aim::Reach) return Verdict::Losing;
+  constexpr uint64_t kMostQuestions = 100;  // Of full length. Most are settled at once.
+  Oracle oracle(problem, solution.knowledge, question_work);
+  Budget budget(kMostQuestions * question_work, {}, monitor);
+  Verdict verdict = Verdict::Losing;
+  for (const StateId state : reached) {
+    oracle.trim();
+    const Verdict own = problem.is_safe(state) ? oracle.decide({&state, 1}, budget) : Verdict::Losing;
+    if (own == Verdict::Winning) return own;
+    if (own == Verdict::Unknown) verdict = own;
+  }
+  return verdict;
+}
+
+/// Chances of 0 and 1 are questions about the graph: a chance can come as near to either as you like.
+std::optional<bool> decide_on_the_graph(const Instance& instance, const Solution& solution,
+                                        const Quantity& quantity, uint64_t question_work,
+                                        const Monitor& monitor) {
+  const Threshold threshold = *instance.specification.question.threshold;
+  if (!quantity.payoff.is_chance() || (threshold.limit != 0 && threshold.limit != 1)) return std::nullopt;
+  const bool asks_if_sure = threshold.limit == quantity.shown(1);
+  const Verdict verdict =
+      asks_if_sure ? solution.initial : decide_any_chance(instance.problem, solution, question_work, monitor);
+  if (verdict == Verdict::Unknown) return std::nullopt;
+  const double like =
+      asks_if_sure ? (verdict == Verdict::Winning ? 1 : 0.5) : (verdict == Verdict::Winning ? 0.5 : 0);
+  return threshold.is_met_by(quantity.shown(like));
 }
 
 }  // namespace
@@ -39,7 +78,8 @@ Answer answer_question(const Instance& instance, const Solution& solution, const
                 .closed = bounds.lower == bounds.upper ||
                           (std::isfinite(size) && bounds.upper - bounds.lower <= options.precision * size),
                 .cache = found.cache};
-  if (threshold) answer.holds = decide_certainty(quantity, *threshold, solution.initial);
+  if (threshold)
+    answer.holds = decide_on_the_graph(instance, solution, quantity, options.question_work, monitor);
   if (threshold && !answer.holds) answer.holds = decide_threshold(*threshold, bounds);
   if (found.history.empty()) found.history.push_back({0, found.lower, found.upper});
   for (const BoundsAt& point : found.history) {

@@ -18,7 +18,8 @@ void Arena::find_starts() {
   const Problem& problem = stakes_.problem();
   const Pomdp& pomdp = problem.pomdp;
   settled_at_start_ =
-      pomdp.mean_at_start([&](StateId state) { return stakes_.is_live(state) ? 0 : stakes_.bound(state); });
+      pomdp.mean_at_start([&](StateId state) { return stakes_.is_live(state) ? 0 : stakes_.bound(state); })
+          .value;
   std::vector<StateId> live;
   std::ranges::copy_if(pomdp.initial_states(), std::back_inserter(live),
                        [&](StateId state) { return stakes_.is_live(state); });
@@ -30,6 +31,14 @@ void Arena::find_starts() {
                            : std::accumulate(probabilities.begin(), probabilities.end(), 0.0);
     starts_.push_back({belief_of(start, probabilities).value(), sum, pomdp.observation(start[0])});
   }
+  const auto is_exact = [](const Start& start) {
+    return std::ranges::all_of(start.belief.masses, [](Mass mass) { return is_short(mass.weight); });
+  };
+  if (!std::ranges::all_of(starts_, is_exact) ||
+      !std::ranges::all_of(pomdp.initial_states(),
+                           [&](StateId state) { return is_short(pomdp.initial_probability(state)); }))
+    start_error_ = static_cast<double>(pomdp.initial_states().size() + 2) * kEpsilon;
+  start_error_ += pomdp.start_error();
 }
 
 std::optional<CellBelief> Arena::belief_of(SupportView states, std::span<const double> probabilities) const {
@@ -50,9 +59,9 @@ std::optional<CellBelief> Arena::belief_of(SupportView states, std::span<const d
 
 double Arena::corner_bound(BeliefView belief) const {
   const SupportView states = cells_.states(belief.cell);
-  double sum = 0;
-  for (const Mass mass : belief.masses) sum += mass.weight * stakes_.bound(states[mass.position]);
-  return std::isnan(sum) ? -HUGE_VAL : sum;
+  RoundedSum sum;
+  for (const Mass mass : belief.masses) sum.add(mass.weight, stakes_.bound(states[mass.position]));
+  return sum.total().above();
 }
 
 Play Arena::lay_out(CellId cell, ActionId action) const {
@@ -64,20 +73,25 @@ Play Arena::lay_out(CellId cell, ActionId action) const {
   for (const StateId state : cells_.states(cell)) {
     const ChoiceId choice = pomdp.find_choice(state, action);
     const bool is_usable = choice != kNo<ChoiceId> && stakes_.is_usable(choice);
-    double ahead = 0;
+    RoundedSum ahead;
     const auto add_step = [&](StateId target, double probability) {
       const std::pair branch(pomdp.observation(target), cells_.cell_of(target));
       if (branches.empty() || branches.back() != branch) branches.push_back(branch);
       play.steps.push_back({raw(branch.first), cells_.position_of(target), probability});
-      ahead += probability * stakes_.bound(target);
+      ahead.add(probability, stakes_.bound(target));
     };
-    const auto [reward, leak] =
-        is_usable ? stakes_.reward_and_leak(choice, add_step) : std::pair(payoff().of_giving_up(), 1.0);
+    const auto [reward, leak, inaccuracy] =
+        is_usable ? stakes_.lay_out(choice, add_step) : Stakes::Ending{payoff().of_giving_up(), 1};
+    if (inaccuracy.error > 0) ahead.add({0, inaccuracy.error * ahead.size()});
+    ahead.add({reward, inaccuracy.slack});
+    play.error = std::max<double>(play.error, inaccuracy.error);
+    if (inaccuracy.slack > 0 && reward != 0)
+      play.reward_error = std::max(play.reward_error, (inaccuracy.slack - kLeastNormal) / std::abs(reward));
     const auto distance = [&](StateId target) { return std::min<double>(stakes_.distance(target), far); };
     play.first_step.push_back(static_cast<uint32_t>(play.steps.size()));
     play.rewards.push_back(reward);
     play.leaks.push_back(leak);
-    play.bounds.push_back(reward + ahead);
+    play.bounds.push_back(ahead.total().above());
     play.distances.push_back(static_cast<float>(is_usable ? pomdp.expectation(choice, distance) : far));
   }
   sort_without_repeats(branches);

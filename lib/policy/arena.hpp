@@ -36,6 +36,14 @@ double mean_over(BeliefView belief, const std::vector<Value>& values) {
   return std::isnan(sum) ? -HUGE_VAL : sum;
 }
 
+/// The same with its error, where each value may be off by `relative_error`.
+inline Approximation rounded_mean_over(BeliefView belief, const std::vector<double>& values,
+                                       double relative_error = 0) {
+  RoundedSum sum(relative_error);
+  for (const Mass mass : belief.masses) sum.add(mass.weight, values[mass.position]);
+  return sum.total();
+}
+
 /// One action in one cell, laid out for the hot loops.
 struct Play {
   struct Step {
@@ -59,6 +67,9 @@ struct Play {
   std::vector<double> leaks;
   std::vector<double> bounds;
   std::vector<float> distances;  // Expected, after the step.
+  // The most that a probability or leak, and that a reward, is off, relative to it.
+  double error = 0;
+  double reward_error = 0;
 };
 
 /// The model as the policy engine sees it: cells, and the plays of each. Safe to share between threads.
@@ -92,7 +103,10 @@ class Arena {
   /// What the initial states that are not live add to the value.
   double settled_at_start() const { return settled_at_start_; }
 
-  /// The fully observed bound of a belief.
+  /// Of that, of a start's probability and of its weights, relative to each.
+  double start_error() const { return start_error_; }
+
+  /// The fully observed bound of a belief, rounded up.
   double corner_bound(BeliefView belief) const;
 
   /// Nothing unless the live states among these lie in one cell, and the others may be given up.
@@ -112,6 +126,7 @@ class Arena {
   mutable std::vector<LazyPlays> plays_;
   std::vector<Start> starts_;
   double settled_at_start_ = 0;
+  double start_error_ = 0;
 };
 
 }  // namespace pomshield

@@ -7,7 +7,7 @@ namespace pomshield {
 namespace {
 
 /// Raise it when the bounds or the cells come out differently.
-constexpr uint64_t kAnalysisRevision = 1;
+constexpr uint64_t kAnalysisRevision = 2;
 
 std::unique_ptr<Arena> read_arena(ArrayReader& in, const Problem& problem, const Payoff& payoff) {
   VertexValues bounds;

@@ -117,16 +117,17 @@ Congruence close_cells(const Stakes& stakes) {
   const Pomdp& pomdp = stakes.problem().pomdp;
   Congruence closure(pomdp.state_count());
   IdVector<ObservationId, uint32_t> sizes(pomdp.observation_count());
-  for (const StateId state : pomdp.states()) sizes[pomdp.observation(state)] += stakes.is_live(state) ? 1 : 0;
+  for (const StateId state : pomdp.states_with_copies())
+    sizes[pomdp.observation(state)] += stakes.is_live(state) ? 1 : 0;
   IdVector<ObservationId, StateId> starts(pomdp.observation_count(), kNo<StateId>);
   for (const StateId state : pomdp.initial_states()) {
     if (!stakes.is_live(state)) continue;
     if (const StateId other = std::exchange(starts[pomdp.observation(state)], state); other != kNo<StateId>)
       closure.unite(pomdp.original(other), pomdp.original(state));
   }
-  for (const StateId state : pomdp.states()) {
+  for (const StateId state : pomdp.originals()) {
     for (const ChoiceId choice : pomdp.choices(state)) {
-      if (!stakes.is_live(state) || !stakes.is_usable(choice) || pomdp.is_copy(state)) continue;
+      if (!stakes.is_live(state) || !stakes.is_usable(choice)) continue;
       for (const StateId target : pomdp.targets(choice)) {
         if (stakes.is_live(target) && sizes[pomdp.observation(target)] > 1)
           closure.add_step(state, pomdp.action(choice), pomdp.observation(target), pomdp.original(target));

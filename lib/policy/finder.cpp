@@ -13,7 +13,7 @@ namespace pomshield {
 namespace {
 
 /// Raise it only if what earlier releases have cached must no longer be served.
-constexpr uint64_t kSearchRevision = 1;
+constexpr uint64_t kSearchRevision = 2;
 
 /// For the nodes. With the upper bound and a certificate beside them, that stays under 2 GB.
 constexpr uint64_t kMostSearchBytes = 600 << 20;
@@ -41,10 +41,10 @@ std::optional<Payoff> payoff_in_a_hurry(const Stakes& stakes, const Monitor& mon
   Payoff hurried = payoff;
   const Pomdp& pomdp = stakes.problem().pomdp;
   size_t option = 0;
-  for (const StateId state : pomdp.states()) {
+  for (const StateId state : pomdp.originals()) {
     for (const ChoiceId choice : pomdp.choices(state)) {
       double& reward = hurried.rewards[choice];
-      if (pomdp.is_copy(state)) break;
+
       if (stakes.is_live(state) && stakes.is_usable(choice) && stays[to_id<Option>(option++)])
         reward = std::min(reward, 0.0);
       reward -= kPriceOfAStep * stakes.scale();

@@ -33,7 +33,7 @@ Objective::Objective(const Instance& instance, const RewardOptions& options)
   const Task& task = task_;
   const size_t stride = 1 + task.pomdp.state_count() / kSampledStates;
   std::vector<double> sizes;
-  for (const StateId state : task.pomdp.states()) {
+  for (const StateId state : task.pomdp.originals()) {
     if (task.is_goal(state)) continue;
     for (const ChoiceId choice : task.pomdp.choices(state)) {
       const double reward = of_leaving(state, choice);
@@ -51,12 +51,17 @@ Objective::Objective(const Instance& instance, const RewardOptions& options)
   typical_step_ = *median;
 }
 
-double Objective::of_leaving(StateId state, ChoiceId choice) const {
-  double reward = 0 - *resolved_.step_cost;
+Approximation Objective::sum_of_leaving(StateId state, ChoiceId choice) const {
+  RoundedSum sum;
+  sum.add(Accuracy().approximate(0 - *resolved_.step_cost));
+  const Accuracy accuracy = model_.rewards.accuracy();
   for (const auto& [structure, weight] : weights_) {
-    reward += weight * (model_.rewards.of(state)[structure] + model_.rewards.of(choice)[structure]);
+    RoundedSum part;
+    part.add(accuracy.approximate(weight * model_.rewards.of(state)[structure]));
+    part.add(accuracy.approximate(weight * model_.rewards.of(choice)[structure]));
+    sum.add(part.total_or_zero());
   }
-  return reward;
+  return sum.total_or_zero();
 }
 
 double Objective::expected(StateId state, ChoiceId choice) const {
@@ -66,24 +71,28 @@ double Objective::expected(StateId state, ChoiceId choice) const {
 
 Payoff Objective::payoff() const {
   const bool stays = task_.aim == Aim::Stay;
-  Payoff payoff{stays ? Payoff::Kind::Discounted : Payoff::Kind::Total,
-                IdVector<ChoiceId, double>(task_.pomdp.choice_count()), discount()};
-  for (const StateId state : task_.pomdp.states()) {
-    if (task_.is_goal(state) || task_.pomdp.is_copy(state)) continue;
-    for (const ChoiceId choice : task_.pomdp.choices(state)) {
-      const auto on_arrival = [&](StateId target) {
-        return stays && task_.is_goal(target) ? goal_reward() : 0;
-      };
-      payoff.rewards[choice] =
-          of_leaving(state, choice) + (stays ? task_.pomdp.expectation(choice, on_arrival) : 0);
+  Payoff payoff{.kind = stays ? Payoff::Kind::Discounted : Payoff::Kind::Total, .discount = discount()};
+  payoff.rewards = task_.pomdp.tabulate([&](StateId state, ChoiceId choice) {
+    if (task_.is_goal(state)) return 0.0;
+    Approximation reward = sum_of_leaving(state, choice);
+    if (stays && goal_reward() != 0) {
+      RoundedSum arriving(task_.pomdp.probability_error(choice) + Accuracy().relative_error(goal_reward()));
+      for (const auto [target, probability] : task_.pomdp.transitions(choice))
+        arriving.add(probability, task_.is_goal(target) ? goal_reward() : 0);
+      reward = sum_of(reward, arriving.total());
     }
-  }
+    payoff.accuracy.allow_for(reward);
+    return reward.value;
+  });
   return payoff;
 }
 
-double Objective::beyond_payoff() const {
-  if (task_.aim == Aim::Stay) return 0;
-  return task_.pomdp.mean_at_start([&](StateId state) { return task_.is_goal(state) ? 0 : goal_reward(); });
+Approximation Objective::beyond_payoff() const {
+  if (task_.aim == Aim::Stay) return {0};
+  Approximation mean =
+      task_.pomdp.mean_at_start([&](StateId state) { return task_.is_goal(state) ? 0 : goal_reward(); });
+  mean.error += Accuracy().approximate(goal_reward()).error;
+  return mean;
 }
 
 }  // namespace pomshield

@@ -37,7 +37,7 @@ class Objective {
   double goal_reward() const { return *resolved_.goal_reward; }
 
   /// Before the target counts.
-  double of_leaving(StateId state, ChoiceId choice) const;
+  double of_leaving(StateId state, ChoiceId choice) const { return sum_of_leaving(state, choice).value; }
   double of_entering(StateId target) const {
     return task_.is_goal(target) ? goal_reward() : task_.is_avoid(target) ? -*resolved_.avoid_cost : 0;
   }
@@ -56,9 +56,11 @@ class Objective {
   /// so it is left out.
   Payoff payoff() const;
   /// What that leaves out of the expected return.
-  double beyond_payoff() const;
+  Approximation beyond_payoff() const;
 
  private:
+  Approximation sum_of_leaving(StateId state, ChoiceId choice) const;
+
   const Model& model_;
   Task task_;
   RewardOptions resolved_;

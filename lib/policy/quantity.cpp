@@ -4,18 +4,6 @@
 
 namespace pomshield {
 
-namespace {
-
-/// A value that a float holds came from exact arithmetic, as whole numbers and halves do, and stays as it is.
-double moved_outward(double value, double direction) {
-  constexpr double kPastRounding = 1e-12;
-  constexpr uint64_t kBeyondAFloat = (uint64_t{1} << 29) - 1;
-  if ((std::bit_cast<uint64_t>(value) & kBeyondAFloat) == 0) return value;
-  return value + direction * kPastRounding * std::abs(value);
-}
-
-}  // namespace
-
 Quantity Quantity::chance(const Instance& instance) {
   return {{instance.problem.aim == Aim::Reach ? Payoff::Kind::Reaching : Payoff::Kind::Staying}};
 }
@@ -30,24 +18,22 @@ Quantity Quantity::asked(const Instance& instance, const RewardOptions& options)
   Quantity quantity = is_return ? expected_return(Objective(instance, options)) : chance(instance);
   if (question.optimum == Question::Optimum::Min) {
     quantity.is_negated = true;
-    quantity.offset = is_return ? 0 - quantity.offset : 1;
+    quantity.offset.value = is_return ? 0 - quantity.offset.value : 1;
   }
   return quantity;
 }
 
 Interval Quantity::shown(double lower, double upper) const {
-  upper = moved_outward(std::max(lower, upper), 1);
-  lower = moved_outward(lower, -1);
+  upper = std::max(lower, upper);
   if (payoff.is_chance()) upper = std::clamp(upper, 0.0, 1.0);
-  Interval bounds = is_negated ? Interval{shown(upper), shown(lower)} : Interval{shown(lower), shown(upper)};
-  // 1 less a tiny chance must not come out as certainty.
-  if (payoff.is_chance() && is_negated && upper > 0)
-    bounds.lower = std::min(bounds.lower, std::nextafter(1.0, 0));
+  Interval bounds{sum_of(offset, {is_negated ? -upper : lower}).below() + 0.0,
+                  sum_of(offset, {is_negated ? -lower : upper}).above() + 0.0};
+  if (payoff.is_chance()) bounds = {std::max(bounds.lower, 0.0), std::min(bounds.upper, 1.0)};
   return bounds;
 }
 
 PolicyOrigin Quantity::origin(const Instance& instance) const {
-  const double beyond_payoff = payoff.is_chance() ? 0 : (is_negated ? -offset : offset) + 0.0;
+  const double beyond_payoff = payoff.is_chance() ? 0 : (is_negated ? -offset.value : offset.value) + 0.0;
   return {instance.model.fingerprint,
           instance.specification.fingerprint,
           Hasher().add(payoff.fingerprint()).add(std::bit_cast<uint64_t>(beyond_payoff)).finish(),
@@ -56,9 +42,10 @@ PolicyOrigin Quantity::origin(const Instance& instance) const {
 }
 
 std::optional<bool> decide_threshold(Threshold threshold, Interval bounds) {
-  const auto holds_for = [&](double value) { return threshold.is_met_by(value); };
-  return holds_for(bounds.lower) == holds_for(bounds.upper) ? std::optional(holds_for(bounds.lower))
-                                                            : std::nullopt;
+  // The limit's own decimal may lie on either side of its double.
+  const double doubt = Accuracy().approximate(threshold.limit).error;
+  const bool holds = threshold.is_met_by(bounds.lower - doubt);
+  return holds == threshold.is_met_by(bounds.upper + doubt) ? std::optional(holds) : std::nullopt;
 }
 
 std::string format_bound(double value, double direction) {

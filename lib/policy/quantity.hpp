@@ -25,8 +25,10 @@ struct Quantity {
   /// chance.
   static Quantity asked(const Instance& instance, const RewardOptions& options);
 
-  double shown(double value) const { return (is_negated ? offset - value : offset + value) + 0.0; }
-  /// Bounds on the value as shown, moved outward past the rounding of doubles.
+  double shown(double value) const {
+    return (is_negated ? offset.value - value : offset.value + value) + 0.0;
+  }
+  /// Bounds on the value as shown, rounded outward.
   Interval shown(double lower, double upper) const;
   /// The end of such bounds that a policy attains.
   double attained(Interval bounds) const { return is_negated ? bounds.upper : bounds.lower; }
@@ -34,7 +36,7 @@ struct Quantity {
   PolicyOrigin origin(const Instance& instance) const;
 
   Payoff payoff;
-  double offset = 0;
+  Approximation offset{0};
   bool is_negated = false;
 };
 

@@ -11,7 +11,7 @@ IdVector<StateId, uint32_t> live_distances(const Problem& problem, const Payoff&
     return Predecessors(problem).distances(
         problem, [&](Predecessors::Step step) { return !problem.is_avoid(step.state); });
   IdVector<StateId, uint32_t> distances;
-  for (const StateId state : problem.pomdp.states())
+  for (const StateId state : problem.pomdp.states_with_copies())
     distances.push_back(payoff.kind != Payoff::Kind::Staying ? problem.distance(state)
                         : problem.is_avoid(state)            ? kNoPath
                                                              : 0);
@@ -41,6 +41,13 @@ Stakes::Stakes(const Problem& problem, const Payoff& payoff, VertexValues bounds
       distances_(live_distances(problem, payoff)),
       bounds_(std::move(bounds)) {
   if (const double typical = typical_reward(payoff.rewards); typical > 0) scale_ = typical;
+  find_headroom();
+}
+
+void Stakes::find_headroom() {
+  for (const double bound : bounds_) {
+    if (!payoff_.is_chance() && bound < HUGE_VAL) headroom_ = std::max(headroom_, bound);
+  }
 }
 
 Stakes::Stakes(const Problem& problem, const Payoff& payoff, const Monitor& monitor)
@@ -51,27 +58,28 @@ Stakes::Stakes(const Problem& problem, const Payoff& payoff, const Monitor& moni
   const uint64_t most_passes = payoff.is_chance() ? 20 : 3000;
   constexpr uint64_t kAlwaysAffordable = 100'000'000;  // About a second.
   Budget budget(kAlwaysAffordable + most_passes * problem.pomdp.transition_count(), {}, monitor);
-  tighten_bounds(process(), payoff.of_never_ending(), bounds_, budget);
-  for (const StateId state : problem.pomdp.states()) {
+  tighten_bounds(process(), {payoff.of_never_ending()}, bounds_, budget);
+  for (const StateId state : problem.pomdp.states_with_copies()) {
     if (!is_live(state))
       bounds_[to_id<Vertex>(raw(state))] = problem.is_goal(state) ? payoff.at_goal() : payoff.of_giving_up();
   }
+  find_headroom();
 }
 
 Process Stakes::process() const {
   Process process;
   std::vector<std::pair<Vertex, double>> steps;
-  for (const StateId state : problem_.pomdp.states()) {
+  for (const StateId state : problem_.pomdp.states_with_copies()) {
     for (const ChoiceId choice : problem_.pomdp.choices(state)) {
       if (!is_live(state) || !is_usable(choice) || problem_.pomdp.is_copy(state)) continue;
       steps.clear();
-      const auto [reward, leak] = reward_and_leak(choice, [&](StateId target, double probability) {
+      const auto [reward, leak, inaccuracy] = lay_out(choice, [&](StateId target, double probability) {
         const auto vertex = to_id<Vertex>(raw(problem_.pomdp.original(target)));
         if (steps.empty() || steps.back().first != vertex) steps.emplace_back(vertex, 0);
         steps.back().second += probability;
       });
       for (const auto& [vertex, probability] : steps) process.add_step(vertex, probability);
-      process.close_option(reward, leak);
+      process.close_option(reward, leak, inaccuracy);
     }
     process.close_vertex();
   }
@@ -79,8 +87,7 @@ Process Stakes::process() const {
 }
 
 double Stakes::bound_at_start() const {
-  const double mean = problem_.pomdp.mean_at_start([&](StateId state) { return bound(state); });
-  return std::isnan(mean) ? -HUGE_VAL : mean;
+  return problem_.pomdp.mean_at_start([&](StateId state) { return bound(state); }).above();
 }
 
 }  // namespace pomshield

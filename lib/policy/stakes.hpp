@@ -34,33 +34,45 @@ class Stakes {
   /// originals.
   Process process() const;
 
-  /// Calls `step(target, probability)` for each live target. Returns the rest of an option of `Process`.
+  /// No state is worth more than this, or than 0. For a chance it is 0, since no value is negative.
+  double headroom() const { return headroom_; }
+
+  /// An option of `Process` without its steps.
+  struct Ending {
+    double reward;
+    double leak;
+    Inaccuracy inaccuracy;
+  };
+
+  /// Calls `step(target, probability)` for each live target.
   template <class Step>
-  std::pair<double, double> reward_and_leak(ChoiceId choice, const Step& step) const {
+  Ending lay_out(ChoiceId choice, const Step& step) const {
     const Pomdp& pomdp = problem_.pomdp;
-    const double sum = pomdp.expectation(choice, [](StateId /*target*/) { return 1.0; });
-    double reward = payoff_.reward(choice);
     double leak = 1 - payoff_.discount;
-    const double* written = pomdp.probabilities(choice).data();
-    for (const StateId target : pomdp.targets(choice)) {
-      const double probability =
-          std::max(payoff_.discount * (*written++ / sum), std::numeric_limits<double>::min());
+    // The leak is a small difference, which magnifies the error of the discount.
+    const double error = pomdp.probability_error(choice) + (leak == 0 ? 0 : payoff_.discount_error() / leak);
+    RoundedSum reward(error);
+    reward.add(payoff_.approximate_reward(choice));
+    for (const auto [target, plain] : pomdp.transitions(choice)) {
+      const double probability = std::max(payoff_.discount * plain, kLeastNormal);
       if (is_live(target)) {
         step(target, probability);
         continue;
       }
       leak += probability;
-      reward += probability * (problem_.is_goal(target) ? payoff_.at_goal() : payoff_.of_giving_up());
+      reward.add(probability, problem_.is_goal(target) ? payoff_.at_goal() : payoff_.of_giving_up());
     }
-    return {reward, leak};
+    return {reward.total().value, leak, {.error = static_cast<float>(error), .slack = reward.total().error}};
   }
 
  private:
+  void find_headroom();
   const Problem& problem_;
   const Payoff& payoff_;
   IdVector<StateId, uint32_t> distances_;
   VertexValues bounds_;
   double scale_ = 1;
+  double headroom_ = 0;
 };
 
 /// The median size of the rewards that are not 0, or 0 if there is none.

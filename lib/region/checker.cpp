@@ -10,6 +10,9 @@
 // discounted, and a chance of staying safe is at most 1. Where the payoff is a chance, a step may leave the
 // pairs, which counts as giving up.
 //
+// That rule has to hold on the model's decimals, so a step's surplus must cover a bound on its rounding and
+// on that of the model's doubles. No error can then add up along a run.
+//
 // In a policy a state stands for all of its copies, since they have the same steps and the same role.
 #include "lib/region/checker.hpp"
 
@@ -36,8 +39,9 @@ class Checker {
  public:
   /// `payoff` is null for a region.
   Checker(const Task& task, const Payoff* payoff, const NodeLookup& nodes,
-          Keeping keeping = Keeping::StepsInDoubt)
+          Margin margin = Margin::PastRounding, Keeping keeping = Keeping::StepsInDoubt)
       : task_(task),
+        margin_(margin),
         keeping_(keeping),
         pomdp_(task.pomdp),
         payoff_(payoff),
@@ -74,12 +78,10 @@ class Checker {
   /// After `check_steps`: whether the start can lead to pairs that never end, and that always come back to a
   /// surplus. The other pairs lose nothing, so the expected total grows without bound.
   bool pays_for_ever(const ControllerMove& start) const {
-    constexpr double kBeyondRounding = 1e-9;
     PairSet gains;
     for (const ControllerNode& node : nodes_) {
       for (size_t position = 0; position < node.states.size(); ++position)
-        gains.push_back(surplus_at(task_, *payoff_, node, position, node_of_) >
-                        kBeyondRounding * std::abs(node.values[position]));
+        gains.push_back(surplus(node, position) > 0);
     }
     PairSet stops = leading_to(std::move(gains));
     for (const CheckedPair pair : stops.ids()) stops[pair] = ends_[pair] || !stops[pair];
@@ -104,6 +106,11 @@ class Checker {
   bool may_give_up() const { return payoff_ != nullptr && payoff_->is_chance(); }
 
   bool needs_steps() const { return keeping_ == Keeping::AllSteps || (must_end() && !ends_[pair_]); }
+
+  double surplus(const ControllerNode& node, size_t position) const {
+    const Approximation found = surplus_at(task_, *payoff_, node, position, node_of_);
+    return margin_ == Margin::None ? found.value : found.value - found.error;
+  }
 
   std::string at_node(size_t index, const std::string& flaw) const {
     return fmt::format("node {} {}", trusted_count_ + index, flaw);
@@ -154,7 +161,7 @@ class Checker {
   /// Checks the current pair, and records where it leads.
   Flaw check_pair(const ControllerNode& node, size_t position) {
     const StateId state = node.states[position];
-    const bool is_earned = payoff_ != nullptr && surplus_at(task_, *payoff_, node, position, node_of_) >= 0;
+    const bool is_earned = payoff_ != nullptr && surplus(node, position) >= 0;
 
     for (const ControllerMove& move : node.moves) {
       const ChoiceId choice = pomdp_.find_choice(state, move.action);
@@ -232,6 +239,7 @@ class Checker {
   }
 
   const Task& task_;
+  Margin margin_;
   Keeping keeping_;
   const Pomdp& pomdp_;
   const Payoff* payoff_;
@@ -279,7 +287,47 @@ class ValuesAfter {
 double start_value(const Task& task, const Payoff& payoff, const ValuedController& controller) {
   const NodeLookup node_of{controller.nodes};
   ValuesAfter value_after(task, payoff, controller.start, node_of);
-  return task.pomdp.mean_at_start([&](StateId state) { return value_after(state); });
+  return std::max(task.pomdp.mean_at_start([&](StateId state) { return value_after(state); }).below(),
+                  payoff.of_giving_up());
+}
+
+/// The surplus of one move. As differences, so that a small reward is not lost beside a large value.
+Approximation surplus_of_move(const Task& task, const Payoff& payoff, ChoiceId choice, double claimed,
+                              ValuesAfter value_after) {
+  const Approximation reward = payoff.approximate_reward(choice);
+  double sum = 0;
+  double size = 0;
+  double ahead = 0;
+  bool has_terms = reward.value != 0;
+  for (const auto [target, probability] : task.pomdp.transitions(choice)) {
+    const double value = value_after(target);
+    const double change = payoff.discount * value - claimed;
+    sum += probability * (reward.value + change);
+    size += probability * std::abs(change);
+    ahead += probability * std::abs(value);
+    has_terms = has_terms || change != 0;
+  }
+  if (!std::isfinite(sum)) return {-HUGE_VAL};
+  const double relative = task.pomdp.probability_error(choice) +
+                          static_cast<double>(task.pomdp.targets(choice).size() + 2) * kEpsilon;
+  return {sum, reward.error + relative * (std::abs(reward.value) + size) +
+                   (payoff.discount == 1 ? 0 : (payoff.discount_error() + kEpsilon) * ahead) +
+                   (has_terms ? kLeastNormal : 0)};
+}
+
+/// The same by a slower way, which sees where nothing was rounded.
+Approximation surplus_if_exact(const Task& task, const Payoff& payoff, ChoiceId choice, double claimed,
+                               ValuesAfter value_after) {
+  RoundedSum surplus(task.pomdp.probability_error(choice));
+  for (const auto [target, probability] : task.pomdp.transitions(choice)) {
+    RoundedSum term(payoff.discount_error());
+    term.add(payoff.discount, value_after(target));
+    term.add(-1, claimed);
+    term.add(payoff.approximate_reward(choice));
+    if (term.total().error > 0) return {0, HUGE_VAL};
+    surplus.add(probability, term.total().value);
+  }
+  return surplus.total();
 }
 
 Flaw check_start(const Task& task, const Payoff& payoff, const ValuedController& controller) {
@@ -293,10 +341,10 @@ Flaw check_start(const Task& task, const Payoff& payoff, const ValuedController&
 }
 
 Flaw check_loop(const Task& task, const Payoff& payoff, const PayingLoop& loop,
-                std::span<const ControllerNode> policy) {
+                std::span<const ControllerNode> policy, Margin margin) {
   const std::vector<ControllerNode>& nodes = loop.controller.nodes;
   if (payoff.kind != Payoff::Kind::Total || loop.exits.size() != nodes.size()) return "it is malformed";
-  Checker checker(task, &payoff, {nodes}, Keeping::AllSteps);
+  Checker checker(task, &payoff, {nodes}, margin, Keeping::AllSteps);
   if (Flaw flaw = checker.check_steps()) return flaw;
   if (Flaw flaw = check_start(task, payoff, loop.controller)) return flaw;
   for (size_t i = 0; i < nodes.size(); ++i) {
@@ -309,25 +357,25 @@ Flaw check_loop(const Task& task, const Payoff& payoff, const PayingLoop& loop,
 
 }  // namespace
 
-double surplus_at(const Task& task, const Payoff& payoff, const ControllerNode& node, size_t position,
-                  const NodeLookup& node_of) {
+Approximation surplus_at(const Task& task, const Payoff& payoff, const ControllerNode& node, size_t position,
+                         const NodeLookup& node_of) {
   const double claimed = node.values[position];
-  double surplus = 0;
-  for (const ControllerMove& move : node.moves) {
-    const ChoiceId choice = task.pomdp.find_choice(node.states[position], move.action);
-    if (choice == kNo<ChoiceId>) {
-      surplus += payoff.of_giving_up() - claimed;
-      continue;
+  const auto mean_of_moves = [&](const auto& surplus_of) {
+    RoundedSum sum;
+    for (const ControllerMove& move : node.moves) {
+      const ChoiceId choice = task.pomdp.find_choice(node.states[position], move.action);
+      sum.add(choice == kNo<ChoiceId>
+                  ? Approximation{payoff.of_giving_up() - claimed}
+                  : surplus_of(task, payoff, choice, claimed, {task, payoff, move, node_of}));
     }
-    // As differences, so that a small reward is not lost beside a large value, and so that probabilities
-    // which sum to a little more than 1 earn nothing by it.
-    ValuesAfter value_after(task, payoff, move, node_of);
-    const double gain = task.pomdp.expectation(choice, [&](StateId target) {
-      return payoff.reward(choice) + (payoff.discount * value_after(target) - claimed);
-    });
-    surplus += gain / task.pomdp.expectation(choice, [](StateId /*target*/) { return 1.0; });
-  }
-  return surplus / static_cast<double>(node.moves.size());
+    const auto count = static_cast<double>(node.moves.size());
+    return Approximation{sum.total().value / count, sum.total().error / count};
+  };
+  const Approximation quick = mean_of_moves(surplus_of_move);
+  if (claimed <= payoff.of_giving_up()) return {quick.value};  // No step earns less.
+  if (quick.value < 0 || quick.value >= quick.error) return quick;
+  const Approximation careful = mean_of_moves(surplus_if_exact);
+  return careful.error < quick.error ? careful : quick;
 }
 
 std::optional<std::string> find_flaw(const Task& task, std::span<const ControllerNode> nodes,
@@ -347,11 +395,12 @@ std::optional<std::string> find_flaw(const Task& task, const Payoff& payoff, con
   return Checker(task, &payoff, nodes).run();
 }
 
-std::optional<std::string> find_flaw(const Task& task, const Payoff& payoff, const Policy& policy) {
-  if (Flaw flaw = find_flaw(task, payoff, NodeLookup{policy.controller.nodes})) return flaw;
+std::optional<std::string> find_flaw(const Task& task, const Payoff& payoff, const Policy& policy,
+                                     Margin margin) {
+  if (Flaw flaw = Checker(task, &payoff, {policy.controller.nodes}, margin).run()) return flaw;
   if (Flaw flaw = check_start(task, payoff, policy.controller)) return flaw;
   const Flaw flaw =
-      policy.loop ? check_loop(task, payoff, *policy.loop, policy.controller.nodes) : std::nullopt;
+      policy.loop ? check_loop(task, payoff, *policy.loop, policy.controller.nodes, margin) : std::nullopt;
   return flaw ? Flaw("in its paying loop, " + *flaw) : std::nullopt;
 }
 

@@ -10,6 +10,9 @@
 
 namespace pomshield {
 
+/// Whether a step has to earn its claim however the doubles have rounded, or only as they came out.
+enum class Margin : uint8_t { PastRounding, None };
+
 /// Checks the certificate `nodes`, whose ids follow those of `trusted`, a region that has passed before.
 /// Returns the first flaw, or nothing if every node wins from each of its states.
 std::optional<std::string> find_flaw(const Task& task, std::span<const ControllerNode> nodes,
@@ -22,14 +25,15 @@ void require_sound(const Task& task, std::span<const ControllerNode> nodes, cons
 /// earns at least its values.
 std::optional<std::string> find_flaw(const Task& task, const Payoff& payoff, const NodeLookup& nodes);
 
-std::optional<std::string> find_flaw(const Task& task, const Payoff& payoff, const Policy& policy);
+std::optional<std::string> find_flaw(const Task& task, const Payoff& payoff, const Policy& policy,
+                                     Margin margin = Margin::PastRounding);
 
-/// What a policy that has passed earns at least, when each initial state is equally likely.
+/// What a policy that has passed earns at least, from the initial belief.
 double value_at_start(const Task& task, const Payoff& payoff, const Policy& policy);
 
 /// By how much one step from a node's state, and the values after it, exceed the value that is claimed
-/// there. The rule for values is that this is not negative.
-double surplus_at(const Task& task, const Payoff& payoff, const ControllerNode& node, size_t position,
-                  const NodeLookup& node_of);
+/// there. The rule for values is that this is surely not negative.
+Approximation surplus_at(const Task& task, const Payoff& payoff, const ControllerNode& node, size_t position,
+                         const NodeLookup& node_of);
 
 }  // namespace pomshield

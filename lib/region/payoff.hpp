@@ -19,10 +19,14 @@ struct Payoff {
   Kind kind = Kind::Reaching;
   IdVector<ChoiceId, double> rewards;  // Empty for a chance.
   double discount = 1;
+  Accuracy accuracy;  // Of the rewards.
 
   bool is_chance() const { return kind == Kind::Reaching || kind == Kind::Staying; }
   bool must_end() const { return kind == Kind::Total || kind == Kind::Reaching; }
   double reward(ChoiceId choice) const { return is_chance() ? 0 : rewards[choice]; }
+  Approximation approximate_reward(ChoiceId choice) const { return accuracy.approximate(reward(choice)); }
+  /// Relative to the discount. It may be written as a difference, such as 1 - 1e-6.
+  double discount_error() const { return is_short(discount) ? 0 : 2 * kEpsilon; }
   double at_goal() const { return is_chance() ? 1 : 0; }
   /// Of an avoid state, and of any state for which a policy has no plan.
   double of_giving_up() const { return is_chance() ? 0 : -HUGE_VAL; }

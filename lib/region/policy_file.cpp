@@ -1,7 +1,6 @@
 #include "lib/region/policy_file.hpp"
 
 #include "lib/region/binary_format.hpp"
-#include "lib/region/checker.hpp"
 
 namespace pomshield {
 
@@ -71,12 +70,12 @@ StoredPolicy decode_policy(std::string_view bytes) {
 StoredPolicy read_policy(const Path& path) { return read_binary(kPolicyFormat, path, decode_policy); }
 
 std::optional<std::string> find_stored_flaw(const StoredPolicy& stored, const Task& task,
-                                            const Payoff& payoff, const PolicyOrigin& wanted) {
+                                            const Payoff& payoff, const PolicyOrigin& wanted, Margin margin) {
   if (stored.origin.model != wanted.model) return "it belongs to another model, or to other constants";
   if (stored.origin.specification != wanted.specification) return "it belongs to another specification";
   if (stored.kind != payoff.kind) return "it answers another kind of question";
   if (stored.origin.rewards != wanted.rewards) return "it belongs to other rewards";
-  if (const auto flaw = find_flaw(task, payoff, stored.policy))
+  if (const auto flaw = find_flaw(task, payoff, stored.policy, margin))
     return "its certificate does not hold: " + *flaw;
   return std::nullopt;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "lib/base/files.hpp"
+#include "lib/region/checker.hpp"
 #include "lib/region/payoff.hpp"
 #include "lib/region/policy.hpp"
 
@@ -38,6 +39,7 @@ StoredPolicy read_policy(const Path& path);
 
 /// Why it is no certified policy for the fingerprints of `wanted`, or nothing if it is one.
 std::optional<std::string> find_stored_flaw(const StoredPolicy& stored, const Task& task,
-                                            const Payoff& payoff, const PolicyOrigin& wanted);
+                                            const Payoff& payoff, const PolicyOrigin& wanted,
+                                            Margin margin = Margin::PastRounding);
 
 }  // namespace pomshield

@@ -20,7 +20,7 @@ std::vector<Axis> candidate_axes(const Model& model) {
     if (variable.type != ValueType::Int || !variable.values.are_numbers()) continue;
     double low = HUGE_VAL;
     double high = -HUGE_VAL;
-    for (const StateId state : model.pomdp.states()) {
+    for (const StateId state : model.pomdp.states_with_copies()) {
       low = std::min(low, model.value(state, id));
       high = std::max(high, model.value(state, id));
     }
@@ -48,7 +48,7 @@ Json draw_map(const Model& model, const Task& task, const Axis& across, const Ax
   // By the set of roles in the cell: ordinary is 1, goal 2 and avoid 4. Capitals mean "in every state".
   constexpr std::string_view kSymbols = " .GgAagg";
   std::vector<std::string> rows(down.length, std::string(across.length, 0));
-  for (const StateId state : model.pomdp.states()) {
+  for (const StateId state : model.pomdp.states_with_copies()) {
     char& cell = rows[static_cast<size_t>(model.value(state, down.variable) - down.low)]
                      [static_cast<size_t>(model.value(state, across.variable) - across.low)];
     cell = static_cast<char>(cell | 1 << static_cast<int>(task.roles[state]));

@@ -42,7 +42,8 @@ Json exported_state(const Model& model, StateId state) {
   for (const ChoiceId choice : pomdp.choices(state)) {
     Json successors = Json::array();
     for (const StateId target : pomdp.targets(choice)) {
-      successors.push_back(Json::array({raw(target), pomdp.probabilities(choice)[successors.size()]}));
+      successors.push_back(
+          Json::array({raw(target), pomdp.written_probabilities(choice)[successors.size()]}));
     }
     choices.push_back({{"action", model.name(pomdp.action(choice))},
                        {"rewards", rewards_json(model, model.rewards.of(choice))},
@@ -76,8 +77,7 @@ Json describe_model(const Model& model) {
   Json labels = Json::object();
   for (size_t i = 0; i < vocabulary.labels.size(); ++i) {
     size_t count = 0;
-    for (const StateId state : model.pomdp.states())
-      count += model.labels[i][state] && !model.pomdp.is_copy(state) ? 1 : 0;
+    for (const StateId state : model.pomdp.originals()) count += model.labels[i][state] ? 1 : 0;
     append_field(labels, vocabulary.labels[i], count);
   }
   Json declared;
@@ -132,7 +132,7 @@ void export_json(const Model& model, const Monitor& monitor, PieceWriter& out) {
   out.print(R"({{"schema": 1, "variables": {}, "observables": {}, "initial": {}, {}"states": [)",
             to_text(names_of(model.vocabulary.variables)), to_text(names_of(model.vocabulary.observables)),
             to_text(initial), weights);
-  for (const StateId state : model.pomdp.states()) {
+  for (const StateId state : model.pomdp.states_with_copies()) {
     monitor.poll();
     out.print("{}\n{}", raw(state) == 0 ? "" : ",", to_text(exported_state(model, state)));
   }

@@ -14,7 +14,7 @@ Explanation explain_sure_risk(const Model& model, const Problem& problem, StateI
   IdVector<ChoiceId, bool> is_risky(pomdp.choice_count());
   HashMap<StateId, std::pair<ChoiceId, StateId>> last_hope;
   std::vector<StateId> lost;
-  for (const StateId one : pomdp.states()) {
+  for (const StateId one : pomdp.states_with_copies()) {
     ways_left.push_back(pomdp.choices(one).size());
     if (problem.is_avoid(one)) lost.push_back(one);
   }

@@ -5,8 +5,8 @@ namespace pomshield {
 Predecessors::Predecessors(const Task& task) {
   const Pomdp& pomdp = task.pomdp;
   steps_ = Rows<StateId, Step>::grouped(pomdp.state_count(), [&](const auto& emit) {
-    for (const StateId state : pomdp.states()) {
-      if (task.is_goal(state) || pomdp.is_copy(state)) continue;
+    for (const StateId state : pomdp.originals()) {
+      if (task.is_goal(state)) continue;
       for (const ChoiceId choice : pomdp.choices(state)) {
         for (StateId last = state; const StateId seen : pomdp.targets(choice)) {
           const StateId target = pomdp.original(seen);
@@ -43,8 +43,7 @@ Problem::Problem(const Task& task, const Monitor& monitor)
     pending.push_back(state);
     for (const ChoiceId choice : pomdp.choices(state)) safe_choices_[choice] = 0;
   };
-  for (const StateId state : pomdp.states()) {
-    if (pomdp.is_copy(state)) continue;
+  for (const StateId state : pomdp.originals()) {
     ways_out[state] = count_ways_out(task, state);
     if (is_avoid(state)) drop(state);
   }
@@ -58,12 +57,12 @@ Problem::Problem(const Task& task, const Monitor& monitor)
       }
     }
     if (aim == Aim::Stay) {
-      for (const StateId state : pomdp.states())
+      for (const StateId state : pomdp.states_with_copies())
         distances_.push_back(dropped[pomdp.original(state)] ? kNoPath : 0);
       return;
     }
     distances_ = predecessors.distances(task, [&](Predecessors::Step step) { return is_safe(step.choice); });
-    for (const StateId state : pomdp.states()) {
+    for (const StateId state : pomdp.states_with_copies()) {
       if (!is_safe(state) && !dropped[state]) drop(state);
     }
   } while (!pending.empty());

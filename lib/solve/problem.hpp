@@ -67,7 +67,7 @@ class Predecessors {
   IdVector<StateId, uint32_t> distances(const Task& task, const Usable& usable) const {
     IdVector<StateId, uint32_t> result(task.pomdp.state_count(), kNoPath);
     std::vector<StateId> queue;
-    for (const StateId state : task.pomdp.states()) {
+    for (const StateId state : task.pomdp.states_with_copies()) {
       if (!task.is_goal(state)) continue;
       result[state] = 0;
       queue.push_back(state);
@@ -79,7 +79,8 @@ class Predecessors {
         queue.push_back(step.state);
       }
     }
-    for (const StateId state : task.pomdp.states()) result[state] = result[task.pomdp.original(state)];
+    for (const StateId state : task.pomdp.states_with_copies())
+      result[state] = result[task.pomdp.original(state)];
     return result;
   }
 

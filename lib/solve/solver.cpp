@@ -112,7 +112,7 @@ class Solver {
       origin().fixpoint = solve_factored(problem_, *partition_, factored, budget, region(), origin().factors);
     } else {
       std::vector<StateId> everything;
-      for (const StateId state : problem_.pomdp.states()) everything.push_back(state);
+      for (const StateId state : problem_.pomdp.states_with_copies()) everything.push_back(state);
       sat::Extension found =
           sat::extend_region(problem_, sat::Submodel(problem_, everything), region(), options_.until, budget);
       origin().fixpoint = found.is_fixpoint;

@@ -1,14 +1,11 @@
 // Running error analysis: each operation passes on the errors of its operands, and adds its own rounding.
 #include "parser/prism/estimate.hpp"
 
-#include <limits>
+#include "lib/base/rounding.hpp"
 
 namespace pomshield::prism {
 
 namespace {
-
-constexpr double kLastBit = std::numeric_limits<double>::epsilon();
-constexpr double kLeastNormal = std::numeric_limits<double>::min();
 
 Estimate nothing_known() { return Estimate(NAN, HUGE_VAL); }
 
@@ -22,20 +19,17 @@ bool is_known(Estimate a) { return a.error < HUGE_VAL && std::isfinite(a.value);
 
 Estimate sum_of(Estimate a, Estimate b) {
   const double sum = a.value + b.value;
-  const bool is_exact = a.error + b.error == 0 && sum - a.value == b.value && sum - b.value == a.value;
+  const bool is_exact = a.error + b.error == 0 && is_exact_sum(a.value, b.value);
   return is_exact ? Estimate(sum) : rounded(sum, a.error + b.error);
 }
 
-/// Whether x times y is exactly z. The remainder of a tiny product could underflow.
-bool is_exact_product(double x, double y, double z) {
-  constexpr double kRoomForARemainder = 1e-250;
-  return std::abs(z) > kRoomForARemainder && std::fma(x, y, -z) == 0;
-}
+/// Whether x times y is exactly z.
+bool is_product(double x, double y, double z) { return z != 0 && x * y == z && is_exact_product(x, y); }
 
 Estimate product_of(Estimate a, Estimate b) {
   const double product = a.value * b.value;
   if (is_exactly(a, 0) || is_exactly(b, 0) ||
-      (a.error + b.error == 0 && is_exact_product(a.value, b.value, product)))
+      (a.error + b.error == 0 && is_product(a.value, b.value, product)))
     return Estimate(product);
   return rounded(product, std::abs(a.value) * b.error + std::abs(b.value) * a.error + a.error * b.error);
 }
@@ -43,7 +37,7 @@ Estimate product_of(Estimate a, Estimate b) {
 Estimate quotient_of(Estimate a, Estimate b) {
   if (!(2 * b.error < std::abs(b.value))) return nothing_known();
   const double quotient = a.value / b.value;
-  if (is_exactly(a, 0) || (a.error + b.error == 0 && is_exact_product(quotient, b.value, a.value)))
+  if (is_exactly(a, 0) || (a.error + b.error == 0 && is_product(quotient, b.value, a.value)))
     return Estimate(quotient);
   return rounded(quotient, (a.error + std::abs(quotient) * b.error) / (std::abs(b.value) - b.error));
 }
@@ -70,7 +64,7 @@ Estimate power_of(Estimate a, Estimate b) {
 
 // The bound is itself rounded, so it is taken a little wider. Its last part covers an underflow.
 double error_after_rounding(double value, double inherited) {
-  return (inherited + kLastBit * std::abs(value)) * (1 + 8 * kLastBit) + kLeastNormal;
+  return (inherited + kEpsilon * std::abs(value)) * (1 + 8 * kEpsilon) + kLeastNormal;
 }
 
 double error_of_literal(double value, std::string_view digits) {

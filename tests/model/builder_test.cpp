@@ -11,7 +11,7 @@ using Distribution = std::map<std::string, double>;
 
 Distribution first_choice(const Model& model) {
   Distribution distribution;
-  const double* probability = model.pomdp.probabilities(ChoiceId{}).data();
+  const double* probability = model.pomdp.written_probabilities(ChoiceId{}).data();
   for (const StateId target : model.pomdp.targets(ChoiceId{}))
     EXPECT_TRUE(distribution.emplace(model.describe(target), *probability++).second);
   return distribution;

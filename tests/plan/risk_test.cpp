@@ -4,6 +4,7 @@
 #include "lib/report/statistics.hpp"
 #include "tests/support/exact_values.hpp"
 #include "tests/support/fixtures.hpp"
+#include "tests/support/noisy_pomdp.hpp"
 
 namespace pomshield::test {
 namespace {
@@ -62,7 +63,7 @@ class RecklessClient {
         const ChoiceId choice = pomdp_.find_choice(state, action);
         failing += choice == kNo<ChoiceId> ? mass : 0;
         for (size_t i = 0; choice != kNo<ChoiceId> && i < pomdp_.targets(choice).size(); ++i)
-          next[pomdp_.targets(choice)[i]] += mass * pomdp_.probabilities(choice)[i];
+          next[pomdp_.targets(choice)[i]] += mass * pomdp_.transitions(choice)[i].probability;
       }
       worst = std::max(worst, failing + on_arrival(next, action, steps - 1));
     }
@@ -82,6 +83,16 @@ PlanOptions accepting(MaxRisk risk) {
           .max_risk = risk};
 }
 
+/// 1 where nothing can be promised.
+double least_risk_of(Case& tried, const Solution& solution, const PlanOptions& options) {
+  try {
+    return Planner(tried.instance, &solution, options, tried.monitor).guarantee().risk.value();
+  } catch (const Error& error) {
+    if (error.kind() != ErrorKind::Undecided) throw;
+    return 1;
+  }
+}
+
 TEST(Risk, TheRiskiestClientStaysWithinIt) {
   size_t spent = 0;
   check_on_random_models(120, [&](const TinyPomdp& tiny) -> std::string {
@@ -89,9 +100,7 @@ TEST(Risk, TheRiskiestClientStaysWithinIt) {
          {SpecificationRequest(), SpecificationRequest{.reach = "none"}}) {
       Case tried(PaidPomdp(tiny, -3, 0).text(), "", request);
       const Solution solution = tried.solved();
-      const double least = Planner(tried.instance, &solution, accepting({.is_best = true}), tried.monitor)
-                               .guarantee()
-                               .risk.value();
+      const double least = least_risk_of(tried, solution, accepting({.is_best = true}));
       for (const double risk : {least, std::min(1.0, least + 0.3)}) {
         if (risk == 0) continue;
         const Planner planner(tried.instance, &solution, accepting({risk}), tried.monitor);
@@ -103,6 +112,42 @@ TEST(Risk, TheRiskiestClientStaysWithinIt) {
     return "";
   });
   EXPECT_GT(spent, 0);
+}
+
+TEST(Risk, IsKeptWithItsPromiseUnderNoisySensorsAndRoundedRows) {
+  size_t promises = 0;
+  for (uint64_t seed = 0; seed < scaled_count(40); ++seed) {
+    const NoisyPomdp model(seed, seed % 2 == 0 ? NoisyPomdp::Loops::None : NoisyPomdp::Loops::Any);
+    for (const NoisyPomdp::Format format : {NoisyPomdp::Format::Cassandra, NoisyPomdp::Format::Prism}) {
+      SCOPED_TRACE(model.text(format, 7));
+      Case tried(model.text(format, 7), "", {.property = R"(Pmax=? [ !"bad" U "goal" ])"});
+      const Solution solution = tried.solved();
+      const double goal = seed % 4 < 2 ? -10 : 10;
+      const auto within = [&](MaxRisk risk) {
+        return PlanOptions{
+            .reward = {.rewards = {"reward"}, .goal_reward = goal, .step_cost = 0, .avoid_cost = 2},
+            .policy = {.work = 300'000},
+            .max_risk = risk,
+            .max_steps = 5000};
+      };
+      const double least = least_risk_of(tried, solution, within({.is_best = true}));
+      const double risk = std::min(1.0, least + 0.1 * static_cast<double>(seed % 3));
+      const Planner planner(tried.instance, &solution, within({risk}), tried.monitor);
+      EXPECT_LE(RecklessClient(planner).chance_of_failing(3), risk * (1 + 2e-12));
+      uint64_t failures = 0;
+      std::vector<double> returns;
+      run_episodes(planner, {.episodes = 300}, tried.monitor, [&](const Episode& episode) {
+        failures += episode.ending == Ending::Goal ? 0 : 1;
+        returns.push_back(episode.total_return);
+      });
+      EXPECT_TRUE(is_within_risk(failures, returns.size(), risk));
+      const std::optional<double> promised = planner.guarantee().least_return;
+      if (!promised) continue;
+      ++promises;
+      EXPECT_GE(mean_of(returns), *promised - 3 * half_width_95(returns) - 0.2);
+    }
+  }
+  EXPECT_GT(promises, 0);
 }
 
 TEST(Risk, ManySmallRisksAddUp) {
@@ -118,9 +163,7 @@ TEST(Risk, ThePlannerArrivesAndEarnsAsPromisedWithEveryLeaf) {
   check_on_random_models(60, [&](const TinyPomdp& tiny) -> std::string {
     Case tried(PaidPomdp(tiny, -3, 1).text());
     const Solution solution = tried.solved();
-    const double least = Planner(tried.instance, &solution, accepting({.is_best = true}), tried.monitor)
-                             .guarantee()
-                             .risk.value();
+    const double least = least_risk_of(tried, solution, accepting({.is_best = true}));
     for (const Leaf leaf : {Leaf::Auto, Leaf::Rollout, Leaf::Mdp}) {
       PlanOptions options = accepting({std::min(1.0, least + 0.1)});
       options.leaf = leaf;

@@ -7,6 +7,7 @@
 #include "lib/region/checker.hpp"
 #include "tests/support/exact_values.hpp"
 #include "tests/support/fixtures.hpp"
+#include "tests/support/noisy_pomdp.hpp"
 
 namespace pomshield::test {
 
@@ -87,6 +88,30 @@ TEST(Answers, NoPolicyBeatsTheUpperBoundWhateverTheLoops) {
     return "";
   });
   EXPECT_GT(unbounded, 0);
+}
+
+TEST(Answers, HoldToTheLastDigitUnderNoisySensorsAndRoundedRows) {
+  using enum NoisyPomdp::Format;
+  for (uint64_t seed = 0; seed < scaled_count(60); ++seed) {
+    const NoisyPomdp ending(seed, NoisyPomdp::Loops::None);
+    const NoisyPomdp looping(seed, NoisyPomdp::Loops::Any);
+    // The oracle has the fractions, so it can differ by what the digits leave out.
+    for (const auto& [format, digits, doubt] :
+         {std::tuple(Cassandra, 20, 3e-16), {Prism, 20, 3e-16}, {Cassandra, 7, 1e-5}, {Prism, 7, 1e-5}}) {
+      const auto expect = [&, format = format, digits = digits, doubt = doubt](
+                              const NoisyPomdp& model, const char* property, long double exact) {
+        SCOPED_TRACE(property + ("\n" + model.text(format, digits)));
+        const Answer answer = Asked(model.text(format, digits), property).answer;
+        EXPECT_TRUE(answer.closed);
+        EXPECT_LE(answer.bounds.lower, exact + doubt);
+        EXPECT_GE(answer.bounds.upper, exact - doubt);
+      };
+      expect(ending, R"(Pmax=? [ !"bad" U "goal" ])", ending.optimum({.goal = 1}, 9));
+      expect(ending, R"(Rmax=? [ F "bad" | "goal" ])", ending.optimum({.of_rewards = 1}, 9));
+      expect(ending, R"(Rmin=? [ F "bad" | "goal" ])", -ending.optimum({.of_rewards = -1}, 9));
+      expect(looping, R"(Pmin=? [ F<=3 "bad" ])", -looping.optimum({.bad = -1}, 3));
+    }
+  }
 }
 
 TEST(Answers, StepBoundsAreExact) {

@@ -32,7 +32,7 @@ std::vector<uint32_t> cells_by_brute_force(const Problem& problem) {
   for (std::vector<uint32_t> before; before != names;) {
     before = names;
     std::map<std::tuple<uint32_t, ActionId, ObservationId>, StateId> seen;
-    for (const StateId state : pomdp.states()) {
+    for (const StateId state : pomdp.states_with_copies()) {
       for (const ChoiceId choice : pomdp.choices(state)) {
         for (const StateId target : pomdp.targets(choice)) {
           const StateId other =
@@ -55,8 +55,8 @@ TEST(Cells, AreTheFinestThatTheStepsRespectWithFewActionsOrMany) {
     const Quantity chance = Quantity::chance(clocked.instance);
     const Arena arena(clocked.problem(), chance.payoff, clocked.monitor);
     const std::vector<uint32_t> names = cells_by_brute_force(clocked.problem());
-    for (const StateId one : clocked.model.pomdp.states()) {
-      for (const StateId other : clocked.model.pomdp.states()) {
+    for (const StateId one : clocked.model.pomdp.states_with_copies()) {
+      for (const StateId other : clocked.model.pomdp.states_with_copies()) {
         if (clocked.problem().is_goal(one) || clocked.problem().is_goal(other)) continue;
         ASSERT_EQ(arena.cells().cell_of(one) == arena.cells().cell_of(other),
                   names[raw(one)] == names[raw(other)])

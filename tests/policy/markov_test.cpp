@@ -14,9 +14,9 @@ Process fair_walk(uint32_t n, double reward, bool may_rest) {
   for (uint32_t k = 1; k < n; ++k) {
     if (k > 1) walk.add_step(to_id<Vertex>(k - 2), 0.5);
     if (k < n - 1) walk.add_step(to_id<Vertex>(k), 0.5);
-    walk.close_option(reward, (k == 1 ? 0.5 : 0) + (k == n - 1 ? 0.5 : 0));
+    walk.close_option(reward, (k == 1 ? 0.5 : 0) + (k == n - 1 ? 0.5 : 0), {});
     if (may_rest) walk.add_step(to_id<Vertex>(k - 1), 1);
-    if (may_rest) walk.close_option(0, 0);
+    if (may_rest) walk.close_option(0, 0, {});
     walk.close_vertex();
   }
   return walk;
@@ -29,9 +29,8 @@ TEST(Markov, ASlowWalkIsBracketedTightly) {
       Budget budget(kUnlimitedWork, {}, monitor);
       VertexValues lower(n - 1);
       VertexValues upper(n - 1, HUGE_VAL);
-      EXPECT_TRUE(
-          evaluate_chain(fair_walk(n, reward, false), {-HUGE_VAL, -HUGE_VAL}, lower, budget).is_complete);
-      tighten_bounds(fair_walk(n, reward, true), -HUGE_VAL, upper, budget);
+      EXPECT_TRUE(evaluate_chain(fair_walk(n, reward, false), {-HUGE_VAL, -HUGE_VAL}, lower, budget));
+      tighten_bounds(fair_walk(n, reward, true), {-HUGE_VAL}, upper, budget);
       for (uint32_t k = 1; k < n; ++k) {
         const double exact = reward * k * (n - k);
         EXPECT_LE(lower[to_id<Vertex>(k - 1)], exact);
@@ -56,7 +55,7 @@ TEST(Markov, ADenseLoopThatIsRarelyLeftIsSolved) {
   const Monitor monitor;
   Budget budget(kUnlimitedWork, {}, monitor);
   VertexValues values(kSize);
-  EXPECT_TRUE(evaluate_chain(chain, {-HUGE_VAL, -HUGE_VAL}, values, budget).is_complete);
+  EXPECT_TRUE(evaluate_chain(chain, {-HUGE_VAL, -HUGE_VAL}, values, budget));
   EXPECT_LE(std::ranges::max(values), -1 / kLeak);
   EXPECT_GT(std::ranges::min(values), -1.001 / kLeak);
 }

@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include <bit>
+#include <cmath>
 
 #include "lib/base/phrases.hpp"
 
@@ -213,7 +214,7 @@ bool BruteForce::drop_stuck_supports() {
 
 Support support_of(const Model& model, Mask states) {
   Support support;
-  for (const StateId state : model.pomdp.states()) {
+  for (const StateId state : model.pomdp.states_with_copies()) {
     if ((states & only(static_cast<size_t>(model.value(state, VariableId{})))) != 0) support.push_back(state);
   }
   return support;
@@ -235,6 +236,12 @@ TinyPomdp shrink(TinyPomdp failing, const Property& property) {
   }
 }
 
+uint64_t scaled_count(uint64_t count) {
+  const char* scale = std::getenv("POMSHIELD_TEST_SCALE");
+  return static_cast<uint64_t>(
+      std::ceil(static_cast<double>(count) * (scale == nullptr ? 1 : std::stod(scale))));
+}
+
 void check_on_random_models(uint64_t count, const Property& property) {
   const Property guarded = [&](const TinyPomdp& pomdp) -> std::string {
     try {
@@ -243,10 +250,7 @@ void check_on_random_models(uint64_t count, const Property& property) {
       return error.what();
     }
   };
-  // POMSHIELD_TEST_SCALE multiplies the count: above 1 for a soak, below 1 under the sanitizers.
-  const char* scale = std::getenv("POMSHIELD_TEST_SCALE");
-  const double scaled = static_cast<double>(count) * (scale == nullptr ? 1 : std::stod(scale));
-  for (uint64_t seed = 0; static_cast<double>(seed) < scaled; ++seed) {
+  for (uint64_t seed = 0; seed < scaled_count(count); ++seed) {
     const TinyPomdp pomdp = TinyPomdp::random(seed);
     if (guarded(pomdp).empty()) continue;
     const TinyPomdp small = shrink(pomdp, guarded);

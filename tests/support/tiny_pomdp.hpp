@@ -64,6 +64,9 @@ using Property = std::function<std::string(const TinyPomdp&)>;
 /// Drops states, actions and transitions for as long as the property keeps failing.
 TinyPomdp shrink(TinyPomdp failing, const Property& property);
 
+/// POMSHIELD_TEST_SCALE multiplies the count: above 1 for a soak, below 1 under the sanitizers.
+uint64_t scaled_count(uint64_t count);
+
 /// Fails the test, with a shrunk model, if the property fails on one of `count` seeded models.
 void check_on_random_models(uint64_t count, const Property& property);
 

@@ -1,6 +1,7 @@
 #include "apps/pomshield/commands/commands.hpp"
 #include "lib/api/command_table.hpp"
 #include "lib/api/stages.hpp"
+#include "lib/policy/lower/certification.hpp"
 #include "lib/region/checker.hpp"
 #include "lib/report/solve_json.hpp"
 
@@ -34,12 +35,12 @@ void verify_region(StoredRegion stored, const Path& file, const Instance& instan
                                  region.set_count(), covers_start ? "cover" : "do not cover");
 }
 
-void verify_policy(const StoredPolicy& stored, const Options& options, const Instance& instance,
-                   Outcome& outcome) {
+void verify_policy(StoredPolicy stored, const Options& options, const Instance& instance,
+                   const Monitor& monitor, Outcome& outcome) {
   const Quantity quantity = Quantity::asked(instance, options.plan.reward);
   outcome.document["policy_value"] = nullptr;
   if (const auto flaw =
-          find_stored_flaw(stored, instance.problem, quantity.payoff, quantity.origin(instance)))
+          certify_stored(stored, instance.problem, quantity.payoff, quantity.origin(instance), monitor))
     return reject(outcome, "policy", *options.plan.policy.file, *flaw);
   const double value = value_at_start(instance.problem, quantity.payoff, stored.policy);
   const double shown = quantity.attained(quantity.shown(value, value));
@@ -56,8 +57,7 @@ Outcome verify_command(const Options& options, Monitor& monitor) {
   if (!options.region && !policy_file) fail(ErrorKind::Usage, "verify needs --region FILE or --policy FILE");
   std::optional<StoredRegion> region =
       options.region ? std::optional(read_region(*options.region)) : std::nullopt;
-  const std::optional<StoredPolicy> policy =
-      policy_file ? std::optional(read_policy(*policy_file)) : std::nullopt;
+  std::optional<StoredPolicy> policy = policy_file ? std::optional(read_policy(*policy_file)) : std::nullopt;
   ModelSource source(options.arguments[0]);
   // The second opinion takes nothing on trust, so it builds the model itself.
   Options afresh = options;
@@ -68,7 +68,7 @@ Outcome verify_command(const Options& options, Monitor& monitor) {
   Outcome outcome{{{"valid", true}, {"specification", describe_specification(specification)}},
                   model_line(loaded.model) + specification_line(specification)};
   if (region) verify_region(std::move(*region), *options.region, loaded.instance, outcome);
-  if (policy) verify_policy(*policy, options, loaded.instance, outcome);
+  if (policy) verify_policy(std::move(*policy), options, loaded.instance, monitor, outcome);
   return outcome;
 }
 

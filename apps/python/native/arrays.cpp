@@ -40,7 +40,7 @@ py::dict columns_of(const Model& model) {
   std::vector<uint8_t> labels;
   const size_t structures = model.vocabulary.rewards.size();
   std::vector<double> rewards(numbering.state_count() * numbering.actions().size() * structures);
-  for (const StateId state : pomdp.states()) {
+  for (const StateId state : pomdp.states_with_copies()) {
     start[numbering.of(state)] += pomdp.initial_probability(state);
     if (pomdp.is_copy(state)) continue;
     for (const VariableId id : model.vocabulary.variables.ids()) values.push_back(model.value(state, id));
@@ -49,7 +49,8 @@ py::dict columns_of(const Model& model) {
       const uint32_t action = numbering.of(pomdp.action(choice));
       for (const StateId target : pomdp.targets(choice))
         steps.push_back({action, numbering.of(state), numbering.of(target), raw(pomdp.observation(target))});
-      std::ranges::copy(pomdp.probabilities(choice), std::back_inserter(probabilities));
+      for (const Transition transition : pomdp.transitions(choice))
+        probabilities.push_back(transition.probability);
       for (size_t i = 0; i < structures; ++i)
         rewards[(i * numbering.actions().size() + action) * numbering.state_count() + numbering.of(state)] =
             model.rewards.of(state)[i] + model.rewards.of(choice)[i];

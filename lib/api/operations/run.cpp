@@ -20,8 +20,9 @@ std::string result_lines(const Json& report, const Json& first) {
     lines += fmt::format("          {:.6g} when discounted by {}\n", figure("mean_discounted_return"),
                          report["settings"]["return_discount"].get<double>());
   if (const Json& risk = report["guarantee"]["risk"]; risk.is_number() && risk > 0) {
-    lines += fmt::format("Risk:     {:.4g}% failed; the chance is at most {:.7g}, certificate checked\n",
-                         100 * figure("failure_rate"), risk.get<double>());
+    lines += fmt::format(
+        "Risk:     {:.4g} of the episodes failed; the chance is at most {}, certificate checked\n",
+        figure("failure_rate"), format_bound(risk, 1));
   }
   if (const Json& promised = report["guarantee"]["return"]; promised.is_number())
     lines += fmt::format("Promise:  an expected {}return of at least {}, certificate checked\n",

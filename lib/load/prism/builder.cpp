@@ -49,6 +49,15 @@ class Builder {
       growth_.refuse(current_error().what(), states_.size());
     }
     model_.packed_states = std::move(states_).release();
+    // A probability is a sum of products, with a factor from each module that branches.
+    std::set<prism::ModuleId> modules;
+    for (const prism::Command& command : program_.commands) {
+      if (command.branches.size() > 1) modules.insert(command.module);
+    }
+    const auto factors = static_cast<double>(modules.size());
+    pomdp_.allow_for(
+        {factors * accuracy_.of_short_numbers,
+         factors * (accuracy_.of_others + kEpsilon) + static_cast<double>(most_merged_) * kEpsilon});
   }
 
  private:
@@ -143,6 +152,7 @@ class Builder {
       for (IdVector<StateId, bool>& label : model_.labels) label.push_back(*holds++ != 0);
     }
     model_.rewards.append(stretch.rewards);
+    accuracy_.allow_for(stretch.accuracy);
     std::ranges::copy(stretch.clashes, std::back_inserter(model_.clashes));
     monitor_.advance(stretch.choice_ends.size());
   }
@@ -156,9 +166,11 @@ class Builder {
   void store_merged(std::span<std::pair<StateId, double>> branches) {
     if (branches.size() > 1) std::ranges::sort(branches);
     for (size_t i = 0; i < branches.size();) {
+      const size_t first = i;
       auto [target, probability] = branches[i];
       while (++i < branches.size() && branches[i].first == target) probability += branches[i].second;
       pomdp_.add_transition(target, probability);
+      most_merged_ = std::max(most_merged_, i - first);
     }
   }
 
@@ -172,6 +184,8 @@ class Builder {
   std::set<size_t> doubted_;                          // Where the commands that had a warning are written.
   Round expanding_;
   Round numbered_;
+  Accuracy accuracy_;               // Of the probabilities of single commands.
+  size_t most_merged_ = 0;          // Branches into one transition.
   size_t next_ = 0;                 // The first state that is not expanded.
   size_t branches_of_a_state_ = 1;  // Lately, rounded up.
 };

@@ -13,7 +13,7 @@ Expander::Expander(const Model& model, const StateTable& states, const Monitor& 
       monitor_(monitor),
       evaluator_(program_.variables.size()),
       generator_(program_, model.layout, evaluator_, monitor),
-      rewards_(program_, evaluator_) {
+      rewards_(program_, model.layout, evaluator_) {
   for (const prism::NamedTerm& label : program_.labels) labels_.push_back(evaluator_.compile(label.term));
   for (const prism::NamedTerm& observable : program_.observables)
     observables_.push_back(evaluator_.compile(observable.term));
@@ -49,7 +49,8 @@ void Expander::visit(StateId state, Stretch& stretch) {
   // The table's slots arrive from memory while this state's own values are worked out.
   add_observation(stretch);
   for (const Closure* label : labels_) stretch.labels.push_back(evaluator_(label) != 0 ? 1 : 0);
-  rewards_.record(expansion.choices, stretch.rewards);
+  rewards_.record(states_[state], expansion.choices, stretch.rewards);
+  stretch.accuracy = generator_.accuracy();
 
   add_choices(expansion, stretch);
   for (const DoubtfulBranch& doubt : expansion.doubts) stretch.doubts.emplace_back(state, doubt);

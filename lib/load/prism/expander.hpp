@@ -37,6 +37,7 @@ struct alignas(64) Stretch {
   std::vector<Clash> clashes;
   std::vector<std::pair<StateId, DoubtfulBranch>> doubts;
   Rewards rewards;
+  Accuracy accuracy;             // Of the probabilities of single commands.
   std::vector<ValueSpan> spans;  // By variable.
   std::exception_ptr failure;    // Of the first state that is not expanded.
 };

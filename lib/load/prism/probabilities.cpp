@@ -26,9 +26,10 @@ struct ProbabilityEvaluator::Part {
 
 namespace {
 
-/// The doubles' own value is kept if it has six right digits. Stored regions and policies name a model by its
-/// doubles, so it must not change for a last bit. It never decides whether a branch exists.
-constexpr double kCloseEnough = 1e-6;
+/// A larger bound on the error would show in the answers, so it is replaced by the true error.
+constexpr double kHarmlessError = 1e-12;
+
+bool is_harmless(Estimate estimate) { return estimate.error <= kHarmlessError * std::abs(estimate.value); }
 
 bool is_close_enough(Estimate estimate) { return estimate.error <= kCloseEnough * std::abs(estimate.value); }
 
@@ -90,8 +91,8 @@ ProbabilityEvaluator::Part& ProbabilityEvaluator::part_for(const Term* term) {
 
 ProbabilityEvaluator::Compiled ProbabilityEvaluator::compile(const Term* term) {
   if (!term->may_round ||
-      (term->kind == Term::Kind::Constant && is_close_enough(Estimate(term->value, term->error))))
-    return {evaluator_.compile(term)};
+      (term->kind == Term::Kind::Constant && is_harmless(Estimate(term->value, term->error))))
+    return {.plain = evaluator_.compile(term), .error = term->may_round ? term->error : 0};
   Part& root = part_for(term);
   if (root.in_doubles == nullptr) {
     root.in_doubles = evaluator_.compile(term);
@@ -101,8 +102,9 @@ ProbabilityEvaluator::Compiled ProbabilityEvaluator::compile(const Term* term) {
     }
   }
   const prism::Envelope envelope = envelopes_(*term);
-  const double least_trusted = envelope.error / kCloseEnough;
-  return {envelope.is_known() && least_trusted < 1 ? root.in_doubles : nullptr, least_trusted, &root};
+  const double least_trusted = envelope.error / kHarmlessError;
+  return {envelope.is_known() && least_trusted < 1 ? root.in_doubles : nullptr, least_trusted, &root,
+          envelope.error};
 }
 
 Estimate ProbabilityEvaluator::estimate(Part& part) {
@@ -129,20 +131,35 @@ Exact ProbabilityEvaluator::exact(Part& part) {
 
 DecidedProbability ProbabilityEvaluator::decide(Part& root) {
   ++epoch_;
-  if (const Estimate quick = estimate(root); is_close_enough(quick)) return {quick.value};
+  const Estimate quick = estimate(root);
+  if (is_harmless(quick)) return {quick.value, false, quick.error};
   const Exact truth = exact(root);
   const double value = truth.estimate.value;
+  const auto beside_truth = [&](double kept) {
+    return DecidedProbability{kept, false, std::abs(kept - value) + truth.estimate.error};
+  };
+  if (is_close_enough(quick)) return beside_truth(quick.value);
   if (truth.fraction && *truth.fraction == 0) return {0};
   if (!std::isfinite(value)) return {value};
   if (!truth.fraction && !truth.is_surely_positive && !truth.estimate.has_sure_sign())
     return {std::max(value, 0.0), true};
   try {
     const double plain = evaluator_(root.in_doubles);
-    if (plain != 0 && is_close_enough(Estimate(value, std::abs(plain - value)))) return {plain};
+    if (plain != 0 && is_close_enough(Estimate(value, std::abs(plain - value)))) return beside_truth(plain);
   } catch (const Error&) {
     // Rounding has led the doubles astray, and the exact value stands.
   }
-  return {away_from_zero(value, truth.is_surely_positive ? 1 : -1)};
+  // Every bound allows for what has underflowed.
+  return {away_from_zero(value, truth.is_surely_positive ? 1 : -1), false,
+          std::abs(value) < kLeastNormal ? 0 : truth.estimate.error};
+}
+
+Approximation ProbabilityEvaluator::exact_sum(std::span<const Term* const> terms) {
+  ++epoch_;
+  Exact sum(0.0);
+  for (const Term* term : terms) sum = apply(prism::Binary::Add, sum, exact(part_for(term)), Location());
+  const bool is_zero = sum.fraction ? *sum.fraction == 0 : !sum.estimate.has_sure_sign();
+  return is_zero ? Approximation{0} : Approximation{sum.estimate.value, sum.estimate.error};
 }
 
 // A probability mostly reads a few variables, so it takes few values however many states there are.

@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "lib/base/rounding.hpp"
 #include "lib/load/evaluator.hpp"
 #include "lib/model/state_table.hpp"
 #include "parser/prism/envelope.hpp"
@@ -14,15 +15,20 @@ struct Exact;
 class ExactConstants;
 }  // namespace prism
 
+/// The doubles' own value is kept if it has six right digits. Stored regions and policies name a model by its
+/// doubles, so it must not change for a last bit. It never decides whether a branch exists.
+inline constexpr double kCloseEnough = 1e-6;
+
 /// A probability with the sign that its decimals give it, exactly.
 struct DecidedProbability {
   double value = 0;
   /// It is not rational and within rounding of 0, so the doubles have decided.
   bool is_in_doubt = false;
+  double error = 0;
 };
 
-/// Evaluates the probabilities of branches. Doubles with a bound on their error settle nearly all of them,
-/// and fractions the rest. Not for sharing between threads.
+/// Evaluates the probabilities of branches, and rewards. Doubles with a bound on their error settle nearly
+/// all of them, and fractions the rest. Not for sharing between threads.
 class ProbabilityEvaluator {
  public:
   struct Part;
@@ -32,6 +38,7 @@ class ProbabilityEvaluator {
     const Closure* plain = nullptr;  // Null where nothing is known of its error.
     double least_trusted = 0;        // From this size on, the plain value is right in every state.
     Part* root = nullptr;            // Null where it always is.
+    double error = 0;                // Of the plain value.
   };
 
   ProbabilityEvaluator(const prism::Program& program, const StateLayout& layout, Evaluator& evaluator);
@@ -43,10 +50,13 @@ class ProbabilityEvaluator {
   DecidedProbability operator()(const Compiled& probability, const uint64_t* state) {
     if (probability.plain != nullptr) {
       const double value = evaluator_(probability.plain);
-      if (!(std::abs(value) < probability.least_trusted)) return {value};
+      if (!(std::abs(value) < probability.least_trusted)) return {value, false, probability.error};
     }
     return recall(*probability.root, state);
   }
+
+  /// The sum as the decimals mean it, for one that doubles leave in doubt.
+  Approximation exact_sum(std::span<const prism::Term* const> terms);
 
  private:
   struct Memo {

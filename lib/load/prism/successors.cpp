@@ -6,7 +6,7 @@ namespace pomshield {
 namespace {
 
 /// A sum this close to 1 is stored as written, since stored regions and policies name a model by its doubles.
-/// All that reads probabilities divides by their sum.
+/// `Pomdp::transitions` divides by it.
 constexpr double kSumLeftAsWritten = 1e-6;
 
 std::vector<const prism::Term*> guards_of(const prism::Program& program) {
@@ -158,7 +158,7 @@ void SuccessorGenerator::evaluate_branches(uint32_t command) {
   branch_flips_.clear();
   double sum = 0;
   for (const Branch& branch : branches_[command]) {
-    const auto [probability, is_in_doubt] = probabilities_(branch.probability, state_);
+    const auto [probability, is_in_doubt, error] = probabilities_(branch.probability, state_);
     if (is_in_doubt) result_.doubts.push_back({&program_.commands[command], probability});
     if (probability == 0) continue;
     if (!(probability > 0) || std::isinf(probability)) {
@@ -166,6 +166,7 @@ void SuccessorGenerator::evaluate_branches(uint32_t command) {
               probability);
     }
     sum += probability;
+    accuracy_.allow_for(Approximation{probability, error});
     branch_probabilities_.push_back(probability);
     for (size_t word = 0; word < words_; ++word) branch_flips_.push_back(0);
     flip_bits(branch, command, &branch_flips_[branch_flips_.size() - words_]);

@@ -45,6 +45,8 @@ class SuccessorGenerator {
 
   /// The evaluator must hold the same state. The result is valid until the next call.
   const Expansion& expand(const uint64_t* state);
+  /// Of the probabilities of single commands so far.
+  Accuracy accuracy() const { return accuracy_; }
 
  private:
   struct Assignment {
@@ -79,6 +81,7 @@ class SuccessorGenerator {
 
   const uint64_t* state_ = nullptr;
   Expansion result_;
+  Accuracy accuracy_;
   std::vector<Commands> by_module_;
   std::vector<size_t> picks_;
   std::vector<uint32_t> picked_;

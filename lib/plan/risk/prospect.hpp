@@ -10,7 +10,7 @@ struct Follower {
 
   size_t controller = kShield;  // In the repertoire.
   NodeId node = kNo<NodeId>;
-  double chance = 0;
+  double risk = 1;  // Not 1 less a chance, which would lose a small one in rounding.
   double earns = -HUGE_VAL;
 };
 
@@ -25,7 +25,7 @@ struct Prospect {
   /// One follower for each branch.
   struct Plan {
     std::vector<Follower> followers;
-    double chance = 0;
+    double risk = 1;  // Rounded up.
     double earns = -HUGE_VAL;
   };
 
@@ -34,14 +34,15 @@ struct Prospect {
 
   Plan plan_with(std::vector<Follower> followers) const;
   Plan safest_plan() const;
-  /// The plan that earns most among those with at least this chance, as far as greed finds it. Else the
+  /// The plan that earns most among those within this risk, as far as greed finds it. Else the
   /// safest.
-  Plan best_plan(double need) const;
-  /// What each branch then needs, as a share of its follower's chance. On average that is `need` again.
-  double share_needed(const Plan& plan, double need) const;
+  Plan best_plan(double risk) const;
+  /// The risk that is left in a branch: its follower's, and a share of what the plan spares. On average, with
+  /// what fails at once, that is `risk` at most. A plan that is past `risk` has its followers' risks cut.
+  double risk_left_in(size_t branch, const Plan& plan, double risk) const;
 
-  double arrives = 0;  // The chance of success at once.
-  double reward = 0;   // In the terms of the controllers' returns.
+  double fails = 0;   // The chance of failure at once.
+  double reward = 0;  // In the terms of the controllers' returns.
   double discount = 1;
   std::vector<Branch> branches;  // In order of observation.
 };

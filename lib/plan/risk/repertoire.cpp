@@ -13,19 +13,41 @@ constexpr size_t kMostPrices = 6;
 constexpr uint64_t kMostWorkForAPrice = 50'000'000;
 
 [[noreturn]] void refuse_risk(double asked, Interval chance, const Solution& solution) {
-  const std::string least = format_bound(1 - chance.lower, 1);
-  if (chance.upper < 1 - asked || (asked == 0 && solution.initial == Verdict::Losing)) {
-    fail(ErrorKind::Losing,
-         "a risk of {} is out of reach: every policy fails with a probability of {}. The least risk that is "
-         "known is {}; "
-         "--max-risk best accepts it",
-         asked, chance.upper < 1 ? format_bound(1 - chance.upper, -1) + " or more" : "more than 0", least);
+  const std::string least =
+      chance.lower > 0 ? fmt::format("The least risk that is known is {}; --max-risk best accepts it",
+                                     format_bound(sum_of({1}, {-chance.lower}).above(), 1))
+                       : "No policy is known that ever succeeds";
+  const double at_least = sum_of({1}, {-chance.upper}).below();
+  if (at_least > Repertoire::kSameRisk * asked || (asked == 0 && solution.initial == Verdict::Losing)) {
+    fail(ErrorKind::Losing, "a risk of {} is out of reach: every policy fails with a probability of {}. {}",
+         asked, at_least > 0 ? format_bound(at_least, -1) + " or more" : "more than 0", least);
   }
   fail(ErrorKind::Undecided,
-       "whether a risk of {} is within reach is unknown. The least risk that is known is {}; --max-risk best "
-       "accepts it, "
-       "and --policy-time may lower it",
-       asked, least);
+       "whether a risk of {} is within reach is unknown. {}, and --policy-time may find a safer one", asked,
+       least);
+}
+
+/// What `--max-risk best` accepts.
+double least_risk(Interval chance, double precision, const Monitor& monitor) {
+  const std::string bound = format_bound(sum_of({1}, {-chance.upper}).below(), -1);
+  const double risk = sum_of({1}, {-chance.lower}).above() + precision;
+  if (risk >= 1) {
+    fail(ErrorKind::Undecided,
+         "--max-risk best can promise nothing: the safest policy that was found succeeds with a chance of "
+         "{}, which is "
+         "within --precision of 0. {}; --max-risk 1 runs without a promise",
+         format_bound(chance.lower, -1),
+         chance.upper > 2 * precision ? "--policy-time may find a safer one"
+                                      : fmt::format("No policy has a risk below {}", bound));
+  }
+  // Ten times the precision is more than a search leaves that has merely stopped early.
+  if (chance.upper - chance.lower > 10 * std::max(precision, 1e-3)) {
+    monitor.warn(fmt::format(
+        "warning: --max-risk best accepts a risk of {}, but a policy with a risk as low as {} may "
+        "exist; --policy-time gives the search longer",
+        format_bound(risk, 1), bound));
+  }
+  return risk;
 }
 
 /// An agent leaves out those actions of such a node that fall short of its chance, which voids the node's
@@ -62,10 +84,8 @@ Repertoire::Repertoire(const Instance& instance, const Solution& solution, const
   const double at_least =
       solution.initial == Verdict::Winning ? 1 : std::min(safest.lower, std::nextafter(1.0, 0));
   const Interval chance = chance_.shown(at_least, safest.upper);
-  risk_ = asked.is_best ? std::min(1.0, 1 - chance.lower + options.policy.precision) : asked.most;
-  // 0.6 and 1 - 0.4 may differ in their last bit, which is no reason to refuse.
-  constexpr double kLastBits = 1e-15;
-  if (!safest.policy || risk_ == 0 || at_least + kLastBits < 1 - risk_) refuse_risk(risk_, chance, solution);
+  risk_ = asked.is_best ? least_risk(chance, options.policy.precision, monitor) : asked.most;
+  if (!safest.policy || risk_ == 0 || 1 - at_least > risk_to_spend()) refuse_risk(risk_, chance, solution);
   if (!arena_) arena_ = arena_for(instance, chance_.payoff, options.policy.cache, monitor);
   make_running_task();
   rewards_ = priced(0).payoff;
@@ -77,9 +97,9 @@ Repertoire::Repertoire(const Instance& instance, const Solution& solution, const
 }
 
 FoundPolicy Repertoire::find_safest(const Solution& solution, MaxRisk asked, PolicyOptions options) {
-  std::optional<Policy> given =
-      options.file ? policy_from(*options.file, instance_, chance_, Quantity::expected_return(objective_))
-                   : std::nullopt;
+  std::optional<Policy> given = options.file ? policy_from(*options.file, instance_, chance_,
+                                                           Quantity::expected_return(objective_), monitor_)
+                                             : std::nullopt;
   if (solution.initial == Verdict::Winning) return {{sure_policy(instance_, solution), 1, 1}};
   if (given) {
     const double value = value_at_start(instance_.problem, chance_.payoff, *given);
@@ -104,7 +124,7 @@ void Repertoire::make_running_task() {
   Specification running{asked.reach, "false",
                         {},          Hasher().add(asked.fingerprint).add("until it fails").finish(),
                         {},          asked.aim};
-  for (const StateId state : instance_.problem.pomdp.states())
+  for (const StateId state : instance_.problem.pomdp.states_with_copies())
     running.roles.push_back(arena_->stakes().is_live(state) ? Role::Ordinary : Role::Goal);
   running_ = std::make_unique<Instance>(instance_.model, std::move(running), monitor_);
 }
@@ -114,15 +134,18 @@ Quantity Repertoire::priced(double price) const {
   Quantity quantity = Quantity::expected_return(objective_);
   // The payoff takes the goal's reward for granted, so a failure gives it back.
   const double forgone = problem.aim == Aim::Reach ? objective_.goal_reward() : 0;
-  const auto on_failure = [&](StateId target) {
-    return has_failed(target) ? objective_.of_entering(target) - forgone - price : 0;
-  };
-  for (const StateId state : problem.pomdp.states()) {
-    for (const ChoiceId choice : problem.pomdp.choices(state)) {
-      double& reward = quantity.payoff.rewards[choice];
-      reward = running_->problem.is_goal(state) ? 0 : reward + problem.pomdp.expectation(choice, on_failure);
+  Payoff& payoff = quantity.payoff;
+  const Payoff plain = payoff;
+  payoff.rewards = problem.pomdp.tabulate([&](StateId state, ChoiceId choice) {
+    if (running_->problem.is_goal(state)) return 0.0;
+    RoundedSum sum(problem.pomdp.probability_error(choice) + kEpsilon);
+    sum.add(plain.approximate_reward(choice));
+    for (const auto [target, probability] : problem.pomdp.transitions(choice)) {
+      if (!has_failed(target)) continue;
+      for (const double part : {objective_.of_entering(target), -forgone, -price}) sum.add(probability, part);
     }
-  }
+    return sum.total().below();
+  });
   return quantity;
 }
 
@@ -139,7 +162,7 @@ const RatedController* Repertoire::add(ValuedController controller, std::optiona
   if (std::ranges::any_of(chances.controller.nodes, may_be_cut_short)) {
     std::optional<Policy> modest =
         without_doubtful_claims(instance_.problem, chance_.payoff, chances, budget);
-    if (modest && (price || value_at_start(instance_.problem, chance_.payoff, *modest) >= 1 - risk_))
+    if (modest && (price || 1 - value_at_start(instance_.problem, chance_.payoff, *modest) <= risk_))
       chances = std::move(*modest);
   }
   RatedController& rated = controllers_.emplace_back();

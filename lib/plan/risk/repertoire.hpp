@@ -24,7 +24,12 @@ class Repertoire {
   Repertoire(const Instance& instance, const Solution& solution, const Objective& objective, MaxRisk asked,
              const PlanOptions& options, Monitor& monitor);
 
+  /// 0.19 and 0.1 + 0.9 * 0.1 differ in their last bits, which is no reason to refuse. This is granted once
+  /// for an episode, and never for a step.
+  static constexpr double kSameRisk = 1 + 1e-12;
+
   double risk() const { return risk_; }
+  double risk_to_spend() const { return std::min(1.0, kSameRisk * risk_); }
   /// The task as it is lived: a run also ends, as if in a goal, once it has failed.
   const Instance& running() const { return *running_; }
   bool has_failed(StateId state) const {

@@ -1,22 +1,21 @@
 #include "lib/plan/risk/risk_budget.hpp"
 
+#include "lib/policy/markov/iteration.hpp"
+
 namespace pomshield {
 
 namespace {
 
-/// Sums of probabilities that should be equal differ by this much.
-constexpr double kChanceRounding = 1e-14;
-
 Prospect::Plan plan_at_start(const Repertoire& repertoire, const Prospect& start) {
-  const double need = 1 - repertoire.risk();
-  Prospect::Plan best = start.best_plan(need);
+  const double risk = repertoire.risk_to_spend();
+  Prospect::Plan best = start.best_plan(risk);
   // Greed may miss a controller that fits as a whole.
   for (size_t i = 0; i < repertoire.controllers().size(); ++i) {
     std::vector<Follower> followers;
     for (const Prospect::Branch& branch : start.branches)
       followers.push_back(branch.candidates[branch.candidates.size() - repertoire.controllers().size() + i]);
     if (Prospect::Plan whole = start.plan_with(std::move(followers));
-        whole.chance >= need && whole.earns > best.earns)
+        whole.risk <= risk && whole.earns > best.earns)
       best = std::move(whole);
   }
   return best;
@@ -25,16 +24,23 @@ Prospect::Plan plan_at_start(const Repertoire& repertoire, const Prospect& start
 }  // namespace
 
 std::optional<double> RiskBudget::promised_return(const Repertoire& repertoire) {
-  const double earns = plan_at_start(repertoire, Prospect::of_start(repertoire)).earns;
-  // The goal's reward was taken out and put back, which costs some digits.
-  const double rounding = 1e-12 * (std::abs(earns) + std::abs(repertoire.objective().goal_reward()));
-  return earns > -HUGE_VAL && repertoire.keeps_returns() ? std::optional(earns - rounding) : std::nullopt;
+  const Prospect::Plan plan = plan_at_start(repertoire, Prospect::of_start(repertoire));
+  if (plan.earns == -HUGE_VAL || !repertoire.keeps_returns()) return std::nullopt;
+  // It is a mean over the initial states, each with a value and the goal's reward.
+  double size = 0;
+  for (const Follower& follower : plan.followers)
+    size = std::max(
+        size, largest_size(repertoire.controllers()[follower.controller].returns[raw(follower.node)].values));
+  const Pomdp& pomdp = repertoire.instance().problem.pomdp;
+  const double error =
+      pomdp.start_error() + static_cast<double>(2 * pomdp.initial_states().size() + 4) * kEpsilon;
+  return plan.earns - error * (size + std::abs(repertoire.objective().goal_reward()));
 }
 
-bool RiskBudget::meets_need(double chance) const { return chance >= need_ - kChanceRounding; }
-
 double RiskBudget::risk_left() const {
-  return need_ == 1 - repertoire_.risk() ? repertoire_.risk() : 1 - need_;
+  return left_ == repertoire_.risk_to_spend() ? repertoire_.risk()
+         : left_ == 1                         ? 1
+                                              : left_ / Repertoire::kSameRisk;
 }
 
 const ControllerNode& RiskBudget::node() const {
@@ -47,27 +53,27 @@ void RiskBudget::enter(const Prospect& prospect, const Prospect::Plan& plan, Obs
   const auto branch = std::ranges::find(prospect.branches, observation, &Prospect::Branch::observation);
   const bool goes_on = branch != prospect.branches.end();
   follower_ = goes_on ? plan.followers[branch - prospect.branches.begin()] : Follower();
-  // After a blocked action the need may be more than any plan has, and then nothing is allowed.
-  const double share = prospect.share_needed(plan, need_);
-  need_ = goes_on ? std::min(1.0, follower_.chance * (meets_need(plan.chance) ? std::min(share, 1.0) : share))
-                  : 1;
+  // After a blocked action it may be less than any plan has, and then nothing is allowed.
+  left_ = goes_on ? prospect.risk_left_in(branch - prospect.branches.begin(), plan, left_) : 0;
   choices_.clear();
 }
 
 void RiskBudget::restart(const Belief& belief) {
   const Pomdp& pomdp = repertoire_.instance().problem.pomdp;
   const Prospect start = Prospect::of_start(repertoire_);
-  need_ = 1 - repertoire_.risk();
+  left_ = repertoire_.risk_to_spend();
   follower_ = {};
   choices_.clear();
   if (!belief.support().empty() && look_alike(pomdp, belief.support())) {
-    enter(start, plan_at_start(repertoire_, start), pomdp.observation(belief.support()[0]));
+    const Prospect::Plan plan = plan_at_start(repertoire_, start);
+    left_ = std::max(left_, plan.risk);  // The repertoire has shown that only rounding can put it past.
+    enter(start, plan, pomdp.observation(belief.support()[0]));
     if (pomdp.initial_states().size() == belief.support().size())
-      need_ = 1 - repertoire_.risk();  // Without rounding.
+      left_ = std::max(repertoire_.risk_to_spend(), follower_.risk);  // Without rounding.
   } else if (belief.support().size() < pomdp.initial_states().size()) {
-    const double goes_on = pomdp.mean_at_start(
-        [&](StateId state) { return std::ranges::binary_search(belief.support(), state) ? 1 : 0; });
-    need_ = goes_on == 0 ? 1 : std::clamp((need_ - start.arrives) / goes_on, 0.0, 1.0);
+    double goes_on = 0;
+    for (const StateId state : belief.support()) goes_on += pomdp.initial_probability(state);
+    left_ = goes_on == 0 ? 0 : std::clamp((left_ - start.fails) / goes_on, 0.0, 1.0);
   }
 }
 
@@ -85,22 +91,20 @@ RiskBudget::Choice& RiskBudget::choice_of(const Belief& belief, ActionId action)
     }
     choice.own = choice.prospect.plan_with(std::move(followers));
   }
-  choice.plan = choice.prospect.best_plan(need_);
+  choice.plan = choice.prospect.best_plan(left_);
   return choices_[action] = std::move(choice);
 }
 
 RiskBudget::Choice& RiskBudget::choice_with_shield(const Belief& belief, ActionId action, Budget& budget) {
   Choice& choice = choice_of(belief, action);
-  if (meets_need(choice.plan.chance) || std::exchange(choice.has_asked_shield, true)) return choice;
-  double at_most = choice.prospect.arrives;
-  for (const Prospect::Branch& branch : choice.prospect.branches) at_most += branch.probability;
-  if (!meets_need(at_most)) return choice;
+  if (choice.plan.risk <= left_ || std::exchange(choice.has_asked_shield, true)) return choice;
+  if (choice.prospect.fails > left_) return choice;
   for (Prospect::Branch& branch : choice.prospect.branches) {
     const SupportId support = oracle_.graph().intern(branch.belief.support());
     if (oracle_.decide(support, budget) == Verdict::Winning)
-      branch.candidates.push_back({Follower::kShield, oracle_.graph().cover(support), 1});
+      branch.candidates.push_back({Follower::kShield, oracle_.graph().cover(support), 0});
   }
-  choice.plan = choice.prospect.best_plan(need_);
+  choice.plan = choice.prospect.best_plan(left_);
   return choice;
 }
 
@@ -108,8 +112,7 @@ std::vector<ActionValue> RiskBudget::risks(const Belief& belief, Deadline deadli
   Budget budget(kUnlimitedWork, deadline, monitor_);
   std::vector<ActionValue> risks;
   for (const ActionId action : offered_actions(repertoire_.instance().problem.pomdp, belief.support())) {
-    const double risk = 1 - choice_with_shield(belief, action, budget).prospect.safest_plan().chance;
-    risks.push_back({action, risk < kChanceRounding ? 0 : risk});
+    risks.push_back({action, choice_with_shield(belief, action, budget).prospect.safest_plan().risk});
   }
   return risks;
 }
@@ -124,16 +127,20 @@ std::vector<ActionId> RiskBudget::allowed(const Belief& belief, Deadline deadlin
     // One that the true state may not offer is allowed only where a controller counts on it, or there is no
     // other.
     const bool can_be_taken = choice.own || common.empty() || std::ranges::binary_search(common, action);
-    if (can_be_taken && (meets_need(choice.plan.chance) || keeps_to_node(choice))) actions.push_back(action);
+    if (can_be_taken && (choice.plan.risk <= left_ || keeps_to_node(belief, action)))
+      actions.push_back(action);
   }
   return actions;
 }
 
-bool RiskBudget::keeps_to_node(const Choice& choice) const {
-  // The checker has shown that a node's step is as good as its value, so only rounding can say otherwise.
-  constexpr double kWithinRounding = 1e-11;
-  return choice.own && follower_.chance >= need_ - kWithinRounding &&
-         choice.own->chance >= follower_.chance - kWithinRounding;
+bool RiskBudget::keeps_to_node(const Belief& belief, ActionId action) {
+  const std::optional<Prospect::Plan>& own = choice_of(belief, action).own;
+  if (!own || follower_.risk > left_) return false;
+  // The checker has shown that a node's actions are on average as good as its value. So the safest of them
+  // is, whatever rounding says.
+  return own->risk <= follower_.risk || std::ranges::all_of(node().moves, [&](const ControllerMove& move) {
+           return own->risk <= choice_of(belief, move.action).own->risk;
+         });
 }
 
 std::optional<ActionId> RiskBudget::follow(const Belief& belief, Random& random) {
@@ -143,7 +150,7 @@ std::optional<ActionId> RiskBudget::follow(const Belief& belief, Random& random)
   // A node's actions are only as good as its value on average. Leaving out the worse ones is a real gain.
   std::vector<ActionId> actions;
   for (const ControllerMove& move : node().moves) {
-    if (std::ranges::binary_search(offered, move.action) && keeps_to_node(choice_of(belief, move.action)))
+    if (std::ranges::binary_search(offered, move.action) && keeps_to_node(belief, move.action))
       actions.push_back(move.action);
   }
   if (actions.empty()) return std::nullopt;
@@ -162,9 +169,9 @@ std::optional<ActionId> RiskBudget::improve(const Belief& belief, Random& random
   std::optional<ActionId> best;
   for (const ActionId action : common_actions(repertoire_.instance().problem.pomdp, belief.support())) {
     Choice& choice = choice_of(belief, action);
-    choice.plan = choice.prospect.best_plan(need_);
-    const bool keeps = keeps_to_node(choice);
-    const double earns = meets_need(choice.plan.chance) ? choice.plan.earns : -HUGE_VAL;
+    choice.plan = choice.prospect.best_plan(left_);
+    const bool keeps = keeps_to_node(belief, action);
+    const double earns = choice.plan.risk <= left_ ? choice.plan.earns : -HUGE_VAL;
     if (const double most = std::max(earns, keeps ? choice.own->earns : -HUGE_VAL); most > -HUGE_VAL)
       values.push_back({action, most});
     if (earns <= to_beat) continue;
@@ -176,11 +183,10 @@ std::optional<ActionId> RiskBudget::improve(const Belief& belief, Random& random
 
 void RiskBudget::observe(const Belief& belief, ActionId action, ObservationId observation) {
   Budget budget(kUnlimitedWork, {}, monitor_);
-  Choice& known = choice_of(belief, action);
-  const bool keeps = keeps_to_node(known);
-  Choice choice = std::move(keeps ? known : choice_with_shield(belief, action, budget));
-  if (keeps && !meets_need(choice.plan.chance)) choice.plan = *choice.own;
-  if (keeps) need_ = std::min(need_, choice.plan.chance);
+  const bool keeps = keeps_to_node(belief, action);
+  Choice choice = std::move(keeps ? choice_of(belief, action) : choice_with_shield(belief, action, budget));
+  if (keeps && choice.plan.risk > left_) choice.plan = *choice.own;
+  if (keeps) left_ = std::max(left_, choice.plan.risk);
   enter(choice.prospect, choice.plan, observation);
 }
 

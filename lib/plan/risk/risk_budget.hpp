@@ -9,10 +9,10 @@ namespace pomshield {
 
 /// The risk that one agent has left, for the whole of its episode.
 ///
-/// It carries `need`, the chance of success that it still owes. An action is allowed when some certified way
-/// to go on from it has that chance. After the step, the need is shared out among the observations so that
-/// its expectation does not fall. It is 0 on failure and 1 on success, so the first need bounds the chance of
-/// failing; and the agent succeeds that often if in the end it keeps to a controller.
+/// An action is allowed when some certified way to go on from it fails within that risk. After the step, the
+/// risk is shared out among the observations so that its expectation does not rise. It is 1 on failure and 0
+/// on success, so the first bounds the chance of failing; and the agent succeeds that often if in the end it
+/// keeps to a controller.
 class RiskBudget {
  public:
   RiskBudget(const Repertoire& repertoire, Oracle& oracle, const Monitor& monitor)
@@ -28,9 +28,9 @@ class RiskBudget {
   std::vector<ActionValue> risks(const Belief& belief, Deadline deadline);
   std::vector<ActionId> allowed(const Belief& belief, Deadline deadline);
 
-  /// The action of its own node; nothing if it has none that meets the need.
+  /// The action of its own node; nothing if it has none within the risk.
   std::optional<ActionId> follow(const Belief& belief, Random& random);
-  /// The same, unless a plan that meets the need is certified to earn more. `values` gets what each action
+  /// The same, unless a plan within the risk is certified to earn more. `values` gets what each action
   /// earns.
   std::optional<ActionId> improve(const Belief& belief, Random& random, std::vector<ActionValue>& values);
 
@@ -45,8 +45,7 @@ class RiskBudget {
     bool has_asked_shield = false;
   };
 
-  bool meets_need(double chance) const;
-  bool keeps_to_node(const Choice& choice) const;
+  bool keeps_to_node(const Belief& belief, ActionId action);
   const ControllerNode& node() const;
   Choice& choice_of(const Belief& belief, ActionId action);
   /// The same, where a support that the shield proves winning counts as certain.
@@ -56,7 +55,7 @@ class RiskBudget {
   const Repertoire& repertoire_;
   Oracle& oracle_;
   const Monitor& monitor_;
-  double need_ = 1;
+  double left_ = 0;
   Follower follower_;
   std::map<ActionId, Choice> choices_;  // For the belief at hand.
 };

@@ -4,10 +4,17 @@ namespace pomshield {
 
 Valued Backup::cover(BeliefView belief, NodeId favourite) {
   Valued best = pool_.best(belief, favourite, budget_);
-  if (best.value > -HUGE_VAL || credit_for_proofs <= 0) return best;
+  const Arena& arena = pool_.arena();
+  const bool stays = arena.payoff().kind == Payoff::Kind::Staying;
+  if ((best.value > -HUGE_VAL && !stays) || credit_for_proofs <= 0) return best;
   const uint64_t before = budget_.spent();
-  if (prover_.decide(pool_.arena(), belief, kUnlimitedWork, budget_) == Verdict::Winning)
+  if (stays) {
+    if (best.value + least_gain_ < arena.corner_bound(belief) &&
+        prover_.add_proof_of_part(pool_, belief, budget_))
+      best = pool_.best(belief, best.node, budget_);
+  } else if (prover_.decide(arena, belief, kUnlimitedWork, budget_) == Verdict::Winning) {
     best = prover_.add_proof(pool_, belief, budget_);
+  }
   credit_for_proofs -= static_cast<int64_t>(budget_.spent() - before);
   return best;
 }
@@ -40,7 +47,9 @@ double Backup::value_of(BeliefView belief, const Play& play, NodeId incumbent, b
 
 Valued Backup::at(BeliefView belief, NodeId favourite, const Play* tried) {
   const Arena& arena = pool_.arena();
-  const Valued incumbent = pool_.best(belief, favourite, budget_);
+  const Valued incumbent = arena.payoff().kind == Payoff::Kind::Staying
+                               ? cover(belief, favourite)
+                               : pool_.best(belief, favourite, budget_);
   const double unit = arena.payoff().is_chance() ? 0 : arena.stakes().scale();
   double to_beat = incumbent.value;
   if (to_beat > -HUGE_VAL) to_beat += least_gain_ * std::max(unit, std::abs(to_beat));

@@ -17,7 +17,7 @@ class Backup {
   /// have no node.
   Valued at(BeliefView belief, NodeId favourite, const Play* tried);
 
-  /// The best node, from a proof if there is no other.
+  /// The best node, from a proof if there is no other, or if only a proof can show that a run stays safe.
   Valued cover(BeliefView belief, NodeId favourite);
 
   /// Work that proofs may still take. It goes below 0 where one takes more.

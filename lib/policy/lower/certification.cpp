@@ -44,6 +44,18 @@ std::optional<Policy> certify(const Pool& pool, std::span<const NodeId> starts, 
   return policy;
 }
 
+std::optional<std::string> certify_stored(StoredPolicy& stored, const Task& task, const Payoff& payoff,
+                                          const PolicyOrigin& wanted, const Monitor& monitor) {
+  if (!find_stored_flaw(stored, task, payoff, wanted)) return std::nullopt;
+  if (auto flaw = find_stored_flaw(stored, task, payoff, wanted, Margin::None)) return flaw;
+  Budget budget(kUnlimitedWork, {}, monitor);
+  Policy& policy = stored.policy;
+  assign_values(task, payoff, policy.controller.nodes, ClosedLoops::NeverEnd, budget);
+  if (policy.loop) assign_values(task, payoff, policy.loop->controller.nodes, ClosedLoops::Renew, budget);
+  monitor.poll();
+  return find_stored_flaw(stored, task, payoff, wanted);
+}
+
 std::optional<Policy> certify_paying_loop(const Pool& pool, std::span<const NodeId> starts, const Fold& fold,
                                           Budget& budget) {
   const Task& task = pool.arena().stakes().problem();

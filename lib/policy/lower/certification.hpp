@@ -2,6 +2,7 @@
 
 #include "lib/policy/lower/folding.hpp"
 #include "lib/region/checker.hpp"
+#include "lib/region/policy_file.hpp"
 
 namespace pomshield {
 
@@ -10,7 +11,12 @@ namespace pomshield {
 std::optional<Policy> certify(const Pool& pool, std::span<const NodeId> starts, const Payoff& payoff,
                               uint64_t most_pairs, Budget& budget);
 
-/// The same policy with the proof that its fold pays for ever, if it does.
+/// Why a file holds no certified policy for `wanted`, or nothing if it does. Release 0.1 left its values no
+/// room for rounding, so those of such a file are worked out again.
+std::optional<std::string> certify_stored(StoredPolicy& stored, const Task& task, const Payoff& payoff,
+                                          const PolicyOrigin& wanted, const Monitor& monitor);
+
+/// The policy of `certify`, with the proof that its fold pays for ever, if it does.
 std::optional<Policy> certify_paying_loop(const Pool& pool, std::span<const NodeId> starts, const Fold& fold,
                                           Budget& budget);
 

@@ -87,7 +87,7 @@ class DraftEvaluator {
     const Payoff& payoff = arena_.payoff();
     const ChainRules rules{payoff.of_never_ending(),
                            payoff.is_chance() ? 0 : -kUnsolvedSteps * arena_.stakes().scale(), false};
-    is_solved_ = evaluate_chain(chain, rules, values, budget_).is_complete && is_solved_;
+    is_solved_ = evaluate_chain(chain, rules, values, budget_) && is_solved_;
     for (const NodeId id : nodes) {
       const double* solved = &values[std::exchange(first_vertex_[raw(id)], kNo<Vertex>)];
       for (double& value : draft_[raw(id)].values) value = std::max(*solved++, payoff.of_giving_up());

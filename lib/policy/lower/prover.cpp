@@ -7,6 +7,8 @@ namespace pomshield {
 
 namespace {
 
+constexpr double kOneButForRounding = 1 - 1e-9;
+
 class Proof final : public Rewiring::Original {
  public:
   Proof(Pool& pool, const Region& region) : pool_(pool), arena_(pool.arena()), region_(region) {}
@@ -35,7 +37,6 @@ class Proof final : public Rewiring::Original {
 
  private:
   bool is_as_good_as_winning(double value) const {
-    constexpr double kOneButForRounding = 1 - 1e-9;
     return arena_.payoff().is_chance() ? value >= kOneButForRounding : value > -HUGE_VAL;
   }
 
@@ -76,6 +77,33 @@ Verdict Prover::decide(const Arena& arena, BeliefView belief, uint64_t search_wo
   const Verdict verdict = oracle_.decide(decided_, search);
   budget.spend(search.spent());
   return verdict;
+}
+
+bool Prover::add_proof_of_part(Pool& pool, BeliefView belief, Budget& budget) {
+  constexpr size_t kMostRefusals = 8;  // Each is a search, and the later states weigh ever less.
+  const Arena& arena = pool.arena();
+  const auto wins = [&](std::vector<Mass>& masses) {
+    std::ranges::sort(masses, {}, &Mass::position);
+    return decide(arena, {belief.cell, masses}, kUnlimitedWork, budget) == Verdict::Winning;
+  };
+  std::vector<Mass> candidates;
+  std::ranges::copy_if(belief.masses, std::back_inserter(candidates), [&](Mass mass) {
+    return arena.stakes().problem().is_safe(arena.cells().states(belief.cell)[mass.position]);
+  });
+  std::vector<Mass> part;
+  if (candidates.empty() || wins(candidates)) part = std::exchange(candidates, {});
+  std::ranges::stable_sort(candidates, std::greater(), &Mass::weight);
+  for (size_t next = 0; next < candidates.size() && next - part.size() < kMostRefusals; ++next) {
+    std::vector<Mass> larger = part;
+    larger.push_back(candidates[next]);
+    if (wins(larger)) part = std::move(larger);
+  }
+  double share = 0;
+  for (const Mass mass : part) share += mass.weight;
+  if (share * kOneButForRounding <= pool.best(belief, kNo<NodeId>, budget).value || !wins(part)) return false;
+  for (Mass& mass : part) mass.weight /= share;
+  add_proof(pool, {belief.cell, part}, budget);
+  return true;
 }
 
 Valued Prover::add_proof(Pool& pool, BeliefView belief, Budget& budget) {

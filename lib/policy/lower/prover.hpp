@@ -15,6 +15,10 @@ class Prover {
   /// `search_work` is what the exact search may spend if the region does not have the answer.
   Verdict decide(const Arena& arena, BeliefView belief, uint64_t search_work, Budget& budget);
 
+  /// Proves as much of the belief as wins together, the likeliest states first, and gives up the rest. For
+  /// the chance of staying safe, which no finite number of backups raises above 0. False if that gains
+  /// nothing.
+  bool add_proof_of_part(Pool& pool, BeliefView belief, Budget& budget);
   /// For the belief that `decide` has just found winning.
   Valued add_proof(Pool& pool, BeliefView belief, Budget& budget);
 

@@ -18,42 +18,64 @@ class Valuation {
     is_cut_.resize(values_.size());
   }
 
-  void cut_closed_loops() {
+  void cut_closed_loops(ClosedLoops loops) {
     const Process whole = chain();
     const auto components = strong_components(whole);
     IdVector<Vertex, ComponentId> component_of(whole.size());
     for (const ComponentId id : components.ids()) {
       for (const Vertex vertex : components[id]) component_of[vertex] = id;
-      is_cut_[components[id][0]] = std::ranges::all_of(components[id], [&](Vertex vertex) {
+      const bool is_closed = std::ranges::all_of(components[id], [&](Vertex vertex) {
         return whole.leak(whole.options(vertex)[0]) == 0 &&
                std::ranges::all_of(whole[vertex], [&](Vertex target) { return component_of[target] == id; });
       });
+      for (const Vertex vertex : components[id])
+        is_cut_[vertex] = is_closed && (loops == ClosedLoops::Stop || vertex == components[id][0]);
     }
   }
 
   bool run(Budget& budget) {
+    if (solve(budget)) return true;
+    if (std::ranges::any_of(values_, [](double value) { return !std::isfinite(value); })) return false;
+    // The model's doubles are further off than a loop's own slack covers, so each step pays for them.
+    for (const Vertex vertex : values_.ids())
+      margins_.push_back(is_cut_[vertex] ? 0 : 2 * surplus(vertex).error);
+    return solve(budget);
+  }
+
+ private:
+  Approximation surplus(Vertex vertex) const {
+    return surplus_at(task_, payoff_, nodes_[raw(owners_[vertex])], position_of(vertex), {nodes_});
+  }
+
+  bool solve(Budget& budget) {
     constexpr uint64_t kWorkOfAStep = 6;  // Two searches for its pair: here, and when settling.
     const Process whole = chain();
     budget.spend(kWorkOfAStep * (whole.step_count() + whole.size()));
-    const ChainSolution solution =
-        evaluate_chain(whole, {payoff_.of_never_ending(), payoff_.of_giving_up()}, values_, budget);
-    const NodeLookup node_of{nodes_};
-    for (const Vertex vertex : whole.ids()) {
+    bool meets_rule = true;
+    evaluate_chain(whole, {payoff_.of_never_ending(), payoff_.of_giving_up()}, values_, budget,
+                   [&](std::span<const Vertex> component) { meets_rule = settle(component) && meets_rule; });
+    return meets_rule;
+  }
+
+  bool settle(std::span<const Vertex> component) {
+    for (const Vertex vertex : component) {
       if (payoff_.is_chance()) values_[vertex] = std::clamp(values_[vertex], 0.0, 1.0);
       if (!std::isfinite(values_[vertex])) return false;
       nodes_[raw(owners_[vertex])].values[position_of(vertex)] = values_[vertex];
     }
-    for (const ComponentId id : solution.components.ids()) {
-      for (const Vertex vertex : solution.components[id]) {
-        if (!is_cut_[vertex] &&
-            !settle_value(task_, payoff_, nodes_[raw(owners_[vertex])], position_of(vertex), node_of))
-          return false;
-      }
+    if (component.size() > 1) {
+      return std::ranges::all_of(component, [&](Vertex vertex) {
+        const Approximation found = surplus(vertex);
+        return found.value >= found.error;
+      });
     }
+    const Vertex vertex = component[0];
+    ControllerNode& node = nodes_[raw(owners_[vertex])];
+    if (!is_cut_[vertex] && !settle_value(task_, payoff_, node, position_of(vertex), {nodes_})) return false;
+    values_[vertex] = node.values[position_of(vertex)];
     return true;
   }
 
- private:
   size_t position_of(Vertex vertex) const { return raw(vertex) - first_vertex_[raw(owners_[vertex])]; }
 
   Vertex vertex_after(const ControllerMove& move, StateId target) const {
@@ -67,10 +89,10 @@ class Valuation {
                : kNo<Vertex>;
   }
 
-  void add_option(const ControllerNode& node, StateId state, Process& chain) const {
+  void add_option(const ControllerNode& node, StateId state, double margin, Process& chain) const {
     const Pomdp& pomdp = task_.pomdp;
     const double share = 1 / static_cast<double>(node.moves.size());
-    double reward = 0;
+    double reward = -margin;
     double leak = 1 - payoff_.discount;
     const auto end_with = [&](double probability, double value) {
       reward += probability * value;
@@ -83,11 +105,8 @@ class Valuation {
         continue;
       }
       reward += share * payoff_.reward(choice);
-      const double factor =
-          share * payoff_.discount / pomdp.expectation(choice, [](StateId /*target*/) { return 1.0; });
-      const double* written = pomdp.probabilities(choice).data();
-      for (const StateId target : pomdp.targets(choice)) {
-        const double probability = std::max(factor * *written++, std::numeric_limits<double>::min());
+      for (const auto [target, plain] : pomdp.transitions(choice)) {
+        const double probability = std::max(share * payoff_.discount * plain, kLeastNormal);
         if (const Vertex next = vertex_after(move, target); next != kNo<Vertex>) {
           chain.add_step(next, probability);
         } else {
@@ -105,7 +124,7 @@ class Valuation {
       if (is_cut_[vertex]) {
         chain.close_option(0, 1);
       } else {
-        add_option(node, node.states[position_of(vertex)], chain);
+        add_option(node, node.states[position_of(vertex)], margins_.empty() ? 0 : margins_[vertex], chain);
       }
       chain.close_vertex();
     }
@@ -118,6 +137,7 @@ class Valuation {
   std::vector<uint32_t> first_vertex_;
   IdVector<Vertex, NodeId> owners_;
   VertexValues values_;
+  VertexValues margins_;  // Empty on the first try.
   IdVector<Vertex, bool> is_cut_;
 };
 
@@ -127,7 +147,10 @@ bool settle_value(const Task& task, const Payoff& payoff, ControllerNode& node, 
                   const NodeLookup& node_of) {
   constexpr int kMostDoublings = 40;  // From the last bit to a ten-thousandth.
   double& value = node.values[position];
-  const auto surplus = [&] { return surplus_at(task, payoff, node, position, node_of); };
+  const auto surplus = [&] {
+    const Approximation found = surplus_at(task, payoff, node, position, node_of);
+    return found.value - found.error;
+  };
   const double lacking = -surplus();
   if (lacking <= 0) return true;
   // The surplus is linear in the value. Lowering it by more than is needed would compound along a chain.
@@ -150,7 +173,7 @@ bool settle_value(const Task& task, const Payoff& payoff, ControllerNode& node, 
 bool assign_values(const Task& task, const Payoff& payoff, std::vector<ControllerNode>& nodes,
                    ClosedLoops loops, Budget& budget) {
   Valuation valuation(task, payoff, nodes);
-  if (loops == ClosedLoops::Renew) valuation.cut_closed_loops();
+  if (loops != ClosedLoops::NeverEnd) valuation.cut_closed_loops(loops);
   return valuation.run(budget);
 }
 

@@ -117,14 +117,18 @@ class ChainEvaluator {
 
 }  // namespace
 
-ChainSolution evaluate_chain(const Process& chain, ChainRules rules, VertexValues& values, Budget& budget) {
+bool evaluate_chain(const Process& chain, ChainRules rules, VertexValues& values, Budget& budget,
+                    const std::function<void(std::span<const Vertex>)>& settle) {
   constexpr uint64_t kWorkOfAStep = 4;  // Building it, finding its component, and evaluating.
   budget.spend(kWorkOfAStep * (chain.step_count() + chain.size()));
-  ChainSolution solution{strong_components(chain)};
+  const auto components = strong_components(chain);
   ChainEvaluator evaluator(chain, rules, values, budget);
-  for (const ComponentId component : solution.components.ids())
-    solution.is_complete = evaluator.evaluate(solution.components[component]) && solution.is_complete;
-  return solution;
+  bool is_complete = true;
+  for (const ComponentId id : components.ids()) {
+    is_complete = evaluator.evaluate(components[id]) && is_complete;
+    if (settle) settle(components[id]);
+  }
+  return is_complete;
 }
 
 }  // namespace pomshield

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "lib/base/budget.hpp"
 #include "lib/base/components.hpp"
 #include "lib/policy/markov/process.hpp"
@@ -8,7 +10,7 @@ namespace pomshield {
 
 /// A hair less than the value of a step that earns `reward`, so that rounding cannot have made it too high.
 inline double below_rounding(double value, double reward) {
-  constexpr double kManyRoundings = 1e-14;
+  constexpr double kManyRoundings = 1e-13;  // What the checker allows for on a row of a hundred outcomes.
   return value - kManyRoundings * (std::abs(value) + std::abs(reward));
 }
 
@@ -18,13 +20,12 @@ struct ChainRules {
   bool is_exact = true;  // Otherwise even the values outside loops are taken `below_rounding`.
 };
 
-struct ChainSolution {
-  Rows<ComponentId, Vertex> components;  // Each after all that it can reach.
-  bool is_complete = true;               // No value is `unsolved`.
-};
-
-/// Works out the values of a Markov chain, one strongly connected component at a time. `values` is the first
-/// guess. Within a loop they come out a hair low, which rounding then cannot turn into too high.
-ChainSolution evaluate_chain(const Process& chain, ChainRules rules, VertexValues& values, Budget& budget);
+/// Works out the values of a Markov chain, one strongly connected component at a time, each after all that it
+/// can reach. `values` is the first guess. Within a loop they come out a hair low, which rounding then cannot
+/// turn into too high. `settle` may lower a component's values before others build on them.
+///
+/// Returns false if some value is `unsolved`.
+bool evaluate_chain(const Process& chain, ChainRules rules, VertexValues& values, Budget& budget,
+                    const std::function<void(std::span<const Vertex>)>& settle = {});
 
 }  // namespace pomshield

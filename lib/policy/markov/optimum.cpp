@@ -2,12 +2,16 @@
 // that no option can improve on are upper bounds for every policy that ends, wherever they came from. So
 // policy iteration is free to guess, and its guess counts only once it has passed that test.
 //
-// A loop that is free would hold its own bound up for ever, so each is first merged into one vertex.
+// Each step is rounded up by a bound on its own error, so that none can add up.
+//
+// A loop that is free would hold its own bound up for ever, so each is first merged into one vertex. Where
+// rewards cancel out around a loop, a potential turns it into one that is free.
 #include "lib/policy/markov/optimum.hpp"
 
 #include "lib/policy/markov/chain.hpp"
 #include "lib/policy/markov/end_components.hpp"
 #include "lib/policy/markov/iteration.hpp"
+#include "lib/policy/markov/potential.hpp"
 
 namespace pomshield {
 
@@ -15,40 +19,72 @@ namespace {
 
 /// Of the largest value, for each step. It is well above the chain's own slack, so a guess comes out high.
 constexpr double kGuessBonus = 1e-9;
+constexpr double kLeastGuessBonus = 2e-12;  // Just above that slack.
+
+/// The most that `value_of_repeating` can truly be.
+double bound_of_repeating(const Process& process, Vertex vertex, Option option, const VertexValues& values,
+                          const BoundRules& rules) {
+  const auto [error, misplaced, slack] = process.inaccuracy(option);
+  const Approximation reward{process.reward(option), slack + 2 * misplaced * rules.headroom};
+  const std::span<const Vertex> targets = process.targets(option);
+  double leaves = process.leak(option);
+  if (targets.empty() && leaves > 0) return reward.above();
+  RoundedSum earned(error + misplaced);
+  double stays = 0;
+  bool is_foregone = leaves == 0 && misplaced == 0;  // Then the probabilities do not matter.
+  process.for_each_step(option, [&](Vertex target, double probability) {
+    is_foregone = is_foregone && target != vertex && values[target] == values[targets[0]];
+    if (target != vertex) earned.add(probability, values[target]);
+    (target == vertex ? stays : leaves) += probability;
+  });
+  if (leaves == 0) return reward.value == 0 ? rules.endless : std::copysign(HUGE_VAL, reward.above());
+  if (is_foregone) return sum_of(reward, {values[targets[0]]}).above();
+  const Approximation total = sum_of(reward, earned.total());
+  if (stays == 0) return total.above();
+  // Each turn of a self-loop misplaces again.
+  const double compounded = misplaced * stays / leaves;
+  const Approximation value = quotient_of(total, leaves, error + compounded);
+  return compounded < 0.25 || value.value == -HUGE_VAL ? value.above() : HUGE_VAL;
+}
 
 /// Bounds one strongly connected process.
 class LoopBounder {
  public:
-  LoopBounder(const Process& loop, double endless, VertexValues& bounds, Budget& budget)
-      : loop_(loop), endless_(endless), bounds_(bounds), budget_(budget) {}
+  LoopBounder(const Process& loop, const BoundRules& rules, VertexValues& bounds, Budget& budget)
+      : loop_(loop), rules_(rules), endless_(rules.endless), bounds_(bounds), budget_(budget) {}
 
-  void run() {
+  /// False if no guess has passed.
+  bool run() {
     constexpr int kFirstSweeps = 8;   // A third of one evaluation, which they may make needless.
     constexpr int kLastSweeps = 300;  // The last resort, and each of them is sound.
     cap();
-    if (descend(kFirstSweeps)) return;
+    if (descend(kFirstSweeps)) return true;
     while (!choose_ways_out()) {
     }
-    // A bonus makes a loop whose rewards cancel out look as if it paid, so it is tried without one too.
+    // A bonus makes a loop that costs little beside the values look as if it paid.
     const IdVector<Vertex, Option> ways_out = chosen_;
-    for (const double bonus : {kGuessBonus, 0.0}) {
+    for (const double bonus : {kGuessBonus, kLeastGuessBonus}) {
       chosen_ = ways_out;
-      if (guess(bonus)) return;
+      if (guess(bonus)) return true;
     }
     descend(kLastSweeps);
+    return false;
   }
 
  private:
   double value_of(Vertex vertex, Option option, const VertexValues& values) const {
-    return value_of_repeating(loop_, vertex, option, values, endless_);
+    return bound_of_repeating(loop_, vertex, option, values, rules_);
   }
 
   /// Unless an option pays without a chance of leaving, nothing beats the best rate at which one leaves.
   void cap() {
     double most = endless_;
     for (const Option option : IdRange<Option>{0, static_cast<uint32_t>(loop_.option_count())}) {
-      if (loop_.leak(option) > 0) most = std::max(most, loop_.reward(option) / loop_.leak(option));
-      if (loop_.leak(option) == 0 && loop_.reward(option) > 0) return;
+      const auto [error, misplaced, slack] = loop_.inaccuracy(option);
+      const Approximation reward{loop_.reward(option), slack};
+      if (misplaced > 0 || (loop_.leak(option) == 0 && reward.above() > 0)) return;
+      if (loop_.leak(option) > 0)
+        most = std::max(most, quotient_of(reward, loop_.leak(option), error).above());
     }
     for (double& bound : bounds_) bound = std::min(bound, most);
   }
@@ -121,8 +157,14 @@ class LoopBounder {
     return is_settled;
   }
 
+  /// About what `value_of` adds to one step, where no value is past `size`.
+  double margin_of(Option option, double size) const {
+    const auto [error, misplaced, slack] = loop_.inaccuracy(option);
+    return slack + 3 * (error + misplaced) * size + 2 * misplaced * rules_.headroom;
+  }
+
   /// False if the chosen policy never ends from somewhere, which only a loop that pays can bring about.
-  bool evaluate(double bonus, VertexValues& values) {
+  bool evaluate(double bonus, double size, VertexValues& values) {
     constexpr double kUnsolved = -1e200;
     Process chain;
     for (const Vertex vertex : loop_.ids()) {
@@ -130,13 +172,13 @@ class LoopBounder {
       if (option != kNo<Option>)
         loop_.for_each_step(option,
                             [&](Vertex target, double probability) { chain.add_step(target, probability); });
-      chain.close_option(option == kNo<Option> ? bounds_[vertex] : loop_.reward(option) + bonus,
-                         option == kNo<Option> ? 1 : loop_.leak(option));
+      chain.close_option(
+          option == kNo<Option> ? bounds_[vertex] : loop_.reward(option) + bonus + margin_of(option, size),
+          option == kNo<Option> ? 1 : loop_.leak(option));
       chain.close_vertex();
     }
     VertexValues solved = values;
-    if (evaluate_chain(chain, {-HUGE_VAL, kUnsolved}, solved, budget_).is_complete)
-      values = std::move(solved);
+    if (evaluate_chain(chain, {-HUGE_VAL, kUnsolved}, solved, budget_)) values = std::move(solved);
     return std::ranges::all_of(order_, [&](Vertex vertex) { return std::isfinite(values[vertex]); });
   }
 
@@ -164,10 +206,11 @@ class LoopBounder {
     for (const Vertex vertex : loop_.ids())
       values[vertex] = chosen_[vertex] == kNo<Option> ? bounds_[vertex] : 0;
     double bonus = 0;
+    double size = 0;
     for (int round = 0; round < kMostRounds && !budget_.exhausted(); ++round) {
-      if (!evaluate(bonus, values)) return false;
+      if (!evaluate(bonus, size, values)) return false;
       for (int sweep = 0; sweep < kSweepsInARound; ++sweep) {
-        double size = 0;
+        size = 0;
         for (const Vertex vertex : order_) size = std::max(size, std::abs(values[vertex]));
         // Values that carry a much larger bonus would pass too, but be loose.
         if (bonus > 16 * relative_bonus * size) {
@@ -187,6 +230,7 @@ class LoopBounder {
   }
 
   const Process& loop_;
+  const BoundRules& rules_;
   double endless_;
   VertexValues& bounds_;
   Budget& budget_;
@@ -196,29 +240,49 @@ class LoopBounder {
 
 /// The component as a process of its own. `local` numbers its vertices, and no others.
 Process component_alone(const Process& process, std::span<const Vertex> component,
-                        const IdVector<Vertex, Vertex>& local, const VertexValues& bounds, double endless) {
+                        const IdVector<Vertex, Vertex>& local, const VertexValues& bounds,
+                        const BoundRules& rules) {
   Process loop;
   for (const Vertex vertex : component) {
     for (const Option option : process.options(vertex)) {
       if (std::ranges::all_of(process.targets(option), [&](Vertex target) { return target == vertex; })) {
-        loop.close_option(value_of_repeating(process, vertex, option, bounds, endless), 1);
+        loop.close_option(bound_of_repeating(process, vertex, option, bounds, rules), 1, {});
         continue;
       }
-      double earned = process.reward(option);
+      Inaccuracy inaccuracy = process.inaccuracy(option);
+      RoundedSum earned(inaccuracy.error + inaccuracy.misplaced);
       double leak = process.leak(option);
       process.for_each_step(option, [&](Vertex target, double probability) {
         if (local[target] != kNo<Vertex>) return loop.add_step(local[target], probability);
-        earned += probability * bounds[target];
+        earned.add(probability, bounds[target]);
         leak += probability;
       });
-      loop.close_option(std::isnan(earned) ? -HUGE_VAL : earned, leak);
+      const Approximation reward = sum_of({process.reward(option), inaccuracy.slack}, earned.total());
+      inaccuracy.slack = reward.error;
+      loop.close_option(reward.value, leak, inaccuracy);
     }
     loop.close_vertex();
   }
   return loop;
 }
 
-void tighten_by_components(const Process& process, double endless, VertexValues& bounds, Budget& budget) {
+enum class Shaping : uint8_t { Allowed, Done };
+
+void tighten(const Process& process, const BoundRules& rules, Shaping shaping, VertexValues& bounds,
+             Budget& budget);
+
+void tighten_with_potential(const Process& loop, const BoundRules& rules, VertexValues& bounds,
+                            Budget& budget) {
+  const std::optional<ShapedProcess> shaped = shape_by_potential(loop, budget);
+  if (!shaped) return;
+  VertexValues rest(loop.size(), HUGE_VAL);
+  tighten(shaped->process, {rules.endless}, Shaping::Done, rest, budget);
+  for (const Vertex vertex : loop.ids())
+    bounds[vertex] = std::min(bounds[vertex], sum_of({rest[vertex]}, shaped->potentials[vertex]).above());
+}
+
+void tighten_by_components(const Process& process, const BoundRules& rules, Shaping shaping,
+                           VertexValues& bounds, Budget& budget) {
   budget.spend(4 * (process.step_count() + process.size()));
   const auto components = strong_components(process);
   IdVector<Vertex, Vertex> local(process.size(), kNo<Vertex>);
@@ -227,40 +291,80 @@ void tighten_by_components(const Process& process, double endless, VertexValues&
     if (component.size() == 1) {
       double best = -HUGE_VAL;
       for (const Option option : process.options(component[0]))
-        best = std::max(best, value_of_repeating(process, component[0], option, bounds, endless));
+        best = std::max(best, bound_of_repeating(process, component[0], option, bounds, rules));
       bounds[component[0]] = std::min(bounds[component[0]], best);
       continue;
     }
     VertexValues own;
     for (const Vertex vertex : component) local[vertex] = own.add(bounds[vertex]);
-    LoopBounder(component_alone(process, component, local, bounds, endless), endless, own, budget).run();
+    const Process loop = component_alone(process, component, local, bounds, rules);
+    if (!LoopBounder(loop, rules, own, budget).run() && shaping == Shaping::Allowed)
+      tighten_with_potential(loop, rules, own, budget);
     for (const Vertex vertex : component) bounds[vertex] = own[std::exchange(local[vertex], kNo<Vertex>)];
   }
 }
 
+/// How far the beliefs may truly move while a run stays in the free loop.
+double drift_within(const Process& process, const EndComponents& free, ComponentId component,
+                    const BoundRules& rules) {
+  double drift = 0;
+  for (const Vertex vertex : free.members[component]) {
+    for (const Option option : process.options(vertex)) {
+      if (free.stays[option] && process.inaccuracy(option).misplaced > 0)
+        drift = std::max(drift, rules.drift(vertex, option));
+    }
+  }
+  return drift;
+}
+
+/// Adds the free loop as one vertex, and returns its bound.
+double add_merged(const Process& process, const EndComponents& free, ComponentId component,
+                  const BoundRules& rules, const VertexValues& bounds, Process& merged) {
+  constexpr double kMostDrift = 0.1;  // Past it, errors of the second order would count.
+  const double drift = drift_within(process, free, component, rules);
+  const auto [least, most] =
+      std::ranges::minmax(free.members[component], {}, [&](Vertex vertex) { return bounds[vertex]; });
+  if (drift > kMostDrift) {
+    merged.close_option(bounds[most], 1, {});
+    merged.close_vertex();
+    return bounds[most];
+  }
+  for (const Vertex vertex : free.members[component]) {
+    for (const Option option : process.options(vertex)) {
+      process.for_each_step(option, [&](Vertex target, double probability) {
+        merged.add_step(to_id<Vertex>(raw(free.component_of[target])), probability);
+      });
+      Inaccuracy inaccuracy = process.inaccuracy(option);
+      inaccuracy.misplaced += static_cast<float>(2 * drift);
+      if (drift > 0) inaccuracy.slack += 2 * drift * std::abs(process.reward(option));
+      merged.close_option(process.reward(option), process.leak(option), inaccuracy);
+    }
+  }
+  merged.close_vertex();
+  // Each can reach the others for free, so they are worth the same.
+  return Approximation{bounds[least], drift == 0 ? 0 : 2 * drift * (std::abs(bounds[least]) + rules.headroom)}
+      .above();
+}
+
+void tighten(const Process& process, const BoundRules& rules, Shaping shaping, VertexValues& bounds,
+             Budget& budget) {
+  const EndComponents free = find_end_components(process, Using::FreeOptions, budget);
+  const bool may_drift = rules.drift && std::ranges::find(free.stays, true) != free.stays.end();
+  if (free.members.size() == process.size() && !may_drift)
+    return tighten_by_components(process, rules, shaping, bounds, budget);
+  Process merged;
+  VertexValues merged_bounds;
+  for (const ComponentId component : free.members.ids())
+    merged_bounds.push_back(add_merged(process, free, component, rules, bounds, merged));
+  tighten_by_components(merged, rules, shaping, merged_bounds, budget);
+  for (const Vertex vertex : process.ids())
+    bounds[vertex] = std::min(bounds[vertex], merged_bounds[to_id<Vertex>(raw(free.component_of[vertex]))]);
+}
+
 }  // namespace
 
-void tighten_bounds(const Process& process, double endless, VertexValues& bounds, Budget& budget) {
-  const EndComponents free = find_end_components(process, Using::FreeOptions, budget);
-  if (free.members.size() == process.size()) return tighten_by_components(process, endless, bounds, budget);
-  const auto merged_as = [&](Vertex vertex) { return to_id<Vertex>(raw(free.component_of[vertex])); };
-  Process merged;
-  VertexValues merged_bounds(free.members.size(), HUGE_VAL);
-  for (const ComponentId component : free.members.ids()) {
-    for (const Vertex vertex : free.members[component]) {
-      // Each can reach the others for free, so they are worth the same.
-      merged_bounds[merged_as(vertex)] = std::min(merged_bounds[merged_as(vertex)], bounds[vertex]);
-      for (const Option option : process.options(vertex)) {
-        process.for_each_step(option, [&](Vertex target, double probability) {
-          merged.add_step(merged_as(target), probability);
-        });
-        merged.close_option(process.reward(option), process.leak(option));
-      }
-    }
-    merged.close_vertex();
-  }
-  tighten_by_components(merged, endless, merged_bounds, budget);
-  for (const Vertex vertex : process.ids()) bounds[vertex] = merged_bounds[merged_as(vertex)];
+void tighten_bounds(const Process& process, const BoundRules& rules, VertexValues& bounds, Budget& budget) {
+  tighten(process, rules, Shaping::Allowed, bounds, budget);
 }
 
 }  // namespace pomshield

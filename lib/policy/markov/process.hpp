@@ -6,6 +6,7 @@
 
 #include "lib/base/growing_array.hpp"
 #include "lib/base/ids.hpp"
+#include "lib/base/rounding.hpp"
 
 namespace pomshield {
 
@@ -13,6 +14,13 @@ enum class Vertex : uint32_t {};
 enum class Option : uint32_t {};
 
 using VertexValues = IdVector<Vertex, double>;
+
+/// How far the numbers of an option may be from the true ones. Only an upper bound needs to know.
+struct Inaccuracy {
+  float error = 0;      // Of each probability and of the leak, relative to it.
+  float misplaced = 0;  // Of each weight in a belief that a step leads to, relative to it.
+  double slack = 0;     // Of the reward.
+};
 
 /// A Markov decision process, reduced to numbers. With one option at each vertex it is a Markov chain.
 ///
@@ -31,6 +39,11 @@ class Process {
     leaks_.push_back(leak);
     first_step_.push_back(static_cast<uint32_t>(targets_.size()));
   }
+  /// Either every option has an inaccuracy, or none.
+  void close_option(double reward, double leak, Inaccuracy inaccuracy) {
+    close_option(reward, leak);
+    inaccuracies_.push_back(inaccuracy);
+  }
   void close_vertex() { first_option_.push_back(static_cast<uint32_t>(rewards_.size())); }
 
   size_t size() const { return first_option_.size() - 1; }
@@ -42,6 +55,7 @@ class Process {
   }
   double reward(Option option) const { return rewards_[raw(option)]; }
   double leak(Option option) const { return leaks_[raw(option)]; }
+  Inaccuracy inaccuracy(Option option) const { return inaccuracies_[raw(option)]; }
   std::span<const Vertex> targets(Option option) const {
     return targets_between(raw(option), raw(option) + 1);
   }
@@ -64,6 +78,7 @@ class Process {
   GrowingArray<uint32_t> first_option_{0};
   GrowingArray<double> rewards_;
   GrowingArray<double> leaks_;
+  GrowingArray<Inaccuracy> inaccuracies_;
   GrowingArray<uint32_t> first_step_{0};
   GrowingArray<Vertex> targets_;
   GrowingArray<double> probabilities_;

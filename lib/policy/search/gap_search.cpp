@@ -6,6 +6,7 @@
 
 #include "lib/base/parallel.hpp"
 #include "lib/policy/lower/drafts.hpp"
+#include "lib/policy/lower/paying_loop.hpp"
 #include "lib/policy/search/chores.hpp"
 #include "lib/policy/search/lane.hpp"
 
@@ -88,6 +89,12 @@ class GapSearch {
     // with them.
     const uint64_t affordable =
         std::min(limits_.work / 8, static_cast<uint64_t>(limits_.seconds.value_or(1e6) * kWorkInASecond) / 4);
+    if (result_.upper == HUGE_VAL && certifies_own_payoff()) {
+      Budget looping = budget_.part(affordable);
+      adopt(find_paying_loop(arena_.stakes().problem(), certified_for_, knowledge_, limits_.question_work,
+                             looping));
+      budget_.spend(looping.spent());
+    }
     Budget simple = budget_.part(affordable);
     add_simple_controllers(pool_, affordable / kWorkOfAPair, simple);
     budget_.spend(simple.spent());

@@ -1,29 +1,38 @@
 #include "lib/policy/upper/belief_graph.hpp"
 
 #include "lib/policy/markov/optimum.hpp"
+#include "lib/policy/upper/belief_error.hpp"
 
 namespace pomshield {
 
 namespace {
 
-/// Two ways to one belief differ by rounding. Merging them errs by no more than this share of the values.
+/// Two ways to one belief differ by rounding. What merging them misplaces is allowed for.
 constexpr double kSameBelief = 1e-13;
 // Far coarser than that, so that rounding rarely parts two that are the same.
 constexpr int kHashedBits = 28;
 
-bool is_same(BeliefView first, BeliefView second) {
-  return first.cell == second.cell &&
-         std::ranges::equal(first.masses, second.masses, [](Mass one, Mass other) {
-           return one.position == other.position &&
-                  std::abs(one.weight - other.weight) <= kSameBelief * one.weight;
-         });
+/// The most that a weight differs, relative to it. Infinite where the supports do.
+double distance_between(BeliefView first, BeliefView second) {
+  if (first.cell != second.cell || first.masses.size() != second.masses.size()) return HUGE_VAL;
+  double distance = 0;
+  for (size_t i = 0; i < first.masses.size(); ++i) {
+    const auto [one, other] = std::pair(first.masses[i], second.masses[i]);
+    if (one.position != other.position) return HUGE_VAL;
+    if (one.weight != other.weight)
+      distance = std::max(distance, std::abs(one.weight - other.weight) / one.weight);
+  }
+  return distance;
 }
 
 }  // namespace
 
-BeliefGraph::BeliefGraph(const Arena& arena, Budget& budget) : arena_(arena) {
+BeliefGraph::BeliefGraph(const Arena& arena, Budget& budget)
+    : arena_(arena), start_{nullptr, arena.settled_at_start(), 0} {
   for (const Arena::Start& start : arena.starts())
-    starts_.push_back({intern(start.belief.view(), budget), start.probability});
+    start_.links.push_back({intern(start.belief.view(), budget), start.probability});
+  const double error = arena.start_error();
+  start_.inaccuracy = {static_cast<float>(error), static_cast<float>(error), error * std::abs(start_.reward)};
 }
 
 BeliefId BeliefGraph::intern(BeliefView belief, Budget& budget) {
@@ -34,10 +43,11 @@ BeliefId BeliefGraph::intern(BeliefView belief, Budget& budget) {
   BeliefId known = newest;
   for (int compared = 0; known != kNo<BeliefId> && compared < kMostCompared;
        ++compared, known = entries_[known].same_hash) {
-    if (is_same(belief, entries_[known].belief.view())) return known;
+    if (distance_between(belief, entries_[known].belief.view()) <= kSameBelief) return known;
   }
   double most = arena_.payoff().of_giving_up();
-  for (const Play& play : arena_.plays(belief.cell)) most = std::max(most, mean_over(belief, play.bounds));
+  for (const Play& play : arena_.plays(belief.cell))
+    most = std::max(most, rounded_mean_over(belief, play.bounds).above());
   const double corner = arena_.corner_bound(belief);
   budget.spend(30 + belief.masses.size() * (2 + arena_.plays(belief.cell).size()) / 4);
   bytes_ += 2 * sizeof(Entry) + belief.masses.size_bytes();
@@ -46,9 +56,10 @@ BeliefId BeliefGraph::intern(BeliefView belief, Budget& budget) {
 }
 
 double BeliefGraph::bound(const Option& option) const {
-  double sum = option.reward;
-  for (const Link link : option.links) sum += link.probability * bound(link.target);
-  return std::isnan(sum) ? -HUGE_VAL : sum;
+  const auto [error, misplaced, slack] = option.inaccuracy;
+  RoundedSum sum(error + misplaced);
+  for (const Link link : option.links) sum.add(link.probability, bound(link.target));
+  return sum_of({option.reward, slack + 2 * misplaced * arena_.stakes().headroom()}, sum.total()).above();
 }
 
 void BeliefGraph::lower_to(BeliefId id, double value) {
@@ -62,8 +73,14 @@ void BeliefGraph::expand(BeliefId id, Budget& budget) {
   for (const Play& play : arena_.plays(from.cell)) {
     Option option{&play, mean_over(from, play.rewards), mean_over(from, play.leaks), {}};
     if (option.reward == -HUGE_VAL) continue;
-    for (const Outlook::Branch& branch : outlook_.after(from, play, budget))
+    const std::span<const Outlook::Branch> branches = outlook_.after(from, play, budget);
+    double moved = 0;
+    for (const Outlook::Branch& branch : branches) {
       option.links.push_back({intern(branch.belief, budget), branch.probability});
+      moved = std::max(moved, distance_between(branch.belief, belief(option.links.back().target)));
+    }
+    option.inaccuracy = inaccuracy_of(from, play, branches);
+    option.inaccuracy.misplaced += static_cast<float>(2 * moved);
     bytes_ += 2 * (sizeof(Option) + option.links.size() * sizeof(Link));
     options.push_back(std::move(option));
   }
@@ -115,7 +132,13 @@ void BeliefGraph::interpolate(BeliefId id, Budget& budget) {
   }
   for (const Mass mass : entry.belief.masses) weights_[mass.position] = 0;
   budget.spend(4 + unseen.size() + compared / 2);
-  lower_to(id, entry.corner - best);
+  if (best > 0) lower_to(id, entry.corner - best + slack_of_anchor(entry));
+}
+
+double BeliefGraph::slack_of_anchor(const Entry& entry) const {
+  const double size = std::abs(entry.corner) + 2 * arena_.stakes().headroom() +
+                      entry.anchor.probability * std::abs(bound(entry.anchor.target));
+  return std::isfinite(size) ? static_cast<double>(2 * entry.belief.masses.size() + 8) * kEpsilon * size : 0;
 }
 
 void BeliefGraph::update(BeliefId id, Budget& budget) {
@@ -136,7 +159,7 @@ void BeliefGraph::solve(Budget& budget) {
     for (const Option& option : entry.options) {
       for (const Link link : option.links)
         process.add_step(to_id<Vertex>(raw(link.target)), link.probability);
-      process.close_option(option.reward, option.leak);
+      process.close_option(option.reward, option.leak, option.inaccuracy);
     }
     if (entry.options.empty()) {
       // An interpolation is a step to the anchor, unless its own bound is better.
@@ -145,12 +168,21 @@ void BeliefGraph::solve(Budget& budget) {
           anchor != kNo<BeliefId> && share < 1 && entry.corner - share * gain_of(anchor) <= bound(id);
       if (follows) process.add_step(to_id<Vertex>(raw(anchor)), share);
       const double own = entry.is_expanded ? arena_.payoff().of_giving_up() : bound(id);
-      process.close_option(follows ? entry.corner - share * entries_[anchor].corner : own,
-                           follows ? 1 - share : 1);
+      process.close_option(
+          follows ? entry.corner - share * entries_[anchor].corner : own, follows ? 1 - share : 1,
+          follows ? Inaccuracy{.error = kEpsilon, .slack = slack_of_anchor(entry)} : Inaccuracy());
     }
     process.close_vertex();
   }
-  tighten_bounds(process, arena_.payoff().of_never_ending(), bounds_, budget);
+  const auto drift = [&](Vertex vertex, pomshield::Option id) {
+    Entry& entry = entries_[to_id<BeliefId>(raw(vertex))];
+    Option& option = entry.options[raw(id) - process.options(vertex).first];
+    if (option.drift < 0)
+      option.drift = drift_of(entry.belief.view(), *option.play, option.inaccuracy.misplaced, budget);
+    return option.drift;
+  };
+  tighten_bounds(process, {arena_.payoff().of_never_ending(), arena_.stakes().headroom(), drift}, bounds_,
+                 budget);
 }
 
 }  // namespace pomshield

@@ -26,12 +26,14 @@ class BeliefGraph {
     double reward;
     double leak;
     std::vector<Link> links;
+    Inaccuracy inaccuracy;
+    double drift = -1;  // Negative until it is asked for.
   };
 
   BeliefGraph(const Arena& arena, Budget& budget);
 
-  std::span<const Link> starts() const { return starts_; }
-  double bound_at_start() const { return bound({nullptr, arena_.settled_at_start(), 0, starts_}); }
+  std::span<const Link> starts() const { return start_.links; }
+  double bound_at_start() const { return bound(start_); }
 
   BeliefId intern(BeliefView belief, Budget& budget);
   BeliefView belief(BeliefId id) const { return entries_[id].belief.view(); }
@@ -71,12 +73,14 @@ class BeliefGraph {
   };
 
   void lower_to(BeliefId id, double value);
+  /// What the rounding of an interpolation may take off the bound.
+  double slack_of_anchor(const Entry& entry) const;
   double gain_of(BeliefId id) const { return entries_[id].corner - bound(id); }
 
   const Arena& arena_;
   BeliefGrid* grid_ = nullptr;
   IdVector<BeliefId, Entry> entries_;
-  std::vector<Link> starts_;
+  Option start_;
   VertexValues bounds_;
   HashMap<uint64_t, BeliefId> by_hash_;
   HashMap<CellId, std::vector<BeliefId>> anchors_;

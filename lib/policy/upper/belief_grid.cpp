@@ -1,14 +1,15 @@
 #include "lib/policy/upper/belief_grid.hpp"
 
 #include "lib/policy/markov/optimum.hpp"
+#include "lib/policy/upper/belief_error.hpp"
 
 namespace pomshield {
 
 double BeliefGrid::corner_bound(GridPoint point, uint32_t resolution) const {
   const SupportView states = arena_.cells().states(to_id<CellId>(point[0]));
-  double sum = 0;
-  for (size_t i = 1; i < point.size(); i += 2) sum += point[i + 1] * arena_.stakes().bound(states[point[i]]);
-  return std::isnan(sum) ? -HUGE_VAL : sum / resolution;
+  RoundedSum sum;
+  for (size_t i = 1; i < point.size(); i += 2) sum.add(point[i + 1], arena_.stakes().bound(states[point[i]]));
+  return quotient_of(sum.total(), resolution, 0).above();
 }
 
 Vertex BeliefGrid::intern(GridPoint point) {
@@ -27,26 +28,45 @@ void BeliefGrid::begin_level(Budget& budget) {
                                       [&](GridPoint point, double /*weight*/) { intern(point); }));
 }
 
-void BeliefGrid::expand(Vertex vertex, Budget& budget) {
+BeliefView BeliefGrid::belief_at(Vertex vertex) {
   const GridPoint point = next_.points[vertex];
   masses_.clear();
   for (size_t i = 1; i < point.size(); i += 2)
     masses_.push_back({point[i], static_cast<double>(point[i + 1]) / next_.resolution});
   std::ranges::sort(masses_, {}, &Mass::position);
-  const BeliefView belief{to_id<CellId>(point[0]), masses_};
+  return {to_id<CellId>(point[0]), masses_};
+}
+
+double BeliefGrid::drift(Vertex vertex, Option option, Budget& budget) {
+  const BeliefView belief = belief_at(vertex);
+  uint32_t next = process_.options(vertex).first;
+  for (const Play& play : arena_.plays(belief.cell)) {
+    if (mean_over(belief, play.rewards) > -HUGE_VAL && next++ == raw(option))
+      return drift_of(belief, play, process_.inaccuracy(option).misplaced, budget);
+  }
+  return 0;
+}
+
+void BeliefGrid::expand(Vertex vertex, Budget& budget) {
+  const BeliefView belief = belief_at(vertex);
   for (const Play& play : arena_.plays(belief.cell)) {
     const double reward = mean_over(belief, play.rewards);
     if (reward == -HUGE_VAL) continue;
-    for (const Outlook::Branch& branch : outlook_.after(belief, play, budget)) {
+    const std::span<const Outlook::Branch> branches = outlook_.after(belief, play, budget);
+    Inaccuracy inaccuracy = inaccuracy_of(belief, play, branches);
+    double moved = 0;
+    for (const Outlook::Branch& branch : branches) {
+      moved = std::max(moved, Triangulation::error_of(branch.belief));
       budget.spend(
           triangulation_.split(branch.belief, next_.resolution, [&](GridPoint target, double weight) {
             process_.add_step(intern(target),
                               std::max(branch.probability * weight, std::numeric_limits<double>::min()));
           }));
     }
-    process_.close_option(reward, mean_over(belief, play.leaks));
+    inaccuracy.misplaced += static_cast<float>(moved);
+    process_.close_option(reward, mean_over(belief, play.leaks), inaccuracy);
   }
-  process_.close_option(arena_.payoff().of_giving_up(), 1);
+  process_.close_option(arena_.payoff().of_giving_up(), 1, {});
   process_.close_vertex();
 }
 
@@ -58,7 +78,9 @@ bool BeliefGrid::refine(Budget& budget) {
     return false;
   }
   Budget solving = budget.part(kMostPasses * (process_.step_count() + process_.option_count()));
-  tighten_bounds(process_, arena_.payoff().of_never_ending(), next_.bounds, solving);
+  const auto drift_at = [&](Vertex vertex, Option option) { return drift(vertex, option, solving); };
+  tighten_bounds(process_, {arena_.payoff().of_never_ending(), arena_.stakes().headroom(), drift_at},
+                 next_.bounds, solving);
   budget.spend(solving.spent());
   solved_ = std::move(next_);
   drop_next_level();
@@ -67,7 +89,8 @@ bool BeliefGrid::refine(Budget& budget) {
 
 bool BeliefGrid::fits(uint64_t most_bytes) {
   constexpr uint32_t kFinestGrid = 4096;  // Finer than that, a triangulation sets probabilities apart anyway.
-  if (solved_.bytes() + next_.bytes() + 20 * (process_.step_count() + process_.option_count()) <= most_bytes)
+  if (solved_.bytes() + next_.bytes() + 20 * process_.step_count() + 40 * process_.option_count() <=
+      most_bytes)
     return solved_.resolution < kFinestGrid;
   has_lacked_memory_ = true;
   drop_next_level();
@@ -80,21 +103,23 @@ void BeliefGrid::drop_next_level() {
 }
 
 double BeliefGrid::bound(BeliefView belief, Budget& budget) {
-  constexpr double kPastRounding = 1e-9;  // A triangulation is right to ten digits.
-  double sum = 0;
+  const double error = Triangulation::error_of(belief);
+  RoundedSum sum(error);
   budget.spend(triangulation_.split(belief, solved_.resolution, [&](GridPoint point, double weight) {
     const Vertex vertex = solved_.points.find(point);
-    sum +=
-        weight * (vertex == kNo<Vertex> ? corner_bound(point, solved_.resolution) : solved_.bounds[vertex]);
+    sum.add(weight, vertex == kNo<Vertex> ? corner_bound(point, solved_.resolution) : solved_.bounds[vertex]);
   }));
-  return std::isnan(sum) || sum == -HUGE_VAL ? -HUGE_VAL : sum + kPastRounding * std::abs(sum);
+  sum.add({0, 2 * error * arena_.stakes().headroom()});
+  return sum.total().above();
 }
 
 double BeliefGrid::bound_at_start(Budget& budget) {
-  double sum = arena_.settled_at_start();
+  RoundedSum sum(2 * arena_.start_error());
+  sum.add(1, arena_.settled_at_start());
   for (const Arena::Start& start : arena_.starts())
-    sum += start.probability * bound(start.belief.view(), budget);
-  return std::isnan(sum) ? -HUGE_VAL : sum;
+    sum.add(start.probability, bound(start.belief.view(), budget));
+  sum.add({0, 2 * arena_.start_error() * arena_.stakes().headroom()});
+  return sum.total().above();
 }
 
 }  // namespace pomshield

@@ -39,7 +39,10 @@ class BeliefGrid {
   Vertex intern(GridPoint point);
   void drop_next_level();
   void begin_level(Budget& budget);
+  /// Valid until the next call.
+  BeliefView belief_at(Vertex vertex);
   void expand(Vertex vertex, Budget& budget);
+  double drift(Vertex vertex, Option option, Budget& budget);
 
   const Arena& arena_;
   Level solved_;

@@ -2,6 +2,22 @@
 
 namespace pomshield {
 
+namespace {
+
+// A smaller probability would lose digits in a running sum, so its state becomes a point of its own.
+constexpr double kLeastShared = 1e-4;
+constexpr double kRoundingOfASum = 1e-14;
+
+}  // namespace
+
+double Triangulation::error_of(BeliefView belief) {
+  if (belief.masses.size() == 1) return 0;
+  const double least = std::max(std::ranges::min(belief.masses, {}, &Mass::weight).weight, kLeastShared);
+  // A weight lies between two borders, and each may be moved once to a whole number and once to the next
+  // level.
+  return 4 * kRoundingOfASum / least + static_cast<double>(belief.masses.size()) * kEpsilon;
+}
+
 void Triangulation::visit_counts(CellId cell, double weight, const Visit& visit) {
   point_.assign(1, raw(cell));
   for (size_t i = 0; i < counts_.size(); ++i) {
@@ -15,9 +31,6 @@ void Triangulation::visit_counts(CellId cell, double weight, const Visit& visit)
 // them up if its fraction is above a level u, and down otherwise. For u uniform in [0, 1), the mean is the
 // belief.
 uint64_t Triangulation::split(BeliefView belief, uint32_t resolution, const Visit& visit) {
-  // A smaller probability would lose digits in a running sum, so its state becomes a point of its own.
-  constexpr double kLeastShared = 1e-4;
-  constexpr double kRoundingOfASum = 1e-14;
   const double rounding = kRoundingOfASum * resolution;
   const SupportView states = arena_.cells().states(belief.cell);
   shares_.clear();

@@ -15,6 +15,9 @@ class Triangulation {
  public:
   using Visit = std::function<void(GridPoint point, double weight)>;
 
+  /// The most that the mixture differs from the belief in a weight, relative to it.
+  static double error_of(BeliefView belief);
+
   explicit Triangulation(const Arena& arena) : arena_(arena) {}
 
   /// Returns the work that it took.

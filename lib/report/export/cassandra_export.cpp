@@ -31,7 +31,7 @@ class CassandraWriter {
         out_(out),
         state_numbers_(pomdp_.original_numbers()),
         observation_numbers_(pomdp_.observation_count(), kNoNumber) {
-    for (const StateId state : pomdp_.states()) {
+    for (const StateId state : pomdp_.states_with_copies()) {
       if (!pomdp_.is_copy(state)) states_.push_back(state);
     }
     for (const StateId state : states_) {
@@ -140,7 +140,7 @@ class CassandraWriter {
 
   void write_choice(StateId state, size_t action, ChoiceId choice, double sign) {
     std::map<uint32_t, std::vector<std::pair<uint32_t, double>>> outcomes;
-    const double* written = pomdp_.probabilities(choice).data();
+    const double* written = pomdp_.written_probabilities(choice).data();
     for (const StateId target : pomdp_.targets(choice))
       outcomes[state_numbers_[target]].emplace_back(observation_numbers_[pomdp_.observation(target)],
                                                     *written++);

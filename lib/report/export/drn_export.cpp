@@ -63,12 +63,12 @@ void export_drn(const Model& model, const Monitor& monitor, PieceWriter& out) {
   check_fits_drn(model);
   const Pomdp& pomdp = model.pomdp;
   size_t choices = 0;
-  for (const StateId state : pomdp.states()) choices += pomdp.choices(state).size();
+  for (const StateId state : pomdp.states_with_copies()) choices += pomdp.choices(state).size();
   if (!model.vocabulary.own_property.empty())
     out.print("// The property: {}\n", model.vocabulary.own_property);
   out.print("@type: POMDP\n@parameters\n\n@reward_models\n{}\n@nr_states\n{}\n@nr_choices\n{}\n@model\n",
             join(model.vocabulary.rewards, " "), pomdp.state_count(), choices);
-  for (const StateId state : pomdp.states()) {
+  for (const StateId state : pomdp.states_with_copies()) {
     monitor.poll();
     out.print("state {} {{{}}}{}{}\n//[{}]\n", raw(state), raw(pomdp.observation(state)),
               bracketed(model.rewards.of(state)), labels_of(model, state), valuation_of(model, state));
@@ -76,7 +76,7 @@ void export_drn(const Model& model, const Monitor& monitor, PieceWriter& out) {
       const ActionId action = pomdp.action(choice);
       out.print("\taction {}{}\n", action == kUnlabelled ? "__NOLABEL__" : model.name(action),
                 bracketed(model.rewards.of(choice)));
-      const double* probability = pomdp.probabilities(choice).data();
+      const double* probability = pomdp.written_probabilities(choice).data();
       for (const StateId target : pomdp.targets(choice))
         out.print("\t\t{} : {}\n", raw(target), *probability++);
     }

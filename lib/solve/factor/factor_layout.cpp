@@ -24,7 +24,7 @@ IdVector<FactorId, std::vector<StateId>> scopes_of(const Problem& problem, const
     return uint64_t{raw(factor)} << 32 | raw(pomdp.observation(state));
   };
   HashSet<uint64_t> seen_in_factor;
-  for (const StateId state : pomdp.states()) {
+  for (const StateId state : pomdp.states_with_copies()) {
     if (!needs_solving(problem, state)) continue;
     scopes[partition.factor_of[state]].push_back(state);
     seen_in_factor.insert(key(partition.factor_of[state], state));
@@ -33,7 +33,7 @@ IdVector<FactorId, std::vector<StateId>> scopes_of(const Problem& problem, const
     const FactorId factor = partition.factor_of[neighbour];
     if (seen_in_factor.contains(key(factor, state))) scopes[factor].push_back(state);
   };
-  for (const StateId state : pomdp.states()) {
+  for (const StateId state : pomdp.states_with_copies()) {
     if (!needs_solving(problem, state)) continue;
     for_each_safe_target(problem, state, [&](StateId target) {
       if (partition.factor_of[target] == partition.factor_of[state] || problem.is_goal(target)) return;

@@ -83,7 +83,7 @@ Partition partition_automatically(const Problem& problem) {
   const size_t budget = std::max(kSmallestBudget, pomdp.state_count() / kAimedFactors);
   const auto members =
       Rows<ObservationId, StateId>::grouped(pomdp.observation_count(), [&](const auto& emit) {
-        for (const StateId state : pomdp.states()) emit(pomdp.observation(state), state);
+        for (const StateId state : pomdp.states_with_copies()) emit(pomdp.observation(state), state);
       });
   const auto distance = [&](StateId state) { return problem.distance(state); };
   const Rows<ComponentId, ObservationId> components = strong_components(observation_graph(problem, members));
