@@ -28,10 +28,11 @@ foreach(package CLI11 fmt nlohmann_json pugixml spdlog Threads tomlplusplus tsl-
   endif()
 endforeach()
 find_library(CRYPTOMINISAT_LIBRARY cryptominisat5)
+find_library(ARCHIVE_LIBRARY archive)
 find_library(XXHASH_LIBRARY xxhash)
 find_library(GMP_LIBRARY gmp)
 find_library(GMPXX_LIBRARY gmpxx)
-foreach(library CRYPTOMINISAT XXHASH GMP GMPXX)
+foreach(library CRYPTOMINISAT ARCHIVE XXHASH GMP GMPXX)
   if(NOT ${library}_LIBRARY)
     list(APPEND missing ${library})
   endif()
@@ -76,7 +77,7 @@ target_include_directories(pomshield_core PUBLIC ${PROJECT_SOURCE_DIR} PRIVATE $
 target_compile_definitions(pomshield_core PUBLIC POMSHIELD_VERSION="${PROJECT_VERSION}")
 target_link_libraries(pomshield_core
   PUBLIC fmt::fmt nlohmann_json::nlohmann_json tsl::robin_map Threads::Threads
-  PRIVATE ${CRYPTOMINISAT_LIBRARY} ${XXHASH_LIBRARY} ${GMPXX_LIBRARY} ${GMP_LIBRARY} pugixml::pugixml ZLIB::ZLIB tomlplusplus::tomlplusplus)
+  PRIVATE ${CRYPTOMINISAT_LIBRARY} ${ARCHIVE_LIBRARY} ${XXHASH_LIBRARY} ${GMPXX_LIBRARY} ${GMP_LIBRARY} pugixml::pugixml ZLIB::ZLIB tomlplusplus::tomlplusplus)
 
 foreach(part style.css elements.js map.js replay.js batch.js bounds.js)
   string(MAKE_C_IDENTIFIER ${part} name)

@@ -6,10 +6,13 @@
 #include <memory>
 
 #include "lib/base/error.hpp"
+#include "lib/base/tar.hpp"
 
 namespace pomshield {
 
-std::string read_unpacked(const Path& path, uint64_t max_bytes) {
+namespace {
+
+std::string read_gunzipped(const Path& path, uint64_t max_bytes) {
   constexpr std::string_view kMagic = "\x1f\x8b";
   std::string packed = read_file(path, max_bytes);
   if (!packed.starts_with(kMagic)) return packed;
@@ -26,12 +29,7 @@ std::string read_unpacked(const Path& path, uint64_t max_bytes) {
     const int status = inflate(&stream, Z_NO_FLUSH);
     used = reinterpret_cast<char*>(stream.next_in) - packed.data();
     bytes.append(block.data(), block.size() - stream.avail_out);
-    if (bytes.size() > max_bytes) {
-      throw Error(ErrorKind::Limit,
-                  fmt::format("'{}' unpacks to more than the file size limit of {} bytes (--max-file-size)",
-                              path.string(), max_bytes),
-                  {.file = path.string()});
-    }
+    check_unpacked_size(bytes.size(), path, max_bytes);
     if (status == Z_STREAM_END && packed.find_first_not_of('\0', used) == std::string::npos) return bytes;
     // Files that were packed one by one and joined are one file.
     if (status == Z_OK || (status == Z_STREAM_END && inflateReset(&stream) == Z_OK)) continue;
@@ -40,6 +38,12 @@ std::string read_unpacked(const Path& path, uint64_t max_bytes) {
                             status == Z_BUF_ERROR ? "cut short" : "damaged"),
                 {.file = path.string()});
   }
+}
+
+}  // namespace
+
+std::string read_unpacked(const Path& path, uint64_t max_bytes) {
+  return out_of_archive(read_gunzipped(path, max_bytes), path, max_bytes);
 }
 
 }  // namespace pomshield
