@@ -1,55 +1,10 @@
 #include "lib/load/drn_builder.hpp"
 
-#include <charconv>
 #include <set>
 
 namespace pomshield {
 
 namespace {
-
-/// The variables that the comments give, with their values state by state.
-struct Valuations {
-  std::vector<Variable> variables;
-  std::vector<double> values;
-};
-
-/// From "x=-1", "done" or "!done". Nothing for anything else.
-std::optional<Variable> variable_in(std::string_view item) {
-  const size_t equals = item.find('=');
-  const bool is_negated = item.starts_with('!');
-  const double truth = is_negated ? 0 : 1;
-  if (equals == std::string_view::npos)
-    return Variable{std::string(item.substr(is_negated ? 1 : 0)), ValueType::Bool, truth, truth};
-  int32_t value = 0;
-  const auto [end, error] = std::from_chars(item.data() + equals + 1, item.data() + item.size(), value);
-  if (error != std::errc() || end != item.data() + item.size()) return std::nullopt;
-  return Variable{std::string(item.substr(0, equals)), ValueType::Int, static_cast<double>(value),
-                  static_cast<double>(value)};
-}
-
-/// Empty unless every state gives the same variables. They are only comments.
-Valuations valuations_of(const drn::File& file) {
-  Valuations all;
-  std::set<std::string> names;
-  for (const drn::State& state : file.states) {
-    size_t count = 0;
-    for (const Word& item : split_words(state.valuation, {})) {
-      if (item.text == "&") continue;
-      const std::optional<Variable> given = variable_in(item.text);
-      if (given && &state == file.states.data() && names.insert(given->name).second)
-        all.variables.push_back(*given);
-      if (!given || count == all.variables.size() || all.variables[count].name != given->name ||
-          all.variables[count].type != given->type)
-        return {};
-      Variable& variable = all.variables[count++];
-      variable.low = std::min(variable.low, given->low);
-      variable.high = std::max(variable.high, given->low);
-      all.values.push_back(given->low);
-    }
-    if (count != all.variables.size()) return {};
-  }
-  return all;
-}
 
 /// Storm tells choices apart by their position, so the second "east" of a state is "east#2".
 std::vector<std::string> action_names(const drn::State& state) {
@@ -65,16 +20,18 @@ std::vector<std::string> action_names(const drn::State& state) {
   return names;
 }
 
-Vocabulary vocabulary_for(const drn::File& file, const Valuations& valuations) {
+Vocabulary vocabulary_for(const drn::File& file) {
   Vocabulary vocabulary{.file_name = file.name,
                         .format = "drn",
                         .observables = {{"observation"}},
                         .rewards = file.reward_names};
   std::string number = "state";
-  while (std::ranges::find(valuations.variables, number, &Variable::name) != valuations.variables.end())
-    number += "_id";
+  while (std::ranges::find(file.columns, number, &drn::Column::name) != file.columns.end()) number += "_id";
   vocabulary.variables.add({number, ValueType::Int, 0, static_cast<double>(file.states.size() - 1)});
-  for (const Variable& variable : valuations.variables) vocabulary.variables.add(variable);
+  for (const auto& [name, type, values] : file.columns) {
+    const auto [low, high] = std::ranges::minmax(values);
+    vocabulary.variables.add({std::string(name), type, static_cast<double>(low), static_cast<double>(high)});
+  }
   std::set<std::string> actions{""};
   uint64_t choices = 0;
   for (const drn::State& state : file.states) {
@@ -131,17 +88,14 @@ void add_state(const drn::State& state, StateId id, std::span<const StateId> ids
 }  // namespace
 
 Model build_from_drn(const drn::File& file, const LoadRequest& request) {
-  const Valuations valuations = valuations_of(file);
-  Model model = empty_model(vocabulary_for(file, valuations), request);
+  Model model = empty_model(vocabulary_for(file), request);
   const std::vector<StateId> ids = reachable_ids(file);
   for (const uint32_t number : file.initial) model.pomdp.add_initial(ids[number]);
   for (size_t number = 0; number < ids.size(); ++number) {
     if (ids[number] == kNo<StateId>) continue;
     add_state(file.states[number], ids[number], ids, model);
     std::vector<double> values{static_cast<double>(number)};
-    std::ranges::copy(std::span(valuations.values)
-                          .subspan(number * valuations.variables.size(), valuations.variables.size()),
-                      std::back_inserter(values));
+    for (const drn::Column& column : file.columns) values.push_back(column.values[number]);
     std::ranges::copy(model.layout.pack(values), std::back_inserter(model.packed_states));
   }
   for (const auto& label : file.labels) {

@@ -1,13 +1,22 @@
 #include "lib/load/table_builder.hpp"
 
 #include <cmath>
+#include <utility>
+
+#include "lib/load/transition_count.hpp"
 
 namespace pomshield {
 
 namespace {
 
 /// Without a discount, a file ends its runs in states that are never left and earn nothing.
-constexpr const char* kAbsorbing = "absorbing";
+/// Their label gives way to a state of the file that has its name.
+std::string absorbing_label(const TableModel& tables) {
+  std::string label = "absorbing";
+  while (tables.variables.size() == 1 && tables.slots[tables.variables[0].after].values->find(label))
+    label += '_';
+  return label;
+}
 
 Variable enumerated(const TableModel::Meaning& meaning, double low, std::string other_name = "") {
   return {meaning.name,    ValueType::Int,       low, meaning.values->size() - 1.0,
@@ -41,11 +50,12 @@ Vocabulary vocabulary_for(const TableModel& tables, const StateLabels& labels) {
   vocabulary.declared_counts = {
       {"states", states}, {"actions", actions.size()}, {"observations", observations}};
   for (const auto& label : labels) vocabulary.labels.push_back(label.first);
-  if (tables.discount == 1.0 && !labels.contains(kAbsorbing)) vocabulary.labels.emplace_back(kAbsorbing);
+  const std::string absorbing = absorbing_label(tables);
+  if (tables.discount == 1.0 && !labels.contains(absorbing)) vocabulary.labels.push_back(absorbing);
   if (tables.discount) {
     vocabulary.own_property =
         fmt::format(R"(R{{"{}"}}{}=? [ {} ])", vocabulary.rewards[0], tables.is_cost ? "min" : "max",
-                    *tables.discount == 1 ? fmt::format(R"(F "{}")", kAbsorbing)
+                    *tables.discount == 1 ? fmt::format(R"(F "{}")", absorbing)
                                           : fmt::format("Cdiscount={}", *tables.discount));
   }
   return vocabulary;
@@ -89,6 +99,10 @@ class TableBuilder {
   enum class Sighting : uint64_t {};
   using Step = std::pair<Sighting, double>;
 
+  static constexpr uint32_t kMostTransitions = INT32_MAX;
+  /// So many take a fraction of a second to make, and most models stay below it.
+  static constexpr size_t kUncountedTransitions = size_t{1} << 20;
+
   static StateId state_in(Sighting sighting) { return to_id<StateId>(static_cast<uint64_t>(sighting) >> 32); }
   static ObservationId observation_in(Sighting sighting) {
     return to_id<ObservationId>(static_cast<uint64_t>(sighting) & UINT32_MAX);
@@ -108,12 +122,14 @@ class TableBuilder {
     for (; next < distributions.size(); ++next) {
       const RuleTable::Row& row = tables_.checked_row(distributions[next], values_);
       uint32_t& value = values_[distributions[next].slot];
-      value = row.cells[0].column;
-      if (row.cells.size() == 1) continue;
-      for (const auto [column, number] : row.cells) {
-        value = column;
-        for_each_outcome(distributions, next + 1, probability * (number / row.sum), emit);
+      if (row.size == 1) {
+        row.for_each_cell([&](RuleTable::Cell cell) { value = cell.column; });
+        continue;
       }
+      row.for_each_cell([&](RuleTable::Cell cell) {
+        value = cell.column;
+        for_each_outcome(distributions, next + 1, probability * (cell.number / row.sum), emit);
+      });
       return;
     }
     monitor_.poll();
@@ -135,8 +151,7 @@ class TableBuilder {
     const StateId state = states_.intern(packed_.data(), states_.hash(packed_.data()));
     if (const uint64_t most = model_.vocabulary.limits.states; states_.size() > most)
       refuse(fmt::format("the model is past the limit of {} states (--max-states)", most));
-    if (steps_.size() + starts_.size() >= INT32_MAX)
-      refuse("the model has more than 2 billion transitions, the most that can be read");
+    if (steps_.size() + starts_.size() >= next_count_) count_ahead();
     const auto sighting = static_cast<Sighting>(uint64_t{raw(state)} << 32 |
                                                 raw(model_.observation_values.intern(observed_).first));
     seen_.insert(sighting);
@@ -147,11 +162,37 @@ class TableBuilder {
     throw Error(ErrorKind::Limit, cause, {.file = tables_.file_name});
   }
 
+  void put_before(StateId state, SlotValues& values) const {
+    for (const VariableId id : model_.vocabulary.variables.ids())
+      values[tables_.variables[raw(id)].before] =
+          static_cast<uint32_t>(model_.layout.field(id).unpack(states_[state]));
+  }
+
+  /// Refuses the model if the states found so far will have too many transitions. It runs each time that
+  /// those made have doubled.
+  void count_ahead() {
+    const size_t made = steps_.size() + starts_.size();
+    next_count_ = std::min<size_t>(2 * made, kMostTransitions);
+    const size_t finished = rewards_.size() / file_actions_.size();
+    // Counting costs a part of what making does, so it waits until the latest states suggest that many.
+    const size_t lately = finished - std::exchange(finished_at_count_, finished);
+    if (lately > 0 && made + made / lately * (states_.size() - finished) < kMostTransitions) return;
+    TransitionCount count(tables_, monitor_);
+    SlotValues values(values_.size());
+    for (const auto effort : {TransitionCount::Effort::Least, TransitionCount::Effort::Exact}) {
+      auto foreseen = static_cast<double>(starts_.size() + first_step_[finished * file_actions_.size()]);
+      for (size_t state = finished; state < states_.size() && foreseen < kMostTransitions; ++state) {
+        put_before(to_id<StateId>(state), values);
+        foreseen += count.of(values, effort);
+      }
+      if (foreseen >= kMostTransitions)
+        refuse("the model has more than 2 billion transitions, the most that can be read");
+    }
+  }
+
   void visit(StateId state) {
     monitor_.advance();
-    for (const VariableId id : model_.vocabulary.variables.ids())
-      values_[tables_.variables[raw(id)].before] =
-          static_cast<uint32_t>(model_.layout.field(id).unpack(states_[state]));
+    put_before(state, values_);
     for (const uint32_t action : file_actions_) {
       values_[TableModel::kAction] = action;
       const size_t first = steps_.size();
@@ -209,6 +250,8 @@ class TableBuilder {
   IdVector<StateId, uint32_t> originals_;
   std::vector<Step> starts_;
   std::vector<Step> steps_;
+  size_t next_count_ = kUncountedTransitions;
+  size_t finished_at_count_ = 0;
   // By the file's state, and action.
   std::vector<uint32_t> first_step_{0};
   std::vector<double> rewards_;

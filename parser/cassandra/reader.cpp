@@ -3,7 +3,9 @@
 #include <map>
 
 #include "lib/base/phrases.hpp"
+#include "parser/cassandra/items.hpp"
 #include "parser/cassandra/words.hpp"
+#include "parser/tables/probabilities.hpp"
 
 namespace pomshield::cassandra {
 namespace {
@@ -23,7 +25,6 @@ class Reader {
     model_.format = "cassandra";
     model_.slots = {{"action"}, {"state"}, {"state"}, {"observation"}};
     model_.variables = {{kFrom, kTo}};
-    model_.sensors = {kSeen};
   }
 
   TableModel read() && {
@@ -33,8 +34,9 @@ class Reader {
     }
     make_tables(words_.peek().at);
     make_start();
-    check_rows(model_.step[0], kFrom);
-    check_rows(model_.step[1], kTo);
+    for (const auto& items : items_) items.second.warn_if_ambiguous(monitor_);
+    probabilities_.warn_of_negatives(monitor_);
+    for (TableModel::Distribution& distribution : model_.step) model_.check_rows(distribution, monitor_);
     return std::move(model_);
   }
 
@@ -58,7 +60,7 @@ class Reader {
       fail_at(key.at, ErrorKind::Syntax, "{} is given twice: here and on line {}", key.quoted(),
               first->second.line());
     if (key.text == "discount") {
-      model_.discount = words_.take().as_discount();
+      model_.discount = words_.take_number().as_discount();
     } else if (key.text == "values") {
       read_values();
     } else if (key.text == "start") {
@@ -77,13 +79,14 @@ class Reader {
   void read_values() {
     const Word kind = words_.take();
     const std::vector<std::string> kinds{"reward", "cost"};
-    if (std::ranges::find(kinds, kind.text) == kinds.end())
+    if (!kind.spells("reward") && !kind.spells("cost"))
       fail_at(kind.at, ErrorKind::Syntax, "expected 'reward' or 'cost', but found {}{}", kind.quoted(),
               suggestion(kind.text, kinds));
-    model_.is_cost = kind.text == "cost";
+    model_.is_cost = kind.spells("cost");
   }
 
   void read_names(const Word& key) {
+    if (!model_.step.empty()) refuse_missing(key.text, key.at);
     const std::vector<Word> list = take_some(key);
     const auto names = std::make_shared<ValueNames>(list.size() == 1 && list[0].is_number()
                                                         ? ValueNames(list[0].as_count(key.text, limits_))
@@ -92,35 +95,46 @@ class Reader {
     model_.slots[key.text == "states" ? kTo : key.text == "actions" ? kAction : kSeen].values = names;
   }
 
+  [[noreturn]] static void refuse_missing(std::string_view key, Location at) {
+    fail_at(at, ErrorKind::Syntax, "a Cassandra file needs '{}:', with a count or names, before its entries",
+            key);
+  }
+
+  /// As in pomdp-solve, a file without observations is an MDP.
+  bool is_mdp() const { return !declared_.contains("observations"); }
+
+  std::vector<Slot> reward_slots() const {
+    return is_mdp() ? std::vector{kAction, kFrom, kTo} : std::vector{kAction, kFrom, kTo, kSeen};
+  }
+
   void make_tables(Location needed_at) {
     if (!model_.step.empty()) return;
-    for (const std::string_view key : {"states", "actions", "observations"}) {
-      if (!declared_.contains(key))
-        fail_at(needed_at, ErrorKind::Syntax,
-                "a Cassandra file needs '{}:', with a count or names, before its entries", key);
+    for (const std::string_view key : {"states", "actions"}) {
+      if (!declared_.contains(key)) refuse_missing(key, needed_at);
     }
     const Location at = declared_["states"];
     model_.step.push_back(
         {"the row of T", kTo, model_.table_over(std::array{kAction, kFrom}, model_.size_of(kTo)), at});
+    model_.rewards.push_back(model_.table_over(reward_slots(), 1));
+    if (is_mdp()) {
+      model_.variables[0].is_observed = true;
+      model_.slots.pop_back();
+      return;
+    }
+    model_.sensors = {kSeen};
     model_.step.push_back(
         {"the row of O", kSeen, model_.table_over(std::array{kAction, kTo}, model_.size_of(kSeen)), at});
-    model_.rewards.push_back(model_.table_over(std::array{kAction, kFrom, kTo, kSeen}, 1));
   }
 
-  uint32_t item_of(const Word& word, Slot slot) const {
-    const TableModel::Meaning& meaning = model_.slots[slot];
-    if (word.text == "*") return RuleTable::kAny;
-    if (const auto named = meaning.values->find(word.text)) return *named;
-    if (const auto number = parse_count(word.text); number && *number < meaning.values->size())
-      return static_cast<uint32_t>(*number);
-    fail_at(word.at, ErrorKind::Name, "unknown {} {}{}", meaning.name, word.quoted(),
-            meaning.values->hint(word.text));
+  uint32_t item_of(const Word& word, Slot slot) {
+    return items_[slot == kTo ? kFrom : slot].find(word, model_.slots[slot]);
   }
 
   void read_entry(const Word& key) {
     make_tables(key.at);
+    if (key.text == "O" && is_mdp()) refuse_missing("observations", key.at);
     const bool is_reward = key.text == "R";
-    const std::vector<Slot> slots = is_reward         ? std::vector{kAction, kFrom, kTo, kSeen}
+    const std::vector<Slot> slots = is_reward         ? reward_slots()
                                     : key.text == "T" ? std::vector{kAction, kFrom, kTo}
                                                       : std::vector{kAction, kTo, kSeen};
     RuleTable& table = is_reward ? model_.rewards[0] : model_.step[key.text == "T" ? 0 : 1].table;
@@ -128,24 +142,23 @@ class Reader {
     // One writer puts a colon before the number too.
     while (words_.accept(":") && pattern.size() < slots.size())
       pattern.push_back(item_of(words_.take(), slots[pattern.size()]));
+    // Some MDPs keep the place of the observation.
+    if (is_reward && is_mdp() && pattern.size() == slots.size() && words_.accept("*")) words_.accept(":");
     const size_t open = slots.size() - pattern.size();
     pattern.resize(slots.size(), RuleTable::kEach);
     if (is_reward) pattern.push_back(RuleTable::kAny);
     const Word first = words_.peek();
     const Fill fill = is_reward || open == 0 ? Fill::Numbers : take_fill(key, open);
-    // These need no row of their own for each state.
-    if (fill == Fill::Uniform || fill == Fill::Reset)
-      std::ranges::replace(pattern, RuleTable::kEach, RuleTable::kAny);
     table.add_entry(pattern, fill, first.at);
     if (fill == Fill::Numbers) read_numbers(key, table, table.numbers_for(pattern));
   }
 
   Fill take_fill(const Word& key, size_t open) {
-    if (words_.accept("uniform")) return Fill::Uniform;
-    if (key.text == "T" && words_.accept("reset")) return Fill::Reset;
+    if (words_.accept_keyword("uniform")) return Fill::Uniform;
+    if (key.text == "T" && words_.accept_keyword("reset")) return Fill::Reset;
     const bool is_square = open == 2 && (key.text == "T" || model_.size_of(kTo) == model_.size_of(kSeen));
-    if (is_square && words_.accept("identity")) return Fill::Identity;
-    if (const Word& word = words_.peek(); !word.is_number() && !words_.ends_statement()) {
+    if (is_square && words_.accept_keyword("identity")) return Fill::Identity;
+    if (const Word& word = words_.peek(); !words_.starts_number() && !words_.ends_statement()) {
       const std::vector<std::string> fills{"uniform", is_square ? "identity" : "uniform",
                                            key.text == "T" ? "reset" : "uniform"};
       fail_at(word.at, ErrorKind::Syntax, "expected the probabilities of a {}, but found {}{}",
@@ -159,12 +172,12 @@ class Reader {
       if (words_.ends_statement())
         fail_at(key.at, ErrorKind::Syntax, "this entry is short: it needs {} number(s), but has {}", count,
                 read);
-      const Word word = words_.take();
-      table.add_number(key.text == "R" ? word.as_number() : word.as_probability(), word.at);
+      const Word word = words_.take_number();
+      table.add_number(key.text == "R" ? word.as_number() : probabilities_.read(word), word.at);
     }
   }
 
-  void read_start_list(RuleTable& table) const {
+  void read_start_list(RuleTable& table) {
     std::vector<uint32_t> states;
     for (const Word& word : start_) states.push_back(item_of(word, kFrom));
     sort_without_repeats(states);
@@ -183,6 +196,14 @@ class Reader {
     }
   }
 
+  bool starts_uniformly() const {
+    if (start_.empty()) return true;
+    if (!start_kind_.empty() || start_.size() > 1) return false;
+    // A state may be called Uniform.
+    return start_[0].text == "uniform" ||
+           (start_[0].spells("uniform") && !model_.slots[kFrom].values->find(start_[0].text));
+  }
+
   void make_start() {
     const Location at = start_.empty() ? declared_["states"] : start_[0].at;
     const uint32_t states = model_.size_of(kFrom);
@@ -191,7 +212,7 @@ class Reader {
             .emplace_back(TableModel::Distribution{"the start", kFrom, model_.table_over({}, states), at})
             .table;
     const bool names_one_state = start_.size() == 1 && states > 1 && parse_count(start_[0].text);
-    if (start_.empty() || (start_kind_.empty() && start_.size() == 1 && start_[0].text == "uniform")) {
+    if (starts_uniformly()) {
       table.add_entry(std::array{RuleTable::kAny}, Fill::Uniform, at);
     } else if (!start_kind_.empty() || names_one_state || !start_[0].is_number()) {
       read_start_list(table);
@@ -201,26 +222,18 @@ class Reader {
                 "the start needs {} probabilities, but has {}; 'start include:' takes a list of states",
                 states, start_.size());
       table.add_entry(std::array{RuleTable::kEach}, Fill::Numbers, at);
-      for (const Word& word : start_) table.add_number(word.as_probability(), word.at);
+      for (const Word& word : start_) table.add_number(probabilities_.read(word), word.at);
     }
     if (RuleTable& moves = model_.step[0].table; moves.resets())
-      moves.reset_to(model_.checked_row(model_.start[0], {}).cells);
-  }
-
-  void check_rows(TableModel::Distribution& distribution, Slot state) {
-    SlotValues values(model_.slots.size());
-    for (; values[kAction] < model_.size_of(kAction); ++values[kAction]) {
-      for (values[state] = 0; values[state] < model_.size_of(state); ++values[state]) {
-        monitor_.poll();
-        model_.checked_row(distribution, values);
-      }
-    }
+      moves.reset_to(model_.checked_row(model_.start[0], {}));
   }
 
   Words words_;
   const Limits& limits_;
   const Monitor& monitor_;
   TableModel model_;
+  Probabilities probabilities_;
+  std::map<Slot, Items> items_;
   std::map<std::string_view, Location> declared_;
   std::vector<Word> start_;  // Read at the end, since it may come before the states.
   std::string_view start_kind_;

@@ -24,6 +24,21 @@ class Words {
     if (matches) take();
     return matches;
   }
+  bool accept_keyword(std::string_view keyword) {
+    const bool matches = peek().spells(keyword);
+    if (matches) take();
+    return matches;
+  }
+
+  /// A sign may stand apart from its digits. Only where a number is due, since "-" can also be a name.
+  bool starts_number() const { return peek().is_number() || has_loose_sign(); }
+  /// Its text lasts until the next call.
+  Word take_number() {
+    if (!has_loose_sign()) return take();
+    const Word sign = take();
+    joined_ = std::string(sign.text).append(take().text);
+    return {joined_, sign.at};
+  }
 
   /// Whether a list ends here. Line ends mean nothing, so only the next keyword tells.
   bool ends_statement() const {
@@ -38,6 +53,11 @@ class Words {
   }
 
  private:
+  bool has_loose_sign() const {
+    return (peek().text == "-" || peek().text == "+") && peek(1).is_number() &&
+           peek(1).text.find_first_of("+-") != 0;
+  }
+
   Word scan() {
     const std::string_view text = source_.text();
     const auto skip_to = [&](size_t found) { offset_ = std::min(found, text.size()); };
@@ -54,6 +74,7 @@ class Words {
   const Source& source_;
   size_t offset_ = 0;
   std::array<Word, 3> ahead_;
+  std::string joined_;
 };
 
 }  // namespace pomshield::cassandra

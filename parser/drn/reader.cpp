@@ -1,20 +1,43 @@
 #include "parser/drn/reader.hpp"
 
+#include <gmpxx.h>
+
 #include <cmath>
 
 #include "lib/base/phrases.hpp"
 #include "parser/drn/line.hpp"
+#include "parser/drn/valuations.hpp"
+#include "parser/tables/probabilities.hpp"
 
 namespace pomshield::drn {
 namespace {
+
+bool is_whole(std::string_view text) {
+  if (text.starts_with('-')) text.remove_prefix(1);
+  return !text.empty() && text.find_first_not_of("0123456789") == std::string_view::npos;
+}
+
+/// Storm's exact numbers may have more digits than the largest double.
+double quotient_of(const Word& above, const Word& below) {
+  constexpr size_t kMostDigits = std::numeric_limits<double>::max_exponent10;
+  if (std::max(above.text.size(), below.text.size()) <= kMostDigits || !is_whole(above.text) ||
+      !is_whole(below.text))
+    return above.as_number() / below.as_number();
+  const mpz_class numerator(std::string(above.text), 10);
+  const mpz_class denominator(std::string(below.text), 10);
+  if (denominator == 0) return std::numeric_limits<double>::infinity();
+  const double size = mpq_class(abs(numerator), abs(denominator)).get_d();
+  // However unlikely, a step stays possible.
+  return sgn(numerator) * sgn(denominator) * std::max(size, std::numeric_limits<double>::min());
+}
 
 double fraction_of(const Word& word) {
   if (word.text.starts_with('['))
     fail_at(word.at, ErrorKind::Model, "intervals are not supported; give one number");
   const size_t slash = word.text.find('/');
   if (slash == std::string_view::npos) return word.as_number();
-  const double value = Word{word.text.substr(0, slash), word.at}.as_number() /
-                       Word{word.text.substr(slash + 1), word.at}.as_number();
+  const double value =
+      quotient_of({word.text.substr(0, slash), word.at}, {word.text.substr(slash + 1), word.at});
   if (!std::isfinite(value)) fail_at(word.at, ErrorKind::Model, "{} is no finite number", word.quoted());
   return value;
 }
@@ -24,6 +47,18 @@ uint32_t index_of(const Word& word, std::string_view what) {
   if (!number || *number > INT32_MAX)
     fail_at(word.at, ErrorKind::Syntax, "expected the number of {}, but found {}", what, word.quoted());
   return static_cast<uint32_t>(*number);
+}
+
+/// Storm ends each name with one space, so a model without a name is a space too many. Gives its position,
+/// unless there is no such space or more than one.
+std::optional<size_t> unnamed_position(std::string_view names) {
+  std::optional<size_t> found;
+  for (size_t position = 0; !names.empty(); ++position) {
+    const size_t length = std::min(names.find_first_of(" \t"), names.size() - 1);
+    if (names.find_first_of(" \t") == 0 && std::exchange(found, position)) return std::nullopt;
+    names.remove_prefix(length + 1);
+  }
+  return found;
 }
 
 class Reader {
@@ -38,21 +73,37 @@ class Reader {
     for (size_t first = 0; first < text.size();) {
       monitor_.poll();
       const size_t last = std::min(text.find('\n', first), text.size());
-      Line line(text.substr(first, last - first), {&source_, first});
+      const std::string_view whole = text.substr(first, last - first);
+      Line line(whole, {&source_, first});
       first = last + 1;
+      if (section_ == "@reward_models" && !line.is_over() && !line.starts_with('@'))
+        unnamed_reward_ = file_.reward_names.empty() ? unnamed_position(whole) : std::nullopt;
       if (!line.is_over()) section_ == "@model" ? read_model_line(line) : read_header_line(line);
-      const std::string_view comment = line.rest().text;
       if (!line.is_over())
         fail_at(line.rest().at, ErrorKind::Syntax, "expected the end of the line, but found {}",
                 line.rest().quoted());
-      if (comment.starts_with("//[") && !file_.states.empty() && file_.states.back().choices.empty())
-        file_.states.back().valuation = comment.substr(3, comment.rfind(']') - 3);
+      read_comment(line.rest());
     }
     finish({&source_, text.size()});
+    file_.columns = read_valuations(file_, monitor_);
+    probabilities_.warn_of_negatives(monitor_);
     return std::move(file_);
   }
 
  private:
+  void read_comment(const Word& comment) {
+    const std::string_view text = comment.text;
+    if (text.starts_with("//[") && !file_.states.empty() && file_.states.back().choices.empty())
+      file_.states.back().valuation = Word{text.substr(3, text.rfind(']') - 3), comment.at};
+    if (!text.starts_with(kEmptyLabels)) return;
+    Line names(text.substr(kEmptyLabels.size()), {&source_, comment.at.offset + kEmptyLabels.size()});
+    while (!names.is_over()) file_.labels.try_emplace(take_label(names).text);
+  }
+
+  static Word take_label(Line& line) {
+    return line.starts_with('"') ? line.take_enclosed('"') : line.take_word(" \t");
+  }
+
   void read_header_line(Line& line) {
     if (line.starts_with('@')) {
       const Word key = line.take_word(" \t:");
@@ -109,10 +160,7 @@ class Reader {
       fail_at(first.at, ErrorKind::Name, "unknown state {} (they go from 0 to {})", target,
               declared_states_ - 1);
     const Word written = line.take_word(" \t");
-    const double probability = fraction_of(written);
-    if (probability < 0)
-      fail_at(written.at, ErrorKind::Model, "a probability lies between 0 and 1, but this is {}",
-              written.quoted());
+    const double probability = probabilities_.checked(fraction_of(written), written);
     if (probability > 0) file_.states.back().choices.back().steps.emplace_back(target, probability);
   }
 
@@ -123,11 +171,16 @@ class Reader {
     std::vector<double> rewards;
     for (Line items(list.text, list.at); !items.is_over(); items.accept(','))
       rewards.push_back(fraction_of(items.take_word(" \t,")));
-    // One without a name leaves no trace in the header.
-    if (file_.reward_names.empty() && rewards.size() == 1) file_.reward_names = {"#0"};
-    if (rewards.size() != file_.reward_names.size())
-      fail_at(list.at, ErrorKind::Syntax, "this has {} reward(s), but @reward_models names {}",
-              rewards.size(), file_.reward_names.size());
+    std::vector<std::string>& names = file_.reward_names;
+    // Spaces alone prove nothing in a file that was typed, so the first list of rewards decides.
+    const std::optional<size_t> unnamed = names.empty() ? 0 : unnamed_reward_;
+    if (!std::exchange(has_rewards_, true) && unnamed && rewards.size() == names.size() + 1)
+      names.insert(names.begin() + static_cast<std::ptrdiff_t>(std::min(*unnamed, names.size())),
+                   fmt::format("#{}", *unnamed));
+    if (rewards.size() != names.size())
+      fail_at(list.at, ErrorKind::Syntax, "this has {} reward(s), but @reward_models names {}{}",
+              rewards.size(), names.size(),
+              rewards.size() > names.size() ? "; give each of them a name there" : "");
     return rewards;
   }
 
@@ -148,7 +201,7 @@ class Reader {
       } else if (line.starts_with('[')) {
         state.rewards = read_rewards(line);
       } else {
-        const Word label = line.starts_with('"') ? line.take_enclosed('"') : line.take_word(" \t");
+        const Word label = take_label(line);
         std::vector<uint32_t>& states = label.text == "init" ? file_.initial : file_.labels[label.text];
         if (states.empty() || states.back() != id) states.push_back(id);
       }
@@ -201,6 +254,9 @@ class Reader {
   const Limits& limits_;
   const Monitor& monitor_;
   File file_;
+  Probabilities probabilities_;
+  std::optional<size_t> unnamed_reward_;
+  bool has_rewards_ = false;
   std::string_view section_;
   std::string_view type_;
   Word state_count_;

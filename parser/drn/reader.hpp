@@ -7,6 +7,9 @@
 
 namespace pomshield::drn {
 
+/// DRN has no way to declare a label. So a comment that starts like this lists those without a state.
+inline constexpr std::string_view kEmptyLabels = "// Labels that no state has:";
+
 struct Choice {
   std::string_view action;  // Empty for none.
   std::vector<double> rewards;
@@ -18,13 +21,21 @@ struct State {
   uint32_t observation;
   std::vector<double> rewards;
   std::vector<Choice> choices;
-  std::string_view valuation;  // From a comment such as //[x=1 & !done].
+  std::optional<Word> valuation;  // From a comment such as //[x=1 & !done].
+};
+
+/// A variable of the valuations.
+struct Column {
+  std::string_view name;
+  ValueType type = ValueType::Bool;
+  std::vector<int32_t> values;  // By state.
 };
 
 struct File {
   std::string name;
   std::vector<std::string> reward_names;
   std::vector<State> states;
+  std::vector<Column> columns;
   std::vector<uint32_t> initial;
   std::map<std::string_view, std::vector<uint32_t>> labels;
 };

@@ -4,6 +4,7 @@
 
 #include "lib/base/phrases.hpp"
 #include "parser/pomdpx/document.hpp"
+#include "parser/tables/probabilities.hpp"
 
 namespace pomshield::pomdpx {
 namespace {
@@ -30,6 +31,19 @@ class Reader {
                             "StateTransitionFunction", "ObsFunction", "RewardFunction"});
     model_.discount = xml_.word(xml_.child(root, "Discount")).as_discount();
     read_variables(xml_.child(root, "Variable"));
+    try {
+      read_tables(root);
+    } catch (const Error& error) {
+      if (!lone_count_ || monitor_.stopping()) throw;
+      throw Error(error.kind(), fmt::format("{}; {}", error.what(), lone_count_hint()), error.place());
+    }
+    if (lone_count_) warn_at(lone_count_->at, monitor_, lone_count_hint());
+    probabilities_.warn_of_negatives(monitor_);
+    return std::move(model_);
+  }
+
+ private:
+  void read_tables(Element root) {
     read_distributions(xml_.child(root, "InitialStateBelief"), Kind::Before, {Kind::Before}, model_.start);
     read_distributions(xml_.child(root, "StateTransitionFunction"), Kind::After,
                        {Kind::Action, Kind::Before, Kind::After}, model_.step);
@@ -40,17 +54,23 @@ class Reader {
       xml_.expect_only(section, {"Func"});
       for (const Element function : section.children("Func")) read_reward(function);
     }
-    return std::move(model_);
   }
 
- private:
-  std::shared_ptr<const ValueNames> read_values(Element variable, const char* prefix) const {
+  std::string lone_count_hint() const {
+    return fmt::format(
+        "the <ValueEnum> on line {0} lists a single value, named '{1:.60}': for that many values, write "
+        "<NumValues>{1:.60}</NumValues>",
+        lone_count_->at.line(), lone_count_->text);
+  }
+
+  std::shared_ptr<const ValueNames> read_values(Element variable, const char* prefix) {
     xml_.expect_only(variable, {"ValueEnum", "NumValues"});
     if (!variable.child("NumValues").empty())
       return std::make_shared<ValueNames>(
           xml_.word(xml_.child(variable, "NumValues")).as_count("values", limits_), prefix);
     const std::vector<Word> names = xml_.words(xml_.child(variable, "ValueEnum"));
     if (names.empty()) fail_at(xml_.at(variable), ErrorKind::Syntax, "this variable has no values");
+    if (names.size() == 1 && parse_count(names[0].text) > 1U && !lone_count_) lone_count_ = names[0];
     return std::make_shared<ValueNames>(listed_names(names));
   }
 
@@ -74,8 +94,8 @@ class Reader {
       const auto values = read_values(variable, "s");
       const Word observed =
           variable.attribute("fullyObs").empty() ? Word{"false"} : xml_.attribute(variable, "fullyObs");
-      const bool is_observed = observed.text == "true" || observed.text == "1";
-      if (!is_observed && observed.text != "false" && observed.text != "0")
+      const bool is_observed = observed.spells("true") || observed.text == "1";
+      if (!is_observed && !observed.spells("false") && observed.text != "0")
         fail_at(observed.at, ErrorKind::Syntax, "fullyObs is true or false, not {}", observed.quoted());
       model_.variables.push_back({declare(xml_.attribute(variable, "vnamePrev"), Kind::Before, values),
                                   declare(xml_.attribute(variable, "vnameCurr"), Kind::After, values),
@@ -108,7 +128,8 @@ class Reader {
     xml_.expect_only(table, {"Var", "Parent", "Parameter"});
     std::vector<Slot> parents;
     for (const Word& name : xml_.words(xml_.child(table, "Parent"))) {
-      if (name.text != "null") parents.push_back(find_slot(name, kinds));
+      const bool is_null = name.text == "null" || (name.spells("null") && !slots_.contains(name.text));
+      if (!is_null) parents.push_back(find_slot(name, kinds));
     }
     return parents;
   }
@@ -147,11 +168,11 @@ class Reader {
   }
 
   /// `slots` lacks the column in a table of rewards.
-  void read_entries(Element parent, std::span<const Slot> slots, RuleTable& table) const {
+  void read_entries(Element parent, std::span<const Slot> slots, RuleTable& table) {
     const bool is_reward = slots.size() == table.parents().size();
     const char* numbers_name = is_reward ? "ValueTable" : "ProbTable";
     const Element parameter = xml_.child(parent, "Parameter");
-    if (const std::string_view type = parameter.attribute("type").as_string("TBL"); type != "TBL")
+    if (const std::string_view type = parameter.attribute("type").as_string("TBL"); !Word{type}.spells("tbl"))
       fail_at(xml_.at(parameter), ErrorKind::Model,
               R"(a parameter of type="{:.20}" is not supported; write it as a table, type="TBL")", type);
     xml_.expect_only(parameter, {"Entry"});
@@ -162,16 +183,17 @@ class Reader {
       if (is_reward) pattern.push_back(RuleTable::kAny);
       const Element numbers = xml_.child(entry, numbers_name);
       const std::vector<Word> words = xml_.words(numbers);
-      const std::string_view keyword = !is_reward && words.size() == 1 ? words[0].text : "";
-      if (keyword == "identity") check_identity(words[0], pattern, slots);
-      if (keyword == "identity" || keyword == "uniform") {
-        table.add_entry(pattern, keyword == "uniform" ? RuleTable::Fill::Uniform : RuleTable::Fill::Identity,
-                        words[0].at);
+      const Word keyword = !is_reward && words.size() == 1 ? words[0] : Word();
+      const bool is_identity = keyword.spells("identity");
+      if (is_identity) check_identity(keyword, pattern, slots);
+      if (is_identity || keyword.spells("uniform")) {
+        table.add_entry(pattern, is_identity ? RuleTable::Fill::Identity : RuleTable::Fill::Uniform,
+                        keyword.at);
         continue;
       }
       table.add_entry(pattern, RuleTable::Fill::Numbers, xml_.at(numbers));
       for (const Word& word : words)
-        table.add_number(is_reward ? word.as_number() : word.as_probability(), word.at);
+        table.add_number(is_reward ? word.as_number() : probabilities_.read(word), word.at);
       if (table.numbers_for(pattern) != static_cast<double>(words.size()))
         fail_at(xml_.at(numbers), ErrorKind::Syntax,
                 "this table needs {} number(s), one for each value of each '-', but has {}",
@@ -234,6 +256,8 @@ class Reader {
   const Limits& limits_;
   const Monitor& monitor_;
   TableModel model_;
+  Probabilities probabilities_;
+  std::optional<Word> lone_count_;  // All that a <ValueEnum> holds, so probably meant as a count.
   std::map<std::string_view, Slot> slots_;
   IdVector<Slot, Kind> kinds_;
 };

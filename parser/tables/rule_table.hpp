@@ -32,8 +32,28 @@ class RuleTable {
     uint32_t column;
     double number;
   };
+  /// A number that fills the row is kept once, so a row is no larger than its entries.
   struct Row {
-    std::vector<Cell> cells;  // In order, without zeros.
+    /// In order, without zeros.
+    template <class Visit>
+    void for_each_cell(const Visit& visit) const {
+      if (rest == 0) {
+        for (const Cell cell : listed) visit(cell);
+        return;
+      }
+      auto next = listed.begin();
+      for (uint32_t column = 0, left = size; left > 0; ++column) {
+        const Cell cell = next != listed.end() && next->column == column ? *next++ : Cell{column, rest};
+        if (cell.number == 0) continue;
+        --left;
+        visit(cell);
+      }
+    }
+
+    std::vector<Cell> listed;  // In order. Zeros are among them only where `rest` is not 0.
+    double rest = 0;           // In every other column.
+    uint32_t size = 0;         // Of the cells that are not 0.
+    bool is_added_up = true;   // False while `sum` has `rest` as a product, which rounds differently.
     double sum = 0;
     Location at;  // Of its last entry. It has no source if there is none.
   };
@@ -53,12 +73,19 @@ class RuleTable {
   /// All entries come before the first row is asked for, and each is followed by its numbers.
   void add_entry(std::span<const uint32_t> pattern, Fill fill, Location at);
   void add_number(double number, Location at);
-  void reset_to(std::vector<Cell> cells) { reset_ = std::move(cells); }
+  void reset_to(Row row) { reset_ = std::move(row); }
   bool resets() const;
   bool is_empty() const { return entries_.empty(); }
 
+  /// Whether any entry tells the slot's values apart.
+  bool depends_on(Slot slot) const;
+  /// Values of one parent, in order, such that the rows of every other have the sums of one of them.
+  std::vector<uint32_t> representatives(size_t parent) const;
+
   /// It lives as long as the table.
   const Row& row(const SlotValues& values);
+  /// The same in a time that does not grow with the columns, but the sum's last digits may be off.
+  const Row& outline(const SlotValues& values) { return find_row(values); }
 
  private:
   using EntryId = uint32_t;
@@ -84,7 +111,9 @@ class RuleTable {
   }
   Node* make_node(std::vector<EntryId> entries, size_t depth, const SlotValues& values);
   Node* make_child(Node& node, uint32_t value, const SlotValues& values);
-  /// Appends the entry's cells, with its zeros unless it covers the whole row.
+  Row& find_row(const SlotValues& values);
+  Row make_row(std::span<const EntryId> entries, const SlotValues& values) const;
+  /// Appends the entry's cells, with its zeros unless it covers the whole row. One that does comes first.
   void apply(EntryId id, const SlotValues& values, Row& row) const;
 
   std::vector<Parent> parents_;
@@ -93,7 +122,7 @@ class RuleTable {
   std::vector<uint32_t> patterns_;
   std::vector<double> numbers_;
   std::vector<size_t> number_offsets_;
-  std::vector<Cell> reset_;
+  Row reset_;
   std::deque<Node> nodes_;
 };
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "lib/base/monitor.hpp"
 #include "parser/tables/rule_table.hpp"
 #include "parser/tables/word.hpp"
 
@@ -28,6 +29,8 @@ struct TableModel {
 
   /// Throws unless it is given, and sums to 1 within the tolerance.
   const RuleTable::Row& checked_row(Distribution& distribution, const SlotValues& values) const;
+  /// The same for every row of a table with two parents, in a time that grows with its entries.
+  void check_rows(Distribution& distribution, const Monitor& monitor) const;
   RuleTable table_over(std::span<const Slot> parents, uint32_t columns) const;
   uint32_t size_of(Slot slot) const { return slots[slot].values->size(); }
 

@@ -1,5 +1,6 @@
 #include "parser/tables/word.hpp"
 
+#include <algorithm>
 #include <charconv>
 #include <cmath>
 
@@ -22,6 +23,11 @@ bool Word::is_number() const {
   return read_number(text, number) != std::errc::invalid_argument;
 }
 
+bool Word::spells(std::string_view keyword) const {
+  return std::ranges::equal(text, keyword, {},
+                            [](char c) { return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c; });
+}
+
 double Word::as_number() const {
   double number = 0;
   const std::errc error = read_number(text, number);
@@ -30,13 +36,6 @@ double Word::as_number() const {
   if (error != std::errc())
     fail_at(at, ErrorKind::Syntax, "expected a number, but found {}{}", quoted(),
             text.find(',') == std::string_view::npos ? "" : "; a decimal has a point, and no comma");
-  return number;
-}
-
-double Word::as_probability() const {
-  const double number = as_number();
-  if (number < 0 || number > 1 + kSumTolerance)
-    fail_at(at, ErrorKind::Model, "a probability lies between 0 and 1, but this is {}", quoted());
   return number;
 }
 
@@ -56,6 +55,10 @@ uint32_t Word::as_count(std::string_view what, const Limits& limits) const {
     fail_at(at, ErrorKind::Limit, "{:.60} {} are past the limit of {} (--max-states)", text, what,
             std::min<uint64_t>(limits.states, INT32_MAX));
   return static_cast<uint32_t>(count);
+}
+
+void warn_at(Location at, const Monitor& monitor, std::string_view message) {
+  monitor.warn(fmt::format("{}:{}: warning: {}", at.source->name(), at.line(), message));
 }
 
 ValueNames listed_names(std::span<const Word> words) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "lib/base/limits.hpp"
+#include "lib/base/monitor.hpp"
 #include "lib/base/source.hpp"
 #include "lib/base/values.hpp"
 
@@ -9,9 +10,10 @@ namespace pomshield {
 
 struct Word {
   bool is_number() const;
+  /// In any case of letters. `keyword` is in lower case.
+  bool spells(std::string_view keyword) const;
   /// Each of these throws unless the word is one.
   double as_number() const;
-  double as_probability() const;
   double as_discount() const;
   /// At least 1, and within the limit on states. `what` is a plural.
   uint32_t as_count(std::string_view what, const Limits& limits) const;
@@ -21,6 +23,8 @@ struct Word {
   std::string_view text;  // Empty at an end.
   Location at;
 };
+
+void warn_at(Location at, const Monitor& monitor, std::string_view message);
 
 /// Throws for a name that is listed twice.
 ValueNames listed_names(std::span<const Word> words);
