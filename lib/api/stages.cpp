@@ -1,5 +1,7 @@
 #include "lib/api/stages.hpp"
 
+#include <set>
+
 #include "lib/load/loader.hpp"
 #include "lib/report/model_json.hpp"
 #include "lib/report/run_json.hpp"
@@ -17,6 +19,17 @@ std::optional<Path> spool_folder(const Options& options) {
 }
 
 }  // namespace
+
+Monitor::LogSink without_repeats(const Monitor& monitor) {
+  struct Said {
+    std::mutex mutex;
+    std::set<std::string> messages;
+  };
+  return [&monitor, said = std::make_shared<Said>()](Level level, const std::string& message) {
+    const std::scoped_lock lock(said->mutex);
+    if (level == Level::Detail || said->messages.insert(message).second) monitor.log(level, message);
+  };
+}
 
 void require_shield(const Options& options) {
   if (options.solve.shield == ShieldKind::None) fail(ErrorKind::Usage, "--shield none is only for run");
@@ -60,7 +73,7 @@ std::string model_line(const Model& model) {
 std::string specification_line(const Specification& specification) {
   const std::optional<uint64_t>& steps = specification.question.steps;
   const std::string within = steps ? fmt::format(" within {} steps", *steps) : "";
-  if (specification.aim == Aim::Stay || specification.reach == kNoGoal) {
+  if (specification.asked_aim == Aim::Stay) {
     return fmt::format("Task:     avoid {}{}{}\n", specification.avoid, steps ? within : " for ever",
                        specification.reach == kNoGoal ? "" : ", or until " + specification.reach);
   }

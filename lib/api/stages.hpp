@@ -24,6 +24,9 @@ struct Loaded {
   Instance instance;
 };
 
+/// A log that gives `monitor` each warning and error once, for work that has many rows or jobs.
+Monitor::LogSink without_repeats(const Monitor& monitor);
+
 void require_shield(const Options& options);
 Solution solve_logged(const Instance& instance, const SolveOptions& options, Monitor& monitor);
 

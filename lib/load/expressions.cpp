@@ -57,6 +57,10 @@ Fingerprint fingerprint_of_request(const LoadRequest& request) {
   return hasher.finish();
 }
 
+bool has_label(const Vocabulary& vocabulary, std::string_view label) {
+  return find_label(vocabulary, label).has_value();
+}
+
 std::vector<Vocabulary::Constant> constants_of(const prism::Program& program) {
   std::vector<Vocabulary::Constant> constants;
   for (const auto& [name, term, at] : program.given_constants)

@@ -34,6 +34,9 @@ Fingerprint fingerprint_of_request(const LoadRequest& request);
 /// label.
 Model empty_model(Vocabulary vocabulary, const LoadRequest& request);
 
+/// Whether the model has a label of this name, which may be the name of a state.
+bool has_label(const Vocabulary& vocabulary, std::string_view label);
+
 /// Lists the constants that the user gave.
 std::vector<Vocabulary::Constant> constants_of(const prism::Program& program);
 

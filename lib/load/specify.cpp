@@ -1,6 +1,7 @@
 #include "lib/load/specify.hpp"
 
 #include "lib/base/phrases.hpp"
+#include "lib/load/expressions.hpp"
 #include "lib/load/lookalikes.hpp"
 #include "lib/load/query.hpp"
 #include "parser/prism/expression_parser.hpp"
@@ -17,6 +18,7 @@ struct ReachAvoid {
   StateSet reach;
   StateSet avoid;
   Aim aim = Aim::Reach;
+  bool amends_property = false;
 };
 
 /// The halves that a property states.
@@ -114,8 +116,12 @@ StatedSets sets_in(const Model& model, const prism::Property& property) {
 ReachAvoid sets_for(const Model& model, const SpecificationRequest& request, const prism::Property* property,
                     const Monitor& monitor) {
   StatedSets stated = property != nullptr ? sets_in(model, *property) : StatedSets{.aim = Aim::Reach};
-  if (request.reach == kNoGoal && !first_label(model, {kNoGoal})) {
-    stated = {{}, std::move(stated.avoid), Aim::Stay};
+  const std::tuple as_stated(stated.reach ? stated.reach->text : std::string(kNoGoal),
+                             stated.avoid ? stated.avoid->text : "false", stated.aim);
+  if (request.reach == kNoGoal) {
+    std::optional<StateSet> label = first_label(model, {kNoGoal});
+    const Aim aim = label ? Aim::Reach : Aim::Stay;
+    stated = {std::move(label), std::move(stated.avoid), aim};
   } else if (request.reach || property == nullptr) {
     stated = {request.reach ? given_set(model, "--reach", *request.reach) : default_reach(model),
               std::move(stated.avoid), Aim::Reach};
@@ -134,7 +140,57 @@ ReachAvoid sets_for(const Model& model, const SpecificationRequest& request, con
   } else {
     sets.avoid = property != nullptr ? no_states(model) : default_avoid(model);
   }
+  sets.amends_property =
+      property != nullptr && std::tuple(sets.reach.text, sets.avoid.text, sets.aim) != as_stated;
   return sets;
+}
+
+/// Whether it states both halves of the task.
+bool is_whole(const prism::Property* property) {
+  return property != nullptr && property->asks_for_certainty && property->reach;
+}
+
+bool mentions(const prism::syntax::Expr& expr, std::string_view label) {
+  // After '=', it is the long name of a state, as in "state=bad".
+  return expr.name.substr(expr.name.rfind('=') + 1) == label ||
+         std::ranges::any_of(expr.operands, [&](const auto& operand) { return mentions(operand, label); });
+}
+
+bool task_mentions(const Model& model, const SpecificationRequest& request, const prism::Property* property,
+                   std::string_view label) {
+  const auto is_in = [&](const auto& part) { return part && mentions(part->expr, label); };
+  if (property != nullptr && (is_in(property->stay) || (!request.reach && is_in(property->reach))))
+    return true;
+  return request.reach &&
+         mentions(prism::parse_expression(Source("--reach", *request.reach), model.vocabulary.limits), label);
+}
+
+bool declares_label(const SpecificationRequest& request, std::string_view label) {
+  return request.properties && std::ranges::any_of(request.properties->declarations.labels,
+                                                   [&](const auto& one) { return one.name.text == label; });
+}
+
+/// Without an avoid set a shield forbids nothing, and yet its certificate is checked.
+void warn_if_nothing_is_avoided(const Model& model, const SpecificationRequest& request,
+                                const prism::Property* property, const IdVector<StateId, Role>& roles,
+                                const Monitor& monitor) {
+  if (!request.avoid.empty() || !request.default_avoid.empty() ||
+      std::ranges::find(roles, Role::Avoid) != roles.end())
+    return;
+  std::vector<std::string> unused;
+  for (const std::string_view label : {"avoid", "bad", "unsafe"}) {
+    if (!has_label(model.vocabulary, label) && !declares_label(request, label)) continue;
+    if (task_mentions(model, request, property, label)) continue;
+    const StateSet set = given_set(model, "--avoid", fmt::format("\"{}\"", label));
+    if (std::ranges::find(set.holds, true) != set.holds.end()) unused.push_back(set.text);
+  }
+  if (unused.empty()) return;
+  const std::string states = join(unused, " | ");
+  const std::string remedy = is_whole(property) ? fmt::format("write !({}) U in the property", states)
+                                                : fmt::format("add --avoid '{}'", states);
+  monitor.warn(fmt::format(
+      "{}: warning: the task has no avoid set, so nothing keeps a run out of {}; {}, or say --avoid false",
+      model.vocabulary.file_name, states, remedy));
 }
 
 IdVector<StateId, Role> roles_in(const ReachAvoid& sets) {
@@ -175,7 +231,9 @@ Specification specify(const Model& model, const SpecificationRequest& request, c
                                     : read.property_name
                                         ? &find_property(*read.properties, *read.property_name)
                                         : &default_property(*read.properties, monitor);
-  if (read.avoid_adds && property != nullptr && property->asks_for_certainty && property->reach) {
+  const bool confirms_none =
+      read.avoid == std::vector<std::string>{"false"} && property != nullptr && !property->stay;
+  if (read.avoid_adds && is_whole(property) && !confirms_none) {
     fail(ErrorKind::Usage,
          "this --property states the whole specification, so it cannot go with --avoid; to replace one half "
          "of it, give it as --base-property");
@@ -193,7 +251,8 @@ Specification specify(const Model& model, const SpecificationRequest& request,
                       const prism::Property* property, const Monitor& monitor) {
   Question question = property == nullptr ? Question() : question_of(model, *property);
   const ReachAvoid sets = sets_for(model, request, property, monitor);
-  const auto& [reach, avoid, aim] = sets;
+  const auto& [reach, avoid, aim, amends_property] = sets;
+  question.is_amended = amends_property;
   Specification specification{reach.text, avoid.text, roles_in(sets), {}, std::move(question), aim};
   std::vector<StateId> in_both;
   for (const StateId state : model.pomdp.states()) {
@@ -206,6 +265,7 @@ Specification specify(const Model& model, const SpecificationRequest& request,
                     in_both.size(), model.describe(in_both[0])));
   }
   refuse_clashes(model, specification.roles);
+  warn_if_nothing_is_avoided(model, request, property, specification.roles, monitor);
   warn_if_lookalikes_differ(model, specification.roles, monitor);
   if (aim == Aim::Reach) warn_if_a_goal_is_hidden(model, specification.roles, monitor);
   Hasher hasher;

@@ -28,6 +28,7 @@ struct Question {
   std::optional<Threshold> threshold;
   std::optional<uint64_t> steps;  // The most that count.
   std::optional<double> discount;
+  bool is_amended = false;  // Options changed its sets, so `text` is no longer what is asked.
 
   /// The chance of failure that a bound on a probability accepts.
   std::optional<double> accepted_risk() const;

@@ -16,6 +16,7 @@ struct Specification {
   Fingerprint fingerprint;        // Of the roles, so two spellings of one specification agree.
   Question question;
   Aim aim = Aim::Reach;
+  Aim asked_aim = aim;  // Unfolding a step bound turns `aim` into Reach, but not this.
 };
 
 }  // namespace pomshield

@@ -1,25 +1,9 @@
 #include "lib/report/check_json.hpp"
 
+#include "lib/report/question_text.hpp"
 #include "lib/report/solve_json.hpp"
 
 namespace pomshield {
-
-namespace {
-
-std::string question_text(const Specification& specification, const RewardOptions& rewards) {
-  const Question& question = specification.question;
-  if (!question.text.empty())
-    return question.text + (question.structure && rewards.is_given() ? " with the reward options" : "");
-  if (specification.aim == Aim::Stay)
-    return rewards.is_given() ? R"(R{"return"}max=? [ Cdiscount=0.95 ])"
-                              : fmt::format("Pmax=? [ G !({}) ]", specification.avoid);
-  const std::string path =
-      specification.avoid == "false" ? "F " : fmt::format("!({}) U ", specification.avoid);
-  return fmt::format("{}=? [ {}{} ]", rewards.is_given() ? R"(R{"return"}max)" : "Pmax", path,
-                     specification.reach);
-}
-
-}  // namespace
 
 Json answer_json(const Instance& instance, const Solution& solution, const RewardOptions& rewards,
                  const Answer& answer, double seconds) {
@@ -27,7 +11,7 @@ Json answer_json(const Instance& instance, const Solution& solution, const Rewar
   for (const BoundsAt& point : answer.history)
     history.push_back({point.seconds, json_number(point.lower), json_number(point.upper)});
   return {{"name", or_null(instance.specification.question.name)},
-          {"property", question_text(instance.specification, rewards)},
+          {"property", question_text(instance, rewards)},
           {"lower", json_number(answer.bounds.lower)},
           {"upper", json_number(answer.bounds.upper)},
           {"policy_value", json_number(answer.policy_value)},

@@ -62,7 +62,8 @@ Outcome batch_command(const Options& options, Monitor& monitor) {
   Json tally{{"jobs", count}, {"ran", 0}, {"skipped", skipped}, {"failed", 0}};
   if (options.print_commands) return commands_for(folder, unfinished, std::move(tally));
 
-  BatchRunner batch(folder, options.memory_limit, monitor);
+  Monitor of_jobs(&monitor, without_repeats(monitor));
+  BatchRunner batch(folder, options.memory_limit, of_jobs);
   batch.run(unfinished, options.jobs, options.run.threads);
   if (const size_t past_their_risk = write_batch_summary(folder, entries); past_their_risk > 0) {
     log(Level::Error,

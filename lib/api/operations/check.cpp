@@ -1,5 +1,3 @@
-#include <set>
-
 #include "lib/api/command_table.hpp"
 #include "lib/api/operations/check_summary.hpp"
 #include "lib/api/operations/operations.hpp"
@@ -26,11 +24,7 @@ class CheckRun {
   CheckRun(ModelSource& source, const Options& options, Monitor& monitor)
       : source_(source),
         options_(options),
-        monitor_(&monitor,
-                 [&](Level level, const std::string& message) {
-                   const std::scoped_lock lock(said_mutex_);
-                   if (level == Level::Detail || said_.insert(message).second) monitor.log(level, message);
-                 }),
+        monitor_(&monitor, without_repeats(monitor)),
         request_(options.specification.with_properties(options.limits)),
         properties_(properties_to_check(request_)),
         choices_(expand_ranges(options.constants)) {}
@@ -131,8 +125,6 @@ class CheckRun {
 
   ModelSource& source_;
   Options options_;
-  std::mutex said_mutex_;
-  std::set<std::string> said_;  // Rows and properties would repeat each other's warnings.
   Monitor monitor_;
   SpecificationRequest request_;
   std::vector<const prism::Property*> properties_;
