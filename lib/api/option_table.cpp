@@ -168,6 +168,8 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
   {"grid", Group::View, One, "X,Y", "The variables to draw as a map (default: guessed from their names)", set_grid},
   {"format", Group::Export, One, "json|cassandra|drn", "What to write (default: by the extension .pomdp or .drn, else json)",
    [](Options& o, Value v) { o.export_format = v.as_one_of<ExportFormat>({"json", "cassandra", "drn"}); }},
+  {"negate-costs", Group::Export, Flag, "", "Write costs as negative rewards in a Cassandra file, as SARSOP needs",
+   [](Options& o, Value) { o.negate_costs = true; }},
   {"clear", Group::Upkeep, Flag, "", "The same as the action clear",
    [](Options& o, Value) { o.clear = true; }},
 

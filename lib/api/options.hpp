@@ -53,6 +53,7 @@ struct Options {
   TaskChange task_change = TaskChange::Fail;
   std::optional<GridAxes> grid;
   std::optional<ExportFormat> export_format;
+  bool negate_costs = false;
   bool clear = false;
 };
 

@@ -136,7 +136,9 @@ void export_json(const Model& model, const Monitor& monitor, PieceWriter& out) {
     monitor.poll();
     out.print("{}\n{}", raw(state) == 0 ? "" : ",", to_text(exported_state(model, state)));
   }
-  out.print("\n]}}\n");
+  std::vector<uint32_t> deadlocks;
+  for (const StateId state : model.deadlocks) deadlocks.push_back(raw(state));
+  out.print("\n]{}}}\n", deadlocks.empty() ? "" : R"(, "deadlocks": )" + to_text(deadlocks));
   out.flush();
 }
 

@@ -25,7 +25,8 @@ void export_to(PieceWriter out, const Model& model, const SpecificationRequest& 
       return export_drn(model, monitor, out);
     case ExportFormat::Cassandra:
       return export_cassandra(Instance(model, specify(model, request, monitor), monitor), options.plan.reward,
-                              monitor, out);
+                              options.negate_costs ? CostForm::NegativeRewards : CostForm::Costs, monitor,
+                              out);
   }
 }
 
@@ -35,6 +36,8 @@ Outcome export_command(const Options& options, Monitor& monitor) {
   const bool is_json = export_format(options) == ExportFormat::ExplicitJson;
   if (options.json && !is_json && !options.output)
     fail(ErrorKind::Usage, "--json prints JSON alone, so this format needs -o FILE");
+  if (options.negate_costs && export_format(options) != ExportFormat::Cassandra)
+    fail(ErrorKind::Usage, "--negate-costs is only for --format cassandra");
   const SpecificationRequest request = options.specification.with_properties(options.limits);
   const auto shared = ModelSource(options.arguments[0]).model(options, request, monitor);
   const Model& model = *shared;

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "lib/base/phrases.hpp"
+#include "lib/report/export/labels.hpp"
 
 namespace pomshield {
 
@@ -68,10 +69,16 @@ class CassandraWriter {
     }
   }
 
-  void write(const Monitor& monitor) {
-    const bool is_cost = instance_.specification.question.optimum == Question::Optimum::Min;
+  void write(CostForm costs, const Monitor& monitor) {
+    const bool is_cost =
+        instance_.specification.question.optimum == Question::Optimum::Min && costs == CostForm::Costs;
+    if (is_cost)
+      monitor.warn(
+          "warning: SARSOP ignores 'values: cost' and maximises, so it would find the dearest policy; "
+          "--negate-costs writes the costs as negative rewards, which every solver reads alike");
     out_.print("discount: {}\nvalues: {}\n", objective_.discount(), is_cost ? "cost" : "reward");
     write_names();
+    write_labels(monitor);
     std::vector<double> start(states_.size());
     for (const StateId state : pomdp_.initial_states())
       start[state_numbers_[state]] = pomdp_.initial_probability(state);
@@ -138,6 +145,22 @@ class CassandraWriter {
     write_list("observations", names);
   }
 
+  /// The format has none, so they can only be comments.
+  void write_labels(const Monitor& monitor) {
+    std::vector<std::string> names;
+    for (const auto& [name, holds] : exported_labels(model_)) {
+      names.push_back('"' + name + '"');
+      out_.print("# The label {}:", names.back());
+      for (const StateId state : states_) {
+        if (holds[state]) out_.print(" {}", state_numbers_[state]);
+      }
+      out_.print("\n");
+    }
+    if (!names.empty())
+      monitor.warn(fmt::format("note: a Cassandra file has no labels, so only comments list the states of {}",
+                               list_some(names)));
+  }
+
   void write_choice(StateId state, size_t action, ChoiceId choice, double sign) {
     std::map<uint32_t, std::vector<std::pair<uint32_t, double>>> outcomes;
     const double* written = pomdp_.probabilities(choice).data();
@@ -173,11 +196,11 @@ class CassandraWriter {
 
 }  // namespace
 
-void export_cassandra(const Instance& instance, const RewardOptions& rewards, const Monitor& monitor,
-                      PieceWriter& out) {
+void export_cassandra(const Instance& instance, const RewardOptions& rewards, CostForm costs,
+                      const Monitor& monitor, PieceWriter& out) {
   CassandraWriter writer(instance, rewards, out);
   writer.check(rewards.is_given());
-  writer.write(monitor);
+  writer.write(costs, monitor);
 }
 
 }  // namespace pomshield
