@@ -6,8 +6,8 @@ namespace pomshield {
 std::shared_ptr<const Model> ModelSource::model(const Options& options, const SpecificationRequest& request,
                                                 Monitor& monitor) {
   const std::scoped_lock lock(mutex_);
-  const LoadRequest load{options.constants, options.limits,        request.properties,
-                         labels_,           options.solve.threads, options.solve.cache};
+  const LoadRequest load{options.constants,     options.limits,      request.properties, labels_,
+                         options.solve.threads, options.solve.cache, observes_start_};
   const Fingerprint key = fingerprint_of_request(load);
   if (model_ && key == key_) return model_;
   model_.reset();

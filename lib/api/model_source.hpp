@@ -13,8 +13,11 @@ class ModelSource {
  public:
   explicit ModelSource(std::string file) : name_(std::move(file)) {}
   /// `name` is for messages.
-  ModelSource(std::string name, std::string bytes, StateLabels labels = {})
-      : name_(std::move(name)), bytes_(std::move(bytes)), labels_(std::move(labels)) {}
+  ModelSource(std::string name, std::string bytes, StateLabels labels = {}, bool observes_start = false)
+      : name_(std::move(name)),
+        bytes_(std::move(bytes)),
+        labels_(std::move(labels)),
+        observes_start_(observes_start) {}
 
   const std::string& name() const { return name_; }
 
@@ -26,6 +29,7 @@ class ModelSource {
   std::string name_;
   std::optional<std::string> bytes_;
   StateLabels labels_;
+  bool observes_start_ = false;
   std::mutex mutex_;
   Fingerprint key_;
   std::shared_ptr<const Model> model_;

@@ -50,6 +50,7 @@ Fingerprint fingerprint_of_request(const LoadRequest& request) {
   hasher.add_all(std::span(&request.limits, 1)).add(request.constants.size()).add(request.labels.size());
   for (const std::string& list : request.constants) hasher.add(list);
   for (const auto& [label, states] : request.labels) hasher.add(label).add_all(states);
+  if (request.observes_start) hasher.add("observed start");
   if (!request.properties) return hasher.finish();
   const prism::syntax::File& declared = request.properties->declarations;
   if (!declared.constants.empty() || !declared.formulas.empty() || !declared.labels.empty())

@@ -25,6 +25,7 @@ struct LoadRequest {
   StateLabels labels;
   size_t threads = 1;
   std::optional<CacheFolder> cache;
+  bool observes_start = false;  // For tables, whose sensors are otherwise silent until the first step.
 };
 
 /// Of all in it that shapes a model, or may refuse it.

@@ -66,8 +66,9 @@ class TableBuilder {
       file_actions_.push_back(actions.find(name).value());
   }
 
-  void build(bool finds_absorbing) {
+  void build(bool finds_absorbing, bool observes_start) {
     for_each_outcome(tables_.start, 0, 1, [&](double probability) {
+      if (observes_start) return sense_start(probability);
       starts_.push_back({sight(true), probability});
     });
     for (size_t next = 0; next < states_.size(); ++next) visit(to_id<StateId>(next));
@@ -118,6 +119,19 @@ class TableBuilder {
     }
     monitor_.poll();
     emit(std::max(probability, std::numeric_limits<double>::min()));
+  }
+
+  /// The sensors speak as if some action, each equally likely, had led to this start.
+  void sense_start(double probability) {
+    for (const auto& variable : tables_.variables) values_[variable.after] = values_[variable.before];
+    std::map<Sighting, double> sums;
+    for (const uint32_t action : file_actions_) {
+      values_[TableModel::kAction] = action;
+      for_each_outcome(tables_.step, tables_.variables.size(),
+                       probability / static_cast<double>(file_actions_.size()),
+                       [&](double share) { sums[sight(false)] += share; });
+    }
+    starts_.insert(starts_.end(), sums.begin(), sums.end());
   }
 
   Sighting sight(bool is_start) {
@@ -222,7 +236,8 @@ Model build_from_tables(TableModel tables, const LoadRequest& request, Monitor& 
     if (distribution.table.is_empty()) tables.checked_row(distribution, SlotValues(tables.slots.size()));
   }
   Model model = empty_model(vocabulary_for(tables, request.labels), request);
-  TableBuilder(tables, model, monitor).build(model.vocabulary.labels.size() > request.labels.size());
+  TableBuilder(tables, model, monitor)
+      .build(model.vocabulary.labels.size() > request.labels.size(), request.observes_start);
   auto position = model.labels.begin();
   for (const auto& label : request.labels) {
     const HashSet<uint32_t> listed(label.second.begin(), label.second.end());
