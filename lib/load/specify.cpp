@@ -90,6 +90,16 @@ StateSet union_of(const Model& model, const std::string& option, std::span<const
   return all;
 }
 
+/// An avoid state often absorbs too, and must not count as the end that a model's own question asks for.
+void leave_out(const StateSet& avoid, StateSet& ends) {
+  bool overlaps = false;
+  for (const StateId state : avoid.holds.ids()) {
+    overlaps = overlaps || (ends.holds[state] && avoid.holds[state]);
+    ends.holds[state] = ends.holds[state] && !avoid.holds[state];
+  }
+  if (overlaps) ends.text += " & " + complement(avoid).text;
+}
+
 /// Making a chance small is making the opposite likely, so the task of a `Pmin` is that opposite.
 StatedSets sets_in(const Model& model, const prism::Property& property) {
   const auto states = [&](const prism::Property::Part& part) {
@@ -114,6 +124,9 @@ StatedSets sets_in(const Model& model, const prism::Property& property) {
 ReachAvoid sets_for(const Model& model, const SpecificationRequest& request, const prism::Property* property,
                     const Monitor& monitor) {
   StatedSets stated = property != nullptr ? sets_in(model, *property) : StatedSets{.aim = Aim::Reach};
+  // A model's own question goes with its own labels. Only one from arrays has both.
+  const bool is_own = property != nullptr && !request.property;
+  if (is_own && stated.aim == Aim::Stay) stated.reach = goal_label(model);
   if (request.reach == kNoGoal && !first_label(model, {kNoGoal})) {
     stated = {{}, std::move(stated.avoid), Aim::Stay};
   } else if (request.reach || property == nullptr) {
@@ -132,8 +145,9 @@ ReachAvoid sets_for(const Model& model, const SpecificationRequest& request, con
       monitor.warn(
           fmt::format("note: the property states no avoid set, so {:.200} is kept", sets.avoid.text));
   } else {
-    sets.avoid = property != nullptr ? no_states(model) : default_avoid(model);
+    sets.avoid = property != nullptr && !is_own ? no_states(model) : default_avoid(model);
   }
+  if (is_own && sets.aim == Aim::Reach) leave_out(sets.avoid, sets.reach);
   return sets;
 }
 
