@@ -45,6 +45,7 @@ class Agent {
   /// The least that is certified after each action. Empty unless a risk is accepted.
   std::vector<ActionValue> risks() { return risk_ ? risk_->risks(belief_, {}) : std::vector<ActionValue>(); }
 
+  Random& random() { return random_; }
   const SearchCounts& search_counts() const { return counts_; }
   uint64_t undecided_count() const { return oracle_ ? oracle_->undecided_count() : 0; }
 

@@ -33,6 +33,8 @@ class Session {
   bool is_past_goal() const { return is_past_goal_; }
   /// The starts look different, and `reset` was not told which was seen.
   bool needs_observation() const { return !look_alike(model_.pomdp, agent_.belief().support()); }
+  /// With its state before a reset, the calls since can be played again.
+  Random& random() { return agent_.random(); }
 
   const std::string& plan();
   /// Tracks what happened, even if the action was blocked.
