@@ -7,8 +7,8 @@ BUILD_PACKAGES=(g++ cmake ninja-build libcli11-dev libcryptominisat5-dev libfmt-
 TEST_PACKAGES=(libgtest-dev libgmock-dev python3 python3-jsonschema parallel chromium dpkg-dev file git)
 PYTHON_PACKAGES=(python3-dev python3-venv pybind11-dev)
 LINT_PACKAGES=(clang-format clang-tidy)
-# From PyPI: Debian 12 has neither Gymnasium nor ruff.
-PYPI_PACKAGES=('gymnasium>=1.0' 'pytest>=8' 'ruff>=0.6,<1' 'mypy>=1.11')
+# From PyPI: Debian 12 has neither Gymnasium nor ruff. SciPy is only for the tests of sparse input.
+PYPI_PACKAGES=('gymnasium>=1.0' 'scipy>=1.10' 'pytest>=8' 'ruff>=0.6,<1' 'mypy>=1.11')
 PYTHON_TOOLS=build/python-tools
 FUZZ_PACKAGES=(clang libclang-rt-dev)
 

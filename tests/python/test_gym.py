@@ -81,3 +81,104 @@ def test_the_wrapper_stops_where_the_world_leaves_the_model():
         env.step(1)
     with pytest.raises(pomshield.BlockedActionError):
         env.step(0)
+
+
+def lake_and_model(rows, start=None, **given):
+    lake = gymnasium.make("FrozenLake-v1", desc=rows, is_slippery=False)
+    table, tiles = lake.unwrapped.P, lake.unwrapped.desc.flatten()
+    moves = [np.eye(len(table))[[table[state][action][0][1] for state in table]] for action in range(4)]
+    start = lake.unwrapped.initial_state_distrib if start is None else np.eye(len(table))[start]
+    return lake, pomshield.from_arrays(moves, start=start, labels={"goal": tiles == b"G", "avoid": tiles == b"H"}, **given)
+
+
+def test_each_of_several_starts_gets_its_own_mask():
+    """No first move is safe from all four."""
+    lake, model = lake_and_model(["FFSFF", "FFHFF", "SHHHS", "FFHFF", "FFSFG"])
+    assert model.solve()["initial"] == "winning"
+    for env in (ShieldWrapper(lake, model), PomdpEnv(model)):
+        masks = {seen: np.flatnonzero(~info["action_mask"]).tolist() for seen, info in (env.reset(seed=seed) for seed in range(40))}
+        assert (masks, env.observation_space.n) == ({2: [1], 10: [2], 14: [0], 22: [3]}, 25)
+
+
+@pytest.mark.parametrize("sensor", [None, [0, 1, 2, 2, 2, 2], np.eye(6)[None].repeat(4, 0)])
+def test_a_start_elsewhere_gets_no_mask(sensor):
+    lake, model = lake_and_model(["FSH", "FFG"], start=0, observations=sensor)
+    env = ShieldWrapper(lake, model)
+    with pytest.raises(pomshield.Error, match="impossible observation"):
+        env.reset(seed=0)
+    assert not env.action_masks().any()
+    assert ShieldWrapper(lake, model, check_start=False).reset(seed=0)[1]["action_mask"].all()
+
+
+@pytest.mark.parametrize("text", [
+    "states: 2 actions: 4 observations: 2 start: {} T: * : * : 1 1 O: * identity",
+    "pomdp observables x endobservables module m x : [0..1] init {}; [a] true -> (x'=1); endmodule"])
+def test_a_file_is_held_to_the_first_observation_too(text):
+    lake = gymnasium.make("FrozenLake-v1", desc=["SG"])
+    given = {"observe": [{"x": 0}, {"x": 1}], "actions": ["a"] * 4} if text.startswith("pomdp") else {}
+    here, elsewhere = (ShieldWrapper(lake, pomshield.load(text=text.format(start), reach="none"), **given) for start in (0, 1))
+    assert here.reset()[1]["action_mask"].all()
+    with pytest.raises(pomshield.Error, match="impossible observation"):
+        elsewhere.reset()
+
+
+def test_a_placeholder_before_the_first_reading_is_no_error():
+    model = pomshield.from_arrays([np.eye(2)], [[0.8, 0.2], [0.2, 0.8]], discount=0.9)
+    assert ShieldWrapper(PomdpEnv(model), model).reset()[0] == 2
+    with pytest.warns(pomshield.ModelWarning, match="start is not checked"):
+        assert ShieldWrapper(PomdpEnv(model), model, observe=[0, 1]).reset()[1]["action_mask"].all()
+
+
+def test_a_mask_samples_and_indexes():
+    lake, model = lake_and_model(["SH", "FG"])
+    for env in (ShieldWrapper(lake, model), PomdpEnv(model)):
+        mask = env.reset(seed=0)[1]["action_mask"]
+        env.action_space.seed(0)
+        assert (np.arange(4)[mask].tolist(), np.arange(4)[~mask].tolist()) == ([0, 1, 3], [2])
+        assert {env.action_space.sample(mask=given) for given in [mask, mask.astype(np.int8)] * 30} == {0, 1, 3}
+        assert env.action_space == gymnasium.spaces.Discrete(4)
+    envs = gymnasium.vector.SyncVectorEnv([functools.partial(PomdpEnv, model)] * 2)
+    masks = envs.reset(seed=0)[1]["action_mask"]
+    assert {action for _ in range(30) for action in envs.action_space.sample(mask=masks)} == {0, 1, 3}
+
+
+@pytest.mark.filterwarnings("ignore:.*different from the unwrapped")
+@pytest.mark.parametrize("shield", ["centralized", "none"])
+def test_gymnasium_accepts_the_wrapper(shield):
+    env = ShieldWrapper(*lake_and_model(["SFF", "HFF", "FFG"]), shield=shield)
+    check_env(env, skip_render_check=True)
+    again = gymnasium.make(env.spec)
+    again.reset(seed=0)
+    _, _, has_fallen, _, info = again.step(1)
+    assert (has_fallen, info["blocked"]) == (shield == "none", shield != "none")
+
+
+def test_the_wrapper_takes_arrays():
+    lake, model = lake_and_model(["SH", "FG"], action_names=np.array(["left", "down", "right", "up"]))
+    boxed = gymnasium.wrappers.TransformObservation(lake, lambda state: np.array([3 - state]), None)
+    for actions in (None, np.arange(4), np.array(["left", "down", "right", "up"])):
+        env = ShieldWrapper(boxed, model, observe=np.array([3, 2, 1, 0]), actions=actions, avoid=np.array(["state=1"]))
+        assert env.reset(seed=0)[1]["action_mask"].tolist() == [True, True, False, True]
+        assert [env.step(action)[1] for action in (np.array([1]), np.array(2))] == [0, 1]
+
+
+def test_a_pickled_wrapper_goes_on_alike():
+    env = ShieldWrapper(*lake_and_model(["SFFF", "FHFH", "FFFH", "HFFG"]))
+    env.reset(seed=0)
+    env.step(1)
+    twin = pickle.loads(pickle.dumps(env))
+    assert twin.action_masks().tolist() == [True, True, False, True]
+    assert [env.step(2)[0] for _ in range(5)] == [twin.step(2)[0] for _ in range(5)]
+
+
+def test_rendering(capsys):
+    _, model = lake_and_model(["SH", "FG"])
+    text, human, picture, silent = (PomdpEnv(model, render_mode=mode) for mode in ("ansi", "human", "rgb_array", None))
+    for env in (text, human, picture, silent):
+        env.reset(seed=0)
+        env.step(1)
+    assert text.render() == capsys.readouterr().out.splitlines()[-1] == "step 1: (state=2), allowed: ['0', '1', '2', '3']"
+    assert ((picture.render()[0, ::128, 0] < 255).tolist(), silent.render()) == ([False, False, True, False], None)
+    check_env(picture)
+    with pytest.raises(ValueError, match="render_mode"):
+        PomdpEnv(model, render_mode="film")

@@ -68,7 +68,7 @@ def test_arrays_in_and_out():
     assert model.check()["results"][0]["lower"] == pytest.approx(19.3714, abs=0.02)
     arrays = model.arrays()
     assert np.allclose(arrays.transition_matrices(), TIGER["transitions"])
-    assert np.allclose(arrays.observation_matrices()[:, :, 1:], TIGER["observations"])
+    assert np.allclose(arrays.observation_matrices(), TIGER["observations"])
     assert np.allclose(arrays.rewards["reward"], TIGER["rewards"])
     agent = model.agent()
     agent.step("listen", "left")
@@ -132,3 +132,21 @@ def test_the_examples_of_the_manual():
     blocks = re.findall(r"^```python\n(.*?)^```", pathlib.Path("docs/python.md").read_text(), re.MULTILINE | re.DOTALL)
     assert len(blocks) > 2
     exec("".join(blocks), {})
+
+
+@pytest.mark.parametrize("file, options", [(GATES, {"max_risk": 0.05}), (ROOMS, {"leaf": "rollout", "simulations": 20, "belief": "particles"})])
+def test_a_pickled_agent_goes_on_alike(file, options):
+    model = pomshield.load(file)
+    agent, env, sights = model.agent(seed=5, **options), pomshield.gym.PomdpEnv(model, shield="none"), model.arrays().observations
+    for episode in range(3):
+        agent.reset(sights[env.reset(seed=episode)[0]])
+        twins = []
+        while agent.allowed() and len(twins) < 6:
+            twins.append(pickle.loads(pickle.dumps(agent)))
+            action = agent.plan()
+            assert [twin.plan() for twin in twins] == [action] * len(twins)
+            seen = sights[env.step(env.actions.index(action))[0]]
+            for one in (agent, *twins):
+                one.step(action, seen)
+                assert (one.status(), one.belief().tolist()) == (agent.status(), agent.belief().tolist())
+        assert twins

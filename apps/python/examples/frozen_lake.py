@@ -11,12 +11,15 @@ import pomshield
 
 def model_of(lake: Any) -> pomshield.Model:
     transitions = np.zeros((lake.action_space.n, len(lake.P), len(lake.P)))
+    rewards = np.zeros(transitions.shape[:2])
     for state, by_action in lake.P.items():
         for action, outcomes in by_action.items():
-            for probability, target, _, _ in outcomes:
+            for probability, target, reward, _ in outcomes:
                 transitions[action, state, target] += probability
+                rewards[action, state] += probability * reward
     tiles = lake.desc.flatten()
-    return pomshield.from_arrays(transitions, start=lake.initial_state_distrib, labels={"goal": tiles == b"G", "avoid": tiles == b"H"})
+    return pomshield.from_arrays(transitions, start=lake.initial_state_distrib, rewards=rewards,
+                                 labels={"goal": tiles == b"G", "avoid": tiles == b"H"})
 
 
 def crossings(env: gymnasium.Env[Any, Any], episodes: int) -> int:

@@ -13,12 +13,33 @@ py::bytearray bytes_of(const std::vector<T>& items) {
 
 }  // namespace
 
-Numbering::Numbering(const Model& model)
-    : state_count_(model.pomdp.original_count()),
-      states_(model.pomdp.original_numbers()),
-      actions_(used_actions(model)),
-      action_numbers_(model.vocabulary.actions.size()) {
+Numbering::Numbering(const Model& model, const std::optional<ArrayTerms>& arrays)
+    : action_numbers_(model.vocabulary.actions.size()) {
+  arrays ? follow_caller(model, *arrays) : follow_file(model);
   for (uint32_t number = 0; number < actions_.size(); ++number) action_numbers_[actions_[number]] = number;
+}
+
+void Numbering::follow_file(const Model& model) {
+  state_count_ = model.pomdp.original_count();
+  states_ = model.pomdp.original_numbers();
+  actions_ = used_actions(model);
+  observation_count_ = model.observation_values.size();
+  for (uint32_t number = 0; number < observation_count_; ++number) observations_.push_back(number);
+}
+
+void Numbering::follow_caller(const Model& model, const ArrayTerms& arrays) {
+  state_count_ = model.vocabulary.variables[VariableId{}].values.size();
+  for (const StateId state : model.pomdp.states())
+    states_.push_back(static_cast<uint32_t>(model.value(state, VariableId{})));
+  for (const std::string& name : arrays.actions) actions_.push_back(model.find_action(name));
+  const uint32_t readings = model.vocabulary.observables[0].values.size();
+  observation_count_ = readings;
+  for (size_t id = 0; id < model.observation_values.size(); ++id) {
+    const double value = model.observation_values[to_id<ObservationId>(id)][0];
+    // The silence before the first step comes after the caller's observations.
+    if (value == Variable::kNotYet) ++observation_count_;
+    observations_.push_back(value == Variable::kNotYet ? readings : static_cast<uint32_t>(value));
+  }
 }
 
 py::bytearray Numbering::dense(const Belief& belief) const {
@@ -30,9 +51,8 @@ py::bytearray Numbering::dense(const Belief& belief) const {
   return bytes_of(probabilities);
 }
 
-py::dict columns_of(const Model& model) {
+py::dict columns_of(const Model& model, const Numbering& numbering) {
   const Pomdp& pomdp = model.pomdp;
-  const Numbering numbering(model);
   std::vector<std::array<uint32_t, 4>> steps;
   std::vector<double> probabilities;
   std::vector<double> start(numbering.state_count());
@@ -48,14 +68,17 @@ py::dict columns_of(const Model& model) {
     for (const ChoiceId choice : pomdp.choices(state)) {
       const uint32_t action = numbering.of(pomdp.action(choice));
       for (const StateId target : pomdp.targets(choice))
-        steps.push_back({action, numbering.of(state), numbering.of(target), raw(pomdp.observation(target))});
+        steps.push_back(
+            {action, numbering.of(state), numbering.of(target), numbering.of(pomdp.observation(target))});
       std::ranges::copy(pomdp.probabilities(choice), std::back_inserter(probabilities));
       for (size_t i = 0; i < structures; ++i)
         rewards[(i * numbering.actions().size() + action) * numbering.state_count() + numbering.of(state)] =
             model.rewards.of(state)[i] + model.rewards.of(choice)[i];
     }
   }
-  Json names{{"info", describe_model(model)}, {"observations", Json::array()}};
+  Json names{{"info", describe_model(model)},
+             {"actions", model.names(numbering.actions())},
+             {"observations", Json::array()}};
   for (size_t id = 0; id < pomdp.observation_count(); ++id)
     names["observations"].push_back(observation_json(model, to_id<ObservationId>(id)));
   using py::literals::operator""_a;

@@ -1,6 +1,9 @@
 // pomshield._native. Its classes are only for the package's own Python code.
 #include <pybind11/stl.h>
 
+#include <bit>
+#include <set>
+
 #include "apps/python/native/arrays.hpp"
 #include "lib/base/gzip.hpp"
 #include "lib/plan/environment.hpp"
@@ -31,36 +34,89 @@ py::bytes read_model(const std::string& file, const OptionValues& given) {
   return read_unpacked(file, options_for("load", ModelSource(file), {}, given).limits.file_bytes);
 }
 
-py::str call(ModelSource& source, const std::string& command, const OptionValues& standing,
+py::str call(PythonSource& source, const std::string& command, const OptionValues& standing,
              const OptionValues& given) {
-  Options options = options_for(command, source, standing, given);
+  Options options = options_for(command, source.text, standing, given);
   options.json = true;
   if (find_command(command) == nullptr) fail(ErrorKind::Usage, "unknown command '{:.100}'", command);
   Worker worker(options);
+  Monitor& monitor = worker.monitor();
   std::string text;
   worker.run_long([&] {
-    Outcome outcome = carry_out(*find_command(command), options, worker.monitor(),
-                                [&] { return operate(command, source, options, worker.monitor()); });
+    Outcome outcome = carry_out(*find_command(command), options, monitor, [&] {
+      return operate(command, source.text, source.completed(command, options, monitor), monitor);
+    });
     Document{std::move(outcome.document), outcome.episodes}.write(
         [&](std::string_view piece) { text += piece; });
   });
   return to_str(text);
 }
 
-py::dict columns(ModelSource& source, const OptionValues& standing) {
-  const Options options = options_for("info", source, standing, {});
+std::shared_ptr<const Model> built_model(PythonSource& source, const OptionValues& standing) {
+  const Options options = options_for("info", source.text, standing, {});
   Worker worker(options);
   std::shared_ptr<const Model> model;
   worker.run_long([&] {
-    model = source.model(options, options.specification.with_properties(options.limits), worker.monitor());
+    model =
+        source.text.model(options, options.specification.with_properties(options.limits), worker.monitor());
   });
-  return columns_of(*model);
+  return model;
+}
+
+py::dict columns(PythonSource& source, const OptionValues& standing) {
+  const auto model = built_model(source, standing);
+  return columns_of(*model, Numbering(*model, source.arrays));
+}
+
+/// For a model of tables: the values of the observables in each start.
+std::vector<std::vector<double>> first_observations(PythonSource& source, const OptionValues& standing) {
+  const auto model = built_model(source, standing);
+  std::set<std::vector<double>> all;
+  for (const StateId state : model->pomdp.initial_states()) {
+    const std::span<const double> values = model->observation_values[model->pomdp.observation(state)];
+    all.emplace(values.begin(), values.end());
+  }
+  return {all.begin(), all.end()};
+}
+
+bool is_shielded(const PythonSource& source, const OptionValues& standing, const OptionValues& given) {
+  return options_for("serve", source.text, standing, given).solve.shield != ShieldKind::None;
 }
 
 class NativeAgent {
  public:
-  NativeAgent(ModelSource& source, const Options& options) : worker_(options) {
-    worker_.run_long([&] { numbering_.emplace(agent_.emplace(source, options, worker_.monitor()).model()); });
+  NativeAgent(PythonSource& source, const Options& options) : worker_(options) {
+    worker_.run_long([&] {
+      agent_.emplace(source.text, source.completed("serve", options, worker_.monitor()), worker_.monitor());
+      numbering_.emplace(agent_->model(), source.arrays);
+    });
+  }
+
+  uint64_t random_state() {
+    return worker_.run_short([&] { return std::bit_cast<uint64_t>(agent_->session.random()); });
+  }
+
+  void set_random_state(uint64_t state) {
+    worker_.run_short([&] { return agent_->session.random() = std::bit_cast<Random>(state); });
+  }
+
+  /// Each observable that has a value in it, with a name as its position.
+  Session::Observation values_in(py::handle observation) const {
+    return observation_from(observation_of(observation), agent_->model()).value_or(Session::Observation());
+  }
+
+  /// The observables that have no value before the first step, each with its count of readings.
+  std::map<std::string, uint32_t> silent_sensors() const {
+    const Model& model = agent_->model();
+    const double* value =
+        model.observation_values[model.plain(model.pomdp.observation(model.pomdp.initial_states()[0]))]
+            .data();
+    std::map<std::string, uint32_t> silent;
+    for (const Variable& observable : model.vocabulary.observables) {
+      if (*value++ == Variable::kNotYet && observable.is_enumerated())
+        silent[observable.name] = observable.values.size();
+    }
+    return silent;
   }
 
   std::vector<std::string> allowed() {
@@ -74,9 +130,9 @@ class NativeAgent {
   }
 
   void step(const std::string& action, py::handle observation) {
-    const auto seen = observation_from(observation_of(observation), agent_->model());
+    const Session::Observation seen = values_in(observation);
     worker_.run_short([&] {
-      agent_->session.step(action, seen ? *seen : Session::Observation());
+      agent_->session.step(action, seen);
       return true;
     });
   }
@@ -108,16 +164,18 @@ class NativeEnvironment {
   /// The observation, the mask, and whether the state is a goal and an avoid state.
   using View = std::tuple<uint32_t, std::string, bool, bool>;
 
-  NativeEnvironment(ModelSource& source, const Options& options) : worker_(options) {
+  NativeEnvironment(PythonSource& source, const Options& options) : worker_(options) {
     worker_.run_long([&] {
-      environment_.emplace(prepared_.emplace(source, options, worker_.monitor()).planner);
-      numbering_.emplace(model());
+      prepared_.emplace(source.text, source.completed("serve", options, worker_.monitor()),
+                        worker_.monitor());
+      environment_.emplace(prepared_->planner);
+      numbering_.emplace(model(), source.arrays);
     });
   }
 
   py::tuple sizes() const {
     return py::make_tuple(model().names(numbering_->actions()), numbering_->state_count(),
-                          model().observation_values.size(), prepared_->planner.options().max_steps);
+                          numbering_->observation_count(), prepared_->planner.options().max_steps);
   }
 
   py::tuple reset(uint64_t seed) {
@@ -143,6 +201,10 @@ class NativeEnvironment {
     return numbering_->dense(worker_.run_short([&] { return environment_->belief(); }));
   }
 
+  py::str describe_state() {
+    return to_str(worker_.run_short([&] { return model().describe(environment_->state()); }));
+  }
+
  private:
   const Model& model() const { return prepared_->loaded.instance.model; }
 
@@ -151,8 +213,8 @@ class NativeEnvironment {
     for (const ActionId action : environment_->allowed()) mask[numbering_->of(action)] = 1;
     const Problem& problem = prepared_->planner.problem();
     const StateId state = environment_->state();
-    return {raw(model().plain(problem.pomdp.observation(state))), std::move(mask), problem.is_goal(state),
-            problem.is_avoid(state)};
+    return {numbering_->of(model().plain(problem.pomdp.observation(state))), std::move(mask),
+            problem.is_goal(state), problem.is_avoid(state)};
   }
 
   Worker worker_;
@@ -162,8 +224,8 @@ class NativeEnvironment {
 };
 
 template <class Native>
-std::unique_ptr<Native> make(ModelSource& source, const OptionValues& standing, const OptionValues& given) {
-  return std::make_unique<Native>(source, options_for("serve", source, standing, given));
+std::unique_ptr<Native> make(PythonSource& source, const OptionValues& standing, const OptionValues& given) {
+  return std::make_unique<Native>(source, options_for("serve", source.text, standing, given));
 }
 
 void translate(std::exception_ptr thrown) {
@@ -183,12 +245,21 @@ PYBIND11_MODULE(_native, module) {
   py::register_local_exception_translator(translate);
   module.attr("version") = POMSHIELD_VERSION;
   module.def("read_model", read_model);
-  py::class_<ModelSource>(module, "Source")
-      .def(py::init<std::string, std::string, StateLabels>())
+  using Text = std::optional<std::string>;
+  using Number = std::optional<double>;
+  py::class_<ArrayTerms>(module, "ArrayTerms")
+      .def(py::init<std::vector<std::string>, bool, Number, Text, Text, Number>());
+  py::class_<PythonSource>(module, "Source")
+      .def(py::init<std::string, std::string, StateLabels, bool, std::optional<ArrayTerms>>())
       .def("call", call)
+      .def("is_shielded", is_shielded)
+      .def("first_observations", first_observations)
       .def("columns", columns);
   py::class_<NativeAgent>(module, "Agent")
       .def(py::init(&make<NativeAgent>))
+      .def_property("random_state", &NativeAgent::random_state, &NativeAgent::set_random_state)
+      .def("values_in", &NativeAgent::values_in)
+      .def("silent_sensors", &NativeAgent::silent_sensors)
       .def("allowed", &NativeAgent::allowed)
       .def("plan", &NativeAgent::plan)
       .def("step", &NativeAgent::step)
@@ -200,6 +271,7 @@ PYBIND11_MODULE(_native, module) {
       .def("sizes", &NativeEnvironment::sizes)
       .def("reset", &NativeEnvironment::reset)
       .def("step", &NativeEnvironment::step)
+      .def("describe_state", &NativeEnvironment::describe_state)
       .def("belief", &NativeEnvironment::belief);
 }
 

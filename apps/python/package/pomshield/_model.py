@@ -7,6 +7,7 @@ from ._agent import Agent
 from ._arrays import Arrays
 from ._errors import from_fields
 from ._options import as_values, encode
+from ._terms import ArrayTerms
 
 Document = dict[str, Any]
 
@@ -17,11 +18,20 @@ class Model:
     It may be pickled, and shared between threads.
     """
 
-    def __init__(self, name: str, content: bytes, labels: dict[str, list[int]], options: dict[str, Any]) -> None:
-        self._parts = (name, content, labels, options)
-        self._source = _native.Source(encode(name), content, labels)
+    def __init__(self, name: str, content: bytes, labels: dict[str, list[int]], options: dict[str, Any], terms: ArrayTerms | None = None) -> None:
+        self._parts = (name, content, labels, options, terms)
+        self._terms = terms
+        self._source = self._source_with(observes_start=terms is not None and terms.builds_observed_start())
         self._standing = as_values(options)
         self.info()
+
+    def _source_with(self, *, observes_start: bool, content: bytes | None = None) -> _native.Source:
+        name, own_content, labels, _, terms = self._parts
+        return _native.Source(encode(name), content or own_content, labels, observes_start, terms.native() if terms else None)
+
+    def _actions(self) -> list[str]:
+        """The names, by their numbers."""
+        return list(self._terms.actions if self._terms else self.info()["actions"])
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Model, self._parts
@@ -60,10 +70,14 @@ class Model:
 
     def agent(self, **options: Any) -> Agent:
         """Takes the options of `serve`. Raises unless the start is winning, or within `max_risk`."""
-        return Agent(_native.Agent(self._source, self._standing, as_values(options)))
+        return Agent(self, as_values(options))
 
     def arrays(self) -> Arrays:
-        return Arrays(self._source.columns(self._standing))
+        if self._terms is None:
+            return Arrays(self._source.columns(self._standing))
+        # Without its start the text starts everywhere, so no state is left out.
+        whole = self._source_with(observes_start=False, content=self._parts[1].partition(b"\nstart:")[0])
+        return Arrays(whole.columns(self._standing), self._terms)
 
 
 def load(source: str | bytes | os.PathLike[str] | None = None, *, text: str | bytes | None = None, **options: Any) -> Model:

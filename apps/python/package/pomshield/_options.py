@@ -23,6 +23,12 @@ def encode(text: str) -> bytes:
     return text.encode("utf-8", "surrogateescape")
 
 
+def _items(value: Any) -> list[Any]:
+    if isinstance(value, np.ndarray):
+        return list(value.flat)
+    return list(value) if isinstance(value, (list, tuple)) else [value]
+
+
 def as_values(options: Mapping[str, Any]) -> Values:
-    return {name.replace("_", "-"): [encode(_text(item)) for item in (value if isinstance(value, (list, tuple)) else [value])]
+    return {name.replace("_", "-"): [encode(_text(item)) for item in _items(value)]
             for name, value in options.items() if value is not None and not (isinstance(value, Mapping) and not value)}

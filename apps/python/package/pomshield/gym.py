@@ -1,25 +1,30 @@
 """Gymnasium environments under a shield."""
 
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, Literal, SupportsFloat, SupportsIndex
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._agent import Observation
+from ._agent import Agent, Observation, name_of, scalar, snapshot
 from ._errors import BlockedActionError
 from ._model import Model
 from ._options import as_values
+from ._start import StartCheck
 
 try:
     import gymnasium
+
+    from ._spaces import Actions
 except ImportError as missing:
     raise ImportError("pomshield.gym needs Gymnasium: pip install gymnasium") from missing
 
 OnBlocked = Literal["replace", "raise"]
 Info = dict[str, Any]
+#: A function of the environment's observation, or a table by it.
+Translation = Callable[[Any], Observation | None] | Mapping[Any, Observation] | Sequence[Observation] | NDArray[Any]
 
 # The learner picks the actions, so no policy for the rewards is worked out.
 _ONLY_THE_SHIELD = {"leaf": "rollout"}
@@ -31,10 +36,18 @@ def _require_one_of(name: str, value: str, *choices: str) -> None:
 
 
 def _position(action: SupportsIndex, count: int) -> int:
-    position = operator.index(action)
+    position = operator.index(scalar(action))
     if not 0 <= position < count:
         raise ValueError(f"the actions go from 0 to {count - 1}, so {position} is none")
     return position
+
+
+def _bars(belief: NDArray[np.float64]) -> NDArray[np.uint8]:
+    """A picture with a dark bar for each state, or for each stretch of them."""
+    height, width = 128, 512
+    sums = np.add.reduceat(belief, np.unique(np.arange(width) * len(belief) // width))
+    is_dark = np.arange(height)[::-1, None] < height * sums[np.arange(width) * len(sums) // width]
+    return np.where(is_dark[:, :, None], (31, 78, 121), 255).astype(np.uint8)
 
 
 class PomdpEnv(gymnasium.Env[Any, Any]):
@@ -42,18 +55,26 @@ class PomdpEnv(gymnasium.Env[Any, Any]):
 
     observe: the learner's input: the number of the "observation", the "support" as a mask, or the "belief".
     on_blocked: a blocked action is never executed. "replace" takes a random allowed one, and "raise" raises.
+    render_mode: "ansi" gives the true state and the allowed actions as text, "human" prints that, and "rgb_array" draws the belief.
 
     `info` has "action_mask", "goal" and "unsafe", and after a step "executed" and "blocked".
     """
 
+    metadata = {"render_modes": ["ansi", "human", "rgb_array"], "render_fps": 4}
+
     def __init__(self, model: Model, observe: Literal["observation", "support", "belief"] = "observation",
-                 on_blocked: OnBlocked = "replace", **options: Any) -> None:
+                 on_blocked: OnBlocked = "replace", render_mode: str | None = None, **options: Any) -> None:
+        if render_mode is not None:
+            _require_one_of("render_mode", render_mode, *self.metadata["render_modes"])
         _require_one_of("observe", observe, "observation", "support", "belief")
         _require_one_of("on_blocked", on_blocked, "replace", "raise")
         self.model, self._observe, self._raises, self._options = model, observe, on_blocked == "raise", options
+        self.render_mode = render_mode
         self._native = self._make_native()
         self.actions, states, observations, self._max_steps = self._native.sizes()
-        self.action_space = gymnasium.spaces.Discrete(len(self.actions))
+        if model._terms is not None and model._terms.has_first_observation():
+            observations = len(model._terms.observations)
+        self.action_space = Actions(len(self.actions))
         self.observation_space = (gymnasium.spaces.Discrete(observations) if observe == "observation" else
                                   gymnasium.spaces.MultiBinary(states) if observe == "support" else
                                   gymnasium.spaces.Box(0, 1, (states,), np.float32))
@@ -67,6 +88,8 @@ class PomdpEnv(gymnasium.Env[Any, Any]):
         self._seed = seed
         self._history: list[int] = []
         seen, self._mask, goal, unsafe = self._native.reset(seed)
+        if self.model._terms is not None and self.model._terms.only_first_observation is not None:
+            seen = self.model._terms.only_first_observation
         return self._input(seen), {"action_mask": self.action_masks(), "goal": goal, "unsafe": unsafe}
 
     def _input(self, seen: int) -> Any:
@@ -83,7 +106,10 @@ class PomdpEnv(gymnasium.Env[Any, Any]):
 
     def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Any, Info]:
         super().reset(seed=seed)
-        return self._begin(int(self.np_random.integers(2**63)))
+        begun = self._begin(int(self.np_random.integers(2**63)))
+        if self.render_mode == "human":
+            self.render()
+        return begun
 
     def step(self, action: SupportsIndex) -> tuple[Any, float, bool, bool, Info]:
         wanted = _position(action, len(self._mask))
@@ -93,7 +119,18 @@ class PomdpEnv(gymnasium.Env[Any, Any]):
         self._history.append(wanted)
         over = 1 not in self._mask
         info = {"action_mask": self.action_masks(), "goal": goal, "unsafe": unsafe, "executed": executed, "blocked": executed != wanted}
+        if self.render_mode == "human":
+            self.render()
         return self._input(seen), reward, over, not over and len(self._history) >= self._max_steps, info
+
+    def render(self) -> Any:
+        if self.render_mode == "rgb_array":
+            return _bars(np.frombuffer(self._native.belief()))
+        allowed = [name for name, is_allowed in zip(self.actions, self._mask, strict=True) if is_allowed]
+        text = f"step {len(self._history)}: {self._native.describe_state()}, allowed: {allowed}"
+        if self.render_mode == "human":
+            print(text)
+        return text if self.render_mode == "ansi" else None
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_native"}
@@ -107,36 +144,55 @@ class PomdpEnv(gymnasium.Env[Any, Any]):
             self._native.step(action)
 
 
-class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any]):
+class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.RecordConstructorArgs):
     """Shields an environment with discrete actions, as far as `model` describes it. Other keywords are those of `Model.agent`.
 
-    observe: turns the environment's observation into the model's. By default they are the same.
-    actions: the model's name for each action. By default those are "0", "1" and so on.
+    observe: a function or a table that turns the environment's observation into the model's. By default they are the same.
+    actions: the model's name or number for each action. By default those of `from_arrays`, or else "0", "1" and so on.
+    check_start: False if the first observation means nothing. Then the environment has to start where the model does.
 
-    An observation that the model rules out raises `pomshield.Error`, since the guarantee ends there.
+    An observation that the model rules out raises `pomshield.Error`, since the guarantee ends there. With `shield="none"`
+    every action is allowed, and `agent` is None.
     """
 
-    def __init__(self, env: gymnasium.Env[Any, Any], model: Model, observe: Callable[[Any], Observation] | None = None,
-                 actions: Sequence[str] | None = None, on_blocked: OnBlocked = "replace", **options: Any) -> None:
-        super().__init__(env)
+    def __init__(self, env: gymnasium.Env[Any, Any], model: Model, observe: Translation | None = None,
+                 actions: Collection[str | SupportsIndex] | None = None, on_blocked: OnBlocked = "replace", check_start: bool = True,
+                 **options: Any) -> None:
+        gymnasium.utils.RecordConstructorArgs.__init__(self, _disable_deepcopy=True, model=model, observe=observe, actions=actions,
+                                                       on_blocked=on_blocked, check_start=check_start, **options)
+        gymnasium.Wrapper.__init__(self, env)
         _require_one_of("on_blocked", on_blocked, "replace", "raise")
         if not isinstance(env.action_space, gymnasium.spaces.Discrete) or env.action_space.start != 0:
             raise ValueError("the environment needs discrete actions that start at 0")
-        self.actions = list(actions or map(str, range(env.action_space.n)))
-        known = set(model.info()["actions"])
-        if len(self.actions) != env.action_space.n or not known - {""} <= set(self.actions) or not set(self.actions) <= known:
-            raise ValueError(f"actions needs one of {sorted(known)} for each of the {env.action_space.n} actions, and each of those")
-        self.agent = model.agent(**{**_ONLY_THE_SHIELD, **options})
+        count, names = int(env.action_space.n), model._actions()
+        if actions is None or len(actions) == 0:
+            actions = names if model._terms else [str(number) for number in range(count)]
+        self.actions = [name_of(action, names) for action in actions]
+        known = set(names)
+        if len(self.actions) != count or not known - {""} <= set(self.actions) or not set(self.actions) <= known:
+            raise ValueError(f"actions needs one of {sorted(known)} for each of the {count} actions, and each of those")
+        self.action_space = Actions(count, seed=env.action_space.np_random)
+        options = {**_ONLY_THE_SHIELD, **options}
+        self.agent: Agent | None = model.agent(**options) if model._source.is_shielded(model._standing, as_values(options)) else None
+        self._start = StartCheck(self.agent) if self.agent and check_start else None
         self._observe, self._raises = observe, on_blocked == "raise"
-        self._needs_start = "needs_observation" in self.agent.status()
         self._random = np.random.default_rng()
         self._is_tracking = False
 
-    def _translated(self, observation: Any) -> Observation:
-        return self._observe(observation) if self._observe else observation
+    def _translated(self, observation: Any) -> Any:
+        if self._observe is None:
+            return snapshot(observation)
+        if callable(self._observe):
+            return snapshot(self._observe(observation))
+        key = scalar(observation)
+        if isinstance(key, int) and key < 0 and not isinstance(self._observe, Mapping):
+            raise IndexError(f"observe has no entry for {key}")
+        if isinstance(key, np.ndarray):
+            key = tuple(key.tolist())
+        return snapshot(self._observe[key])
 
     def action_masks(self) -> NDArray[np.bool_]:
-        allowed = self.agent.allowed() if self._is_tracking else []
+        allowed = self.actions if self.agent is None else self.agent.allowed() if self._is_tracking else []
         return np.array([name in allowed for name in self.actions])
 
     def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Any, Info]:
@@ -144,7 +200,8 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any]):
         observation, info = self.env.reset(seed=seed, options=options)
         if seed is not None:
             self._random = np.random.default_rng([seed, 1])  # Apart from the environment's own luck.
-        self.agent.reset(self._translated(observation) if self._needs_start else None)
+        if self.agent:
+            self.agent.reset(self._start.news_in(lambda: self._translated(observation)) if self._start else None)
         self._is_tracking = True
         return observation, {**info, "action_mask": self.action_masks()}
 
@@ -157,7 +214,8 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any]):
         executed = wanted if mask[wanted] else int(self._random.choice(np.flatnonzero(mask)))
         self._is_tracking = False
         observation, reward, terminated, truncated, info = self.env.step(executed)
-        self.agent.step(self.actions[executed], self._translated(observation))
+        if self.agent:
+            self.agent.step(self.actions[executed], self._translated(observation))
         self._is_tracking = True
         mask = self.action_masks()
         info = {**info, "action_mask": mask, "executed": executed, "blocked": executed != wanted}
