@@ -92,6 +92,16 @@ StateSet union_of(const Model& model, const std::string& option, std::span<const
   return all;
 }
 
+/// An avoid state often absorbs too, and must not count as the end that a model's own question asks for.
+void leave_out(const StateSet& avoid, StateSet& ends) {
+  bool overlaps = false;
+  for (const StateId state : avoid.holds.ids()) {
+    overlaps = overlaps || (ends.holds[state] && avoid.holds[state]);
+    ends.holds[state] = ends.holds[state] && !avoid.holds[state];
+  }
+  if (overlaps) ends.text += " & " + complement(avoid).text;
+}
+
 /// Making a chance small is making the opposite likely, so the task of a `Pmin` is that opposite.
 StatedSets sets_in(const Model& model, const prism::Property& property) {
   const auto states = [&](const prism::Property::Part& part) {
@@ -118,6 +128,9 @@ ReachAvoid sets_for(const Model& model, const SpecificationRequest& request, con
   StatedSets stated = property != nullptr ? sets_in(model, *property) : StatedSets{.aim = Aim::Reach};
   const std::tuple as_stated(stated.reach ? stated.reach->text : std::string(kNoGoal),
                              stated.avoid ? stated.avoid->text : "false", stated.aim);
+  // A model's own question goes with its own labels. Only one from arrays has both.
+  const bool is_own = property != nullptr && !request.property;
+  if (is_own && stated.aim == Aim::Stay) stated.reach = goal_label(model);
   if (request.reach == kNoGoal) {
     std::optional<StateSet> label = first_label(model, {kNoGoal});
     const Aim aim = label ? Aim::Reach : Aim::Stay;
@@ -138,8 +151,9 @@ ReachAvoid sets_for(const Model& model, const SpecificationRequest& request, con
       monitor.warn(
           fmt::format("note: the property states no avoid set, so {:.200} is kept", sets.avoid.text));
   } else {
-    sets.avoid = property != nullptr ? no_states(model) : default_avoid(model);
+    sets.avoid = property != nullptr && !is_own ? no_states(model) : default_avoid(model);
   }
+  if (is_own && sets.aim == Aim::Reach) leave_out(sets.avoid, sets.reach);
   sets.amends_property =
       property != nullptr && std::tuple(sets.reach.text, sets.avoid.text, sets.aim) != as_stated;
   return sets;

@@ -76,8 +76,9 @@ class TableBuilder {
       file_actions_.push_back(actions.find(name).value());
   }
 
-  void build(bool finds_absorbing) {
+  void build(bool finds_absorbing, bool observes_start) {
     for_each_outcome(tables_.start, 0, 1, [&](double probability) {
+      if (observes_start) return sense_start(probability);
       starts_.push_back({sight(true), probability});
     });
     for (size_t next = 0; next < states_.size(); ++next) visit(to_id<StateId>(next));
@@ -136,6 +137,19 @@ class TableBuilder {
     emit(std::max(probability, std::numeric_limits<double>::min()));
   }
 
+  /// The sensors speak as if some action, each equally likely, had led to this start.
+  void sense_start(double probability) {
+    for (const auto& variable : tables_.variables) values_[variable.after] = values_[variable.before];
+    std::map<Sighting, double> sums;
+    for (const uint32_t action : file_actions_) {
+      values_[TableModel::kAction] = action;
+      for_each_outcome(tables_.step, tables_.variables.size(),
+                       probability / static_cast<double>(file_actions_.size()),
+                       [&](double share) { sums[sight(false)] += share; });
+    }
+    starts_.insert(starts_.end(), sums.begin(), sums.end());
+  }
+
   Sighting sight(bool is_start) {
     std::ranges::fill(packed_, 0);
     observed_.clear();
@@ -190,24 +204,37 @@ class TableBuilder {
     }
   }
 
+  Approximation reward_of_outcome() {
+    RoundedSum sum;
+    for (RuleTable& table : tables_.rewards) sum.add(Accuracy().approximate(table.row(values_).sum));
+    return sum.total_or_zero();
+  }
+
   void visit(StateId state) {
     monitor_.advance();
     put_before(state, values_);
     for (const uint32_t action : file_actions_) {
       values_[TableModel::kAction] = action;
       const size_t first = steps_.size();
-      std::optional<double> first_reward;
-      double beyond_first = 0;  // So that a reward that is the same for all outcomes stays exact.
+      std::optional<Approximation> first_reward;
+      // So that a reward that is the same for all outcomes stays exact.
+      RoundedSum beyond_first(static_cast<double>(2 * tables_.step.size()) * kEpsilon);
       for_each_outcome(tables_.step, 0, 1, [&](double probability) {
         steps_.emplace_back(sight(false), probability);
-        double reward = 0;
-        for (RuleTable& table : tables_.rewards) reward += table.row(values_).sum;
+        const Approximation reward = reward_of_outcome();
         first_reward = first_reward.value_or(reward);
-        beyond_first += probability * (reward - *first_reward);
+        if (reward.value == first_reward->value) return;
+        beyond_first.add(probability, reward.value - first_reward->value);
+        beyond_first.add({0, probability * (reward.error + first_reward->error)});
       });
+      RoundedSum expected;
+      expected.add(first_reward.value_or(Approximation{0}));
+      expected.add(beyond_first.total());
+      const Approximation reward = expected.total_or_zero();
+      model_.rewards.allow_for(reward);
       std::sort(steps_.begin() + static_cast<std::ptrdiff_t>(first), steps_.end());
       first_step_.push_back(static_cast<uint32_t>(steps_.size()));
-      if (!std::isfinite(rewards_.emplace_back(first_reward.value_or(0) + beyond_first)))
+      if (!std::isfinite(rewards_.emplace_back(reward.value)))
         throw Error(ErrorKind::Model, "the rewards of a step add up to more than a double holds",
                     {.file = tables_.file_name});
     }
@@ -265,7 +292,8 @@ Model build_from_tables(TableModel tables, const LoadRequest& request, Monitor& 
     if (distribution.table.is_empty()) tables.checked_row(distribution, SlotValues(tables.slots.size()));
   }
   Model model = empty_model(vocabulary_for(tables, request.labels), request);
-  TableBuilder(tables, model, monitor).build(model.vocabulary.labels.size() > request.labels.size());
+  TableBuilder(tables, model, monitor)
+      .build(model.vocabulary.labels.size() > request.labels.size(), request.observes_start);
   auto position = model.labels.begin();
   for (const auto& label : request.labels) {
     const HashSet<uint32_t> listed(label.second.begin(), label.second.end());

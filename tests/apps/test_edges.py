@@ -64,6 +64,11 @@ class Answers(CommandTest):
             with self.subTest(rewards):
                 self.assert_holds_value(self.answer(self.write("m.prism", module(*commands, rewards=rewards)), TOTAL), 0)
 
+    def test_rewards_that_cancel_out_on_average_do_not_pay(self):
+        bet = self.write("m.pomdp", """discount: 1 values: reward states: a b goal actions: bet go observations: lost won start: a
+            T: bet identity T: go : * : goal 1 O: * : * 0.9 0.1 R: bet : a : * : won 2.7 R: bet : a : * : lost -0.3""")
+        self.assert_holds_value(self.answer(bet, TOTAL), 0)
+
     def test_a_loop_that_pays_little_has_no_bound(self):
         for chance in ("1e-9", "1e-30"):
             answer = self.answer(EDGES / "rare.prism", TOTAL, "-c", f"p={chance},prize=1e8")

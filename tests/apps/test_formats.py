@@ -27,7 +27,7 @@ class StoredFiles(CommandTest):
         answer = json.loads((FIXTURES / "check.json").read_text())
         validate(answer, "check")
         words = [FIXTURES / "rooms.prism", "--step-cost", 1, "--policy", FIXTURES / "rooms.policy"]
-        self.assertEqual(self.pomshield("verify", *words)["policy_value"], answer["results"][0]["policy_value"])
+        self.assertAlmostEqual(self.pomshield("verify", *words)["policy_value"], answer["results"][0]["policy_value"], 9)
         self.assert_safe_arrival(self.pomshield("run", *words))
         self.assertGreater(self.pomshield("view", FIXTURES / "check.json", "-o", "page.html")["bytes"], 0)
         validate(self.pomshield("check", TRAPS / "loiter.prism", "Rmax=? [ F s=3 ]; R<=1 [ F s=3 ]; Smax=? [ s=3 ]", code=3), "check")
@@ -36,17 +36,24 @@ class StoredFiles(CommandTest):
         shutil.copytree(FIXTURES / "cache", self.cache)
         self.assertEqual(self.pomshield("solve", FIXTURES / "rooms.prism")["cache"], "hit")
 
-    def test_a_cached_model_and_its_analysis(self):
-        shutil.copytree(FIXTURES / "warm-cache", self.cache)
+    def warm_start(self, fixture):
+        """Returns whether the model was loaded, and how many analyses there are then."""
+        shutil.rmtree(self.cache, ignore_errors=True)
+        shutil.copytree(fixture, self.cache)
         listed = self.pomshield("cache")["entries"]
         self.assertEqual(sorted((entry["kind"], entry["status"]) for entry in listed), [("analysis", "complete"), ("model", "complete")])
         stored = {path: path.stat().st_ino for path in self.cache.iterdir()}
         self.assertEqual(self.pomshield("info", FIXTURES / "rooms.prism", "-v")["states"], 36)
-        self.assertEqual("loaded 36 states" in self.log, "0.1.0" in self.execute(PROGRAM, "--version").stdout)  # A model is filed under the version.
+        was_loaded = "loaded 36 states" in self.log
         warm, cold = (without_timings(self.pomshield("run", FIXTURES / "dense.prism", "--episodes", 1, *more)) for more in ([], ["--no-cache"]))
         self.assertEqual((warm["episodes"], warm["guarantee"]), (cold["episodes"], cold["guarantee"]))
         self.assertEqual({path: path.stat().st_ino for path in stored}, stored)
-        self.assertEqual(len(list(self.cache.glob("*.analysis"))), 1)
+        return was_loaded, len(list(self.cache.glob("*.analysis")))
+
+    def test_a_cached_model_and_its_analysis(self):
+        # Those of version 1 may be wrong, so they are made again. A model is filed under the program's version.
+        self.assertEqual(self.warm_start(FIXTURES / "warm-cache"), (False, 2))
+        self.assertEqual(self.warm_start(FIXTURES.parent / "v2" / "warm-cache"), ("0.2.0" in self.execute(PROGRAM, "--version").stdout, 1))
 
     def test_a_report(self):
         validate(json.loads((FIXTURES / "report.json").read_text()), "report")

@@ -13,18 +13,16 @@ constexpr size_t kMostPrices = 6;
 constexpr uint64_t kMostWorkForAPrice = 50'000'000;
 
 [[noreturn]] void refuse_risk(double asked, Interval chance, const Solution& solution) {
-  const std::string least =
-      chance.lower > 0 ? fmt::format("The least risk that is known is {}; --max-risk best accepts it",
-                                     format_bound(sum_of({1}, {-chance.lower}).above(), 1))
-                       : "No policy is known that ever succeeds";
+  const std::string least = fmt::format("The least risk that is known is {}{}",
+                                        format_bound(sum_of({1}, {-chance.lower}).above(), 1),
+                                        chance.lower > 0 ? "; --max-risk best accepts it" : "");
   const double at_least = sum_of({1}, {-chance.upper}).below();
   if (at_least > Repertoire::kSameRisk * asked || (asked == 0 && solution.initial == Verdict::Losing)) {
     fail(ErrorKind::Losing, "a risk of {} is out of reach: every policy fails with a probability of {}. {}",
          asked, at_least > 0 ? format_bound(at_least, -1) + " or more" : "more than 0", least);
   }
   fail(ErrorKind::Undecided,
-       "whether a risk of {} is within reach is unknown. {}, and --policy-time may find a safer one", asked,
-       least);
+       "whether a risk of {} is within reach is unknown. {}, and --policy-time may lower it", asked, least);
 }
 
 /// What `--max-risk best` accepts.

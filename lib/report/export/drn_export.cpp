@@ -76,7 +76,7 @@ class DrnLabels {
     const Variable& variable = model_.vocabulary.variables[id];
     if (variable.values.are_numbers()) return;
     std::vector<bool> is_used(variable.values.size());
-    for (const StateId state : model_.pomdp.states())
+    for (const StateId state : model_.pomdp.states_with_copies())
       is_used[static_cast<size_t>(model_.value(state, id))] = true;
     for (uint32_t value = 0; value < is_used.size(); ++value) {
       const std::string text = of_value(variable, value);
