@@ -104,8 +104,10 @@ class RoundedSum {
 
   /// The same, but 0 where rounding is all that the terms leave of each other, as in 0.1 + 0.2 - 0.3.
   Approximation total_or_zero() const {
+    constexpr double kLastDigits =
+        16 * kEpsilon;  // More than this is a number, however little is known of it.
     const Approximation sum = total();
-    return std::abs(sum.value) <= sum.error && size_ > std::abs(sum.value) ? Approximation{0} : sum;
+    return std::abs(sum.value) <= std::min(sum.error, kLastDigits * size_) ? Approximation{0} : sum;
   }
 
  private:

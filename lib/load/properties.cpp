@@ -4,6 +4,7 @@
 
 #include "lib/base/phrases.hpp"
 #include "lib/load/expressions.hpp"
+#include "parser/prism/exact.hpp"
 #include "parser/prism/property_parser.hpp"
 
 namespace pomshield {
@@ -38,6 +39,22 @@ Relation relation_of(prism::Binary written) {
   if (written == prism::Binary::Less) return Relation::Less;
   if (written == prism::Binary::Greater) return Relation::Greater;
   return written == prism::Binary::LessEqual ? Relation::LessEqual : Relation::GreaterEqual;
+}
+
+double nearest_double(const mpq_class& number) {
+  const double toward_zero = number.get_d();
+  const double away = std::nextafter(toward_zero, std::copysign(HUGE_VAL, sgn(number)));
+  return std::isfinite(away) && abs(number - away) < abs(number - toward_zero) ? away : toward_zero;
+}
+
+Threshold threshold_of(const Model& model, Relation relation, const prism::syntax::Expr& expr) {
+  const double plain = number_in_property(model, expr, prism::Type::Real);
+  const prism::Exact exact = prism::ExactConstants()(*model.expressions->program.resolve_query(expr));
+  if (!exact.fraction || !std::isfinite(exact.estimate.value))
+    return {relation, plain, exact.estimate.error + std::abs(plain - exact.estimate.value)};
+  const double limit = nearest_double(*exact.fraction);
+  return {relation, limit, *exact.fraction == limit ? 0 : kEpsilon * std::abs(limit) + kLeastNormal,
+          nearest_double(1 - *exact.fraction)};
 }
 
 }  // namespace
@@ -99,7 +116,7 @@ Question question_of(const Model& model, const prism::Property& property) {
     question.structure = structure_of(model, property);
   if (property.threshold) {
     const auto& [relation, limit] = *property.threshold;
-    question.threshold = {relation_of(relation), number_in_property(model, limit, prism::Type::Real)};
+    question.threshold = threshold_of(model, relation_of(relation), limit);
     if (const double value = question.threshold->limit; !question.structure && (value < 0 || value > 1))
       fail_at(limit.at, ErrorKind::Specification, "a probability lies between 0 and 1, but this bound is {}",
               value);

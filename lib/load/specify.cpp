@@ -164,24 +164,27 @@ bool is_whole(const prism::Property* property) {
   return property != nullptr && property->asks_for_certainty && property->reach;
 }
 
-bool mentions(const prism::syntax::Expr& expr, std::string_view label) {
-  // After '=', it is the long name of a state, as in "state=bad".
-  return expr.name.substr(expr.name.rfind('=') + 1) == label ||
-         std::ranges::any_of(expr.operands, [&](const auto& operand) { return mentions(operand, label); });
-}
-
-bool task_mentions(const Model& model, const SpecificationRequest& request, const prism::Property* property,
-                   std::string_view label) {
-  const auto is_in = [&](const auto& part) { return part && mentions(part->expr, label); };
-  if (property != nullptr && (is_in(property->stay) || (!request.reach && is_in(property->reach))))
-    return true;
-  return request.reach &&
-         mentions(prism::parse_expression(Source("--reach", *request.reach), model.vocabulary.limits), label);
-}
-
-bool declares_label(const SpecificationRequest& request, std::string_view label) {
-  return request.properties && std::ranges::any_of(request.properties->declarations.labels,
-                                                   [&](const auto& one) { return one.name.text == label; });
+/// The labels, and the values of the file's variables, whose names say that they are to be kept out of.
+std::vector<std::string> names_of_dangers(const Model& model, const SpecificationRequest& request) {
+  const auto is_danger = [](std::string name) {
+    std::ranges::transform(name, name.begin(), [](unsigned char c) { return std::tolower(c); });
+    return name == "avoid" || name == "bad" || name == "unsafe";
+  };
+  std::vector<std::string> names;
+  std::ranges::copy_if(model.vocabulary.labels, std::back_inserter(names), is_danger);
+  if (request.properties) {
+    for (const auto& label : request.properties->declarations.labels) {
+      if (is_danger(std::string(label.name.text))) names.emplace_back(label.name.text);
+    }
+  }
+  for (const Variable& variable : model.vocabulary.variables) {
+    for (const char* value : {"avoid", "bad", "unsafe", "Avoid", "Bad", "Unsafe", "AVOID", "BAD", "UNSAFE"}) {
+      if (variable.values.find(value))
+        names.push_back(model.vocabulary.variables.size() == 1 ? value : variable.name + "=" + value);
+    }
+  }
+  sort_without_repeats(names);
+  return names;
 }
 
 /// Without an avoid set a shield forbids nothing, and yet its certificate is checked.
@@ -192,11 +195,12 @@ void warn_if_nothing_is_avoided(const Model& model, const SpecificationRequest& 
       std::ranges::find(roles, Role::Avoid) != roles.end())
     return;
   std::vector<std::string> unused;
-  for (const std::string_view label : {"avoid", "bad", "unsafe"}) {
-    if (!has_label(model.vocabulary, label) && !declares_label(request, label)) continue;
-    if (task_mentions(model, request, property, label)) continue;
-    const StateSet set = given_set(model, "--avoid", fmt::format("\"{}\"", label));
-    if (std::ranges::find(set.holds, true) != set.holds.end()) unused.push_back(set.text);
+  for (const std::string& name : names_of_dangers(model, request)) {
+    const StateSet set = given_set(model, "--avoid", fmt::format("\"{}\"", name));
+    bool is_open = false;
+    for (const StateId state : roles.ids())
+      is_open = is_open || (set.holds[state] && roles[state] == Role::Ordinary);
+    if (is_open) unused.push_back(set.text);
   }
   if (unused.empty()) return;
   const std::string states = join(unused, " | ");
@@ -281,7 +285,10 @@ Specification specify(const Model& model, const SpecificationRequest& request,
   refuse_clashes(model, specification.roles);
   warn_if_nothing_is_avoided(model, request, property, specification.roles, monitor);
   warn_if_lookalikes_differ(model, specification.roles, monitor);
-  if (aim == Aim::Reach) warn_if_a_goal_is_hidden(model, specification.roles, monitor);
+  // The goals of a `Pmin` only stand for the end of its formula.
+  const bool is_opposite =
+      specification.question.optimum == Question::Optimum::Min && !specification.question.structure;
+  if (aim == Aim::Reach || !is_opposite) warn_if_a_goal_is_hidden(model, specification.roles, monitor);
   Hasher hasher;
   hasher.add_all(specification.roles);
   if (aim == Aim::Stay) hasher.add("stay");

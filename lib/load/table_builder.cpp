@@ -231,7 +231,7 @@ class TableBuilder {
       expected.add(first_reward.value_or(Approximation{0}));
       expected.add(beyond_first.total());
       const Approximation reward = expected.total_or_zero();
-      model_.rewards.allow_for(reward);
+      model_.rewards.allow_for(0, reward);
       std::sort(steps_.begin() + static_cast<std::ptrdiff_t>(first), steps_.end());
       first_step_.push_back(static_cast<uint32_t>(steps_.size()));
       if (!std::isfinite(rewards_.emplace_back(reward.value)))

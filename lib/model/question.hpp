@@ -15,6 +15,8 @@ struct Threshold {
 
   Relation relation;
   double limit;
+  double error = 0;               // The most that `limit` differs from the decimals as written.
+  double complement = 1 - limit;  // Worked out on those decimals: in doubles, 1 - 0.95 is more than 0.05.
 };
 
 /// The number that a property asks for, with its names resolved.

@@ -3,7 +3,7 @@
 namespace pomshield {
 
 void Rewards::append(const Rewards& part) {
-  accuracy_.allow_for(part.accuracy_);
+  for (size_t i = 0; i < accuracies_.size(); ++i) accuracies_[i].allow_for(part.accuracies_[i]);
   IdVector<RowId, RowId> own;
   for (const RowId row : part.rows_.ids()) own.push_back(row_for(part.rows_[row]));
   for (const RowId row : part.state_rows_) add_state(own[row]);
@@ -20,7 +20,7 @@ void Rewards::clear() {
 Rewards Rewards::selected(std::span<const StateId> states, std::span<const ChoiceId> choices) const {
   Rewards copy;
   copy.rows_ = rows_;
-  copy.accuracy_ = accuracy_;
+  copy.accuracies_ = accuracies_;
   if (empty()) return copy;
   for (const StateId state : states) copy.add_state(state_rows_[raw(state)]);
   for (const ChoiceId choice : choices)
@@ -29,8 +29,8 @@ Rewards Rewards::selected(std::span<const StateId> states, std::span<const Choic
 }
 
 bool Rewards::restore(const Pomdp& pomdp, size_t structures) {
-  return rows_.restore(structures) && rows_.size() > 0 && are_below(state_rows_, rows_.size()) &&
-         are_below(choice_rows_, rows_.size()) &&
+  return rows_.restore(structures) && rows_.size() > 0 && accuracies_.size() == structures &&
+         are_below(state_rows_, rows_.size()) && are_below(choice_rows_, rows_.size()) &&
          (empty() ||
           (state_rows_.size() == pomdp.state_count() && choice_rows_.size() == pomdp.choice_count()));
 }

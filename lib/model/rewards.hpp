@@ -13,7 +13,9 @@ class Rewards {
  public:
   enum class RowId : uint32_t {};  // The first is all zeros.
 
-  explicit Rewards(size_t structures = 0) { rows_.intern(std::vector<double>(structures)); }
+  explicit Rewards(size_t structures = 0) : accuracies_(structures) {
+    rows_.intern(std::vector<double>(structures));
+  }
 
   // Either every state and choice is added, in order, or none.
   RowId row_for(std::span<const double> values) {
@@ -40,12 +42,12 @@ class Rewards {
   Rewards selected(std::span<const StateId> states, std::span<const ChoiceId> choices) const;
 
   /// For a builder whose rewards are further off than a literal is.
-  void allow_for(Approximation reward) { accuracy_.allow_for(reward); }
-  Accuracy accuracy() const { return accuracy_; }
+  void allow_for(size_t structure, Approximation reward) { accuracies_[structure].allow_for(reward); }
+  Accuracy accuracy(size_t structure) const { return accuracies_[structure]; }
 
   /// After reading, call `restore`, which is false unless they fit the model.
   static void transfer(auto& self, auto& archive) {
-    archive(self.rows_, self.state_rows_, self.choice_rows_, self.accuracy_);
+    archive(self.rows_, self.state_rows_, self.choice_rows_, self.accuracies_);
   }
   bool restore(const Pomdp& pomdp, size_t structures);
 
@@ -56,7 +58,7 @@ class Rewards {
   RowId last_row_{};
   GrowingArray<RowId> state_rows_;
   GrowingArray<RowId> choice_rows_;
-  Accuracy accuracy_;
+  std::vector<Accuracy> accuracies_;
 };
 
 }  // namespace pomshield

@@ -42,7 +42,8 @@ std::optional<bool> decide_on_the_graph(const Instance& instance, const Solution
                                         const Quantity& quantity, uint64_t question_work,
                                         const Monitor& monitor) {
   const Threshold threshold = *instance.specification.question.threshold;
-  if (!quantity.payoff.is_chance() || (threshold.limit != 0 && threshold.limit != 1)) return std::nullopt;
+  if (!quantity.payoff.is_chance() || threshold.error > 0 || (threshold.limit != 0 && threshold.limit != 1))
+    return std::nullopt;
   const bool asks_if_sure = threshold.limit == quantity.shown(1);
   const Verdict verdict =
       asks_if_sure ? solution.initial : decide_any_chance(instance.problem, solution, question_work, monitor);
@@ -65,6 +66,11 @@ Answer answer_question(const Instance& instance, const Solution& solution, const
     found.lower = found.upper = 1;
   } else if (!is_chance && solution.initial == Verdict::Losing) {
     found.upper = -HUGE_VAL;
+  } else if (quantity.payoff.kind == Payoff::Kind::Staying &&
+             decide_any_chance(instance.problem, solution, options.question_work, monitor) ==
+                 Verdict::Losing) {
+    found.policy.emplace();
+    found.lower = found.upper = 0;
   } else {
     std::unique_ptr<Arena> arena;
     found =

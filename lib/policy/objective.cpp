@@ -54,8 +54,9 @@ Objective::Objective(const Instance& instance, const RewardOptions& options)
 Approximation Objective::sum_of_leaving(StateId state, ChoiceId choice) const {
   RoundedSum sum;
   sum.add(Accuracy().approximate(0 - *resolved_.step_cost));
-  const Accuracy accuracy = model_.rewards.accuracy();
+
   for (const auto& [structure, weight] : weights_) {
+    const Accuracy accuracy = model_.rewards.accuracy(structure);
     RoundedSum part;
     part.add(accuracy.approximate(weight * model_.rewards.of(state)[structure]));
     part.add(accuracy.approximate(weight * model_.rewards.of(choice)[structure]));

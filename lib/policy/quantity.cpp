@@ -42,10 +42,8 @@ PolicyOrigin Quantity::origin(const Instance& instance) const {
 }
 
 std::optional<bool> decide_threshold(Threshold threshold, Interval bounds) {
-  // The limit's own decimal may lie on either side of its double.
-  const double doubt = Accuracy().approximate(threshold.limit).error;
-  const bool holds = threshold.is_met_by(bounds.lower - doubt);
-  return holds == threshold.is_met_by(bounds.upper + doubt) ? std::optional(holds) : std::nullopt;
+  const bool holds = threshold.is_met_by(bounds.lower - threshold.error);
+  return holds == threshold.is_met_by(bounds.upper + threshold.error) ? std::optional(holds) : std::nullopt;
 }
 
 std::string format_bound(double value, double direction) {

@@ -109,7 +109,7 @@ class Checker {
 
   double surplus(const ControllerNode& node, size_t position) const {
     const Approximation found = surplus_at(task_, *payoff_, node, position, node_of_);
-    return margin_ == Margin::None ? found.value : found.value - found.error;
+    return margin_ == Margin::WithinRounding ? found.value + found.error : found.value - found.error;
   }
 
   std::string at_node(size_t index, const std::string& flaw) const {

@@ -10,8 +10,9 @@
 
 namespace pomshield {
 
-/// Whether a step has to earn its claim however the doubles have rounded, or only as they came out.
-enum class Margin : uint8_t { PastRounding, None };
+/// Whether a step has to earn its claim however the doubles have rounded, or only if they have rounded in its
+/// favour.
+enum class Margin : uint8_t { PastRounding, WithinRounding };
 
 /// Checks the certificate `nodes`, whose ids follow those of `trusted`, a region that has passed before.
 /// Returns the first flaw, or nothing if every node wins from each of its states.

@@ -34,6 +34,15 @@ class Answers(CommandTest):
         coin = self.write("m.prism", module("[a] s=0 -> 0.5:(s'=3) + 0.5:(s'=1);"))
         self.assertEqual([self.answer(coin, f'Pmax{bound} [ F "goal" ]')["holds"] for bound in (">=0.5", ">0.5")], [True, False])
 
+    def test_a_threshold_means_its_decimals(self):
+        coin = self.write("m.prism", module("[a] s=0 -> 0.5:(s'=3) + 0.5:(s'=1);"))
+        for question, right in [(">=1024.4-1023.9 [ F", True), (">=1-0.7-0.3 [ F<=0", True), ("<1-0.7-0.3 [ F<=0", False), (">1-0.9-0.1 [ F<=0", False)]:
+            self.assertIs(self.answer(coin, f'P{question} "goal" ]')["holds"], right, question)
+        for question, wrong in [(">0.49999999999999999 [ F", False), (">=0.50000000000000001 [ F", True), (">=1e-200*1e-200 [ F<=0", True)]:
+            self.assertIsNot(self.answer(coin, f'P{question} "goal" ]')["holds"], wrong, question)
+        nearly = self.write("m.prism", module("[a] s=0 -> 1-1e-20:(s'=3) + 1e-20:(s'=1);"))
+        self.assertIsNot(self.answer(nearly, 'P>=1-1e-18 [ F "goal" ]')["holds"], False)
+
     def test_a_discount_near_1(self):
         for nines in (6, 9):
             answer = self.answer(EDGES / "disc.prism", f"R>={10**nines} [ Cdiscount=0.{'9' * nines} ]")
@@ -45,6 +54,7 @@ class Answers(CommandTest):
         answer = self.answer(slow, 'Rmin=? [ F "goal" ]', "--precision", 0.1)
         self.assert_holds_value(answer, 10**7)
         self.assertLess(answer["upper"], 1.0001e7)
+        self.assertTrue(self.answer(EDGES / "small-difference.prism", 'Rmin=? [ F "goal" | "bad" ]')["closed"])
 
     def test_0_and_1_are_questions_about_the_graph(self):
         for question, holds in [('P>0 [ F "goal" ]', True), ('Pmax<=0 [ F "goal" ]', False), ('P<1 [ G !"goal" ]', True),
@@ -68,6 +78,12 @@ class Answers(CommandTest):
         bet = self.write("m.pomdp", """discount: 1 values: reward states: a b goal actions: bet go observations: lost won start: a
             T: bet identity T: go : * : goal 1 O: * : * 0.9 0.1 R: bet : a : * : won 2.7 R: bet : a : * : lost -0.3""")
         self.assert_holds_value(self.answer(bet, TOTAL), 0)
+
+    def test_a_small_difference_of_rewards_is_kept(self):
+        model = module("[a] s=0 -> (s'=3);", rewards="s=0:1000.1; [a] true:-1000.0999;") + "rewards true:100000000.1; true:-100000000; endrewards"
+        self.assert_holds_value(self.answer(self.write("m.prism", model), TOTAL), Fraction(1, 10**4))
+        barely = module("[a] s<2 -> (s'=1-s);", "[go] s=0 -> (s'=3);", rewards="[a] s=0:0.3000000000000001; s=1:-0.3;")
+        self.assertEqual(self.answer(self.write("m.prism", barely), TOTAL)["upper"], "inf")
 
     def test_a_loop_that_pays_little_has_no_bound(self):
         for chance in ("1e-9", "1e-30"):
@@ -119,6 +135,12 @@ class Risks(CommandTest):
         replies = self.talk(EDGES / "tiny.prism", step, step, options=["--max-risk", "2e-14"])
         self.assertEqual([reply["allowed"] for reply in replies], [["go", "risky"], ["go"]])
 
+    def test_a_small_risk_that_is_the_least(self):
+        for risk in ("1e-5", "1e-9"):
+            model = self.write("m.prism", module(f"[a] s=0 -> {risk}:(s'=1) + 1-{risk}:(s'=3);"))
+            self.assertEqual(self.pomshield("run", model, "--max-risk", risk)["guarantee"]["risk"], float(risk))
+            self.refused(4, "out of reach", "run", model, "--max-risk", 0.999 * float(risk))
+
     def test_best_never_accepts_a_risk_of_1(self):
         chain = (EDGES / "chain.prism", "-c", "N=9", "--avoid", "dead")
         self.refused(5, "can promise nothing", "run", *chain, "--max-risk", "best")
@@ -134,6 +156,19 @@ class Risks(CommandTest):
     def test_a_risk_and_a_failure_rate_have_one_unit(self):
         summary = self.execute(PROGRAM, "run", MODELS / "crossing.prism", "-c", "ROAD=5", "--max-risk", 0.25).stdout
         self.assertRegex(summary, r"Risk: +0[.\d]* of the episodes failed; the chance is at most 0\.25,")
+
+
+class Warnings(CommandTest):
+    def test_a_label_that_is_only_mentioned_is_not_avoided(self):
+        for name in ("avoid", "Unsafe"):
+            model = self.write("m.prism", module("[a] s<3 -> (s'=s+1);") + f'label "{name}" = s=1;')
+            self.pomshield("solve", model, f'Pmax=? [ F "goal" & !"{name}" ]')
+            self.assertIn(f'nothing keeps a run out of "{name}"', self.log)
+
+    def test_a_value_of_one_variable_among_several(self):
+        doors = self.write("m.pomdpx", (ROOT / "tests/cases/doors.pomdpx").read_text().replace("gone", "bad"))
+        self.pomshield("solve", doors)
+        self.assertIn('=bad"', self.log)
 
 
 class Requests(CommandTest):

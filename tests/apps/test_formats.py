@@ -32,6 +32,10 @@ class StoredFiles(CommandTest):
         self.assertGreater(self.pomshield("view", FIXTURES / "check.json", "-o", "page.html")["bytes"], 0)
         validate(self.pomshield("check", TRAPS / "loiter.prism", "Rmax=? [ F s=3 ]; R<=1 [ F s=3 ]; Smax=? [ s=3 ]", code=3), "check")
 
+    def test_a_policy_whose_values_left_no_room_for_rounding(self):
+        verified = self.pomshield("verify", FIXTURES / "slow.pomdp", 'Rmin=? [ F "goal" ]', "--policy", FIXTURES / "slow.policy")
+        self.assertAlmostEqual(verified["policy_value"], -1.5e6, 2)
+
     def test_a_cache(self):
         shutil.copytree(FIXTURES / "cache", self.cache)
         self.assertEqual(self.pomshield("solve", FIXTURES / "rooms.prism")["cache"], "hit")

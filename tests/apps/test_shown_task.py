@@ -67,7 +67,7 @@ class NoAvoidSet(CommandTest):
         for label in ("avoid", "bad", "unsafe"):
             model = self.write("m", PIT.format(label))
             for count, *words in [(1, 'Pmax=? [ F "goal" ]'), (1, 'Pmax=? [ true U "goal" ]'), (0, 'Pmax=? [ F "goal" ]', "--avoid", "false"), (0, f'Pmax=? [ F "{label}" ]'),
-                                  (0, f'Pmax=? [ F "goal" & !{label} ]'), (0, f'Pmax=? [ G !"{label}" ]'), (0, "--reach", f'"{label}"'), (0, "--avoid", "false")]:
+                                  (1, f'Pmax=? [ F "goal" & !{label} ]'), (0, f'Pmax=? [ G !"{label}" ]'), (0, "--reach", f'"{label}"'), (0, "--avoid", "false")]:
                 self.assertEqual(self.warnings("solve", model, *words, "-c", "N=1"), count, words)
 
     def test_a_state_of_the_file(self):

@@ -182,3 +182,22 @@ def test_rendering(capsys):
     check_env(picture)
     with pytest.raises(ValueError, match="render_mode"):
         PomdpEnv(model, render_mode="film")
+
+
+def test_the_wrapper_says_when_a_hidden_goal_may_have_ended_the_guarantee():
+    class Blind(gymnasium.Env):
+        action_space, observation_space = gymnasium.spaces.Discrete(1), gymnasium.spaces.Discrete(1)
+
+        def reset(self, *, seed=None, options=None):
+            return 0, {"action_mask": "own"}
+
+        def step(self, action):
+            return 0, 0.0, False, False, {}
+
+    moves = np.array([[[0.5, 0.5, 0], [0, 0, 1], [0, 0, 1]]])
+    model = pomshield.from_arrays(moves, observations=[0, 0, 0], start=[1.0, 0, 0], labels={"goal": [1], "avoid": [2]}, discount=0.9)
+    with pytest.warns(Warning, match="looks like"):
+        env = ShieldWrapper(Blind(), model)
+    info = env.reset()[1]
+    assert (info["may_be_done"], info["env_action_mask"]) == (False, "own")
+    assert env.step(0)[4]["may_be_done"]

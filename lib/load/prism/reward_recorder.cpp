@@ -47,7 +47,7 @@ Rewards::RowId RewardRecorder::sum_matching(std::span<const uint32_t> enabled, s
     const size_t structure = items_[matching[first]].structure;
     while (last < matching.size() && items_[matching[last]].structure == structure) ++last;
     const Approximation sum = sum_of(matching.subspan(first, last - first));
-    rewards.allow_for(sum);
+    rewards.allow_for(structure, sum);
     row_[structure] = sum.value;
   }
   return rewards.row_for(row_);

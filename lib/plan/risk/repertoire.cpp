@@ -17,9 +17,13 @@ constexpr uint64_t kMostWorkForAPrice = 50'000'000;
                                         format_bound(sum_of({1}, {-chance.lower}).above(), 1),
                                         chance.lower > 0 ? "; --max-risk best accepts it" : "");
   const double at_least = sum_of({1}, {-chance.upper}).below();
+  const std::string shown = format_bound(std::max(at_least, 0.0), -1);
   if (at_least > Repertoire::kSameRisk * asked || (asked == 0 && solution.initial == Verdict::Losing)) {
-    fail(ErrorKind::Losing, "a risk of {} is out of reach: every policy fails with a probability of {}. {}",
-         asked, at_least > 0 ? format_bound(at_least, -1) + " or more" : "more than 0", least);
+    fail(
+        ErrorKind::Losing, "a risk of {} is out of reach: every policy fails with a probability of {}. {}",
+        asked,
+        std::strtod(shown.c_str(), nullptr) > asked ? shown + " or more" : fmt::format("more than {}", asked),
+        least);
   }
   fail(ErrorKind::Undecided,
        "whether a risk of {} is within reach is unknown. {}, and --policy-time may lower it", asked, least);
@@ -83,7 +87,10 @@ Repertoire::Repertoire(const Instance& instance, const Solution& solution, const
       solution.initial == Verdict::Winning ? 1 : std::min(safest.lower, std::nextafter(1.0, 0));
   const Interval chance = chance_.shown(at_least, safest.upper);
   risk_ = asked.is_best ? least_risk(chance, options.policy.precision, monitor) : asked.most;
-  if (!safest.policy || risk_ == 0 || 1 - at_least > risk_to_spend()) refuse_risk(risk_, chance, solution);
+  // A certificate holds chances, whose last bits are much of a small risk.
+  const double grain = std::min(1e-15, 1e-6 * risk_);
+  if (!safest.policy || risk_ == 0 || 1 - at_least > risk_to_spend() + grain)
+    refuse_risk(risk_, chance, solution);
   if (!arena_) arena_ = arena_for(instance, chance_.payoff, options.policy.cache, monitor);
   make_running_task();
   rewards_ = priced(0).payoff;

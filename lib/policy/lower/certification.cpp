@@ -47,7 +47,7 @@ std::optional<Policy> certify(const Pool& pool, std::span<const NodeId> starts, 
 std::optional<std::string> certify_stored(StoredPolicy& stored, const Task& task, const Payoff& payoff,
                                           const PolicyOrigin& wanted, const Monitor& monitor) {
   if (!find_stored_flaw(stored, task, payoff, wanted)) return std::nullopt;
-  if (auto flaw = find_stored_flaw(stored, task, payoff, wanted, Margin::None)) return flaw;
+  if (auto flaw = find_stored_flaw(stored, task, payoff, wanted, Margin::WithinRounding)) return flaw;
   Budget budget(kUnlimitedWork, {}, monitor);
   Policy& policy = stored.policy;
   assign_values(task, payoff, policy.controller.nodes, ClosedLoops::NeverEnd, budget);

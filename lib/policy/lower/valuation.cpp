@@ -34,12 +34,21 @@ class Valuation {
   }
 
   bool run(Budget& budget) {
-    if (solve(budget)) return true;
-    if (std::ranges::any_of(values_, [](double value) { return !std::isfinite(value); })) return false;
-    // The model's doubles are further off than a loop's own slack covers, so each step pays for them.
-    for (const Vertex vertex : values_.ids())
-      margins_.push_back(is_cut_[vertex] ? 0 : 2 * surplus(vertex).error);
-    return solve(budget);
+    constexpr int kMostTries = 4;  // A step that was exact needs no margin until the others have got theirs.
+    for (int tries = 1; !solve(budget); ++tries) {
+      if (tries == kMostTries ||
+          std::ranges::any_of(values_, [](double value) { return !std::isfinite(value); }))
+        return false;
+      // Rounding can do more than a loop's own slack covers, so each step pays for what it lacks.
+      margins_.resize(values_.size());
+      for (const Vertex vertex : values_.ids()) {
+        const Approximation found = surplus(vertex);
+        if (!is_cut_[vertex])
+          margins_[vertex] = std::max(margins_[vertex] + 2 * (found.error - found.value),
+                                      std::max(margins_[vertex], 2 * found.error));
+      }
+    }
+    return true;
   }
 
  private:

@@ -55,11 +55,15 @@ mpq_class exact_gain(const Process& process, Vertex vertex, Option option,
   mpq_class ahead;
   mpq_class sum;
   process.for_each_step(option, [&](Vertex target, double probability) {
-    const mpq_class fraction = simplest_fraction({probability, inaccuracy.error * probability});
+    const mpq_class fraction =
+        simplest_fraction({probability, std::min<double>(inaccuracy.error, 4 * kEpsilon) * probability});
     ahead += fraction * potentials[target];
     sum += fraction;
   });
-  return simplest_fraction({process.reward(option), inaccuracy.slack}) + ahead / sum - potentials[vertex];
+  const double reward = process.reward(option);
+  const double to_the_next = std::abs(reward - std::nextafter(reward, 0));
+  return simplest_fraction({reward, std::min(inaccuracy.slack, to_the_next / 2)}) + ahead / sum -
+         potentials[vertex];
 }
 
 Approximation approximation_of(const mpq_class& fraction) {

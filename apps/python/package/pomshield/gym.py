@@ -195,6 +195,12 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
         allowed = self.actions if self.agent is None else self.agent.allowed() if self._is_tracking else []
         return np.array([name in allowed for name in self.actions])
 
+    def _with_shield(self, info: Info, mask: NDArray[np.bool_]) -> Info:
+        shielded = {**info, "action_mask": mask, "may_be_done": self.agent is not None and self.agent.status()["may_be_done"]}
+        if "action_mask" in info:
+            shielded["env_action_mask"] = info["action_mask"]
+        return shielded
+
     def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Any, Info]:
         self._is_tracking = False
         observation, info = self.env.reset(seed=seed, options=options)
@@ -203,7 +209,7 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
         if self.agent:
             self.agent.reset(self._start.news_in(lambda: self._translated(observation)) if self._start else None)
         self._is_tracking = True
-        return observation, {**info, "action_mask": self.action_masks()}
+        return observation, self._with_shield(info, self.action_masks())
 
     def step(self, action: SupportsIndex) -> tuple[Any, SupportsFloat, bool, bool, Info]:
         wanted, mask = _position(action, len(self.actions)), self.action_masks()
@@ -218,5 +224,5 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
             self.agent.step(self.actions[executed], self._translated(observation))
         self._is_tracking = True
         mask = self.action_masks()
-        info = {**info, "action_mask": mask, "executed": executed, "blocked": executed != wanted}
+        info = {**self._with_shield(info, mask), "executed": executed, "blocked": executed != wanted}
         return observation, reward, terminated, truncated or not (terminated or mask.any()), info
