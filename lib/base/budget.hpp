@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <atomic>
 #include <chrono>
 #include <cstdint>
 #include <limits>
@@ -54,13 +55,20 @@ class Budget {
   bool exhausted() {
     if (spent_ >= next_clock_check_) {
       next_clock_check_ = spent_ + kWorkBetweenClockChecks;
-      cut_short_ = cut_short_ || deadline_.passed() || monitor_->stopping();
+      cut_short_ =
+          cut_short_ || deadline_.passed() || monitor_->stopping() || (rival_ != nullptr && spent_ > *rival_);
     }
     return cut_short_ || spent_ >= limit_;
   }
 
   /// A fresh budget of at most `work` under the same deadline. Charge what it spends back by hand.
-  Budget part(uint64_t work) const { return {std::min(work, left()), deadline_, *monitor_}; }
+  Budget part(uint64_t work) const {
+    Budget part(std::min(work, left()), deadline_, *monitor_);
+    part.rival_ = rival_;
+    return part;
+  }
+  /// It also ends once it has spent more than a rival needed to finish, which that sets on any thread.
+  void race_against(const std::atomic<uint64_t>& rival) { rival_ = &rival; }
 
  private:
   // 40 microseconds, a thousand times a look at the clock.
@@ -72,6 +80,7 @@ class Budget {
   bool cut_short_ = false;
   Deadline deadline_;
   const Monitor* monitor_;
+  const std::atomic<uint64_t>* rival_ = nullptr;
 };
 
 }  // namespace pomshield

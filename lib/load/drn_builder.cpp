@@ -1,5 +1,7 @@
 #include "lib/load/drn_builder.hpp"
 
+#include "lib/model/row_sharer.hpp"
+
 #include <set>
 
 namespace pomshield {
@@ -60,7 +62,8 @@ std::vector<StateId> reachable_ids(const drn::File& file) {
   return ids;
 }
 
-void add_state(const drn::State& state, StateId id, std::span<const StateId> ids, Model& model) {
+void add_state(const drn::State& state, StateId id, std::span<const StateId> ids, RowSharer& sharer,
+               Model& model) {
   const auto row_of = [&](std::span<const double> rewards) {
     return rewards.empty() ? Rewards::RowId{} : model.rewards.row_for(rewards);
   };
@@ -80,7 +83,7 @@ void add_state(const drn::State& state, StateId id, std::span<const StateId> ids
     model.pomdp.close_choice(kUnlabelled);
     model.rewards.add_choice({});
   }
-  model.pomdp.close_state(
+  sharer.close_state(
       model.observation_values.intern(std::array{static_cast<double>(state.observation)}).first);
   model.rewards.add_state(row_of(state.rewards));
 }
@@ -90,10 +93,11 @@ void add_state(const drn::State& state, StateId id, std::span<const StateId> ids
 Model build_from_drn(const drn::File& file, const LoadRequest& request) {
   Model model = empty_model(vocabulary_for(file), request);
   const std::vector<StateId> ids = reachable_ids(file);
+  RowSharer sharer(model.pomdp);
   for (const uint32_t number : file.initial) model.pomdp.add_initial(ids[number]);
   for (size_t number = 0; number < ids.size(); ++number) {
     if (ids[number] == kNo<StateId>) continue;
-    add_state(file.states[number], ids[number], ids, model);
+    add_state(file.states[number], ids[number], ids, sharer, model);
     std::vector<double> values{static_cast<double>(number)};
     for (const drn::Column& column : file.columns) values.push_back(column.values[number]);
     std::ranges::copy(model.layout.pack(values), std::back_inserter(model.packed_states));

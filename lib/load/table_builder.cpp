@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "lib/load/transition_count.hpp"
+#include "lib/model/row_sharer.hpp"
 
 namespace pomshield {
 
@@ -67,6 +68,7 @@ class TableBuilder {
   TableBuilder(TableModel& tables, Model& model, Monitor& monitor)
       : tables_(tables),
         model_(model),
+        sharer_(model.pomdp),
         monitor_(monitor),
         values_(tables.slots.size()),
         states_(model.layout.words()),
@@ -261,11 +263,12 @@ class TableBuilder {
       model_.rewards.add_choice(model_.rewards.row_for(std::array{rewards_[choice]}));
     }
     if (!model_.labels.empty()) model_.labels.back().push_back(is_absorbing);
-    pomdp.close_state(observation_in(sighting));
+    sharer_.close_state(observation_in(sighting));
   }
 
   TableModel& tables_;
   Model& model_;
+  RowSharer sharer_;
   Monitor& monitor_;
   std::vector<uint32_t> file_actions_;  // In the model's order.
   SlotValues values_;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "lib/base/growing_array.hpp"
+#include "lib/base/hash.hpp"
 #include "lib/base/ids.hpp"
 #include "lib/base/rounding.hpp"
 #include "lib/base/values.hpp"
@@ -64,6 +65,9 @@ class Transitions {
 /// observation, numbered right after it. A copy is only an id: it shares the choices of its original, and a
 /// policy's values are for originals alone. So a loop has to say which it means: `originals` meets each
 /// choice once, and `states_with_copies` each observation of each state.
+///
+/// In a file without sensors, a reading is a variable that no command reads. States that differ only in it
+/// have choices of their own, but share their rows of transitions; see `RowSharer` and `Twins`.
 class Pomdp {
  public:
   // Built in order: the transitions of a choice, then the choice; the choices of a state, then the state.
@@ -73,6 +77,7 @@ class Pomdp {
   }
   void close_choice(ActionId action) {
     actions_.push_back(action);
+    if (shares_rows()) rows_.push_back(static_cast<uint32_t>(first_transition_.size() - 1));
     first_transition_.push_back(static_cast<uint32_t>(targets_.size()));
   }
   void close_state(ObservationId observation) {
@@ -80,6 +85,8 @@ class Pomdp {
     observation_count_ = std::max<size_t>(observation_count_, raw(observation) + 1);
     first_choice_.push_back(static_cast<uint32_t>(actions_.size()));
   }
+  /// The last state drops its rows for those of an earlier one, which must be equal.
+  void share_rows_of(StateId earlier);
   /// Of the last state, which must have another observation that is lower.
   void add_copy(ObservationId observation) {
     while (originals_.size() < state_count()) originals_.push_back(to_id<StateId>(originals_.size()));
@@ -96,7 +103,12 @@ class Pomdp {
 
   size_t state_count() const { return observations_.size(); }
   size_t choice_count() const { return actions_.size(); }
-  size_t transition_count() const { return targets_.size(); }
+  size_t transition_count() const { return targets_.size() + shared_transitions_; }
+  /// A row that is shared counts once.
+  size_t stored_transition_count() const { return targets_.size(); }
+  bool shares_rows() const { return rows_.size() > 0; }
+  /// The same for two choices exactly if they share their row.
+  uint32_t row_of(ChoiceId choice) const { return shares_rows() ? rows_[raw(choice)] : raw(choice); }
   size_t observation_count() const { return observation_count_; }
 
   IdRange<StateId> states_with_copies() const { return {0, static_cast<uint32_t>(state_count())}; }
@@ -216,24 +228,22 @@ class Pomdp {
     return found != last && *found == action ? to_id<ChoiceId>(found - actions_.data()) : kNo<ChoiceId>;
   }
 
-  template <class Digest>
-  void add_to(Digest& digest) const {
-    digest.add_all(initial_).add_all(observations_).add_all(first_choice_).add_all(actions_);
-    digest.add_all(first_transition_).add_all(targets_).add_all(probabilities_);
-    if (!has_even_start_) digest.add_all(initial_weights_);
-  }
+  /// As if no row were shared.
+  void add_to(Hasher& hasher) const;
 
   /// After reading, call `restore`, which is false unless every id and row is in range.
   static void transfer(auto& self, auto& archive) {
     archive(self.initial_, self.initial_weights_, self.originals_, self.observations_, self.first_choice_,
-            self.actions_, self.first_transition_, self.targets_, self.probabilities_, self.accuracy_);
+            self.actions_, self.first_transition_, self.targets_, self.probabilities_, self.rows_,
+            self.accuracy_);
   }
   bool restore(size_t actions, size_t observations);
 
  private:
   template <class T>
   std::span<const T> row(const GrowingArray<T>& items, ChoiceId choice) const {
-    return {items.data() + first_transition_[raw(choice)], items.data() + first_transition_[raw(choice) + 1]};
+    const uint32_t index = row_of(choice);
+    return {items.data() + first_transition_[index], items.data() + first_transition_[index + 1]};
   }
 
   std::vector<StateId> initial_;
@@ -245,7 +255,9 @@ class Pomdp {
   size_t observation_count_ = 0;
   GrowingArray<uint32_t> first_choice_{0};
   GrowingArray<ActionId> actions_;
-  GrowingArray<uint32_t> first_transition_{0};
+  GrowingArray<uint32_t> rows_;  // By choice. Empty while each has its own.
+  size_t shared_transitions_ = 0;
+  GrowingArray<uint32_t> first_transition_{0};  // By row.
   GrowingArray<StateId> targets_;
   GrowingArray<double> probabilities_;
   Accuracy accuracy_;

@@ -17,6 +17,13 @@ std::vector<Support> split_by_observation(const Task& task, std::span<const Stat
   return supports;
 }
 
+Support originals_of(const Task& task, SupportView states) {
+  Support originals;
+  for (const StateId state : states) originals.push_back(task.original(state));
+  sort_without_repeats(originals);
+  return originals;
+}
+
 Support initial_support(const Task& task, ObservationId observation) {
   Support support;
   for (const StateId state : task.pomdp.initial_states()) {

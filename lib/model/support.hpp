@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "lib/model/pomdp.hpp"
+#include "lib/model/twins.hpp"
 
 namespace pomshield {
 
@@ -20,8 +21,10 @@ enum class Aim : uint8_t {
 struct Task {
   const Pomdp& pomdp;
   const IdVector<StateId, Role>& roles;
+  const Twins& twins;
   Aim aim = Aim::Reach;
 
+  StateId original(StateId state) const { return twins.original(state); }
   bool is_goal(StateId state) const { return roles[state] == Role::Goal; }
   bool is_avoid(StateId state) const { return roles[state] == Role::Avoid; }
 };
@@ -44,6 +47,9 @@ inline bool look_alike(const Pomdp& pomdp, std::span<const StateId> states) {
   return std::ranges::all_of(
       states, [&](StateId state) { return pomdp.observation(state) == pomdp.observation(states[0]); });
 }
+
+/// Sorted, without repeats.
+Support originals_of(const Task& task, SupportView states);
 
 /// Sorts the non-goal states among `states` into supports, in order of observation.
 std::vector<Support> split_by_observation(const Task& task, std::span<const StateId> states);

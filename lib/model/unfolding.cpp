@@ -1,5 +1,7 @@
 #include "lib/model/unfolding.hpp"
 
+#include "lib/model/row_sharer.hpp"
+
 namespace pomshield {
 
 namespace {
@@ -12,6 +14,7 @@ class Unfolder {
         bound_(specification.question.steps.value()),
         aim_(specification.aim),
         result_(model.shared_vocabulary, model.expressions),
+        sharer_(result_.pomdp),
         copy_of_(model.pomdp.state_count(), kNo<StateId>),
         seen_as_(model.pomdp.observation_count(), kNo<ObservationId>) {}
 
@@ -81,7 +84,7 @@ class Unfolder {
       original_choices_.push_back(kNo<ChoiceId>);
     }
     if (std::ranges::binary_search(from_.deadlocks, original)) result_.deadlocks.push_back(state);
-    result_.pomdp.close_state(observation_at(pomdp.observation(original), steps));
+    sharer_.close_state(observation_at(pomdp.observation(original), steps));
     return !goes_on && roles_[original] == Role::Ordinary && aim_ == Aim::Stay ? Role::Goal
                                                                                : roles_[original];
   }
@@ -91,6 +94,7 @@ class Unfolder {
   uint64_t bound_;
   Aim aim_;
   Model result_;
+  RowSharer sharer_;
   IdVector<StateId, StateId> originals_;
   std::vector<ChoiceId> original_choices_;
   // The latest copy of each. Copies are made in order of their steps.

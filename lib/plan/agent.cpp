@@ -108,8 +108,7 @@ std::optional<Decision> Agent::decide_by_guide(Deadline deadline) {
   }
   if (!has_node()) return std::nullopt;
   const ControllerNode& node = (*promise_)[promise_->node()];
-  const auto original = [&](StateId state) { return planner_.problem().pomdp.original(state); };
-  if (!std::ranges::includes(node.states, belief_.support(), {}, {}, original))
+  if (!std::ranges::includes(node.states, originals_of(planner_.problem(), belief_.support())))
     fail(ErrorKind::System,
          "internal error: the plan does not hold for the exact support; it is not executed");
   decision.action = node.moves[node.moves.size() == 1 ? 0 : random_.below(node.moves.size())].action;

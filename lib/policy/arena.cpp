@@ -4,6 +4,23 @@
 
 namespace pomshield {
 
+namespace {
+
+void merge_twins(std::vector<Mass>& masses) {
+  std::ranges::stable_sort(masses, {}, &Mass::position);
+  size_t kept = 0;
+  for (const Mass mass : masses) {
+    if (kept > 0 && masses[kept - 1].position == mass.position) {
+      masses[kept - 1].weight += mass.weight;
+    } else {
+      masses[kept++] = mass;
+    }
+  }
+  masses.resize(kept);
+}
+
+}  // namespace
+
 Arena::Arena(const Problem& problem, const Payoff& payoff, const Monitor& monitor)
     : stakes_(problem, payoff, monitor), cells_(stakes_), plays_(cells_.size()) {
   find_starts();
@@ -53,6 +70,7 @@ std::optional<CellBelief> Arena::belief_of(SupportView states, std::span<const d
     belief.masses.push_back({cells_.position_of(states[i]), std::max(probabilities[i], kLeastWeight)});
     sum += belief.masses.back().weight;
   }
+  if (stakes_.problem().twins.exist()) merge_twins(belief.masses);
   for (Mass& mass : belief.masses) mass.weight /= sum;
   return belief.masses.empty() ? std::nullopt : std::optional(std::move(belief));
 }

@@ -88,7 +88,7 @@ class Arena {
   const Payoff& payoff() const { return stakes_.payoff(); }
   const Cells& cells() const { return cells_; }
   size_t size_of(CellId cell) const { return cells_.states(cell).size(); }
-  /// One of them, where states have copies.
+  /// One of them, where states have twins.
   ObservationId observation(CellId cell) const {
     return stakes_.problem().pomdp.observation(cells_.states(cell)[0]);
   }

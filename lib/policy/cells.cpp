@@ -137,7 +137,7 @@ Congruence close_cells(const Stakes& stakes) {
   return closure;
 }
 
-IdVector<StateId, CellId> number_cells(const Stakes& stakes) {
+IdVector<StateId, CellId> number_classes(const Stakes& stakes) {
   Congruence closure = close_cells(stakes);
   const Pomdp& pomdp = stakes.problem().pomdp;
   IdVector<StateId, CellId> cells(pomdp.state_count(), kNo<CellId>);
@@ -153,22 +153,40 @@ IdVector<StateId, CellId> number_cells(const Stakes& stakes) {
 
 }  // namespace
 
-Cells::Cells(const Stakes& stakes) : Cells(stakes.problem().pomdp, number_cells(stakes)) {}
+Cells::Cells(const Stakes& stakes) : Cells(stakes.problem(), number_classes(stakes)) {}
 
-Cells::Cells(const Pomdp& pomdp, IdVector<StateId, CellId> by_state)
-    : cell_of_(std::move(by_state)), position_of_(cell_of_.size()) {
-  IdVector<CellId, uint32_t> sizes;
-  for (const StateId state : cell_of_.ids()) {
-    const CellId cell = cell_of_[state];
-    if (cell == kNo<CellId>) continue;
-    sizes.resize(std::max<size_t>(sizes.size(), raw(cell) + 1));
-    position_of_[state] = pomdp.is_copy(state) ? position_of_[pomdp.original(state)] : sizes[cell]++;
-  }
-  states_ = Rows<CellId, StateId>::grouped(sizes.size(), [&](const auto& emit) {
-    for (const StateId state : cell_of_.ids()) {
-      if (cell_of_[state] != kNo<CellId> && !pomdp.is_copy(state)) emit(cell_of_[state], state);
+Cells::Cells(const Task& task, IdVector<StateId, CellId> classes)
+    : classes_(std::move(classes)), cell_of_(classes_.size(), kNo<CellId>), position_of_(classes_.size()) {
+  // A node for the whole class serves all its observations, which is worth some states that it does not need.
+  constexpr size_t kMostSpareStates = 64;
+  constexpr size_t kMostTimesLarger = 8;
+  size_t count = 0;
+  for (const CellId id : classes_) count = std::max<size_t>(count, id == kNo<CellId> ? 0 : raw(id) + 1);
+  const auto members = Rows<CellId, StateId>::grouped(count, [&](const auto& emit) {
+    for (const StateId state : classes_.ids()) {
+      if (classes_[state] != kNo<CellId>) emit(classes_[state], state);
     }
   });
+  for (const CellId id : members.ids()) {
+    const Support whole = originals_of(task, members[id]);
+    if (whole.size() <= kMostSpareStates || look_alike(task.pomdp, members[id])) {
+      add_cell(task, whole, members[id]);
+      continue;
+    }
+    for (const Support& seen : split_by_observation(task, members[id])) {
+      const Support part = originals_of(task, seen);
+      add_cell(task, kMostTimesLarger * part.size() < whole.size() ? part : whole, seen);
+    }
+  }
+}
+
+void Cells::add_cell(const Task& task, SupportView originals, SupportView members) {
+  if (members.empty()) return;
+  const CellId cell = states_.intern(originals).first;
+  for (const StateId state : members) {
+    cell_of_[state] = cell;
+    position_of_[state] = static_cast<uint32_t>(position_in(originals, task.original(state)));
+  }
 }
 
 }  // namespace pomshield

@@ -42,12 +42,15 @@ std::optional<Payoff> payoff_in_a_hurry(const Stakes& stakes, const Monitor& mon
   const Pomdp& pomdp = stakes.problem().pomdp;
   size_t option = 0;
   for (const StateId state : pomdp.originals()) {
-    for (const ChoiceId choice : pomdp.choices(state)) {
-      double& reward = hurried.rewards[choice];
-
-      if (stakes.is_live(state) && stakes.is_usable(choice) && stays[to_id<Option>(option++)])
+    const IdRange<ChoiceId> choices = pomdp.choices(state);
+    const StateId original = stakes.problem().original(state);
+    for (size_t i = 0; i < choices.size(); ++i) {
+      double& reward = hurried.rewards[choices[i]];
+      if (original == state && stakes.is_live(state) && stakes.is_usable(choices[i]) &&
+          stays[to_id<Option>(option++)])
         reward = std::min(reward, 0.0);
-      reward -= kPriceOfAStep * stakes.scale();
+      reward = original == state ? reward - kPriceOfAStep * stakes.scale()
+                                 : hurried.rewards[pomdp.choices(original)[i]];
     }
   }
   return hurried;
@@ -61,7 +64,8 @@ std::optional<uint64_t> PolicyOptions::work_for(const Pomdp& pomdp) const {
   constexpr uint64_t kMostWork = 1'000'000'000;  // Nobody expects to wait for much more than that.
   if (work || seconds) return work;
   return std::min<uint64_t>(
-      kMostWork, kWorkForARoot * std::llround(std::cbrt(static_cast<double>(pomdp.transition_count()))));
+      kMostWork,
+      kWorkForARoot * std::llround(std::cbrt(static_cast<double>(pomdp.stored_transition_count()))));
 }
 
 SearchLimits PolicyFinder::limits_for(Purpose purpose, std::optional<Threshold> threshold,
@@ -162,7 +166,7 @@ Policy sure_policy(const Instance& instance, const Solution& solution) {
   const Region& region = solution.knowledge.winning;
   Policy policy{{region.own_nodes()}};
   for (ControllerNode& node : policy.controller.nodes) {
-    for (StateId& state : node.states) state = instance.problem.pomdp.original(state);
+    node.states = originals_of(instance.problem, node.states);
     node.values.assign(node.states.size(), 1);
   }
   for (const Support& start : initial_supports(instance.problem)) {

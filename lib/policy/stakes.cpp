@@ -57,7 +57,7 @@ Stakes::Stakes(const Problem& problem, const Payoff& payoff, const Monitor& moni
   // already.
   const uint64_t most_passes = payoff.is_chance() ? 20 : 3000;
   constexpr uint64_t kAlwaysAffordable = 100'000'000;  // About a second.
-  Budget budget(kAlwaysAffordable + most_passes * problem.pomdp.transition_count(), {}, monitor);
+  Budget budget(kAlwaysAffordable + most_passes * problem.pomdp.stored_transition_count(), {}, monitor);
   tighten_bounds(process(), {payoff.of_never_ending()}, bounds_, budget);
   for (const StateId state : problem.pomdp.states_with_copies()) {
     if (!is_live(state))
@@ -71,14 +71,17 @@ Process Stakes::process() const {
   std::vector<std::pair<Vertex, double>> steps;
   for (const StateId state : problem_.pomdp.states_with_copies()) {
     for (const ChoiceId choice : problem_.pomdp.choices(state)) {
-      if (!is_live(state) || !is_usable(choice) || problem_.pomdp.is_copy(state)) continue;
+      if (!is_live(state) || !is_usable(choice) || problem_.original(state) != state) continue;
       steps.clear();
       const auto [reward, leak, inaccuracy] = lay_out(choice, [&](StateId target, double probability) {
-        const auto vertex = to_id<Vertex>(raw(problem_.pomdp.original(target)));
-        if (steps.empty() || steps.back().first != vertex) steps.emplace_back(vertex, 0);
-        steps.back().second += probability;
+        steps.emplace_back(to_id<Vertex>(raw(problem_.original(target))), probability);
       });
-      for (const auto& [vertex, probability] : steps) process.add_step(vertex, probability);
+      if (problem_.twins.exist()) std::ranges::sort(steps);
+      for (size_t i = 0; i < steps.size();) {
+        auto [vertex, probability] = steps[i];
+        while (++i < steps.size() && steps[i].first == vertex) probability += steps[i].second;
+        process.add_step(vertex, probability);
+      }
       process.close_option(reward, leak, inaccuracy);
     }
     process.close_vertex();

@@ -22,7 +22,7 @@ class Stakes {
   /// Whether a live state's choice can be part of a policy.
   bool is_usable(ChoiceId choice) const { return payoff_.is_chance() || problem_.is_safe(choice); }
   /// No policy earns more from there.
-  double bound(StateId state) const { return bounds_[to_id<Vertex>(raw(problem_.pomdp.original(state)))]; }
+  double bound(StateId state) const { return bounds_[to_id<Vertex>(raw(problem_.original(state)))]; }
   const VertexValues& bounds() const { return bounds_; }
   double bound_at_start() const;
   /// The fewest steps to a goal, with luck. It only guides.

@@ -13,7 +13,7 @@
 // That rule has to hold on the model's decimals, so a step's surplus must cover a bound on its rounding and
 // on that of the model's doubles. No error can then add up along a run.
 //
-// In a policy a state stands for all of its copies, since they have the same steps and the same role.
+// In a policy a state stands for all of its twins, since they have the same steps, rewards and role.
 #include "lib/region/checker.hpp"
 
 #include <fmt/format.h>
@@ -92,7 +92,7 @@ class Checker {
       const NodeId node = start.next(pomdp_.observation(state));
       return !task_.is_goal(state) &&
              pays[to_id<CheckedPair>(first_pair_[raw(node)] +
-                                     position_in(nodes_[raw(node)].states, pomdp_.original(state)))];
+                                     position_in(nodes_[raw(node)].states, task_.original(state)))];
     });
   }
 
@@ -126,7 +126,7 @@ class Checker {
         return fmt::format("holds state {}, which does not exist", raw(state));
       if (task_.is_avoid(state)) return fmt::format("holds the avoid state {}", raw(state));
       if (task_.is_goal(state)) return fmt::format("holds the reach state {}", raw(state));
-      if (pomdp_.observation(state) != node.observation && (payoff_ == nullptr || !pomdp_.has_copies())) {
+      if (pomdp_.observation(state) != node.observation && (payoff_ == nullptr || !task_.twins.exist())) {
         return fmt::format("holds state {}, which has another observation", raw(state));
       }
     }
@@ -195,7 +195,7 @@ class Checker {
   bool follow(const ControllerMove& move, StateId target) {
     const NodeId next = task_.is_goal(target) ? kNo<NodeId> : move.next(pomdp_.observation(target));
     const SupportView states = next == kNo<NodeId> ? SupportView() : node_of_(next).states;
-    const StateId held = payoff_ == nullptr ? target : pomdp_.original(target);
+    const StateId held = payoff_ == nullptr ? target : task_.original(target);
     const size_t position = position_in(states, held);
     const bool is_held = position < states.size() && states[position] == held && !task_.is_avoid(target);
     if (is_held && raw(next) >= trusted_count_) {
@@ -269,7 +269,7 @@ class ValuesAfter {
       edge_ = std::ranges::lower_bound(edges_, seen, {}, &ControllerEdge::observation) - edges_.begin();
     if (!has_edge()) return payoff_.of_giving_up();
     const ControllerNode& next = node_of_(edges_[edge_].next);
-    const StateId held = task_.pomdp.original(target);
+    const StateId held = task_.original(target);
     const auto is_held = [&] { return position_ < next.states.size() && next.states[position_] == held; };
     if (!is_held()) position_ = position_in(next.states, held);
     return is_held() ? next.values[position_] : payoff_.of_giving_up();

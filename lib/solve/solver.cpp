@@ -3,6 +3,7 @@
 #include "lib/region/checker.hpp"
 #include "lib/solve/explain.hpp"
 #include "lib/solve/factor/factored_fixpoint.hpp"
+#include "lib/solve/turns.hpp"
 
 namespace pomshield {
 namespace {
@@ -20,6 +21,7 @@ Fingerprint options_fingerprint(const SolveOptions& options, const std::optional
   hasher.add(options.question_work());
   if (options.engine != Engine::Search) hasher.add(static_cast<uint64_t>(options.until));
   if (options.engine == Engine::Auto) hasher.add(options.sat_work);
+  if (options.engine == Engine::Auto && !options.sat_gets_more) hasher.add("one turn");
   if (given) {
     hasher.add_all(given->factor_of);
     for (const std::string& name : given->names) hasher.add(name);
@@ -43,26 +45,22 @@ class Solver {
     origin() = {instance_.model.fingerprint, instance_.specification.fingerprint,
                 options_fingerprint(options_, partition_), instance_.model.vocabulary.file_name,
                 std::string(name_of(options_.engine))};
-    const std::optional<CacheFolder>& cache = options_.cache;
     if (options_.region_to_read) {
       read(*options_.region_to_read);
-    } else {
-      if (auto stored = cache ? load_region(*cache, origin(), problem_, monitor_) : std::nullopt) {
-        solution_.cache = CacheUse::Hit;
-        adopt(std::move(*stored));
-      } else {
-        if (cache) solution_.cache = CacheUse::Miss;
-        if (options_.engine != Engine::Search || is_factored(options_)) run_fixpoint();
-      }
+    } else if (!load()) {
+      if (options_.engine != Engine::Search || is_factored(options_)) run_fixpoint();
     }
     std::vector<ControllerNode> found = decide_start();
-    // A search that did not settle the start runs again on the next load. Were its finds stored, it would get
-    // further each time.
+    // A start that loses is searched again on the next load. Were the finds stored, each run would begin
+    // elsewhere.
     const bool stores_finds = solution_.initial == Verdict::Winning || origin().partial;
     const auto store = [&] {
       if (solution_.cache != CacheUse::Miss) return;
       check_region();
-      store_region(*cache, origin(), region().own_nodes(), monitor_);
+      const bool has_failed =
+          solution_.initial == Verdict::Unknown && !origin().partial && options_.question_work() > 0;
+      store_region(*options_.cache, has_failed ? origin_of_failure() : origin(), region().own_nodes(),
+                   monitor_);
     };
     if (!stores_finds) store();
     if (!found.empty()) {
@@ -83,6 +81,26 @@ class Solver {
   void adopt(StoredRegion stored) {
     origin() = std::move(stored.origin);
     region().append(std::move(stored.nodes));
+  }
+
+  /// The region of a search that left the start undecided is filed apart, so that it is not searched again.
+  RegionOrigin origin_of_failure() {
+    RegionOrigin marked = origin();
+    marked.options = Hasher().add(marked.options).add("undecided").finish();
+    return marked;
+  }
+
+  bool load() {
+    if (!options_.cache) return false;
+    const Fingerprint options = origin().options;
+    std::optional<StoredRegion> stored =
+        load_region(*options_.cache, origin_of_failure(), problem_, monitor_);
+    has_failed_before_ = stored.has_value();
+    if (!stored) stored = load_region(*options_.cache, origin(), problem_, monitor_);
+    solution_.cache = stored ? CacheUse::Hit : CacheUse::Miss;
+    if (stored) adopt(std::move(*stored));
+    origin().options = options;
+    return stored.has_value();
   }
 
   void read(const Path& path) {
@@ -111,10 +129,7 @@ class Solver {
       const FactoredOptions factored{options_.until, options_.engine == Engine::Sat, options_.threads};
       origin().fixpoint = solve_factored(problem_, *partition_, factored, budget, region(), origin().factors);
     } else {
-      std::vector<StateId> everything;
-      for (const StateId state : problem_.pomdp.states_with_copies()) everything.push_back(state);
-      sat::Extension found =
-          sat::extend_region(problem_, sat::Submodel(problem_, everything), region(), options_.until, budget);
+      sat::Extension found = extend_everywhere(problem_, region(), options_.until, budget);
       origin().fixpoint = found.is_fixpoint;
       region().append(std::move(found.nodes));
     }
@@ -134,12 +149,47 @@ class Solver {
     }
   }
 
+  /// Either engine can be a thousand times as fast as the other, so they take turns with growing budgets.
+  Turn take_turns() {
+    constexpr uint64_t kGrowth = 4;  // Each turn starts again, so the earlier ones waste a third at most.
+    const uint64_t most = has_failed_before_ ? 0 : options_.question_work();
+    const auto turn_with = [&](uint64_t search_work, uint64_t sat_work) {
+      return take_turn(problem_, solution_.knowledge,
+                       {search_work, sat_work, options_.until, deadline_, options_.threads}, monitor_);
+    };
+    const auto sat_can_help = [&] {
+      return options_.engine == Engine::Auto && options_.sat_gets_more && !is_factored(options_) &&
+             !options_.region_to_read && !origin().fixpoint && most > 0;
+    };
+    // A region from the cache has had its turns, unless an earlier release made it.
+    uint64_t work =
+        sat_can_help() && solution_.cache != CacheUse::Hit ? std::min(fixpoint_work(), most) : most;
+    Turn turn = turn_with(work, 0);
+    for (bool is_last = false; turn.verdict == Verdict::Unknown && !is_last &&
+                               (sat_can_help() || work < most) && !deadline_.passed() &&
+                               !monitor_.stopping();) {
+      work = sat_can_help() && 2 * kGrowth * work < most ? kGrowth * work : most;
+      is_last = work == most;
+      turn = {};
+      turn = turn_with(work, sat_can_help() ? work : 0);
+      if (turn.verdict != Verdict::Unknown) break;
+      if (solution_.cache == CacheUse::Hit) solution_.cache = CacheUse::Miss;
+      origin().fixpoint = origin().fixpoint || turn.extension.is_fixpoint;
+      turn.search.reset();
+      region().append(std::move(turn.extension.nodes));
+      region() = std::move(region()).compacted();
+      is_checked_ = false;
+      turn = turn_with(0, 0);
+    }
+    return turn;
+  }
+
   /// Returns the nodes that the search adds to the region.
   std::vector<ControllerNode> decide_start() {
     monitor_.begin("solving: exact search");
-    Oracle oracle(problem_, solution_.knowledge, options_.question_work());
-    Budget budget(kUnlimitedWork, deadline_, monitor_);
-    solution_.initial = oracle.decide_start(budget);
+    const Turn turn = take_turns();
+    Oracle& oracle = *turn.search;
+    solution_.initial = turn.verdict;
     solution_.undecided = oracle.undecided_count();
     if (solution_.initial == Verdict::Losing) {
       solution_.reason = explain_losing_start(instance_.model, oracle, monitor_);
@@ -168,6 +218,7 @@ class Solver {
   std::optional<Partition> partition_;
   Solution solution_;
   bool is_checked_ = true;
+  bool has_failed_before_ = false;
 };
 
 }  // namespace

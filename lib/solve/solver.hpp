@@ -26,8 +26,10 @@ struct SolveOptions {
   std::vector<std::string> factor_by;  // Empty for the automatic decomposition.
   sat::Until until = sat::Until::Fixpoint;
   std::optional<double> time_limit;
-  /// What `auto` gives the SAT fixpoint, beyond a few passes over the model.
+  /// What `auto` gives the SAT fixpoint for its first turn, beyond a few passes over the model.
   uint64_t sat_work = 60'000'000;
+  /// Whether it gets longer turns for as long as the start is undecided.
+  bool sat_gets_more = true;
   /// What the search gets for the start, and for each question of a query.
   uint64_t search_work = 1'000'000'000;
   size_t threads = 1;
@@ -45,7 +47,8 @@ struct Instance {
         unfolded(specification.question.steps ? std::make_unique<Model>(unfold(built, specification, monitor))
                                               : nullptr),
         model(unfolded ? *unfolded : built),
-        problem({model.pomdp, specification.roles, specification.aim}, monitor) {
+        twins(model.pomdp, model.rewards, specification.roles),
+        problem({model.pomdp, specification.roles, twins, specification.aim}, monitor) {
     seconds_analysis = since_start.seconds();
   }
   Instance(const Instance&) = delete;
@@ -56,6 +59,7 @@ struct Instance {
   Specification specification;
   std::unique_ptr<Model> unfolded;  // Under a step bound.
   const Model& model;               // The one that is solved.
+  Twins twins;
   Problem problem;
   double seconds_analysis = 0;
 };

@@ -58,7 +58,7 @@ TEST(Cells, AreTheFinestThatTheStepsRespectWithFewActionsOrMany) {
     for (const StateId one : clocked.model.pomdp.states_with_copies()) {
       for (const StateId other : clocked.model.pomdp.states_with_copies()) {
         if (clocked.problem().is_goal(one) || clocked.problem().is_goal(other)) continue;
-        ASSERT_EQ(arena.cells().cell_of(one) == arena.cells().cell_of(other),
+        ASSERT_EQ(arena.cells().classes()[one] == arena.cells().classes()[other],
                   names[raw(one)] == names[raw(other)])
             << actions;
       }

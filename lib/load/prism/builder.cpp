@@ -7,6 +7,7 @@
 #include "lib/base/parallel.hpp"
 #include "lib/load/prism/expander.hpp"
 #include "lib/load/prism/initial_states.hpp"
+#include "lib/model/row_sharer.hpp"
 
 namespace pomshield {
 
@@ -18,6 +19,7 @@ class Builder {
       : model_(model),
         program_(model.expressions->program),
         pomdp_(model.pomdp),
+        sharer_(pomdp_),
         monitor_(monitor),
         states_(model.layout.words()),
         growth_(program_),
@@ -148,7 +150,7 @@ class Builder {
         branch = end;
       }
       const auto seen = std::span(stretch.observations).subspan(i * observables, observables);
-      pomdp_.close_state(model_.observation_values.intern(seen).first);
+      sharer_.close_state(model_.observation_values.intern(seen).first);
       for (IdVector<StateId, bool>& label : model_.labels) label.push_back(*holds++ != 0);
     }
     model_.rewards.append(stretch.rewards);
@@ -177,6 +179,7 @@ class Builder {
   Model& model_;
   const prism::Program& program_;
   Pomdp& pomdp_;
+  RowSharer sharer_;
   Monitor& monitor_;
   StateTable states_;
   GrowthWatch growth_;

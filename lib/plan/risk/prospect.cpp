@@ -49,7 +49,7 @@ Follower follower_at(const Repertoire& repertoire, size_t controller, NodeId nod
   Follower follower{controller, node, 0, rated.returns.empty() ? -HUGE_VAL : 0};
 
   for (size_t i = 0; i < belief.support().size(); ++i) {
-    const StateId state = repertoire.instance().problem.pomdp.original(belief.support()[i]);
+    const StateId state = repertoire.instance().problem.original(belief.support()[i]);
     const size_t position = position_in(chances.states, state);
     const bool is_held = position < chances.states.size() && chances.states[position] == state;
     follower.risk += belief.probabilities()[i] * (is_held ? 1 - chances.values[position] : 1);

@@ -19,6 +19,23 @@ void lower_past_rounding(std::span<ControllerNode> nodes, double discount) {
   }
 }
 
+/// Release 0.1 knew no twins but copies. Of two values for one original, each holds.
+void move_to_originals(const Task& task, ValuedController& controller) {
+  for (ControllerNode& node : controller.nodes) {
+    if (!are_below(node.states, task.pomdp.state_count()) ||
+        std::ranges::all_of(node.states, [&](StateId state) { return task.original(state) == state; }))
+      continue;
+    const Support originals = originals_of(task, node.states);
+    std::vector<double> values(originals.size(), -HUGE_VAL);
+    for (size_t i = 0; i < node.states.size(); ++i) {
+      double& value = values[position_in(originals, task.original(node.states[i]))];
+      value = std::max(value, node.values[i]);
+    }
+    node.states = originals;
+    node.values = std::move(values);
+  }
+}
+
 }  // namespace
 
 std::optional<Policy> certify(const Pool& pool, std::span<const NodeId> starts, const Payoff& payoff,
@@ -46,6 +63,8 @@ std::optional<Policy> certify(const Pool& pool, std::span<const NodeId> starts, 
 
 std::optional<std::string> certify_stored(StoredPolicy& stored, const Task& task, const Payoff& payoff,
                                           const PolicyOrigin& wanted, const Monitor& monitor) {
+  move_to_originals(task, stored.policy.controller);
+  if (stored.policy.loop) move_to_originals(task, stored.policy.loop->controller);
   if (!find_stored_flaw(stored, task, payoff, wanted)) return std::nullopt;
   if (auto flaw = find_stored_flaw(stored, task, payoff, wanted, Margin::WithinRounding)) return flaw;
   Budget budget(kUnlimitedWork, {}, monitor);

@@ -42,7 +42,8 @@ void Extraction::follow_edges() {
 }
 
 NodeId Extraction::enter(NodeId node, std::span<const StateId> states) {
-  for (const StateId state : states) hold(node, pool_.arena().cells().position_of(state));
+  for (const StateId state : states)
+    hold(node, static_cast<uint32_t>(position_in(pool_.arena().cells().states(node_of(node).cell), state)));
   follow_edges();
   return result_id(node);
 }

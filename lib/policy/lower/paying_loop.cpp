@@ -24,8 +24,7 @@ std::optional<ValuedController> allow_everything(const Problem& problem, Oracle&
   while (controller.nodes.size() < supports.size()) {
     const SupportId support = supports[controller.nodes.size()];
     ControllerNode& node = controller.nodes.emplace_back(ControllerNode{graph.observation(support)});
-    for (const StateId state : graph.states(support)) node.states.push_back(problem.pomdp.original(state));
-    std::ranges::sort(node.states);
+    node.states = originals_of(problem, graph.states(support));
     node.values.resize(node.states.size());
     for (const MoveId allowed : oracle.allowed_moves(support, budget)) {
       ControllerMove& move = node.moves.emplace_back(ControllerMove{graph.action(allowed), {}});

@@ -47,18 +47,21 @@ class Proof final : public Rewiring::Original {
 
 /// The belief's states under an observation that they share. Empty if there is none.
 Support support_of(const Arena& arena, BeliefView belief) {
-  const Pomdp& pomdp = arena.stakes().problem().pomdp;
+  const Task& task = arena.stakes().problem();
   const SupportView originals = arena.cells().states(belief.cell);
-  for (const StateId first : pomdp.copies(originals[belief.masses[0].position])) {
+  for (StateId first = originals[belief.masses[0].position]; first != kNo<StateId>;
+       first = task.twins.next(first)) {
     Support support;
     const auto add_lookalike = [&](Mass mass) {
-      const size_t before = support.size();
-      for (const StateId copy : pomdp.copies(originals[mass.position])) {
-        if (pomdp.observation(copy) == pomdp.observation(first)) support.push_back(copy);
-      }
-      return support.size() > before;
+      StateId twin = originals[mass.position];
+      while (twin != kNo<StateId> && task.pomdp.observation(twin) != task.pomdp.observation(first))
+        twin = task.twins.next(twin);
+      support.push_back(twin);
+      return twin != kNo<StateId>;
     };
-    if (std::ranges::all_of(belief.masses, add_lookalike)) return support;
+    if (!std::ranges::all_of(belief.masses, add_lookalike)) continue;
+    std::ranges::sort(support);
+    return support;
   }
   return {};
 }

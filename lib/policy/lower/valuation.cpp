@@ -91,7 +91,7 @@ class Valuation {
     const NodeId next = task_.is_goal(target) ? kNo<NodeId> : move.next(task_.pomdp.observation(target));
     if (next == kNo<NodeId>) return kNo<Vertex>;
     const Support& states = nodes_[raw(next)].states;
-    const StateId held = task_.pomdp.original(target);
+    const StateId held = task_.original(target);
     const size_t position = position_in(states, held);
     return position < states.size() && states[position] == held
                ? to_id<Vertex>(first_vertex_[raw(next)] + position)
