@@ -72,6 +72,9 @@ endfunction()
 
 add_library(pomshield_core STATIC)
 pomshield_add_folders(pomshield_core lib/base parser lib/model lib/load lib/region lib/solve lib/policy lib/plan lib/report lib/api)
+# The largest folder is two groups, so that an edit to it keeps two cores busy.
+file(GLOB searches CONFIGURE_DEPENDS lib/policy/improve/*.cpp lib/policy/search/*.cpp)
+set_source_files_properties(${searches} PROPERTIES UNITY_GROUP lib_policy_search)
 set_target_properties(pomshield_core PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
 target_include_directories(pomshield_core PUBLIC ${PROJECT_SOURCE_DIR} PRIVATE ${PROJECT_BINARY_DIR}/generated)
 target_compile_definitions(pomshield_core PUBLIC POMSHIELD_VERSION="${PROJECT_VERSION}")

@@ -63,13 +63,15 @@ bool Pomdp::restore(size_t actions, size_t observations) {
                                   std::all_of(rows_.begin(), rows_.end(),
                                               [&](size_t row) { return row + 1 < first_transition_.size(); })
                             : first_transition_.size() == choice_count() + 1;
-  if (!has_rows || !are_row_starts({first_transition_.begin(), first_transition_.end()}, targets_.size()))
+  if (!has_rows || probabilities_.size() != targets_.size() ||
+      !are_row_starts({first_transition_.begin(), first_transition_.end()}, targets_.size()))
     return false;
+  for (size_t row = 0; row + 1 < first_transition_.size(); ++row) note_sum_of_row(row);
   size_t transitions = shares_rows() ? 0 : targets_.size();
   for (const uint32_t row : rows_) transitions += first_transition_[row + 1] - first_transition_[row];
   shared_transitions_ = transitions - targets_.size();
   return observation_count_ <= observations && first_choice_.size() == state_count() + 1 &&
-         probabilities_.size() == targets_.size() && originals_.size() <= state_count() &&
+         originals_.size() <= state_count() &&
          are_row_starts({first_choice_.begin(), first_choice_.end()}, choice_count()) &&
          are_below(actions_, actions) && are_below(initial_, state_count()) &&
          are_below(originals_, state_count()) && are_below(targets_, state_count());

@@ -37,14 +37,14 @@ class Transitions {
     double sum;
   };
 
-  Transitions(std::span<const StateId> targets, std::span<const double> written)
-      : targets_(targets), written_(written.data()) {
-    for (const double probability : written) sum_ += probability;
-    if (is_one_but_for_rounding(sum_, written.size())) sum_ = 1;
-  }
+  Transitions(std::span<const StateId> targets, const double* written, double sum)
+      : targets_(targets), written_(written), sum_(sum) {}
 
-  static bool is_one_but_for_rounding(double sum, size_t count) {
-    return std::abs(sum - 1) <= static_cast<double>(count) * kEpsilon;
+  /// Exactly 1 where only rounding keeps it from that.
+  static double sum_of(std::span<const double> written) {
+    double sum = 0;
+    for (const double probability : written) sum += probability;
+    return std::abs(sum - 1) <= static_cast<double>(written.size()) * kEpsilon ? 1 : sum;
   }
 
   Iterator begin() const { return {targets_.data(), written_, sum_}; }
@@ -55,7 +55,7 @@ class Transitions {
  private:
   std::span<const StateId> targets_;
   const double* written_;
-  double sum_ = 0;
+  double sum_;
 };
 
 /// A sparse POMDP in compressed rows. A state's choices are ordered by action. Every stored
@@ -79,6 +79,7 @@ class Pomdp {
     actions_.push_back(action);
     if (shares_rows()) rows_.push_back(static_cast<uint32_t>(first_transition_.size() - 1));
     first_transition_.push_back(static_cast<uint32_t>(targets_.size()));
+    note_sum_of_row(first_transition_.size() - 2);
   }
   void close_state(ObservationId observation) {
     observations_.push_back(observation);
@@ -192,7 +193,10 @@ class Pomdp {
   }
   ActionId action(ChoiceId choice) const { return actions_[raw(choice)]; }
   std::span<const StateId> targets(ChoiceId choice) const { return row(targets_, choice); }
-  Transitions transitions(ChoiceId choice) const { return {targets(choice), written_probabilities(choice)}; }
+  Transitions transitions(ChoiceId choice) const {
+    const std::span<const double> written = written_probabilities(choice);
+    return {targets(choice), written.data(), all_sum_to_1_ ? 1 : Transitions::sum_of(written)};
+  }
   /// Only for writing the model out: their sum may be a millionth off.
   std::span<const double> written_probabilities(ChoiceId choice) const { return row(probabilities_, choice); }
   /// The mean of `value_of(target)` after the choice.
@@ -240,6 +244,12 @@ class Pomdp {
   bool restore(size_t actions, size_t observations);
 
  private:
+  void note_sum_of_row(size_t row) {
+    all_sum_to_1_ =
+        all_sum_to_1_ && Transitions::sum_of({probabilities_.data() + first_transition_[row],
+                                              probabilities_.data() + first_transition_[row + 1]}) == 1;
+  }
+
   template <class T>
   std::span<const T> row(const GrowingArray<T>& items, ChoiceId choice) const {
     const uint32_t index = row_of(choice);
@@ -260,6 +270,7 @@ class Pomdp {
   GrowingArray<uint32_t> first_transition_{0};  // By row.
   GrowingArray<StateId> targets_;
   GrowingArray<double> probabilities_;
+  bool all_sum_to_1_ = true;
   Accuracy accuracy_;
 };
 

@@ -12,6 +12,7 @@ struct Answer {
   std::optional<bool> holds;
   std::vector<BoundsAt> history;
   CacheUse cache;
+  bool lacked_memory = false;
   /// The file of the policy, if the options name one and there is a policy.
   std::optional<std::string> encoded_policy;
 };

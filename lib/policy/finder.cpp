@@ -15,14 +15,12 @@ namespace {
 /// Raise it only if what earlier releases have cached must no longer be served.
 constexpr uint64_t kSearchRevision = 2;
 
-/// For the nodes. With the upper bound and a certificate beside them, that stays under 2 GB.
-constexpr uint64_t kMostSearchBytes = 600 << 20;
-
-uint64_t most_search_bytes(const Pomdp& pomdp, const Payoff& payoff) {
-  // To check that runs end takes memory for each step of each pair. That figure counts on two of them.
-  return payoff.must_end() ? std::min(kMostSearchBytes,
-                                      2 * kMostSearchBytes * pomdp.choice_count() / pomdp.transition_count())
-                           : kMostSearchBytes;
+uint64_t bytes_for_nodes(const Pomdp& pomdp, const Payoff& payoff, uint64_t share) {
+  // To check that runs end takes memory for each step of each pair. The share counts on two of them.
+  const double steps =
+      static_cast<double>(pomdp.transition_count()) / static_cast<double>(pomdp.choice_count());
+  return payoff.must_end() && steps > 2 ? static_cast<uint64_t>(static_cast<double>(share) * 2 / steps)
+                                        : share;
 }
 
 /// Where a loop is free or pays, the best policy may take any time to arrive. This payoff puts a small price
@@ -81,12 +79,14 @@ SearchLimits PolicyFinder::limits_for(Purpose purpose, std::optional<Threshold> 
                       .question_work = options_.question_work,
                       .most_pairs = acts || options_.file ? kMostPairsToKeep : 0,
                       .stops_when_stalled = acts && by_default,
+                      .may_overrun = by_default,
                       .reports_bound = !acts,
                       .relative_precision = options_.precision};
   if (by_default && !acts) limits.work = std::max(limits.work, kLeastForAnAnswer);
   const uint64_t memory = options_.memory_limit.value_or(usable_memory());
-  limits.grid_bytes = std::min(kMostSearchBytes, (memory - std::min(memory, resident_bytes())) / 4);
-  limits.bytes = std::min(limits.grid_bytes, most_search_bytes(instance_.problem.pomdp, quantity_.payoff));
+  // The nodes, the other bound, the whole controller and a certificate may each need as much.
+  limits.grid_bytes = (memory - std::min(memory, resident_bytes())) / 4;
+  limits.bytes = bytes_for_nodes(instance_.problem.pomdp, quantity_.payoff, limits.grid_bytes);
   // For an agent, the goal's reward would make a wasted step look like rounding.
   limits.precision = [=, this](double value) {
     return options_.precision * (acts ? std::max(std::min(scale, 1.0), std::abs(value))
@@ -133,10 +133,11 @@ SearchResult PolicyFinder::search(Purpose purpose, std::optional<Threshold> thre
     result.history = {
         {result.history.empty() ? 0 : result.history.back().seconds, result.lower, result.upper}};
   }
-  if (result.lacked_memory)
-    monitor_.warn(
-        "note: the policy search stopped for lack of memory, with the best certified policy so far");
-  result.is_machine_bound = result.is_machine_bound && limits.grid_bytes < kMostSearchBytes;
+  if (result.lacked_memory) {
+    monitor_.warn(fmt::format(
+        "note: the policy search stopped for lack of memory, {}; a higher --memory-limit lets it go on",
+        result.policy ? "with the best certified policy so far" : "before it had a certified policy"));
+  }
   return result;
 }
 
@@ -149,16 +150,31 @@ FoundPolicy PolicyFinder::find(Purpose purpose, std::optional<Threshold> thresho
   const bool repeats = !options_.seconds && !solution_.origin.partial && solution_.cache != CacheUse::Off;
   const std::optional<CacheFolder> cache = repeats ? options_.cache : std::nullopt;
   monitor_.begin("preparing the policy");
-  if (auto stored = cache ? load_policy(*cache, origin, problem, quantity_.payoff, monitor_) : std::nullopt) {
-    const double lower = value_at_start(problem, quantity_.payoff, stored->policy);
-    return {{std::move(stored->policy), lower, stored->history.back().upper, std::move(stored->history)},
-            CacheUse::Hit};
+  // What the memory has shaped holds only for the same limit.
+  PolicyOrigin within_memory = origin;
+  within_memory.options =
+      Hasher().add(origin.options).add(options_.memory_limit.value_or(usable_memory())).finish();
+  for (const PolicyOrigin* wanted : {&origin, &within_memory}) {
+    auto stored = cache ? load_policy(*cache, *wanted, problem, quantity_.payoff, monitor_) : std::nullopt;
+    if (!stored) continue;
+    FoundPolicy found{{std::nullopt, -HUGE_VAL, stored->history.back().upper, stored->history},
+                      CacheUse::Hit};
+    if (records_failure(*stored)) return found;
+    found.lower = value_at_start(problem, quantity_.payoff, stored->policy);
+    found.policy = std::move(stored->policy);
+    return found;
   }
   if (!arena) arena = arena_for(instance_, quantity_.payoff, options_.cache, monitor_);
   FoundPolicy found{search(purpose, threshold, *arena), cache ? CacheUse::Miss : CacheUse::Off};
-  if (cache && found.policy && !found.is_machine_bound && !found.history.empty() && !monitor_.stopping())
-    store_policy(*cache, origin, encode_policy(origin, quantity_.payoff.kind, *found.policy, found.history),
-                 monitor_);
+  if (cache && !found.history.empty() && !monitor_.stopping() &&
+      (found.policy || !quantity_.payoff.is_chance())) {
+    const PolicyOrigin& filed = found.is_machine_bound ? within_memory : origin;
+    const Policy none;
+    store_policy(
+        *cache, filed,
+        encode_policy(filed, quantity_.payoff.kind, found.policy ? *found.policy : none, found.history),
+        monitor_);
+  }
   return found;
 }
 

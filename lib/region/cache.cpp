@@ -53,10 +53,17 @@ void store_region(const CacheFolder& cache, const RegionOrigin& origin, std::spa
     cache.remove(key_of(origin), EntryKind::PartialRegion);
 }
 
+bool records_failure(const StoredPolicy& stored) {
+  return stored.policy.controller.nodes.empty() && !stored.history.empty() &&
+         stored.history.back().lower == -HUGE_VAL;
+}
+
 std::optional<StoredPolicy> load_policy(const CacheFolder& cache, const PolicyOrigin& wanted,
                                         const Task& task, const Payoff& payoff, const Monitor& monitor) {
   const auto check = [&](const StoredPolicy& stored) {
-    auto flaw = find_stored_flaw(stored, task, payoff, wanted);
+    const bool is_filed_right = key_of(stored.origin) == key_of(wanted);
+    auto flaw = records_failure(stored) && is_filed_right ? std::nullopt
+                                                          : find_stored_flaw(stored, task, payoff, wanted);
     if (!flaw && (stored.origin.options != wanted.options || stored.history.empty()))
       flaw = "it was made with other options";
     return flaw;

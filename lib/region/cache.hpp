@@ -14,6 +14,8 @@ std::optional<StoredRegion> load_region(const CacheFolder& cache, const RegionOr
 void store_region(const CacheFolder& cache, const RegionOrigin& origin, std::span<const ControllerNode> nodes,
                   const Monitor& monitor);
 
+/// A search that found no policy is kept too, so that it is not repeated.
+bool records_failure(const StoredPolicy& stored);
 /// The policy with the fingerprints of `wanted`, if there is one and its certificate holds.
 std::optional<StoredPolicy> load_policy(const CacheFolder& cache, const PolicyOrigin& wanted,
                                         const Task& task, const Payoff& payoff, const Monitor& monitor);

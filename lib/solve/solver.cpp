@@ -53,12 +53,12 @@ class Solver {
     std::vector<ControllerNode> found = decide_start();
     // A start that loses is searched again on the next load. Were the finds stored, each run would begin
     // elsewhere.
-    const bool stores_finds = solution_.initial == Verdict::Winning || origin().partial;
+    const bool has_failed =
+        solution_.initial == Verdict::Unknown && !origin().partial && options_.question_work() > 0;
+    const bool stores_finds = solution_.initial == Verdict::Winning || origin().partial || has_failed;
     const auto store = [&] {
       if (solution_.cache != CacheUse::Miss) return;
       check_region();
-      const bool has_failed =
-          solution_.initial == Verdict::Unknown && !origin().partial && options_.question_work() > 0;
       store_region(*options_.cache, has_failed ? origin_of_failure() : origin(), region().own_nodes(),
                    monitor_);
     };
@@ -163,7 +163,7 @@ class Solver {
     };
     // A region from the cache has had its turns, unless an earlier release made it.
     uint64_t work =
-        sat_can_help() && solution_.cache != CacheUse::Hit ? std::min(fixpoint_work(), most) : most;
+        sat_can_help() && solution_.cache != CacheUse::Hit ? std::min(fixpoint_work() / kGrowth, most) : most;
     Turn turn = turn_with(work, 0);
     for (bool is_last = false; turn.verdict == Verdict::Unknown && !is_last &&
                                (sat_can_help() || work < most) && !deadline_.passed() &&
@@ -191,6 +191,11 @@ class Solver {
     Oracle& oracle = *turn.search;
     solution_.initial = turn.verdict;
     solution_.undecided = oracle.undecided_count();
+    if (has_failed_before_) {
+      solution_.undecided = std::ranges::count_if(initial_supports(problem_), [&](const Support& start) {
+        return region().find_cover(problem_.pomdp.observation(start[0]), start) == kNo<NodeId>;
+      });
+    }
     if (solution_.initial == Verdict::Losing) {
       solution_.reason = explain_losing_start(instance_.model, oracle, monitor_);
     } else if (solution_.initial == Verdict::Unknown) {

@@ -43,9 +43,10 @@ std::string check_lines(const Answer& answer, const Question& question, double s
   std::string lines;
   if (question.threshold)
     lines += fmt::format("  Holds:  {}\n", !answer.holds ? "undecided" : *answer.holds ? "true" : "false");
-  const char* state = answer.closed  ? "closed"
-                      : answer.holds ? "enough to decide"
-                                     : "not closed; --policy-time gives it longer";
+  const char* state = answer.closed          ? "closed"
+                      : answer.holds         ? "enough to decide"
+                      : answer.lacked_memory ? "not closed; --memory-limit gives it more room"
+                                             : "not closed; --policy-time gives it longer";
   lines +=
       fmt::format("  Value:  {} ({}, {})\n", format_interval(answer.bounds), state, format_duration(seconds));
   const bool is_upper =

@@ -137,6 +137,31 @@ void Pool::collect(std::span<NodeId> roots, Budget& budget) {
   value_count_when_collected_ = value_count_;
 }
 
+void Pool::prune(std::span<NodeId> roots, uint64_t most_bytes, Budget& budget) {
+  collect(roots, budget);
+  for (bool is_bare = false; bytes() > most_bytes && !is_bare;) {
+    std::vector<uint64_t> times;
+    for (const auto& [id, cell] : cells_) {
+      for (const NodeId node : cell.shelf.nodes()) times.push_back(last_used_[raw(node)]);
+    }
+    is_bare = times.empty();
+    std::ranges::sort(times);
+    for (auto entry = cells_.begin(); entry != cells_.end(); ++entry) {
+      Cell& cell = entry.value();
+      Shelf kept;
+      for (const NodeId node : cell.shelf.nodes()) {
+        if (last_used_[raw(node)] > times[times.size() / 2])
+          kept.add(node, (*this)[node].values, arena_->stakes().scale());
+      }
+      budget.spend(10 + kept.nodes().size() * arena_->size_of(entry->first) / 3);
+      cell.size_when_weeded = kept.nodes().size();
+      cell.shelf = std::move(kept);
+      if (cell.shelf.nodes().empty()) cell = {};
+    }
+    collect(roots, budget);
+  }
+}
+
 void Pool::tidy(std::span<NodeId> roots, Budget& budget) {
   constexpr size_t kSmallShelf = 48;  // Three blocks cost little to search.
   for (const CellId id : std::exchange(grown_, {})) {

@@ -3,6 +3,7 @@
 #include "lib/base/hash_map.hpp"
 #include "lib/policy/lower/shelf.hpp"
 #include "lib/policy/markov/chain.hpp"
+#include "lib/policy/node_finder.hpp"
 
 namespace pomshield {
 
@@ -16,11 +17,6 @@ struct PoolNode {
   CellId cell;
   std::vector<PoolMove> moves;  // Each is equally likely.
   std::vector<double> values;
-};
-
-struct Valued {
-  NodeId node = kNo<NodeId>;
-  double value = -HUGE_VAL;
 };
 
 /// Every node that the search has made and still needs. A node never changes, so its values stay true.
@@ -53,6 +49,10 @@ class Pool {
   /// Takes the nodes that have not been used for long off their shelves, and drops those that no other leads
   /// to. That changes the ids, which `roots` follow.
   void tidy(std::span<NodeId> roots, Budget& budget);
+
+  /// The same for the nodes that were used least recently, until it takes `most_bytes` or only the roots are
+  /// left.
+  void prune(std::span<NodeId> roots, uint64_t most_bytes, Budget& budget);
 
  private:
   struct Cell {

@@ -8,6 +8,7 @@
 #include "lib/policy/lower/drafts.hpp"
 #include "lib/policy/lower/paying_loop.hpp"
 #include "lib/policy/search/chores.hpp"
+#include "lib/policy/search/controller_strand.hpp"
 #include "lib/policy/search/lane.hpp"
 
 namespace pomshield {
@@ -29,6 +30,8 @@ class GapSearch {
         incumbent_{std::vector(arena.starts().size(), kNo<NodeId>)},
         folder_(pool_, new_budget()),
         certifier_(pool_, certified_for),
+        strand_(arena.stakes(), certified_for, knowledge.winning, all_work(), limits.grid_bytes,
+                new_budget()),
         grid_(arena) {
     result_.lower = arena.payoff().of_giving_up();
     result_.upper = arena.stakes().bound_at_start();
@@ -51,24 +54,33 @@ class GapSearch {
     } catch (const std::bad_alloc&) {
       result_.lacked_memory = true;
     }
-    result_.is_machine_bound = result_.is_machine_bound || result_.lacked_memory || grid_.has_lacked_memory();
+    result_.is_machine_bound = result_.is_machine_bound || result_.lacked_memory ||
+                               grid_.has_lacked_memory() || strand_.has_lacked_memory();
     return std::move(result_);
   }
 
  private:
   Budget new_budget() const { return {kUnlimitedWork, deadline_, monitor_}; }
+  uint64_t all_work() const {
+    constexpr double kForEver = 1e6;
+    return std::min(
+        limits_.work,
+        static_cast<uint64_t>(std::min(limits_.seconds.value_or(kForEver), kForEver) * kWorkInASecond));
+  }
+  /// Under the arena's payoff.
+  double best_value() const { return std::max(incumbent_.value, strand_.value()); }
   double seconds_left() const { return limits_.seconds.value_or(HUGE_VAL) - watch_.seconds(); }
   bool certifies_own_payoff() const { return &certified_for_ == &arena_.payoff(); }
 
   uint64_t spent() const {
-    uint64_t sum = budget_.spent() + folder_.spent() + certifier_.spent();
+    uint64_t sum = budget_.spent() + folder_.spent() + certifier_.spent() + strand_.spent();
     for (const Lane& lane : lanes_) sum += lane.spent();
     return sum;
   }
 
   double precision() const {
-    return std::isfinite(incumbent_.value)
-               ? std::min(limits_.precision(incumbent_.value), limits_.precision(result_.upper))
+    return std::isfinite(best_value())
+               ? std::min(limits_.precision(best_value()), limits_.precision(result_.upper))
                : limits_.precision(0);
   }
 
@@ -77,8 +89,8 @@ class GapSearch {
     for (size_t i = 0; i < starts.size(); ++i)
       starts[i] = pool_.best(arena_.starts()[i].belief.view(), starts[i], budget_).node;
     incumbent_.value = value_of_starts(pool_, starts);
-    if (incumbent_.value > value_when_improved_ + precision() / 4) {
-      value_when_improved_ = incumbent_.value;
+    if (best_value() > value_when_improved_ + precision() / 4) {
+      value_when_improved_ = best_value();
       improved_at_ = spent();
     }
   }
@@ -87,27 +99,37 @@ class GapSearch {
     constexpr uint64_t kWorkOfAPair = 100;  // Evaluating it takes some dozens of sweeps.
     // Against the clock they get a larger share: in a short time on a large model, trials do not catch up
     // with them.
-    const uint64_t affordable =
-        std::min(limits_.work / 8, static_cast<uint64_t>(limits_.seconds.value_or(1e6) * kWorkInASecond) / 4);
+    const uint64_t affordable = all_work() / (limits_.work == kUnlimitedWork ? 4 : 8);
     if (result_.upper == HUGE_VAL && certifies_own_payoff()) {
       Budget looping = budget_.part(affordable);
-      adopt(find_paying_loop(arena_.stakes().problem(), certified_for_, knowledge_, limits_.question_work,
-                             looping));
+      adopt_paying(find_paying_loop(arena_.stakes().problem(), certified_for_, knowledge_,
+                                    limits_.question_work, looping));
       budget_.spend(looping.spent());
     }
     Budget simple = budget_.part(affordable);
     add_simple_controllers(pool_, affordable / kWorkOfAPair, simple);
     budget_.spend(simple.spent());
-    if (certify_first_policy() || incumbent_.value == -HUGE_VAL) return;
-    // One of them dawdles for so long that its values drown in rounding. The region's proof may do better.
+    update_incumbent();
+    // The region's proof wanders. On a large floor that is too slow to evaluate, while improving it first is
+    // quick.
+    if (incumbent_.value == -HUGE_VAL && strand_.is_affordable()) adopt(strand_.start(monitor_));
+    const uint64_t for_proofs = result_.policy ? affordable : kUnlimitedWork;
+    if (!certify_first_policy(for_proofs) && incumbent_.value > -HUGE_VAL) {
+      // One of them dawdles for so long that its values drown in rounding. The region's proof may do better.
+      restart_trials();
+      if (!certify_first_policy(for_proofs)) restart_trials();
+    }
+    if (!result_.policy) adopt(strand_.start(monitor_));
+  }
+
+  void restart_trials() {
     pool_ = Pool(arena_);
     incumbent_ = {std::vector(arena_.starts().size(), kNo<NodeId>)};
-    certify_first_policy();
   }
 
   /// It is made however short the time is.
-  bool certify_first_policy() {
-    Budget unhurried(kUnlimitedWork, {}, monitor_);
+  bool certify_first_policy(uint64_t work) {
+    Budget unhurried(work, {}, monitor_);
     Prover prover(arena_.stakes().problem(), knowledge_, 0);
     for (const Arena::Start& start : arena_.starts()) {
       const BeliefView belief = start.belief.view();
@@ -118,7 +140,22 @@ class GapSearch {
     }
     budget_.spend(unhurried.spent());
     update_incumbent();
-    return adopt(certifier_.run(incumbent_, spent(), 0));
+    // A policy that is behind needs no certificate, unless its values stand for a loop that was too slow to
+    // solve.
+    constexpr double kDrowned = 1e9;
+    if (incumbent_.value <= strand_.value())
+      return incumbent_.value > -kDrowned * (std::abs(strand_.value()) + arena_.stakes().scale());
+    return adopt(certify_trials(0));
+  }
+
+  bool trials_have_news() const {
+    return certifier_.is_behind(incumbent_) && incumbent_.value > strand_.value();
+  }
+
+  std::optional<RankedPolicy> certify_trials(uint64_t most_pairs,
+                                             std::optional<uint64_t> work = std::nullopt) {
+    std::optional<Policy> policy = certifier_.run(incumbent_, work ? *work : spent(), most_pairs);
+    return policy ? std::optional(RankedPolicy{std::move(*policy), incumbent_.value}) : std::nullopt;
   }
 
   void open_lanes() {
@@ -133,7 +170,7 @@ class GapSearch {
       if (lanes_.size() > 1) trials_.push_back(lanes_.back().trials());
     }
     gap_trials_.emplace(lanes_[0].gap_trials(grid_));
-    if (limits_.reports_bound) gap_trials_->use_grids(limits_.bytes / 3);
+    if (limits_.reports_bound) gap_trials_->use_global_bounds(limits_.bytes / 3);
     result_.upper = std::min(result_.upper, gap_trials_->bound());
   }
 
@@ -147,18 +184,34 @@ class GapSearch {
     return spent() > 4 * improved_at_ + limits_.work / 8 && trial_count() > kLeastTrials;
   }
 
+  bool is_out_of_work() const {
+    // Enough for a floor of a few thousand cells, and about as long as anybody would wait unasked.
+    constexpr auto kWithOverrun = static_cast<uint64_t>(15 * kWorkInASecond);
+    const bool overruns = limits_.may_overrun && strand_.gains_fast();
+    return spent() >= std::max(limits_.work, overruns ? kWithOverrun : 0);
+  }
+
+  void make_room() {
+    result_.is_machine_bound = true;
+    // Half, so that pruning is rare.
+    pool_.prune(incumbent_.starts, limits_.bytes / 2, budget_);
+    if (pool_.bytes() <= limits_.bytes / 4 * 3) return;
+    result_.lacked_memory = !strand_.leads();
+    if (strand_.leads()) restart_trials();
+  }
+
   bool is_finished() {
     if (result_.lower == HUGE_VAL || arena_.starts().empty() || deadline_.passed() || monitor_.stopping())
       return true;
-    if (certifier_.is_behind(incumbent_) &&
-        seconds_left() <= std::min(certifier_.likely_seconds(), watch_.seconds() / 4))
+    if (trials_have_news() && seconds_left() <= std::min(certifier_.likely_seconds(), watch_.seconds() / 4))
       return true;
-    result_.lacked_memory = pool_.bytes() > limits_.bytes;
+    if (strand_.leads() && seconds_left() <= std::min(strand_.likely_seconds(), watch_.seconds() / 4))
+      return true;
+    if (pool_.bytes() > limits_.bytes) make_room();
     // Rounding can take a little off a value when it is certified, so that is tried before stopping.
-    if (is_enough(incumbent_.value) && certifier_.is_behind(incumbent_))
-      adopt(certifier_.run(incumbent_, spent(), 0));
-    if (result_.lacked_memory || result_.upper == -HUGE_VAL || spent() >= limits_.work) return true;
-    return result_.policy && (is_enough(std::min(result_.lower, incumbent_.value)) ||
+    if (is_enough(incumbent_.value) && trials_have_news()) adopt(certify_trials(0));
+    if (result_.lacked_memory || result_.upper == -HUGE_VAL || is_out_of_work()) return true;
+    return result_.policy && (is_enough(std::min(result_.lower, best_value())) ||
                               (limits_.stops_when_stalled && has_stalled()));
   }
 
@@ -173,11 +226,11 @@ class GapSearch {
     // Of the gap, as the work doubles. Any slower would never close it.
     constexpr double kProgressThatMatters = 0.05;
     if (spent() > 2 * upper_looked_at_) {
-      upper_is_closing_ = !(upper_when_looked_at_ - result_.upper <=
-                            kProgressThatMatters * (result_.upper - incumbent_.value));
-      policy_is_closing_ = !(incumbent_.value - value_when_looked_at_ <=
-                             kProgressThatMatters * (result_.upper - incumbent_.value));
-      value_when_looked_at_ = incumbent_.value;
+      upper_is_closing_ =
+          !(upper_when_looked_at_ - result_.upper <= kProgressThatMatters * (result_.upper - best_value()));
+      policy_is_closing_ =
+          !(best_value() - value_when_looked_at_ <= kProgressThatMatters * (result_.upper - best_value()));
+      value_when_looked_at_ = best_value();
       upper_looked_at_ = spent();
       upper_when_looked_at_ = result_.upper;
     }
@@ -190,38 +243,78 @@ class GapSearch {
     return (upper_is_closing_ ? 0.3 : 0.1) + (spent() > 2 * improved_at_ ? 0.2 : 0);
   }
 
-  void run_round() {
+  /// What runs side by side in a round.
+  struct Round {
+    bool improves;
+    bool folds = false;
+    bool certifies = false;
+    size_t trial_lanes = 1;
+    uint64_t work = 0;  // Of those lanes together.
+    uint64_t for_upper = 0;
+  };
+
+  Round plan_round(uint64_t before) {
     // Long enough to pay for starting threads, and short enough that lanes soon see each other's nodes.
     constexpr uint64_t kShortestRound = 20'000;
     constexpr uint64_t kLongestRound = 1'000'000;
-    const uint64_t before = spent();
-    const bool folds = folder_.is_due(before, incumbent_);
+    const auto of_upper = [share = share_of_upper_bound()](uint64_t work) {
+      return static_cast<uint64_t>(share * static_cast<double>(work));
+    };
+    Round round{strand_.is_due(before, incumbent_.value, result_.upper)};
+    // Trials that are behind would mostly fill the memory. Only one lane walks, since on a large floor a
+    // single walk can take as long as fifty rounds of the strand.
+    if (round.improves && strand_.has_priority()) {
+      round.work = strand_.likely_cost() / 4;
+      const bool bound_gains = upper_is_closing_ || gap_trials_->has_bound_to_come(all_work() / 8);
+      round.for_upper = of_upper(round.work);
+      round.work -= round.for_upper;
+      if (limits_.reports_bound && bound_gains && strand_.leads() && !strand_.gains_fast())
+        round.for_upper = 2 * strand_.likely_cost();
+      return round;
+    }
+    round.folds = folder_.is_due(before, incumbent_);
     // The estimate can be far too high. Against the clock, somebody may be watching the bounds.
     const bool is_overdue =
         limits_.seconds && certifier_.is_overdue(before, incumbent_) && seconds_left() > 4 * watch_.seconds();
-    const bool certifies = is_overdue || (certifier_.is_due(before, incumbent_) &&
-                                          seconds_left() > 4 * certifier_.likely_seconds());
+    round.certifies =
+        trials_have_news() && (is_overdue || (certifier_.is_due(before, incumbent_) &&
+                                              seconds_left() > 4 * certifier_.likely_seconds()));
+    round.trial_lanes = trials_.size();
     uint64_t in_trials = 0;
     for (size_t i = 1; i < lanes_.size(); ++i) in_trials += lanes_[i].spent();
     // No thread should have to wait for a chore.
-    const uint64_t work = std::max(
-        {std::clamp(before / 16, kShortestRound, kLongestRound), trials_.size() * in_trials / trial_count(),
-         folds ? folder_.last_cost() : 0, certifies ? std::min(certifier_.likely_cost(), before / 4) : 0});
-    const auto for_upper = static_cast<uint64_t>(share_of_upper_bound() * static_cast<double>(work));
+    round.work = std::max({std::clamp(before / 16, kShortestRound, kLongestRound),
+                           trials_.size() * in_trials / trial_count(), round.folds ? folder_.last_cost() : 0,
+                           round.certifies ? std::min(certifier_.likely_cost(), before / 4) : 0,
+                           round.improves ? strand_.likely_cost() : 0});
+    round.for_upper = of_upper(round.work);
+    round.work -= round.for_upper;
+    return round;
+  }
+
+  void run_round() {
+    constexpr uint64_t kWorthAThread = 20'000;
+    const uint64_t before = spent();
+    const auto [improves, folds, certifies, trial_lanes, work, for_upper] = plan_round(before);
+
     const double aim = precision();
-    std::optional<Policy> certified;
+    const bool has_settled =
+        limits_.reports_bound && !policy_is_closing_ && std::isfinite(result_.upper - best_value());
+    std::optional<RankedPolicy> certified;
+    std::optional<RankedPolicy> improved;
     std::optional<Policy> paying;
     std::vector<std::function<void()>> tasks;
-    if (certifies) tasks.emplace_back([&] { certified = certifier_.run(incumbent_, before, 0); });
+    if (improves) tasks.emplace_back([&] { improved = strand_.run(incumbent_.value, result_.upper); });
+    if (certifies) tasks.emplace_back([&] { certified = certify_trials(0, before); });
     if (folds)
       tasks.emplace_back([&] {
         paying = folder_.run(incumbent_, before, result_.upper == HUGE_VAL && certifies_own_payoff());
       });
-    tasks.emplace_back([&] { lanes_[0].run(for_upper, [&] { gap_trials_->run_one(aim); }); });
-    for (size_t i = 0; i < trials_.size(); ++i)
-      tasks.emplace_back(
-          [&, i] { lanes_[i + 1].run((work - for_upper) / trials_.size(), [&] { trials_[i].run_one(); }); });
-    parallel_for(tasks.size(), work > kShortestRound ? limits_.threads : 1, [&](size_t i) { tasks[i](); });
+    tasks.emplace_back([&] { lanes_[0].run(for_upper, [&] { gap_trials_->run_one(aim, has_settled); }); });
+    for (size_t i = 0; i < trial_lanes; ++i)
+      tasks.emplace_back([&, i] { lanes_[i + 1].run(work / trial_lanes, [&] { trials_[i].run_one(); }); });
+    parallel_for(tasks.size(), work + for_upper > kWorthAThread ? limits_.threads : 1,
+                 [&](size_t i) { tasks[i](); });
 
     if (auto starts = folds ? folder_.hand_in(pool_, budget_) : std::nullopt)
       incumbent_.starts = std::move(*starts);
@@ -230,29 +323,36 @@ class GapSearch {
     update_incumbent();
     pool_.tidy(incumbent_.starts, budget_);
     adopt(std::move(certified));
-    adopt(std::move(paying));
+    adopt(std::move(improved));
+    adopt_paying(std::move(paying));
     record();
   }
 
   /// Returns whether there was a policy.
-  bool adopt(std::optional<Policy> policy) {
-    if (!policy) return false;
-    const double value = value_at_start(arena_.stakes().problem(), certified_for_, *policy);
+  bool adopt(std::optional<RankedPolicy> found) {
+    if (!found) return false;
+    const double value = value_at_start(arena_.stakes().problem(), certified_for_, found->policy);
+    const double rank = certifies_own_payoff() ? value : found->rank;
     // Of two that differ by rounding, the later may be the wider.
     constexpr double kRounding = 1e-9;
-    if (result_.policy && certifies_own_payoff() && value < result_.lower - kRounding * std::abs(value))
-      return true;
-    result_.policy = std::move(policy);
+    if (result_.policy && rank < rank_ - kRounding * std::abs(rank)) return true;
+    result_.policy = std::move(found->policy);
     result_.lower = value;
+    rank_ = rank;
     record();
     return true;
   }
 
+  void adopt_paying(std::optional<Policy> policy) {
+    if (policy) adopt(RankedPolicy{std::move(*policy), HUGE_VAL});
+  }
+
   void finish() {
-    const bool widens = limits_.most_pairs > 0 && !monitor_.stopping();
-    if (result_.lower < HUGE_VAL && (widens || certifier_.is_behind(incumbent_))) {
-      if (!adopt(certifier_.run(incumbent_, 0, widens ? limits_.most_pairs : 0)) && widens)
-        adopt(certifier_.run(incumbent_, 0, 0));
+    if (result_.lower == HUGE_VAL) return;
+    if (!is_enough(incumbent_.value)) adopt(strand_.finish());
+    const bool widens = limits_.most_pairs > 0 && !monitor_.stopping() && incumbent_.value >= strand_.value();
+    if (widens || trials_have_news()) {
+      if (!adopt(certify_trials(widens ? limits_.most_pairs : 0, 0)) && widens) adopt(certify_trials(0, 0));
     }
   }
 
@@ -298,11 +398,13 @@ class GapSearch {
   Incumbent incumbent_;
   Folder folder_;
   Certifier certifier_;
+  ControllerStrand strand_;
   BeliefGrid grid_;
   std::deque<Lane> lanes_;  // The first is for the upper bound.
   std::vector<Trials> trials_;
   std::optional<GapTrials> gap_trials_;
   SearchResult result_;
+  double rank_ = -HUGE_VAL;  // Of its policy.
 
   double value_when_improved_ = -HUGE_VAL;
   uint64_t improved_at_ = 0;

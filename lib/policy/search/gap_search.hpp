@@ -17,13 +17,15 @@ struct SearchLimits {
   /// Without a limit on work, it also decides how many trials run side by side.
   size_t threads = 1;
   uint64_t bytes = 0;
-  /// For the grid, once it has the memory to itself.
+  /// For the whole controller, and for the grid once that has the memory to itself.
   uint64_t grid_bytes = 0;
   uint64_t question_work = 0;
   /// If all the values of the policy's nodes fit in this many, it keeps them all.
   uint64_t most_pairs = 0;
   /// Stop once the last three quarters of the work have not improved the policy.
   bool stops_when_stalled = false;
+  /// Go on beyond `work` for a while, if the policy is still improving fast.
+  bool may_overrun = false;
   /// The upper bound is part of the result, and not only a guide for the search.
   bool reports_bound = false;
   /// Decides which gains are too small to keep.

@@ -92,7 +92,31 @@ void GapTrials::refine_grid() {
   if (!grid_.fits(most_grid_bytes_)) most_grid_bytes_ = 0;
 }
 
-void GapTrials::run_one(double precision) {
+void GapTrials::use_global_bounds(uint64_t most_bytes) {
+  constexpr uint64_t kBytesOfAStep = 100;  // With the copies that solving makes.
+  most_grid_bytes_ = most_bytes;
+  informed_size_ = InformedBound::size_for(pool_.arena().stakes());
+  if (kBytesOfAStep * informed_size_ > most_bytes) informed_size_ = 0;
+}
+
+bool GapTrials::has_bound_to_come(uint64_t spent) const {
+  // It takes about a hundred passes, so it waits until the other work is of that order.
+  constexpr uint64_t kPassesBefore = 50;
+  return informed_size_ > 0 && spent > kPassesBefore * informed_size_;
+}
+
+void GapTrials::use_informed_bound() {
+  // What it has by then is sound, and nearly always final. The tighter bound starts from near its end.
+  const bool is_first = !graph_.informed_bound();
+  const uint64_t most_passes = is_first ? 400 : 100;
+  Budget solving = budget_.part(most_passes * informed_size_);
+  graph_.use_informed_bound(solving);
+  budget_.spend(solving.spent());
+  informed_size_ = is_first ? graph_.informed_bound()->work_of_a_tighter_sweep() : 0;
+}
+
+void GapTrials::run_one(double precision, bool policy_has_settled) {
+  if (has_bound_to_come(budget_.spent())) return use_informed_bound();
   if (is_turn_of_grid()) return refine_grid();
   constexpr uint64_t kWorkBetweenSolves = 4;  // In multiples of the last solve.
   ++walk_;
@@ -115,9 +139,12 @@ void GapTrials::run_one(double precision) {
     if (here.play != nullptr)
       tolerated /= std::max(1 - mean_over(graph_.belief(here.belief), here.play->leaks), 1e-9);
   }
+  // A backup of the policy costs more than one of the bound.
+  constexpr uint64_t kWalksForABackup = 8;
+  const bool improves_policy = !policy_has_settled || walk_ % kWalksForABackup == 0;
   for (size_t i = path_.size(); i-- > 0 && !budget_.exhausted();) {
     graph_.update(path_[i].belief, budget_);
-    if (graph_.bound(path_[i].belief) > -HUGE_VAL)
+    if (graph_.bound(path_[i].belief) > -HUGE_VAL && improves_policy)
       known_[path_[i].belief].lower =
           backup_.at(graph_.belief(path_[i].belief), kNo<NodeId>, path_[i].play).value;
   }

@@ -12,10 +12,13 @@ class GapTrials {
   GapTrials(Pool& pool, Backup& backup, Prover& prover, BeliefGrid& grid, Random& random, Budget& budget);
 
   /// `precision` is the gap at the start that is good enough.
-  void run_one(double precision);
+  void run_one(double precision, bool policy_has_settled);
 
-  /// From now on, part of the work goes into grids, until they would take more than this.
-  void use_grids(uint64_t most_bytes) { most_grid_bytes_ = most_bytes; }
+  /// From now on, part of the work goes into the informed bound and into grids, unless they would take more
+  /// than this.
+  void use_global_bounds(uint64_t most_bytes);
+  /// Whether one of them is due by the time that it has spent so much.
+  bool has_bound_to_come(uint64_t spent) const;
 
   /// On the value at the start.
   double bound() const { return graph_.bound_at_start(); }
@@ -41,6 +44,7 @@ class GapTrials {
   void ask_shield(BeliefId id);
   bool is_turn_of_grid() const;
   void refine_grid();
+  void use_informed_bound();
 
   Pool& pool_;
   Backup& backup_;
@@ -50,6 +54,7 @@ class GapTrials {
   Budget& budget_;
   BeliefGraph graph_;
   uint64_t most_grid_bytes_ = 0;
+  uint64_t informed_size_ = 0;  // A pass of the informed bound that is to come next, or 0.
   uint64_t spent_on_grid_ = 0;
   bool grid_leads_ = false;  // When the last one was solved, it beat the trials.
   IdVector<BeliefId, Known> known_;

@@ -1,5 +1,6 @@
 #include "lib/policy/upper/belief_graph.hpp"
 
+#include "lib/policy/markov/iteration.hpp"
 #include "lib/policy/markov/optimum.hpp"
 #include "lib/policy/upper/belief_error.hpp"
 
@@ -25,6 +26,13 @@ double distance_between(BeliefView first, BeliefView second) {
   return distance;
 }
 
+/// A belief whose support lies within another's has no bit that the other lacks.
+uint64_t signature_of(BeliefView belief) {
+  uint64_t signature = 0;
+  for (const Mass mass : belief.masses) signature |= uint64_t{1} << mass.position % 64;
+  return signature;
+}
+
 }  // namespace
 
 BeliefGraph::BeliefGraph(const Arena& arena, Budget& budget)
@@ -45,14 +53,61 @@ BeliefId BeliefGraph::intern(BeliefView belief, Budget& budget) {
        ++compared, known = entries_[known].same_hash) {
     if (distance_between(belief, entries_[known].belief.view()) <= kSameBelief) return known;
   }
+  Entry entry{.belief = CellBelief(belief), .same_hash = newest};
+  find_first_bound(entry, budget);
+  bytes_ += 2 * sizeof(Entry) + belief.masses.size_bytes() + sizeof(double) * entry.by_play.size();
+  bounds_.push_back(entry.first_bound);
+  return newest = entries_.add(std::move(entry));
+}
+
+void BeliefGraph::find_first_bound(Entry& entry, Budget& budget) {
+  const BeliefView belief = entry.belief.view();
+  const std::span<const Play> plays = arena_.plays(belief.cell);
   double most = arena_.payoff().of_giving_up();
-  for (const Play& play : arena_.plays(belief.cell))
-    most = std::max(most, rounded_mean_over(belief, play.bounds).above());
-  const double corner = arena_.corner_bound(belief);
-  budget.spend(30 + belief.masses.size() * (2 + arena_.plays(belief.cell).size()) / 4);
-  bytes_ += 2 * sizeof(Entry) + belief.masses.size_bytes();
-  bounds_.push_back(std::min(most, corner));
-  return newest = entries_.add({.belief = CellBelief(belief), .corner = corner, .same_hash = newest});
+  entry.by_play.clear();
+  entry.by_play.reserve(plays.size());
+  for (const Play& play : plays) {
+    entry.by_play.push_back(
+        rounded_mean_over(belief, informed_ ? informed_->bounds_of(belief.cell, play) : play.bounds).above());
+    most = std::max(most, entry.by_play.back());
+  }
+  // What is left of the belief may lack the very state that rules a play out.
+  if (!std::ranges::all_of(entry.by_play, [](double value) { return std::isfinite(value); }))
+    entry.by_play = {};
+  RoundedSum corner;
+  for (const Mass mass : belief.masses) {
+    const StateId state = arena_.cells().states(belief.cell)[mass.position];
+    corner.add(mass.weight, informed_ ? informed_->bound(state) : arena_.stakes().bound(state));
+  }
+  entry.corner = corner.total().above();
+  entry.first_bound = std::min(most, entry.corner);
+  budget.spend(30 + belief.masses.size() * (2 + plays.size()) / 4);
+}
+
+void BeliefGraph::use_informed_bound(Budget& budget) {
+  if (informed_) {
+    informed_->tighten(budget);
+  } else {
+    informed_.emplace(arena_, budget);
+  }
+  for (const BeliefId id : entries_.ids()) {
+    find_first_bound(entries_[id], budget);
+    entries_[id].anchors_seen = 0;
+    lower_to(id, entries_[id].first_bound);
+  }
+  for (auto cell = anchors_.begin(); cell != anchors_.end(); ++cell) {
+    for (Anchor& anchor : cell.value()) anchor.first_bound = entries_[anchor.id].first_bound;
+  }
+  solve(budget);
+}
+
+double BeliefGraph::bound_of_rest(const Entry& entry, const Entry& anchor, double share) const {
+  const double by_states = entry.corner - share * anchor.corner;
+  if (entry.by_play.empty() || anchor.by_play.empty()) return by_states;
+  double most = arena_.payoff().of_giving_up();
+  for (size_t i = 0; i < entry.by_play.size(); ++i)
+    most = std::max(most, entry.by_play[i] - share * anchor.by_play[i]);
+  return std::min(most, by_states);
 }
 
 double BeliefGraph::bound(const Option& option) const {
@@ -86,7 +141,8 @@ void BeliefGraph::expand(BeliefId id, Budget& budget) {
   }
   entries_[id].options = std::move(options);
   entries_[id].is_expanded = true;
-  if (std::isfinite(entries_[id].corner)) anchors_[from.cell].push_back(id);
+  if (std::isfinite(entries_[id].corner))
+    anchors_[from.cell].push_back({id, signature_of(from), entries_[id].first_bound});
 }
 
 void BeliefGraph::rule_out(BeliefId id) {
@@ -106,37 +162,48 @@ void BeliefGraph::consult_grid_everywhere(Budget& budget) {
 }
 
 void BeliefGraph::interpolate(BeliefId id, Budget& budget) {
-  constexpr size_t kMostAnchors = 1000;  // Older ones have mostly been outdone.
+  constexpr size_t kMostAnchors = 10000;  // Older ones have mostly been outdone.
   Entry& entry = entries_[id];
   const auto anchors = anchors_.find(entry.belief.cell);
   if (anchors == anchors_.end() || !std::isfinite(entry.corner) || !std::isfinite(bound(id))) return;
-  const std::span<const BeliefId> all = anchors->second;
-  const std::span<const BeliefId> unseen = all.last(std::min(all.size() - entry.anchors_seen, kMostAnchors));
+  const std::span<const Anchor> all = anchors->second;
+  const std::span<const Anchor> unseen = all.last(std::min(all.size() - entry.anchors_seen, kMostAnchors));
   entry.anchors_seen = static_cast<uint32_t>(all.size());
   weights_.resize(std::max(weights_.size(), arena_.size_of(entry.belief.cell)));
   for (const Mass mass : entry.belief.masses) weights_[mass.position] = mass.weight;
-  double best =
-      entry.anchor.target == kNo<BeliefId> ? 0 : entry.anchor.probability * gain_of(entry.anchor.target);
+  const auto by_anchor = [&] { return entry.rest + entry.anchor.probability * bound(entry.anchor.target); };
+  double best = entry.anchor.target == kNo<BeliefId> ? 0 : std::max(0.0, entry.first_bound - by_anchor());
   size_t compared = entry.belief.masses.size();
-  for (const BeliefId other : unseen) {
-    const double gain = gain_of(other);
+  const uint64_t lacks = ~signature_of(entry.belief.view());
+  for (const auto [other, signature, first_bound] : unseen) {
+    if ((signature & lacks) != 0) continue;
+    // The first bound is convex too, so a share of the anchor gains no more than that share of this.
+    const double gain = first_bound - bound(other);
+    if (!(gain > best) || other == id) continue;
     const std::vector<Mass>& masses = entries_[other].belief.masses;
-    if (gain <= best || other == id || masses.size() > entry.belief.masses.size()) continue;
+    if (masses.size() > entry.belief.masses.size()) continue;
+    compared += 2;
     double share = 1;
     for (auto mass = masses.begin(); mass != masses.end() && share > 0 && share * gain > best;
          ++mass, ++compared)
       share = std::min(share, weights_[mass->position] / mass->weight);
     if (share == 0 || share * gain <= best) continue;
-    best = share * gain;
+    const double rest = bound_of_rest(entry, entries_[other], share);
+    const double gained = entry.first_bound - (rest + share * bound(other));
+    compared += entry.by_play.size();
+    if (!(gained > best)) continue;
+    best = gained;
     entry.anchor = {other, share};
+    entry.rest = rest;
   }
   for (const Mass mass : entry.belief.masses) weights_[mass.position] = 0;
-  budget.spend(4 + unseen.size() + compared / 2);
-  if (best > 0) lower_to(id, entry.corner - best + slack_of_anchor(entry));
+  budget.spend(4 + unseen.size() / 4 + compared / 2);
+  if (best > 0) lower_to(id, by_anchor() + slack_of_anchor(entry));
 }
 
 double BeliefGraph::slack_of_anchor(const Entry& entry) const {
-  const double size = std::abs(entry.corner) + 2 * arena_.stakes().headroom() +
+  const double size = std::max(std::abs(entry.corner), largest_size(entry.by_play)) +
+                      2 * arena_.stakes().headroom() +
                       entry.anchor.probability * std::abs(bound(entry.anchor.target));
   return std::isfinite(size) ? static_cast<double>(2 * entry.belief.masses.size() + 8) * kEpsilon * size : 0;
 }
@@ -165,11 +232,11 @@ void BeliefGraph::solve(Budget& budget) {
       // An interpolation is a step to the anchor, unless its own bound is better.
       const auto [anchor, share] = entry.anchor;
       const bool follows =
-          anchor != kNo<BeliefId> && share < 1 && entry.corner - share * gain_of(anchor) <= bound(id);
+          anchor != kNo<BeliefId> && share < 1 && entry.rest + share * bound(anchor) <= bound(id);
       if (follows) process.add_step(to_id<Vertex>(raw(anchor)), share);
       const double own = entry.is_expanded ? arena_.payoff().of_giving_up() : bound(id);
       process.close_option(
-          follows ? entry.corner - share * entries_[anchor].corner : own, follows ? 1 - share : 1,
+          follows ? entry.rest : own, follows ? 1 - share : 1,
           follows ? Inaccuracy{.error = kEpsilon, .slack = slack_of_anchor(entry)} : Inaccuracy());
     }
     process.close_vertex();

@@ -4,6 +4,7 @@
 #include "lib/policy/markov/process.hpp"
 #include "lib/policy/outlook.hpp"
 #include "lib/policy/upper/belief_grid.hpp"
+#include "lib/policy/upper/informed_bound.hpp"
 
 namespace pomshield {
 
@@ -12,9 +13,10 @@ enum class BeliefId : uint32_t {};
 /// Upper bounds on the beliefs that a search has visited. They need no certificate, and are sound at any
 /// time.
 ///
-/// A new belief starts from the fully observed values. Since the optimum is convex, it also gains from any
-/// other belief that it contains a share of (the sawtooth bound). Expanding it links it to its successors,
-/// where equal beliefs are one. Every action counts as allowed unless it is known to lose.
+/// A new belief starts from the fully observed or the informed value of each action. Since the optimum is
+/// convex, it also gains from any other belief that it contains a share of (the sawtooth bound, with those
+/// values for the rest). Expanding it links it to its successors, where equal beliefs are one. Every action
+/// counts as allowed unless it is known to lose.
 class BeliefGraph {
  public:
   struct Link {
@@ -50,6 +52,10 @@ class BeliefGraph {
   void rule_out(BeliefId id);
   /// From now on, beliefs also get the bound of this grid, which must outlive that use. Null for none.
   void use_grid(BeliefGrid* grid) { grid_ = grid; }
+  /// Works out the fast informed bound, or the second time the tighter one, for the beliefs so far and all to
+  /// come.
+  void use_informed_bound(Budget& budget);
+  const std::optional<InformedBound>& informed_bound() const { return informed_; }
   /// Asks the grid, unless that has not changed since it was last asked.
   void consult_grid(BeliefId id, Budget& budget);
   void consult_grid_everywhere(Budget& budget);
@@ -63,27 +69,39 @@ class BeliefGraph {
  private:
   struct Entry {
     CellBelief belief;
-    double corner;  // The fully observed bound.
+    double corner = 0;            // The mean of its states' bounds.
+    std::vector<double> by_play;  // The same after each play. Empty unless all are finite.
+    double first_bound = 0;       // The better of the two.
     bool is_expanded = false;
     std::vector<Option> options;
     Link anchor{kNo<BeliefId>, 0};  // The belief that it is interpolated from, and its share.
+    double rest = 0;                // A bound on what that share leaves.
     uint32_t anchors_seen = 0;
     uint32_t resolution_seen = 0;
     BeliefId same_hash = kNo<BeliefId>;
   };
 
+  /// What it takes to pass over an expanded belief without a look at its entry.
+  struct Anchor {
+    BeliefId id;
+    uint64_t signature;
+    double first_bound;
+  };
+
   void lower_to(BeliefId id, double value);
   /// What the rounding of an interpolation may take off the bound.
   double slack_of_anchor(const Entry& entry) const;
-  double gain_of(BeliefId id) const { return entries_[id].corner - bound(id); }
+  void find_first_bound(Entry& entry, Budget& budget);
+  double bound_of_rest(const Entry& entry, const Entry& anchor, double share) const;
 
   const Arena& arena_;
   BeliefGrid* grid_ = nullptr;
+  std::optional<InformedBound> informed_;
   IdVector<BeliefId, Entry> entries_;
   Option start_;
   VertexValues bounds_;
   HashMap<uint64_t, BeliefId> by_hash_;
-  HashMap<CellId, std::vector<BeliefId>> anchors_;
+  HashMap<CellId, std::vector<Anchor>> anchors_;
   Outlook outlook_;
   std::vector<double> weights_;  // Scratch: a belief by position.
   uint64_t bytes_ = 0;

@@ -1,0 +1,241 @@
+#include "lib/policy/improve/controller_search.hpp"
+
+#include "lib/policy/improve/first_controller.hpp"
+#include "lib/policy/improve/local_certificate.hpp"
+
+namespace pomshield {
+namespace {
+
+// Each of these was varied threefold on halls and offices, which changed the result by less than luck did.
+
+/// A loop that gets nowhere must not tie with progress. A chance gets more patient as it nears its bound.
+constexpr double kFirstImpatience = 0.2;
+constexpr double kLeastImpatience = 0.01;
+constexpr double kImpatienceOfATotal = 0.05;  // Its costs mostly see to that.
+constexpr size_t kMostUndoings = 4;           // Each takes a new chain, and the second rarely finds much.
+constexpr double kToleratedHarm = 0.3;        // Of what the other changes gain.
+constexpr double kStall = 0.03;               // Of the scope, in a round. Gaining less calls for finer nodes.
+constexpr double kGrowth = 0.2;               // Of the busy nodes, in a round.
+
+}  // namespace
+
+bool ControllerSearch::can_search(const Stakes& stakes, const Region& region) {
+  const Payoff::Kind kind = stakes.payoff().kind;
+  return kind == Payoff::Kind::Reaching ||
+         (kind != Payoff::Kind::Staying && region.covers_start(stakes.problem()));
+}
+
+uint64_t ControllerSearch::likely_work(const Stakes& stakes, const Region& region) {
+  constexpr uint64_t kWorkOfATransition = 30;
+  const Pomdp& pomdp = stakes.problem().pomdp;
+  uint64_t pairs = 0;
+  for (const ControllerNode& node : region.own_nodes())
+    pairs += stakes.payoff().is_chance() ? 0 : node.states.size() * node.moves.size();
+  return kWorkOfATransition *
+         std::max<uint64_t>(pomdp.stored_transition_count(),
+                            pairs * (pomdp.transition_count() / pomdp.choice_count()) / 2);
+}
+
+ControllerSearch::ControllerSearch(const Stakes& stakes, const Region& region, uint64_t most_bytes,
+                                   Budget& budget)
+    : model_(stakes, budget),
+      starts_(start_beliefs(model_)),
+      most_bytes_(most_bytes),
+      criterion_{stakes.payoff().of_giving_up()} {
+  set_impatience(criterion_.may_give_up() ? kFirstImpatience : kImpatienceOfATotal, budget);
+  if (criterion_.may_give_up()) {
+    controller_ = controller_of_states(model_, criterion_, observed_values_, budget);
+  } else {
+    // The region's moves are safe but aimless, so each node first takes what the fully observed values
+    // prefer.
+    controller_ = controller_of_region(model_, region, observed_values_, budget);
+    for (const LocalNode& node : controller_.nodes) last_moves_.push_back(node.moves);
+    improve_nodes(model_, {criterion_.given_up}, starts_, {1, 0, 0, HUGE_VAL, 0}, controller_, random_,
+                  budget);
+  }
+  settle(0, budget);
+  keep_as_best(budget);
+}
+
+void ControllerSearch::set_impatience(double impatience, Budget& budget) {
+  constexpr double kFewSteps = 10;  // A goal that is near with luck may well be further without.
+  const auto mean_at_start = [&](const auto& value_of) {
+    double sum = 0;
+    for (const StartBelief& start : starts_) {
+      for (const CoreMass mass : start.masses) sum += mass.weight * value_of(mass.state);
+    }
+    return sum;
+  };
+  impatience_ = impatience;
+  if (model_.stakes().payoff().discount == 1)
+    criterion_.discount =
+        1 - impatience / (kFewSteps + mean_at_start([&](CoreState state) { return model_.distance(state); }));
+  observed_values_ = observed_values(model_, criterion_, budget);
+  bound_ = mean_at_start([&](CoreState state) { return observed_values_[state]; });
+}
+
+bool ControllerSearch::undo_endless_changes(const ProductChain& chain, Budget& budget) {
+  if (model_.stakes().payoff().kind != Payoff::Kind::Total) return false;
+  const IdVector<Vertex, bool> ends = chain.ending_vertices(budget);
+  bool has_undone = false;
+  // The controller arrived before, and new nodes lead only to old ones. So each endless loop has a change in
+  // it.
+  for (const NodeId id : last_moves_.ids()) {
+    LocalNode& node = controller_.nodes[id];
+    bool arrives = true;
+    for (size_t i = 0; i < node.states.size(); ++i) arrives = arrives && ends[chain.vertex(id, i)];
+    if (arrives || node.moves == last_moves_[id]) continue;
+    node.moves = last_moves_[id];
+    has_undone = true;
+  }
+  return has_undone;
+}
+
+// A change that gains at the old occupancy may trap the few runs that it does not suit, and then loses at the
+// new.
+bool ControllerSearch::undo_harmful_changes(const ProductChain& chain, Budget& budget) {
+  const IdVector<NodeId, double> advantages = chain.advantages(controller_, budget);
+  double gained = 0;
+  double lost = 0;
+  std::vector<NodeId> harmful;
+  for (const NodeId id : last_moves_.ids()) {
+    if (controller_.nodes[id].moves == last_moves_[id]) continue;
+    (advantages[id] < 0 ? lost : gained) += std::abs(advantages[id]);
+    if (advantages[id] < 0) harmful.push_back(id);
+  }
+  if (lost <= kToleratedHarm * gained) return false;
+  for (const NodeId id : harmful) controller_.nodes[id].moves = last_moves_[id];
+  return true;
+}
+
+void ControllerSearch::settle(size_t most_undoings, Budget& budget) {
+  constexpr int kForwardSweeps = 24;  // The counts go on from round to round.
+  constexpr int kBackwardSweeps = 120;
+  constexpr double kTolerance = 1e-5;
+  // Two copies of the chain while it is sorted, the solver's vectors, and two of the controller.
+  constexpr uint64_t kBytesOfAStep = 30;
+  constexpr uint64_t kBytesOfAVertex = 150;
+  for (size_t undoings = 0;;) {
+    const ProductChain chain(model_, controller_, criterion_, budget);
+    if (undo_endless_changes(chain, budget)) continue;
+    chain.count_visits(controller_, starts_, kForwardSweeps, budget);
+    if (undoings++ < most_undoings && !budget.exhausted() && undo_harmful_changes(chain, budget)) continue;
+    const double size = criterion_.may_give_up() ? bound_ : std::abs(bound_) + model_.stakes().scale();
+    chain.evaluate(controller_, kTolerance * size, kBackwardSweeps, budget);
+    bytes_ = kBytesOfAStep * chain.process().step_count() + kBytesOfAVertex * chain.process().size();
+    return last_moves_.clear();
+  }
+}
+
+void ControllerSearch::keep_as_best(Budget& budget) {
+  best_ = controller_;
+  best_value_ = value_at_start();
+  ++version_;
+  budget.spend(30 * controller_.nodes.size());
+}
+
+double ControllerSearch::value_at_start() const {
+  double sum = 0;
+  for (const StartBelief& start : starts_) {
+    const NodeId id = controller_.start.next(start.observation);
+    for (const auto [state, weight] : start.masses) {
+      const bool is_held = id != kNo<NodeId> && controller_.nodes[id].holds(state);
+      sum += weight * (is_held ? controller_.nodes[id].values[controller_.nodes[id].position_of(state)]
+                               : criterion_.given_up);
+    }
+  }
+  return sum;
+}
+
+void ControllerSearch::drop_unused_nodes(double least_flow) {
+  IdVector<NodeId, bool> kept(controller_.nodes.size());
+  std::vector<NodeId> pending;
+  const auto keep = [&](NodeId id) {
+    if (!kept[id]) pending.push_back(id);
+    kept[id] = true;
+  };
+  for (const ControllerEdge edge : controller_.start.edges) keep(edge.next);
+  for (const NodeId id : kept.ids()) {
+    if (!controller_.nodes[id].homes.empty() || controller_.nodes[id].flow() >= least_flow) keep(id);
+  }
+  while (!pending.empty() && !criterion_.may_give_up()) {
+    const NodeId id = pending.back();
+    pending.pop_back();
+    for (const ControllerMove& move : controller_.nodes[id].moves) {
+      for (const ControllerEdge edge : move.edges) keep(edge.next);
+    }
+  }
+  keep_nodes(kept, controller_);
+}
+
+double ControllerSearch::scope() const {
+  constexpr double kUsualGapOfATotal = 0.03;  // Its bound is undiscounted, and may be infinite.
+  constexpr double kLeastScope = 1e-4;
+  if (!criterion_.may_give_up())
+    return kUsualGapOfATotal * std::max(std::abs(best_value_), model_.stakes().scale());
+  return std::max(std::min(bound_ - best_value_, best_value_), kLeastScope * bound_) + kLeastNormal;
+}
+
+ImprovementStep ControllerSearch::next_step() const {
+  constexpr double kLeakOfAPair = 8;  // In shares of the scope. Few pairs are on the edge of their node.
+  constexpr double kBusy = 10;
+  constexpr double kWorthOfANode = 0.01;  // In shares of the scope.
+  constexpr double kLeastGain = 1e-7;     // Above the rounding of a float.
+  constexpr size_t kFewNodes = 8;
+  size_t pairs = 1;
+  for (const LocalNode& node : controller_.nodes) pairs += node.states.size();
+  const double size = criterion_.may_give_up() ? bound_ + kLeastNormal
+                                               : std::max(std::abs(best_value_), model_.stakes().scale());
+  const double least_flow = coarseness_ * kLeakOfAPair * scope() / size / static_cast<double>(pairs);
+  const auto busy = static_cast<double>(std::ranges::count_if(
+      controller_.nodes, [&](const LocalNode& node) { return node.flow() > kBusy * least_flow; }));
+  return {share_changed_, kLeastGain * size, least_flow, coarseness_ * kWorthOfANode * scope() / (busy + 1),
+          bytes_ > most_bytes_ ? 0 : static_cast<size_t>(kGrowth * busy) + kFewNodes};
+}
+
+void ControllerSearch::run_round(Budget& budget) {
+  constexpr double kFlowOfANode = 3;  // It costs more than one state does.
+  constexpr double kFinest = 0.01;
+  constexpr double kLeastShareChanged = 0.05;
+  const ImprovementStep step = next_step();
+  if (criterion_.may_give_up()) {
+    for (LocalNode& node : controller_.nodes) drop_rare_states(step.least_flow, node);
+  }
+  drop_unused_nodes(kFlowOfANode * step.least_flow);
+  for (const LocalNode& node : controller_.nodes) last_moves_.push_back(node.moves);
+  improve_nodes(model_, criterion_, starts_, step, controller_, random_, budget);
+  settle(kMostUndoings, budget);
+  if (budget.exhausted()) return;
+
+  const double gain = value_at_start() - best_value_;
+  if (bytes_ > most_bytes_) {
+    has_lacked_memory_ = true;
+    coarseness_ *= 2;
+  } else if (gain < kStall * scope()) {
+    coarseness_ = std::max(0.8 * coarseness_, kFinest);
+  }
+  if (gain > 0) {
+    keep_as_best(budget);
+    share_changed_ = std::min(1.0, 1.5 * share_changed_);
+  } else if (!(gain > -kStall * scope())) {
+    // Its evaluation goes on too, in case a slow loop had made it look better than it is.
+    controller_ = best_;
+    settle(0, budget);
+    best_ = controller_;
+    best_value_ = value_at_start();
+    share_changed_ = std::max(share_changed_ / 2, kLeastShareChanged);
+  }
+  if (criterion_.may_give_up() && impatience_ > kLeastImpatience &&
+      4 * (1 - best_value_ / bound_) < impatience_) {
+    set_impatience(impatience_ / 2, budget);
+    controller_ = best_;
+    settle(0, budget);
+    keep_as_best(budget);
+  }
+}
+
+std::optional<Policy> ControllerSearch::certify(const Payoff& payoff, Budget& budget) const {
+  return certify_local(model_, best_, payoff, budget);
+}
+
+}  // namespace pomshield

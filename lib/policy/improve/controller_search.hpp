@@ -1,0 +1,67 @@
+// Policy iteration on a finite-state controller that is whole from the start (after Hansen, 1998, and Poupart
+// and Boutilier, 2004). Each round improves the nodes for the states that they really meet, counts the visits
+// forward, takes back the changes that did harm, and evaluates backward.
+//
+// It suits long runs with beliefs that are small and never come back exactly, as on a floor with a noisy
+// sensor. A tree of backups would fill the memory there before it closed a loop.
+#pragma once
+
+#include "lib/policy/improve/improvement.hpp"
+#include "lib/policy/improve/product_chain.hpp"
+#include "lib/region/policy.hpp"
+#include "lib/region/region.hpp"
+
+namespace pomshield {
+
+class ControllerSearch {
+ public:
+  /// Without a discount, no step shows that a run stays safe for ever. Any other payoff but a chance needs a
+  /// region that covers the start.
+  static bool can_search(const Stakes& stakes, const Region& region);
+  /// About that of one round.
+  static uint64_t likely_work(const Stakes& stakes, const Region& region);
+
+  /// Once the controller would take more than `most_bytes`, it is kept coarser.
+  ControllerSearch(const Stakes& stakes, const Region& region, uint64_t most_bytes, Budget& budget);
+
+  /// If the budget ends, the round is lost.
+  void run_round(Budget& budget);
+  /// It rises whenever the best controller changes.
+  uint64_t version() const { return version_; }
+  bool has_lacked_memory() const { return has_lacked_memory_; }
+  /// The best controller so far.
+  std::optional<Policy> certify(const Payoff& payoff, Budget& budget) const;
+
+ private:
+  void set_impatience(double impatience, Budget& budget);
+  /// Takes back the changes that did harm, and finds the occupancy and the values.
+  void settle(size_t most_undoings, Budget& budget);
+  bool undo_endless_changes(const ProductChain& chain, Budget& budget);
+  bool undo_harmful_changes(const ProductChain& chain, Budget& budget);
+  void keep_as_best(Budget& budget);
+  double value_at_start() const;
+  /// What there is to gain, or what has been gained if that is less.
+  double scope() const;
+  ImprovementStep next_step() const;
+  void drop_unused_nodes(double least_flow);
+
+  FactoredModel model_;
+  std::vector<StartBelief> starts_;
+  uint64_t most_bytes_;
+  Criterion criterion_;
+  double impatience_ = 0;  // What the criterion's discount takes from a run that goes straight to the goal.
+  IdVector<CoreState, double> observed_values_;
+  double bound_ = 0;
+  LocalController controller_;
+  IdVector<NodeId, std::vector<ControllerMove>> last_moves_;  // Before the changes of this round.
+  LocalController best_;
+  double best_value_ = -HUGE_VAL;
+  uint64_t version_ = 0;
+  double share_changed_ = 1;
+  double coarseness_ = 1;
+  uint64_t bytes_ = 0;
+  bool has_lacked_memory_ = false;
+  Random random_{0};
+};
+
+}  // namespace pomshield

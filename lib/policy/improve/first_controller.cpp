@@ -1,0 +1,137 @@
+#include "lib/policy/improve/first_controller.hpp"
+
+#include "lib/policy/improve/belief_update.hpp"
+#include "lib/policy/improve/product_chain.hpp"
+
+namespace pomshield {
+namespace {
+
+CoreState likeliest_of(std::span<const CoreMass> masses) {
+  return std::ranges::max(masses, {}, &CoreMass::weight).state;
+}
+
+void follow_likeliest_state(const FactoredModel& model, const IdVector<CoreState, double>& observed,
+                            BeliefUpdate& update, NodeId id, LocalController& controller,
+                            std::vector<Leak>& leaks, Budget& budget) {
+  LocalNode& node = controller.nodes[id];
+  const std::vector<CoreMass> belief = node.belief();
+  std::pair best(-HUGE_VAL, kNo<ActionId>);
+  for (const ActionId action : actions_of(model, belief)) {
+    const double reward = update.move(belief, action, budget);
+    best = std::max(
+        best, {reward + update.sum_over_arrivals([&](CoreState state) { return observed[state]; }), action});
+  }
+  node.moves = {{best.second, {}}};
+  update.move(belief, best.second, budget);
+  for (const BeliefUpdate::Branch& branch : update.observe(budget)) {
+    const auto next = to_id<NodeId>(raw(likeliest_of(branch.masses)));
+    node.moves[0].edges.push_back({branch.observation, next});
+    find_leaks(controller.nodes[next], next, branch.masses, HUGE_VAL, leaks);
+  }
+}
+
+}  // namespace
+
+std::vector<StartBelief> start_beliefs(const FactoredModel& model) {
+  const Problem& problem = model.stakes().problem();
+  std::vector<StartBelief> starts;
+  for (const Support& support : initial_supports(problem)) {
+    StartBelief start{problem.pomdp.observation(support[0]), {}};
+    for (const StateId state : support) {
+      if (model.core_of(state) != kNo<CoreState>)
+        start.masses.push_back({model.core_of(state), problem.pomdp.initial_probability(state)});
+    }
+    if (!start.masses.empty()) starts.push_back(std::move(start));
+  }
+  return starts;
+}
+
+IdVector<CoreState, double> observed_values(const FactoredModel& model, const Criterion& criterion,
+                                            Budget& budget) {
+  constexpr int kMostSweeps = 100;  // In order of distance, a few carry the values all the way.
+  constexpr double kSettled = 1e-5;
+  std::vector<CoreState> order(model.size());
+  IdVector<CoreState, double> values;
+  for (const CoreState state : model.states()) {
+    order[model.rank(state)] = state;
+    const double bound = model.stakes().bound(model.original(state));
+    values.push_back(criterion.may_give_up() ? criterion.given_up : bound < HUGE_VAL ? bound : 0);
+  }
+  // Those of a total are known. Those of a chance mostly tie at 1 unless they are discounted.
+  if (!criterion.may_give_up()) return values;
+
+  for (int sweep = 0; sweep < kMostSweeps; ++sweep) {
+    double rise = 0;
+    for (const CoreState state : order) {
+      for (const FactoredModel::Row& row : model.rows(state)) {
+        double value = criterion.reward(row);
+        for (const auto [arrival, probability] : model.motions(row))
+          value += criterion.discount * probability * values[model.target(arrival)];
+        rise = std::max(rise, value - values[state]);
+        values[state] = std::max(values[state], value);
+        budget.spend(1 + row.motion_count / 3);
+      }
+    }
+    if (rise < kSettled) break;
+  }
+  return values;
+}
+
+LocalController controller_of_region(const FactoredModel& model, const Region& region,
+                                     const IdVector<CoreState, double>& observed, Budget& budget) {
+  LocalController controller;
+  for (const ControllerNode& set : region.own_nodes()) {
+    LocalNode& node = controller.nodes.emplace_back(LocalNode{.moves = set.moves});
+    for (const StateId state : set.states) node.states.push_back(model.core_of(state));
+    sort_without_repeats(node.states);
+    for (const CoreState state : node.states) node.values.push_back(observed[state]);
+    node.homes = node.states;
+    node.occupancy.assign(node.states.size(), 0);
+    budget.spend(20 + 4 * set.states.size());
+  }
+  const Problem& problem = model.stakes().problem();
+  for (const Support& start : initial_supports(problem)) {
+    const ObservationId seen = problem.pomdp.observation(start[0]);
+    controller.start.edges.push_back({seen, region.find_cover(seen, start)});
+  }
+  return controller;
+}
+
+LocalController controller_of_policy(const FactoredModel& model, const ValuedController& policy) {
+  LocalController controller{{}, policy.start};
+  for (const ControllerNode& valued : policy.nodes) {
+    LocalNode& node = controller.nodes.emplace_back(LocalNode{.moves = valued.moves});
+    for (const StateId state : valued.states) {
+      if (model.core_of(state) != kNo<CoreState> && model.original(model.core_of(state)) == state)
+        node.states.push_back(model.core_of(state));
+    }
+    node.values.assign(node.states.size(), 0);
+    node.occupancy.assign(node.states.size(), 0);
+  }
+  return controller;
+}
+
+LocalController controller_of_states(const FactoredModel& model, const Criterion& criterion,
+                                     const IdVector<CoreState, double>& observed, Budget& budget) {
+  constexpr int kRounds = 4;  // Each lets the nodes meet states that are one more slip away.
+  constexpr int kSweeps = 3;  // The edges are still rough, so the imagined runs are kept short.
+  LocalController controller;
+  for (const CoreState state : model.states()) controller.nodes.push_back({{state}, {}, {NAN}, {0}, {state}});
+  const std::vector<StartBelief> starts = start_beliefs(model);
+  std::vector<Leak> leaks;
+  for (const StartBelief& start : starts) {
+    const auto first = to_id<NodeId>(raw(likeliest_of(start.masses)));
+    controller.start.edges.push_back({start.observation, first});
+    find_leaks(controller.nodes[first], first, start.masses, 0, leaks);
+  }
+  BeliefUpdate update(model, criterion);
+  for (int round = 0;; ++round) {
+    for (const NodeId id : controller.nodes.ids())
+      follow_likeliest_state(model, observed, update, id, controller, leaks, budget);
+    take_in(std::exchange(leaks, {}), HUGE_VAL, controller, budget);
+    if (round == kRounds || budget.exhausted()) return controller;
+    ProductChain(model, controller, criterion, budget).count_visits(controller, {}, kSweeps, budget);
+  }
+}
+
+}  // namespace pomshield

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "lib/policy/improve/local_controller.hpp"
+#include "lib/region/policy.hpp"
+
+namespace pomshield {
+
+/// The controller with its values under `payoff`, which is for the model's task and has its kind and
+/// discount. Nothing unless it passes the checker.
+std::optional<Policy> certify_local(const FactoredModel& model, LocalController controller,
+                                    const Payoff& payoff, Budget& budget);
+
+/// The nodes of a checked controller for a chance, without their moves, and with what they earn under
+/// `rewards` if giving up is worth `given_up`. That is no bound: an agent goes on where a node gives up.
+std::vector<ControllerNode> estimate_totals(const Stakes& stakes, const ValuedController& controller,
+                                            const IdVector<ChoiceId, double>& rewards, double given_up,
+                                            Budget& budget);
+
+}  // namespace pomshield

@@ -1,0 +1,122 @@
+#include "lib/policy/search/controller_strand.hpp"
+
+#include <bit>
+
+#include "lib/region/checker.hpp"
+
+namespace pomshield {
+namespace {
+
+constexpr uint64_t kUsefulRounds = 8;
+/// A millisecond, in which the trials close most small models.
+constexpr double kHeadStartOfTrials = 1e5;
+
+}  // namespace
+
+ControllerStrand::ControllerStrand(const Stakes& stakes, const Payoff& certified_for, const Region& region,
+                                   uint64_t all_work, uint64_t most_bytes, Budget budget)
+    : stakes_(stakes),
+      certified_for_(certified_for),
+      region_(region),
+      most_bytes_(most_bytes),
+      budget_(budget),
+      can_search_(ControllerSearch::can_search(stakes, region)),
+      last_cost_(ControllerSearch::likely_work(stakes, region)),
+      is_affordable_(can_search_ && last_cost_ < all_work / kUsefulRounds),
+      credit_(-kHeadStartOfTrials - share_ * static_cast<double>(last_cost_)) {}
+
+bool ControllerStrand::is_due(uint64_t spent, double rival, double upper) {
+  credit_ = std::min(credit_, 0.0) + share_ * static_cast<double>(spent - std::exchange(credited_at_, spent));
+  // Where the trials have next to nothing, there is nothing to measure against.
+  const bool rival_has_nothing =
+      stakes_.payoff().is_chance() ? rival < upper / 2 && value_ == -HUGE_VAL : rival == -HUGE_VAL;
+  if (rival_has_nothing && static_cast<double>(spent) > kHeadStartOfTrials) share_ = 1;
+  return (search_ || is_affordable_) && (credit_ >= 0 || has_priority());
+}
+
+std::optional<RankedPolicy> ControllerStrand::start(const Monitor& monitor) {
+  // Where the first moves dawdle for so long that the values drown in rounding, a few rounds mend that.
+  constexpr int kMostRounds = 20;
+  if (!can_search_) return std::nullopt;
+  Budget unhurried(kUnlimitedWork, {}, monitor);
+  if (!search_) search_.emplace(stakes_, region_, most_bytes_, unhurried);
+  std::optional<RankedPolicy> first;
+  for (int round = 0; !first && round < kMostRounds && !monitor.stopping(); ++round) {
+    search_->run_round(unhurried);
+    spent_unhurried_ += std::exchange(unhurried, Budget(kUnlimitedWork, {}, monitor)).spent();
+    if (std::has_single_bit(static_cast<unsigned>(round + 1)) || round + 1 == kMostRounds) first = certify();
+  }
+  return first;
+}
+
+std::optional<RankedPolicy> ControllerStrand::run(double rival, double upper) {
+  std::optional<RankedPolicy> better;
+  do {
+    if (auto found = run_round(rival, upper)) better = std::move(found);
+  } while (credit_ > 0 && !budget_.exhausted());
+  return better;
+}
+
+std::optional<RankedPolicy> ControllerStrand::run_round(double rival, double upper) {
+  const Stopwatch watch;
+  const uint64_t before = spent();
+  if (search_) {
+    search_->run_round(budget_);
+  } else {
+    search_.emplace(stakes_, region_, most_bytes_, budget_);
+    spent_when_certified_ = spent();
+  }
+  last_cost_ = spent() - before;
+  last_seconds_ = watch.seconds();
+  std::optional<RankedPolicy> better;
+  // A certificate costs a few rounds, so there is one each time that the work has doubled.
+  if (spent() > 2 * spent_when_certified_ && !budget_.exhausted()) {
+    const auto [value_before, cost] = std::pair(value_, spent() - spent_when_certified_);
+    better = certify();
+    if (better) certificate_in_rounds_ = watch.seconds() / last_seconds_ - 1;
+    adjust_share(value_ - std::max(value_before, stakes_.payoff().of_giving_up()), cost, rival, upper);
+  } else if (value_ > -HUGE_VAL) {
+    leads_ = value_ >= rival;
+  }
+  credit_ = has_priority() ? 0 : credit_ - static_cast<double>(spent() - before);
+  return better;
+}
+
+void ControllerStrand::adjust_share(double gain, uint64_t cost, double rival, double upper) {
+  constexpr double kProgressThatMatters = 0.02;  // Of the gap, as its work doubles.
+  constexpr double kShareToCatchUp = 0.3;
+  leads_ = value_ >= rival;
+  const double own_work = static_cast<double>(spent());
+  const bool gains = !(gain <= kProgressThatMatters * std::min(upper - value_, std::abs(value_)));
+  // At its last pace, within as much work again.
+  const bool catches_up = gain > 0 && gain * own_work / static_cast<double>(cost) > rival - value_;
+  // Nobody would stop at a value that has just moved by this share of itself.
+  constexpr double kLargeGain = 0.03;
+  gains_fast_ = gain > kLargeGain * std::abs(value_) && upper - value_ > kLargeGain * std::abs(value_);
+  const bool is_far_ahead = value_ - rival > upper - value_;
+  if (leads_ && gains) {
+    share_ = 1;
+  } else if (is_far_ahead || (catches_up && gains)) {
+    share_ = kShareToCatchUp;
+  } else {
+    share_ = std::max(leads_ ? share_ / 2 : std::min(share_, kShareToCatchUp) / 4, kLeastShare);
+  }
+}
+
+std::optional<RankedPolicy> ControllerStrand::certify() {
+  spent_when_certified_ = spent();
+  if (!search_ || std::exchange(version_certified_, search_->version()) == search_->version())
+    return std::nullopt;
+  const Monitor unstoppable;
+  Budget budget(kUnlimitedWork, {}, unstoppable);
+  std::optional<Policy> policy = search_->certify(stakes_.payoff(), budget);
+  const double value = policy ? value_at_start(stakes_.problem(), stakes_.payoff(), *policy) : -HUGE_VAL;
+  if (value > value_ && &certified_for_ != &stakes_.payoff())
+    policy = search_->certify(certified_for_, budget);
+  spent_unhurried_ += budget.spent();
+  spent_when_certified_ = spent();
+  if (!policy || value <= value_) return std::nullopt;
+  return RankedPolicy{std::move(*policy), value_ = value};
+}
+
+}  // namespace pomshield

@@ -1,0 +1,53 @@
+// What can be observed after a choice, for the bounds that reveal the state late.
+#pragma once
+
+#include "lib/policy/stakes.hpp"
+
+namespace pomshield {
+
+struct ReadStep {
+  ObservationId observation;
+  StateId target;  // An original.
+  double probability;
+
+  auto operator<=>(const ReadStep&) const = default;
+};
+
+/// Calls `visit` on the steps of each observation. `steps` is scratch.
+template <class Visit>
+Stakes::Ending for_each_reading(const Stakes& stakes, ChoiceId choice, std::vector<ReadStep>& steps,
+                                const Visit& visit) {
+  const Problem& problem = stakes.problem();
+  steps.clear();
+  const Stakes::Ending ending = stakes.lay_out(choice, [&](StateId target, double probability) {
+    steps.push_back({problem.pomdp.observation(target), problem.original(target), probability});
+  });
+  std::ranges::sort(steps);
+  for (size_t first = 0, last = 0; first < steps.size(); first = last) {
+    while (last < steps.size() && steps[last].observation == steps[first].observation) ++last;
+    visit(std::span<const ReadStep>(steps).subspan(first, last - first));
+  }
+  return ending;
+}
+
+inline bool is_played(const Stakes& stakes, StateId state, ChoiceId choice) {
+  return choice != kNo<ChoiceId> && stakes.is_live(state) && stakes.problem().original(state) == state &&
+         stakes.is_usable(choice);
+}
+
+inline size_t action_count_of(const Pomdp& pomdp) {
+  size_t count = 0;
+  for (const StateId state : pomdp.originals()) {
+    for (const ChoiceId choice : pomdp.choices(state))
+      count = std::max<size_t>(count, raw(pomdp.action(choice)) + 1);
+  }
+  return count;
+}
+
+inline double probability_of(std::span<const ReadStep> steps) {
+  double sum = 0;
+  for (const ReadStep& step : steps) sum += step.probability;
+  return sum;
+}
+
+}  // namespace pomshield
