@@ -60,7 +60,7 @@ Agent::Permission Agent::ask_shield(Deadline deadline) {
     const bool is_one_support = look_alike(planner_.problem().pomdp, belief_.support());
     return {is_one_support ? oracle_->decide(belief_.support(), budget)
                            : oracle_->permission(belief_.support(), budget).verdict,
-            risk_->allowed(belief_, deadline)};
+            risk_->allowed(deadline)};
   }
   Permission permission = oracle_->permission(belief_.support(), budget);
   // An action with a certified value is proven safe too, whether or not the oracle got that far.
@@ -119,9 +119,9 @@ std::optional<Decision> Agent::decide_within_risk() {
   Decision decision{kNo<ActionId>, Decider::Controller, {}};
   std::optional<ActionId> action;
   if (progress_->takes_over(belief_)) {
-    action = risk_->follow(belief_, random_);
+    action = risk_->follow(random_);
   } else if (planner_.options().leaf == Leaf::Auto) {
-    action = risk_->improve(belief_, random_, decision.values);
+    action = risk_->improve(random_, decision.values);
     decision.decider = Decider::Search;
     for (ActionValue& valued : decision.values) valued.value += reward_for_arriving(planner_);
     ++counts_.simulations;
@@ -157,8 +157,8 @@ std::optional<Decision> Agent::decide_by_sampling(Deadline deadline) {
 
 void Agent::observe(ActionId action, ObservationId observation) {
   const Problem& problem = planner_.running();
-  if (risk_) risk_->observe(belief_, action, observation);
   belief_ = belief_.after(problem, action, observation);
+  if (risk_) risk_->observe(action, observation, belief_);
   if (particles_)
     particles_ =
         particles_->after(problem, action, observation).resampled(planner_.options().particles, random_);

@@ -43,7 +43,7 @@ class Agent {
   /// The chance of failure that is still accepted, given that the run goes on.
   double risk_left() const { return risk_ ? risk_->risk_left() : 0; }
   /// The least that is certified after each action. Empty unless a risk is accepted.
-  std::vector<ActionValue> risks() { return risk_ ? risk_->risks(belief_, {}) : std::vector<ActionValue>(); }
+  std::vector<ActionValue> risks() { return risk_ ? risk_->risks({}) : std::vector<ActionValue>(); }
 
   Random& random() { return random_; }
   const SearchCounts& search_counts() const { return counts_; }

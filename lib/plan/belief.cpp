@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "lib/plan/alias_sampler.hpp"
+#include "lib/plan/arrivals.hpp"
 
 namespace pomshield {
 
@@ -22,16 +23,19 @@ void Belief::normalise() {
 
 Belief Belief::after(const Task& task, ActionId action, ObservationId observation) const {
   const Pomdp& pomdp = task.pomdp;
-  std::vector<std::pair<StateId, double>> arrivals;
+  Arrivals& arrivals = Arrivals::for_model(pomdp);
   for (size_t i = 0; i < support_.size(); ++i) {
     const ChoiceId choice = pomdp.find_choice(support_[i], action);
     if (choice == kNo<ChoiceId>) continue;
     for (const auto [target, probability] : pomdp.transitions(choice)) {
       if (pomdp.observation(target) == observation && !task.is_goal(target))
-        arrivals.emplace_back(target, probabilities_[i] * probability);
+        arrivals.add(target, probabilities_[i] * probability);
     }
   }
-  return weighted(std::move(arrivals));
+  Belief next;
+  arrivals.drain([&](StateId state, double weight) { next.append(state, weight); });
+  next.normalise();
+  return next;
 }
 
 Belief Belief::weighted(std::vector<std::pair<StateId, double>> states) {

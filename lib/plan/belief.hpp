@@ -34,9 +34,14 @@ class Belief {
   /// The shares of `particles` draws: the belief as a particle filter holds it.
   Belief resampled(uint64_t particles, Random& random) const;
 
- private:
+  /// For building one: the states in order, and then `normalise`.
+  void append(StateId state, double weight) {
+    support_.push_back(state);
+    probabilities_.push_back(weight);
+  }
   void normalise();
 
+ private:
   Support support_;
   std::vector<double> probabilities_;
 };

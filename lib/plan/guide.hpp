@@ -18,8 +18,7 @@ class Guide {
   /// At the start, in the payoff's terms.
   double value() const { return value_; }
 
-  /// The node that ranks best for the belief, or kNo.
-  NodeId best_node(BeliefView belief, Budget& budget) const { return index_.best(belief, budget); }
+  const NodeIndex& index() const { return index_; }
 
  private:
   Quantity quantity_;

@@ -4,7 +4,7 @@ namespace pomshield {
 
 void GuidedSearch::add_history(BeliefView belief, double probability, NodeId inherited,
                                const Promise& promise, Budget& budget) {
-  const Valued rollout = promise.best(belief, inherited, budget);
+  const Valued rollout = promise.best(belief, probability, inherited, budget);
   histories_.add({belief.cell, masses_.size(), belief.masses.size(), probability, rollout, rollout.value,
                   promise.guide().arena().corner_bound(belief)});
   masses_.insert(masses_.end(), belief.masses.begin(), belief.masses.end());

@@ -3,31 +3,80 @@
 #include <map>
 
 namespace pomshield {
+namespace {
 
-NodeIndex::NodeIndex(const Arena& arena, std::span<const ControllerNode> nodes, double absent, double scale) {
-  // 200 MB. A node that is left off can still be reached by its edges.
-  constexpr uint64_t kMostValues = 50'000'000;
-  const Cells& cells = arena.cells();
-  uint64_t shelved = 0;
-  for (size_t id = 0; id < nodes.size() && shelved < kMostValues; ++id) {
-    const ControllerNode& node = nodes[id];
-    std::map<CellId, std::vector<double>> by_cell;
-    for (size_t i = 0; i < node.states.size(); ++i) {
-      const CellId cell = cells.cell_of(node.states[i]);
-      if (cell != kNo<CellId>)
-        by_cell.try_emplace(cell, arena.size_of(cell), absent)
-            .first->second[cells.position_of(node.states[i])] = node.values[i];
-    }
-    for (const auto& [cell, values] : by_cell) {
-      shelves_[cell].add(to_id<NodeId>(id), values, scale);
-      shelved += values.size();
+/// By cell: the positions of the node's states there, with their values.
+using Holdings = std::map<CellId, std::vector<std::pair<uint32_t, double>>>;
+
+/// Nothing if the node holds so little of some cell that a value for each of its states would be mostly
+/// waste.
+std::optional<Holdings> holdings_of(const Arena& arena, const ControllerNode& node) {
+  constexpr size_t kMostTimesLarger = 8;
+  const Twins& twins = arena.stakes().problem().twins;
+  Holdings holdings;
+  for (size_t i = 0; i < node.states.size(); ++i) {
+    CellId last = kNo<CellId>;
+    for (StateId twin = node.states[i]; twin != kNo<StateId>; twin = twins.next(twin)) {
+      const CellId cell = arena.cells().cell_of(twin);
+      if (cell == kNo<CellId> || cell == std::exchange(last, cell)) continue;
+      if (kMostTimesLarger * node.states.size() < arena.size_of(cell)) return std::nullopt;
+      holdings[cell].emplace_back(arena.cells().position_of(twin), node.values[i]);
     }
   }
+  const auto is_thin = [&](const auto& entry) {
+    return kMostTimesLarger * entry.second.size() < arena.size_of(entry.first);
+  };
+  return std::ranges::any_of(holdings, is_thin) ? std::nullopt : std::optional(std::move(holdings));
 }
 
-NodeId NodeIndex::best(BeliefView belief, Budget& budget) const {
+}  // namespace
+
+NodeIndex::NodeIndex(const Arena& arena, std::span<const ControllerNode> nodes, double absent, double scale)
+    : arena_(&arena) {
+  // 200 MB. A node that is left off can still be reached by its edges.
+  constexpr uint64_t kMostValues = 50'000'000;
+  constexpr uint64_t kValuesOfALocalPair = 6;
+  struct Part {
+    SupportView states;
+    std::span<const double> values;
+  };
+  std::vector<Part> local(nodes.size());
+  size_t local_count = 0;
+  uint64_t stored = 0;
+  for (size_t id = 0; id < nodes.size() && stored < kMostValues; ++id) {
+    const std::optional<Holdings> holdings = holdings_of(arena, nodes[id]);
+    if (!holdings) {
+      local[id] = {nodes[id].states, nodes[id].values};
+      ++local_count;
+      stored += kValuesOfALocalPair * nodes[id].states.size();
+      continue;
+    }
+    for (const auto& [cell, held] : *holdings) {
+      std::vector<double> values(arena.size_of(cell), absent);
+      for (const auto& [position, value] : held) values[position] = value;
+      shelves_[cell].add(to_id<NodeId>(id), values, scale);
+      stored += values.size();
+    }
+  }
+  const Monitor unstoppable;
+  Budget budget(kUnlimitedWork, {}, unstoppable);
+  if (local_count > 0) local_.emplace(local, arena.stakes().problem().pomdp.state_count(), absent, budget);
+  is_mostly_local_ = 2 * local_count > nodes.size();
+}
+
+std::array<NodeId, 2> NodeIndex::best(BeliefView belief, double probability, Budget& budget) const {
   const auto shelf = shelves_.find(belief.cell);
-  return shelf == shelves_.end() ? kNo<NodeId> : shelf->second.best(belief, budget);
+  std::array found{shelf == shelves_.end() ? kNo<NodeId> : shelf->second.best(belief, budget), kNo<NodeId>};
+  if (!local_) return found;
+  thread_local NodeFinder<StateId>::Query query;
+  thread_local std::vector<Weighted<StateId>> masses;
+  masses.clear();
+  for (const Mass mass : belief.masses)
+    masses.push_back({arena_->cells().states(belief.cell)[mass.position], mass.weight});
+  query.begin(*local_, masses);
+  budget.spend(4 + masses.size());
+  found[1] = query.best({}, candidates_for(probability), budget).node;
+  return found;
 }
 
 }  // namespace pomshield

@@ -2,21 +2,28 @@
 
 #include "lib/base/hash_map.hpp"
 #include "lib/policy/lower/shelf.hpp"
+#include "lib/policy/node_finder.hpp"
 
 namespace pomshield {
 
-/// Finds the node of a certified controller that ranks best for a belief.
+/// Finds the nodes of a certified controller that rank best for a belief.
 class NodeIndex {
  public:
   NodeIndex() = default;
   /// `absent` is the value of a state that a node does not hold.
   NodeIndex(const Arena& arena, std::span<const ControllerNode> nodes, double absent, double scale);
 
-  /// kNo if there is none.
-  NodeId best(BeliefView belief, Budget& budget) const;
+  /// The best of the nodes that hold much of their cells, and a good one of the others. Either may be kNo.
+  /// `probability` is that of the belief, and sets the effort.
+  std::array<NodeId, 2> best(BeliefView belief, double probability, Budget& budget) const;
+  /// Whether most of its nodes hold little of their cells.
+  bool is_mostly_local() const { return is_mostly_local_; }
 
  private:
+  const Arena* arena_ = nullptr;
   HashMap<CellId, Shelf> shelves_;
+  std::optional<NodeFinder<StateId>> local_;
+  bool is_mostly_local_ = false;
 };
 
 }  // namespace pomshield

@@ -34,13 +34,14 @@ bool Promise::is_real_gain(double value, double over) const {
           value - over > kLeastGain * std::max(guide_.arena().stakes().scale(), std::abs(over)));
 }
 
-Valued Promise::best(BeliefView belief, NodeId favourite, Budget& budget) const {
+Valued Promise::best(BeliefView belief, double probability, NodeId favourite, Budget& budget) const {
   budget.spend(4 * belief.masses.size());
-  const Valued kept{favourite, value_of(favourite, belief)};
-  const NodeId other = guide_.best_node(belief, budget);
-  if (other == favourite) return kept;
-  const Valued found{other, value_of(other, belief)};
-  return is_real_gain(found.value, kept.value) ? found : kept;
+  Valued best{favourite, value_of(favourite, belief)};
+  for (const NodeId other : guide_.index().best(belief, probability, budget)) {
+    if (other == favourite || other == kNo<NodeId>) continue;
+    if (const double value = value_of(other, belief); is_real_gain(value, best.value)) best = {other, value};
+  }
+  return best;
 }
 
 NodeId Promise::next(NodeId id, ActionId action, ObservationId observation) const {

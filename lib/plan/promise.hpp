@@ -19,7 +19,7 @@ class Promise {
 
   double value_of(NodeId id, BeliefView belief) const;
   /// `favourite`, unless another node is better by a real gain.
-  Valued best(BeliefView belief, NodeId favourite, Budget& budget) const;
+  Valued best(BeliefView belief, double probability, NodeId favourite, Budget& budget) const;
   /// Whether it is worth leaving a node for: a tie could have the agent wait for ever.
   bool is_real_gain(double value, double over) const;
   /// Where the node goes after the action. kNo if it does not play that action.

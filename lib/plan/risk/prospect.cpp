@@ -1,37 +1,44 @@
 #include "lib/plan/risk/prospect.hpp"
 
-#include <map>
+#include "lib/plan/arrivals.hpp"
 
 namespace pomshield {
 
 namespace {
 
-using Arrivals = std::map<ObservationId, std::vector<std::pair<StateId, double>>>;
-
-void add_arrival(const Repertoire& repertoire, StateId state, double probability, Arrivals& arrivals,
-                 Prospect& prospect) {
-  const Problem& problem = repertoire.instance().problem;
-  if (repertoire.has_failed(state)) {
-    prospect.fails += probability;
-  } else if (!problem.is_goal(state)) {
-    arrivals[problem.pomdp.observation(state)].emplace_back(state, probability);
+void add_candidates(const Repertoire& repertoire, Prospect::Branch& branch) {
+  const Monitor unstoppable;
+  Budget budget(kUnlimitedWork, {}, unstoppable);
+  const std::optional<CellBelief> belief =
+      repertoire.arena().belief_of(branch.belief.support(), branch.belief.probabilities());
+  for (size_t i = 0; belief && i < repertoire.controllers().size(); ++i) {
+    for (const NodeId node :
+         repertoire.controllers()[i].index.best(belief->view(), branch.probability, budget)) {
+      if (node != kNo<NodeId>) branch.candidates.push_back(follower_at(repertoire, i, node, branch.belief));
+    }
   }
 }
 
-void add_branches(const Repertoire& repertoire, Arrivals&& arrivals, Prospect& prospect) {
-  const Monitor unstoppable;
-  Budget budget(kUnlimitedWork, {}, unstoppable);
-  for (auto& [observation, states] : arrivals) {
-    double probability = std::numeric_limits<double>::min();
-    for (const auto& entry : states) probability += entry.second;
-    Prospect::Branch& branch = prospect.branches.emplace_back(
-        Prospect::Branch{observation, probability, Belief::weighted(std::move(states)), {Follower()}});
-    const std::optional<CellBelief> belief =
-        repertoire.arena().belief_of(branch.belief.support(), branch.belief.probabilities());
-    for (size_t i = 0; belief && i < repertoire.controllers().size(); ++i)
-      branch.candidates.push_back(follower_at(
-          repertoire, i, repertoire.controllers()[i].index.best(belief->view(), budget), branch.belief));
+void add_branches(const Repertoire& repertoire, Arrivals& arrivals, Prospect& prospect) {
+  const Problem& problem = repertoire.instance().problem;
+  std::vector<Prospect::Branch>& branches = prospect.branches;
+  arrivals.drain([&](StateId state, double probability) {
+    if (repertoire.running().problem.is_goal(state)) {
+      prospect.fails += problem.is_goal(state) ? 0 : probability;
+      return;
+    }
+    const ObservationId seen = problem.pomdp.observation(state);
+    auto branch = std::ranges::lower_bound(branches, seen, {}, &Prospect::Branch::observation);
+    if (branch == branches.end() || branch->observation != seen)
+      branch = branches.insert(branch, {seen, kLeastNormal, {}, {Follower()}});
+    branch->probability += probability;
+    branch->belief.append(state, probability);
+  });
+  for (Prospect::Branch& branch : branches) {
+    branch.belief.normalise();
+    add_candidates(repertoire, branch);
   }
+  prospect.reward -= repertoire.price_of_risk() * prospect.fails;
 }
 
 bool is_safer(const Follower& one, const Follower& other) {
@@ -47,17 +54,26 @@ Follower follower_at(const Repertoire& repertoire, size_t controller, NodeId nod
   const RatedController& rated = repertoire.controllers()[controller];
   const ControllerNode& chances = rated.chances.nodes[raw(node)];
   Follower follower{controller, node, 0, rated.returns.empty() ? -HUGE_VAL : 0};
-
+  const Task& task = repertoire.instance().problem;
+  size_t position = 0;
   for (size_t i = 0; i < belief.support().size(); ++i) {
-    const StateId state = repertoire.instance().problem.original(belief.support()[i]);
-    const size_t position = position_in(chances.states, state);
+    const StateId state = task.original(belief.support()[i]);
+    // Originals mostly come in order, so the place of the last is a good guess.
+    const auto is_at_most = [&](size_t at) {
+      return at >= chances.states.size() || state <= chances.states[at];
+    };
+    if (!is_at_most(position)) ++position;
+    if (!is_at_most(position) || (position > 0 && is_at_most(position - 1)))
+      position = position_in(chances.states, state);
     const bool is_held = position < chances.states.size() && chances.states[position] == state;
-    follower.risk += belief.probabilities()[i] * (is_held ? 1 - chances.values[position] : 1);
-    if (!is_held) follower.earns = -HUGE_VAL;
-    if (follower.earns > -HUGE_VAL)
-      follower.earns += belief.probabilities()[i] * rated.returns[raw(node)].values[position];
+    const double probability = belief.probabilities()[i];
+    follower.risk += probability * (is_held ? 1 - chances.values[position] : 1);
+    if (follower.earns == -HUGE_VAL) continue;
+    const double earns = is_held ? rated.returns[raw(node)].values[position] : rated.of_giving_up;
+    follower.earns = earns == -HUGE_VAL ? earns : follower.earns + probability * earns;
   }
   follower.risk = std::min(follower.risk, 1.0);
+  follower.earns -= repertoire.price_of_risk() * follower.risk;
   return follower;
 }
 
@@ -65,10 +81,9 @@ Prospect Prospect::of_start(const Repertoire& repertoire) {
   const Pomdp& pomdp = repertoire.instance().problem.pomdp;
 
   Prospect prospect;
-  Arrivals arrivals;
-  for (const StateId state : pomdp.initial_states())
-    add_arrival(repertoire, state, pomdp.initial_probability(state), arrivals, prospect);
-  add_branches(repertoire, std::move(arrivals), prospect);
+  Arrivals& arrivals = Arrivals::for_model(pomdp);
+  for (const StateId state : pomdp.initial_states()) arrivals.add(state, pomdp.initial_probability(state));
+  add_branches(repertoire, arrivals, prospect);
   for (Branch& branch : prospect.branches) {
     for (size_t i = 0; i < repertoire.controllers().size(); ++i)
       branch.candidates.push_back(follower_at(
@@ -82,7 +97,7 @@ Prospect Prospect::of_start(const Repertoire& repertoire) {
 Prospect Prospect::of_action(const Repertoire& repertoire, const Belief& belief, ActionId action) {
   const Pomdp& pomdp = repertoire.instance().problem.pomdp;
   Prospect prospect{.discount = repertoire.objective().discount()};
-  Arrivals arrivals;
+  Arrivals& arrivals = Arrivals::for_model(pomdp);
   for (size_t i = 0; i < belief.support().size(); ++i) {
     const ChoiceId choice = pomdp.find_choice(belief.support()[i], action);
     if (choice == kNo<ChoiceId>) {
@@ -92,9 +107,9 @@ Prospect Prospect::of_action(const Repertoire& repertoire, const Belief& belief,
     }
     prospect.reward += belief.probabilities()[i] * repertoire.reward(choice);
     for (const auto [target, probability] : pomdp.transitions(choice))
-      add_arrival(repertoire, target, belief.probabilities()[i] * probability, arrivals, prospect);
+      arrivals.add(target, belief.probabilities()[i] * probability);
   }
-  add_branches(repertoire, std::move(arrivals), prospect);
+  add_branches(repertoire, arrivals, prospect);
   return prospect;
 }
 
@@ -120,7 +135,7 @@ Prospect::Plan Prospect::safest_plan() const {
   return plan_with(std::move(followers));
 }
 
-Prospect::Plan Prospect::best_plan(double risk) const {
+Prospect::Plan Prospect::safest_earning_plan() const {
   std::vector<Follower> followers;
   for (const Branch& branch : branches) {
     followers.push_back(
@@ -129,7 +144,11 @@ Prospect::Plan Prospect::best_plan(double risk) const {
                                                                       : is_safer(one, other);
         }));
   }
-  Plan plan = plan_with(std::move(followers));
+  return plan_with(std::move(followers));
+}
+
+Prospect::Plan Prospect::best_plan(double risk) const {
+  Plan plan = safest_earning_plan();
   if (plan.earns == -HUGE_VAL || plan.risk > risk) return safest_plan();
   // Spends the slack on one swap after another, the one that earns most for its risk first.
   for (const Plan first = plan;;) {

@@ -10,8 +10,8 @@ struct Follower {
 
   size_t controller = kShield;  // In the repertoire.
   NodeId node = kNo<NodeId>;
-  double risk = 1;  // Not 1 less a chance, which would lose a small one in rounding.
-  double earns = -HUGE_VAL;
+  double risk = 1;           // Not 1 less a chance, which would lose a small one in rounding.
+  double earns = -HUGE_VAL;  // Less the price of its risk.
 };
 
 /// All that can come of an action, or of the start.
@@ -34,6 +34,8 @@ struct Prospect {
 
   Plan plan_with(std::vector<Follower> followers) const;
   Plan safest_plan() const;
+  /// The safest among those that have a return, if there is one.
+  Plan safest_earning_plan() const;
   /// The plan that earns most among those within this risk, as far as greed finds it. Else the
   /// safest.
   Plan best_plan(double risk) const;
@@ -42,7 +44,7 @@ struct Prospect {
   double risk_left_in(size_t branch, const Plan& plan, double risk) const;
 
   double fails = 0;   // The chance of failure at once.
-  double reward = 0;  // In the terms of the controllers' returns.
+  double reward = 0;  // In the terms of the controllers' returns, and less the price of failing at once.
   double discount = 1;
   std::vector<Branch> branches;  // In order of observation.
 };

@@ -1,6 +1,7 @@
 #include "lib/plan/risk/repertoire.hpp"
 
 #include "lib/policy/arena_cache.hpp"
+#include "lib/policy/improve/local_certificate.hpp"
 #include "lib/policy/lower/valuation.hpp"
 
 namespace pomshield {
@@ -79,7 +80,12 @@ std::optional<Policy> without_doubtful_claims(const Task& task, const Payoff& pa
 
 Repertoire::Repertoire(const Instance& instance, const Solution& solution, const Objective& objective,
                        MaxRisk asked, const PlanOptions& options, Monitor& monitor)
-    : instance_(instance), objective_(objective), monitor_(monitor), chance_(Quantity::chance(instance)) {
+    : instance_(instance),
+      objective_(objective),
+      monitor_(monitor),
+      chance_(Quantity::chance(instance)),
+      seeks_safety_(asked.is_best),
+      precision_(options.policy.precision) {
   FoundPolicy safest = find_safest(solution, asked, options.policy);
   monitor.poll();
   // Only the shield can vouch for certainty.
@@ -96,8 +102,18 @@ Repertoire::Repertoire(const Instance& instance, const Solution& solution, const
   rewards_ = priced(0).payoff;
   controllers_.reserve(kMostPrices + 2);  // So that pointers to them last.
   add(std::move(safest.policy->controller), std::nullopt);
-  if (options.leaf == Leaf::Auto && (instance.problem.aim == Aim::Reach || objective.discount() < 1))
-    add_priced_policies(solution, options.policy);
+  if (options.leaf == Leaf::Auto && (instance.problem.aim == Aim::Reach || objective.discount() < 1)) {
+    // A return needs a plan for every state that a run can meet, which is out of reach where nodes must be
+    // local.
+    const RatedController& first = controllers_.front();
+    if (!first.returns.empty() || !first.index.is_mostly_local())
+      add_priced_policies(solution, options.policy);
+    const auto promises = [&](const RatedController& rated) {
+      return !rated.returns.empty() && 1 - rated.chance_at_start <= risk_to_spend() + grain;
+    };
+    if (instance.problem.aim == Aim::Reach && std::ranges::none_of(controllers_, promises))
+      estimate_returns();
+  }
   monitor.poll();
 }
 
@@ -182,13 +198,46 @@ const RatedController* Repertoire::add(ValuedController controller, std::optiona
     rated.index = NodeIndex(*arena_, rated.chances.nodes, 0, 1);
     return &rated;
   }
+  index_by_returns(rated, *price);
+  return &rated;
+}
+
+void Repertoire::index_by_returns(RatedController& rated, double price) const {
   std::vector<ControllerNode> ranked = rated.returns;
   for (size_t node = 0; node < ranked.size(); ++node) {
     for (size_t i = 0; i < ranked[node].values.size(); ++i)
-      ranked[node].values[i] -= *price * (1 - rated.chances.nodes[node].values[i]);
+      ranked[node].values[i] -= price * (1 - rated.chances.nodes[node].values[i]);
   }
-  rated.index = NodeIndex(*arena_, ranked, -HUGE_VAL, std::max(objective_.typical_step(), 1e-6));
-  return &rated;
+  rated.index =
+      NodeIndex(*arena_, ranked, rated.of_giving_up - price, std::max(objective_.typical_step(), 1e-6));
+}
+
+void Repertoire::estimate_returns() {
+  Budget budget(kUnlimitedWork, {}, monitor_);
+  RatedController& safest = controllers_.front();
+  const double of_failing = -objective_.goal_reward() - *objective_.resolved().avoid_cost;
+  safest.returns = estimate_totals(arena_->stakes(), safest.chances, rewards_.rewards, of_failing, budget);
+  safest.of_giving_up = of_failing;
+  keeps_returns_ = false;
+  // Giving up spares the steps that are left, which must not look like a gain. To be as safe as it can, an
+  // agent would walk its whole way again for the precision.
+  const Task& task = instance_.problem;
+  const double at_start =
+      task.pomdp
+          .mean_at_start([&](StateId state) {
+            const NodeId node = safest.chances.start.next(task.pomdp.observation(state));
+            if (task.is_goal(state)) return 0.0;
+            return node == kNo<NodeId> ? of_failing
+                                       : safest.returns[raw(node)].value_of(task.original(state), of_failing);
+          })
+          .value;
+  const double steps = std::max(
+      {objective_.typical_step(), std::abs(at_start - (1 - safest.chance_at_start) * of_failing), 1e-6});
+  constexpr double kLeastPrice = 4;  // In whole runs.
+  price_of_risk_ = std::max(
+      0.0,
+      steps * (seeks_safety_ ? 1 / std::clamp(precision_, 1e-6, 1 / kLeastPrice) : kLeastPrice) + of_failing);
+  index_by_returns(safest, price_of_risk_);
 }
 
 void Repertoire::add_priced_policies(const Solution& solution, PolicyOptions options) {

@@ -11,6 +11,8 @@ struct RatedController {
   ValuedController chances;
   /// The same nodes with their expected returns. Empty where some run is left without a plan.
   std::vector<ControllerNode> returns;
+  double of_giving_up =
+      -HUGE_VAL;  // The return of any other state. It is finite where the returns are estimates.
   NodeIndex index;
   double chance_at_start = 0;
   double return_at_start = -HUGE_VAL;
@@ -41,7 +43,13 @@ class Repertoire {
   double reward(ChoiceId choice) const { return rewards_.rewards[choice]; }
   const Arena& arena() const { return *arena_; }
   std::span<const RatedController> controllers() const { return controllers_; }
-  /// False if an agent may have to leave out one of a node's actions, which voids its return.
+  /// Whether agents are to be as safe as they can, and not to spend what they gain.
+  bool seeks_safety() const { return seeks_safety_; }
+  /// The risk that they may spend even then.
+  double precision() const { return precision_; }
+  /// What a failure is taken to cost on top of the rewards. It is 0 where a return is promised.
+  double price_of_risk() const { return price_of_risk_; }
+  /// False if the returns are estimates, or if an agent may have to leave out one of a node's actions.
   bool keeps_returns() const { return keeps_returns_; }
 
  private:
@@ -52,6 +60,9 @@ class Repertoire {
   /// Without a price, its values are checked chances already. Null unless it passes the checker.
   const RatedController* add(ValuedController controller, std::optional<double> price);
   void add_priced_policies(const Solution& solution, PolicyOptions options);
+  /// Where no certified return is within the risk, agents steer by estimates.
+  void estimate_returns();
+  void index_by_returns(RatedController& rated, double price) const;
 
   const Instance& instance_;
   const Objective& objective_;
@@ -63,6 +74,9 @@ class Repertoire {
   double risk_ = 0;
   std::vector<RatedController> controllers_;
   bool keeps_returns_ = true;
+  bool seeks_safety_;
+  double precision_;
+  double price_of_risk_ = 0;
 };
 
 }  // namespace pomshield

@@ -8,6 +8,8 @@ namespace {
 
 Prospect::Plan plan_at_start(const Repertoire& repertoire, const Prospect& start) {
   const double risk = repertoire.risk_to_spend();
+  if (Prospect::Plan safest = start.safest_earning_plan(); repertoire.seeks_safety() && safest.risk <= risk)
+    return safest;
   Prospect::Plan best = start.best_plan(risk);
   // Greed may miss a controller that fits as a whole.
   for (size_t i = 0; i < repertoire.controllers().size(); ++i) {
@@ -61,6 +63,7 @@ void RiskBudget::enter(const Prospect& prospect, const Prospect::Plan& plan, Obs
 void RiskBudget::restart(const Belief& belief) {
   const Pomdp& pomdp = repertoire_.instance().problem.pomdp;
   const Prospect start = Prospect::of_start(repertoire_);
+  belief_ = belief;
   left_ = repertoire_.risk_to_spend();
   follower_ = {};
   choices_.clear();
@@ -77,9 +80,38 @@ void RiskBudget::restart(const Belief& belief) {
   }
 }
 
-RiskBudget::Choice& RiskBudget::choice_of(const Belief& belief, ActionId action) {
+Budget RiskBudget::shield_budget(Deadline deadline) const {
+  constexpr uint64_t kLongQuestions = 8;  // A noisy sensor would ask one for each action and reading.
+  return {kLongQuestions * oracle_.question_work() + 1, deadline, monitor_};
+}
+
+void RiskBudget::write_off_unlikely_states() {
+  constexpr double kUnlikely =
+      1e-7;  // Of the risk. A thousand steps then write off a thousandth of it at most.
+  if (follower_.controller == Follower::kShield || follower_.node == kNo<NodeId> || follower_.risk > left_)
+    return;
+  // The node has given these up already, so that takes nothing from what is left beyond its own risk.
+  Belief kept;
+  double written_off = 0;
+  for (size_t i = 0; i < belief_.support().size(); ++i) {
+    const auto [state, probability] = std::pair(belief_.support()[i], belief_.probabilities()[i]);
+    if (probability < kUnlikely * std::min(left_, repertoire_.risk()) &&
+        !std::ranges::binary_search(node().states, repertoire_.instance().problem.original(state))) {
+      written_off += probability;
+    } else {
+      kept.append(state, probability);
+    }
+  }
+  if (kept.support().size() == belief_.support().size() || kept.support().empty()) return;
+  kept.normalise();
+  belief_ = std::move(kept);
+  follower_ = follower_at(repertoire_, follower_.controller, follower_.node, belief_);
+  if (left_ < 1) left_ = std::max(follower_.risk, (left_ - written_off) / (1 - written_off));
+}
+
+RiskBudget::Choice& RiskBudget::choice_of(ActionId action) {
   if (const auto known = choices_.find(action); known != choices_.end()) return known->second;
-  Choice choice{Prospect::of_action(repertoire_, belief, action)};
+  Choice choice{Prospect::of_action(repertoire_, belief_, action)};
   const std::span<const ControllerMove> moves =
       follower_.node == kNo<NodeId> ? std::span<const ControllerMove>() : node().moves;
   if (const auto move = std::ranges::find(moves, action, &ControllerMove::action); move != moves.end()) {
@@ -95,8 +127,8 @@ RiskBudget::Choice& RiskBudget::choice_of(const Belief& belief, ActionId action)
   return choices_[action] = std::move(choice);
 }
 
-RiskBudget::Choice& RiskBudget::choice_with_shield(const Belief& belief, ActionId action, Budget& budget) {
-  Choice& choice = choice_of(belief, action);
+RiskBudget::Choice& RiskBudget::choice_with_shield(ActionId action, Budget& budget) {
+  Choice& choice = choice_of(action);
   if (choice.plan.risk <= left_ || std::exchange(choice.has_asked_shield, true)) return choice;
   if (choice.prospect.fails > left_) return choice;
   for (Prospect::Branch& branch : choice.prospect.branches) {
@@ -108,49 +140,48 @@ RiskBudget::Choice& RiskBudget::choice_with_shield(const Belief& belief, ActionI
   return choice;
 }
 
-std::vector<ActionValue> RiskBudget::risks(const Belief& belief, Deadline deadline) {
-  Budget budget(kUnlimitedWork, deadline, monitor_);
+std::vector<ActionValue> RiskBudget::risks(Deadline deadline) {
+  Budget budget = shield_budget(deadline);
   std::vector<ActionValue> risks;
-  for (const ActionId action : offered_actions(repertoire_.instance().problem.pomdp, belief.support())) {
-    risks.push_back({action, choice_with_shield(belief, action, budget).prospect.safest_plan().risk});
+  for (const ActionId action : offered_actions(repertoire_.instance().problem.pomdp, belief_.support())) {
+    risks.push_back({action, choice_with_shield(action, budget).prospect.safest_plan().risk});
   }
   return risks;
 }
 
-std::vector<ActionId> RiskBudget::allowed(const Belief& belief, Deadline deadline) {
-  Budget budget(kUnlimitedWork, deadline, monitor_);
+std::vector<ActionId> RiskBudget::allowed(Deadline deadline) {
+  Budget budget = shield_budget(deadline);
   const Pomdp& pomdp = repertoire_.instance().problem.pomdp;
-  const std::vector<ActionId> common = common_actions(pomdp, belief.support());
+  const std::vector<ActionId> common = common_actions(pomdp, belief_.support());
   std::vector<ActionId> actions;
-  for (const ActionId action : offered_actions(pomdp, belief.support())) {
-    const Choice& choice = choice_with_shield(belief, action, budget);
+  for (const ActionId action : offered_actions(pomdp, belief_.support())) {
+    const Choice& choice = choice_with_shield(action, budget);
     // One that the true state may not offer is allowed only where a controller counts on it, or there is no
     // other.
     const bool can_be_taken = choice.own || common.empty() || std::ranges::binary_search(common, action);
-    if (can_be_taken && (choice.plan.risk <= left_ || keeps_to_node(belief, action)))
-      actions.push_back(action);
+    if (can_be_taken && (choice.plan.risk <= left_ || keeps_to_node(action))) actions.push_back(action);
   }
   return actions;
 }
 
-bool RiskBudget::keeps_to_node(const Belief& belief, ActionId action) {
-  const std::optional<Prospect::Plan>& own = choice_of(belief, action).own;
+bool RiskBudget::keeps_to_node(ActionId action) {
+  const std::optional<Prospect::Plan>& own = choice_of(action).own;
   if (!own || follower_.risk > left_) return false;
   // The checker has shown that a node's actions are on average as good as its value. So the safest of them
   // is, whatever rounding says.
   return own->risk <= follower_.risk || std::ranges::all_of(node().moves, [&](const ControllerMove& move) {
-           return own->risk <= choice_of(belief, move.action).own->risk;
+           return own->risk <= choice_of(move.action).own->risk;
          });
 }
 
-std::optional<ActionId> RiskBudget::follow(const Belief& belief, Random& random) {
+std::optional<ActionId> RiskBudget::follow(Random& random) {
   if (follower_.node == kNo<NodeId>) return std::nullopt;
   const std::vector<ActionId> offered =
-      offered_actions(repertoire_.instance().problem.pomdp, belief.support());
+      offered_actions(repertoire_.instance().problem.pomdp, belief_.support());
   // A node's actions are only as good as its value on average. Leaving out the worse ones is a real gain.
   std::vector<ActionId> actions;
   for (const ControllerMove& move : node().moves) {
-    if (std::ranges::binary_search(offered, move.action) && keeps_to_node(belief, move.action))
+    if (std::ranges::binary_search(offered, move.action) && keeps_to_node(move.action))
       actions.push_back(move.action);
   }
   if (actions.empty()) return std::nullopt;
@@ -160,34 +191,58 @@ std::optional<ActionId> RiskBudget::follow(const Belief& belief, Random& random)
   return action;
 }
 
-std::optional<ActionId> RiskBudget::improve(const Belief& belief, Random& random,
-                                            std::vector<ActionValue>& values) {
+bool RiskBudget::improves_on(const Prospect::Plan& plan, const Follower& to_beat) const {
   constexpr double kLeastGain = 1e-7;  // A tie could have the agent wait for ever.
-  double to_beat = follower_.earns;
-  if (to_beat > -HUGE_VAL)
-    to_beat += kLeastGain * std::max({repertoire_.objective().typical_step(), std::abs(to_beat), 1e-6});
-  std::optional<ActionId> best;
-  for (const ActionId action : common_actions(repertoire_.instance().problem.pomdp, belief.support())) {
-    Choice& choice = choice_of(belief, action);
-    choice.plan = choice.prospect.best_plan(left_);
-    const bool keeps = keeps_to_node(belief, action);
-    const double earns = choice.plan.risk <= left_ ? choice.plan.earns : -HUGE_VAL;
-    if (const double most = std::max(earns, keeps ? choice.own->earns : -HUGE_VAL); most > -HUGE_VAL)
-      values.push_back({action, most});
-    if (earns <= to_beat) continue;
-    to_beat = earns;
-    best = action;
-  }
-  return best ? best : follow(belief, random);
+  if (plan.risk > left_ || plan.earns == -HUGE_VAL) return false;
+  const bool earns_more =
+      to_beat.earns == -HUGE_VAL ||
+      plan.earns > to_beat.earns + kLeastGain * std::max({repertoire_.objective().typical_step(),
+                                                          std::abs(to_beat.earns), 1e-6});
+  if (!repertoire_.seeks_safety() || repertoire_.price_of_risk() > 0) return earns_more;
+  // A return has been promised, so safety must not cost any of it.
+  return earns_more ? plan.risk <= to_beat.risk
+                    : plan.earns >= to_beat.earns && plan.risk < (1 - kLeastGain) * to_beat.risk;
 }
 
-void RiskBudget::observe(const Belief& belief, ActionId action, ObservationId observation) {
-  Budget budget(kUnlimitedWork, {}, monitor_);
-  const bool keeps = keeps_to_node(belief, action);
-  Choice choice = std::move(keeps ? choice_of(belief, action) : choice_with_shield(belief, action, budget));
+std::optional<ActionId> RiskBudget::improve(Random& random, std::vector<ActionValue>& values) {
+  Follower to_beat = follower_;
+  std::optional<ActionId> best;
+  for (const ActionId action : common_actions(repertoire_.instance().problem.pomdp, belief_.support())) {
+    Choice& choice = choice_of(action);
+    const bool spends = !repertoire_.seeks_safety() || repertoire_.price_of_risk() > 0;
+    choice.plan = spends ? choice.prospect.best_plan(left_) : choice.prospect.safest_earning_plan();
+    const Prospect::Plan* shown = choice.plan.risk <= left_ ? &choice.plan : nullptr;
+    if (keeps_to_node(action) && (shown == nullptr || choice.own->earns > shown->earns)) shown = &*choice.own;
+    if (shown != nullptr && shown->earns > -HUGE_VAL)
+      values.push_back({action, shown->earns + repertoire_.price_of_risk() * shown->risk});
+    if (!improves_on(choice.plan, to_beat)) {
+      if (choice.plan.risk > left_) choice.plan = choice.prospect.best_plan(left_);
+      continue;
+    }
+    to_beat = {.risk = choice.plan.risk, .earns = choice.plan.earns};
+    best = action;
+  }
+  return best ? best : follow(random);
+}
+
+void RiskBudget::observe(ActionId action, ObservationId observation, const Belief& exact) {
+  Budget budget = shield_budget({});
+  const bool keeps = keeps_to_node(action);
+  Choice choice = std::move(keeps ? choice_of(action) : choice_with_shield(action, budget));
   if (keeps && choice.plan.risk > left_) choice.plan = *choice.own;
   if (keeps) left_ = std::max(left_, choice.plan.risk);
   enter(choice.prospect, choice.plan, observation);
+  const auto branch =
+      std::ranges::find(choice.prospect.branches, observation, &Prospect::Branch::observation);
+  if (branch == choice.prospect.branches.end()) {
+    // If the run goes on, it is one of those that were written off. Its failure has been paid for.
+    belief_ = exact;
+    left_ = exact.support().empty() ? 0 : 1;
+    return;
+  }
+  belief_ = std::move(branch->belief);
+  if (repertoire_.seeks_safety()) left_ = std::min(left_, follower_.risk + repertoire_.precision());
+  write_off_unlikely_states();
 }
 
 }  // namespace pomshield

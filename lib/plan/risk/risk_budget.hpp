@@ -13,6 +13,9 @@ namespace pomshield {
 /// risk is shared out among the observations so that its expectation does not rise. It is 1 on failure and 0
 /// on success, so the first bounds the chance of failing; and the agent succeeds that often if in the end it
 /// keeps to a controller.
+///
+/// It keeps a belief of its own, from which it writes off the states that have become far too unlikely to
+/// plan for. Those runs are paid for once, as if they had failed.
 class RiskBudget {
  public:
   RiskBudget(const Repertoire& repertoire, Oracle& oracle, const Monitor& monitor)
@@ -25,17 +28,17 @@ class RiskBudget {
   double risk_left() const;
 
   /// The least chance of failure that is certified after each action that some state offers.
-  std::vector<ActionValue> risks(const Belief& belief, Deadline deadline);
-  std::vector<ActionId> allowed(const Belief& belief, Deadline deadline);
+  std::vector<ActionValue> risks(Deadline deadline);
+  std::vector<ActionId> allowed(Deadline deadline);
 
   /// The action of its own node; nothing if it has none within the risk.
-  std::optional<ActionId> follow(const Belief& belief, Random& random);
+  std::optional<ActionId> follow(Random& random);
   /// The same, unless a plan within the risk is certified to earn more. `values` gets what each action
   /// earns.
-  std::optional<ActionId> improve(const Belief& belief, Random& random, std::vector<ActionValue>& values);
+  std::optional<ActionId> improve(Random& random, std::vector<ActionValue>& values);
 
-  /// `belief` is the one before the step.
-  void observe(const Belief& belief, ActionId action, ObservationId observation);
+  /// `exact` is the belief after the step.
+  void observe(ActionId action, ObservationId observation, const Belief& exact);
 
  private:
   struct Choice {
@@ -45,16 +48,22 @@ class RiskBudget {
     bool has_asked_shield = false;
   };
 
-  bool keeps_to_node(const Belief& belief, ActionId action);
+  bool keeps_to_node(ActionId action);
   const ControllerNode& node() const;
-  Choice& choice_of(const Belief& belief, ActionId action);
+  Choice& choice_of(ActionId action);
   /// The same, where a support that the shield proves winning counts as certain.
-  Choice& choice_with_shield(const Belief& belief, ActionId action, Budget& budget);
+  Choice& choice_with_shield(ActionId action, Budget& budget);
   void enter(const Prospect& prospect, const Prospect::Plan& plan, ObservationId observation);
+
+  bool improves_on(const Prospect::Plan& plan, const Follower& to_beat) const;
+  void write_off_unlikely_states();
+  /// For what the shield is asked in one step.
+  Budget shield_budget(Deadline deadline) const;
 
   const Repertoire& repertoire_;
   Oracle& oracle_;
   const Monitor& monitor_;
+  Belief belief_;
   double left_ = 0;
   Follower follower_;
   std::map<ActionId, Choice> choices_;  // For the belief at hand.
