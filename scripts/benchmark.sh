@@ -4,6 +4,6 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 source scripts/packages.sh
 
-install_missing python3 python3-venv
+install_missing python3 python3-numpy python3-venv
 scripts/build.sh >&2
 exec python3 -B scripts/benchmark/main.py "$@"

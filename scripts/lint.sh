@@ -14,7 +14,7 @@ sed -n 's/^ *"file": "\(.*\)",\{0,1\}$/\1/p' build/compile_commands.json |
 tools=$PYTHON_TOOLS
 "$tools/bin/ruff" check --no-cache --quiet
 # What ruff does not leave out, less the tests. The package is checked as it is put together.
-mapfile -t typed < <("$tools/bin/ruff" check --no-cache --show-files apps scripts 2>/dev/null | grep '\.py$' | grep -v /package/)
+mapfile -t typed < <("$tools/bin/ruff" check --no-cache --show-files apps models scripts 2>/dev/null | grep '\.py$' | grep -v /package/)
 MYPYPATH=build/python "$tools/bin/mypy" --cache-dir build/mypy --follow-imports=silent --disallow-untyped-defs \
   --ignore-missing-imports "${typed[@]}" build/python/pomshield/!(_client).py
 echo "Format and lint are clean."

@@ -4,6 +4,7 @@ import argparse
 import inspect
 import re
 
+import floors
 import package
 import peer_runs
 import peers
@@ -16,7 +17,7 @@ from measure import CORPUS, ROOT, hardware, replace_figures
 PEERS = [peers.peer_questions, peers.peer_regions, peers.peer_building]
 PUBLIC = [*PEERS, policies.other_formats, planning.paper_step, starting.start, policies.large_plans, planning.fewest_steps, planning.serve,
           package.python_package, solving.beyond_the_fixpoint, planning.shield_cost]
-SHIPPED = [policies.risks, planning.step_time, solving.factoring, planning.returns, planning.threads, solving.scaling, policies.policy_scaling]
+SHIPPED = [floors.offices, floors.halls, policies.risks, planning.step_time, solving.factoring, planning.returns, planning.threads, solving.scaling, policies.policy_scaling]
 # These watch for regressions, and would not help anybody to choose a tool.
 NOT_ON_THE_PAGE = [solving.beyond_the_fixpoint, planning.shield_cost, planning.returns, planning.threads, solving.scaling, policies.policy_scaling]
 

@@ -61,7 +61,7 @@ def other_formats() -> str:
     To match is to have a certified policy within 0.001 of its lower
     bound, relative above 1. Loading comes on top.
     """
-    rows, files, behind, apart = [], 0, 0, 0
+    rows, files, behind, looser, apart = [], 0, 0, 0, 0
     for entry in json.loads((CORPUS / "formats.json").read_text()):
         if not (known := entry.get("sarsop")):
             continue
@@ -69,11 +69,13 @@ def other_formats() -> str:
         result, slack = document["results"][0], 1e-3 * max(1, abs(known["lower"]))
         matched = [seconds for seconds, lower, _ in result["seconds_lower_upper"] if float(lower) >= known["lower"] - slack]
         files, behind = files + 1, behind + (not matched)
+        looser += result["upper"] > known["upper"] + 1e-3 * abs(known["upper"])
         apart += result["lower"] > known["upper"] + slack or result["upper"] < known["lower"] - slack
         if known["seconds"] > 1:
             rows.append([entry["file"].split("/")[-1], f"{known['lower']:.5g} to {known['upper']:.5g}", f"{result['lower']:.5g} to {result['upper']:.5g}",
                          figure(matched[0]) if matched else "never", figure(document["model"]["seconds_build"]), figure(document["megabytes"])])
-    return (f"Of {files} files, {figure(behind)} stay behind SARSOP and {figure(apart)} lie apart from its interval. On these it took over a second:\n\n"
+    return (f"Of {files} files, {figure(behind)} stay behind SARSOP's policy, {figure(looser)} have an upper bound that is looser by more than 0.1%,\n"
+            f"and {figure(apart)} lie apart from its interval. On these it took over a second:\n\n"
             + table(["File", "SARSOP", "pomshield", "Seconds to match", "Load (s)", "MB"], rows))
 
 

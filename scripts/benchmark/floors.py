@@ -1,0 +1,79 @@
+"""Robots on floors with noisy sensors. Each public function is a section: its docstring is the heading and the method."""
+
+import pathlib
+import random
+
+import qmdp
+from measure import MODELS, ROOT, figure, pomshield, table
+from policies import first_step_seconds
+from qmdp import floor_plan
+
+FEWEST_STEPS = 'Rmin=? [ !"avoid" U "goal" ]'
+BEST_CHANCE = 'Pmax=? [ !"fallen" U "goal" ]'
+ROOM, SLIP, NOISE = 8, 0.05, 0.05
+
+
+def _written(name: str, text: str) -> pathlib.Path:
+    path = ROOT / "build" / "floors" / name
+    path.parent.mkdir(exist_ok=True)
+    path.write_text(text + "\n")
+    return path
+
+
+def _random_hall(side: int, seed: int) -> floor_plan.Plan:
+    """Rooms with a door in each wall and a pit in every fortieth cell, to be crossed from corner to corner."""
+    rng = random.Random(seed)
+    doors = set()
+    for x in range(0, side, ROOM):
+        for y in range(0, side, ROOM):
+            down, across = rng.randrange(1, ROOM - 3), rng.randrange(1, ROOM - 3)
+            if x + ROOM < side:
+                doors |= {(x + ROOM - 1, y + down), (x + ROOM - 1, y + down + 1)}
+            if y + ROOM < side:
+                doors |= {(x + across, y + ROOM - 1), (x + across + 1, y + ROOM - 1)}
+    free = [(x, y) for y in range(side) for x in range(side) if ROOM - 1 not in (x % ROOM, y % ROOM) or (x, y) in doors]
+    pits = rng.sample([(x, y) for x, y in free if 1 <= x % ROOM <= 5 and 1 <= y % ROOM <= 5], len(free) // 40)
+    return dict.fromkeys(free, ".") | dict.fromkeys(pits, "O") | {free[0]: "S", free[-1]: "G"}
+
+
+def _hall_file(side: int, seed: int) -> pathlib.Path:
+    return _written(f"hall-{side}-{seed}.pomdp", "\n".join(floor_plan.cassandra_lines(_random_hall(side, seed), SLIP, NOISE)))
+
+
+def offices() -> str:
+    """Offices
+
+    `check` with default options, for the fewest steps that surely arrive, on `models/office.prism`. A room has 10 by 10
+    cells. The restless robot is the same without its action `wait`. Seconds are those of the whole command.
+    """
+    office = MODELS / "office.prism"
+    restless = _written("restless.prism", "\n".join(line for line in office.read_text().splitlines() if "[wait]" not in line))
+    rows = []
+    for model, constants in [(office, "W=2,H=2,LOST=0"), (office, "W=6,H=4,LOST=0"), (office, "W=6,H=4,LOST=0.05"),
+                             (restless, "W=6,H=4,LOST=0"), (office, "W=18,H=12,LOST=0"), (office, "W=20,H=12,LOST=0")]:
+        document = pomshield("check", model, FEWEST_STEPS, "-c", constants)
+        result = document["results"][0]
+        rows.append([f"{model.stem} `{constants}`", f"{document['model']['states']:,}", f"{result['upper']:.1f}", f"{result['lower']:.1f}",
+                     figure(document["wall"]), figure(document["megabytes"])])
+    return table(["Model", "States", "Certified steps", "No policy needs fewer than", "Seconds", "MB"], rows)
+
+
+def halls() -> str:
+    """Halls, beside QMDP
+
+    Random halls with open pits, for the robot of [`floor_plan.py`](floors.md), where no policy is sure to arrive. The
+    certified chance is that of `check --policy-time 20`. The agent is a default `run --max-risk R` of 500 episodes of up
+    to 2,000 steps. QMDP has the exact belief and a discount of 0.999, and promises nothing. Steps are those of the
+    episodes that arrive.
+    """
+    rows = []
+    for side, seed, risk in [(32, 1, 0.05), (64, 1, 0.05), (64, 3, 0.15)]:
+        model = _hall_file(side, seed)
+        checked = pomshield("check", model, BEST_CHANCE, "--policy-time", 20)
+        report = pomshield("run", model, BEST_CHANCE, "--max-risk", risk, "--episodes", 500, "--max-steps", 2000)
+        steps = [episode["steps"] for episode in report["episodes"] if episode["outcome"] == "goal"]
+        arrives, qmdp_steps, _ = qmdp.run(_random_hall(side, seed), SLIP, NOISE, 500, 2000)
+        rows.append([f"{side}, {seed}", f"{checked['results'][0]['lower']:.3f}", risk, figure(first_step_seconds(report)),
+                     f"{report['summary']['goal_rate']:.3f}", figure(sum(steps) / len(steps)),
+                     figure(1000 * report["summary"]["seconds_per_step"]), f"{arrives:.3f}", figure(qmdp_steps)])
+    return table(["Side, seed", "Certified chance", "R", "First step (s)", "Arrives", "Steps", "ms a step", "QMDP arrives", "QMDP's steps"], rows)
