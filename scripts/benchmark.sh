@@ -6,4 +6,5 @@ source scripts/packages.sh
 
 install_missing python3 python3-numpy python3-venv
 scripts/build.sh >&2
-exec python3 -B scripts/benchmark/main.py "$@"
+# Debian's own, which has the NumPy from above.
+exec /usr/bin/python3 -B scripts/benchmark/main.py "$@"

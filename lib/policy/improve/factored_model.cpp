@@ -19,7 +19,7 @@ struct SeenStep {
 /// Of steps to one state, whose probabilities sum to `total`.
 uint64_t hash_of_arrival(std::span<const SeenStep> steps, double total) {
   constexpr int kDroppedBits = 18;
-  uint64_t hash = raw(steps[0].target);
+  uint64_t hash = mix_bits(uint64_t{1} + raw(steps[0].target));
   for (const SeenStep& step : steps) {
     const uint64_t bits = std::bit_cast<uint64_t>(step.probability / total);
     hash = mix_bits(hash + raw(step.observation)) + ((bits + (1 << (kDroppedBits - 1))) >> kDroppedBits);

@@ -36,7 +36,10 @@ class Lane {
     }
   }
 
-  void hand_in(Pool& shared, Budget& budget) { shared.absorb(std::move(pool_), budget); }
+  /// It has nothing to hand in after a round that it sat out.
+  void hand_in(Pool& shared, Budget& budget) {
+    shared.absorb(std::exchange(pool_, Pool(shared.arena())), budget);
+  }
   uint64_t spent() const { return budget_.spent(); }
   uint64_t trial_count() const { return trial_count_; }
 

@@ -1,0 +1,99 @@
+"""Robots on floors with noisy sensors."""
+
+import math
+import sys
+
+from harness import MODELS, PROGRAM, ROOT, CommandTest, main, optimised_only, without_timings
+
+OFFICE = MODELS / "office.prism"
+FLOOR_PLAN = MODELS / "floor_plan.py"
+STEPS = 'Rmin=? [ !"avoid" U "goal" ]'
+CHANCE = 'Pmax=? [ !"fallen" U "goal" ]'
+V1 = ROOT / "tests" / "fixtures" / "v1"
+
+
+class FloorTest(CommandTest):
+    def hall(self, plan=None, *options):
+        path = self.write("plan.txt", plan) if plan else MODELS / "hall.txt"
+        return self.write("hall.pomdp", self.execute(sys.executable, FLOOR_PLAN, path, *options).stdout)
+
+    def result(self, *words):
+        return self.pomshield("check", *words)["results"][0]
+
+
+class Plans(FloorTest):
+    def test_a_corridor_has_the_values_of_its_formulas(self):
+        # Three moves in ten get nowhere.
+        self.assertAlmostEqual(self.result(self.hall("S..G", "--slip", 0.1), 'Rmax=? [ F "goal" ]')["lower"], -3 / 0.7, delta=0.01)
+        # The best try is toward the goal, and then a veer is the only way into the pit.
+        self.assertAlmostEqual(self.result(self.hall("SG\r\nO#\r\n", "--slip", 0.1), CHANCE)["lower"], 1, delta=1e-3)
+        self.assertAlmostEqual(self.result(self.hall("O#\nSG\nO#", "--slip", 0.1), CHANCE)["lower"], 0.7 / 0.9, delta=1e-3)
+
+    def test_a_bad_plan_is_refused_with_its_place(self):
+        for plan, cause in [("S.\n.x G", "line 2, column 2"), ("S..", "no goal"), ("..G", "no start"), (b"S\xff.G", "not UTF-8")]:
+            done = self.execute(sys.executable, FLOOR_PLAN, self.write("plan.txt", plan), code=1)
+            self.assertIn(cause, done.stderr)
+            self.assertEqual(done.stdout, "")
+
+
+class Readings(FloorTest):
+    def test_a_policy_of_release_0_1_with_values_for_each_reading_is_read(self):
+        words = [V1 / "reading.prism", 'Rmin=? [ F "goal" ]']
+        report = self.pomshield("run", *words, "--policy", V1 / "reading.policy")
+        self.assertAlmostEqual(-report["guarantee"]["return"], self.result(*words)["upper"], delta=1e-6)
+        self.pomshield("verify", *words, "--policy", V1 / "reading.policy")
+
+    def test_states_that_a_reward_or_label_tells_apart_keep_their_own_values(self):
+        model = self.write("coin.prism", """pomdp observables heads endobservables module m heads : bool;
+            [flip] true -> 0.25 : (heads'=true) + 0.75 : (heads'=false); endmodule rewards heads : 1; endrewards""")
+        for asked, exact in [("Rmax=? [ Cdiscount=0.5 ]", 0.25), ("Pmax=? [ F<=2 heads ]", 1 - 0.75**2)]:
+            result = self.result(model, asked)
+            self.assertLessEqual(result["lower"], exact)
+            self.assertGreaterEqual(result["upper"], exact)
+            self.assertTrue(result["closed"])
+
+
+@optimised_only
+class Offices(FloorTest):
+    def test_a_large_floor_has_a_good_policy_that_verifies(self):
+        words = [OFFICE, STEPS, "-c", "W=6,H=4,LOST=0.05", "--policy", "office.policy"]
+        result = self.result(*words)
+        self.assertLess(result["upper"], 1.08 * result["lower"])
+        self.pomshield("verify", *words)
+
+    def test_a_winning_start_has_a_finite_value_on_any_budget(self):
+        self.assertTrue(math.isfinite(float(self.result(OFFICE, STEPS, "-c", "W=3,H=2,LOST=0", "--policy-budget", 1)["upper"])))
+
+    def test_the_agent_keeps_its_promise(self):
+        report = self.pomshield("run", OFFICE, STEPS, "-c", "W=3,H=2,LOST=0", "--policy-budget", 3e7, "--episodes", 40, "--simulations", 10)
+        self.assert_safe_arrival(report)
+        self.assertGreater(report["summary"]["mean_return"] + 2 * report["summary"]["return_ci95"], report["guarantee"]["return"])
+
+    def test_auto_reaches_the_fixpoint_that_sat_does_on_any_threads(self):
+        restless = self.write("restless.prism", "\n".join(line for line in OFFICE.read_text().splitlines() if "[wait]" not in line))
+        one, two = (self.pomshield("solve", restless, "-c", "W=6,H=4,LOST=0", "--no-cache", "--threads", threads) for threads in (1, 2))
+        self.assertEqual((one["initial"], one["fixpoint"]), ("winning", True))
+        self.assertEqual(without_timings(one), without_timings(two))
+
+
+@optimised_only
+class Halls(FloorTest):
+    def test_the_policy_is_the_same_on_any_threads(self):
+        one, two = (self.result(self.hall(), CHANCE, "--policy-budget", 1e8, "--no-cache", "--threads", threads) for threads in (1, 2))
+        self.assertGreater(one["lower"], 0.95)
+        self.assertEqual((one["lower"], one["upper"]), (two["lower"], two["upper"]))
+
+    def test_a_risk_is_kept_and_buys_time(self):
+        words = ["run", self.hall(), CHANCE, "--policy-budget", 1e8, "--episodes", 300, "--max-risk"]
+        best, bold = (self.pomshield(*words, risk)["summary"] for risk in ("best", 0.3))
+        self.assertLessEqual(best["failure_rate"], 0.02)
+        self.assertLessEqual(bold["failure_rate"], 0.3)
+        # The shortest way has 34 steps.
+        self.assertLess(bold["mean_steps"], min(best["mean_steps"], 60))
+
+    def test_a_small_memory_limit_still_gives_a_good_policy(self):
+        done = self.execute(PROGRAM, "check", self.hall(), CHANCE, "--memory-limit", "200M", "--no-cache", "--json")
+        self.assertRegex(done.stdout, r'"lower": ?0\.9[5-9]')
+
+
+main()
