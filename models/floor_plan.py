@@ -6,6 +6,7 @@ drive slips, and it has only a wall sensor on each side. Its task is `!"fallen" 
 """
 
 import argparse
+import codecs
 import collections
 import itertools
 import math
@@ -73,14 +74,15 @@ def cassandra_lines(plan: Plan, slip: float, noise: float) -> Iterator[str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("plan", type=argparse.FileType(encoding="utf-8-sig"), help="the floor plan, or - for standard input")
+    parser.add_argument("plan", type=argparse.FileType("rb"), help="the floor plan")
     parser.add_argument("--slip", type=float, default=0.05, help="the chance to veer left, to veer right, and to stall (default 0.05 each)")
     parser.add_argument("--noise", type=float, default=0.05, help="the chance that a sensor is wrong (default 0.05)")
     arguments = parser.parse_args()
     if not 0 <= arguments.slip <= 1 / 3 or not 0 <= arguments.noise <= 1:
         parser.error("--slip must be from 0 to 1/3, and --noise from 0 to 1")
     try:
-        plan = read_plan(arguments.plan.read())
+        content = arguments.plan.read()
+        plan = read_plan(content.decode("utf-16" if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"))
     except UnicodeDecodeError:
         sys.exit(f"error: {arguments.plan.name} is not UTF-8 text")
     except ValueError as error:

@@ -84,7 +84,7 @@ Answer answer_question(const Instance& instance, const Solution& solution, const
                 .closed = bounds.lower == bounds.upper ||
                           (std::isfinite(size) && bounds.upper - bounds.lower <= options.precision * size),
                 .cache = found.cache,
-                .lacked_memory = found.lacked_memory};
+                .lacked_memory = found.lacked_memory || monitor.stop_cause() == StopCause::Memory};
   if (threshold)
     answer.holds = decide_on_the_graph(instance, solution, quantity, options.question_work, monitor);
   if (threshold && !answer.holds) answer.holds = decide_threshold(*threshold, bounds);

@@ -54,6 +54,12 @@ std::optional<Payoff> payoff_in_a_hurry(const Stakes& stakes, const Monitor& mon
   return hurried;
 }
 
+void note_lack_of_memory(const SearchResult& result, const Monitor& monitor) {
+  monitor.warn(fmt::format(
+      "note: the policy search stopped for lack of memory, {}; a higher --memory-limit lets it go on",
+      result.policy ? "with the best certified policy so far" : "before it had a certified policy"));
+}
+
 }  // namespace
 
 std::optional<uint64_t> PolicyOptions::work_for(const Pomdp& pomdp) const {
@@ -84,8 +90,11 @@ SearchLimits PolicyFinder::limits_for(Purpose purpose, std::optional<Threshold> 
                       .relative_precision = options_.precision};
   if (by_default && !acts) limits.work = std::max(limits.work, kLeastForAnAnswer);
   const uint64_t memory = options_.memory_limit.value_or(usable_memory());
+  constexpr uint64_t kForTheRest = uint64_t{16}
+                                   << 20;  // What even a small model takes for its plays and lanes.
   // The nodes, the other bound, the whole controller and a certificate may each need as much.
-  limits.grid_bytes = (memory - std::min(memory, resident_bytes())) / 4;
+  const uint64_t free = memory - std::min(memory, resident_bytes());
+  limits.grid_bytes = (free - std::min(kForTheRest, free / 2)) / 4;
   limits.bytes = bytes_for_nodes(instance_.problem.pomdp, quantity_.payoff, limits.grid_bytes);
   // For an agent, the goal's reward would make a wasted step look like rounding.
   limits.precision = [=, this](double value) {
@@ -133,11 +142,7 @@ SearchResult PolicyFinder::search(Purpose purpose, std::optional<Threshold> thre
     result.history = {
         {result.history.empty() ? 0 : result.history.back().seconds, result.lower, result.upper}};
   }
-  if (result.lacked_memory) {
-    monitor_.warn(fmt::format(
-        "note: the policy search stopped for lack of memory, {}; a higher --memory-limit lets it go on",
-        result.policy ? "with the best certified policy so far" : "before it had a certified policy"));
-  }
+  if (result.lacked_memory) note_lack_of_memory(result, monitor_);
   return result;
 }
 
@@ -154,21 +159,28 @@ FoundPolicy PolicyFinder::find(Purpose purpose, std::optional<Threshold> thresho
   PolicyOrigin within_memory = origin;
   within_memory.options =
       Hasher().add(origin.options).add(options_.memory_limit.value_or(usable_memory())).finish();
-  for (const PolicyOrigin* wanted : {&origin, &within_memory}) {
+  PolicyOrigin out_of_memory = origin;
+  out_of_memory.options = Hasher().add(within_memory.options).add("stopped").finish();
+  for (const PolicyOrigin* wanted : {&origin, &within_memory, &out_of_memory}) {
     auto stored = cache ? load_policy(*cache, *wanted, problem, quantity_.payoff, monitor_) : std::nullopt;
     if (!stored) continue;
     FoundPolicy found{{std::nullopt, -HUGE_VAL, stored->history.back().upper, stored->history},
                       CacheUse::Hit};
-    if (records_failure(*stored)) return found;
-    found.lower = value_at_start(problem, quantity_.payoff, stored->policy);
-    found.policy = std::move(stored->policy);
+    if (!records_failure(*stored)) {
+      found.lower = value_at_start(problem, quantity_.payoff, stored->policy);
+      found.policy = std::move(stored->policy);
+    }
+    found.lacked_memory = wanted == &out_of_memory;
+    if (found.lacked_memory) note_lack_of_memory(found, monitor_);
     return found;
   }
   if (!arena) arena = arena_for(instance_, quantity_.payoff, options_.cache, monitor_);
   FoundPolicy found{search(purpose, threshold, *arena), cache ? CacheUse::Miss : CacheUse::Off};
   if (cache && !found.history.empty() && !monitor_.stopping() &&
       (found.policy || !quantity_.payoff.is_chance())) {
-    const PolicyOrigin& filed = found.is_machine_bound ? within_memory : origin;
+    const PolicyOrigin& filed = found.lacked_memory      ? out_of_memory
+                                : found.is_machine_bound ? within_memory
+                                                         : origin;
     const Policy none;
     store_policy(
         *cache, filed,

@@ -3,7 +3,7 @@
 import math
 import sys
 
-from harness import MODELS, PROGRAM, ROOT, CommandTest, main, optimised_only, without_timings
+from harness import FAULTS, MODELS, PROGRAM, ROOT, CommandTest, main, optimised_only, without_timings
 
 OFFICE = MODELS / "office.prism"
 FLOOR_PLAN = MODELS / "floor_plan.py"
@@ -25,9 +25,9 @@ class Plans(FloorTest):
     def test_a_corridor_has_the_values_of_its_formulas(self):
         # Three moves in ten get nowhere.
         self.assertAlmostEqual(self.result(self.hall("S..G", "--slip", 0.1), 'Rmax=? [ F "goal" ]')["lower"], -3 / 0.7, delta=0.01)
-        # The best try is toward the goal, and then a veer is the only way into the pit.
+        # With one pit, the robot can face away from it and wait for a veer. Between two, it has to walk.
         self.assertAlmostEqual(self.result(self.hall("SG\r\nO#\r\n", "--slip", 0.1), CHANCE)["lower"], 1, delta=1e-3)
-        self.assertAlmostEqual(self.result(self.hall("O#\nSG\nO#", "--slip", 0.1), CHANCE)["lower"], 0.7 / 0.9, delta=1e-3)
+        self.assertAlmostEqual(self.result(self.hall("O#\nSG\nO#".encode("utf-16"), "--slip", 0.1), CHANCE)["lower"], 0.7 / 0.9, delta=1e-3)
 
     def test_a_bad_plan_is_refused_with_its_place(self):
         for plan, cause in [("S.\n.x G", "line 2, column 2"), ("S..", "no goal"), ("..G", "no start"), (b"S\xff.G", "not UTF-8")]:
@@ -51,6 +51,16 @@ class Readings(FloorTest):
             self.assertLessEqual(result["lower"], exact)
             self.assertGreaterEqual(result["upper"], exact)
             self.assertTrue(result["closed"])
+
+
+class UnlikelyStates(FloorTest):
+    def test_a_state_that_was_written_off_counts_again_once_it_is_likely(self):
+        plan, go = {"op": "plan"}, {"op": "step", "action": "go"}
+        for leaf in ("auto", "mdp"):
+            *_, last = self.talk(FAULTS / "written-off.prism", plan, {**go, "observation": {"o": 1}}, plan, {**go, "observation": {"o": 2}}, plan,
+                                 options=["--max-risk", 0.05, "--leaf", leaf])
+            self.assertEqual(last["action"], "right")
+            self.assertTrue("left" not in last["allowed"] or last["risk_left"] >= 0.999)
 
 
 @optimised_only

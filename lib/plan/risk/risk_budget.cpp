@@ -40,9 +40,9 @@ std::optional<double> RiskBudget::promised_return(const Repertoire& repertoire) 
 }
 
 double RiskBudget::risk_left() const {
-  return left_ == repertoire_.risk_to_spend() ? repertoire_.risk()
-         : left_ == 1                         ? 1
-                                              : left_ / Repertoire::kSameRisk;
+  return of_all_runs(left_ == repertoire_.risk_to_spend() ? repertoire_.risk()
+                     : left_ == 1                         ? 1
+                                                          : left_ / Repertoire::kSameRisk);
 }
 
 const ControllerNode& RiskBudget::node() const {
@@ -64,6 +64,7 @@ void RiskBudget::restart(const Belief& belief) {
   const Pomdp& pomdp = repertoire_.instance().problem.pomdp;
   const Prospect start = Prospect::of_start(repertoire_);
   belief_ = belief;
+  written_off_.reset();
   left_ = repertoire_.risk_to_spend();
   follower_ = {};
   choices_.clear();
@@ -105,8 +106,33 @@ void RiskBudget::write_off_unlikely_states() {
   if (kept.support().size() == belief_.support().size() || kept.support().empty()) return;
   kept.normalise();
   belief_ = std::move(kept);
+  written_off_ = of_all_runs(written_off);
   follower_ = follower_at(repertoire_, follower_.controller, follower_.node, belief_);
   if (left_ < 1) left_ = std::max(follower_.risk, (left_ - written_off) / (1 - written_off));
+}
+
+void RiskBudget::weigh_written_off_states(const Belief& exact) {
+  constexpr double kNotUnderflowed = 1e-200;
+  constexpr double kAboveRounding = 1e-9;
+  constexpr double kShareThatMatters = 1e-3;  // Of the risk that is left.
+  // The exact belief is a mixture of the kept one and the rest.
+  double kept = 1;
+  for (size_t i = 0; i < belief_.support().size(); ++i) {
+    const size_t position = position_in(exact.support(), belief_.support()[i]);
+    if (belief_.probabilities()[i] > kNotUnderflowed && position < exact.support().size())
+      kept = std::min(kept, exact.probabilities()[position] / belief_.probabilities()[i]);
+  }
+  written_off_ = 1 - kept;
+  // The shield's proof holds for the kept states alone, and nothing could take its place.
+  if (follower_.controller == Follower::kShield && follower_.node != kNo<NodeId>) return;
+  if (*written_off_ <= std::max(kShareThatMatters * left_, kAboveRounding)) return;
+  // What has been seen speaks for them after all, so they are planned for again. They bring their risk along.
+  const bool has_plan = follower_.risk <= left_;
+  left_ = of_all_runs(left_);
+  belief_ = exact;
+  written_off_.reset();
+  follower_ = follower_at(repertoire_, follower_.controller, follower_.node, belief_);
+  if (has_plan && follower_.node != kNo<NodeId>) left_ = std::max(left_, follower_.risk);
 }
 
 RiskBudget::Choice& RiskBudget::choice_of(ActionId action) {
@@ -144,7 +170,7 @@ std::vector<ActionValue> RiskBudget::risks(Deadline deadline) {
   Budget budget = shield_budget(deadline);
   std::vector<ActionValue> risks;
   for (const ActionId action : offered_actions(repertoire_.instance().problem.pomdp, belief_.support())) {
-    risks.push_back({action, choice_with_shield(action, budget).prospect.safest_plan().risk});
+    risks.push_back({action, of_all_runs(choice_with_shield(action, budget).prospect.safest_plan().risk)});
   }
   return risks;
 }
@@ -237,10 +263,12 @@ void RiskBudget::observe(ActionId action, ObservationId observation, const Belie
   if (branch == choice.prospect.branches.end()) {
     // If the run goes on, it is one of those that were written off. Its failure has been paid for.
     belief_ = exact;
+    written_off_.reset();
     left_ = exact.support().empty() ? 0 : 1;
     return;
   }
   belief_ = std::move(branch->belief);
+  if (written_off_) weigh_written_off_states(exact);
   if (repertoire_.seeks_safety()) left_ = std::min(left_, follower_.risk + repertoire_.precision());
   write_off_unlikely_states();
 }

@@ -15,7 +15,8 @@ namespace pomshield {
 /// keeps to a controller.
 ///
 /// It keeps a belief of its own, from which it writes off the states that have become far too unlikely to
-/// plan for. Those runs are paid for once, as if they had failed.
+/// plan for. Those runs are paid for once, as if they had failed. They come back if observations make them
+/// likely.
 class RiskBudget {
  public:
   RiskBudget(const Repertoire& repertoire, Oracle& oracle, const Monitor& monitor)
@@ -57,6 +58,11 @@ class RiskBudget {
 
   bool improves_on(const Prospect::Plan& plan, const Follower& to_beat) const;
   void write_off_unlikely_states();
+  void weigh_written_off_states(const Belief& exact);
+  /// From a risk of the runs in its own belief.
+  double of_all_runs(double risk) const {
+    return written_off_ ? *written_off_ + (1 - *written_off_) * risk : risk;
+  }
   /// For what the shield is asked in one step.
   Budget shield_budget(Deadline deadline) const;
 
@@ -64,6 +70,7 @@ class RiskBudget {
   Oracle& oracle_;
   const Monitor& monitor_;
   Belief belief_;
+  std::optional<double> written_off_;  // Their share of the exact belief, if there are any.
   double left_ = 0;
   Follower follower_;
   std::map<ActionId, Choice> choices_;  // For the belief at hand.

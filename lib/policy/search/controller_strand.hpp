@@ -1,14 +1,9 @@
 #pragma once
 
 #include "lib/policy/improve/controller_search.hpp"
+#include "lib/policy/search/result.hpp"
 
 namespace pomshield {
-
-/// A checked policy, with its value under the payoff that is searched for.
-struct RankedPolicy {
-  Policy policy;
-  double rank;
-};
 
 /// Runs the improvement of a whole controller beside the trials, and takes more of the work while it leads or
 /// is catching up.

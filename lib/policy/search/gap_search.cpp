@@ -10,6 +10,7 @@
 #include "lib/policy/search/chores.hpp"
 #include "lib/policy/search/controller_strand.hpp"
 #include "lib/policy/search/lane.hpp"
+#include "lib/policy/search/progress.hpp"
 
 namespace pomshield {
 
@@ -50,7 +51,7 @@ class GapSearch {
       lanes_.clear();
       finish();
       if (graph) refine_grid_alone(*graph, work_left);
-      result_.history.push_back({watch_.seconds(), result_.lower, result_.upper});
+      keeper_.add_point();
     } catch (const std::bad_alloc&) {
       result_.lacked_memory = true;
     }
@@ -89,10 +90,7 @@ class GapSearch {
     for (size_t i = 0; i < starts.size(); ++i)
       starts[i] = pool_.best(arena_.starts()[i].belief.view(), starts[i], budget_).node;
     incumbent_.value = value_of_starts(pool_, starts);
-    if (best_value() > value_when_improved_ + precision() / 4) {
-      value_when_improved_ = best_value();
-      improved_at_ = spent();
-    }
+    progress_.note_policy(best_value(), precision(), spent());
   }
 
   void seed() {
@@ -181,7 +179,7 @@ class GapSearch {
 
   bool has_stalled() const {
     constexpr uint64_t kLeastTrials = 1000;  // Fewer may just have missed a rare gain.
-    return spent() > 4 * improved_at_ + limits_.work / 8 && trial_count() > kLeastTrials;
+    return spent() > 4 * progress_.improved_at() + limits_.work / 8 && trial_count() > kLeastTrials;
   }
 
   bool is_out_of_work() const {
@@ -221,26 +219,14 @@ class GapSearch {
     return count;
   }
 
-  /// The upper bound gets more while it is closing the gap at a rate that matters, or the policy is not.
   double share_of_upper_bound() {
-    // Of the gap, as the work doubles. Any slower would never close it.
-    constexpr double kProgressThatMatters = 0.05;
-    if (spent() > 2 * upper_looked_at_) {
-      upper_is_closing_ =
-          !(upper_when_looked_at_ - result_.upper <= kProgressThatMatters * (result_.upper - best_value()));
-      policy_is_closing_ =
-          !(best_value() - value_when_looked_at_ <= kProgressThatMatters * (result_.upper - best_value()));
-      value_when_looked_at_ = best_value();
-      upper_looked_at_ = spent();
-      upper_when_looked_at_ = result_.upper;
-    }
+    progress_.note_bounds(best_value(), result_.upper, spent());
     if (gap_trials_->bytes() > limits_.bytes / 2) {
       result_.is_machine_bound = true;
       return 0;
     }
-    // Where the bound is half of the answer, it gets most of the work as soon as the policy slows down.
-    if (limits_.reports_bound) return spent() > 8 * improved_at_ ? 0.85 : policy_is_closing_ ? 0.3 : 0.65;
-    return (upper_is_closing_ ? 0.3 : 0.1) + (spent() > 2 * improved_at_ ? 0.2 : 0);
+    return limits_.reports_bound ? progress_.share_of_reported_bound(spent())
+                                 : progress_.share_of_guiding_bound(spent());
   }
 
   /// What runs side by side in a round.
@@ -265,7 +251,7 @@ class GapSearch {
     // single walk can take as long as fifty rounds of the strand.
     if (round.improves && strand_.has_priority()) {
       round.work = strand_.likely_cost() / 4;
-      const bool bound_gains = upper_is_closing_ || gap_trials_->has_bound_to_come(all_work() / 8);
+      const bool bound_gains = progress_.upper_is_closing() || gap_trials_->has_bound_to_come(all_work() / 8);
       round.for_upper = of_upper(round.work);
       round.work -= round.for_upper;
       if (limits_.reports_bound && bound_gains && strand_.leads() && !strand_.gains_fast())
@@ -298,8 +284,8 @@ class GapSearch {
     const auto [improves, folds, certifies, trial_lanes, work, for_upper] = plan_round(before);
 
     const double aim = precision();
-    const bool has_settled =
-        limits_.reports_bound && !policy_is_closing_ && std::isfinite(result_.upper - best_value());
+    const bool has_settled = limits_.reports_bound && !progress_.policy_is_closing() &&
+                             std::isfinite(result_.upper - best_value());
     std::optional<RankedPolicy> certified;
     std::optional<RankedPolicy> improved;
     std::optional<Policy> paying;
@@ -325,21 +311,15 @@ class GapSearch {
     adopt(std::move(certified));
     adopt(std::move(improved));
     adopt_paying(std::move(paying));
-    record();
+    keeper_.record(spent());
   }
 
   /// Returns whether there was a policy.
   bool adopt(std::optional<RankedPolicy> found) {
     if (!found) return false;
     const double value = value_at_start(arena_.stakes().problem(), certified_for_, found->policy);
-    const double rank = certifies_own_payoff() ? value : found->rank;
-    // Of two that differ by rounding, the later may be the wider.
-    constexpr double kRounding = 1e-9;
-    if (result_.policy && rank < rank_ - kRounding * std::abs(rank)) return true;
-    result_.policy = std::move(found->policy);
-    result_.lower = value;
-    rank_ = rank;
-    record();
+    if (certifies_own_payoff()) found->rank = value;
+    keeper_.offer(std::move(*found), value, spent());
     return true;
   }
 
@@ -367,22 +347,8 @@ class GapSearch {
       graph.consult_grid_everywhere(budget);
       graph.solve(budget);
       result_.upper = std::min(result_.upper, graph.bound_at_start());
-      recorded_at_ = 0;
-      record();
+      keeper_.record(spent() + budget.spent());
     }
-  }
-
-  /// Keeps a point for each tenth that the work has grown by.
-  void record() {
-    if (limits_.watch) limits_.watch(result_.lower, result_.upper);
-    if (!result_.history.empty()) {
-      const BoundsAt& last = result_.history.back();
-      if (spent() < recorded_at_ + recorded_at_ / 10 ||
-          (last.lower == result_.lower && last.upper == result_.upper))
-        return;
-    }
-    recorded_at_ = spent();
-    result_.history.push_back({watch_.seconds(), result_.lower, result_.upper});
   }
 
   const Arena& arena_;
@@ -404,16 +370,8 @@ class GapSearch {
   std::vector<Trials> trials_;
   std::optional<GapTrials> gap_trials_;
   SearchResult result_;
-  double rank_ = -HUGE_VAL;  // Of its policy.
-
-  double value_when_improved_ = -HUGE_VAL;
-  uint64_t improved_at_ = 0;
-  double upper_when_looked_at_ = HUGE_VAL;
-  uint64_t upper_looked_at_ = 0;
-  bool upper_is_closing_ = true;
-  double value_when_looked_at_ = -HUGE_VAL;
-  bool policy_is_closing_ = true;
-  uint64_t recorded_at_ = 0;
+  ResultKeeper keeper_{result_, watch_, limits_.watch};
+  SearchProgress progress_;
 };
 
 }  // namespace

@@ -3,7 +3,7 @@
 #include <functional>
 
 #include "lib/policy/arena.hpp"
-#include "lib/region/policy_file.hpp"
+#include "lib/policy/search/result.hpp"
 #include "lib/solve/search/knowledge.hpp"
 
 namespace pomshield {
@@ -36,15 +36,6 @@ struct SearchLimits {
   std::function<bool(double lower, double upper)> is_enough;
   /// Gets the certified bounds whenever they have moved.
   std::function<void(double lower, double upper)> watch;
-};
-
-struct SearchResult {
-  std::optional<Policy> policy;  // It has passed the checker.
-  double lower = -HUGE_VAL;      // Its value, or that of giving up.
-  double upper = HUGE_VAL;
-  std::vector<BoundsAt> history;
-  bool lacked_memory = false;
-  bool is_machine_bound = false;  // With more memory, the result might have been another.
 };
 
 /// Improves a policy from below and a bound from above. The policy is certified for `certified_for`, which

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+
+namespace pomshield {
+
+/// How fast each bound has moved as the work grew, and so which of them deserves more of it.
+class SearchProgress {
+ public:
+  /// `spent` is the work of the whole search so far.
+  void note_policy(double value, double precision, uint64_t spent) {
+    if (!(value > value_when_improved_ + precision / 4)) return;
+    value_when_improved_ = value;
+    improved_at_ = spent;
+  }
+
+  /// It looks again each time that the work has doubled.
+  void note_bounds(double value, double upper, uint64_t spent) {
+    constexpr double kProgressThatMatters = 0.05;  // Of the gap. Any slower would never close it.
+    if (spent <= 2 * looked_at_) return;
+    upper_is_closing_ = !(last_upper_ - upper <= kProgressThatMatters * (upper - value));
+    policy_is_closing_ = !(value - last_value_ <= kProgressThatMatters * (upper - value));
+    last_value_ = value;
+    last_upper_ = upper;
+    looked_at_ = spent;
+  }
+
+  bool upper_is_closing() const { return upper_is_closing_; }
+  bool policy_is_closing() const { return policy_is_closing_; }
+  /// The work that had been spent when the policy last gained.
+  uint64_t improved_at() const { return improved_at_; }
+
+  /// Where the bound is half of the answer, it gets most of the work as soon as the policy slows down.
+  double share_of_reported_bound(uint64_t spent) const {
+    constexpr double kWhilePolicyGains = 0.3;
+    constexpr double kWhilePolicyCreeps = 0.65;
+    constexpr double kOncePolicyStands = 0.85;  // The rest is for a gain that has only been missed.
+    if (spent > 8 * improved_at_) return kOncePolicyStands;
+    return policy_is_closing_ ? kWhilePolicyGains : kWhilePolicyCreeps;
+  }
+
+  /// For an agent, the bound only guides the search, and ends it by closing the gap.
+  double share_of_guiding_bound(uint64_t spent) const {
+    constexpr double kWhileItCloses = 0.3;
+    constexpr double kOtherwise = 0.1;
+    constexpr double kOncePolicySlows = 0.2;
+    return (upper_is_closing_ ? kWhileItCloses : kOtherwise) +
+           (spent > 2 * improved_at_ ? kOncePolicySlows : 0);
+  }
+
+ private:
+  double value_when_improved_ = -HUGE_VAL;
+  uint64_t improved_at_ = 0;
+  uint64_t looked_at_ = 0;
+  double last_value_ = -HUGE_VAL;
+  double last_upper_ = HUGE_VAL;
+  bool upper_is_closing_ = true;
+  bool policy_is_closing_ = true;
+};
+
+}  // namespace pomshield
