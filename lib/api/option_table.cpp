@@ -87,7 +87,7 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
   {"sat-budget", Group::Shield, One, "WORK", "Work that auto gives the SAT fixpoint (default: 6e7, and more while the start is undecided)",
    [](Options& o, Value v) { o.solve.sat_work = v.as_count(0, kMostWork); o.solve.sat_gets_more = false; }},
   {"search-budget", Group::Shield, One, "WORK", "Work for the start and for each question of query (default 1e9)",
-   [](Options& o, Value v) { o.solve.search_work = v.as_count(1, kMostWork); }},
+   [](Options& o, Value v) { o.solve.search_work = v.as_count(1, kMostWork); o.solve.has_search_budget = true; }},
   {"cache-dir", Group::Cache, One, "DIR", "Default $XDG_CACHE_HOME/pomshield",
    [](Options& o, Value v) { o.solve.cache->path = v.as_path(); }},
   {"cache-limit", Group::Cache, One, "SIZE", "Past this, the entries used least recently go; a bare number is megabytes (default 4G)",

@@ -44,10 +44,18 @@ Solution solve_logged(const Instance& instance, const SolveOptions& options, Mon
   return solution;
 }
 
+SolveOptions solving_for_an_agent(const Instance& instance, const Options& options) {
+  const MaxRisk risk =
+      options.plan.max_risk.value_or(MaxRisk{instance.specification.question.accepted_risk().value_or(0)});
+  SolveOptions solving = options.solve;
+  solving.needs_verdict = risk.most == 0 && !risk.is_best;
+  return solving;
+}
+
 std::optional<Solution> shield_for(const Instance& instance, const Options& options, Monitor& monitor) {
   check_reward_names(instance.model, options.plan.reward);
   if (options.solve.shield == ShieldKind::None) return std::nullopt;
-  return solve_logged(instance, options.solve, monitor);
+  return solve_logged(instance, solving_for_an_agent(instance, options), monitor);
 }
 
 RunReport run_to_report(const Instance& instance, const Solution* solution, const Options& options,

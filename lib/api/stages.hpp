@@ -28,6 +28,7 @@ struct Loaded {
 Monitor::LogSink without_repeats(const Monitor& monitor);
 
 void require_shield(const Options& options);
+SolveOptions solving_for_an_agent(const Instance& instance, const Options& options);
 Solution solve_logged(const Instance& instance, const SolveOptions& options, Monitor& monitor);
 
 /// Nothing under --shield none. It first checks the names of the rewards, so that a slip costs no wait.

@@ -5,6 +5,7 @@
 #include "lib/base/machine.hpp"
 #include "lib/policy/arena_cache.hpp"
 #include "lib/policy/markov/end_components.hpp"
+#include "lib/policy/search/controller_alone.hpp"
 #include "lib/region/cache.hpp"
 #include "lib/region/checker.hpp"
 
@@ -77,7 +78,7 @@ SearchLimits PolicyFinder::limits_for(Purpose purpose, std::optional<Threshold> 
   constexpr uint64_t kLeastForAnAnswer = 300'000'000;  // A small model can be hard, and nobody waits to act.
   // They take a tenth of a second to check, and 9 MB to store.
   constexpr uint64_t kMostPairsToKeep = 1'000'000;
-  const bool acts = purpose == Purpose::Act;
+  const bool acts = purpose != Purpose::Answer;
   const bool by_default = !options_.work && !options_.seconds;
   SearchLimits limits{.work = options_.work_for(instance_.problem.pomdp).value_or(kUnlimitedWork),
                       .seconds = options_.seconds,
@@ -136,7 +137,9 @@ SearchResult PolicyFinder::search(Purpose purpose, std::optional<Threshold> thre
   SearchLimits limits = limits_for(purpose, threshold, searched.stakes().scale());
   if (hurried) limits.watch = nullptr;
   monitor_.begin("improving the policy");
-  SearchResult result = close_gap(searched, quantity_.payoff, solution_.knowledge, limits, monitor_);
+  SearchResult result = purpose == Purpose::Hurry
+                            ? improve_controller_alone(arena.stakes(), limits, monitor_)
+                            : close_gap(searched, quantity_.payoff, solution_.knowledge, limits, monitor_);
   if (hurried) {
     result.upper = arena.stakes().bound_at_start();
     result.history = {

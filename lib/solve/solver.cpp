@@ -29,6 +29,9 @@ Fingerprint options_fingerprint(const SolveOptions& options, const std::optional
   return hasher.finish();
 }
 
+/// A few seconds, in which nearly all starts that are ever decided have been.
+constexpr uint64_t kWorkForAWelcomeVerdict = 300'000'000;
+
 class Solver {
  public:
   Solver(const Instance& instance, const SolveOptions& options, Monitor& monitor)
@@ -59,8 +62,11 @@ class Solver {
     const auto store = [&] {
       if (solution_.cache != CacheUse::Miss) return;
       check_region();
-      store_region(*options_.cache, has_failed ? origin_of_failure() : origin(), region().own_nodes(),
-                   monitor_);
+      store_region(*options_.cache,
+                   has_failed   ? origin_of_failure()
+                   : took_long_ ? origin_marked("long")
+                                : origin(),
+                   region().own_nodes(), monitor_);
     };
     if (!stores_finds) store();
     if (!found.empty()) {
@@ -83,12 +89,18 @@ class Solver {
     region().append(std::move(stored.nodes));
   }
 
-  /// The region of a search that left the start undecided is filed apart, so that it is not searched again.
-  RegionOrigin origin_of_failure() {
+  bool is_hasty() const { return !options_.needs_verdict && !options_.has_search_budget; }
+  uint64_t work_for_start() const {
+    return std::min(options_.question_work(), is_hasty() ? kWorkForAWelcomeVerdict : kUnlimitedWork);
+  }
+
+  RegionOrigin origin_marked(std::string_view mark) {
     RegionOrigin marked = origin();
-    marked.options = Hasher().add(marked.options).add("undecided").finish();
+    marked.options = Hasher().add(marked.options).add(mark).finish();
     return marked;
   }
+  /// The region of a search that left the start undecided is filed apart, so that it is not searched again.
+  RegionOrigin origin_of_failure() { return origin_marked(is_hasty() ? "undecided in haste" : "undecided"); }
 
   bool load() {
     if (!options_.cache) return false;
@@ -97,6 +109,9 @@ class Solver {
         load_region(*options_.cache, origin_of_failure(), problem_, monitor_);
     has_failed_before_ = stored.has_value();
     if (!stored) stored = load_region(*options_.cache, origin(), problem_, monitor_);
+    // A hasty search would not have got that far, and the cache must not change its answer.
+    if (!stored && !is_hasty())
+      stored = load_region(*options_.cache, origin_marked("long"), problem_, monitor_);
     solution_.cache = stored ? CacheUse::Hit : CacheUse::Miss;
     if (stored) adopt(std::move(*stored));
     origin().options = options;
@@ -152,7 +167,7 @@ class Solver {
   /// Either engine can be a thousand times as fast as the other, so they take turns with growing budgets.
   Turn take_turns() {
     constexpr uint64_t kGrowth = 4;  // Each turn starts again, so the earlier ones waste a third at most.
-    const uint64_t most = has_failed_before_ ? 0 : options_.question_work();
+    const uint64_t most = has_failed_before_ ? 0 : work_for_start();
     const auto turn_with = [&](uint64_t search_work, uint64_t sat_work) {
       return take_turn(problem_, solution_.knowledge,
                        {search_work, sat_work, options_.until, deadline_, options_.threads}, monitor_);
@@ -161,15 +176,24 @@ class Solver {
       return options_.engine == Engine::Auto && options_.sat_gets_more && !is_factored(options_) &&
              !options_.region_to_read && !origin().fixpoint && most > 0;
     };
+    // A hasty search is the beginning of a patient one.
+    const auto next_after = [&](uint64_t work) {
+      const uint64_t end = work < kWorkForAWelcomeVerdict && !options_.has_search_budget
+                               ? std::min(most, kWorkForAWelcomeVerdict)
+                               : most;
+      return sat_can_help() && 2 * kGrowth * work < end ? kGrowth * work : end;
+    };
     // A region from the cache has had its turns, unless an earlier release made it.
     uint64_t work =
         sat_can_help() && solution_.cache != CacheUse::Hit ? std::min(fixpoint_work() / kGrowth, most) : most;
     Turn turn = turn_with(work, 0);
+    took_long_ = turn.search_work > kWorkForAWelcomeVerdict;
     for (bool is_last = false; turn.verdict == Verdict::Unknown && !is_last &&
                                (sat_can_help() || work < most) && !deadline_.passed() &&
                                !monitor_.stopping();) {
-      work = sat_can_help() && 2 * kGrowth * work < most ? kGrowth * work : most;
+      work = next_after(work);
       is_last = work == most;
+      took_long_ = work > kWorkForAWelcomeVerdict;
       turn = {};
       turn = turn_with(work, sat_can_help() ? work : 0);
       if (turn.verdict != Verdict::Unknown) break;
@@ -212,7 +236,7 @@ class Solver {
       return "the SAT fixpoint does not cover it, and cannot prove it losing; --engine auto gives an exact "
              "answer";
     }
-    return fmt::format("the search used up its budget of {} (--search-budget)", options_.search_work);
+    return fmt::format("the search used up its budget of {} (--search-budget)", work_for_start());
   }
 
   const Instance& instance_;
@@ -224,6 +248,7 @@ class Solver {
   Solution solution_;
   bool is_checked_ = true;
   bool has_failed_before_ = false;
+  bool took_long_ = false;
 };
 
 }  // namespace

@@ -32,6 +32,10 @@ struct SolveOptions {
   bool sat_gets_more = true;
   /// What the search gets for the start, and for each question of a query.
   uint64_t search_work = 1'000'000'000;
+  bool has_search_budget = false;  // From the user.
+  /// Where a chance is asked for or a risk accepted, a sure start is welcome but not needed, and gets less
+  /// work.
+  bool needs_verdict = true;
   size_t threads = 1;
   std::optional<CacheFolder> cache;
   std::optional<Path> region_to_read;

@@ -21,6 +21,7 @@ Turn take_turn(const Problem& problem, const Knowledge& knowledge, const TurnLim
     budget.race_against(sat_needed);
     turn.verdict = turn.search->decide_start(budget);
 
+    turn.search_work = budget.spent();
     if (turn.verdict != Verdict::Unknown) search_needed = budget.spent();
   };
   const auto fixpoint = [&] {

@@ -10,7 +10,8 @@ struct Turn {
   /// Null unless the search has settled the start, or nothing has.
   std::unique_ptr<Oracle> search;
   Verdict verdict = Verdict::Unknown;  // Of the search.
-  sat::Extension extension;            // Empty if the search has settled the start.
+  uint64_t search_work = 0;
+  sat::Extension extension;  // Empty if the search has settled the start.
 };
 
 struct TurnLimits {

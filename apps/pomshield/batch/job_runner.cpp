@@ -47,10 +47,11 @@ Document JobRunner::report_for(const Job& job, const Path& output, JobShare shar
   });
   if (options.solve.shield == ShieldKind::None)
     return run_to_report(instance, nullptr, options, monitor).document;
+  const SolveOptions solving = solving_for_an_agent(instance, options);
   const Solution& solution =
-      slot(solutions_, options_key(job, {Group::Specification, Group::Shield})).get([&] {
-        return std::make_unique<Solution>(solve_logged(instance, options.solve, monitor));
-      });
+      slot(solutions_, options_key(job, {Group::Specification, Group::Shield}) +
+                           (solving.needs_verdict ? "" : "\nunder a risk"))
+          .get([&] { return std::make_unique<Solution>(solve_logged(instance, solving, monitor)); });
   monitor.poll();
 
   return run_to_report(instance, &solution, options, monitor).document;

@@ -102,7 +102,13 @@ class CheckRun {
                             property == nullptr ? specify(model, request_, monitor_)
                                                 : specify(model, request_, property, monitor_),
                             monitor_);
-    const Solution solution = solve_logged(instance, options_.solve, monitor_);
+    const Question& question = instance.specification.question;
+    SolveOptions solving = options_.solve;
+    const bool asks_for_certainty =
+        question.threshold && (question.threshold->limit == 0 || question.threshold->limit == 1);
+    solving.needs_verdict = question.structure || asks_for_certainty ||
+                            !Quantity::asked(instance, options_.plan.reward).payoff.is_chance();
+    const Solution solution = solve_logged(instance, solving, monitor_);
     const PolicyOptions& policy = options_.plan.policy;
     const Answer answer = answer_question(instance, solution, options_.plan.reward, policy, monitor_);
     if (answer.cache == CacheUse::Hit) monitor_.log(Level::Detail, "loaded the policy from the cache");

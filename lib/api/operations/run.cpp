@@ -41,6 +41,20 @@ std::string result_lines(const Json& report, const Json& first) {
                              to_text(first["final_state"]), first["outcome"].get<std::string>());
 }
 
+/// They count as neither arrivals nor failures, which can read like success.
+void warn_of_unfinished_episodes(const Json& report, const Instance& instance, const Monitor& monitor) {
+  const Json& summary = report["summary"];
+  if (instance.problem.aim != Aim::Reach || !summary["goal_rate"].is_number() ||
+      !summary["failure_rate"].is_number())
+    return;
+  const double unfinished = 1 - summary["goal_rate"].get<double>() - summary["failure_rate"].get<double>();
+  if (unfinished < 0.5 || report["partial"] == true || report["settings"]["shield"] == "none") return;
+  monitor.warn(fmt::format(
+      "warning: {:.0f}% of the episodes had not ended at --max-steps. To be this safe may take very long; "
+      "a small --max-risk, or a higher one, can buy much time",
+      100 * unfinished));
+}
+
 }  // namespace
 
 Outcome run_command(ModelSource& source, const Options& options, Monitor& monitor) {
@@ -57,6 +71,7 @@ Outcome run_command(ModelSource& source, const Options& options, Monitor& monito
     auto [report, preview] = run_to_report(instance, shield, options, monitor);
     const std::string summary = heading + result_lines(report.json, preview);
     Outcome outcome{.document = std::move(report.json), .summary = summary, .episodes = report.episodes};
+    warn_of_unfinished_episodes(outcome.document, instance, monitor);
     if (outcome.document["summary"]["within_guarantee"] == false) {
       monitor.log(Level::Error, "error: more episodes failed than the guarantee allows, beyond chance");
       outcome.failure = ErrorKind::Check;

@@ -108,11 +108,15 @@ Repertoire::Repertoire(const Instance& instance, const Solution& solution, const
     const RatedController& first = controllers_.front();
     if (!first.returns.empty() || !first.index.is_mostly_local())
       add_priced_policies(solution, options.policy);
-    const auto promises = [&](const RatedController& rated) {
-      return !rated.returns.empty() && 1 - rated.chance_at_start <= risk_to_spend() + grain;
-    };
-    if (instance.problem.aim == Aim::Reach && std::ranges::none_of(controllers_, promises))
-      estimate_returns();
+    double promised = -HUGE_VAL;
+    for (const RatedController& rated : controllers_) {
+      if (!rated.returns.empty() && 1 - rated.chance_at_start <= risk_to_spend() + grain)
+        promised = std::max(promised, rated.return_at_start);
+    }
+    if (instance.problem.aim == Aim::Reach) {
+      const double expected = promised > -HUGE_VAL ? promised : estimate_returns(controllers_.front());
+      if (!seeks_safety_) replace_dawdling_policies(expected, solution, options.policy);
+    }
   }
   monitor.poll();
 }
@@ -212,9 +216,38 @@ void Repertoire::index_by_returns(RatedController& rated, double price) const {
       NodeIndex(*arena_, ranked, rated.of_giving_up - price, std::max(objective_.typical_step(), 1e-6));
 }
 
-void Repertoire::estimate_returns() {
+void Repertoire::replace_dawdling_policies(double expected, const Solution& solution, PolicyOptions options) {
+  // In multiples of a run that goes straight to the goal with luck. Slips and caution take less than that.
+  constexpr double kDawdling = 2;
+  constexpr double kFewSteps = 10;
+  constexpr double kWorthAPromise = 1.25;  // An estimate has to be clearly better than a certified return.
+  const Stakes& stakes = arena_->stakes();
+  const double straight =
+      stakes.problem()
+          .pomdp
+          .mean_at_start([&](StateId state) {
+            return stakes.is_live(state) ? static_cast<double>(stakes.distance(state)) : 0.0;
+          })
+          .value;
+  if (options.file || -expected <= kDawdling * (straight + kFewSteps) * objective_.typical_step()) return;
+  // Half of the risk is left for the agent to spend.
+  options.precision = risk_ / 2;
+  FoundPolicy brisk = PolicyFinder(instance_, solution, chance_, options, monitor_)
+                          .find(Purpose::Hurry, std::nullopt, arena_);
+  if (!brisk.policy || 1 - brisk.lower > risk_ || brisk.lower >= 1) return;
+  RatedController rated{.chances = std::move(brisk.policy->controller), .chance_at_start = brisk.lower};
+  const auto [kept_returns, price] = std::pair(keeps_returns_, price_of_risk_);
+  if (kWorthAPromise * estimate_returns(rated) > expected) {
+    controllers_.clear();
+    controllers_.push_back(std::move(rated));
+  } else {
+    keeps_returns_ = kept_returns;
+    price_of_risk_ = price;
+  }
+}
+
+double Repertoire::estimate_returns(RatedController& safest) {
   Budget budget(kUnlimitedWork, {}, monitor_);
-  RatedController& safest = controllers_.front();
   const double of_failing = -objective_.goal_reward() - *objective_.resolved().avoid_cost;
   safest.returns = estimate_totals(arena_->stakes(), safest.chances, rewards_.rewards, of_failing, budget);
   safest.of_giving_up = of_failing;
@@ -238,20 +271,12 @@ void Repertoire::estimate_returns() {
       0.0,
       steps * (seeks_safety_ ? 1 / std::clamp(precision_, 1e-6, 1 / kLeastPrice) : kLeastPrice) + of_failing);
   index_by_returns(safest, price_of_risk_);
+  return at_start;
 }
 
 void Repertoire::add_priced_policies(const Solution& solution, PolicyOptions options) {
   const Pomdp& pomdp = instance_.problem.pomdp;
-  if (const auto work = options.work_for(pomdp))
-    options.work = options.work ? *work / 4 : std::min(*work / 4, kMostWorkForAPrice);
-  if (options.seconds) *options.seconds /= 4;
   options.file.reset();
-  // With less, preparing each search would take longer than the search.
-  constexpr uint64_t kLeastPasses = 200;
-  if (options.work && *options.work < kLeastPasses * pomdp.transition_count()) return;
-  // Failing ends a run too, so this is an easy task, and a small budget is enough.
-  const Solution ending = solve(
-      *running_, {.sat_work = 10'000'000, .search_work = 100'000'000, .cache = options.cache}, monitor_);
   const auto add_best = [&](const Instance& instance, const Solution& proofs, const Quantity& quantity,
                             double price) {
     std::unique_ptr<Arena> arena;
@@ -262,10 +287,20 @@ void Repertoire::add_priced_policies(const Solution& solution, PolicyOptions opt
         policy && !monitor_.stopping() ? add(std::move(policy->controller), price) : nullptr;
     return rated == nullptr || rated->returns.empty() ? nullptr : rated;
   };
+  // With the whole budget, so that accepting a risk never promises less than accepting none.
   const RatedController* within =
       solution.initial == Verdict::Winning
           ? add_best(instance_, solution, Quantity::expected_return(objective_), 0)
           : nullptr;
+  if (const auto work = options.work_for(pomdp))
+    options.work = options.work ? *work / 4 : std::min(*work / 4, kMostWorkForAPrice);
+  if (options.seconds) *options.seconds /= 4;
+  // With less, preparing each search would take longer than the search.
+  constexpr uint64_t kLeastPasses = 200;
+  if (options.work && *options.work < kLeastPasses * pomdp.transition_count()) return;
+  // Failing ends a run too, so this is an easy task, and a small budget is enough.
+  const Solution ending = solve(
+      *running_, {.sat_work = 10'000'000, .search_work = 100'000'000, .cache = options.cache}, monitor_);
   const RatedController* beyond = nullptr;
   double price = 0;
   for (size_t tries = 0; tries < kMostPrices && ending.initial == Verdict::Winning; ++tries) {

@@ -60,8 +60,10 @@ class Repertoire {
   /// Without a price, its values are checked chances already. Null unless it passes the checker.
   const RatedController* add(ValuedController controller, std::optional<double> price);
   void add_priced_policies(const Solution& solution, PolicyOptions options);
-  /// Where no certified return is within the risk, agents steer by estimates.
-  void estimate_returns();
+  /// Where no certified return is within the risk, agents steer by estimates. Returns that of the start.
+  double estimate_returns(RatedController& safest);
+  /// The safest policy can take for ever, and those at a price be out of reach. `expected` is their return.
+  void replace_dawdling_policies(double expected, const Solution& solution, PolicyOptions options);
   void index_by_returns(RatedController& rated, double price) const;
 
   const Instance& instance_;

@@ -2,6 +2,7 @@
 
 #include <bit>
 
+#include "lib/policy/search/progress.hpp"
 #include "lib/region/checker.hpp"
 
 namespace pomshield {
@@ -90,9 +91,7 @@ void ControllerStrand::adjust_share(double gain, uint64_t cost, double rival, do
   const bool gains = !(gain <= kProgressThatMatters * std::min(upper - value_, std::abs(value_)));
   // At its last pace, within as much work again.
   const bool catches_up = gain > 0 && gain * own_work / static_cast<double>(cost) > rival - value_;
-  // Nobody would stop at a value that has just moved by this share of itself.
-  constexpr double kLargeGain = 0.03;
-  gains_fast_ = gain > kLargeGain * std::abs(value_) && upper - value_ > kLargeGain * std::abs(value_);
+  gains_fast_ = is_large_gain(gain, value_, upper);
   const bool is_far_ahead = value_ - rival > upper - value_;
   if (leads_ && gains) {
     share_ = 1;

@@ -34,6 +34,8 @@ class ControllerStrand {
   std::optional<RankedPolicy> start(const Monitor& monitor);
   /// Spends its share, and now and then returns a better policy.
   std::optional<RankedPolicy> run(double rival, double upper);
+  /// The same for one round, whatever its share.
+  std::optional<RankedPolicy> run_round(double rival, double upper);
   /// A better policy, if it has found one since the last. Neither time nor a stop request ends that.
   std::optional<RankedPolicy> certify();
   /// The same, unless it is too far behind for that to matter.
@@ -42,7 +44,6 @@ class ControllerStrand {
  private:
   static constexpr double kLeastShare = 0.02;  // Within the noise of any timing.
 
-  std::optional<RankedPolicy> run_round(double rival, double upper);
   void adjust_share(double gain, uint64_t cost, double rival, double upper);
 
   const Stakes& stakes_;

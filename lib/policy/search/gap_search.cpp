@@ -31,7 +31,7 @@ class GapSearch {
         incumbent_{std::vector(arena.starts().size(), kNo<NodeId>)},
         folder_(pool_, new_budget()),
         certifier_(pool_, certified_for),
-        strand_(arena.stakes(), certified_for, knowledge.winning, all_work(), limits.grid_bytes,
+        strand_(arena.stakes(), certified_for, knowledge.winning, limits_.all_work(), limits.grid_bytes,
                 new_budget()),
         grid_(arena) {
     result_.lower = arena.payoff().of_giving_up();
@@ -62,12 +62,6 @@ class GapSearch {
 
  private:
   Budget new_budget() const { return {kUnlimitedWork, deadline_, monitor_}; }
-  uint64_t all_work() const {
-    constexpr double kForEver = 1e6;
-    return std::min(
-        limits_.work,
-        static_cast<uint64_t>(std::min(limits_.seconds.value_or(kForEver), kForEver) * kWorkInASecond));
-  }
   /// Under the arena's payoff.
   double best_value() const { return std::max(incumbent_.value, strand_.value()); }
   double seconds_left() const { return limits_.seconds.value_or(HUGE_VAL) - watch_.seconds(); }
@@ -97,7 +91,7 @@ class GapSearch {
     constexpr uint64_t kWorkOfAPair = 100;  // Evaluating it takes some dozens of sweeps.
     // Against the clock they get a larger share: in a short time on a large model, trials do not catch up
     // with them.
-    const uint64_t affordable = all_work() / (limits_.work == kUnlimitedWork ? 4 : 8);
+    const uint64_t affordable = limits_.all_work() / (limits_.work == kUnlimitedWork ? 4 : 8);
     if (result_.upper == HUGE_VAL && certifies_own_payoff()) {
       Budget looping = budget_.part(affordable);
       adopt_paying(find_paying_loop(arena_.stakes().problem(), certified_for_, knowledge_,
@@ -183,10 +177,9 @@ class GapSearch {
   }
 
   bool is_out_of_work() const {
-    // Enough for a floor of a few thousand cells, and about as long as anybody would wait unasked.
-    constexpr auto kWithOverrun = static_cast<uint64_t>(15 * kWorkInASecond);
-    const bool overruns = limits_.may_overrun && strand_.gains_fast();
-    return spent() >= std::max(limits_.work, overruns ? kWithOverrun : 0);
+    // Totals are left out for the trials: they creep on every large model, where an agent must not wait.
+    const bool trials_gain_fast = arena_.payoff().is_chance() && progress_.policy_gains_fast();
+    return spent() >= limits_.most_work(strand_.gains_fast() || trials_gain_fast);
   }
 
   void make_room() {
@@ -251,7 +244,8 @@ class GapSearch {
     // single walk can take as long as fifty rounds of the strand.
     if (round.improves && strand_.has_priority()) {
       round.work = strand_.likely_cost() / 4;
-      const bool bound_gains = progress_.upper_is_closing() || gap_trials_->has_bound_to_come(all_work() / 8);
+      const bool bound_gains =
+          progress_.upper_is_closing() || gap_trials_->has_bound_to_come(limits_.all_work() / 8);
       round.for_upper = of_upper(round.work);
       round.work -= round.for_upper;
       if (limits_.reports_bound && bound_gains && strand_.leads() && !strand_.gains_fast())

@@ -36,6 +36,18 @@ struct SearchLimits {
   std::function<bool(double lower, double upper)> is_enough;
   /// Gets the certified bounds whenever they have moved.
   std::function<void(double lower, double upper)> watch;
+
+  /// About what the work and the time allow.
+  uint64_t all_work() const {
+    constexpr double kForEver = 1e6;
+    return std::min(work,
+                    static_cast<uint64_t>(std::min(seconds.value_or(kForEver), kForEver) * kWorkInASecond));
+  }
+  uint64_t most_work(bool policy_gains_fast) const {
+    // Enough for a floor of a few thousand cells, and about as long as anybody would wait unasked.
+    constexpr auto kWithOverrun = static_cast<uint64_t>(15 * kWorkInASecond);
+    return std::max(work, may_overrun && policy_gains_fast ? kWithOverrun : 0);
+  }
 };
 
 /// Improves a policy from below and a bound from above. The policy is certified for `certified_for`, which

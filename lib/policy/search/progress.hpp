@@ -1,9 +1,16 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 
 namespace pomshield {
+
+/// Nobody would stop at a value that has just moved by some percent of itself, with as much left to gain.
+inline bool is_large_gain(double gain, double value, double upper) {
+  constexpr double kLargeShare = 0.03;
+  return std::min(gain, upper - value) > kLargeShare * std::abs(value);
+}
 
 /// How fast each bound has moved as the work grew, and so which of them deserves more of it.
 class SearchProgress {
@@ -21,6 +28,7 @@ class SearchProgress {
     if (spent <= 2 * looked_at_) return;
     upper_is_closing_ = !(last_upper_ - upper <= kProgressThatMatters * (upper - value));
     policy_is_closing_ = !(value - last_value_ <= kProgressThatMatters * (upper - value));
+    policy_gains_fast_ = is_large_gain(value - last_value_, value, upper);
     last_value_ = value;
     last_upper_ = upper;
     looked_at_ = spent;
@@ -28,6 +36,7 @@ class SearchProgress {
 
   bool upper_is_closing() const { return upper_is_closing_; }
   bool policy_is_closing() const { return policy_is_closing_; }
+  bool policy_gains_fast() const { return policy_gains_fast_; }
   /// The work that had been spent when the policy last gained.
   uint64_t improved_at() const { return improved_at_; }
 
@@ -57,6 +66,7 @@ class SearchProgress {
   double last_upper_ = HUGE_VAL;
   bool upper_is_closing_ = true;
   bool policy_is_closing_ = true;
+  bool policy_gains_fast_ = false;
 };
 
 }  // namespace pomshield
