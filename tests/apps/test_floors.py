@@ -79,6 +79,17 @@ class Offices(FloorTest):
         self.assert_safe_arrival(report)
         self.assertGreater(report["summary"]["mean_return"] + 2 * report["summary"]["return_ci95"], report["guarantee"]["return"])
 
+    def test_accepting_a_risk_promises_no_less(self):
+        words = ["run", OFFICE, "-c", "W=2,H=2,LOST=0", "--policy-budget", 3e7, "--episodes", 1, "--simulations", 1]
+        sure, bold = (self.pomshield(*words, *risk)["guarantee"]["return"] for risk in ([], ["--max-risk", 0.01]))
+        self.assertGreaterEqual(bold, sure - 1e-3)
+
+    def test_a_search_that_stopped_for_memory_says_so_from_the_cache_too(self):
+        words = ["check", MODELS / "obstacle.prism", STEPS, "-c", "N=40", "--precision", 0, "--memory-limit", "45M"]
+        (cold, cold_log), (warm, warm_log) = ((self.pomshield(*words)["results"][0], self.log) for _ in range(2))
+        self.assertEqual((warm["lower"], warm["upper"], warm_log), (cold["lower"], cold["upper"], cold_log))
+        self.assertIn("a higher --memory-limit", warm_log)
+
     def test_auto_reaches_the_fixpoint_that_sat_does_on_any_threads(self):
         restless = self.write("restless.prism", "\n".join(line for line in OFFICE.read_text().splitlines() if "[wait]" not in line))
         one, two = (self.pomshield("solve", restless, "-c", "W=6,H=4,LOST=0", "--no-cache", "--threads", threads) for threads in (1, 2))
@@ -100,6 +111,15 @@ class Halls(FloorTest):
         self.assertLessEqual(bold["failure_rate"], 0.3)
         # The shortest way has 34 steps.
         self.assertLess(bold["mean_steps"], min(best["mean_steps"], 60))
+
+    def test_a_small_risk_buys_much_time_where_the_sure_way_dawdles(self):
+        # Facing away from the drop and waiting to veer is the only sure way along a ledge.
+        ledge = self.hall("\n".join(["S" + "." * 58 + "G", *["." * 60] * 3, "O" * 60]))
+        words = ["run", ledge, CHANCE, "--policy-budget", 1e8, "--max-steps", 150, "--episodes", 10, "--simulations", 1, "--max-risk"]
+        self.assertEqual(self.pomshield(*words, "best")["summary"]["goal_rate"], 0)
+        self.assertIn("had not ended at --max-steps", self.log)
+        self.assertGreaterEqual(self.pomshield(*words, 0.02)["summary"]["goal_rate"], 0.9)
+        self.assertNotIn("had not ended", self.log)
 
     def test_a_small_memory_limit_still_gives_a_good_policy(self):
         done = self.execute(PROGRAM, "check", self.hall(), CHANCE, "--memory-limit", "200M", "--no-cache", "--json")

@@ -109,7 +109,6 @@ bool ControllerSearch::undo_harmful_changes(const ProductChain& chain, Budget& b
 }
 
 void ControllerSearch::settle(size_t most_undoings, Budget& budget) {
-  constexpr int kForwardSweeps = 24;  // The counts go on from round to round.
   constexpr int kBackwardSweeps = 120;
   constexpr double kTolerance = 1e-5;
   // Two copies of the chain while it is sorted, the solver's vectors, and two of the controller.
@@ -118,7 +117,7 @@ void ControllerSearch::settle(size_t most_undoings, Budget& budget) {
   for (size_t undoings = 0;;) {
     const ProductChain chain(model_, controller_, criterion_, budget);
     if (undo_endless_changes(chain, budget)) continue;
-    chain.count_visits(controller_, starts_, kForwardSweeps, budget);
+    chain.count_visits(controller_, starts_, forward_sweeps_, budget);
     if (undoings++ < most_undoings && !budget.exhausted() && undo_harmful_changes(chain, budget)) continue;
     const double size = criterion_.may_give_up() ? bound_ : std::abs(bound_) + model_.stakes().scale();
     chain.evaluate(controller_, kTolerance * size, kBackwardSweeps, budget);
@@ -217,6 +216,7 @@ void ControllerSearch::run_round(Budget& budget) {
   if (gain > 0) {
     keep_as_best(budget);
     share_changed_ = std::min(1.0, 1.5 * share_changed_);
+    forward_sweeps_ = std::max(forward_sweeps_ * 3 / 4, kLeastForwardSweeps);
   } else if (!(gain > -kStall * scope())) {
     // Its evaluation goes on too, in case a slow loop had made it look better than it is.
     controller_ = best_;
@@ -224,6 +224,8 @@ void ControllerSearch::run_round(Budget& budget) {
     best_ = controller_;
     best_value_ = value_at_start();
     share_changed_ = std::max(share_changed_ / 2, kLeastShareChanged);
+    // A change that traps runs shows its harm only once their visits to the trap have been counted.
+    forward_sweeps_ = std::min(4 * forward_sweeps_, kMostForwardSweeps);
   }
   if (criterion_.may_give_up() && impatience_ > kLeastImpatience &&
       4 * (1 - best_value_ / bound_) < impatience_) {

@@ -33,6 +33,9 @@ class ControllerSearch {
   std::optional<Policy> certify(const Payoff& payoff, Budget& budget) const;
 
  private:
+  static constexpr int kLeastForwardSweeps = 24;  // The counts go on from round to round.
+  static constexpr int kMostForwardSweeps =
+      1500;  // About as long as the criterion's discount lets a run last.
   void set_impatience(double impatience, Budget& budget);
   /// Takes back the changes that did harm, and finds the occupancy and the values.
   void settle(size_t most_undoings, Budget& budget);
@@ -58,6 +61,7 @@ class ControllerSearch {
   double best_value_ = -HUGE_VAL;
   uint64_t version_ = 0;
   double share_changed_ = 1;
+  int forward_sweeps_ = kLeastForwardSweeps;
   double coarseness_ = 1;
   uint64_t bytes_ = 0;
   bool has_lacked_memory_ = false;

@@ -124,6 +124,7 @@ class Improver {
     std::vector<Split> splits;
     for (const Edge& edge : std::span(edges_).first(tried)) {
       if (budget_.exhausted()) break;
+      if (random_.unit() >= step_.share_changed) continue;
       LocalNode node = node_for(arrivals_by(edge));
       if (criterion_.may_give_up()) drop_rare_states(step_.least_flow, node);
       const std::vector<CoreMass> belief = node.belief();
