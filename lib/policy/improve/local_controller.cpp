@@ -4,7 +4,7 @@ namespace pomshield {
 namespace {
 
 /// Of a node's flow. It sizes the nodes that real runs hardly meet; from 1e-3 to 1e-2 did equally well.
-constexpr double kLeastShare = 5e-3;
+constexpr double kLeastShareOfFlow = 5e-3;
 /// A state leaks in through several edges, and must not go and come by turns.
 constexpr double kFarBelow = 0.1;
 
@@ -20,7 +20,7 @@ std::vector<CoreMass> LocalNode::belief() const {
 
 void find_leaks(const LocalNode& node, NodeId id, std::span<const CoreMass> masses, double least_flow,
                 std::vector<Leak>& leaks) {
-  const double least = kFarBelow * std::min(least_flow, kLeastShare * node.flow());
+  const double least = kFarBelow * std::min(least_flow, kLeastShareOfFlow * node.flow());
   for (const auto [state, weight] : masses) {
     if (weight > least && !node.holds(state)) leaks.push_back({id, state, weight});
   }
@@ -37,7 +37,7 @@ void take_in(std::vector<Leak> leaks, double least_flow, LocalController& contro
     for (size_t i = first; i < last;) {
       auto [id, state, weight] = leaks[i];
       while (++i < last && leaks[i].state == state) weight += leaks[i].weight;
-      if (weight < least_flow && weight < kLeastShare * flow) continue;
+      if (weight < least_flow && weight < kLeastShareOfFlow * flow) continue;
       const auto at = std::ranges::lower_bound(node.states, state) - node.states.begin();
       node.states.insert(node.states.begin() + at, state);
       node.values.insert(node.values.begin() + at, NAN);
@@ -47,7 +47,7 @@ void take_in(std::vector<Leak> leaks, double least_flow, LocalController& contro
 }
 
 void drop_rare_states(double least_flow, LocalNode& node) {
-  const double least = kFarBelow * std::min(least_flow, kLeastShare * node.flow());
+  const double least = kFarBelow * std::min(least_flow, kLeastShareOfFlow * node.flow());
   node.keep_states([&](size_t i) {
     return node.occupancy[i] >= least || std::ranges::binary_search(node.homes, node.states[i]);
   });

@@ -275,7 +275,7 @@ class GapSearch {
   void run_round() {
     constexpr uint64_t kWorthAThread = 20'000;
     const uint64_t before = spent();
-    const auto [improves, folds, certifies, trial_lanes, work, for_upper] = plan_round(before);
+    const Round round = plan_round(before);
 
     const double aim = precision();
     const bool has_settled = limits_.reports_bound && !progress_.policy_is_closing() &&
@@ -284,19 +284,21 @@ class GapSearch {
     std::optional<RankedPolicy> improved;
     std::optional<Policy> paying;
     std::vector<std::function<void()>> tasks;
-    if (improves) tasks.emplace_back([&] { improved = strand_.run(incumbent_.value, result_.upper); });
-    if (certifies) tasks.emplace_back([&] { certified = certify_trials(0, before); });
-    if (folds)
+    if (round.improves) tasks.emplace_back([&] { improved = strand_.run(incumbent_.value, result_.upper); });
+    if (round.certifies) tasks.emplace_back([&] { certified = certify_trials(0, before); });
+    if (round.folds)
       tasks.emplace_back([&] {
         paying = folder_.run(incumbent_, before, result_.upper == HUGE_VAL && certifies_own_payoff());
       });
-    tasks.emplace_back([&] { lanes_[0].run(for_upper, [&] { gap_trials_->run_one(aim, has_settled); }); });
-    for (size_t i = 0; i < trial_lanes; ++i)
-      tasks.emplace_back([&, i] { lanes_[i + 1].run(work / trial_lanes, [&] { trials_[i].run_one(); }); });
-    parallel_for(tasks.size(), work + for_upper > kWorthAThread ? limits_.threads : 1,
+    tasks.emplace_back(
+        [&] { lanes_[0].run(round.for_upper, [&] { gap_trials_->run_one(aim, has_settled); }); });
+    for (size_t i = 0; i < round.trial_lanes; ++i)
+      tasks.emplace_back(
+          [&, i] { lanes_[i + 1].run(round.work / round.trial_lanes, [&] { trials_[i].run_one(); }); });
+    parallel_for(tasks.size(), round.work + round.for_upper > kWorthAThread ? limits_.threads : 1,
                  [&](size_t i) { tasks[i](); });
 
-    if (auto starts = folds ? folder_.hand_in(pool_, budget_) : std::nullopt)
+    if (auto starts = round.folds ? folder_.hand_in(pool_, budget_) : std::nullopt)
       incumbent_.starts = std::move(*starts);
     for (Lane& lane : lanes_) lane.hand_in(pool_, budget_);
     result_.upper = std::min(result_.upper, gap_trials_->bound());
