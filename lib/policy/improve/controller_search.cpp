@@ -53,6 +53,7 @@ ControllerSearch::ControllerSearch(const Stakes& stakes, const Region& region, u
     improve_nodes(model_, {criterion_.given_up}, starts_, {1, 0, 0, HUGE_VAL, 0}, controller_, random_,
                   budget);
   }
+  if (budget.exhausted()) return;
   settle(0, budget);
   keep_as_best(budget);
 }

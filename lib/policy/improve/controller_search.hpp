@@ -21,7 +21,8 @@ class ControllerSearch {
   /// About that of one round.
   static uint64_t likely_work(const Stakes& stakes, const Region& region);
 
-  /// Once the controller would take more than `most_bytes`, it is kept coarser.
+  /// Once the controller would take more than `most_bytes`, it is kept coarser. If the budget ends, the
+  /// search is of no use.
   ControllerSearch(const Stakes& stakes, const Region& region, uint64_t most_bytes, Budget& budget);
 
   /// If the budget ends, the round is lost.

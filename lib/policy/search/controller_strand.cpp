@@ -19,6 +19,7 @@ ControllerStrand::ControllerStrand(const Stakes& stakes, const Payoff& certified
     : stakes_(stakes),
       certified_for_(certified_for),
       region_(region),
+      all_work_(all_work),
       most_bytes_(most_bytes),
       budget_(budget),
       can_search_(ControllerSearch::can_search(stakes, region)),
@@ -35,12 +36,29 @@ bool ControllerStrand::is_due(uint64_t spent, double rival, double upper) {
   return (search_ || is_affordable_) && (credit_ >= 0 || has_priority());
 }
 
-std::optional<RankedPolicy> ControllerStrand::start(const Monitor& monitor) {
+bool ControllerStrand::begin(Need need, const Budget& within) {
+  // Where sets are large and overlap, a round takes ten times its estimate, and the trials do better.
+  constexpr uint64_t kUsualExcess = 3;
+  constexpr uint64_t kSmallPart = 32;
+  Budget budget = within.part(
+      need == Need::Essential ? kUnlimitedWork : std::max(kUsualExcess * last_cost_, all_work_ / kSmallPart));
+  search_.emplace(stakes_, region_, most_bytes_, budget);
+  if (budget.exhausted()) {
+    // That work is not charged, so the trials lose none of theirs.
+    search_.reset();
+    is_affordable_ = false;
+    return false;
+  }
+  spent_unhurried_ += budget.spent();
+  return true;
+}
+
+std::optional<RankedPolicy> ControllerStrand::start(Need need, const Monitor& monitor) {
   // Where the first moves dawdle for so long that the values drown in rounding, a few rounds mend that.
   constexpr int kMostRounds = 20;
-  if (!can_search_) return std::nullopt;
+  if (!(need == Need::Essential ? can_search_ : is_affordable_)) return std::nullopt;
   Budget unhurried(kUnlimitedWork, {}, monitor);
-  if (!search_) search_.emplace(stakes_, region_, most_bytes_, unhurried);
+  if (!search_ && !begin(need, unhurried)) return std::nullopt;
   std::optional<RankedPolicy> first;
   for (int round = 0; !first && round < kMostRounds && !monitor.stopping(); ++round) {
     search_->run_round(unhurried);
@@ -54,7 +72,7 @@ std::optional<RankedPolicy> ControllerStrand::run(double rival, double upper) {
   std::optional<RankedPolicy> better;
   do {
     if (auto found = run_round(rival, upper)) better = std::move(found);
-  } while (credit_ > 0 && !budget_.exhausted());
+  } while (search_ && credit_ > 0 && !budget_.exhausted());
   return better;
 }
 
@@ -64,7 +82,7 @@ std::optional<RankedPolicy> ControllerStrand::run_round(double rival, double upp
   if (search_) {
     search_->run_round(budget_);
   } else {
-    search_.emplace(stakes_, region_, most_bytes_, budget_);
+    if (!begin(Need::Optional, budget_)) return std::nullopt;
     spent_when_certified_ = spent();
   }
   last_cost_ = spent() - before;

@@ -9,6 +9,10 @@ namespace pomshield {
 /// is catching up.
 class ControllerStrand {
  public:
+  enum class Need : uint8_t {
+    Optional,   // It gives way where it turns out to be costly.
+    Essential,  // Nothing else has found a policy.
+  };
   /// Its policies are certified for `certified_for`. `all_work` is about what the whole search may spend.
   ControllerStrand(const Stakes& stakes, const Payoff& certified_for, const Region& region, uint64_t all_work,
                    uint64_t most_bytes, Budget budget);
@@ -31,7 +35,7 @@ class ControllerStrand {
   bool has_lacked_memory() const { return search_ && search_->has_lacked_memory(); }
 
   /// A first policy, however short the time is. Nothing if it cannot search.
-  std::optional<RankedPolicy> start(const Monitor& monitor);
+  std::optional<RankedPolicy> start(Need need, const Monitor& monitor);
   /// Spends its share, and now and then returns a better policy.
   std::optional<RankedPolicy> run(double rival, double upper);
   /// The same for one round, whatever its share.
@@ -44,11 +48,13 @@ class ControllerStrand {
  private:
   static constexpr double kLeastShare = 0.02;  // Within the noise of any timing.
 
+  bool begin(Need need, const Budget& within);
   void adjust_share(double gain, uint64_t cost, double rival, double upper);
 
   const Stakes& stakes_;
   const Payoff& certified_for_;
   const Region& region_;
+  uint64_t all_work_;
   uint64_t most_bytes_;
   Budget budget_;
   bool can_search_;

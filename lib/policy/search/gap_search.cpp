@@ -104,14 +104,14 @@ class GapSearch {
     update_incumbent();
     // The region's proof wanders. On a large floor that is too slow to evaluate, while improving it first is
     // quick.
-    if (incumbent_.value == -HUGE_VAL && strand_.is_affordable()) adopt(strand_.start(monitor_));
+    if (incumbent_.value == -HUGE_VAL) adopt(strand_.start(ControllerStrand::Need::Optional, monitor_));
     const uint64_t for_proofs = result_.policy ? affordable : kUnlimitedWork;
     if (!certify_first_policy(for_proofs) && incumbent_.value > -HUGE_VAL) {
       // One of them dawdles for so long that its values drown in rounding. The region's proof may do better.
       restart_trials();
       if (!certify_first_policy(for_proofs)) restart_trials();
     }
-    if (!result_.policy) adopt(strand_.start(monitor_));
+    if (!result_.policy) adopt(strand_.start(ControllerStrand::Need::Essential, monitor_));
   }
 
   void restart_trials() {
