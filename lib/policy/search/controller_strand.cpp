@@ -30,8 +30,10 @@ ControllerStrand::ControllerStrand(const Stakes& stakes, const Payoff& certified
 bool ControllerStrand::is_due(uint64_t spent, double rival, double upper) {
   credit_ = std::min(credit_, 0.0) + share_ * static_cast<double>(spent - std::exchange(credited_at_, spent));
   // Where the trials have next to nothing, there is nothing to measure against.
-  const bool rival_has_nothing =
-      stakes_.payoff().is_chance() ? rival < upper / 2 && value_ == -HUGE_VAL : rival == -HUGE_VAL;
+  constexpr double kNextToNothing = 0.01;
+  const bool rival_has_nothing = stakes_.payoff().is_chance()
+                                     ? rival < kNextToNothing * upper && value_ == -HUGE_VAL
+                                     : rival == -HUGE_VAL;
   if (rival_has_nothing && static_cast<double>(spent) > kHeadStartOfTrials) share_ = 1;
   return (search_ || is_affordable_) && (credit_ >= 0 || has_priority());
 }
@@ -110,10 +112,11 @@ void ControllerStrand::adjust_share(double gain, uint64_t cost, double rival, do
   // At its last pace, within as much work again.
   const bool catches_up = gain > 0 && gain * own_work / static_cast<double>(cost) > rival - value_;
   gains_fast_ = is_large_gain(gain, value_, upper);
-  const bool is_far_ahead = value_ - rival > upper - value_;
-  if (leads_ && gains) {
+  // Trials gain in leaps, once they have been folded, so a narrow lead must not starve them.
+  const bool is_far_ahead = value_ - rival > upper - value_ || (rival >= 0 && value_ > 2 * rival);
+  if (is_far_ahead && gains) {
     share_ = 1;
-  } else if (is_far_ahead || (catches_up && gains)) {
+  } else if (is_far_ahead || ((leads_ || catches_up) && gains)) {
     share_ = kShareToCatchUp;
   } else {
     share_ = std::max(leads_ ? share_ / 2 : std::min(share_, kShareToCatchUp) / 4, kLeastShare);

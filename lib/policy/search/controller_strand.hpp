@@ -64,7 +64,7 @@ class ControllerStrand {
   uint64_t spent_unhurried_ = 0;
   double last_seconds_ = 0;
   double certificate_in_rounds_ = 1;
-  double share_ = 0.25;  // Until its progress has been measured.
+  double share_ = 0.1;  // Until its progress has been measured.
   double credit_;
   uint64_t credited_at_ = 0;
   bool leads_ = false;

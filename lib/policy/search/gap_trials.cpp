@@ -100,9 +100,10 @@ void GapTrials::use_global_bounds(uint64_t most_bytes) {
 }
 
 bool GapTrials::has_bound_to_come(uint64_t spent) const {
-  // It takes about a hundred passes, so it waits until the other work is of that order.
-  constexpr uint64_t kPassesBefore = 50;
-  return informed_size_ > 0 && spent > kPassesBefore * informed_size_;
+  // It takes about a hundred passes and may tell nothing new, so it waits until it adds a third at most.
+  constexpr uint64_t kPassesBefore = 300;
+  return informed_size_ > 0 &&
+         spent > (graph_.informed_bound() ? kPassesBefore / 3 : kPassesBefore) * informed_size_;
 }
 
 void GapTrials::use_informed_bound() {
