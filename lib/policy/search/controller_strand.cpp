@@ -25,7 +25,7 @@ ControllerStrand::ControllerStrand(const Stakes& stakes, const Payoff& certified
       can_search_(ControllerSearch::can_search(stakes, region)),
       last_cost_(ControllerSearch::likely_work(stakes, region)),
       is_affordable_(can_search_ && last_cost_ < all_work / kUsefulRounds),
-      credit_(-kHeadStartOfTrials - share_ * static_cast<double>(last_cost_)) {}
+      credit_(-kHeadStartOfTrials - static_cast<double>(last_cost_)) {}
 
 bool ControllerStrand::is_due(uint64_t spent, double rival, double upper) {
   credit_ = std::min(credit_, 0.0) + share_ * static_cast<double>(spent - std::exchange(credited_at_, spent));
