@@ -27,14 +27,17 @@ ControllerStrand::ControllerStrand(const Stakes& stakes, const Payoff& certified
       is_affordable_(can_search_ && last_cost_ < all_work / kUsefulRounds),
       credit_(-kHeadStartOfTrials - static_cast<double>(last_cost_)) {}
 
+bool ControllerStrand::has_next_to_nothing(double rival, double upper) const {
+  constexpr double kSmallShare =
+      0.2;  // On floors the trials stay below it, and elsewhere they pass it at once.
+  return stakes_.payoff().is_chance() ? rival < kSmallShare * upper : rival == -HUGE_VAL;
+}
+
 bool ControllerStrand::is_due(uint64_t spent, double rival, double upper) {
   credit_ = std::min(credit_, 0.0) + share_ * static_cast<double>(spent - std::exchange(credited_at_, spent));
-  // Where the trials have next to nothing, there is nothing to measure against.
-  constexpr double kNextToNothing = 0.01;
-  const bool rival_has_nothing = stakes_.payoff().is_chance()
-                                     ? rival < kNextToNothing * upper && value_ == -HUGE_VAL
-                                     : rival == -HUGE_VAL;
-  if (rival_has_nothing && static_cast<double>(spent) > kHeadStartOfTrials) share_ = 1;
+  if (value_ == -HUGE_VAL && has_next_to_nothing(rival, upper) &&
+      static_cast<double>(spent) > kHeadStartOfTrials)
+    share_ = 1;
   return (search_ || is_affordable_) && (credit_ >= 0 || has_priority());
 }
 
@@ -114,7 +117,7 @@ void ControllerStrand::adjust_share(double gain, uint64_t cost, double rival, do
   gains_fast_ = is_large_gain(gain, value_, upper);
   // Trials gain in leaps, once they have been folded, so a narrow lead must not starve them.
   const bool is_far_ahead = value_ - rival > upper - value_ || (rival >= 0 && value_ > 2 * rival);
-  if (is_far_ahead && gains) {
+  if ((is_far_ahead && gains) || (gains_fast_ && has_next_to_nothing(rival, upper))) {
     share_ = 1;
   } else if (is_far_ahead || ((leads_ || catches_up) && gains)) {
     share_ = kShareToCatchUp;

@@ -25,7 +25,7 @@ class ControllerStrand {
   bool has_priority() const { return share_ == 1; }
   bool leads() const { return leads_; }
   /// Whether it leads, and was still far from done when it was last measured.
-  bool gains_fast() const { return leads_ && gains_fast_; }
+  bool gains_fast() const { return (leads_ || has_priority()) && gains_fast_; }
   uint64_t likely_cost() const { return last_cost_; }
   /// Of one more round and its certificate.
   double likely_seconds() const { return last_seconds_ + certificate_in_rounds_ * last_seconds_; }
@@ -49,6 +49,8 @@ class ControllerStrand {
   static constexpr double kLeastShare = 0.02;  // Within the noise of any timing.
 
   bool begin(Need need, const Budget& within);
+  /// Such trials are nothing to measure against.
+  bool has_next_to_nothing(double rival, double upper) const;
   void adjust_share(double gain, uint64_t cost, double rival, double upper);
 
   const Stakes& stakes_;
