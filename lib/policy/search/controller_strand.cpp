@@ -35,7 +35,7 @@ bool ControllerStrand::has_next_to_nothing(double rival, double upper) const {
 
 bool ControllerStrand::is_due(uint64_t spent, double rival, double upper) {
   credit_ = std::min(credit_, 0.0) + share_ * static_cast<double>(spent - std::exchange(credited_at_, spent));
-  if (value_ == -HUGE_VAL && has_next_to_nothing(rival, upper) &&
+  if ((value_ == -HUGE_VAL || rival == -HUGE_VAL) && has_next_to_nothing(rival, upper) &&
       static_cast<double>(spent) > kHeadStartOfTrials)
     share_ = 1;
   return (search_ || is_affordable_) && (credit_ >= 0 || has_priority());
