@@ -45,8 +45,7 @@ Solution solve_logged(const Instance& instance, const SolveOptions& options, Mon
 }
 
 SolveOptions solving_for_an_agent(const Instance& instance, const Options& options) {
-  const MaxRisk risk =
-      options.plan.max_risk.value_or(MaxRisk{instance.specification.question.accepted_risk().value_or(0)});
+  const MaxRisk risk = options.plan.risk_for(instance.specification.question).value_or(MaxRisk());
   SolveOptions solving = options.solve;
   solving.needs_verdict = risk.most == 0 && !risk.is_best;
   return solving;

@@ -41,6 +41,12 @@ struct PlanOptions {
   /// What the shield may spend on each support that it meets outside the region. 0 means no search.
   uint64_t question_work = 2'000'000;
 
+  /// Absent where neither an option nor the property names one.
+  std::optional<MaxRisk> risk_for(const Question& question) const {
+    const double accepted = question.accepted_risk().value_or(0);
+    return !max_risk && accepted > 0 ? MaxRisk{accepted} : max_risk;
+  }
+
   /// The settings of Sheng, Parker and Feng (ICRA 2024).
   void use_paper_preset() {
     simulations = 40'000;

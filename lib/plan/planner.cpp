@@ -30,10 +30,7 @@ Planner::Planner(const Instance& instance, const Solution* solution, PlanOptions
 
 void Planner::prepare_policies(const Solution& solution, Monitor& monitor) {
   knowledge_ = Knowledge::extending(solution.knowledge);
-  std::optional<MaxRisk> risk = options_.max_risk;
-  if (const double accepted = instance_.specification.question.accepted_risk().value_or(0);
-      !risk && accepted > 0)
-    risk = {accepted};
+  const std::optional<MaxRisk> risk = options_.risk_for(instance_.specification.question);
   if (risk && (risk->most > 0 || solution.initial != Verdict::Winning)) {
     repertoire_ = std::make_unique<Repertoire>(instance_, solution, objective_, *risk, options_, monitor);
     guarantee_ = {repertoire_->risk(),

@@ -12,9 +12,13 @@ Quantity Quantity::expected_return(const Objective& objective) {
   return {objective.payoff(), objective.beyond_payoff()};
 }
 
+bool Quantity::asks_for_return(const Question& question, const RewardOptions& options) {
+  return question.structure || (question.text.empty() && options.is_given());
+}
+
 Quantity Quantity::asked(const Instance& instance, const RewardOptions& options) {
   const Question& question = instance.specification.question;
-  const bool is_return = question.structure || (question.text.empty() && options.is_given());
+  const bool is_return = asks_for_return(question, options);
   Quantity quantity = is_return ? expected_return(Objective(instance, options)) : chance(instance);
   if (question.optimum == Question::Optimum::Min) {
     quantity.is_negated = true;

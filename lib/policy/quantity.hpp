@@ -24,6 +24,7 @@ struct Quantity {
   /// What the instance's property asks for. Without one, the return if a reward option is given, else the
   /// chance.
   static Quantity asked(const Instance& instance, const RewardOptions& options);
+  static bool asks_for_return(const Question& question, const RewardOptions& options);
 
   double shown(double value) const {
     return (is_negated ? offset.value - value : offset.value + value) + 0.0;

@@ -106,8 +106,7 @@ class CheckRun {
     SolveOptions solving = options_.solve;
     const bool asks_for_certainty =
         question.threshold && (question.threshold->limit == 0 || question.threshold->limit == 1);
-    solving.needs_verdict = question.structure || asks_for_certainty ||
-                            !Quantity::asked(instance, options_.plan.reward).payoff.is_chance();
+    solving.needs_verdict = asks_for_certainty || Quantity::asks_for_return(question, options_.plan.reward);
     const Solution solution = solve_logged(instance, solving, monitor_);
     const PolicyOptions& policy = options_.plan.policy;
     const Answer answer = answer_question(instance, solution, options_.plan.reward, policy, monitor_);

@@ -160,11 +160,11 @@ Quantity Repertoire::priced(double price) const {
   // The payoff takes the goal's reward for granted, so a failure gives it back.
   const double forgone = problem.aim == Aim::Reach ? objective_.goal_reward() : 0;
   Payoff& payoff = quantity.payoff;
-  const Payoff plain = payoff;
+
   payoff.rewards = problem.pomdp.tabulate([&](StateId state, ChoiceId choice) {
     if (running_->problem.is_goal(state)) return 0.0;
     RoundedSum sum(problem.pomdp.probability_error(choice) + kEpsilon);
-    sum.add(plain.approximate_reward(choice));
+    sum.add(payoff.approximate_reward(choice));
     for (const auto [target, probability] : problem.pomdp.transitions(choice)) {
       if (!has_failed(target)) continue;
       for (const double part : {objective_.of_entering(target), -forgone, -price}) sum.add(probability, part);

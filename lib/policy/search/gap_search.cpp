@@ -16,6 +16,10 @@ namespace pomshield {
 
 namespace {
 
+// Long enough to pay for starting threads, and short enough that lanes soon see each other's nodes.
+constexpr uint64_t kShortestRound = 20'000;
+constexpr uint64_t kLongestRound = 1'000'000;
+
 class GapSearch {
  public:
   GapSearch(const Arena& arena, const Payoff& certified_for, const Knowledge& knowledge,
@@ -233,9 +237,6 @@ class GapSearch {
   };
 
   Round plan_round(uint64_t before) {
-    // Long enough to pay for starting threads, and short enough that lanes soon see each other's nodes.
-    constexpr uint64_t kShortestRound = 20'000;
-    constexpr uint64_t kLongestRound = 1'000'000;
     const auto of_upper = [share = share_of_upper_bound()](uint64_t work) {
       return static_cast<uint64_t>(share * static_cast<double>(work));
     };
@@ -273,7 +274,6 @@ class GapSearch {
   }
 
   void run_round() {
-    constexpr uint64_t kWorthAThread = 20'000;
     const uint64_t before = spent();
     const Round round = plan_round(before);
 
@@ -295,7 +295,7 @@ class GapSearch {
     for (size_t i = 0; i < round.trial_lanes; ++i)
       tasks.emplace_back(
           [&, i] { lanes_[i + 1].run(round.work / round.trial_lanes, [&] { trials_[i].run_one(); }); });
-    parallel_for(tasks.size(), round.work + round.for_upper > kWorthAThread ? limits_.threads : 1,
+    parallel_for(tasks.size(), round.work + round.for_upper > kShortestRound ? limits_.threads : 1,
                  [&](size_t i) { tasks[i](); });
 
     if (auto starts = round.folds ? folder_.hand_in(pool_, budget_) : std::nullopt)
