@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "lib/api/option_table.hpp"
+#include "lib/base/json.hpp"
 #include "lib/report/document.hpp"
-#include "lib/report/json.hpp"
 
 namespace pomshield {
 

@@ -3,7 +3,7 @@
 #include <fstream>
 #include <set>
 
-#include "lib/report/json_reader.hpp"
+#include "lib/base/json_reader.hpp"
 
 namespace pomshield {
 namespace {

@@ -3,9 +3,9 @@
 #include <numeric>
 #include <set>
 
+#include "lib/base/json_reader.hpp"
 #include "lib/base/phrases.hpp"
 #include "lib/report/escape.hpp"
-#include "lib/report/json_reader.hpp"
 #include "lib/report/statistics.hpp"
 
 namespace pomshield {

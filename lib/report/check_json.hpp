@@ -1,7 +1,7 @@
 #pragma once
 
+#include "lib/base/json.hpp"
 #include "lib/policy/answer.hpp"
-#include "lib/report/json.hpp"
 #include "parser/prism/property.hpp"
 
 namespace pomshield {

@@ -2,8 +2,8 @@
 
 #include <memory>
 
+#include "lib/base/json.hpp"
 #include "lib/base/spool.hpp"
-#include "lib/report/json.hpp"
 
 namespace pomshield {
 

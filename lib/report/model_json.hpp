@@ -1,8 +1,8 @@
 #pragma once
 
+#include "lib/base/json.hpp"
 #include "lib/model/model.hpp"
 #include "lib/report/export/piece_writer.hpp"
-#include "lib/report/json.hpp"
 
 namespace pomshield {
 

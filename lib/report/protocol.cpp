@@ -1,8 +1,8 @@
 #include "lib/report/protocol.hpp"
 
+#include "lib/base/json.hpp"
+#include "lib/base/json_reader.hpp"
 #include "lib/base/phrases.hpp"
-#include "lib/report/json.hpp"
-#include "lib/report/json_reader.hpp"
 
 namespace pomshield {
 namespace {

@@ -3,8 +3,8 @@
 #include <string>
 #include <string_view>
 
+#include "lib/base/json_reader.hpp"
 #include "lib/plan/session.hpp"
-#include "lib/report/json_reader.hpp"
 
 namespace pomshield {
 

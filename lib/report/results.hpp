@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "lib/base/files.hpp"
+#include "lib/base/json.hpp"
 #include "lib/base/monitor.hpp"
-#include "lib/report/json.hpp"
 
 namespace pomshield {
 

@@ -1,8 +1,8 @@
 #pragma once
 
+#include "lib/base/json.hpp"
 #include "lib/plan/episodes.hpp"
 #include "lib/report/episode_log.hpp"
-#include "lib/report/json.hpp"
 
 namespace pomshield {
 

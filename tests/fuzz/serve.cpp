@@ -1,4 +1,4 @@
-#include "lib/report/json.hpp"
+#include "lib/base/json.hpp"
 #include "lib/report/protocol.hpp"
 #include "tests/fuzz/harness.hpp"
 

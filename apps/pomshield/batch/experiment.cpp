@@ -2,8 +2,8 @@
 
 #include "lib/api/command_table.hpp"
 #include "lib/api/layers.hpp"
+#include "lib/base/json_reader.hpp"
 #include "lib/base/phrases.hpp"
-#include "lib/report/json_reader.hpp"
 
 namespace pomshield::app {
 namespace {

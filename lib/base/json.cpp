@@ -1,4 +1,4 @@
-#include "lib/report/json.hpp"
+#include "lib/base/json.hpp"
 
 namespace pomshield {
 std::string to_text(const Json& json, int indent) {

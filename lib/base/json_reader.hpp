@@ -4,8 +4,8 @@
 #include <span>
 
 #include "lib/base/files.hpp"
+#include "lib/base/json.hpp"
 #include "lib/base/source.hpp"
-#include "lib/report/json.hpp"
 
 namespace pomshield {
 

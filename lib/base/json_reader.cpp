@@ -1,4 +1,4 @@
-#include "lib/report/json_reader.hpp"
+#include "lib/base/json_reader.hpp"
 
 #include "lib/base/decimal.hpp"
 #include "lib/base/unicode.hpp"
