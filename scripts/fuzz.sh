@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Usage: scripts/fuzz.sh [SECONDS [TARGET...]]
-# Fuzzes the model parser, the property parser, the two certificate readers and serve, each for SECONDS
-# (default 600). With --quick, each gets a fixed number of seeded runs instead.
+# Fuzzes the model parser, the property parser, the two certificate readers, the controller reader and serve, each
+# for SECONDS (default 600). With --quick, each gets a fixed number of seeded runs instead.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 scripts/sanitize.sh --build-only
@@ -9,7 +9,7 @@ scripts/sanitize.sh --build-only
 extent=(-max_total_time="${1:-600}")
 [[ ${1:-} != --quick ]] || extent=(-runs=10000 -seed=1)
 targets=("${@:2}")
-((${#targets[@]} > 0)) || targets=(model cassandra pomdpx drn property region policy serve)
+((${#targets[@]} > 0)) || targets=(model cassandra pomdpx drn property region policy controller serve)
 
 fuzz_one() {
   local target=$1
@@ -18,6 +18,7 @@ fuzz_one() {
   case $target in
     model) cp tests/fuzz/seeds/model/* tests/traps/*.prism models/four-rooms.prism "$work/corpus" ;;
     cassandra) cp models/ferry.pomdp "$work/corpus" ;;
+    controller) cp models/controllers/four-rooms.json "$work/corpus" ;;
     pomdpx | drn) cp tests/cases/*."$target" "$work/corpus" ;;
     region)
       for engine in sat search; do

@@ -27,7 +27,7 @@ if(POMSHIELD_PYTHON)
   set_tests_properties(python_package PROPERTIES LABELS command ENVIRONMENT PYTHONPATH=${PROJECT_BINARY_DIR}/python)
 endif()
 
-foreach(target model cassandra pomdpx drn property region policy serve)
+foreach(target model cassandra pomdpx drn property region policy controller serve)
   add_library(fuzz_${target}_code OBJECT EXCLUDE_FROM_ALL fuzz/${target}.cpp)
   target_compile_definitions(fuzz_${target}_code PRIVATE POMSHIELD_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   target_link_libraries(fuzz_${target}_code PUBLIC pomshield_core)

@@ -67,6 +67,8 @@ class Budget {
     part.rival_ = rival_;
     return part;
   }
+  /// For work that has to be finished: only a stop request ends it.
+  Budget unlimited() const { return {kUnlimitedWork, {}, *monitor_}; }
   /// It also ends once it has spent more than a rival needed to finish, which that sets on any thread.
   void race_against(const std::atomic<uint64_t>& rival) { rival_ = &rival; }
 

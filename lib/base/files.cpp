@@ -42,20 +42,26 @@ void BlockReader::fail_with_errno() const {
 }
 
 std::string read_file(const Path& path, uint64_t max_bytes) {
+  return read_file(path, [=](std::string_view /*first_block*/) { return max_bytes; });
+}
+
+std::string read_file(const Path& path, const std::function<uint64_t(std::string_view)>& max_bytes_for) {
+  BlockReader file(path);
+  std::string_view block = file.next();
+  const uint64_t max_bytes = max_bytes_for(block);
   const auto too_large = [&] {
     return Error(ErrorKind::Limit,
                  fmt::format("'{}' is past the file size limit of {} bytes (--max-file-size)", path.string(),
                              max_bytes),
                  {.file = path.string()});
   };
-  BlockReader file(path);
   std::string bytes;
   std::error_code no_size;
   if (const uint64_t size = std::filesystem::file_size(path, no_size); !no_size) {
     if (size > max_bytes) throw too_large();
     bytes.reserve(size);
   }
-  for (std::string_view block = file.next(); !block.empty(); block = file.next()) {
+  for (; !block.empty(); block = file.next()) {
     bytes += block;
     if (bytes.size() > max_bytes) throw too_large();
   }

@@ -39,6 +39,9 @@ class BlockReader {
 };
 
 std::string read_file(const Path& path, uint64_t max_bytes);
+/// The same, where the limit depends on how the file begins.
+std::string read_file(const Path& path,
+                      const std::function<uint64_t(std::string_view first_block)>& max_bytes_for);
 
 /// Takes a text piece by piece.
 using TextSink = std::function<void(std::string_view)>;

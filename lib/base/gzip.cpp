@@ -1,5 +1,6 @@
 #include "lib/base/gzip.hpp"
 
+#define ZLIB_CONST
 #include <zlib.h>
 
 #include <array>
@@ -10,11 +11,26 @@
 
 namespace pomshield {
 
-namespace {
+std::string gzipped(std::string_view bytes) {
+  z_stream stream{};
+  constexpr int kUsualMemoryLevel = 8;
+  if (bytes.size() > INT32_MAX || deflateInit2(&stream, Z_DEFAULT_COMPRESSION, Z_DEFLATED, MAX_WBITS + 16,
+                                               kUsualMemoryLevel, Z_DEFAULT_STRATEGY) != Z_OK)
+    throw std::bad_alloc();
+  const std::unique_ptr<z_stream, decltype(&deflateEnd)> closer(&stream, deflateEnd);
+  std::string packed(deflateBound(&stream, bytes.size()), '\0');
+  stream.next_in = reinterpret_cast<const Bytef*>(bytes.data());
+  stream.avail_in = static_cast<uInt>(bytes.size());
+  stream.next_out = reinterpret_cast<Bytef*>(packed.data());
+  stream.avail_out = static_cast<uInt>(packed.size());
+  if (deflate(&stream, Z_FINISH) != Z_STREAM_END) throw std::bad_alloc();
+  packed.resize(stream.total_out);
+  return packed;
+}
 
-std::string read_gunzipped(const Path& path, uint64_t max_bytes) {
+std::string gunzipped(std::string packed, const Path& path, uint64_t max_bytes) {
   constexpr std::string_view kMagic = "\x1f\x8b";
-  std::string packed = read_file(path, max_bytes);
+
   if (!packed.starts_with(kMagic)) return packed;
   z_stream stream{};
   if (inflateInit2(&stream, MAX_WBITS + 16) != Z_OK) throw std::bad_alloc();
@@ -27,7 +43,7 @@ std::string read_gunzipped(const Path& path, uint64_t max_bytes) {
     stream.next_out = reinterpret_cast<Bytef*>(block.data());
     stream.avail_out = block.size();
     const int status = inflate(&stream, Z_NO_FLUSH);
-    used = reinterpret_cast<char*>(stream.next_in) - packed.data();
+    used = reinterpret_cast<const char*>(stream.next_in) - packed.data();
     bytes.append(block.data(), block.size() - stream.avail_out);
     check_unpacked_size(bytes.size(), path, max_bytes);
     if (status == Z_STREAM_END && packed.find_first_not_of('\0', used) == std::string::npos) return bytes;
@@ -40,10 +56,8 @@ std::string read_gunzipped(const Path& path, uint64_t max_bytes) {
   }
 }
 
-}  // namespace
-
 std::string read_unpacked(const Path& path, uint64_t max_bytes) {
-  return out_of_archive(read_gunzipped(path, max_bytes), path, max_bytes);
+  return out_of_archive(gunzipped(read_file(path, max_bytes), path, max_bytes), path, max_bytes);
 }
 
 }  // namespace pomshield

@@ -113,7 +113,7 @@ class JsonBuilder final : public nlohmann::json_sax<InputJson> {
   }
 
   bool key(std::string& name) override {
-    if (reading_.as_typed && open_.back().contains(name))
+    if (reading_.refuses_repeated_keys && open_.back().contains(name))
       text_.refuse(fmt::format("the key '{:.100}' is given twice", name));
     if (!open_.back().empty()) keys_.pop_back();
     keys_.push_back(std::move(name));

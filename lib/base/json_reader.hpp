@@ -17,6 +17,7 @@ struct JsonReading {
   /// Sees each finished item of a list, with the keys that lead to the list. An item for which it returns
   /// true is not kept, so a document of any size can be read in little memory.
   std::function<bool(std::span<const std::string> keys, InputJson& item)> take;
+  bool refuses_repeated_keys = as_typed;
 };
 
 /// Errors are placed in the source.

@@ -48,6 +48,7 @@ struct Model {
   // Only where a step bound is unfolded: the count of each state, and what each observation shows besides it.
   IdVector<StateId, uint32_t> steps_made;
   IdVector<ObservationId, ObservationId> plain_observations;
+  uint64_t step_bound = 0;
   /// Of states, transitions, actions and observations: not of comments, layout or rewards.
   Fingerprint fingerprint;
   double seconds_build = 0;
@@ -59,6 +60,9 @@ struct Model {
   /// Its id in `observation_values`.
   ObservationId plain(ObservationId observation) const {
     return plain_observations.empty() ? observation : plain_observations[observation];
+  }
+  bool is_at_step_bound(StateId state) const {
+    return !steps_made.empty() && steps_made[state] == step_bound;
   }
   const std::string& name(ActionId action) const { return vocabulary.actions[action]; }
   std::vector<std::string> names(std::span<const ActionId> actions) const;

@@ -37,6 +37,7 @@ class Unfolder {
     result_.observation_values = from_.observation_values;
     result_.rewards = from_.rewards.selected(originals_, original_choices_);
     result_.seconds_build = from_.seconds_build;
+    result_.step_bound = bound_;
     return std::move(result_);
   }
 

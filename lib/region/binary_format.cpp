@@ -66,9 +66,10 @@ BinaryReader::BinaryReader(const BinaryFormat& format, std::string_view bytes)
   const std::string first_line = first_line_of(format);
   if (!bytes.starts_with(first_line)) fail(error_kind_, "it is not a pomshield {} file", format.name);
   bytes_ = bytes.substr(first_line.size());
-  if (const uint64_t version = number(); version != format.version)
-    fail(error_kind_, "it has format version {}, and this pomshield reads version {}", version,
-         format.version);
+  version_ = number();
+  if (version_ == 0 || version_ > format.version)
+    fail(error_kind_, "it has format version {}, and this pomshield reads {} {}", version_,
+         format.version == 1 ? "version" : "versions 1 to", format.version);
   if (bytes_.size() < Fingerprint::kHexDigits ||
       !bytes.ends_with(checksum_of(bytes.substr(0, bytes.size() - Fingerprint::kHexDigits))))
     fail(error_kind_, "its checksum does not match, so it is truncated or corrupted");

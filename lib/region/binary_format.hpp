@@ -13,7 +13,7 @@ namespace pomshield {
 
 struct BinaryFormat {
   std::string_view name;  // The file opens with the line "pomshield NAME".
-  uint64_t version;
+  uint64_t version;       // The earlier ones are read too.
   ErrorKind error_kind;
 };
 
@@ -42,6 +42,7 @@ class BinaryReader {
   /// Throws unless the bytes are a whole file of this format.
   BinaryReader(const BinaryFormat& format, std::string_view bytes);
 
+  uint64_t version() const { return version_; }
   uint64_t number();
   bool flag() { return number() != 0; }
   /// Every item takes a byte at least, which keeps a bad count from claiming memory.
@@ -68,12 +69,12 @@ class BinaryReader {
 
   ErrorKind error_kind_;
   std::string_view bytes_;
+  uint64_t version_ = 0;
 };
 
-/// Reads a file and passes its bytes to `decode`, whose errors then name the file.
+/// Passes the bytes of a file to `decode`, whose errors then name the file.
 template <class Decode>
-auto read_binary(const BinaryFormat& format, const Path& path, const Decode& decode) {
-  const std::string bytes = read_file(path, kMaxStoredFileBytes);
+auto decode_file(const BinaryFormat& format, const Path& path, std::string_view bytes, const Decode& decode) {
   try {
     return decode(bytes);
   } catch (const Error& error) {

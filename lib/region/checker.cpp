@@ -13,7 +13,8 @@
 // That rule has to hold on the model's decimals, so a step's surplus must cover a bound on its rounding and
 // on that of the model's doubles. No error can then add up along a run.
 //
-// In a policy a state stands for all of its twins, since they have the same steps, rewards and role.
+// In a policy a state stands for all of its twins, since they have the same steps, rewards and role. A node
+// of a policy may hold states that look different: nothing above needs them to look alike.
 #include "lib/region/checker.hpp"
 
 #include <fmt/format.h>
@@ -126,9 +127,8 @@ class Checker {
         return fmt::format("holds state {}, which does not exist", raw(state));
       if (task_.is_avoid(state)) return fmt::format("holds the avoid state {}", raw(state));
       if (task_.is_goal(state)) return fmt::format("holds the reach state {}", raw(state));
-      if (pomdp_.observation(state) != node.observation && (payoff_ == nullptr || !task_.twins.exist())) {
+      if (payoff_ == nullptr && pomdp_.observation(state) != node.observation)
         return fmt::format("holds state {}, which has another observation", raw(state));
-      }
     }
     if (Flaw flaw = check_moves(node)) return flaw;
     if (payoff_ == nullptr) return std::nullopt;
@@ -141,11 +141,6 @@ class Checker {
   }
 
   Flaw check_moves(const ControllerNode& node) const {
-    // An agent tells moves apart by their action alone, so it would never take the second of two.
-    std::vector<ActionId> actions;
-    for (const ControllerMove& move : node.moves) actions.push_back(move.action);
-    sort_without_repeats(actions);
-    if (actions.size() < node.moves.size()) return "lists an action twice";
     for (const ControllerMove& move : node.moves) {
       if (std::ranges::adjacent_find(move.edges, std::greater_equal(), &ControllerEdge::observation) !=
           move.edges.end()) {
@@ -153,6 +148,8 @@ class Checker {
       }
       for (const ControllerEdge& edge : move.edges) {
         if (raw(edge.next) >= trusted_count_ + nodes_.size()) return "leads to a node that does not exist";
+        if (raw(edge.observation) >= pomdp_.observation_count())
+          return "names an observation that does not exist";
       }
     }
     return std::nullopt;
@@ -330,12 +327,35 @@ Approximation surplus_if_exact(const Task& task, const Payoff& payoff, ChoiceId 
   return surplus.total();
 }
 
+/// A move may be listed several times, to make it likelier.
+Flaw check_moves_differ_by_action(const NodeLookup& node_of) {
+  std::vector<const ControllerMove*> moves;
+  for (size_t i = 0; i < node_of.nodes.size(); ++i) {
+    moves.clear();
+    for (const ControllerMove& move : node_of.nodes[i].moves) moves.push_back(&move);
+    std::ranges::sort(moves, {}, &ControllerMove::action);
+    const auto clash = [](const ControllerMove* one, const ControllerMove* other) {
+      return one->action == other->action && one->edges != other->edges;
+    };
+    if (std::ranges::adjacent_find(moves, clash) != moves.end())
+      return fmt::format("node {} lists an action twice", node_of.earlier_count + i);
+  }
+  return std::nullopt;
+}
+
+Flaw check_for_an_agent(const Task& task, const Payoff* payoff, const NodeLookup& nodes) {
+  if (Flaw flaw = check_moves_differ_by_action(nodes)) return flaw;
+  return Checker(task, payoff, nodes).run();
+}
+
 Flaw check_start(const Task& task, const Payoff& payoff, const ValuedController& controller) {
   const std::vector<ControllerEdge>& edges = controller.start.edges;
   if (std::ranges::adjacent_find(edges, std::greater_equal(), &ControllerEdge::observation) != edges.end() ||
-      std::ranges::any_of(edges,
-                          [&](ControllerEdge edge) { return raw(edge.next) >= controller.nodes.size(); }))
-    return "its starts are out of order, or name a node that does not exist";
+      std::ranges::any_of(edges, [&](ControllerEdge edge) {
+        return raw(edge.next) >= controller.nodes.size() ||
+               raw(edge.observation) >= task.pomdp.observation_count();
+      }))
+    return "its starts are out of order, or name a node or an observation that does not exist";
   if (start_value(task, payoff, controller) == -HUGE_VAL) return "it has no plan for an initial state";
   return std::nullopt;
 }
@@ -344,6 +364,7 @@ Flaw check_loop(const Task& task, const Payoff& payoff, const PayingLoop& loop,
                 std::span<const ControllerNode> policy, Margin margin) {
   const std::vector<ControllerNode>& nodes = loop.controller.nodes;
   if (payoff.kind != Payoff::Kind::Total || loop.exits.size() != nodes.size()) return "it is malformed";
+  if (Flaw flaw = check_moves_differ_by_action({nodes})) return flaw;
   Checker checker(task, &payoff, {nodes}, margin, Keeping::AllSteps);
   if (Flaw flaw = checker.check_steps()) return flaw;
   if (Flaw flaw = check_start(task, payoff, loop.controller)) return flaw;
@@ -381,7 +402,7 @@ Approximation surplus_at(const Task& task, const Payoff& payoff, const Controlle
 std::optional<std::string> find_flaw(const Task& task, std::span<const ControllerNode> nodes,
                                      const Region& trusted) {
   const auto earlier = [&](NodeId id) -> const ControllerNode& { return trusted[id]; };
-  return Checker(task, nullptr, {nodes, trusted.node_count(), earlier}).run();
+  return check_for_an_agent(task, nullptr, {nodes, trusted.node_count(), earlier});
 }
 
 void require_sound(const Task& task, std::span<const ControllerNode> nodes, const Region& trusted) {
@@ -392,11 +413,14 @@ void require_sound(const Task& task, std::span<const ControllerNode> nodes, cons
 }
 
 std::optional<std::string> find_flaw(const Task& task, const Payoff& payoff, const NodeLookup& nodes) {
-  return Checker(task, &payoff, nodes).run();
+  return check_for_an_agent(task, &payoff, nodes);
 }
 
 std::optional<std::string> find_flaw(const Task& task, const Payoff& payoff, const Policy& policy,
-                                     Margin margin) {
+                                     Margin margin, Executor executor) {
+  if (Flaw flaw =
+          executor == Executor::Agent ? check_moves_differ_by_action({policy.controller.nodes}) : Flaw())
+    return flaw;
   if (Flaw flaw = Checker(task, &payoff, {policy.controller.nodes}, margin).run()) return flaw;
   if (Flaw flaw = check_start(task, payoff, policy.controller)) return flaw;
   const Flaw flaw =

@@ -14,6 +14,10 @@ namespace pomshield {
 /// favour.
 enum class Margin : uint8_t { PastRounding, WithinRounding };
 
+/// Who is to carry a policy out. An agent tells moves apart by their action alone, so it would never take the
+/// second of two with one action. A controller that runs by itself knows which move it drew.
+enum class Executor : uint8_t { Agent, Controller };
+
 /// Checks the certificate `nodes`, whose ids follow those of `trusted`, a region that has passed before.
 /// Returns the first flaw, or nothing if every node wins from each of its states.
 std::optional<std::string> find_flaw(const Task& task, std::span<const ControllerNode> nodes,
@@ -27,7 +31,8 @@ void require_sound(const Task& task, std::span<const ControllerNode> nodes, cons
 std::optional<std::string> find_flaw(const Task& task, const Payoff& payoff, const NodeLookup& nodes);
 
 std::optional<std::string> find_flaw(const Task& task, const Payoff& payoff, const Policy& policy,
-                                     Margin margin = Margin::PastRounding);
+                                     Margin margin = Margin::PastRounding,
+                                     Executor executor = Executor::Agent);
 
 /// What a policy that has passed earns at least, from the initial belief.
 double value_at_start(const Task& task, const Payoff& payoff, const Policy& policy);

@@ -34,7 +34,7 @@ struct ControllerMove {
 
 /// Claims that the controller, started here, wins from each of `states`.
 struct ControllerNode {
-  ObservationId observation;
+  ObservationId observation;  // In a policy, only that of one of its states.
   Support states;
   std::vector<ControllerMove> moves;
   /// In a policy: for each state, what the controller earns from there at least. Empty in a region.

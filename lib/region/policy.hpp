@@ -20,6 +20,7 @@ struct PayingLoop {
 };
 
 struct Policy {
+  size_t node_count() const { return controller.nodes.size() + (loop ? loop->controller.nodes.size() : 0); }
   ValuedController controller;
   std::optional<PayingLoop> loop;
 };

@@ -6,7 +6,7 @@ namespace pomshield {
 
 namespace {
 
-constexpr BinaryFormat kPolicyFormat{"policy", 1, ErrorKind::Policy};
+constexpr BinaryFormat kPolicyFormat{"policy", 2, ErrorKind::Policy};
 
 void write_controller(BinaryWriter& out, const ValuedController& controller) {
   out.edges(controller.start.edges);
@@ -30,7 +30,7 @@ ValuedController read_controller(BinaryReader& in) {
 }  // namespace
 
 std::string encode_policy(const PolicyOrigin& origin, Payoff::Kind kind, const Policy& policy,
-                          std::span<const BoundsAt> history) {
+                          std::span<const BoundsAt> history, std::string_view packed_rules) {
   BinaryWriter out(kPolicyFormat);
   for (const Fingerprint& fingerprint : {origin.model, origin.specification, origin.rewards, origin.options})
     out.fingerprint(fingerprint);
@@ -46,6 +46,7 @@ std::string encode_policy(const PolicyOrigin& origin, Payoff::Kind kind, const P
     write_controller(out, policy.loop->controller);
     for (const NodeId exit : policy.loop->exits) out.number(raw(exit));
   }
+  out.text(packed_rules);
   return std::move(out).finish();
 }
 
@@ -63,11 +64,14 @@ StoredPolicy decode_policy(std::string_view bytes) {
     PayingLoop& loop = stored.policy.loop.emplace(PayingLoop{read_controller(in), {}});
     while (loop.exits.size() < loop.controller.nodes.size()) loop.exits.push_back(in.id<NodeId>());
   }
+  if (in.version() >= 2) stored.packed_rules = in.text();
   in.expect_end();
   return stored;
 }
 
-StoredPolicy read_policy(const Path& path) { return read_binary(kPolicyFormat, path, decode_policy); }
+StoredPolicy decode_policy_file(const Path& path, std::string_view bytes) {
+  return decode_file(kPolicyFormat, path, bytes, decode_policy);
+}
 
 std::optional<std::string> find_stored_flaw(const StoredPolicy& stored, const Task& task,
                                             const Payoff& payoff, const PolicyOrigin& wanted, Margin margin) {

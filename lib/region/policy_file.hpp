@@ -30,12 +30,15 @@ struct StoredPolicy {
   Policy policy;
   /// The bounds of the search over time. The last has its upper bound, which has no certificate.
   std::vector<BoundsAt> history;
+  /// Its JSON form, gzipped, which fits other constants too. Empty in the cache, and in a file of version 1.
+  std::string packed_rules;
 };
 
 std::string encode_policy(const PolicyOrigin& origin, Payoff::Kind kind, const Policy& policy,
-                          std::span<const BoundsAt> history);
+                          std::span<const BoundsAt> history, std::string_view packed_rules = {});
 StoredPolicy decode_policy(std::string_view bytes);
-StoredPolicy read_policy(const Path& path);
+/// The same, with errors that name the file.
+StoredPolicy decode_policy_file(const Path& path, std::string_view bytes);
 
 /// Why it is no certified policy for the fingerprints of `wanted`, or nothing if it is one.
 std::optional<std::string> find_stored_flaw(const StoredPolicy& stored, const Task& task,

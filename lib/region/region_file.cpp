@@ -53,7 +53,9 @@ StoredRegion decode_region(std::string_view bytes) {
   return stored;
 }
 
-StoredRegion read_region(const Path& path) { return read_binary(kRegionFormat, path, decode_region); }
+StoredRegion read_region(const Path& path) {
+  return decode_file(kRegionFormat, path, read_file(path, kMaxStoredFileBytes), decode_region);
+}
 
 std::optional<std::string> find_stored_flaw(const StoredRegion& stored, const Task& task, Fingerprint model,
                                             Fingerprint specification) {

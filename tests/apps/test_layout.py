@@ -5,7 +5,7 @@ import unittest
 
 from harness import ROOT, main
 
-LAYERS = ["lib/base", "parser", "lib/model", "lib/load", "lib/region", "lib/solve", "lib/policy", "lib/plan", "lib/report", "lib/api", "lib/embed", "apps"]
+LAYERS = ["lib/base", "parser", "lib/model", "lib/load", "lib/region", "lib/controller", "lib/solve", "lib/policy", "lib/plan", "lib/report", "lib/api", "lib/embed", "apps"]
 
 
 class Layout(unittest.TestCase):

@@ -1,0 +1,124 @@
+#include "lib/controller/finite_controller.hpp"
+
+#include <map>
+
+#include "lib/base/phrases.hpp"
+
+namespace pomshield {
+
+namespace {
+
+/// False if two edges differ only in their step, and lead to different nodes.
+bool make_plain(ControllerMove& move, const Model& model) {
+  if (model.steps_made.empty()) return true;
+  for (ControllerEdge& edge : move.edges) edge.observation = model.plain(edge.observation);
+  std::ranges::sort(move.edges, {},
+                    [](ControllerEdge edge) { return std::pair(edge.observation, edge.next); });
+  move.edges.erase(std::unique(move.edges.begin(), move.edges.end()), move.edges.end());
+  return std::ranges::adjacent_find(move.edges, {}, &ControllerEdge::observation) == move.edges.end();
+}
+
+}  // namespace
+
+std::optional<FiniteController> FiniteController::of(const ValuedController& controller, const Model& model) {
+  FiniteController plain{controller.start, {}};
+  make_plain(plain.start, model);
+  for (const ControllerNode& node : controller.nodes) {
+    for (ControllerMove& move : plain.nodes.emplace_back(node.moves)) {
+      if (!make_plain(move, model)) return std::nullopt;
+    }
+  }
+  return plain;
+}
+
+Rows<ObservationId, NodeId> FiniteController::nodes_by_observation(const Model& model) const {
+  std::vector<std::pair<ObservationId, NodeId>> entries;
+  const auto note = [&](const ControllerMove& move) {
+    for (const ControllerEdge edge : move.edges) entries.emplace_back(edge.observation, edge.next);
+  };
+  note(start);
+  for (const std::vector<ControllerMove>& moves : nodes) std::ranges::for_each(moves, note);
+  sort_without_repeats(entries);
+  return Rows<ObservationId, NodeId>::grouped(model.observation_values.size(), [&](const auto& emit) {
+    for (const auto& [observation, node] : entries) emit(observation, node);
+  });
+}
+
+size_t FiniteController::memory_states(const Model& model) const {
+  const Rows<ObservationId, NodeId> acting = nodes_by_observation(model);
+  size_t most = 0;
+  for (const ObservationId observation : acting.ids()) most = std::max(most, acting[observation].size());
+  return most;
+}
+
+std::optional<ControllerMove> FiniteController::memoryless_edges(const Model& model) const {
+  const Rows<ObservationId, NodeId> acting = nodes_by_observation(model);
+  ControllerMove all{};
+  for (const ObservationId observation : acting.ids()) {
+    if (acting[observation].size() > 1) return std::nullopt;
+    for (const NodeId node : acting[observation]) all.edges.push_back({observation, node});
+  }
+  return all;
+}
+
+ControllerLookup FiniteController::lookup(const Model& model) const {
+  ControllerLookup lookup;
+  for (const std::vector<ControllerMove>& moves : nodes) {
+    for (const ControllerMove& move : moves) lookup.actions.append(move.action);
+    lookup.actions.close_row();
+  }
+  lookup.next = [this, shared = memoryless_edges(model)](NodeId node, size_t move,
+                                                         ObservationId observation) {
+    return (node == kNo<NodeId> ? start : shared ? *shared : nodes[node][move]).next(observation);
+  };
+  return lookup;
+}
+
+ValuedController split_by_step(ValuedController controller, const Model& model) {
+  if (model.steps_made.empty()) return controller;
+  IdVector<ObservationId, uint32_t> step_of(model.pomdp.observation_count());
+  for (const StateId state : model.pomdp.states_with_copies())
+    step_of[model.pomdp.observation(state)] = model.steps_made[state];
+  ValuedController split;
+  std::map<std::pair<NodeId, uint32_t>, NodeId> parts;
+  for (size_t id = 0; id < controller.nodes.size(); ++id) {
+    const ControllerNode& whole = controller.nodes[id];
+    for (size_t i = 0; i < whole.states.size(); ++i) {
+      const StateId state = whole.states[i];
+      const auto [part, is_new] =
+          parts.try_emplace({to_id<NodeId>(id), model.steps_made[state]}, to_id<NodeId>(split.nodes.size()));
+      if (is_new) split.nodes.push_back({model.pomdp.observation(state)});
+      split.nodes[raw(part->second)].states.push_back(state);
+      split.nodes[raw(part->second)].values.push_back(whole.values[i]);
+    }
+  }
+  const auto into_step = [&](const ControllerMove& move, uint32_t step) {
+    ControllerMove kept{move.action, {}};
+    for (const auto [observation, next] : move.edges) {
+      if (const auto part = parts.find({next, step}); step_of[observation] == step && part != parts.end())
+        kept.edges.push_back({observation, part->second});
+    }
+    return kept;
+  };
+  split.start = into_step(controller.start, 0);
+  for (const auto& [origin, part] : parts) {
+    for (const ControllerMove& move : controller.nodes[raw(origin.first)].moves)
+      split.nodes[raw(part)].moves.push_back(into_step(move, origin.second + 1));
+  }
+  return split;
+}
+
+bool SizeLimit::admits(const ValuedController& controller, const Model& model) const {
+  if (!admits(controller.nodes.size(), 0)) return false;
+  const std::optional<FiniteController> plain = FiniteController::of(controller, model);
+  return plain && admits(0, plain->memory_states(model));
+}
+
+std::string SizeLimit::text() const {
+  std::vector<std::string> parts;
+  if (nodes) parts.push_back(fmt::format("--max-nodes {}", *nodes));
+  if (memory_states) parts.push_back(fmt::format("--memory-states {}", *memory_states));
+  return join(parts, " and ");
+}
+
+}  // namespace pomshield

@@ -1,0 +1,110 @@
+#pragma once
+
+#include "lib/base/budget.hpp"
+#include "lib/controller/finite_controller.hpp"
+
+namespace pomshield {
+
+enum class ChainState : uint32_t {};
+
+/// Whether a run goes on in a state of the chain, and why not.
+enum class RunStatus : uint8_t {
+  Running,
+  Arrived,
+  Unsafe,
+  GaveUp,      // No rule matches what is seen.
+  NotOffered,  // The state lacks the action.
+  Late,        // The step bound is reached.
+  Unexplored,
+};
+
+/// The Markov chain that a controller induces on a model, over the (node, state) pairs that runs can reach.
+class InducedChain {
+ public:
+  struct Scope {
+    /// Whether each twin is a state of its own. Only their variables and labels differ.
+    bool keeps_twins = false;
+    /// Past this many of the model's transitions, it is cut short.
+    uint64_t most_transitions = UINT64_MAX;
+    /// If it would be cut short: keep the states that most runs meet, until no more than this share of the
+    /// runs meets any other. Without it, the nearest are kept.
+    std::optional<double> tolerated_rest;
+  };
+
+  struct Step {
+    ChainState target;
+    double probability;
+  };
+
+  struct State {
+    NodeId node;  // kNo where the run has ended.
+    StateId state;
+    RunStatus status;
+    // How it was first reached. In a whole chain, that is by the fewest steps.
+    ChainState source;
+    ActionId action;
+    StateId entered;  // The very twin.
+  };
+
+  /// The arguments must outlive it. If the budget ends, it is cut short.
+  InducedChain(const Model& model, const Task& task, const ControllerLookup& controller, const Scope& scope,
+               Budget& budget);
+
+  const Model& model() const { return model_; }
+  const Task& task() const { return task_; }
+  const ControllerLookup& controller() const { return controller_; }
+
+  size_t size() const { return states_.size(); }
+  IdRange<ChainState> ids() const { return states_.ids(); }
+  const State& operator[](ChainState id) const { return states_[id]; }
+  std::span<const Step> starts() const { return starts_; }
+  ChainState start_of(StateId initial) const {
+    return start_states_[position_in(task_.pomdp.initial_states(), initial)];
+  }
+  /// Each target once. Empty unless it is running.
+  std::span<const Step> steps(ChainState id) const {
+    return std::span(steps_).subspan(rows_[id].first, rows_[id].count);
+  }
+  bool is_whole() const;
+  uint64_t transitions_visited() const { return transitions_visited_; }
+
+  /// The states with a path into the set.
+  IdVector<ChainState, bool> leading_to(IdVector<ChainState, bool> set) const;
+  /// How often a run is in each state, roughly. A run counts for about `horizon` steps.
+  IdVector<ChainState, double> visits(double horizon, Budget& budget) const;
+
+  /// The nodes that run, each with its states and the edges that those need. The values are 0.
+  ValuedController running_part() const;
+  /// For each node, its id in that, or kNo.
+  IdVector<NodeId, NodeId> running_ids() const;
+
+ private:
+  struct Row {
+    size_t first = 0;
+    uint32_t count = 0;
+  };
+
+  void begin();
+  void explore_nearest(uint64_t most_transitions, Budget& budget);
+  void explore_likeliest(uint64_t most_transitions, double tolerated_rest, Budget& budget);
+  void expand(ChainState id, Budget& budget);
+  NodeId next_node(NodeId node, size_t move, ObservationId observation);
+  ChainState enter(NodeId node, size_t move, StateId target, ChainState source);
+  ChainState intern(State state);
+
+  const Model& model_;
+  const Task& task_;
+  const ControllerLookup& controller_;
+  bool keeps_twins_;
+  IdVector<ChainState, State> states_;
+  IdVector<ChainState, Row> rows_;
+  std::vector<ChainState> start_states_;
+  std::vector<Step> starts_;
+  std::vector<Step> steps_;
+  HashMap<uint64_t, ChainState> ids_;
+  IdVector<NodeId, std::vector<HashMap<ObservationId, NodeId>>> edges_;  // Those met so far, by move.
+  HashMap<ObservationId, NodeId> start_edges_;
+  uint64_t transitions_visited_ = 0;
+};
+
+}  // namespace pomshield
