@@ -98,7 +98,7 @@ std::optional<Decision> Agent::decide_by_guide(Deadline deadline) {
   if (!belief) return std::nullopt;
   Decision decision{kNo<ActionId>, Decider::Controller, {}};
   const auto has_node = [&] { return promise_->value_of(promise_->node(), belief->view()) > -HUGE_VAL; };
-  if (!progress_->takes_over(belief_) || !has_node()) {
+  if (!keeps_to_controller() || !has_node()) {
     const NodeId before = promise_->node();
     decision.values = guided_->improve(belief->view(), *promise_, deadline, random_, counts_);
     decision.decider =
@@ -118,7 +118,7 @@ std::optional<Decision> Agent::decide_by_guide(Deadline deadline) {
 std::optional<Decision> Agent::decide_within_risk() {
   Decision decision{kNo<ActionId>, Decider::Controller, {}};
   std::optional<ActionId> action;
-  if (progress_->takes_over(belief_)) {
+  if (keeps_to_controller()) {
     action = risk_->follow(random_);
   } else if (planner_.options().leaf == Leaf::Auto) {
     action = risk_->improve(random_, decision.values);

@@ -56,6 +56,9 @@ class Agent {
   Permission ask_shield(Deadline deadline);
   /// Nothing without a guide, or for a belief that it knows nothing about.
   std::optional<CellBelief> guided_belief() const;
+  bool keeps_to_controller() {
+    return planner_.options().follows_controller || progress_->takes_over(belief_);
+  }
   std::optional<Decision> decide_by_guide(Deadline deadline);
   std::optional<Decision> decide_within_risk();
   std::optional<Decision> decide_by_sampling(Deadline deadline);

@@ -1,30 +1,31 @@
 #include "lib/plan/guide.hpp"
 
 #include "lib/policy/arena_cache.hpp"
-#include "lib/policy/lower/certification.hpp"
+#include "lib/policy/small/given_controller.hpp"
 #include "lib/region/checker.hpp"
 
 namespace pomshield {
 
-std::optional<Policy> policy_from(const Path& file, const Instance& instance, const Quantity& quantity,
-                                  const Quantity& other, const Monitor& monitor) {
-  StoredPolicy stored = read_policy(file);
-  const Quantity& checked = stored.kind == other.payoff.kind ? other : quantity;
-  if (const auto flaw =
-          certify_stored(stored, instance.problem, checked.payoff, checked.origin(instance), monitor))
-    throw Error(ErrorKind::Policy, fmt::format("cannot use the policy '{}': {}", file.string(), *flaw),
-                {.file = file.string()});
-  return &checked == &quantity ? std::optional(Policy{std::move(stored.policy.controller)}) : std::nullopt;
+std::optional<Policy> policy_from(GivenPolicy given, const Instance& instance, const Quantity& quantity,
+                                  const Quantity& other, const PolicyOptions& options,
+                                  const Monitor& monitor) {
+  const Quantity& checked = given.stored && given.stored->kind == other.payoff.kind ? other : quantity;
+  std::string flaw;
+  std::optional<Policy> policy = certify_given(given, instance, checked, options.size, options.precision,
+                                               Executor::Agent, flaw, monitor);
+  if (!policy) refuse_policy(given.path, flaw);
+  return &checked == &quantity ? std::optional(Policy{std::move(policy->controller)}) : std::nullopt;
 }
 
 std::unique_ptr<Guide> Guide::make(const Instance& instance, const Solution& solution, Quantity quantity,
-                                   const PolicyOptions& options, Monitor& monitor) {
+                                   std::optional<GivenPolicy> given, const PolicyOptions& options,
+                                   Monitor& monitor) {
   auto guide = std::make_unique<Guide>();
   guide->quantity_ = std::move(quantity);
   const Payoff& payoff = guide->quantity_.payoff;
-  std::optional<Policy> policy = options.file ? policy_from(*options.file, instance, guide->quantity_,
-                                                            Quantity::chance(instance), monitor)
-                                              : std::nullopt;
+  std::optional<Policy> policy = given ? policy_from(std::move(*given), instance, guide->quantity_,
+                                                     Quantity::chance(instance), options, monitor)
+                                       : std::nullopt;
   if (options.file && !policy)
     monitor.warn(fmt::format(
         "note: the policy '{}' is about the chance of success alone, so one for the rewards is worked out",

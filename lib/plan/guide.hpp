@@ -1,5 +1,6 @@
 #pragma once
 
+#include "lib/controller/given_policy.hpp"
 #include "lib/plan/node_index.hpp"
 #include "lib/policy/finder.hpp"
 
@@ -8,9 +9,10 @@ namespace pomshield {
 /// A certified policy, ready for agents to look up. Safe to share between threads.
 class Guide {
  public:
-  /// Reads the file that the options name, or finds a policy. Null if none could be certified.
+  /// Takes the policy that is given, or finds one. Null if none could be certified.
   static std::unique_ptr<Guide> make(const Instance& instance, const Solution& solution, Quantity quantity,
-                                     const PolicyOptions& options, Monitor& monitor);
+                                     std::optional<GivenPolicy> given, const PolicyOptions& options,
+                                     Monitor& monitor);
 
   const Arena& arena() const { return *arena_; }
   const Quantity& quantity() const { return quantity_; }
@@ -28,9 +30,10 @@ class Guide {
   NodeIndex index_;
 };
 
-/// The checked policy in a file, if it is for the quantity. Nothing if it is for `other`, which is checked
-/// too.
-std::optional<Policy> policy_from(const Path& file, const Instance& instance, const Quantity& quantity,
-                                  const Quantity& other, const Monitor& monitor);
+/// The given policy once it is checked, if it is for the quantity. Nothing if it is a policy file for
+/// `other`, which is checked too.
+std::optional<Policy> policy_from(GivenPolicy given, const Instance& instance, const Quantity& quantity,
+                                  const Quantity& other, const PolicyOptions& options,
+                                  const Monitor& monitor);
 
 }  // namespace pomshield

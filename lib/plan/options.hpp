@@ -24,6 +24,8 @@ struct PlanOptions {
   static constexpr uint64_t kPatienceOff = 0;
 
   bool shielded = true;
+  /// Whether the agent takes the controller's own moves, and looks for none better. The planner sets it.
+  bool follows_controller = false;
   Pruning pruning = Pruning::OnTheFly;
   BeliefKind belief = BeliefKind::Exact;
   Leaf leaf = Leaf::Auto;

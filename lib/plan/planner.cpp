@@ -21,6 +21,8 @@ Planner::Planner(const Instance& instance, const Solution* solution, PlanOptions
   options_.shielded = solution != nullptr;
   if (options_.policy.file && (solution == nullptr || options_.leaf != Leaf::Auto))
     fail(ErrorKind::Usage, "--policy needs a shield and --leaf auto");
+  if (options_.policy.size.is_set() && (solution == nullptr || options_.leaf != Leaf::Auto))
+    fail(ErrorKind::Usage, "{} needs a shield and --leaf auto", options_.policy.size.text());
   if (solution != nullptr) prepare_policies(*solution, monitor);
   monitor.begin("preparing the planner");
   tune();
@@ -30,9 +32,16 @@ Planner::Planner(const Instance& instance, const Solution* solution, PlanOptions
 
 void Planner::prepare_policies(const Solution& solution, Monitor& monitor) {
   knowledge_ = Knowledge::extending(solution.knowledge);
+  const PolicyOptions& policy = options_.policy;
+  std::optional<GivenPolicy> given;
+  if (policy.file)
+    given = GivenPolicy::read(*policy.file, policy.max_text_bytes, GivenPolicy::Rules::OnlyOfJson);
+  const bool is_for_a_controller = policy.size.is_set() || (given && !given->stored);
+  options_.follows_controller = is_for_a_controller && !options_.simulations;
   const std::optional<MaxRisk> risk = options_.risk_for(instance_.specification.question);
   if (risk && (risk->most > 0 || solution.initial != Verdict::Winning)) {
-    repertoire_ = std::make_unique<Repertoire>(instance_, solution, objective_, *risk, options_, monitor);
+    repertoire_ = std::make_unique<Repertoire>(instance_, solution, objective_, *risk, std::move(given),
+                                               options_, monitor);
     guarantee_ = {repertoire_->risk(),
                   options_.leaf == Leaf::Auto ? RiskBudget::promised_return(*repertoire_) : std::nullopt};
     return;
@@ -40,10 +49,16 @@ void Planner::prepare_policies(const Solution& solution, Monitor& monitor) {
   require_winning_start(solution);
   guarantee_.risk = 0;
   // Without a goal or a discount, a return has no bound to certify.
-  if (options_.leaf != Leaf::Auto || (problem().aim == Aim::Stay && objective_.discount() == 1)) return;
-  guide_ = Guide::make(instance_, solution, Quantity::expected_return(objective_), options_.policy, monitor);
+  const bool has_no_return = problem().aim == Aim::Stay && objective_.discount() == 1;
+  if (has_no_return && is_for_a_controller)
+    fail(ErrorKind::Usage, "without a goal, running a controller needs a --discount below 1");
+  if (options_.leaf != Leaf::Auto || has_no_return) return;
+  guide_ = Guide::make(instance_, solution, Quantity::expected_return(objective_), std::move(given), policy,
+                       monitor);
   if (guide_) {
     guarantee_.least_return = guide_->quantity().shown(guide_->value(), guide_->value()).lower;
+  } else if (policy.size.is_set()) {
+    fail(ErrorKind::Undecided, "the start is winning, but {}", no_controller_within(policy.size));
   } else {
     monitor.warn(
         "note: no value could be certified within --policy-budget, so the run is safe but promises no "

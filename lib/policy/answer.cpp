@@ -38,22 +38,47 @@ Verdict decide_any_chance(const Problem& problem, const Solution& solution, uint
 }
 
 /// Chances of 0 and 1 are questions about the graph: a chance can come as near to either as you like.
-std::optional<bool> decide_on_the_graph(const Instance& instance, const Solution& solution,
-                                        const Quantity& quantity, uint64_t question_work,
-                                        const Monitor& monitor) {
-  const Threshold threshold = *instance.specification.question.threshold;
+std::optional<bool> decide_on_the_graph(Threshold threshold, const Quantity& quantity, Verdict is_sure,
+                                        const std::function<Verdict()>& has_a_chance) {
   if (!quantity.payoff.is_chance() || threshold.error > 0 || (threshold.limit != 0 && threshold.limit != 1))
     return std::nullopt;
   const bool asks_if_sure = threshold.limit == quantity.shown(1);
-  const Verdict verdict =
-      asks_if_sure ? solution.initial : decide_any_chance(instance.problem, solution, question_work, monitor);
+  const Verdict verdict = asks_if_sure ? is_sure : has_a_chance();
   if (verdict == Verdict::Unknown) return std::nullopt;
   const double like =
       asks_if_sure ? (verdict == Verdict::Winning ? 1 : 0.5) : (verdict == Verdict::Winning ? 0.5 : 0);
   return threshold.is_met_by(quantity.shown(like));
 }
 
+Answer answer_from(FoundPolicy found, const Quantity& quantity, double precision) {
+  const Interval bounds = quantity.shown(found.lower, found.upper);
+  const double size = std::max(1.0, std::min(std::abs(bounds.lower), std::abs(bounds.upper)));
+  Answer answer{.bounds = bounds,
+                .policy_value = quantity.attained(bounds),
+                .closed = bounds.lower == bounds.upper ||
+                          (std::isfinite(size) && bounds.upper - bounds.lower <= precision * size),
+                .cache = found.cache,
+                .lacked_memory = found.lacked_memory,
+                .policy = std::move(found.policy)};
+  if (found.history.empty()) found.history.push_back({0, found.lower, found.upper});
+  for (const BoundsAt& point : found.history) {
+    const Interval then = quantity.shown(std::min(point.lower, found.lower), point.upper);
+    answer.history.push_back({point.seconds, then.lower, then.upper});
+  }
+  return answer;
+}
+
 }  // namespace
+
+Answer answer_of(const Evaluation& evaluation, const Quantity& quantity, const Question& question,
+                 double precision) {
+  Answer answer = answer_from({{std::nullopt, evaluation.lower, evaluation.upper}}, quantity, precision);
+  if (!question.threshold) return answer;
+  answer.holds = decide_on_the_graph(*question.threshold, quantity, evaluation.is_sure,
+                                     [&] { return evaluation.has_a_chance; });
+  if (!answer.holds) answer.holds = decide_threshold(*question.threshold, answer.bounds);
+  return answer;
+}
 
 Answer answer_question(const Instance& instance, const Solution& solution, const RewardOptions& rewards,
                        const PolicyOptions& options, Monitor& monitor) {
@@ -61,7 +86,7 @@ Answer answer_question(const Instance& instance, const Solution& solution, const
   const std::optional<Threshold>& threshold = instance.specification.question.threshold;
   const bool is_chance = quantity.payoff.is_chance();
   FoundPolicy found;
-  if (is_chance && solution.initial == Verdict::Winning) {
+  if (is_chance && solution.initial == Verdict::Winning && !options.file && !options.size.is_set()) {
     found.policy = sure_policy(instance, solution);
     found.lower = found.upper = 1;
   } else if (!is_chance && solution.initial == Verdict::Losing) {
@@ -75,26 +100,20 @@ Answer answer_question(const Instance& instance, const Solution& solution, const
     std::unique_ptr<Arena> arena;
     found =
         PolicyFinder(instance, solution, quantity, options, monitor).find(Purpose::Answer, threshold, arena);
-    if (is_chance) found.lower = std::min(found.lower, std::nextafter(1.0, 0));
+    if (is_chance && solution.initial != Verdict::Winning)
+      found.lower = std::min(found.lower, std::nextafter(1.0, 0));
   }
-  const Interval bounds = quantity.shown(found.lower, found.upper);
-  const double size = std::max(1.0, std::min(std::abs(bounds.lower), std::abs(bounds.upper)));
-  Answer answer{.bounds = bounds,
-                .policy_value = quantity.attained(bounds),
-                .closed = bounds.lower == bounds.upper ||
-                          (std::isfinite(size) && bounds.upper - bounds.lower <= options.precision * size),
-                .cache = found.cache,
-                .lacked_memory = found.lacked_memory || monitor.stop_cause() == StopCause::Memory};
-  if (threshold)
-    answer.holds = decide_on_the_graph(instance, solution, quantity, options.question_work, monitor);
-  if (threshold && !answer.holds) answer.holds = decide_threshold(*threshold, bounds);
-  if (found.history.empty()) found.history.push_back({0, found.lower, found.upper});
-  for (const BoundsAt& point : found.history) {
-    const Interval then = quantity.shown(std::min(point.lower, found.lower), point.upper);
-    answer.history.push_back({point.seconds, then.lower, then.upper});
-  }
-  if (options.file && found.policy)
-    answer.encoded_policy = encode_policy(quantity.origin(instance), quantity.payoff.kind, *found.policy, {});
+  found.lacked_memory = found.lacked_memory || monitor.stop_cause() == StopCause::Memory;
+  Answer answer = answer_from(std::move(found), quantity, options.precision);
+  if (!threshold) return answer;
+  // What some policy can do, a small one may not. Its own value then has to show it.
+  const auto within_size = [&](Verdict verdict) {
+    return options.size.is_set() && verdict == Verdict::Winning ? Verdict::Unknown : verdict;
+  };
+  answer.holds = decide_on_the_graph(*threshold, quantity, within_size(solution.initial), [&] {
+    return within_size(decide_any_chance(instance.problem, solution, options.question_work, monitor));
+  });
+  if (!answer.holds) answer.holds = decide_threshold(*threshold, answer.bounds);
   return answer;
 }
 

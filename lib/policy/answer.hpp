@@ -1,6 +1,7 @@
 #pragma once
 
 #include "lib/policy/finder.hpp"
+#include "lib/policy/small/evaluation.hpp"
 
 namespace pomshield {
 
@@ -13,11 +14,14 @@ struct Answer {
   std::vector<BoundsAt> history;
   CacheUse cache;
   bool lacked_memory = false;
-  /// The file of the policy, if the options name one and there is a policy.
-  std::optional<std::string> encoded_policy;
+  std::optional<Policy> policy;
 };
 
 Answer answer_question(const Instance& instance, const Solution& solution, const RewardOptions& rewards,
                        const PolicyOptions& options, Monitor& monitor);
+
+/// The same for the value of one controller.
+Answer answer_of(const Evaluation& evaluation, const Quantity& quantity, const Question& question,
+                 double precision);
 
 }  // namespace pomshield

@@ -6,6 +6,8 @@
 #include "lib/policy/arena_cache.hpp"
 #include "lib/policy/markov/end_components.hpp"
 #include "lib/policy/search/controller_alone.hpp"
+#include "lib/policy/small/shrinking.hpp"
+#include "lib/policy/small/small_search.hpp"
 #include "lib/region/cache.hpp"
 #include "lib/region/checker.hpp"
 
@@ -15,6 +17,9 @@ namespace {
 
 /// Raise it only if what earlier releases have cached must no longer be served.
 constexpr uint64_t kSearchRevision = 2;
+
+/// The precision is relative to the value, which shrinking moves a little.
+constexpr double kWithinPrecision = 0.99;
 
 uint64_t bytes_for_nodes(const Pomdp& pomdp, const Payoff& payoff, uint64_t share) {
   // To check that runs end takes memory for each step of each pair. The share counts on two of them.
@@ -84,7 +89,7 @@ SearchLimits PolicyFinder::limits_for(Purpose purpose, std::optional<Threshold> 
                       .seconds = options_.seconds,
                       .threads = options_.threads,
                       .question_work = options_.question_work,
-                      .most_pairs = acts || options_.file ? kMostPairsToKeep : 0,
+                      .most_pairs = acts || options_.file || options_.size.is_set() ? kMostPairsToKeep : 0,
                       .stops_when_stalled = acts && by_default,
                       .may_overrun = by_default,
                       .reports_bound = !acts,
@@ -119,7 +124,9 @@ Fingerprint PolicyFinder::options_key(Purpose purpose, std::optional<Threshold> 
   hasher.add(options_.work.value_or(kUnlimitedWork))
       .add(std::bit_cast<uint64_t>(options_.precision))
       .add(options_.question_work);
-  hasher.add(purpose == Purpose::Answer && options_.file ? 1 : 0);
+  constexpr uint64_t kShrunk = 2;  // Release 0.2 had 1 for a policy that was written out whole.
+  hasher.add(purpose == Purpose::Answer && options_.file ? kShrunk : 0);
+  if (options_.size.is_set()) hasher.add(options_.size.text());
   if (threshold)
     hasher.add(static_cast<uint64_t>(threshold->relation))
         .add(std::bit_cast<uint64_t>(threshold->limit))
@@ -127,15 +134,17 @@ Fingerprint PolicyFinder::options_key(Purpose purpose, std::optional<Threshold> 
   return hasher.finish();
 }
 
-SearchResult PolicyFinder::search(Purpose purpose, std::optional<Threshold> threshold,
-                                  const Arena& arena) const {
+SearchResult PolicyFinder::search_any_size(Purpose purpose, SearchLimits limits, const Arena& arena) const {
+  if (is_sure() && purpose != Purpose::Hurry) return {sure_policy(instance_, solution_), 1, 1, {{0, 1, 1}}};
   const std::optional<Payoff> hurried =
       purpose == Purpose::Act ? payoff_in_a_hurry(arena.stakes(), monitor_) : std::nullopt;
   const std::unique_ptr<Arena> own =
       hurried ? std::make_unique<Arena>(instance_.problem, *hurried, monitor_) : nullptr;
   const Arena& searched = own ? *own : arena;
-  SearchLimits limits = limits_for(purpose, threshold, searched.stakes().scale());
-  if (hurried) limits.watch = nullptr;
+  if (hurried) {
+    limits.precision = limits_for(purpose, std::nullopt, searched.stakes().scale()).precision;
+    limits.watch = nullptr;
+  }
   monitor_.begin("improving the policy");
   SearchResult result = purpose == Purpose::Hurry
                             ? improve_controller_alone(arena.stakes(), limits, monitor_)
@@ -145,7 +154,65 @@ SearchResult PolicyFinder::search(Purpose purpose, std::optional<Threshold> thre
     result.history = {
         {result.history.empty() ? 0 : result.history.back().seconds, result.lower, result.upper}};
   }
+  return result;
+}
+
+SearchResult PolicyFinder::search_small(Purpose purpose, SearchLimits limits, const Arena& arena) const {
+  // The rest goes to the controllers that were asked for. This part gives the other bound, and a policy to
+  // shrink.
+  constexpr uint64_t kPartForAnySize = 5;
+  const Stopwatch clock;
+  SearchLimits first = limits;
+  if (first.work != kUnlimitedWork) limits.work -= first.work /= kPartForAnySize;
+  if (first.seconds) *first.seconds /= kPartForAnySize;
+  first.may_overrun = false;
+  first.watch = nullptr;
+  // That a larger policy meets a threshold says nothing.
+  if (limits.is_enough)
+    first.is_enough = [&](double /*lower*/, double upper) { return limits.is_enough(-HUGE_VAL, upper); };
+  const SearchResult unlimited = search_any_size(purpose, first, arena);
+  if (limits.seconds) limits.seconds = std::max(*limits.seconds - clock.seconds(), *limits.seconds / 2);
+  // Nearly sure is not good enough where a sure one may exist.
+  if (is_sure()) limits.precision = [](double /*value*/) { return 0.0; };
+  monitor_.begin("searching for a small controller");
+  return search_within_size(unlimited, options_.size, arena.stakes(), instance_.model, limits, monitor_);
+}
+
+void PolicyFinder::shrink(SearchResult& result, const SearchLimits& limits, const Stakes& stakes) const {
+  constexpr uint64_t kLeastWork =
+      100'000'000;  // A second is worth a small file, however short the search was.
+  const double allowed = limits.precision(result.lower);
+  // An answer that is closed or decided stays so, and a sure one sure.
+  double least = is_sure() ? 1
+                 : result.upper - result.lower <= allowed
+                     ? std::min(result.upper - kWithinPrecision * allowed, result.lower)
+                     : result.lower - allowed;
+  constexpr int kHalvings = 60;
+  const auto is_decided = [&](double lower) {
+    return limits.is_enough && limits.is_enough(lower, result.upper);
+  };
+  for (int i = 0; i < kHalvings && is_decided(result.lower) && !is_decided(least); ++i)
+    least = (least + result.lower) / 2;
+  // A small chance is not thrown away whole.
+  if (quantity_.payoff.is_chance() && !is_sure())
+    least = std::max(least, result.lower * (1 - std::min(0.5, 10 * options_.precision)));
+  monitor_.begin("shrinking the policy");
+  Budget budget(std::max(limits.all_work() / 2, kLeastWork), {}, monitor_);
+  result.policy =
+      shrink_to_value(*result.policy, least, FactoredModel(stakes, budget), instance_.model, budget);
+  result.lower = value_at_start(instance_.problem, quantity_.payoff, *result.policy);
+  result.history.push_back({result.history.back().seconds, result.lower, result.upper});
+}
+
+SearchResult PolicyFinder::search(Purpose purpose, std::optional<Threshold> threshold,
+                                  const Arena& arena) const {
+  const SearchLimits limits = limits_for(purpose, threshold, arena.stakes().scale());
+  SearchResult result =
+      options_.size.is_set() ? search_small(purpose, limits, arena) : search_any_size(purpose, limits, arena);
   if (result.lacked_memory) note_lack_of_memory(result, monitor_);
+  const bool is_written = purpose == Purpose::Answer && options_.file && !options_.size.is_set();
+  if (is_written && result.policy && !result.policy->loop && !monitor_.stopping())
+    shrink(result, limits, arena.stakes());
   return result;
 }
 
@@ -191,6 +258,12 @@ FoundPolicy PolicyFinder::find(Purpose purpose, std::optional<Threshold> thresho
         monitor_);
   }
   return found;
+}
+
+std::string no_controller_within(const SizeLimit& size) {
+  return fmt::format(
+      "no controller within {} was found that is sure to succeed; allow a larger one, or more --policy-time",
+      size.text());
 }
 
 Policy sure_policy(const Instance& instance, const Solution& solution) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "lib/controller/finite_controller.hpp"
 #include "lib/policy/quantity.hpp"
 #include "lib/policy/search/gap_search.hpp"
 
@@ -10,6 +11,8 @@ struct PolicyOptions {
   std::optional<double> seconds;
   double precision = 1e-3;
   std::optional<Path> file;
+  uint64_t max_text_bytes = Limits().file_bytes;  // Of a controller in JSON.
+  SizeLimit size;
   size_t threads = 1;
   std::optional<CacheFolder> cache;
   std::optional<uint64_t> memory_limit;  // Of the process.
@@ -44,6 +47,10 @@ class PolicyFinder {
 
  private:
   SearchLimits limits_for(Purpose purpose, std::optional<Threshold> threshold, double scale) const;
+  SearchResult search_any_size(Purpose purpose, SearchLimits limits, const Arena& arena) const;
+  SearchResult search_small(Purpose purpose, SearchLimits limits, const Arena& arena) const;
+  void shrink(SearchResult& result, const SearchLimits& limits, const Stakes& stakes) const;
+  bool is_sure() const { return quantity_.payoff.is_chance() && solution_.initial == Verdict::Winning; }
   SearchResult search(Purpose purpose, std::optional<Threshold> threshold, const Arena& arena) const;
   Fingerprint options_key(Purpose purpose, std::optional<Threshold> threshold) const;
 
@@ -53,6 +60,9 @@ class PolicyFinder {
   const PolicyOptions& options_;
   Monitor& monitor_;
 };
+
+/// What to say where a sure task has no policy under the limit.
+std::string no_controller_within(const SizeLimit& size);
 
 /// The region's own controller, which succeeds for sure. The start must be winning.
 Policy sure_policy(const Instance& instance, const Solution& solution);

@@ -48,6 +48,9 @@ class NodeFinder {
     double value_of(NodeId node, Budget& budget) const;
     /// `known`, unless one of the first `most` candidates is better. It tries more until one has a value.
     Valued best(Valued known, size_t most, Budget& budget) const;
+    /// Up to `most` others that are about as good as `node` in the likeliest state, which it must hold. The
+    /// best for the belief come first.
+    std::vector<Valued> rivals_of(NodeId node, size_t most, Budget& budget) const;
 
    private:
     struct Share {
@@ -174,6 +177,25 @@ Valued NodeFinder<State>::Query::best(Valued known, size_t most, Budget& budget)
       known = {node, value};
   }
   return known;
+}
+
+template <TypedId State>
+std::vector<Valued> NodeFinder<State>::Query::rivals_of(NodeId node, size_t most, Budget& budget) const {
+  const auto row = finder_->by_state_[likeliest_];
+  const float own =
+      std::ranges::lower_bound(finder_->by_node_[node], likeliest_, {}, &Shortfall<State>::id)->amount;
+  const auto key_of = [](Shortfall<NodeId> one) { return std::pair(one.amount, one.id); };
+  const size_t at = std::ranges::lower_bound(row, std::pair(own, node), {}, key_of) - row.begin();
+  const size_t count = std::min(most, row.size());
+  std::vector<Valued> rivals;
+  for (const Shortfall<NodeId> one :
+       row.subspan(std::min(at - std::min(at, count / 2), row.size() - count), count)) {
+    if (const double value = one.id == node ? -HUGE_VAL : value_of(one.id, budget); value > -HUGE_VAL)
+      rivals.push_back({one.id, value});
+  }
+  std::ranges::stable_sort(rivals, std::greater(), &Valued::value);
+  budget.spend(2 * count);
+  return rivals;
 }
 
 }  // namespace pomshield

@@ -28,7 +28,7 @@ struct Asked {
   std::optional<std::string> flaw_in(const Policy& policy) const {
     return find_flaw(instance.problem, Quantity::asked(instance, {}).payoff, policy);
   }
-  Policy policy() const { return decode_policy(answer.encoded_policy.value()).policy; }
+  Policy policy() const { return answer.policy.value(); }
 
   Monitor monitor;
   Model model;
@@ -182,7 +182,7 @@ TEST(ValueChecker, RefusesAnyValueThatIsRaised) {
   check_on_random_models(200, [&](const TinyPomdp& tiny) -> std::string {
     for (const Worth worth : {Worth::Total, Worth::Reaching}) {
       const Asked asked(PaidPomdp(tiny, -3, -1).text(), property_for(worth), 20'000);
-      if (!asked.answer.encoded_policy) continue;
+      if (!asked.answer.policy) continue;
       Policy policy = asked.policy();
       if (const auto flaw = asked.flaw_in(policy)) return *flaw;
       for (ControllerNode& node :

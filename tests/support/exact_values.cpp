@@ -78,40 +78,83 @@ void solve_equations(std::vector<Weights>& rows) {
   }
 }
 
-/// The states with a path into `states`.
-Mask leading_into(Mask states, const std::vector<Mask>& steps) {
-  for (size_t round = 0; round < steps.size(); ++round) {
-    for (size_t state = 0; state < steps.size(); ++state)
-      states |= (steps[state] & states) != 0 ? Mask{1} << state : 0;
+/// After the pairs come the goal and the failure.
+struct PairChain {
+  PairChain(const PaidPomdp& model, const TinyController& controller)
+      : goal(controller.nodes.size() * model.pomdp.size()),
+        failure(goal + 1),
+        steps(goal + 2, Weights(goal + 2)),
+        start(goal + 2),
+        rewards(goal + 2),
+        lacks_action(goal + 2) {
+    const TinyPomdp& pomdp = model.pomdp;
+    const auto spread = [&](Mask states, const TinyController::Edges& edges, double weight, Weights& row) {
+      for (size_t state = 0; state < pomdp.size(); ++state) {
+        const int node = edges[pomdp.observations[state]];
+        const bool fails = has_state(pomdp.avoid, state) || node == TinyController::kGiveUp;
+        const size_t pair = has_state(pomdp.goal, state) ? goal
+                            : fails                      ? failure
+                                                         : node * pomdp.size() + state;
+        row[pair] += has_state(states, state) ? weight / std::popcount(states) : 0;
+      }
+    };
+    spread(pomdp.initial, controller.start, 1, start);
+    for (size_t pair = 0; pair < goal; ++pair) {
+      const size_t state = pair % pomdp.size();
+      const std::vector<TinyController::Move>& moves = controller.nodes[pair / pomdp.size()];
+      const double share = 1 / static_cast<double>(moves.size());
+      for (const auto& [action, next] : moves) {
+        const Mask targets = pomdp.successors[state][action];
+        spread(targets, next, share, steps[pair]);
+        steps[pair][failure] += targets == 0 ? share : 0;
+        lacks_action[pair] = lacks_action[pair] || targets == 0;
+        rewards[pair] += share * model.rewards[state][action];
+      }
+    }
   }
-  return states;
-}
 
-double value_of_memoryless(const PaidPomdp& model, Worth worth, const std::vector<size_t>& action_for) {
-  const TinyPomdp& pomdp = model.pomdp;
-  const size_t size = pomdp.size();
-  std::vector<Mask> steps;
-  for (size_t state = 0; state < size; ++state)
-    steps.push_back(has_state(pomdp.goal | pomdp.avoid, state)
-                        ? 0
-                        : pomdp.successors[state][action_for[pomdp.observations[state]]]);
-  const Mask hopeful = leading_into(pomdp.goal, steps);
-  if (worth == Worth::Total && (leading_into(~hopeful, steps) & pomdp.initial) != 0) return -HUGE_VAL;
-  std::vector<Weights> rows(size, Weights(size + 1));
-  for (size_t state = 0; state < size; ++state) {
-    rows[state][state] = 1;
-    if (has_state(pomdp.goal, state)) rows[state][size] = on_success(worth);
-    if (has_state(pomdp.goal | ~hopeful, state)) continue;
-    if (worth == Worth::Total)
-      rows[state][size] = model.rewards[state][action_for[pomdp.observations[state]]];
-    for (size_t target = 0; target < size; ++target)
-      rows[state][target] -= has_state(steps[state], target) ? 1.0 / std::popcount(steps[state]) : 0;
+  /// The fewest from each pair. SIZE_MAX without a path.
+  std::vector<size_t> steps_to(std::vector<size_t> fewest) const {
+    for (bool changed = true; std::exchange(changed, false);) {
+      for (size_t pair = 0; pair < goal; ++pair) {
+        for (size_t next = 0; next < steps.size(); ++next) {
+          if (steps[pair][next] == 0 || fewest[next] == SIZE_MAX || fewest[next] + 1 >= fewest[pair])
+            continue;
+          fewest[pair] = fewest[next] + 1;
+          changed = true;
+        }
+      }
+    }
+    return fewest;
   }
-  solve_equations(rows);
-  double sum = 0;
-  for (size_t state = 0; state < size; ++state)
-    sum += has_state(pomdp.initial, state) ? rows[state][size] : 0;
-  return sum / std::popcount(pomdp.initial);
+  std::vector<size_t> steps_to(const std::function<bool(size_t)>& is_target) const {
+    std::vector<size_t> fewest;
+    while (fewest.size() < steps.size()) fewest.push_back(is_target(fewest.size()) ? 0 : SIZE_MAX);
+    return steps_to(fewest);
+  }
+  size_t from_start(const std::vector<size_t>& fewest) const {
+    size_t least = SIZE_MAX;
+    for (size_t pair = 0; pair < steps.size(); ++pair)
+      least = start[pair] > 0 ? std::min(least, fewest[pair]) : least;
+    return least;
+  }
+
+  size_t goal;
+  size_t failure;
+  std::vector<Weights> steps;
+  Weights start;
+  Weights rewards;
+  std::vector<bool> lacks_action;
+};
+
+std::string edges_json(const TinyController::Edges& edges) {
+  std::string rules;
+  for (size_t seen = 0; seen < edges.size(); ++seen) {
+    if (edges[seen] != TinyController::kGiveUp)
+      rules += fmt::format(R"({}{{"observation": {{"o": {}}}, "node": {}}})", rules.empty() ? "" : ",", seen,
+                           edges[seen]);
+  }
+  return "[" + rules + "]";
 }
 
 }  // namespace
@@ -159,13 +202,59 @@ double optimum_of_tree(const PaidPomdp& model, Worth worth, size_t steps) {
   return optimum_on_arrival(model, worth, start, steps);
 }
 
+std::string TinyController::json() const {
+  std::string text;
+  for (const std::vector<Move>& moves : nodes) {
+    text += text.empty() ? R"({"moves": [)" : R"(, {"moves": [)";
+    for (const Move& move : moves)
+      text += fmt::format(R"({}{{"action": "a{}", "next": {}}})", &move == moves.data() ? "" : ",",
+                          move.action, edges_json(move.next));
+    text += "]}";
+  }
+  return fmt::format(R"({{"start": {}, "nodes": [{}]}})", edges_json(start), text);
+}
+
+ExactRun run_exactly(const PaidPomdp& model, Worth worth, const TinyController& controller) {
+  const PairChain chain(model, controller);
+  const size_t size = chain.steps.size();
+  const bool is_chance = worth == Worth::Reaching || worth == Worth::Staying;
+  const std::vector<size_t> to_failure =
+      chain.steps_to([&](size_t pair) { return pair == chain.failure || chain.lacks_action[pair]; });
+  const std::vector<size_t> to_an_end = chain.steps_to([&](size_t pair) { return pair >= chain.goal; });
+  const auto is_endless = [&](size_t pair) {
+    return worth != Worth::Discounted && to_an_end[pair] == SIZE_MAX;
+  };
+  ExactRun run{0, chain.from_start(to_failure)};
+  if (!is_chance &&
+      (run.steps_to_failure != SIZE_MAX || chain.from_start(chain.steps_to(is_endless)) != SIZE_MAX))
+    return {-HUGE_VAL, run.steps_to_failure};
+  std::vector<Weights> rows(size, Weights(size + 1));
+  for (size_t pair = 0; pair < size; ++pair) {
+    rows[pair][pair] = 1;
+    rows[pair][size] = pair == chain.goal ? on_success(worth)
+                       : is_endless(pair) ? (worth == Worth::Staying ? 1 : 0)
+                       : is_chance        ? 0
+                                          : chain.rewards[pair];
+    for (size_t next = 0; next < size && !is_endless(pair); ++next)
+      rows[pair][next] -= (worth == Worth::Discounted ? kDiscount : 1) * chain.steps[pair][next];
+  }
+  solve_equations(rows);
+  for (size_t pair = 0; pair < size; ++pair) run.value += chain.start[pair] * rows[pair][size];
+  return run;
+}
+
 double best_memoryless(const PaidPomdp& model, Worth worth) {
-  std::vector<size_t> action_for(std::ranges::max(model.pomdp.observations) + 1);
+  const size_t actions = model.rewards[0].size();
+  TinyController controller{TinyController::Edges(std::ranges::max(model.pomdp.observations) + 1), {}};
   double best = -HUGE_VAL;
-  for (size_t carry = 0; carry < action_for.size();) {
-    best = std::max(best, value_of_memoryless(model, worth, action_for));
-    for (carry = 0; carry < action_for.size() && ++action_for[carry] == model.rewards[0].size(); ++carry)
-      action_for[carry] = 0;
+  for (size_t carry = 0; carry < controller.start.size();) {
+    controller.nodes.clear();
+    for (size_t action = 0; action < actions; ++action)
+      controller.nodes.push_back({{action, controller.start}});
+    best = std::max(best, run_exactly(model, worth, controller).value);
+    for (carry = 0; carry < controller.start.size() && ++controller.start[carry] == static_cast<int>(actions);
+         ++carry)
+      controller.start[carry] = 0;
   }
   return best;
 }

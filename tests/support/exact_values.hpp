@@ -32,6 +32,30 @@ TinyPomdp without_loops(TinyPomdp pomdp);
 /// The optimum over the whole tree of histories. Unless the steps are few, the model must have no loops.
 double optimum_of_tree(const PaidPomdp& model, Worth worth, size_t steps = SIZE_MAX);
 
+struct TinyController {
+  static constexpr int kGiveUp = -1;
+  using Edges = std::vector<int>;  // A node for each observation.
+  struct Move {
+    size_t action;
+    Edges next;
+  };
+
+  /// In the names of `TinyPomdp::text`.
+  std::string json() const;
+
+  Edges start;
+  std::vector<std::vector<Move>> nodes;
+};
+
+struct ExactRun {
+  double value;
+  size_t steps_to_failure;  // The fewest until it is unsafe, gives up or lacks its action. SIZE_MAX if it
+                            // never does.
+};
+
+/// By Gaussian elimination on all pairs of a node and a state.
+ExactRun run_exactly(const PaidPomdp& model, Worth worth, const TinyController& controller);
+
 /// The best of all policies that take one action for each observation, each solved by Gaussian elimination.
 double best_memoryless(const PaidPomdp& model, Worth worth);
 

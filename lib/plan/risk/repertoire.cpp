@@ -3,6 +3,7 @@
 #include "lib/policy/arena_cache.hpp"
 #include "lib/policy/improve/local_certificate.hpp"
 #include "lib/policy/lower/valuation.hpp"
+#include "lib/policy/small/given_controller.hpp"
 
 namespace pomshield {
 
@@ -13,8 +14,14 @@ constexpr size_t kMostPrices = 6;
 /// By default: they only add to the return, and an agent waits.
 constexpr uint64_t kMostWorkForAPrice = 50'000'000;
 
-[[noreturn]] void refuse_risk(double asked, Interval chance, const Solution& solution) {
-  const std::string least = fmt::format("The least risk that is known is {}{}",
+[[noreturn]] void refuse_risk(double asked, Interval chance, const Solution& solution,
+                              const PolicyOptions& followed) {
+  if (followed.file) {
+    refuse_policy(*followed.file, fmt::format("its certified risk is {}, which is more than {}",
+                                              format_bound(sum_of({1}, {-chance.lower}).above(), 1), asked));
+  }
+  const std::string least = fmt::format("The least risk that is known{} is {}{}",
+                                        followed.size.is_set() ? " within " + followed.size.text() : "",
                                         format_bound(sum_of({1}, {-chance.lower}).above(), 1),
                                         chance.lower > 0 ? "; --max-risk best accepts it" : "");
   const double at_least = sum_of({1}, {-chance.upper}).below();
@@ -79,24 +86,26 @@ std::optional<Policy> without_doubtful_claims(const Task& task, const Payoff& pa
 }  // namespace
 
 Repertoire::Repertoire(const Instance& instance, const Solution& solution, const Objective& objective,
-                       MaxRisk asked, const PlanOptions& options, Monitor& monitor)
+                       MaxRisk asked, std::optional<GivenPolicy> given, const PlanOptions& options,
+                       Monitor& monitor)
     : instance_(instance),
       objective_(objective),
       monitor_(monitor),
       chance_(Quantity::chance(instance)),
       seeks_safety_(asked.is_best),
+      is_followed_(options.follows_controller),
       precision_(options.policy.precision) {
-  FoundPolicy safest = find_safest(solution, asked, options.policy);
+  FoundPolicy safest = find_safest(solution, asked, std::move(given), options.policy);
   monitor.poll();
   // Only the shield can vouch for certainty.
   const double at_least =
-      solution.initial == Verdict::Winning ? 1 : std::min(safest.lower, std::nextafter(1.0, 0));
+      solution.initial == Verdict::Winning ? safest.lower : std::min(safest.lower, std::nextafter(1.0, 0));
   const Interval chance = chance_.shown(at_least, safest.upper);
   risk_ = asked.is_best ? least_risk(chance, options.policy.precision, monitor) : asked.most;
   // A certificate holds chances, whose last bits are much of a small risk.
   const double grain = std::min(1e-15, 1e-6 * risk_);
   if (!safest.policy || risk_ == 0 || 1 - at_least > risk_to_spend() + grain)
-    refuse_risk(risk_, chance, solution);
+    refuse_risk(risk_, chance, solution, is_followed_ ? options.policy : PolicyOptions());
   if (!arena_) arena_ = arena_for(instance, chance_.payoff, options.policy.cache, monitor);
   make_running_task();
   rewards_ = priced(0).payoff;
@@ -106,8 +115,9 @@ Repertoire::Repertoire(const Instance& instance, const Solution& solution, const
     // A return needs a plan for every state that a run can meet, which is out of reach where nodes must be
     // local.
     const RatedController& first = controllers_.front();
-    if (!first.returns.empty() || !first.index.is_mostly_local())
+    if ((!first.returns.empty() || !first.index.is_mostly_local()) && !(is_followed_ && options.policy.file))
       add_priced_policies(solution, options.policy);
+    if (is_followed_) keep_one_controller(grain);
     double promised = -HUGE_VAL;
     for (const RatedController& rated : controllers_) {
       if (!rated.returns.empty() && 1 - rated.chance_at_start <= risk_to_spend() + grain)
@@ -121,11 +131,22 @@ Repertoire::Repertoire(const Instance& instance, const Solution& solution, const
   monitor.poll();
 }
 
-FoundPolicy Repertoire::find_safest(const Solution& solution, MaxRisk asked, PolicyOptions options) {
-  std::optional<Policy> given = options.file ? policy_from(*options.file, instance_, chance_,
-                                                           Quantity::expected_return(objective_), monitor_)
-                                             : std::nullopt;
-  if (solution.initial == Verdict::Winning) return {{sure_policy(instance_, solution), 1, 1}};
+void Repertoire::keep_one_controller(double grain) {
+  const auto best = std::ranges::max_element(controllers_, {}, [&](const RatedController& rated) {
+    return std::pair(1 - rated.chance_at_start <= risk_to_spend() + grain, rated.return_at_start);
+  });
+  std::iter_swap(controllers_.begin(), best);
+  controllers_.resize(1);
+  keeps_returns_ = std::ranges::none_of(controllers_[0].chances.nodes, may_be_cut_short);
+}
+
+FoundPolicy Repertoire::find_safest(const Solution& solution, MaxRisk asked, std::optional<GivenPolicy> file,
+                                    PolicyOptions options) {
+  std::optional<Policy> given = file ? policy_from(std::move(*file), instance_, chance_,
+                                                   Quantity::expected_return(objective_), options, monitor_)
+                                     : std::nullopt;
+  if (solution.initial == Verdict::Winning && !is_followed_)
+    return {{sure_policy(instance_, solution), 1, 1}};
   if (given) {
     const double value = value_at_start(instance_.problem, chance_.payoff, *given);
     return {{std::move(given), value, 1}};

@@ -24,7 +24,7 @@ class Repertoire {
  public:
   /// Throws if the risk is out of reach, or if that is undecided.
   Repertoire(const Instance& instance, const Solution& solution, const Objective& objective, MaxRisk asked,
-             const PlanOptions& options, Monitor& monitor);
+             std::optional<GivenPolicy> given, const PlanOptions& options, Monitor& monitor);
 
   /// 0.19 and 0.1 + 0.9 * 0.1 differ in their last bits, which is no reason to refuse. This is granted once
   /// for an episode, and never for a step.
@@ -45,6 +45,8 @@ class Repertoire {
   std::span<const RatedController> controllers() const { return controllers_; }
   /// Whether agents are to be as safe as they can, and not to spend what they gain.
   bool seeks_safety() const { return seeks_safety_; }
+  /// Whether it is one controller, which agents keep to.
+  bool is_followed() const { return is_followed_; }
   /// The risk that they may spend even then.
   double precision() const { return precision_; }
   /// What a failure is taken to cost on top of the rewards. It is 0 where a return is promised.
@@ -53,7 +55,10 @@ class Repertoire {
   bool keeps_returns() const { return keeps_returns_; }
 
  private:
-  FoundPolicy find_safest(const Solution& solution, MaxRisk asked, PolicyOptions options);
+  FoundPolicy find_safest(const Solution& solution, MaxRisk asked, std::optional<GivenPolicy> file,
+                          PolicyOptions options);
+  /// Leaves the one that earns most within the risk.
+  void keep_one_controller(double grain);
   void make_running_task();
   /// The rewards of the running task, where a failure costs `price` on top.
   Quantity priced(double price) const;
@@ -77,6 +82,7 @@ class Repertoire {
   std::vector<RatedController> controllers_;
   bool keeps_returns_ = true;
   bool seeks_safety_;
+  bool is_followed_;
   double precision_;
   double price_of_risk_ = 0;
 };

@@ -6,17 +6,24 @@ namespace pomshield {
 
 namespace {
 
+/// That of one controller as a whole.
+Prospect::Plan whole_plan(const Repertoire& repertoire, const Prospect& start, size_t controller) {
+  std::vector<Follower> followers;
+  for (const Prospect::Branch& branch : start.branches)
+    followers.push_back(
+        branch.candidates[branch.candidates.size() - repertoire.controllers().size() + controller]);
+  return start.plan_with(std::move(followers));
+}
+
 Prospect::Plan plan_at_start(const Repertoire& repertoire, const Prospect& start) {
+  if (repertoire.is_followed()) return whole_plan(repertoire, start, 0);
   const double risk = repertoire.risk_to_spend();
   if (Prospect::Plan safest = start.safest_earning_plan(); repertoire.seeks_safety() && safest.risk <= risk)
     return safest;
   Prospect::Plan best = start.best_plan(risk);
   // Greed may miss a controller that fits as a whole.
   for (size_t i = 0; i < repertoire.controllers().size(); ++i) {
-    std::vector<Follower> followers;
-    for (const Prospect::Branch& branch : start.branches)
-      followers.push_back(branch.candidates[branch.candidates.size() - repertoire.controllers().size() + i]);
-    if (Prospect::Plan whole = start.plan_with(std::move(followers));
+    if (Prospect::Plan whole = whole_plan(repertoire, start, i);
         whole.risk <= risk && whole.earns > best.earns)
       best = std::move(whole);
   }
@@ -255,7 +262,7 @@ void RiskBudget::observe(ActionId action, ObservationId observation, const Belie
   Budget budget = shield_budget({});
   const bool keeps = keeps_to_node(action);
   Choice choice = std::move(keeps ? choice_of(action) : choice_with_shield(action, budget));
-  if (keeps && choice.plan.risk > left_) choice.plan = *choice.own;
+  if (keeps && (choice.plan.risk > left_ || repertoire_.is_followed())) choice.plan = *choice.own;
   if (keeps) left_ = std::max(left_, choice.plan.risk);
   enter(choice.prospect, choice.plan, observation);
   const auto branch =

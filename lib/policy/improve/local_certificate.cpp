@@ -19,6 +19,8 @@ bool drop_endless_pairs(const ProductChain& chain, LocalController& controller, 
   return std::ranges::find(ends, false) != ends.end();
 }
 
+}  // namespace
+
 Policy policy_of(const FactoredModel& model, LocalController controller, double given_up) {
   IdVector<NodeId, bool> kept;
   for (LocalNode& node : controller.nodes) {
@@ -37,8 +39,6 @@ Policy policy_of(const FactoredModel& model, LocalController controller, double 
   return policy;
 }
 
-}  // namespace
-
 std::optional<Policy> certify_local(const FactoredModel& model, LocalController controller,
                                     const Payoff& payoff, Budget& budget) {
   // Of the largest value, for each step. The first is above what the factored model is off by, and costs a
@@ -48,7 +48,7 @@ std::optional<Policy> certify_local(const FactoredModel& model, LocalController 
   const Task& task = model.stakes().problem();
   const Criterion criterion = payoff.is_chance() ? Criterion() : Criterion{-HUGE_VAL, 1, &payoff.rewards};
   std::optional<ProductChain> chain(std::in_place, model, controller, criterion, budget);
-  if (payoff.is_chance() && drop_endless_pairs(*chain, controller, budget))
+  if (payoff.kind == Payoff::Kind::Reaching && drop_endless_pairs(*chain, controller, budget))
     chain.emplace(model, controller, criterion, budget);
   VertexValues values = chain->values_from(controller);
   bool is_solved = false;

@@ -5,6 +5,9 @@
 
 namespace pomshield {
 
+/// Without the pairs whose values are `given_up` or less. It is not checked.
+Policy policy_of(const FactoredModel& model, LocalController controller, double given_up);
+
 /// The controller with its values under `payoff`, which is for the model's task and has its kind and
 /// discount. Nothing unless it passes the checker.
 std::optional<Policy> certify_local(const FactoredModel& model, LocalController controller,

@@ -1,5 +1,6 @@
 #include "lib/policy/improve/product_chain.hpp"
 
+#include "lib/base/reachability.hpp"
 #include "lib/policy/markov/krylov.hpp"
 
 namespace pomshield {
@@ -300,26 +301,15 @@ IdVector<Vertex, bool> ProductChain::ending_vertices(Budget& budget) const {
       ends[vertex] =
           ends[vertex] || std::ranges::any_of(process_[vertex], [&](Vertex target) { return ends[target]; });
   }
-  const auto sources = Rows<Vertex, Vertex>::grouped(process_.size(), [&](const auto& emit) {
-    for (const Vertex vertex : process_.ids()) {
-      for (const Vertex target : ends[vertex] ? std::span<const Vertex>() : process_[vertex])
-        emit(target, vertex);
-    }
+  budget.spend(2 * process_.size());
+  for (const Vertex vertex : process_.ids()) budget.spend(ends[vertex] ? 0 : process_[vertex].size());
+  return vertices_leading_to(std::move(ends));
+}
+
+IdVector<Vertex, bool> ProductChain::vertices_leading_to(IdVector<Vertex, bool> set) const {
+  return leading_to(std::move(set), [&](Vertex vertex, const auto& visit) {
+    std::ranges::for_each(process_[vertex], visit);
   });
-  std::vector<Vertex> pending;
-  for (const Vertex vertex : process_.ids()) {
-    if (ends[vertex] && !sources[vertex].empty()) pending.push_back(vertex);
-  }
-  while (!pending.empty()) {
-    const Vertex target = pending.back();
-    pending.pop_back();
-    for (const Vertex source : sources[target]) {
-      if (!ends[source]) pending.push_back(source);
-      ends[source] = true;
-    }
-  }
-  budget.spend(2 * process_.size() + sources.item_count());
-  return ends;
 }
 
 }  // namespace pomshield

@@ -27,6 +27,7 @@ class ProductChain {
   IdVector<NodeId, double> advantages(LocalController& controller, Budget& budget) const;
   /// Those with a path to an end, or to giving up.
   IdVector<Vertex, bool> ending_vertices(Budget& budget) const;
+  IdVector<Vertex, bool> vertices_leading_to(IdVector<Vertex, bool> set) const;
 
   /// A first guess for every vertex.
   VertexValues values_from(const LocalController& controller) const;

@@ -367,4 +367,15 @@ void tighten_bounds(const Process& process, const BoundRules& rules, VertexValue
   tighten(process, rules, Shaping::Allowed, bounds, budget);
 }
 
+bool are_upper_bounds(const Process& process, const VertexValues& values, double most) {
+  for (const Vertex vertex : process.ids()) {
+    for (const Option option : process.options(vertex)) {
+      if (!(values[vertex] >= most) &&
+          !(bound_of_repeating(process, vertex, option, values, {HUGE_VAL}) <= values[vertex]))
+        return false;
+    }
+  }
+  return true;
+}
+
 }  // namespace pomshield

@@ -21,4 +21,8 @@ struct BoundRules {
 /// inaccuracy.
 void tighten_bounds(const Process& process, const BoundRules& rules, VertexValues& bounds, Budget& budget);
 
+/// For a process that always ends, and earns `most` at most: whether no option improves on the values, which
+/// makes them upper bounds.
+bool are_upper_bounds(const Process& process, const VertexValues& values, double most);
+
 }  // namespace pomshield

@@ -1,0 +1,212 @@
+#include "lib/policy/small/ascent.hpp"
+
+#include <bit>
+
+namespace pomshield {
+
+namespace {
+
+// No one setting suits all models, so each attempt draws its own from these ranges. They were chosen on
+// fifteen public and shipped models, on which slower or faster climbs, and more or less impatience, did no
+// better.
+
+struct Range {
+  /// Evenly in its logarithm.
+  double draw(Random& random) const { return least * std::pow(most / least, random.unit()); }
+
+  double least;
+  double most;
+};
+
+constexpr Range kImpatience{0.004,
+                            0.15};  // What cutting runs off takes from one that goes straight to the goal.
+constexpr Range kLossOfACutRun{1, 10};    // In values of a whole run.
+constexpr Range kSpread{0.3, 6};          // Of the logarithms of the first probabilities.
+constexpr Range kShareUndone{0.03, 0.7};  // Of the incumbent's holes.
+constexpr Range kSoftness{0.01, 0.7};     // Of the others.
+constexpr Range kWayOfAClimb{6, 24};      // The sum of its rates.
+constexpr Range kLeastProbability{1e-4, 2e-2};
+constexpr double kShareFresh = 0.4;  // Of the attempts. The others begin at the incumbent.
+constexpr int kStepsOfAClimb = 50;
+constexpr int kSweepsOfAStep = 2;
+constexpr double kShareOfAMove = 0.3;     // A less likely action is dropped in rounding.
+constexpr double kWorthPolishing = 0.01;  // How far behind the incumbent, relative to it.
+
+constexpr Relaxation::Stride kGreedy{1, 1, 1e-4};
+
+}  // namespace
+
+void Ascent::begin(const RatedSelection& incumbent, bool is_first, Budget& budget) {
+  constexpr double kDecided = 8;  // A spread that leaves one option likely.
+  constexpr int kGreedySteps = 4;
+  constexpr int kFirstSweeps = 20;  // In the order of the family, they carry values all the way.
+  const auto by_a_coin = [&] { return is_first || random_.unit() < 0.5; };
+  relaxation_.restart(impatience_);
+  if (!family_.stakes().payoff().is_chance() && by_a_coin()) relaxation_.forbid_failing_options();
+  const bool is_fresh = is_first || incumbent.selection.empty() || random_.unit() < kShareFresh;
+  const double spread = kSpread.draw(random_);
+  const double undone = kShareUndone.draw(random_);
+  const double softness = kSoftness.draw(random_);
+  for (const HoleId hole : family_.holes().ids()) {
+    const bool is_undone = !is_fresh && random_.unit() < undone;
+    relaxation_.scatter(hole, is_undone ? kDecided : spread, random_);
+    if (!is_fresh && !is_undone) relaxation_.lean_toward(incumbent.selection, hole, 1 - softness);
+  }
+  budget.spend(3 * family_.weights().size() + family_.size());
+  // Where the goal is far, a random controller never gets there and learns nothing. This starts it from QMDP
+  // instead.
+  if (is_fresh && by_a_coin()) {
+    relaxation_.assume_full_observation(sweeps(kFirstSweeps), budget);
+    for (int step = 0; step < kGreedySteps; ++step) {
+      relaxation_.count_visits(budget);
+      relaxation_.climb(kGreedy, budget);
+    }
+  }
+  relaxation_.sweep(sweeps(kFirstSweeps / 2), budget);
+}
+
+void Ascent::climb(int steps, Budget& budget) {
+  constexpr double kUneven = 0.3;
+  constexpr double kMorePatience = 4;  // Once it has found its way, the true payoff counts for more.
+  const Relaxation::Stride stride{kWayOfAClimb.draw(random_) / steps, random_.unit() < 0.5 ? 1 : kUneven,
+                                  kLeastProbability.draw(random_)};
+  for (int step = 0; step < steps && !budget.exhausted(); ++step) {
+    if (step == steps / 2)
+      relaxation_.set_impatience({impatience_.of_a_step / kMorePatience, impatience_.of_a_run});
+    relaxation_.sweep(sweeps(kSweepsOfAStep), budget);
+    relaxation_.climb(stride, budget);
+  }
+}
+
+bool Ascent::leave_endless_loops(Budget& budget) {
+  Selection selection = member_.selection();
+  bool has_changed = false;
+  for (const HoleId hole : member_.endless_holes(budget)) {
+    const auto [options, is_action] = family_.holes()[hole];
+    std::pair best(0.0, kNo<WeightId>);
+    for (const WeightId option : options) {
+      if (!selection[option]) best = std::max(best, {relaxation_.probability(option), option});
+    }
+    if (!is_action || best.first == 0) continue;
+    selection[best.second] = has_changed = true;
+  }
+  if (has_changed) member_.assign(std::move(selection), budget);
+  return has_changed;
+}
+
+RatedSelection Ascent::round(Budget& budget) {
+  constexpr int kMostRepairs = 12;  // Each rules out every failure that the controller reaches.
+  constexpr int kStepsOfARepair = 3;
+  const Payoff& payoff = family_.stakes().payoff();
+  for (int repairs = 0;; ++repairs) {
+    member_.assign(relaxation_.rounded(kShareOfAMove), budget);
+    while (payoff.must_end() && leave_endless_loops(budget)) {
+    }
+    if (payoff.is_chance() || repairs == kMostRepairs || budget.exhausted()) break;
+    const std::vector<std::vector<FamilyMember::Decision>> paths = member_.paths_to_failure();
+    if (paths.empty()) break;
+    for (const std::vector<FamilyMember::Decision>& path : paths) {
+      for (const FamilyMember::Decision decision : path) {
+        if (relaxation_.forbid(decision.hole, decision.option)) break;
+      }
+    }
+    for (int step = 0; step < kStepsOfARepair; ++step) {
+      relaxation_.sweep(sweeps(kSweepsOfAStep), budget);
+      relaxation_.climb(kGreedy, budget);
+    }
+  }
+  return {member_.selection(), member_.value(budget)};
+}
+
+Ascent::Change Ascent::best_change(HoleId hole, const Selection& selection,
+                                   const HashSet<uint64_t>& failed) const {
+  const auto [options, is_action] = family_.holes()[hole];
+  std::pair best_other(-HUGE_VAL, kNo<WeightId>);
+  std::pair worst_own(HUGE_VAL, kNo<WeightId>);
+  double sum = 0;
+  double count = 0;
+  for (const WeightId option : options) {
+    const std::pair slope(relaxation_.slope(option), option);
+    if (!selection[option]) {
+      best_other = std::max(best_other, slope);
+      continue;
+    }
+    worst_own = std::min(worst_own, slope);
+    sum += slope.first;
+    ++count;
+  }
+  const std::array changes{
+      Change{(best_other.first - worst_own.first) / count, best_other.second, worst_own.second},
+      Change{is_action ? (best_other.first - sum / count) / (count + 1) : 0, best_other.second,
+             kNo<WeightId>},
+      Change{count > 1 ? (sum / count - worst_own.first) / (count - 1) : 0, kNo<WeightId>, worst_own.second}};
+  Change best;
+  for (const Change& change : changes) {
+    if (change.gain > best.gain && !failed.contains(change.key())) best = change;
+  }
+  return best;
+}
+
+bool Ascent::try_changes(std::span<const Change> changes, RatedSelection& best, Budget& budget) {
+  Selection tried = best.selection;
+  for (const Change& change : changes) {
+    if (change.added != kNo<WeightId>) tried[change.added] = true;
+    if (change.dropped != kNo<WeightId>) tried[change.dropped] = false;
+  }
+  member_.assign(std::move(tried), budget);
+  const double value = member_.value(budget);
+  if (!is_gain(value, best.value)) return false;
+  best = {member_.selection(), value};
+  return true;
+}
+
+void Ascent::polish(RatedSelection& best, Budget& budget) {
+  constexpr int kMostFailures = 10;  // Of single changes.
+  constexpr int kSweeps = 10;
+  constexpr double kLeastGain = 1e-7;
+  constexpr double kNearlyNone = 0.01;
+  constexpr size_t kFirstChanges =
+      64;  // At once. It doubles while they gain, and falls to a quarter where not.
+  HashSet<uint64_t> failed;
+  relaxation_.set_impatience({kNearlyNone * impatience_.of_a_step, impatience_.of_a_run});
+  for (size_t together = kFirstChanges; failed.size() < kMostFailures && !budget.exhausted();) {
+    for (const HoleId hole : family_.holes().ids()) relaxation_.lean_toward(best.selection, hole, 1);
+    relaxation_.sweep(sweeps(kSweeps), budget);
+    std::vector<Change> changes;
+    for (const HoleId hole : family_.holes().ids()) {
+      if (const Change change = best_change(hole, best.selection, failed);
+          change.gain > kLeastGain * std::abs(best.value))
+        changes.push_back(change);
+    }
+    budget.spend(best.selection.size());
+    if (changes.empty()) return;
+    std::ranges::stable_sort(changes, std::greater(), &Change::gain);
+    for (together = std::min(together, changes.size()); !budget.exhausted(); together = (together + 3) / 4) {
+      const bool has_gained = try_changes(std::span(changes).first(together), best, budget);
+      if (!has_gained && together > 1) continue;
+      if (!has_gained) failed.insert(changes[0].key());
+      together *= has_gained ? 2 : 1;
+      break;
+    }
+  }
+}
+
+RatedSelection Ascent::run(const RatedSelection& incumbent, uint64_t attempt, size_t lane, Budget& budget) {
+  constexpr double kFewSteps = 10;  // A goal that is near with luck may well be further without.
+  constexpr int kMostDoublings = 4;
+  random_ = Random(attempt, lane);
+  const Stakes& stakes = family_.stakes();
+  const double known = std::isfinite(incumbent.value) ? incumbent.value : stakes.bound_at_start();
+  impatience_ = {
+      kImpatience.draw(random_) / (kFewSteps + family_.distance()),
+      ((std::isfinite(known) ? std::abs(known) : 0) + stakes.scale()) * kLossOfACutRun.draw(random_)};
+  begin(incumbent, attempt == 0, budget);
+  // Every fourth attempt climbs twice as slowly, every sixteenth four times, and so on.
+  climb(kStepsOfAClimb << std::min(std::countr_zero(attempt + 1) / 2, kMostDoublings), budget);
+  RatedSelection best = round(budget);
+  if (best.value > -HUGE_VAL && best.value >= incumbent.value - kWorthPolishing * std::abs(incumbent.value))
+    polish(best, budget);
+  return best;
+}
+
+}  // namespace pomshield

@@ -1,0 +1,106 @@
+#include "lib/policy/small/given_controller.hpp"
+
+#include "lib/controller/binding.hpp"
+#include "lib/controller/rule_writer.hpp"
+#include "lib/policy/lower/certification.hpp"
+
+namespace pomshield {
+
+namespace {
+
+InducedChain explored(const Instance& instance, const ControllerLookup& lookup,
+                      const InducedChain::Scope& scope, const Monitor& monitor) {
+  Budget budget(kUnlimitedWork, {}, monitor);
+  InducedChain chain(instance.model, instance.problem, lookup, scope, budget);
+  monitor.poll();
+  return chain;
+}
+
+/// An agent tells a node's moves apart by their actions.
+std::string find_twin_moves(const RuleController& rules) {
+  for (const NodeId id : rules.nodes.ids()) {
+    std::map<std::string_view, RuleListId> lists;
+    for (size_t i = 0; const RuleController::Move& move : rules.nodes[id].moves) {
+      if (lists.try_emplace(move.action, move.next).first->second != move.next)
+        return fmt::format(
+            "{} has the action of an earlier move but other rules, and an agent could not tell which it took",
+            place_of_move(rules, id, i));
+      ++i;
+    }
+  }
+  return "";
+}
+
+}  // namespace
+
+RuleController rules_of(const Policy& policy, const Model& model) {
+  std::optional<FiniteController> plain = FiniteController::of(policy.controller, model);
+  if (!plain) plain = FiniteController::of(split_by_step(policy.controller, model), model);
+  return write_as_rules(plain.value(), model);
+}
+
+const RuleController& rules_of(GivenPolicy& given, const Instance& instance, const Quantity& quantity,
+                               const Monitor& monitor) {
+  if (given.document) return given.document->controller;
+  StoredPolicy& stored = given.stored.value();
+  const Quantity chance = Quantity::chance(instance);
+  const Quantity& own = stored.kind == chance.payoff.kind ? chance : quantity;
+  if (const auto flaw = certify_stored(stored, instance.problem, own.payoff, own.origin(instance), monitor))
+    refuse_policy(given.path,
+                  *flaw + ". It has no names in it; export it as JSON with its own model and property first");
+  for (const ControllerNode& node : stored.policy.controller.nodes) {
+    for (const ControllerMove& move : node.moves) {
+      if (raw(move.action) >= instance.model.vocabulary.actions.size())
+        refuse_policy(given.path, "it plays an action that does not exist");
+    }
+  }
+  return given.document.emplace(ControllerDocument{rules_of(stored.policy, instance.model), {}}).controller;
+}
+
+ControllerOnTask::ControllerOnTask(const RuleController& rules, const Instance& instance, const Path& file,
+                                   const InducedChain::Scope& scope, const Monitor& monitor)
+    : lookup(bind_to_model(rules, instance.model, file.string(), monitor)),
+      chain(explored(instance, lookup, scope, monitor)) {}
+
+std::optional<Policy> ControllerOnTask::certify(const Payoff& payoff, std::string& flaw,
+                                                const Monitor& monitor) const {
+  Budget budget(kUnlimitedWork, {}, monitor);
+  std::optional<Policy> policy = certify_chain(chain, payoff, budget);
+  monitor.poll();
+  if (policy) return policy;
+  const std::vector<Counterexample> runs =
+      payoff.is_chance() ? std::vector<Counterexample>() : find_counterexamples(chain);
+  flaw = runs.empty() ? "its values could not be worked out closely enough for the checker"
+                      : describe_failure(runs[0], chain.model()) + "; 'pomshield evaluate' shows the run";
+  return std::nullopt;
+}
+
+std::optional<Policy> certify_given(GivenPolicy& given, const Instance& instance, const Quantity& quantity,
+                                    const SizeLimit& size, double precision, Executor executor,
+                                    std::string& flaw, const Monitor& monitor) {
+  std::optional<Policy> policy;
+  if (given.stored) {
+    flaw =
+        certify_stored(*given.stored, instance.problem, quantity.payoff, quantity.origin(instance), monitor)
+            .value_or("");
+    if (flaw.empty()) policy = std::move(given.stored->policy);
+  } else {
+    const RuleController& rules = given.document.value().controller;
+    flaw = executor == Executor::Agent ? find_twin_moves(rules) : "";
+    if (flaw.empty())
+      policy = ControllerOnTask(rules, instance, given.path, scope_for(quantity.payoff, precision), monitor)
+                   .certify(quantity.payoff, flaw, monitor);
+    if (policy && executor == Executor::Agent)
+      flaw = find_flaw(instance.problem, quantity.payoff, *policy).value_or("");
+  }
+  if (policy && size.is_set() && (policy->loop || !size.admits(policy->controller, instance.model)))
+    flaw = fmt::format("it has {} nodes, and is not within {}", policy->controller.nodes.size(), size.text());
+  return flaw.empty() ? std::move(policy) : std::nullopt;
+}
+
+void refuse_policy(const Path& file, const std::string& flaw) {
+  throw Error(ErrorKind::Policy, fmt::format("cannot use the policy '{}': {}", file.string(), flaw),
+              {.file = file.string()});
+}
+
+}  // namespace pomshield

@@ -1,0 +1,39 @@
+// From a file that somebody gave to a policy that has passed the checker, and back.
+#pragma once
+
+#include "lib/controller/given_policy.hpp"
+#include "lib/policy/quantity.hpp"
+#include "lib/policy/small/evaluation.hpp"
+
+namespace pomshield {
+
+/// A checked policy in the model's names.
+RuleController rules_of(const Policy& policy, const Model& model);
+
+/// Those of the file. A policy file of version 1 has none, so they are written here; it must be for this very
+/// question, or for the chance of its task.
+const RuleController& rules_of(GivenPolicy& given, const Instance& instance, const Quantity& quantity,
+                               const Monitor& monitor);
+
+/// A controller as it runs on one task.
+struct ControllerOnTask {
+  /// The first two must outlive it.
+  ControllerOnTask(const RuleController& rules, const Instance& instance, const Path& file,
+                   const InducedChain::Scope& scope, const Monitor& monitor);
+
+  /// Its certificate. Nothing if there is none, and then `flaw` says why.
+  std::optional<Policy> certify(const Payoff& payoff, std::string& flaw, const Monitor& monitor) const;
+
+  ControllerLookup lookup;
+  InducedChain chain;
+};
+
+/// The file's policy for the quantity, of a size within the limit. Nothing if it is not one, and then `flaw`
+/// says why.
+std::optional<Policy> certify_given(GivenPolicy& given, const Instance& instance, const Quantity& quantity,
+                                    const SizeLimit& size, double precision, Executor executor,
+                                    std::string& flaw, const Monitor& monitor);
+
+[[noreturn]] void refuse_policy(const Path& file, const std::string& flaw);
+
+}  // namespace pomshield

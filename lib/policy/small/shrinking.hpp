@@ -1,0 +1,19 @@
+// Makes a policy smaller by taking out the nodes that it misses least. The edges into such a node go to the
+// one that is next best in the states that they bring, or give up.
+#pragma once
+
+#include "lib/controller/finite_controller.hpp"
+#include "lib/policy/improve/factored_model.hpp"
+
+namespace pomshield {
+
+/// As small as it gets with a value of `least` or more. For a chance, a `least` of 1 keeps it sure. If the
+/// budget ends, it is as small as it has got.
+Policy shrink_to_value(const Policy& policy, double least, const FactoredModel& factored, const Model& model,
+                       Budget& budget);
+
+/// Whatever that costs. Nothing if it did not get there.
+std::optional<Policy> shrink_to_size(const Policy& policy, const SizeLimit& limit,
+                                     const FactoredModel& factored, const Model& model, Budget& budget);
+
+}  // namespace pomshield
