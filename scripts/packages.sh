@@ -4,7 +4,7 @@
 BUILD_PACKAGES=(g++ cmake ninja-build libcli11-dev libcryptominisat5-dev libfmt-dev libspdlog-dev
                 nlohmann-json3-dev libtomlplusplus-dev libxxhash-dev robin-map-dev libpugixml-dev zlib1g-dev
                 libgmp-dev libarchive-dev)
-TEST_PACKAGES=(libgtest-dev libgmock-dev python3 python3-jsonschema parallel chromium dpkg-dev file git)
+TEST_PACKAGES=(libgtest-dev libgmock-dev python3 python3-jsonschema parallel chromium graphviz dpkg-dev file git)
 PYTHON_PACKAGES=(python3-dev python3-venv pybind11-dev)
 LINT_PACKAGES=(clang-format clang-tidy)
 # From PyPI: Debian 12 has neither Gymnasium nor ruff. SciPy is only for the tests of sparse input.

@@ -33,7 +33,7 @@ Outcome dispatch(std::string_view command, const Options& options, Monitor& moni
                                   {"serve", serve_command},
                                   {"batch", batch_command},
                                   {"compare", compare_command},
-                                  {"view", view_command},
+
                                   {"cache", cache_command},
                                   {"generate", generate_command}}) {
     if (command == name) return own(options, monitor);

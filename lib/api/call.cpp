@@ -73,10 +73,14 @@ Outcome operate(std::string_view command, ModelSource& source, const Options& op
   for (const auto& [name, operation] : {std::pair("info", &info_command),
                                         {"solve", solve_command},
                                         {"check", check_command},
+                                        {"evaluate", evaluate_command},
+                                        {"view", view_command},
                                         {"query", query_command},
                                         {"run", run_command}}) {
     if (command == name) return operation(source, options, monitor);
   }
+  if (command == "export" && options.plan.policy.file && options.output)
+    return export_controller(source, options, monitor, {});
   fail(ErrorKind::Usage, "unknown command '{:.100}'", command);
 }
 

@@ -16,7 +16,7 @@ Options options_for(std::string_view command, const ModelSource& source, const O
 Outcome carry_out(const CommandSpec& command, const Options& options, Monitor& monitor,
                   const std::function<Outcome()>& work);
 
-/// One of info, solve, check, query and run.
+/// One of info, solve, check, evaluate, query, run and view; or export, from a policy to a file.
 Outcome operate(std::string_view command, ModelSource& source, const Options& options, Monitor& monitor);
 
 /// A model, solved and ready to plan on. Throws unless the start is winning, or within the risk.

@@ -43,6 +43,9 @@ struct CommandSpec {
            (option == "policy" && name == "check");
   }
 
+  /// Whether --policy makes it do another job. A config file then has to say so in the command's own section.
+  bool is_changed_by_a_policy() const { return name == "export" || name == "view"; }
+
   bool takes(Group group) const {
     return group == Group::General || group == Group::Limits ||
            std::ranges::find(groups, group) != groups.end();

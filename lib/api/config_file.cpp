@@ -18,8 +18,9 @@ class ConfigReader {
   OptionValues read(const CommandSpec& command) const {
     const toml::table top = parse();
     const toml::table* section = top[command.name].as_table();
-    return overlay(read_table(top, command),
-                   section == nullptr ? OptionValues() : read_table(*section, command));
+    OptionValues for_all = read_table(top, command);
+    if (command.is_changed_by_a_policy()) for_all.erase("policy");
+    return overlay(std::move(for_all), section == nullptr ? OptionValues() : read_table(*section, command));
   }
 
  private:

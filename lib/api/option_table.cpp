@@ -1,6 +1,7 @@
 #include "lib/api/option_table.hpp"
 
 #include "lib/base/phrases.hpp"
+#include "lib/report/export/identifiers.hpp"
 
 namespace pomshield {
 namespace {
@@ -38,6 +39,17 @@ void set_grid(Options& options, Value value) {
   const auto [x, y] = split_in_two(value, ',', "two variables, such as x,y");
   if (x == y) value.refuse("two different variables");
   options.grid = {x, y};
+}
+
+void set_format(Options& options, Value value) {
+  options.export_format =
+      value.text == "h" ? ExportFormat::CHeader
+                        : value.as_one_of<ExportFormat>({"json", "cassandra", "drn", "prism", "dot", "c"});
+}
+
+void set_prefix(Options& options, Value value) {
+  if (!is_plain_identifier(value.text)) value.refuse("letters, digits and _, with a letter first");
+  options.prefix = value.text;
 }
 
 // clang-format off
@@ -99,9 +111,13 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
    [](Options& o, Value v) { o.plan.policy.work = v.as_count(0, kMostWork); }},
   {"policy-time", Group::Policy, One, "SECONDS", "A time in place of that",
    [](Options& o, Value v) { o.plan.policy.seconds = v.as_number(0, kMostSeconds); }},
-  {"precision", Group::Policy, One, "E", "Stop once the bounds are within E times max(1, |value|) (default 0.001)",
+  {"precision", Group::PolicyFile, One, "E", "Stop once the bounds are within E times max(1, |value|) (default 0.001)",
    [](Options& o, Value v) { o.plan.policy.precision = v.as_number(0, kMostReward); }},
-  {"policy", Group::Policy, One, "FILE", "check writes the policy there; other commands read it",
+  {"max-nodes", Group::Policy, One, "N", "The policy is a controller of N nodes at most",
+   [](Options& o, Value v) { o.plan.policy.size.nodes = v.as_count(1, kMostCount); }},
+  {"memory-states", Group::Policy, One, "K", "It has K nodes at most for each observation; 1 is memoryless",
+   [](Options& o, Value v) { o.plan.policy.size.memory_states = v.as_count(1, kMostCount); }},
+  {"policy", Group::PolicyFile, One, "FILE", "check writes the policy there, as a controller in JSON for .json; other commands read it",
    [](Options& o, Value v) { o.plan.policy.file = v.as_path(); }},
 
   {"preset", Group::Planning, One, "paper", "The paper's POMCP and settings; other flags override it",
@@ -166,8 +182,8 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
   {"accept-task-change", Group::Compare, Flag, "", "Do not fail where the reach or avoid set differs",
    [](Options& o, Value) { o.task_change = TaskChange::Accept; }},
   {"grid", Group::View, One, "X,Y", "The variables to draw as a map (default: guessed from their names)", set_grid},
-  {"format", Group::Export, One, "json|cassandra|drn", "What to write (default: by the extension .pomdp or .drn, else json)",
-   [](Options& o, Value v) { o.export_format = v.as_one_of<ExportFormat>({"json", "cassandra", "drn"}); }},
+  {"format", Group::Export, One, "json|cassandra|drn|prism|dot|c", "What to write (default: by the extension, else json); the last three need --policy", set_format},
+  {"prefix", Group::Export, One, "NAME", "What the names in a C header begin with (default pomshield)", set_prefix},
   {"negate-costs", Group::Export, Flag, "", "Write costs as negative rewards in a Cassandra file, as SARSOP needs",
    [](Options& o, Value) { o.negate_costs = true; }},
   {"clear", Group::Upkeep, Flag, "", "The same as the action clear",
@@ -177,7 +193,7 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
    [](Options& o, Value v) { o.limits.unfolded_states = o.limits.growing_states = o.limits.states = v.as_count(1, 4 * kMostCount); }},
   {"memory-limit", Group::Limits, One, "SIZE", "Such as 2G; a bare number is megabytes (default 90% of memory)",
    [](Options& o, Value v) { o.memory_limit = v.as_size(uint64_t{1} << 20); }},
-  {"max-file-size", Group::Limits, One, "SIZE", "Of a model, property, config or experiment (default 64M)",
+  {"max-file-size", Group::Limits, One, "SIZE", "Of a model, property, config, experiment or controller (default 64M)",
    [](Options& o, Value v) { o.limits.file_bytes = v.as_size(1); }},
   {"max-expression-depth", Group::Limits, One, "N", "Nesting, through formulas too (default 2000)",
    [](Options& o, Value v) { o.limits.expression_depth = v.as_count(1, 50'000); }},
@@ -191,9 +207,9 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
 std::span<const OptionSpec> option_table() { return kOptions; }
 
 std::string_view title_of(Group group) {
-  static constexpr std::array kTitles{"Options", "Specification", "Shield", "Cache", "Policy", "Planning",
-                                      "Rewards", "Episodes",      "Query",  "Serve", "Batch",  "Compare",
-                                      "View",    "Export",        "Upkeep", "Limits"};
+  static constexpr std::array kTitles{"Options",  "Specification", "Shield",   "Cache",  "Policy", "Policy",
+                                      "Planning", "Rewards",       "Episodes", "Query",  "Serve",  "Batch",
+                                      "Compare",  "View",          "Export",   "Upkeep", "Limits"};
   return kTitles.at(static_cast<size_t>(group));
 }
 

@@ -17,6 +17,7 @@ enum class Group : uint8_t {
   Shield,
   Cache,
   Policy,
+  PolicyFile,
   Planning,
   Rewards,
   Episodes,

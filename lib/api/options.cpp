@@ -44,6 +44,7 @@ Options parse_options(const OptionValues& values) {
   PolicyOptions& policy = options.plan.policy;
   policy.cache = options.solve.cache;
   policy.memory_limit = options.memory_limit;
+  policy.max_text_bytes = options.limits.file_bytes;
   policy.question_work = options.plan.question_work;
   return options;
 }

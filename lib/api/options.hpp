@@ -20,7 +20,7 @@ struct Shard {
   uint64_t count = 1;
 };
 
-enum class ExportFormat : uint8_t { ExplicitJson, Cassandra, Drn };
+enum class ExportFormat : uint8_t { JsonText, Cassandra, Drn, Prism, Dot, CHeader };
 
 /// Every option of every command, checked and typed.
 
@@ -54,6 +54,7 @@ struct Options {
   std::optional<GridAxes> grid;
   std::optional<ExportFormat> export_format;
   bool negate_costs = false;
+  std::optional<std::string> prefix;
   bool clear = false;
 };
 

@@ -57,6 +57,13 @@ std::optional<Solution> shield_for(const Instance& instance, const Options& opti
   return solve_logged(instance, solving_for_an_agent(instance, options), monitor);
 }
 
+GivenPolicy read_given_policy(const Options& options, const Monitor& monitor) {
+  GivenPolicy given = GivenPolicy::read(options.plan.policy.file.value(), options.limits.file_bytes,
+                                        GivenPolicy::Rules::Always);
+  if (given.stored && given.stored->policy.loop) monitor.warn(std::string(kNoLoopInAController));
+  return given;
+}
+
 RunReport run_to_report(const Instance& instance, const Solution* solution, const Options& options,
                         Monitor& monitor) {
   Document report{begin_report(instance, options.solve, solution)};

@@ -34,6 +34,13 @@ Solution solve_logged(const Instance& instance, const SolveOptions& options, Mon
 /// Nothing under --shield none. It first checks the names of the rewards, so that a slip costs no wait.
 std::optional<Solution> shield_for(const Instance& instance, const Options& options, Monitor& monitor);
 
+inline constexpr std::string_view kNoLoopInAController =
+    "warning: no one controller earns without bound. This is the part of the policy that arrives, without "
+    "the loop that pays";
+
+/// What --policy names, with its rules if it has any.
+GivenPolicy read_given_policy(const Options& options, const Monitor& monitor);
+
 struct RunReport {
   Document document;
   Json preview;  // The start of the first episode, under --trace.

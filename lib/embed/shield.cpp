@@ -52,22 +52,34 @@ CheckResult result_of(const Json& answer) {
           answer["holds"].is_null() ? std::nullopt : std::optional(answer["holds"].get<bool>())};
 }
 
-}  // namespace
-
-std::vector<CheckResult> check(const std::string& model, const std::string& properties,
-                               const OptionList& options) {
+std::vector<CheckResult> results_of(std::string_view command, const std::string& model,
+                                    const std::string& properties, const OptionList& options) {
   return with_places([&] {
     ModelSource source(model);
     OptionValues given = values_of(options);
     if (!properties.empty()) given["property"] = {properties};
-    const Options parsed = options_for("check", source, {}, given);
+    const Options parsed = options_for(command, source, {}, given);
     Monitor monitor;
-    const Outcome outcome = carry_out(*find_command("check"), parsed, monitor,
-                                      [&] { return operate("check", source, parsed, monitor); });
+    const Outcome outcome = carry_out(*find_command(command), parsed, monitor,
+                                      [&] { return operate(command, source, parsed, monitor); });
     std::vector<CheckResult> results;
     for (const Json& answer : outcome.document["results"]) results.push_back(result_of(answer));
     return results;
   });
+}
+
+}  // namespace
+
+std::vector<CheckResult> check(const std::string& model, const std::string& properties,
+                               const OptionList& options) {
+  return results_of("check", model, properties, options);
+}
+
+std::vector<CheckResult> evaluate(const std::string& model, const std::string& controller,
+                                  const std::string& properties, const OptionList& options) {
+  OptionList all = options;
+  all.emplace("policy", controller);
+  return results_of("evaluate", model, properties, all);
 }
 
 struct __attribute__((visibility("hidden"))) Shield::Parts {

@@ -1,12 +1,13 @@
 #include "lib/report/check_json.hpp"
 
+#include "lib/report/model_json.hpp"
 #include "lib/report/question_text.hpp"
 #include "lib/report/solve_json.hpp"
 
 namespace pomshield {
 
-Json answer_json(const Instance& instance, const Solution& solution, const RewardOptions& rewards,
-                 const Answer& answer, double seconds) {
+Json answer_json(const Instance& instance, Verdict initial, const RewardOptions& rewards,
+                 const Answer& answer, std::optional<size_t> nodes, double seconds) {
   Json history = Json::array();
   for (const BoundsAt& point : answer.history)
     history.push_back({point.seconds, json_number(point.lower), json_number(point.upper)});
@@ -17,10 +18,24 @@ Json answer_json(const Instance& instance, const Solution& solution, const Rewar
           {"policy_value", json_number(answer.policy_value)},
           {"closed", answer.closed},
           {"holds", or_null(answer.holds)},
-          {"initial", name_of(solution.initial)},
+          {"nodes", or_null(nodes)},
+          {"initial", name_of(initial)},
           {"specification", describe_specification(instance.specification)},
           {"seconds_check", seconds},
           {"seconds_lower_upper", std::move(history)}};
+}
+
+Json counterexample_json(const Counterexample& run, const Model& model) {
+  Json steps = Json::array();
+  for (const auto& [state, node, action] : run.steps) {
+    steps.push_back({{"state", state_json(model, state)},
+                     {"observation", observation_json(model, model.pomdp.observation(state))},
+                     {"node", node == kNo<NodeId> ? Json() : Json(raw(node))},
+                     {"action", action == kNo<ActionId> ? Json() : Json(model.name(action))}});
+  }
+  return {{"kind", pick(run.kind, {"unsafe", "gives-up", "not-offered", "late", "never-arrives"})},
+          {"reason", describe_failure(run, model)},
+          {"run", std::move(steps)}};
 }
 
 Json refusal_json(const prism::Property* property, const Error& error) {

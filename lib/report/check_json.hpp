@@ -8,9 +8,11 @@ namespace pomshield {
 
 inline constexpr int kCheckSchema = 1;
 
-/// One entry of the `results` of `check`.
-Json answer_json(const Instance& instance, const Solution& solution, const RewardOptions& rewards,
-                 const Answer& answer, double seconds);
+/// One entry of the `results` of `check` or `evaluate`.
+Json answer_json(const Instance& instance, Verdict initial, const RewardOptions& rewards,
+                 const Answer& answer, std::optional<size_t> nodes, double seconds);
+
+Json counterexample_json(const Counterexample& run, const Model& model);
 
 /// The entry of a property that was not answered.
 /// `property` is null for the model's default task.

@@ -13,19 +13,23 @@ struct Axis {
   size_t length;
 };
 
+std::optional<Axis> axis_of(const Model& model, VariableId id) {
+  const Variable& variable = model.vocabulary.variables[id];
+  if (variable.type != ValueType::Int || !variable.values.are_numbers()) return std::nullopt;
+  double low = HUGE_VAL;
+  double high = -HUGE_VAL;
+  for (const StateId state : model.pomdp.states_with_copies()) {
+    low = std::min(low, model.value(state, id));
+    high = std::max(high, model.value(state, id));
+  }
+  const auto length = static_cast<size_t>(high - low) + 1;
+  return length <= kLongestAxis ? std::optional(Axis{id, variable.name, low, length}) : std::nullopt;
+}
+
 std::vector<Axis> candidate_axes(const Model& model) {
   std::vector<Axis> axes;
   for (const VariableId id : model.vocabulary.variables.ids()) {
-    const Variable& variable = model.vocabulary.variables[id];
-    if (variable.type != ValueType::Int || !variable.values.are_numbers()) continue;
-    double low = HUGE_VAL;
-    double high = -HUGE_VAL;
-    for (const StateId state : model.pomdp.states_with_copies()) {
-      low = std::min(low, model.value(state, id));
-      high = std::max(high, model.value(state, id));
-    }
-    const auto length = static_cast<size_t>(high - low) + 1;
-    if (length <= kLongestAxis) axes.push_back({id, variable.name, low, length});
+    if (std::optional<Axis> axis = axis_of(model, id)) axes.push_back(std::move(*axis));
   }
   while (axes.size() > kMostAxes) axes.erase(std::ranges::min_element(axes, {}, &Axis::length));
   return axes;
@@ -65,6 +69,16 @@ Json draw_map(const Model& model, const Task& task, const Axis& across, const Ax
 }
 
 }  // namespace
+
+Json draw_map(const Model& model, const Task& task, VariableId across, VariableId down) {
+  const std::optional<Axis> first = axis_of(model, across);
+  const std::optional<Axis> second = axis_of(model, down);
+  if (!first || !second) {
+    fail(ErrorKind::Usage, "--grid: '{}' is no whole number with up to {} values",
+         model.vocabulary.variables[first ? down : across].name, kLongestAxis);
+  }
+  return draw_map(model, task, *first, *second, false);
+}
 
 Json draw_maps(const Model& model, const Task& task) {
   const std::vector<Axis> axes = candidate_axes(model);

@@ -10,4 +10,7 @@ namespace pomshield {
 /// A traced report carries them, so that `view` needs no model.
 Json draw_maps(const Model& model, const Task& task);
 
+/// One of those. Throws for a variable that cannot be an axis.
+Json draw_map(const Model& model, const Task& task, VariableId across, VariableId down);
+
 }  // namespace pomshield

@@ -74,19 +74,50 @@ void write_report_data(const Path& path, const std::optional<GridAxes>& grid, co
   write(closing_fields(data));
 }
 
+void write_around(const TextSink& write, const std::function<void()>& write_data) {
+  constexpr std::string_view kPlaceholder = "\"DATA\"";
+  const size_t at = kPageTemplate.find(kPlaceholder);
+  write(kPageTemplate.substr(0, at));
+  write_data();
+  write(kPageTemplate.substr(at + kPlaceholder.size()));
+}
+
 }  // namespace
 
 void render_page(const Path& input, const std::optional<GridAxes>& grid, const Monitor& monitor,
                  const TextSink& write) {
-  constexpr std::string_view kPlaceholder = "\"DATA\"";
-  const size_t at = kPageTemplate.find(kPlaceholder);
-  write(kPageTemplate.substr(0, at));
-  if (std::error_code ignored; std::filesystem::is_directory(input, ignored)) {
-    write(script_text(batch_data(input, monitor)));
-  } else {
-    write_report_data(input, grid, monitor, write);
+  write_around(write, [&] {
+    if (std::error_code ignored; std::filesystem::is_directory(input, ignored)) {
+      write(script_text(batch_data(input, monitor)));
+    } else {
+      write_report_data(input, grid, monitor, write);
+    }
+  });
+}
+
+void render_controller_page(const std::string& title, const RuleController& controller,
+                            const InputJson& about, const TextSink& write) {
+  InputJson lists = InputJson::array();
+  for (const RuleListId id : controller.list_ids()) {
+    InputJson& list = lists.emplace_back(InputJson::array());
+    for (const Rule& rule : controller[id])
+      list.push_back({rule.conditions.empty() ? InputJson() : InputJson(controller.describe(rule)),
+                      rule.node == kNo<NodeId> ? InputJson() : InputJson(raw(rule.node))});
   }
-  write(kPageTemplate.substr(at + kPlaceholder.size()));
+  InputJson nodes = InputJson::array();
+  for (const RuleController::Node& node : controller.nodes) {
+    InputJson moves = InputJson::array();
+    for (const RuleController::Move& move : node.moves)
+      moves.push_back({{"action", move.action}, {"list", raw(move.next)}});
+    nodes.push_back({{"name", node.name}, {"moves", std::move(moves)}});
+  }
+  const InputJson data{{"title", title},
+                       {"controller",
+                        {{"start", raw(controller.start)},
+                         {"nodes", std::move(nodes)},
+                         {"lists", std::move(lists)},
+                         {"about", about}}}};
+  write_around(write, [&] { write(script_text(data)); });
 }
 
 }  // namespace pomshield

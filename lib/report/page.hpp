@@ -4,7 +4,9 @@
 #include <string>
 
 #include "lib/base/files.hpp"
+#include "lib/base/json.hpp"
 #include "lib/base/monitor.hpp"
+#include "lib/controller/rule_controller.hpp"
 
 namespace pomshield {
 
@@ -16,5 +18,9 @@ struct GridAxes {
 /// A report or a batch folder as one HTML page that needs no network.
 void render_page(const Path& input, const std::optional<GridAxes>& grid, const Monitor& monitor,
                  const TextSink& write);
+
+/// `about` is what `about_controller` gave, or null.
+void render_controller_page(const std::string& title, const RuleController& controller,
+                            const InputJson& about, const TextSink& write);
 
 }  // namespace pomshield

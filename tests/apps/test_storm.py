@@ -82,5 +82,19 @@ class RoundTrips(CommandTest):
                 self.storm.io.export_to_drn(self.storm.build_model_from_drn(str(self.folder / "ours.drn"), options=options), self.folder / "back.drn")
                 self.assertEqual(numbered(self.exported("back.drn", "")), numbered(self.exported("ours.drn", "")))
 
+    def test_storm_gives_the_chain_of_a_controller_our_value(self):
+        steps = 'Rmin=? [ !"avoid" U "goal" ]'
+        for words in ([MODELS / "four-rooms.prism", steps], [MODELS / "obstacle.prism", "-c", "N=6", 'Pmax=? [ !"avoid" U<=9 "goal" ]'],
+                      [MODELS / "crossing.prism", "-c", "ROAD=5"], [MODELS / "ferry.pomdp"], [MODELS / "ferry.pomdp", 'Pmin=? [ F<=4 "aground" ]'],
+                      [CASES / "tiger.pomdp"], [MODELS / "pump.prism", "-c", "LIFE=6", "--reach", "none", "--step-cost", 2]):
+            self.pomshield("check", *words, "--policy", "p")
+            for name in ("c.drn", "c.prism"):
+                with self.subTest(words[0].name, file=name):
+                    exported = self.pomshield("export", *words, "--policy", "p", "-o", name)
+                    path = str(self.folder / name)
+                    chain = self.storm.build_model_from_drn(path) if name == "c.drn" else self.storm.build_model(self.storm.io.parse_prism_program(path))
+                    value = self.storm.model_checking(chain, self.storm.parse_properties(exported["property"])[0]).get_value(chain.initial_states[0])
+                    self.assertAlmostEqual(value, exported["policy_value"], delta=1e-4 * max(1, abs(value)))
+
 
 main()

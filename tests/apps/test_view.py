@@ -88,6 +88,25 @@ class View(CommandTest):
         self.assertEqual((maps, states, images), (0, ["State", "s"], 0))
         self.assertIn(HOSTILE, text)
 
+    def test_a_controller_shows_its_busiest_nodes_first_in_its_own_names(self):
+        controller = json.loads((MODELS / "controllers" / "four-rooms.json").read_text())
+        controller["nodes"][7]["name"] = HOSTILE
+        script = 'return [texts(".nodes h2")[0], all("#graph .node").length, all("#map .arrow").length > 0, all("img").length];'
+        self.pomshield("export", ROOMS, "--policy", self.write("c.json", controller), "-o", "rated.json")
+        evaluated = [f"Node 7 ({HOSTILE}): south or east", 8, True, 0]
+        self.assertEqual(self.evaluate(ROOMS, script, "--policy", "c.json"), evaluated)
+        self.assertEqual(self.evaluate("rated.json", script), evaluated)
+        edited = self.read("rated.json")
+        edited["start"] = [{"node": 1}]
+        self.assertEqual(self.evaluate(self.write("edited.json", edited), script), ["Node 0 (set out): east", 8, False, 0])
+
+    def test_a_memoryless_controller_is_arrows_on_the_map(self):
+        model = self.write("m.prism", """mdp module m x : [0..1]; y : [0..1];
+            [right] y=0 -> (x'=1); [down] x=1 -> (y'=1); endmodule label "goal" = y=1; rewards true : 1; endrewards""")
+        self.pomshield("check", model, 'Rmin=? [ F "goal" ]', "--memory-states", 1, "--policy", "p")
+        self.assertEqual(self.evaluate("p", 'return all("#map .arrow").map((arrow) => [arrow.getAttribute("transform"), arrow.textContent]);'),
+                         [["translate(0.5,0.5) rotate(0)", "right: 1 visits in a run"], ["translate(1.5,0.5) rotate(90)", "down: 1 visits in a run"]])
+
     def test_a_batch_gets_three_plots_for_each_method(self):
         experiment = {"cases": [{"model": str(ROOMS), "name": HOSTILE}], "grid": {"shield": ["none", "centralized"]}}
         self.pomshield("batch", self.write("e.json", experiment), "--out", "out")

@@ -13,7 +13,8 @@ std::optional<RegionOrigin> origin_of(const CacheFolder::Entry& entry, const Mon
     if (entry.kind == EntryKind::Region || entry.kind == EntryKind::PartialRegion)
       return read_region(entry.path).origin;
     if (entry.kind == EntryKind::Policy) {
-      const PolicyOrigin origin = read_policy(entry.path).origin;
+      const PolicyOrigin origin =
+          decode_policy_file(entry.path, read_file(entry.path, kMaxStoredFileBytes)).origin;
       return RegionOrigin{.model = origin.model, .model_name = origin.model_name};
     }
     ArrayReader in(entry.path, entry.kind, monitor);

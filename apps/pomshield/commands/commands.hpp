@@ -12,7 +12,6 @@ Outcome verify_command(const Options& options, Monitor& monitor);
 Outcome serve_command(const Options& options, Monitor& monitor);
 Outcome batch_command(const Options& options, Monitor& monitor);
 Outcome compare_command(const Options& options, Monitor& monitor);
-Outcome view_command(const Options& options, Monitor& monitor);
 Outcome cache_command(const Options& options, Monitor& monitor);
 Outcome generate_command(const Options& options, Monitor& monitor);
 

@@ -1,6 +1,6 @@
 #include "apps/pomshield/commands/commands.hpp"
 #include "apps/pomshield/console.hpp"
-#include "lib/api/stages.hpp"
+#include "lib/api/operations/operations.hpp"
 #include "lib/report/export/cassandra_export.hpp"
 #include "lib/report/export/drn_export.hpp"
 #include "lib/report/model_json.hpp"
@@ -13,13 +13,13 @@ ExportFormat export_format(const Options& options) {
   if (options.export_format) return *options.export_format;
   const Path extension = options.output.value_or("").extension();
   if (extension == ".pomdp" || extension == ".POMDP") return ExportFormat::Cassandra;
-  return extension == ".drn" ? ExportFormat::Drn : ExportFormat::ExplicitJson;
+  return extension == ".drn" ? ExportFormat::Drn : ExportFormat::JsonText;
 }
 
 void export_to(PieceWriter out, const Model& model, const SpecificationRequest& request,
                const Options& options, const Monitor& monitor) {
   switch (export_format(options)) {
-    case ExportFormat::ExplicitJson:
+    case ExportFormat::JsonText:
       return export_json(model, monitor, out);
     case ExportFormat::Drn:
       return export_drn(model, monitor, out);
@@ -27,13 +27,20 @@ void export_to(PieceWriter out, const Model& model, const SpecificationRequest& 
       return export_cassandra(Instance(model, specify(model, request, monitor), monitor), options.plan.reward,
                               options.negate_costs ? CostForm::NegativeRewards : CostForm::Costs, monitor,
                               out);
+    default:
+      fail(ErrorKind::Usage, "this format is for a controller, so it needs --policy FILE");
   }
 }
 
 }  // namespace
 
 Outcome export_command(const Options& options, Monitor& monitor) {
-  const bool is_json = export_format(options) == ExportFormat::ExplicitJson;
+  if (options.plan.policy.file) {
+    ModelSource source(options.arguments[0]);
+    return export_controller(source, options, monitor, print);
+  }
+  if (options.prefix) fail(ErrorKind::Usage, "--prefix is only for a C header, which needs --policy FILE");
+  const bool is_json = export_format(options) == ExportFormat::JsonText;
   if (options.json && !is_json && !options.output)
     fail(ErrorKind::Usage, "--json prints JSON alone, so this format needs -o FILE");
   if (options.negate_costs && export_format(options) != ExportFormat::Cassandra)

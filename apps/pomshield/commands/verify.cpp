@@ -1,7 +1,7 @@
 #include "apps/pomshield/commands/commands.hpp"
 #include "lib/api/command_table.hpp"
 #include "lib/api/stages.hpp"
-#include "lib/policy/lower/certification.hpp"
+#include "lib/policy/small/given_controller.hpp"
 #include "lib/region/checker.hpp"
 #include "lib/report/solve_json.hpp"
 
@@ -35,19 +35,22 @@ void verify_region(StoredRegion stored, const Path& file, const Instance& instan
                                  region.set_count(), covers_start ? "cover" : "do not cover");
 }
 
-void verify_policy(StoredPolicy stored, const Options& options, const Instance& instance,
+void verify_policy(GivenPolicy given, const Options& options, const Instance& instance,
                    const Monitor& monitor, Outcome& outcome) {
   const Quantity quantity = Quantity::asked(instance, options.plan.reward);
   outcome.document["policy_value"] = nullptr;
-  if (const auto flaw =
-          certify_stored(stored, instance.problem, quantity.payoff, quantity.origin(instance), monitor))
-    return reject(outcome, "policy", *options.plan.policy.file, *flaw);
-  const double value = value_at_start(instance.problem, quantity.payoff, stored.policy);
+  std::string flaw;
+  const std::optional<Policy> policy =
+      certify_given(given, instance, quantity, options.plan.policy.size, options.plan.policy.precision,
+                    Executor::Controller, flaw, monitor);
+  if (!policy) return reject(outcome, "policy", given.path, flaw);
+  const double value = value_at_start(instance.problem, quantity.payoff, *policy);
+  const size_t nodes = given.stored ? policy->node_count() : given.document->controller.nodes.size();
+  outcome.document["nodes"] = nodes;
   const double shown = quantity.attained(quantity.shown(value, value));
   outcome.document["policy_value"] = json_number(shown);
-  outcome.summary +=
-      fmt::format("Verified: the policy attains {}, with {} nodes\n",
-                  format_bound(shown, quantity.is_negated ? 1 : -1), stored.policy.controller.nodes.size());
+  outcome.summary += fmt::format("Verified: the policy attains {}, with {} nodes\n",
+                                 format_bound(shown, quantity.is_negated ? 1 : -1), nodes);
 }
 
 }  // namespace
@@ -57,7 +60,9 @@ Outcome verify_command(const Options& options, Monitor& monitor) {
   if (!options.region && !policy_file) fail(ErrorKind::Usage, "verify needs --region FILE or --policy FILE");
   std::optional<StoredRegion> region =
       options.region ? std::optional(read_region(*options.region)) : std::nullopt;
-  std::optional<StoredPolicy> policy = policy_file ? std::optional(read_policy(*policy_file)) : std::nullopt;
+  std::optional<GivenPolicy> policy;
+  if (policy_file)
+    policy = GivenPolicy::read(*policy_file, options.limits.file_bytes, GivenPolicy::Rules::OnlyOfJson);
   ModelSource source(options.arguments[0]);
   // The second opinion takes nothing on trust, so it builds the model itself.
   Options afresh = options;

@@ -11,7 +11,19 @@ using TableRows = std::vector<std::vector<std::string>>;
 
 std::string standing_of(const Json& result) {
   if (!result["holds"].is_null()) return result["holds"] == true ? "holds" : "does not hold";
+  if (!result.value("counterexamples", Json()).empty())
+    return "can fail: " + result["counterexamples"][0]["kind"].get<std::string>();
+  if (result.contains("note")) return "no controller found";
   return result["closed"] == true ? "closed" : "not closed";
+}
+
+std::string value_lines(const Answer& answer, const Question& question, const char* remark, double seconds) {
+  return (question.threshold ? fmt::format("  Holds:  {}\n", !answer.holds   ? "undecided"
+                                                             : *answer.holds ? "true"
+                                                                             : "false")
+                             : "") +
+         fmt::format("  Value:  {} ({}, {})\n", format_interval(answer.bounds), remark,
+                     format_duration(seconds));
 }
 
 void add_row(const Json& result, TableRows& rows) {
@@ -39,21 +51,50 @@ std::string heading_of(const Json& result) {
                      result["property"].get<std::string>());
 }
 
-std::string check_lines(const Answer& answer, const Question& question, double seconds) {
-  std::string lines;
-  if (question.threshold)
-    lines += fmt::format("  Holds:  {}\n", !answer.holds ? "undecided" : *answer.holds ? "true" : "false");
+std::string size_remark(const SizeLimit& size) {
+  return fmt::format("The policy is within {}. The other bound is that of all policies, of any size.\n",
+                     size.text());
+}
+
+std::string check_lines(const Answer& answer, const Question& question, const SizeLimit& size,
+                        double seconds) {
   const char* state = answer.closed          ? "closed"
                       : answer.holds         ? "enough to decide"
                       : answer.lacked_memory ? "not closed; --memory-limit gives it more room"
+                      : size.is_set()        ? "not closed"
                                              : "not closed; --policy-time gives it longer";
-  lines +=
-      fmt::format("  Value:  {} ({}, {})\n", format_interval(answer.bounds), state, format_duration(seconds));
+  std::string lines = value_lines(answer, question, state, seconds);
   const bool is_upper =
       answer.policy_value > answer.bounds.lower || question.optimum == Question::Optimum::Min;
-  if (std::isfinite(answer.policy_value))
-    lines += fmt::format("  Policy: {}, certificate checked\n",
-                         format_bound(answer.policy_value, is_upper ? 1 : -1));
+  if (answer.policy && std::isfinite(answer.policy_value)) {
+    lines += fmt::format("  Policy: {}, certificate checked, {} node{}\n",
+                         format_bound(answer.policy_value, is_upper ? 1 : -1), answer.policy->node_count(),
+                         answer.policy->node_count() == 1 ? "" : "s");
+  }
+  return answer.policy && size.is_set() ? lines + "  " + size_remark(size) : lines;
+}
+
+std::string evaluation_lines(const Answer& answer, const Question& question, bool is_whole, double seconds) {
+  return value_lines(
+      answer, question,
+      is_whole ? "of this controller" : "of this controller, from the likely part of its large chain",
+      seconds);
+}
+
+std::string counterexample_lines(const Counterexample& run, const Model& model) {
+  constexpr size_t kStepsAtEachEnd = 12;  // The JSON has them all.
+  std::string lines = fmt::format("  Fails:  {}\n", describe_failure(run, model));
+  for (size_t i = 0; i < run.steps.size(); ++i) {
+    if (i == kStepsAtEachEnd && run.steps.size() > 2 * kStepsAtEachEnd + 1) {
+      lines += "          ...\n";
+      i = run.steps.size() - kStepsAtEachEnd;
+    }
+    const auto [state, node, action] = run.steps[i];
+    lines += fmt::format("    {:>4}  {}  sees {}{}{}\n", i, model.describe(state),
+                         model.describe(model.pomdp.observation(state)),
+                         node == kNo<NodeId> ? "" : fmt::format("  node {}", raw(node)),
+                         action == kNo<ActionId> ? "" : " takes " + model.describe(action));
+  }
   return lines;
 }
 

@@ -30,6 +30,13 @@ __attribute__((visibility("default"))) std::vector<CheckResult> check(const std:
                                                                       const std::string& properties = "",
                                                                       const OptionList& options = {});
 
+/// What `pomshield evaluate` says about the controller or policy in a file. The bounds are around its own
+/// value.
+__attribute__((visibility("default"))) std::vector<CheckResult> evaluate(const std::string& model,
+                                                                         const std::string& controller,
+                                                                         const std::string& properties = "",
+                                                                         const OptionList& options = {});
+
 /// A shield and planner for one agent. Errors are thrown as std::runtime_error, and a call that throws for a
 /// bad argument changes nothing. Use one Shield from one thread at a time.
 class __attribute__((visibility("default"))) Shield {

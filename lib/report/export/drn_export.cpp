@@ -21,73 +21,22 @@ std::string bracketed(std::span<const double> rewards) {
   return rewards.empty() ? "" : fmt::format(" [{}]", fmt::join(rewards, ", "));
 }
 
-/// The labels of a model as DRN spells them. The names of a variable's values are among them.
-class DrnLabels {
- public:
-  /// Spells every label once, and so throws for one that DRN cannot hold.
-  DrnLabels(const Model& model, const Monitor& monitor) : model_(model), stored_(exported_labels(model)) {
-    for (const auto& [name, holds] : stored_) {
-      const std::string text = spelled(name);
-      if (std::ranges::find(holds, true) == holds.end()) without_states_ += text;
-    }
-    for (const VariableId id : model.vocabulary.variables.ids()) find_unused_values(id);
-    if (!has_label(model.vocabulary, "init")) return;
-    monitor.warn(
-        fmt::format(R"(warning: in DRN "init" marks the start, so the model's own "init" is written as{})",
-                    spelled("init")));
-  }
+std::string spelled_label(const std::string& label) {
+  if (label.find_first_of("\"\n") != std::string::npos)
+    fail(ErrorKind::Model, "DRN cannot hold the name of the label '{}'", label);
+  return is_identifier(label) ? " " + label : " \"" + label + '"';
+}
 
-  /// Each of these has a space before each label.
-  const std::string& without_states() const { return without_states_; }
-  std::string of(StateId state) const {
-    std::string text = model_.pomdp.initial_probability(state) > 0 ? " init" : "";
-    for (const auto& [name, holds] : stored_) {
-      if (holds[state]) text += spelled(name);
-    }
-    for (const VariableId id : model_.vocabulary.variables.ids()) {
-      const Variable& variable = model_.vocabulary.variables[id];
-      if (!variable.values.are_numbers()) text += of_value(variable, model_.value(state, id));
-    }
-    return text;
+/// With a space before each.
+std::string spelled_labels(std::vector<std::string> labels, const Model& model) {
+  std::string text;
+  for (std::string& label : labels) {
+    for (const bool marks_start = label == "init"; marks_start && has_label(model.vocabulary, label);)
+      label += '_';
+    text += spelled_label(label);
   }
-
- private:
-  std::string spelled(std::string label) const {
-    if (label.find_first_of("\"\n") != std::string::npos)
-      fail(ErrorKind::Model, "DRN cannot hold the name of the label '{}'", label);
-    if (label == "init") {
-      while (has_label(model_.vocabulary, label)) label += '_';
-    }
-    return is_identifier(label) ? " " + label : " \"" + label + '"';
-  }
-
-  std::string of_value(const Variable& variable, double value) const {
-    const std::string name = variable.format(value);
-    // A stored label hides a state of its name.
-    const bool goes_alone = model_.vocabulary.variables.size() == 1 &&
-                            std::ranges::find(stored_, name, &ExportedLabel::name) == stored_.end();
-    std::string text = goes_alone ? spelled(name) : "";
-    if (!goes_alone || variable.other_name != variable.name) text += spelled(variable.name + "=" + name);
-    if (variable.other_name != variable.name) text += spelled(variable.other_name + "=" + name);
-    return text;
-  }
-
-  void find_unused_values(VariableId id) {
-    const Variable& variable = model_.vocabulary.variables[id];
-    if (variable.values.are_numbers()) return;
-    std::vector<bool> is_used(variable.values.size());
-    for (const StateId state : model_.pomdp.states_with_copies())
-      is_used[static_cast<size_t>(model_.value(state, id))] = true;
-    for (uint32_t value = 0; value < is_used.size(); ++value) {
-      const std::string text = of_value(variable, value);
-      if (!is_used[value]) without_states_ += text;
-    }
-  }
-
-  const Model& model_;
-  std::vector<ExportedLabel> stored_;
-  std::string without_states_;
-};
+  return text;
+}
 
 std::string valuation_of(const Model& model, StateId state) {
   std::vector<std::string> items;
@@ -117,19 +66,28 @@ void check_fits_drn(const Model& model) {
 
 void export_drn(const Model& model, const Monitor& monitor, PieceWriter& out) {
   check_fits_drn(model);
-  const DrnLabels labels(model, monitor);
+  const LabelNames labels(model);
+  // So that a label which DRN cannot hold fails before anything is written.
+  for (const StateId state : model.pomdp.originals()) spelled_labels(labels.of(state), model);
+  const std::string without_states = spelled_labels(labels.without_states(), model);
+  if (has_label(model.vocabulary, "init")) {
+    monitor.warn(
+        fmt::format(R"(warning: in DRN "init" marks the start, so the model's own "init" is written as{})",
+                    spelled_labels({"init"}, model)));
+  }
   const Pomdp& pomdp = model.pomdp;
   size_t choices = 0;
   for (const StateId state : pomdp.states_with_copies()) choices += pomdp.choices(state).size();
   if (!model.vocabulary.own_property.empty())
     out.print("// The property: {}\n", model.vocabulary.own_property);
-  if (!labels.without_states().empty()) out.print("{}{}\n", drn::kEmptyLabels, labels.without_states());
+  if (!without_states.empty()) out.print("{}{}\n", drn::kEmptyLabels, without_states);
   out.print("@type: POMDP\n@parameters\n\n@reward_models\n{}\n@nr_states\n{}\n@nr_choices\n{}\n@model\n",
             join(model.vocabulary.rewards, " "), pomdp.state_count(), choices);
   for (const StateId state : pomdp.states_with_copies()) {
     monitor.poll();
-    out.print("state {} {{{}}}{}{}\n{}", raw(state), raw(pomdp.observation(state)),
-              bracketed(model.rewards.of(state)), labels.of(state), valuation_of(model, state));
+    out.print("state {} {{{}}}{}{}{}\n{}", raw(state), raw(pomdp.observation(state)),
+              bracketed(model.rewards.of(state)), pomdp.initial_probability(state) > 0 ? " init" : "",
+              spelled_labels(labels.of(state), model), valuation_of(model, state));
     for (const ChoiceId choice : pomdp.choices(state)) {
       const ActionId action = pomdp.action(choice);
       out.print("\taction {}{}\n", action == kUnlabelled ? "__NOLABEL__" : model.name(action),
@@ -138,6 +96,32 @@ void export_drn(const Model& model, const Monitor& monitor, PieceWriter& out) {
       for (const StateId target : pomdp.targets(choice))
         out.print("\t\t{} : {}\n", raw(target), *probability++);
     }
+  }
+  out.flush();
+}
+
+void export_drn(const ChainExport& chain, const Monitor& monitor, PieceWriter& out) {
+  for (const std::string& line : chain.remarks()) out.print("// {}\n", line);
+  // Storm knows only the labels that some state has, so one that no run reaches has the rest.
+  const bool has_spare = std::ranges::any_of(
+      chain.labels(), [](const ChainExport::Label& label) { return label.states.empty(); });
+  const size_t size = chain.size() + (has_spare ? 1 : 0);
+  IdVector<ExportedState, std::string> labels(size);
+  labels[ExportedState{0}] = " init";
+  for (const ChainExport::Label& label : chain.labels()) {
+    for (const ExportedState state : label.states) labels[state] += " " + label.name;
+    if (label.states.empty()) labels.back() += " " + label.name;
+  }
+  out.print("@type: DTMC\n@parameters\n\n@reward_models\n{}\n@nr_states\n{}\n@nr_choices\n{}\n@model\n",
+            join(chain.reward_names(), " "), size, size);
+  const std::vector<double> nothing(chain.reward_names().size());
+  for (const ExportedState state : labels.ids()) {
+    monitor.poll();
+    const bool is_spare = raw(state) == chain.size();
+    out.print("state {}{}{}\n\taction 0{}\n", raw(state),
+              bracketed(is_spare ? nothing : chain.rewards(state)), labels[state], bracketed(nothing));
+    for (const auto& [target, probability] : is_spare ? ChainExport::Steps{{state, 1}} : chain.steps(state))
+      out.print("\t\t{} : {}\n", raw(target), probability);
   }
   out.flush();
 }

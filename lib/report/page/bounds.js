@@ -60,11 +60,13 @@ function answerView(result) {
       result.holds === null ? [] : figure("holds", String(result.holds)),
       figure(attainsUpper ? "at least" : "at least, by a certified policy", boundText(result.lower, -1)),
       figure(attainsUpper ? "at most, by a certified policy" : "at most", boundText(result.upper, 1)),
+      Number.isInteger(result.nodes) ? figure("nodes", String(result.nodes)) : [],
       figure("within the precision", result.closed ? "yes" : "no"),
       figure("seconds", number(result.seconds_check, 2))),
+    (result.counterexamples || []).map((run) => html("p", { class: "unsafe" }, `Fails: ${run.reason}.`)),
     isPlotted ? [boundsPlot(points, attainsUpper), html("div", { class: "legend" }, key(" attained", "certified policy"), key("", "bound on all policies"))] : []);
 }
 
-function answersView({ model, results }) {
-  return [html("p", { class: "soft" }, (results[0]?.constants ? "" : `${model.states} states, ${model.observations} observations. `) + "Each optimum lies between its two bounds."), ...results.map(answerView)];
+function answersView({ model, results, controller }) {
+  return [html("p", { class: "soft" }, (results[0]?.constants ? "" : `${model.states} states, ${model.observations} observations. `) + (controller ? `The value of ${controller.file} lies between each two bounds.` : "Each optimum lies between its two bounds.")), ...results.map(answerView)];
 }

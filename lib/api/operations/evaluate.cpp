@@ -1,0 +1,51 @@
+#include "lib/api/operations/check_summary.hpp"
+#include "lib/api/operations/operations.hpp"
+#include "lib/api/operations/property_run.hpp"
+#include "lib/controller/binding.hpp"
+#include "lib/policy/small/given_controller.hpp"
+#include "lib/report/check_json.hpp"
+
+namespace pomshield {
+
+namespace {
+
+PropertyRun::Answered evaluate_one(GivenPolicy& given, const Instance& instance, const Options& options,
+                                   const Stopwatch& watch, Monitor& monitor) {
+  const Question& question = instance.specification.question;
+  const double precision = options.plan.policy.precision;
+  const Quantity quantity = Quantity::asked(instance, options.plan.reward);
+  const RuleController& rules = rules_of(given, instance, quantity, monitor);
+  monitor.begin("evaluating the controller");
+  const ControllerOnTask running(rules, instance, given.path, scope_for(quantity.payoff, precision), monitor);
+  const Evaluation evaluation = evaluate_chain_of(running.chain, quantity.payoff, monitor);
+  const Answer answer = answer_of(evaluation, quantity, question, precision);
+  // That one controller fails says nothing about the start.
+  const Verdict initial = evaluation.is_sure == Verdict::Winning ? Verdict::Winning : Verdict::Unknown;
+  PropertyRun::Answered answered{
+      answer_json(instance, initial, options.plan.reward, answer, rules.nodes.size(), watch.seconds()),
+      evaluation_lines(answer, question, running.chain.is_whole(), watch.seconds())};
+  Json& runs = answered.result["counterexamples"] = Json::array();
+  for (const Counterexample& run : evaluation.counterexamples) {
+    runs.push_back(counterexample_json(run, instance.model));
+    answered.lines += counterexample_lines(run, instance.model);
+  }
+  return answered;
+}
+
+}  // namespace
+
+Outcome evaluate_command(ModelSource& source, const Options& options, Monitor& monitor) {
+  if (!options.plan.policy.file) fail(ErrorKind::Usage, "evaluate needs --policy FILE");
+  GivenPolicy given = read_given_policy(options, monitor);
+  Outcome outcome = PropertyRun(source, options, monitor)
+                        .run([&](const Instance& instance, const Stopwatch& watch,
+                                 Monitor& own) { return evaluate_one(given, instance, options, watch, own); },
+                             [&](const Model& model, Monitor& own) {
+                               if (given.document)
+                                 bind_to_model(given.document->controller, model, given.path.string(), own);
+                             });
+  outcome.document["controller"] = {{"file", given.path.string()}};
+  return outcome;
+}
+
+}  // namespace pomshield

@@ -1,0 +1,128 @@
+#include "lib/api/operations/operations.hpp"
+#include "lib/policy/small/given_controller.hpp"
+#include "lib/report/controller_about.hpp"
+#include "lib/report/export/c_export.hpp"
+#include "lib/report/export/dot_export.hpp"
+#include "lib/report/export/drn_export.hpp"
+#include "lib/report/export/prism_export.hpp"
+#include "lib/report/question_text.hpp"
+
+namespace pomshield {
+
+namespace {
+
+ExportFormat controller_format(const Options& options) {
+  static const std::map<std::string, ExportFormat> kByExtension{
+      {".dot", ExportFormat::Dot},     {".gv", ExportFormat::Dot},   {".h", ExportFormat::CHeader},
+      {".hpp", ExportFormat::CHeader}, {".drn", ExportFormat::Drn},  {".prism", ExportFormat::Prism},
+      {".pm", ExportFormat::Prism},    {".nm", ExportFormat::Prism}, {".pomdp", ExportFormat::Cassandra}};
+  const auto found = kByExtension.find(options.output.value_or("").extension().string());
+  const ExportFormat format =
+      options.export_format.value_or(found == kByExtension.end() ? ExportFormat::JsonText : found->second);
+  if (format == ExportFormat::Cassandra || options.negate_costs)
+    fail(ErrorKind::Usage,
+         "a policy cannot be written as a Cassandra file; it can as json, dot, c, drn or prism");
+  if (options.prefix && format != ExportFormat::CHeader)
+    fail(ErrorKind::Usage, "--prefix is only for a C header");
+  if (options.json && format != ExportFormat::JsonText && !options.output)
+    fail(ErrorKind::Usage, "--json prints JSON alone, so this format needs -o FILE");
+  return format;
+}
+
+/// The given controller on the model, with its certified value.
+struct GivenOnModel {
+  GivenOnModel(ModelSource& source, const Options& options, std::optional<InducedChain::Scope> scope,
+               Monitor& monitor)
+      : given(read_given_policy(options, monitor)),
+        loaded(source, options, monitor),
+        quantity(Quantity::asked(loaded.instance, options.plan.reward)),
+        rules(rules_of(given, loaded.instance, quantity, monitor)),
+        running(rules, loaded.instance, given.path,
+                scope.value_or(scope_for(quantity.payoff, options.plan.policy.precision)), monitor) {
+    const std::optional<Policy> policy = running.certify(quantity.payoff, flaw, monitor);
+    value = policy ? value_at_start(loaded.instance.problem, quantity.payoff, *policy)
+                   : quantity.payoff.of_giving_up();
+  }
+
+  GivenPolicy given;
+  Loaded loaded;
+  Quantity quantity;
+  const RuleController& rules;
+  ControllerOnTask running;
+  std::string flaw;  // Empty if it has passed the checker.
+  double value;
+};
+
+/// A policy file was made for one model and task, and its user may not know that these are others.
+void require_own_task(const GivenOnModel& found, const Monitor& monitor) {
+  if (!found.given.stored) return;
+  const PolicyOrigin& own = found.given.stored->origin;
+  const PolicyOrigin asked = found.quantity.origin(found.loaded.instance);
+  if (own.model != asked.model)
+    refuse_policy(found.given.path, "it belongs to another model, or to other constants");
+  if (own.specification != asked.specification)
+    monitor.warn(
+        fmt::format("warning: the policy '{}' was made for another task; give the same property as to check",
+                    found.given.path.string()));
+}
+
+}  // namespace
+
+Outcome export_controller(ModelSource& source, const Options& options, Monitor& monitor,
+                          const TextSink& standard_output) {
+  const ExportFormat format = controller_format(options);
+  const bool is_chain = format == ExportFormat::Drn || format == ExportFormat::Prism;
+  monitor.begin("evaluating the controller");
+  const GivenOnModel found(source, options,
+                           is_chain ? std::optional(InducedChain::Scope{.keeps_twins = true}) : std::nullopt,
+                           monitor);
+  require_own_task(found, monitor);
+  if (!found.flaw.empty()) refuse_policy(found.given.path, found.flaw);
+  const Instance& instance = found.loaded.instance;
+  const RewardOptions& rewards = options.plan.reward;
+  const double shown = found.quantity.attained(found.quantity.shown(found.value, found.value));
+  const std::string attains = fmt::format("{} attains {}", question_text(instance, rewards),
+                                          format_bound(shown, found.quantity.is_negated ? 1 : -1));
+  Outcome outcome{
+      .document = {{"nodes", found.rules.nodes.size()}, {"policy_value", json_number(shown)}},
+      .summary = model_line(found.loaded.model) + fmt::format("Policy:   {} nodes; {}, certificate checked\n",
+                                                              found.rules.nodes.size(), attains),
+      .may_replace_output = false};
+  monitor.begin("exporting");
+  std::optional<AtomicFile> file;
+  if (options.output) file.emplace(*options.output);
+  PieceWriter out([&](std::string_view text) { file ? file->write(text) : standard_output(text); });
+  if (is_chain) {
+    const ChainExport chain(found.running.chain, instance, rewards, monitor);
+    format == ExportFormat::Drn ? export_drn(chain, monitor, out) : export_prism(chain, monitor, out);
+    outcome.document.update({{"states", chain.size()}, {"property", chain.property()}});
+    outcome.summary +=
+        fmt::format("Chain:    {} states, on which {} is its value\n", chain.size(), chain.property());
+  } else if (format == ExportFormat::CHeader) {
+    const uint64_t bytes =
+        export_c_header(found.rules, instance.model, options.prefix.value_or("pomshield"),
+                        fmt::format("On {}, {}.", instance.model.vocabulary.file_name, attains), out);
+    outcome.document["table_bytes"] = bytes;
+    outcome.summary += fmt::format("Tables:   {} bytes\n", bytes);
+  } else if (format == ExportFormat::Dot) {
+    export_dot(found.rules, out);
+  } else {
+    out.print("{}", controller_text(found.rules, about_controller(found.running.chain, instance, rewards,
+                                                                  found.value, std::nullopt, monitor)));
+    out.flush();
+  }
+  if (!file) return {};
+  file->commit();
+  outcome.document["file"] = options.output->string();
+  outcome.summary += fmt::format("Written to {}\n", options.output->string());
+  return outcome;
+}
+
+void draw_controller(ModelSource& source, const Options& options, Monitor& monitor, const TextSink& write) {
+  const GivenOnModel found(source, options, std::nullopt, monitor);
+  const Json about = about_controller(found.running.chain, found.loaded.instance, options.plan.reward,
+                                      found.value, options.grid, monitor);
+  render_controller_page(found.given.path.string(), found.rules, InputJson(about), write);
+}
+
+}  // namespace pomshield

@@ -1,0 +1,106 @@
+#include "lib/api/operations/property_run.hpp"
+
+#include "lib/api/operations/check_summary.hpp"
+#include "lib/report/check_json.hpp"
+#include "lib/report/model_json.hpp"
+
+namespace pomshield {
+
+namespace {
+
+std::vector<const prism::Property*> properties_to_check(const SpecificationRequest& request) {
+  if (!request.properties) return {nullptr};
+  if (request.property_name) return {&find_property(*request.properties, *request.property_name)};
+  std::vector<const prism::Property*> all;
+  for (const prism::Property& property : request.properties->properties) all.push_back(&property);
+  return all;
+}
+
+bool spares_the_rest(const Error& error) {
+  return error.kind() != ErrorKind::System && error.kind() != ErrorKind::Usage;
+}
+
+}  // namespace
+
+PropertyRun::PropertyRun(ModelSource& source, const Options& options, Monitor& monitor)
+    : source_(source),
+      options_(options),
+      monitor_(&monitor, without_repeats(monitor)),
+      request_(options.specification.with_properties(options.limits)),
+      properties_(properties_to_check(request_)),
+      choices_(expand_ranges(options.constants)),
+      outcome_{{{"schema", kCheckSchema}, {"model", nullptr}, {"results", Json::array()}}} {}
+
+Outcome PropertyRun::run(AnswerOne answer, VetModel vet) && {
+  answer_ = std::move(answer);
+  vet_ = std::move(vet);
+  for (const ConstantChoice& choice : choices_) {
+    answer_choice(choice);
+    if (monitor_.stopping()) break;
+  }
+  if (outcome_.document["model"].is_null()) throw Error(first_error_.value());
+  if (has_ranges()) outcome_.summary = check_table(outcome_.document["results"]);
+  return std::move(outcome_);
+}
+
+void PropertyRun::answer_choice(const ConstantChoice& choice) {
+  options_.constants = choice.lists;
+  const size_t first_result = outcome_.document["results"].size();
+  Json described;
+  try {
+    const auto model = source_.model(options_, request_, monitor_);
+    check_reward_names(*model, options_.plan.reward);
+    if (vet_) vet_(*model, monitor_);
+    described = describe_model(*model);
+    if (outcome_.document["model"].is_null()) outcome_.document["model"] = described;
+    outcome_.summary += model_line(*model);
+    for (const prism::Property* property : properties_) answer_or_refuse(*model, property);
+  } catch (const std::exception&) {
+    // One value that the model does not take should not cost the other rows.
+    if (!has_ranges() || !spares_the_rest(current_error()) || current_error().kind() == ErrorKind::File)
+      throw;
+    for (const prism::Property* property : properties_) refuse(property, current_error());
+  }
+  for (size_t i = first_result; has_ranges() && i < outcome_.document["results"].size(); ++i) {
+    Json& result = outcome_.document["results"][i];
+    for (const auto& [name, value] : choice.varied)
+      result["constants"][name] = Json::parse(value, nullptr, false);
+    result["model"] = described;
+  }
+}
+
+void PropertyRun::answer_or_refuse(const Model& model, const prism::Property* property) {
+  try {
+    answer_one(model, property);
+  } catch (const std::exception&) {
+    if (property == nullptr || !spares_the_rest(current_error())) throw;
+    refuse(property, current_error());
+  }
+}
+
+void PropertyRun::refuse(const prism::Property* property, const Error& error) {
+  if (!monitor_.stopping()) monitor_.log(Level::Error, error.render());
+  outcome_.document["results"].push_back(refusal_json(property, error));
+  outcome_.summary +=
+      heading_of(outcome_.document["results"].back()) + fmt::format("  Not answered: {}\n", error.what());
+  if (!first_error_) first_error_ = error;
+  outcome_.failure = first_error_->kind();
+}
+
+void PropertyRun::answer_one(const Model& model, const prism::Property* property) {
+  const Stopwatch watch;
+  monitor_.poll();
+  const Instance instance(
+      model,
+      property == nullptr ? specify(model, request_, monitor_) : specify(model, request_, property, monitor_),
+      monitor_);
+  auto [result, lines] = answer_(instance, watch, monitor_);
+  outcome_.summary += heading_of(result);
+  if (property != nullptr && (request_.reach || !request_.avoid.empty() || !request_.default_avoid.empty()))
+    outcome_.summary += fmt::format("  With:   reach {}, avoid {}\n", instance.specification.reach,
+                                    instance.specification.avoid);
+  outcome_.summary += lines;
+  outcome_.document["results"].push_back(std::move(result));
+}
+
+}  // namespace pomshield

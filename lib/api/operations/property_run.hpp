@@ -1,0 +1,46 @@
+#pragma once
+
+#include "lib/api/stages.hpp"
+#include "lib/load/constant_ranges.hpp"
+
+namespace pomshield {
+
+/// Answers each property for each choice of constants. One that is refused does not cost the others.
+class PropertyRun {
+ public:
+  struct Answered {
+    Json result;
+    std::string lines;  // Of the summary, below its heading.
+  };
+  /// The stopwatch has run since the property was taken up.
+  using AnswerOne = std::function<Answered(const Instance&, const Stopwatch&, Monitor&)>;
+  /// For what would refuse every property on a model.
+  using VetModel = std::function<void(const Model&, Monitor&)>;
+
+  PropertyRun(ModelSource& source, const Options& options, Monitor& monitor);
+
+  size_t property_count() const { return properties_.size(); }
+  size_t choice_count() const { return choices_.size(); }
+
+  Outcome run(AnswerOne answer, VetModel vet = {}) &&;
+
+ private:
+  bool has_ranges() const { return !choices_[0].varied.empty(); }
+  void answer_choice(const ConstantChoice& choice);
+  void answer_or_refuse(const Model& model, const prism::Property* property);
+  void answer_one(const Model& model, const prism::Property* property);
+  void refuse(const prism::Property* property, const Error& error);
+
+  ModelSource& source_;
+  Options options_;
+  Monitor monitor_;
+  SpecificationRequest request_;
+  std::vector<const prism::Property*> properties_;  // Null stands for the model's default task.
+  std::vector<ConstantChoice> choices_;
+  AnswerOne answer_;
+  VetModel vet_;
+  Outcome outcome_;
+  std::optional<Error> first_error_;
+};
+
+}  // namespace pomshield
