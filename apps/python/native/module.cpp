@@ -5,6 +5,7 @@
 #include <set>
 
 #include "apps/python/native/arrays.hpp"
+#include "apps/python/native/controller.hpp"
 #include "lib/base/gzip.hpp"
 #include "lib/plan/environment.hpp"
 #include "lib/report/protocol.hpp"
@@ -255,6 +256,13 @@ PYBIND11_MODULE(_native, module) {
       .def("is_shielded", is_shielded)
       .def("first_observations", first_observations)
       .def("columns", columns);
+  py::class_<NativeController>(module, "Controller")
+      .def(py::init<std::string, std::string>())
+      .def_static("text_of_file", &NativeController::text_of_file)
+      .def("actions", &NativeController::actions)
+      .def("follow",
+           [](const NativeController& controller, std::optional<uint32_t> node, size_t move,
+              py::handle observation) { return controller.follow(node, move, observation_of(observation)); });
   py::class_<NativeAgent>(module, "Agent")
       .def(py::init(&make<NativeAgent>))
       .def_property("random_state", &NativeAgent::random_state, &NativeAgent::set_random_state)

@@ -35,7 +35,9 @@ Options PythonSource::completed(std::string_view command, Options options, const
     task.reach = arrays->reach;
     if (!plan.reward.goal_reward) plan.reward.goal_reward = arrays->goal_reward;
   }
-  const bool earns = command == "run" || command == "serve" || (command == "check" && !task.property);
+  const bool asks_a_question =
+      command == "check" || command == "evaluate" || command == "export" || command == "view";
+  const bool earns = command == "run" || command == "serve" || (asks_a_question && !task.property);
   if (!earns) return options;
   task = task.with_properties(options.limits);
   const prism::Property* property = chosen_property(task);

@@ -6,13 +6,14 @@ from types import ModuleType
 from ._agent import Agent
 from ._arrays import Arrays
 from ._client import Shield, ShieldError, find_program
+from ._controller import Controller
 from ._errors import BlockedActionError, Error, ModelWarning
 from ._from_arrays import from_arrays
 from ._model import Model, load
 from ._native import version as __version__
 
-__all__ = ["Agent", "Arrays", "BlockedActionError", "Error", "Model", "ModelWarning", "Shield", "ShieldError", "__version__",
-           "find_program", "from_arrays", "load"]
+__all__ = ["Agent", "Arrays", "BlockedActionError", "Controller", "Error", "Model", "ModelWarning", "Shield", "ShieldError",
+           "__version__", "find_program", "from_arrays", "load"]
 
 
 def __getattr__(name: str) -> ModuleType:

@@ -1,15 +1,19 @@
 import json
 import os
+import pathlib
+import tempfile
 from typing import Any
 
 from . import _native
 from ._agent import Agent
 from ._arrays import Arrays
+from ._controller import Controller
 from ._errors import from_fields
 from ._options import as_values, encode
 from ._terms import ArrayTerms
 
 Document = dict[str, Any]
+Properties = str | os.PathLike[str] | None
 
 
 class Model:
@@ -58,12 +62,38 @@ class Model:
     def query(self, *supports: str, **options: Any) -> Document:
         return self._call("query", {"support": supports or None, **options})
 
-    def check(self, properties: str | os.PathLike[str] | None = None, **options: Any) -> Document:
-        """Raises if no property could be answered. Otherwise a refused one has an "error" in its result."""
-        document = self._call("check", {"property": properties, **options})
+    def _answers(self, command: str, properties: Properties, options: dict[str, Any]) -> Document:
+        document = self._call(command, {"property": properties, **options})
         if document["results"] and all("error" in result for result in document["results"]):
             raise from_fields(document["results"][0]["error"])
         return document
+
+    def check(self, properties: Properties = None, **options: Any) -> Document:
+        """Raises if no property could be answered. Otherwise a refused one has an "error" in its result."""
+        if isinstance(options.get("policy", self._parts[3].get("policy")), Controller):
+            raise TypeError("check writes a policy to a path; evaluate takes a controller")
+        return self._answers("check", properties, options)
+
+    def controller(self, properties: Properties = None, **options: Any) -> Controller:
+        """The policy of `check` for one property. `max_nodes` and `memory_states` limit its size. Raises if there is none."""
+        with tempfile.TemporaryDirectory() as folder:
+            path = pathlib.Path(folder, "controller.json")
+            result = self.check(properties, policy=path, **options)["results"][0]
+            if not path.exists():
+                raise from_fields({"kind": "losing" if result["initial"] == "losing" else "undecided",
+                                   "message": result.get("note", f"there is no policy that is sure to succeed: the start is {result['initial']}")})
+            controller = Controller(path.read_text(encoding="utf-8"))
+        controller.result = result
+        return controller
+
+    def evaluate(self, policy: Controller | str | os.PathLike[str], properties: Properties = None, **options: Any) -> Document:
+        """What a controller, or the one in a file, achieves here."""
+        return self._answers("evaluate", properties, {"policy": policy, **options})
+
+    def export(self, policy: Controller | str | os.PathLike[str], path: str | os.PathLike[str], properties: Properties = None, **options: Any) -> Document:
+        """Writes a controller as `export` does, by the extension; or as `view` does, for .html."""
+        command = "view" if pathlib.Path(path).suffix == ".html" else "export"
+        return self._call(command, {"policy": policy, "output": path, "property": properties, **options})
 
     def run(self, **options: Any) -> Document:
         return self._call("run", options)

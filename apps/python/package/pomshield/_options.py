@@ -1,12 +1,48 @@
 """Keywords as the program's long options, which the library checks."""
 
 import os
+import pathlib
+import shutil
+import tempfile
+import weakref
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 Values = dict[str, list[bytes]]
+
+
+class AsFile:
+    """Something that an option can name in place of a file."""
+
+    def __init__(self, content: str) -> None:
+        self._content = content
+
+
+class StandIn(bytes):
+    """The path of a temporary file with that content. The file lasts as long as this does, and a copy gets its own."""
+
+    _content: str
+
+    def __new__(cls, content: str) -> "StandIn":
+        folder = tempfile.mkdtemp(prefix="pomshield-")
+        path = pathlib.Path(folder, "controller.json")
+        path.write_text(content, encoding="utf-8")
+        stand_in = super().__new__(cls, os.fsencode(path))
+        stand_in._content = content
+        # Bytes take no weak reference, so it hangs on something that they hold. A forked child must not remove the file.
+        vars(stand_in)["_owner"] = owner = AsFile("")
+        weakref.finalize(owner, _remove, folder, os.getpid())
+        return stand_in
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return StandIn, (self._content,)
+
+
+def _remove(folder: str, process: int) -> None:
+    if os.getpid() == process:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def _text(value: Any) -> str:
@@ -30,5 +66,5 @@ def _items(value: Any) -> list[Any]:
 
 
 def as_values(options: Mapping[str, Any]) -> Values:
-    return {name.replace("_", "-"): [encode(_text(item)) for item in _items(value)]
+    return {name.replace("_", "-"): [StandIn(item._content) if isinstance(item, AsFile) else encode(_text(item)) for item in _items(value)]
             for name, value in options.items() if value is not None and not (isinstance(value, Mapping) and not value)}

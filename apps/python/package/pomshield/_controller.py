@@ -1,0 +1,99 @@
+import json
+import os
+import pathlib
+import random
+import tempfile
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from . import _native
+from ._agent import Observation, scalar, snapshot
+from ._errors import from_fields
+from ._options import AsFile, as_values, encode
+
+if TYPE_CHECKING:
+    from ._model import Document, Model, Properties
+
+
+class Controller(AsFile):
+    """A finite-state controller, from `Model.controller`, from `load`, or from its JSON form as a dict or a text.
+
+    It runs without a model, and so proves nothing by itself: `evaluate` does. It may be pickled, and given as `policy`.
+    """
+
+    def __init__(self, form: Mapping[str, Any] | str) -> None:
+        super().__init__(form if isinstance(form, str) else json.dumps(form, default=scalar))
+        self._native = _native.Controller("<controller>", encode(self._content))
+        self._actions = self._native.actions()
+        self._random = random.Random(0)
+        self._move = 0
+        #: Where `reset` and `step` have led. None once it has stopped.
+        self.node: int | None = None
+        #: From `Model.controller`: the entry of `check`'s results.
+        self.result: dict[str, Any] | None = None
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str], **options: Any) -> "Controller":
+        """From its JSON form, or from a policy file."""
+        return cls(_native.Controller.text_of_file(encode(os.fsdecode(path)), as_values(options)))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes the JSON form, whole or not at all. `Model.export` writes the others."""
+        target = pathlib.Path(path)
+        if target.suffix in (".h", ".dot", ".drn", ".prism", ".html"):
+            raise from_fields({"kind": "usage", "message": f"save writes JSON; for a {target.suffix} file, use Model.export"})
+        with tempfile.TemporaryDirectory(dir=target.parent) as folder:
+            draft = pathlib.Path(folder, "controller.json")
+            draft.write_text(self._content, encoding="utf-8")
+            draft.replace(target)
+
+    def to_dict(self) -> dict[str, Any]:
+        form: dict[str, Any] = json.loads(self._content)
+        return form
+
+    def __len__(self) -> int:
+        """Its nodes."""
+        return len(self._actions)
+
+    def __repr__(self) -> str:
+        return f"<pomshield.Controller with {len(self)} nodes>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Controller, (self._content,), {"_random": self._random, "_move": self._move, "node": self.node, "result": self.result}
+
+    def evaluate(self, model: "Model", properties: "Properties" = None, **options: Any) -> "Document":
+        return model.evaluate(self, properties, **options)
+
+    # As in the C header, with None for its -1.
+
+    def start(self, observation: Observation | None = None) -> int | None:
+        return self._native.follow(None, 0, snapshot(observation))
+
+    def moves(self, node: int) -> list[str]:
+        """The action of each. They are equally likely."""
+        return list(self._actions[node])
+
+    def next(self, node: int, move: int, observation: Observation) -> int | None:
+        return self._native.follow(node, move, snapshot(observation))
+
+    # The same for one run, whose node it keeps.
+
+    def reset(self, observation: Observation | None = None, *, seed: int | None = None) -> str | None:
+        """Returns the first action, or None if it has no rule for the observation."""
+        node = self.start(observation)
+        if seed is not None:
+            self._random.seed(seed)
+        return self._enter(node)
+
+    def step(self, observation: Observation) -> str | None:
+        """Takes what was seen after the last action, and returns the next. None means that it has arrived or given up."""
+        if self.node is None:
+            raise from_fields({"kind": "request", "message": "the controller is not running; reset it first"})
+        return self._enter(self.next(self.node, self._move, observation))
+
+    def _enter(self, node: int | None) -> str | None:
+        self.node = node
+        if node is None:
+            return None
+        self._move = self._random.randrange(len(self._actions[node]))
+        return self._actions[node][self._move]
