@@ -4,6 +4,7 @@ import argparse
 import inspect
 import re
 
+import controllers
 import floors
 import package
 import peer_runs
@@ -15,9 +16,10 @@ import starting
 from measure import CORPUS, ROOT, hardware, replace_figures
 
 PEERS = [peers.peer_questions, peers.peer_regions, peers.peer_building]
-PUBLIC = [*PEERS, policies.other_formats, planning.paper_step, starting.start, policies.large_plans, planning.fewest_steps, planning.serve,
+NEED_PEERS = [*PEERS, controllers.small_controllers, controllers.value_by_size]
+PUBLIC = [*PEERS, controllers.small_controllers, policies.other_formats, planning.paper_step, starting.start, policies.large_plans, planning.fewest_steps, planning.serve,
           package.python_package, solving.beyond_the_fixpoint, planning.shield_cost]
-SHIPPED = [floors.offices, floors.halls, policies.risks, planning.step_time, solving.factoring, planning.returns, planning.threads, solving.scaling, policies.policy_scaling]
+SHIPPED = [controllers.value_by_size, floors.offices, floors.halls, policies.risks, planning.step_time, solving.factoring, planning.returns, planning.threads, solving.scaling, policies.policy_scaling]
 # These watch for regressions, and would not help anybody to choose a tool.
 NOT_ON_THE_PAGE = [solving.beyond_the_fixpoint, planning.shield_cost, planning.returns, planning.threads, solving.scaling, policies.policy_scaling]
 
@@ -39,7 +41,7 @@ def main():
     for name in names or sections:
         title, method = inspect.getdoc(sections[name]).split("\n\n", 1)
         skipped = sections[name] in PUBLIC and not CORPUS.is_dir()
-        if sections[name] in PEERS and not skipped and peer_runs.installation_failure():
+        if sections[name] in NEED_PEERS and not skipped and peer_runs.installation_failure():
             print(f"\n## {title}\n\n{peer_runs.installation_failure()} docs/benchmarks.md has the recorded figures.")
             continue
         parts.append(f"## {title}\n\n{method}\n\n" + (f"Skipped: the public models are not in {CORPUS}." if skipped else sections[name]()))
@@ -49,8 +51,9 @@ def main():
         # A section that was not run keeps its figures.
         by_title = {part.split("\n")[0]: part.strip() for part in re.split(r"\n(?=## )", page.read_text())[1:] + parts[1:]}
         titles = ["## " + inspect.getdoc(section).split("\n")[0] for section in sections.values() if section not in NOT_ON_THE_PAGE]
-        if any(peers.PLOT.name in part for part in parts):
-            (page.parent / peers.PLOT.name).write_bytes(peers.PLOT.read_bytes())
+        for plot in (peers.PLOT, controllers.PLOT):
+            if any(plot.name in part for part in parts):
+                (page.parent / plot.name).write_bytes(plot.read_bytes())
         replace_figures(page, "\n\n".join([parts[0], *(by_title[title] for title in titles if title in by_title)]))
 
 

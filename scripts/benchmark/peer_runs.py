@@ -96,7 +96,7 @@ def storm(task: str, job: Job, *options: Any, seconds: float, turn: int = 0) -> 
     return [json.loads(line) for line in printed.splitlines() if line.startswith('{"seconds"')]
 
 
-def paynt(job: Job, seconds: int) -> float | None:
+def paynt(job: Job, seconds: int, memory_states: int | None = None) -> float | None:
     """The value of its best controller. It takes no constants and no unnamed rewards, so it gets a copy of the model without them."""
     text = job.file.read_text(errors="replace")
     for name, value in (part.split("=") for part in job.constants.split(",") if part):
@@ -107,7 +107,8 @@ def paynt(job: Job, seconds: int) -> float | None:
     with tempfile.TemporaryDirectory() as folder:
         pathlib.Path(folder, "sketch.templ").write_text(text)
         pathlib.Path(folder, "sketch.props").write_text(job.formula + "\n")
-        printed = output_of([PYTHON, "-u", "-m", "paynt", folder, "--fsc-synthesis", "--timeout", seconds], patience(seconds), ("paynt", job, seconds))
+        memory = ["--fsc-synthesis"] if memory_states is None else ["--fsc-memory-size", str(memory_states)]
+        printed = output_of([PYTHON, "-u", "-m", "paynt", folder, *memory, "--timeout", seconds], patience(seconds), ("paynt", job, seconds, *memory))
     values = [float(value) for value in re.findall(r"(?:opt =|satisfiability: +:) (-?[\d.]+(?:e-?\d+)?)", printed)]
     finals = re.findall(r"satisfiability: +: (-?[\d.]+(?:e-?\d+)?)", printed)
     # Its progress lines are rounded, so they count only where it was cut off before a final figure.

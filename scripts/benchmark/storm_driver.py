@@ -29,6 +29,11 @@ def build(file: str, constants: str, formula: str) -> tuple[Any, Any]:
 
 
 def main(job: str, file: str, constants: str, text: str = "", seconds: str = "0") -> None:
+    if job == "chain":
+        start = time.perf_counter()
+        chain = stormpy.build_model_from_drn(file)
+        report(start, value=stormpy.model_checking(chain, stormpy.parse_properties(text)[0]).get_value(chain.initial_states[0]))
+        return
     model, formula = build(file, constants, text)
     start = time.perf_counter()
     if job == "region":
