@@ -63,7 +63,7 @@ std::string suggestion(std::string_view name, std::span<const std::string> candi
 }
 
 std::string format_duration(double seconds) {
-  if (seconds < 1) return fmt::format("{:.3g} ms", 1000 * seconds);
+  if (seconds < 0.9995) return fmt::format("{:.3g} ms", 1000 * seconds);
   if (seconds < 100) return fmt::format("{:.3g} s", seconds);
   return seconds < 6000 ? fmt::format("{:.0f} min", seconds / 60) : fmt::format("{:.1f} h", seconds / 3600);
 }

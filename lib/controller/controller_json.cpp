@@ -38,7 +38,9 @@ class ControllerReader {
     for (const auto& item : value.items()) {
       if (std::ranges::find(keys, item.key()) != keys.end()) continue;
       refuse(place, fmt::format("unknown key '{:.100}' (it takes: {}){}", item.key(), join(keys),
-                                suggestion(item.key(), keys)));
+                                item.key() == "probability" || item.key() == "weight"
+                                    ? "; list a move twice to make it likelier"
+                                    : suggestion(item.key(), keys)));
     }
   }
 
@@ -103,6 +105,8 @@ class ControllerReader {
     if (rule["node"].is_null()) return kNo<NodeId>;
     const double number = rule["node"].is_number() ? rule["node"].get<double>() : -1;
     const size_t count = controller_.nodes.size();
+    if (rule["node"].is_string())
+      refuse(place, R"("node" is a position in the list of nodes, from 0, and not a name)");
     if (number >= 0 && number < static_cast<double>(count) && number == std::floor(number))
       return to_id<NodeId>(static_cast<size_t>(number));
     refuse(place, fmt::format("there is no node {:.60}; {}", rule["node"].dump(),

@@ -51,26 +51,28 @@ std::vector<Counterexample> find_counterexamples(const InducedChain& chain) {
 std::string describe_failure(const Counterexample& run, const Model& model) {
   const Counterexample::Step& last = run.steps.back();
   const size_t steps = run.steps.size() - 1;
+  // Under a step bound, the state says when.
+  const bool state_has_step = !model.steps_made.empty();
   const std::string when =
       steps == 0 ? "at the start" : fmt::format("after {} step{}", steps, steps == 1 ? "" : "s");
   const std::string state = model.describe(last.state);
+  const std::string then = state_has_step ? state : state + " " + when;
   switch (run.kind) {
     case FailureKind::Unsafe:
-      return fmt::format("it can be in the avoid state {} {}", state, when);
+      return fmt::format("it can be in the avoid state {}", then);
     case FailureKind::GivesUp:
       return fmt::format("it can give up {}, since {} has no rule for {}", when,
                          steps == 0 ? "the start" : fmt::format("node {}", raw(run.steps[steps - 1].node)),
                          model.describe(model.pomdp.observation(last.state)));
     case FailureKind::NotOffered:
-      return fmt::format("node {} can take {} {}, in {}, which does not offer it", raw(last.node),
-                         model.describe(last.action), when, state);
+      return fmt::format("node {} can take {} in {}, which does not offer it", raw(last.node),
+                         model.describe(last.action), then);
     case FailureKind::Late:
       return fmt::format("it can run out of steps, in {}", state);
     case FailureKind::NeverArrives:
       break;
   }
-  return fmt::format("it can be in node {} and state {} {}, and never arrives from there", raw(last.node),
-                     state, when);
+  return fmt::format("it can be in node {} and state {}, and never arrives from there", raw(last.node), then);
 }
 
 }  // namespace pomshield

@@ -11,6 +11,17 @@ ObservedValue observed_value_of(const Variable& observable, double value) {
   return value + 0.0;
 }
 
+std::vector<std::pair<RuleController::Move, size_t>> RuleController::Node::odds() const {
+  std::vector<std::pair<Move, size_t>> counted;
+  std::map<Move, size_t> positions;
+  for (const Move& move : moves) {
+    const auto [entry, is_new] = positions.try_emplace(move, counted.size());
+    if (is_new) counted.emplace_back(move, 0);
+    ++counted[entry->second].second;
+  }
+  return counted;
+}
+
 ObservableId RuleController::add_observable(const std::string& name) {
   const auto [entry, is_new] = observable_ids_.try_emplace(name, to_id<ObservableId>(observables_.size()));
   if (is_new) observables_.push_back({name});

@@ -48,8 +48,13 @@ class RuleController {
   struct Move {
     std::string action;
     RuleListId next;
+
+    auto operator<=>(const Move&) const = default;
   };
   struct Node {
+    /// Each different move once, with how often it is listed.
+    std::vector<std::pair<Move, size_t>> odds() const;
+
     std::string name;  // May be empty.
     std::vector<Move> moves;
   };

@@ -90,7 +90,8 @@ std::vector<ActionValue> Agent::search(Deadline deadline) {
 std::optional<Decision> Agent::decide() {
   const Deadline deadline = Deadline(planner_.options().step_time).after_share(kSearchShare);
   std::optional<Decision> decision = risk_ ? decide_within_risk() : decide_by_guide(deadline);
-  return decision ? decision : decide_by_sampling(deadline);
+  if (decision || (risk_ && planner_.options().follows_controller)) return decision;
+  return decide_by_sampling(deadline);
 }
 
 std::optional<Decision> Agent::decide_by_guide(Deadline deadline) {
@@ -118,6 +119,7 @@ std::optional<Decision> Agent::decide_by_guide(Deadline deadline) {
 std::optional<Decision> Agent::decide_within_risk() {
   Decision decision{kNo<ActionId>, Decider::Controller, {}};
   std::optional<ActionId> action;
+  const double risk_before = risk_->risk_left();
   if (keeps_to_controller()) {
     action = risk_->follow(random_);
   } else if (planner_.options().leaf == Leaf::Auto) {
@@ -127,6 +129,7 @@ std::optional<Decision> Agent::decide_within_risk() {
     ++counts_.simulations;
     ++counts_.steps;
   }
+  if (risk_->risk_left() != risk_before) permission_.reset();
   if (!action) return std::nullopt;
   decision.action = *action;
   return decision;

@@ -25,7 +25,8 @@ Episode run_episode(const Planner& planner, Agent& agent, const RunOptions& opti
     const Stopwatch search_watch;
     std::optional<Decision> decision = agent.decide();
     if (!decision) {
-      if (planner.options().shielded) fail(ErrorKind::System, "internal error: the shield left no action");
+      if (planner.options().shielded && !planner.options().follows_controller)
+        fail(ErrorKind::System, "internal error: the shield left no action");
       episode.ending = Ending::Stuck;
       break;
     }

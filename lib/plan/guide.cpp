@@ -6,15 +6,14 @@
 
 namespace pomshield {
 
-std::optional<Policy> policy_from(GivenPolicy given, const Instance& instance, const Quantity& quantity,
-                                  const Quantity& other, const PolicyOptions& options,
-                                  const Monitor& monitor) {
+CheckedPolicy policy_from(GivenPolicy given, const Instance& instance, const Quantity& quantity,
+                          const Quantity& other, const PolicyOptions& options, const Monitor& monitor) {
   const Quantity& checked = given.stored && given.stored->kind == other.payoff.kind ? other : quantity;
   std::string flaw;
   std::optional<Policy> policy = certify_given(given, instance, checked, options.size, options.precision,
                                                Executor::Agent, flaw, monitor);
   if (!policy) refuse_policy(given.path, flaw);
-  return &checked == &quantity ? std::optional(Policy{std::move(policy->controller)}) : std::nullopt;
+  return {{std::move(policy->controller)}, &checked == &other};
 }
 
 std::unique_ptr<Guide> Guide::make(const Instance& instance, const Solution& solution, Quantity quantity,
@@ -23,9 +22,12 @@ std::unique_ptr<Guide> Guide::make(const Instance& instance, const Solution& sol
   auto guide = std::make_unique<Guide>();
   guide->quantity_ = std::move(quantity);
   const Payoff& payoff = guide->quantity_.payoff;
-  std::optional<Policy> policy = given ? policy_from(std::move(*given), instance, guide->quantity_,
-                                                     Quantity::chance(instance), options, monitor)
-                                       : std::nullopt;
+  std::optional<Policy> policy;
+  if (given) {
+    CheckedPolicy checked = policy_from(std::move(*given), instance, guide->quantity_,
+                                        Quantity::chance(instance), options, monitor);
+    if (!checked.is_for_other) policy = std::move(checked.policy);
+  }
   if (options.file && !policy)
     monitor.warn(fmt::format(
         "note: the policy '{}' is about the chance of success alone, so one for the rewards is worked out",

@@ -30,10 +30,13 @@ class Guide {
   NodeIndex index_;
 };
 
-/// The given policy once it is checked, if it is for the quantity. Nothing if it is a policy file for
-/// `other`, which is checked too.
-std::optional<Policy> policy_from(GivenPolicy given, const Instance& instance, const Quantity& quantity,
-                                  const Quantity& other, const PolicyOptions& options,
-                                  const Monitor& monitor);
+struct CheckedPolicy {
+  Policy policy;
+  bool is_for_other;
+};
+
+/// Throws unless the given policy is for the quantity, or is a policy file for `other`.
+CheckedPolicy policy_from(GivenPolicy given, const Instance& instance, const Quantity& quantity,
+                          const Quantity& other, const PolicyOptions& options, const Monitor& monitor);
 
 }  // namespace pomshield

@@ -64,6 +64,8 @@ const std::string& Session::plan() {
     fail(ErrorKind::Request, "the initial states look different, so reset with an observation first");
   }
   const std::optional<Decision> decision = agent_.decide();
+  if (!decision && !agent_.allowed().empty())
+    fail(ErrorKind::Request, "the controller has given up; --simulations lets the agent plan for itself");
   if (!decision)
     fail(ErrorKind::Request, "no action is allowed, because the support is {}", name_of(verdict()));
   return model_.name(decision->action);

@@ -77,6 +77,13 @@ Answer answer_of(const Evaluation& evaluation, const Quantity& quantity, const Q
   answer.holds = decide_on_the_graph(*question.threshold, quantity, evaluation.is_sure,
                                      [&] { return evaluation.has_a_chance; });
   if (!answer.holds) answer.holds = decide_threshold(*question.threshold, answer.bounds);
+  // Giving up counts as the worst, which must not prove that something bad is likely.
+  const bool asks_for_the_worse =
+      question.threshold->is_ceiling() != (question.optimum == Question::Optimum::Min);
+  const bool gives_up = std::ranges::any_of(evaluation.counterexamples, [](const Counterexample& run) {
+    return run.kind == FailureKind::GivesUp || run.kind == FailureKind::NotOffered;
+  });
+  if (asks_for_the_worse && gives_up && answer.holds == true) answer.holds.reset();
   return answer;
 }
 

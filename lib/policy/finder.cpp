@@ -201,6 +201,23 @@ void PolicyFinder::shrink(SearchResult& result, const SearchLimits& limits, cons
   result.policy =
       shrink_to_value(*result.policy, least, FactoredModel(stakes, budget), instance_.model, budget);
   result.lower = value_at_start(instance_.problem, quantity_.payoff, *result.policy);
+  // A controller that is nearly small enough to read is worth a short search for one that is smaller still.
+  constexpr size_t kFewNodes = 24;
+  constexpr uint64_t kWorkForANode = 4'000'000;
+  const SearchLimits briefly{.work = kWorkForANode,
+                             .grid_bytes = limits.grid_bytes,
+                             .may_overrun = true,
+                             .precision = [](double /*value*/) { return -1.0; },
+                             .is_enough = [=](double lower, double /*upper*/) { return lower >= least; }};
+  for (size_t nodes = result.policy->node_count();
+       nodes > 1 && nodes <= kFewNodes && stakes.problem().pomdp.transition_count() < kWorkForANode / 100;
+       nodes = result.policy->node_count()) {
+    SearchResult smaller =
+        search_within_size(result, {.nodes = nodes - 1}, stakes, instance_.model, briefly, monitor_);
+    if (!smaller.policy || smaller.lower < least) break;
+    result.policy = std::move(smaller.policy);
+    result.lower = smaller.lower;
+  }
   result.history.push_back({result.history.back().seconds, result.lower, result.upper});
 }
 

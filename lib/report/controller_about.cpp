@@ -3,6 +3,7 @@
 #include <map>
 
 #include "lib/base/phrases.hpp"
+#include "lib/controller/counterexample.hpp"
 #include "lib/report/maps.hpp"
 #include "lib/report/question_text.hpp"
 
@@ -32,50 +33,49 @@ Json choose_map(const InducedChain& chain, const std::optional<GridAxes>& grid) 
   return !maps.empty() && maps[0]["guessed"] == true ? maps[0] : Json();
 }
 
-/// For each cell and action: [x, y, action, its visits, how far it moves across and down].
+/// For each cell and action: [x, y, action, its visits, -1, 0 or 1 for across and for down].
 Json arrows_on(const Json& map, const InducedChain& chain, const Visits& visits) {
   constexpr double kShareWorthDrawing = 0.2;
   const Model& model = chain.model();
   const VariableId across = variable_named(model, map["x"]);
   const VariableId down = variable_named(model, map["y"]);
-  struct Use {
-    double visits = 0;
-    double across = 0;
-    double down = 0;
-  };
-  std::map<std::pair<double, double>, std::map<ActionId, Use>> cells;
+  using Cell = std::pair<double, double>;
+  using Way =
+      std::tuple<ActionId, int, int>;  // One action may go several ways, as for a robot with a heading.
+  std::map<Cell, std::map<Way, double>> cells;
   for (const ChainState id : chain.ids()) {
     if (chain[id].status != RunStatus::Running) continue;
     const StateId state = chain[id].entered;
     const std::span<const ActionId> actions = chain.controller().actions[chain[id].node];
-    const double weight = std::max(visits[id], 1e-200) / static_cast<double>(actions.size());
-    const std::pair cell(model.value(state, across), model.value(state, down));
     for (const ActionId action : actions) {
-      Use& use = cells[cell][action];
-      use.visits += weight;
       const ChoiceId choice = model.pomdp.find_choice(state, action);
-      if (choice == kNo<ChoiceId>) continue;
-      use.across += weight * model.pomdp.expectation(choice, [&](StateId target) {
-        return model.value(target, across) - cell.first;
-      });
-      use.down += weight * model.pomdp.expectation(choice, [&](StateId target) {
-        return model.value(target, down) - cell.second;
-      });
+      const auto shift = [&](VariableId axis) {
+        return choice == kNo<ChoiceId> ? 0 : model.pomdp.expectation(choice, [&](StateId target) {
+          return model.value(target, axis) - model.value(state, axis);
+        });
+      };
+      constexpr double kLeastShift = 0.15;  // Less is a slip.
+      const double noticed =
+          std::max(kLeastShift, std::max(std::abs(shift(across)), std::abs(shift(down))) / 2);
+      const auto sign = [&](VariableId axis) {
+        return std::abs(shift(axis)) < noticed ? 0 : shift(axis) > 0 ? 1 : -1;
+      };
+      cells[{model.value(state, across), model.value(state, down)}][{action, sign(across), sign(down)}] +=
+          std::max(visits[id], 1e-200) / static_cast<double>(actions.size());
     }
   }
   Json arrows = Json::array();
-  for (const auto& [cell, uses] : cells) {
+  for (const auto& [cell, ways] : cells) {
     double most = 0;
     double all = 0;
-    for (const auto& [action, use] : uses) {
-      most = std::max(most, use.visits);
-      all += use.visits;
+    for (const auto& [way, count] : ways) {
+      most = std::max(most, count);
+      all += count;
     }
-    const auto tenths = [](double value) { return json_number(std::round(10 * value) / 10); };
-    for (const auto& [action, use] : uses) {
-      if (use.visits < std::min(most, kShareWorthDrawing * all)) continue;
-      arrows.push_back({json_number(cell.first), json_number(cell.second), model.name(action),
-                        rounded(use.visits), tenths(use.across / use.visits), tenths(use.down / use.visits)});
+    for (const auto& [way, count] : ways) {
+      if (count < std::min(most, kShareWorthDrawing * all)) continue;
+      arrows.push_back({json_number(cell.first), json_number(cell.second), model.name(std::get<0>(way)),
+                        rounded(count), std::get<1>(way), std::get<2>(way)});
     }
   }
   return arrows;
@@ -100,6 +100,8 @@ Json about_controller(const InducedChain& chain, const Instance& instance, const
               json_number(quantity.attained(quantity.shown(value, value)))},
              {"visits", Json::array()}};
   for (const double count : of_nodes) about["visits"].push_back(rounded(count));
+  for (const Counterexample& run : find_counterexamples(chain))
+    about["fails"].push_back(describe_failure(run, chain.model()));
   if (Json map = choose_map(chain, grid); !map.is_null()) {
     about["arrows"] = arrows_on(map, chain, visits);
     about["map"] = std::move(map);

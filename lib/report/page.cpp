@@ -107,8 +107,8 @@ void render_controller_page(const std::string& title, const RuleController& cont
   InputJson nodes = InputJson::array();
   for (const RuleController::Node& node : controller.nodes) {
     InputJson moves = InputJson::array();
-    for (const RuleController::Move& move : node.moves)
-      moves.push_back({{"action", move.action}, {"list", raw(move.next)}});
+    for (const auto& [move, count] : node.odds())
+      moves.push_back({{"action", move.action}, {"list", raw(move.next)}, {"count", count}});
     nodes.push_back({{"name", node.name}, {"moves", std::move(moves)}});
   }
   const InputJson data{{"title", title},

@@ -55,6 +55,12 @@ class Limits(ControllerTest):
             self.assertAlmostEqual(result["lower"], 20.5, delta=0.03)
         self.assertIn("that of all policies", self.execute(self.environment["POMSHIELD"], "check", TWO_NODES, TO_GOAL, "--max-nodes", 1).stdout)
 
+    def test_unequal_odds_are_used_where_they_pay(self):
+        # With side 1 nine times as likely, "a" should be three times as likely as "b".
+        model = self.write("m.prism", TWO_NODES.read_text().replace("0.5:(side'=1) + 0.5", "0.9:(side'=1) + 0.1"))
+        self.assertAlmostEqual(self.answer("check", model, TO_GOAL, "--max-nodes", 1, "--policy", "c.json")["upper"], 17)
+        self.assertEqual(len(self.read("c.json")["nodes"][0]["moves"]) % 4, 0)
+
     def test_no_small_controller_is_not_a_losing_start(self):
         result = self.answer("check", ROOMS, STEPS, "--max-nodes", 1, "--policy", "p")
         self.assertEqual((result["initial"], result["upper"], result["nodes"]), ("winning", "inf", None))
@@ -102,7 +108,7 @@ class Limits(ControllerTest):
 
     def test_a_limit_is_never_ignored(self):
         self.pomshield("check", TIGER, "--policy", "p")
-        self.refused(3, "5 nodes, and is not within --max-nodes 4", "run", TIGER, "--policy", "p", "--max-nodes", 4)
+        self.refused(3, "5 nodes, up to 3 for one observation, and is not within --max-nodes 4", "run", TIGER, "--policy", "p", "--max-nodes", 4)
         self.assertIs(self.pomshield("verify", TIGER, "--policy", "p", "--memory-states", 1, code=6)["valid"], False)
         for other in (["--shield", "none"], ["--leaf", "mdp"], ["--discount", 1]):
             self.refused(2, "needs a", "run", TIGER, "--max-nodes", 5, *other)
@@ -193,6 +199,23 @@ class Use(ControllerTest):
         self.assertEqual(self.talk(words[0], {"op": "plan"}, options=words[1:])[0]["action"], "slow")
         listening = self.pomshield("run", TIGER, "--max-nodes", 1, "--trace", "--max-steps", 9)
         self.assertEqual({step["action"] for episode in listening["episodes"] for step in episode["trace"]}, {"listen"})
+
+    def test_under_a_risk_the_episodes_fail_as_often_as_the_controller(self):
+        for controller, fails in [(always("fast", "slow"), 0.5), (always("rest", "fast", rules=[]), 0.75)]:
+            words = [*self.ledge(0.5), "--policy", self.write("c.json", controller)]
+            self.assertAlmostEqual(self.answer("evaluate", *words)["lower"], 1 - fails)
+            self.assertAlmostEqual(self.pomshield("run", *words, "--max-risk", fails + 0.01, "--episodes", 1000)["summary"]["failure_rate"], fails, delta=0.05)
+
+    def test_an_agent_never_leaves_out_the_only_move_that_arrives(self):
+        words = [*self.ledge(), "--policy", self.write("c.json", always("rest", "fast")), "--max-risk", 0.11, "--episodes", 200]
+        for more in ([], ["--simulations", 5, "--policy-budget", 0]):
+            self.assertGreater(self.pomshield("run", *words, *more)["summary"]["goal_rate"], 0.8)
+        self.refused(3, "certified risk is 0.1", "run", *words, "--max-risk", 0.05, "--simulations", 5)
+
+    def test_a_policy_for_the_rewards_is_followed_under_a_limit_and_a_risk(self):
+        self.pomshield("check", TWO_NODES, TO_GOAL, "--policy", "p")
+        report = self.pomshield("run", TWO_NODES, TO_GOAL, "--policy", "p", "--max-nodes", 5, "--max-risk", 0.1)
+        self.assertAlmostEqual(report["guarantee"]["return"], -20.5, places=4)
 
     def test_a_limit_goes_with_a_risk(self):
         for risk, steps in [(0.05, {2}), (0.2, {1})]:

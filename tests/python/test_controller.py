@@ -81,9 +81,9 @@ def test_the_compiled_header_takes_the_same_steps(tmp_path):
     for _ in range(20):
         node, lines, actions = controller.start({"room": 1}), [], []
         for _ in range(30):
-            move, seen = rng.randrange(len(controller.moves(node))), {"room": rng.randint(1, 4), "on_floor_mark": rng.random() < 0.1}
+            move, seen = rng.randrange(controller.moves(node)), {"room": rng.randint(1, 4), "on_floor_mark": rng.random() < 0.1}
             lines.append(f"{move} {seen['room']} {seen['on_floor_mark']:d}")
-            actions.append(controller.moves(node)[move])
+            actions.append(controller.action(node, move))
             node = controller.next(node, move, seen)
         assert subprocess.run([tmp_path / "main"], input="\n".join(lines), text=True, capture_output=True, check=True).stdout.split() == actions
 

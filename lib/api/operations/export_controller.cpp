@@ -17,6 +17,12 @@ ExportFormat controller_format(const Options& options) {
       {".hpp", ExportFormat::CHeader}, {".drn", ExportFormat::Drn},  {".prism", ExportFormat::Prism},
       {".pm", ExportFormat::Prism},    {".nm", ExportFormat::Prism}, {".pomdp", ExportFormat::Cassandra}};
   const auto found = kByExtension.find(options.output.value_or("").extension().string());
+  const Path extension = options.output.value_or("").extension();
+  if (!options.export_format && found == kByExtension.end() && !extension.empty() && extension != ".json") {
+    fail(ErrorKind::Usage,
+         "'{}' names no format: use .json, .dot, .h, .drn or .prism, or --format; view draws a page",
+         extension.string());
+  }
   const ExportFormat format =
       options.export_format.value_or(found == kByExtension.end() ? ExportFormat::JsonText : found->second);
   if (format == ExportFormat::Cassandra || options.negate_costs)

@@ -60,29 +60,6 @@ double least_risk(Interval chance, double precision, const Monitor& monitor) {
   return risk;
 }
 
-/// An agent leaves out those actions of such a node that fall short of its chance, which voids the node's
-/// return.
-bool may_be_cut_short(const ControllerNode& node) {
-  const auto [least, most] = std::ranges::minmax(node.values);
-  return node.moves.size() > 1 && least < 1 && most > 0;
-}
-
-/// The same controller, where such nodes claim no chance. Nothing if that does not pass the checker.
-std::optional<Policy> without_doubtful_claims(const Task& task, const Payoff& payoff, Policy policy,
-                                              Budget& budget) {
-  std::vector<ControllerNode>& nodes = policy.controller.nodes;
-  std::vector<ControllerNode> cut = nodes;
-  for (ControllerNode& node : cut) {
-    for (ControllerMove& move : node.moves)
-      std::erase_if(move.edges,
-                    [&](const ControllerEdge& edge) { return may_be_cut_short(nodes[raw(edge.next)]); });
-  }
-  if (!assign_values(task, payoff, cut, ClosedLoops::NeverEnd, budget)) return std::nullopt;
-  for (size_t i = 0; i < nodes.size(); ++i)
-    nodes[i].values = may_be_cut_short(nodes[i]) ? std::vector<double>(cut[i].values.size()) : cut[i].values;
-  return find_flaw(task, payoff, policy) ? std::nullopt : std::optional(std::move(policy));
-}
-
 }  // namespace
 
 Repertoire::Repertoire(const Instance& instance, const Solution& solution, const Objective& objective,
@@ -105,7 +82,8 @@ Repertoire::Repertoire(const Instance& instance, const Solution& solution, const
   // A certificate holds chances, whose last bits are much of a small risk.
   const double grain = std::min(1e-15, 1e-6 * risk_);
   if (!safest.policy || risk_ == 0 || 1 - at_least > risk_to_spend() + grain)
-    refuse_risk(risk_, chance, solution, is_followed_ ? options.policy : PolicyOptions());
+    refuse_risk(risk_, chance, solution,
+                is_followed_ || solution.initial == Verdict::Winning ? options.policy : PolicyOptions());
   if (!arena_) arena_ = arena_for(instance, chance_.payoff, options.policy.cache, monitor);
   make_running_task();
   rewards_ = priced(0).payoff;
@@ -137,16 +115,27 @@ void Repertoire::keep_one_controller(double grain) {
   });
   std::iter_swap(controllers_.begin(), best);
   controllers_.resize(1);
-  keeps_returns_ = std::ranges::none_of(controllers_[0].chances.nodes, may_be_cut_short);
 }
 
 FoundPolicy Repertoire::find_safest(const Solution& solution, MaxRisk asked, std::optional<GivenPolicy> file,
                                     PolicyOptions options) {
-  std::optional<Policy> given = file ? policy_from(std::move(*file), instance_, chance_,
-                                                   Quantity::expected_return(objective_), options, monitor_)
-                                     : std::nullopt;
-  if (solution.initial == Verdict::Winning && !is_followed_)
+  const bool is_binding = file && (is_followed_ || !file->stored);
+  std::optional<Policy> given;
+  if (file) {
+    auto [policy, is_for_rewards] = policy_from(std::move(*file), instance_, chance_,
+                                                Quantity::expected_return(objective_), options, monitor_);
+    // One for the rewards is sure to succeed.
+    for (ControllerNode& node : policy.controller.nodes)
+      node.values = is_for_rewards ? std::vector(node.values.size(), 1.0) : node.values;
+    given = std::move(policy);
+  }
+  if (solution.initial == Verdict::Winning && !is_followed_ && !is_binding) {
+    if (given)
+      monitor_.warn(fmt::format(
+          "note: under a risk the agent chooses among policies of its own, so '{}' is checked but not used",
+          options.file->string()));
     return {{sure_policy(instance_, solution), 1, 1}};
+  }
   if (given) {
     const double value = value_at_start(instance_.problem, chance_.payoff, *given);
     return {{std::move(given), value, 1}};
@@ -205,19 +194,12 @@ const RatedController* Repertoire::add(ValuedController controller, std::optiona
   Policy returns{controller};
   Policy chances{std::move(controller)};
   if (price && !rate(instance_.problem, chance_.payoff, chances)) return nullptr;
-  if (std::ranges::any_of(chances.controller.nodes, may_be_cut_short)) {
-    std::optional<Policy> modest =
-        without_doubtful_claims(instance_.problem, chance_.payoff, chances, budget);
-    if (modest && (price || 1 - value_at_start(instance_.problem, chance_.payoff, *modest) <= risk_))
-      chances = std::move(*modest);
-  }
   RatedController& rated = controllers_.emplace_back();
   rated.chance_at_start = value_at_start(instance_.problem, chance_.payoff, chances);
   rated.chances = std::move(chances.controller);
   if ((rewards.must_end() || rewards.discount < 1) && rate(running_->problem, rewards, returns)) {
     rated.return_at_start = value_at_start(running_->problem, rewards, returns);
     rated.returns = std::move(returns.controller.nodes);
-    keeps_returns_ = keeps_returns_ && std::ranges::none_of(rated.chances.nodes, may_be_cut_short);
   }
   if (!price || rated.returns.empty()) {
     rated.index = NodeIndex(*arena_, rated.chances.nodes, 0, 1);

@@ -51,7 +51,7 @@ class Repertoire {
   double precision() const { return precision_; }
   /// What a failure is taken to cost on top of the rewards. It is 0 where a return is promised.
   double price_of_risk() const { return price_of_risk_; }
-  /// False if the returns are estimates, or if an agent may have to leave out one of a node's actions.
+  /// False if the returns are estimates.
   bool keeps_returns() const { return keeps_returns_; }
 
  private:

@@ -65,6 +65,7 @@ void RiskBudget::enter(const Prospect& prospect, const Prospect::Plan& plan, Obs
   // After a blocked action it may be less than any plan has, and then nothing is allowed.
   left_ = goes_on ? prospect.risk_left_in(branch - prospect.branches.begin(), plan, left_) : 0;
   choices_.clear();
+  drawn_.reset();
 }
 
 void RiskBudget::restart(const Belief& belief) {
@@ -75,6 +76,7 @@ void RiskBudget::restart(const Belief& belief) {
   left_ = repertoire_.risk_to_spend();
   follower_ = {};
   choices_.clear();
+  drawn_.reset();
   if (!belief.support().empty() && look_alike(pomdp, belief.support())) {
     const Prospect::Plan plan = plan_at_start(repertoire_, start);
     left_ = std::max(left_, plan.risk);  // The repertoire has shown that only rounding can put it past.
@@ -198,6 +200,7 @@ std::vector<ActionId> RiskBudget::allowed(Deadline deadline) {
 }
 
 bool RiskBudget::keeps_to_node(ActionId action) {
+  if (drawn_) return action == *drawn_;
   const std::optional<Prospect::Plan>& own = choice_of(action).own;
   if (!own || follower_.risk > left_) return false;
   // The checker has shown that a node's actions are on average as good as its value. So the safest of them
@@ -207,21 +210,29 @@ bool RiskBudget::keeps_to_node(ActionId action) {
          });
 }
 
+// The proof that runs end needs all of a node's moves, so a worse one must not be left out. The draw is like
+// an observation instead: what is left moves with the risk of the move that is drawn, and on average does not
+// rise.
 std::optional<ActionId> RiskBudget::follow(Random& random) {
-  if (follower_.node == kNo<NodeId>) return std::nullopt;
+  if (drawn_ || follower_.node == kNo<NodeId> || follower_.risk > left_) return drawn_;
   const std::vector<ActionId> offered =
       offered_actions(repertoire_.instance().problem.pomdp, belief_.support());
-  // A node's actions are only as good as its value on average. Leaving out the worse ones is a real gain.
   std::vector<ActionId> actions;
   for (const ControllerMove& move : node().moves) {
-    if (std::ranges::binary_search(offered, move.action) && keeps_to_node(move.action))
+    // One that no state offers only fails. A robot would not know that.
+    if (repertoire_.is_followed() || std::ranges::binary_search(offered, move.action))
       actions.push_back(move.action);
   }
   if (actions.empty()) return std::nullopt;
-  const ActionId action = actions[random.below(actions.size())];
-  Choice& choice = choices_.at(action);
-  choice.plan = *choice.own;
-  return action;
+  drawn_ = actions[random.below(actions.size())];
+  const double risk = choice_of(*drawn_).own.value().risk;
+  if (actions.size() > 1 && risk != follower_.risk) {
+    left_ = std::clamp(left_ + risk - follower_.risk, std::min(risk, 1.0), 1.0);
+    for (auto& [action, choice] : choices_) choice.plan = choice.prospect.best_plan(left_);
+  }
+  Choice& choice = choices_.at(*drawn_);
+  choice.plan = choice.own.value();
+  return drawn_;
 }
 
 bool RiskBudget::improves_on(const Prospect::Plan& plan, const Follower& to_beat) const {

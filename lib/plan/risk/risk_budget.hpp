@@ -73,6 +73,7 @@ class RiskBudget {
   std::optional<double> written_off_;  // Their share of the exact belief, if there are any.
   double left_ = 0;
   Follower follower_;
+  std::optional<ActionId> drawn_;       // By `follow`, in this step.
   std::map<ActionId, Choice> choices_;  // For the belief at hand.
 };
 

@@ -29,7 +29,7 @@ constexpr Range kLeastProbability{1e-4, 2e-2};
 constexpr double kShareFresh = 0.4;  // Of the attempts. The others begin at the incumbent.
 constexpr int kStepsOfAClimb = 50;
 constexpr int kSweepsOfAStep = 2;
-constexpr double kShareOfAMove = 0.3;     // A less likely action is dropped in rounding.
+constexpr int kMostTimes = 9;             // That a node lists one action.
 constexpr double kWorthPolishing = 0.01;  // How far behind the incumbent, relative to it.
 
 constexpr Relaxation::Stride kGreedy{1, 1, 1e-4};
@@ -85,21 +85,22 @@ bool Ascent::leave_endless_loops(Budget& budget) {
     const auto [options, is_action] = family_.holes()[hole];
     std::pair best(0.0, kNo<WeightId>);
     for (const WeightId option : options) {
-      if (!selection[option]) best = std::max(best, {relaxation_.probability(option), option});
+      if (selection[option] == 0) best = std::max(best, {relaxation_.probability(option), option});
     }
     if (!is_action || best.first == 0) continue;
-    selection[best.second] = has_changed = true;
+    selection[best.second] = 1;
+    has_changed = true;
   }
   if (has_changed) member_.assign(std::move(selection), budget);
   return has_changed;
 }
 
-RatedSelection Ascent::round(Budget& budget) {
+RatedSelection Ascent::round(int most_times, Budget& budget) {
   constexpr int kMostRepairs = 12;  // Each rules out every failure that the controller reaches.
   constexpr int kStepsOfARepair = 3;
   const Payoff& payoff = family_.stakes().payoff();
   for (int repairs = 0;; ++repairs) {
-    member_.assign(relaxation_.rounded(kShareOfAMove), budget);
+    member_.assign(relaxation_.rounded(most_times), budget);
     while (payoff.must_end() && leave_endless_loops(budget)) {
     }
     if (payoff.is_chance() || repairs == kMostRepairs || budget.exhausted()) break;
@@ -118,7 +119,7 @@ RatedSelection Ascent::round(Budget& budget) {
   return {member_.selection(), member_.value(budget)};
 }
 
-Ascent::Change Ascent::best_change(HoleId hole, const Selection& selection,
+Ascent::Change Ascent::best_change(HoleId hole, const Selection& selection, int most_times,
                                    const HashSet<uint64_t>& failed) const {
   const auto [options, is_action] = family_.holes()[hole];
   std::pair best_other(-HUGE_VAL, kNo<WeightId>);
@@ -127,13 +128,10 @@ Ascent::Change Ascent::best_change(HoleId hole, const Selection& selection,
   double count = 0;
   for (const WeightId option : options) {
     const std::pair slope(relaxation_.slope(option), option);
-    if (!selection[option]) {
-      best_other = std::max(best_other, slope);
-      continue;
-    }
-    worst_own = std::min(worst_own, slope);
-    sum += slope.first;
-    ++count;
+    if (selection[option] < (is_action ? most_times : 1)) best_other = std::max(best_other, slope);
+    if (selection[option] > 0) worst_own = std::min(worst_own, slope);
+    sum += selection[option] * slope.first;
+    count += selection[option];
   }
   const std::array changes{
       Change{(best_other.first - worst_own.first) / count, best_other.second, worst_own.second},
@@ -150,8 +148,8 @@ Ascent::Change Ascent::best_change(HoleId hole, const Selection& selection,
 bool Ascent::try_changes(std::span<const Change> changes, RatedSelection& best, Budget& budget) {
   Selection tried = best.selection;
   for (const Change& change : changes) {
-    if (change.added != kNo<WeightId>) tried[change.added] = true;
-    if (change.dropped != kNo<WeightId>) tried[change.dropped] = false;
+    if (change.added != kNo<WeightId>) ++tried[change.added];
+    if (change.dropped != kNo<WeightId>) --tried[change.dropped];
   }
   member_.assign(std::move(tried), budget);
   const double value = member_.value(budget);
@@ -168,13 +166,14 @@ void Ascent::polish(RatedSelection& best, Budget& budget) {
   constexpr size_t kFirstChanges =
       64;  // At once. It doubles while they gain, and falls to a quarter where not.
   HashSet<uint64_t> failed;
+  const int most_times = has_odds(best.selection) ? kMostTimes : 1;
   relaxation_.set_impatience({kNearlyNone * impatience_.of_a_step, impatience_.of_a_run});
   for (size_t together = kFirstChanges; failed.size() < kMostFailures && !budget.exhausted();) {
     for (const HoleId hole : family_.holes().ids()) relaxation_.lean_toward(best.selection, hole, 1);
     relaxation_.sweep(sweeps(kSweeps), budget);
     std::vector<Change> changes;
     for (const HoleId hole : family_.holes().ids()) {
-      if (const Change change = best_change(hole, best.selection, failed);
+      if (const Change change = best_change(hole, best.selection, most_times, failed);
           change.gain > kLeastGain * std::abs(best.value))
         changes.push_back(change);
     }
@@ -203,7 +202,12 @@ RatedSelection Ascent::run(const RatedSelection& incumbent, uint64_t attempt, si
   begin(incumbent, attempt == 0, budget);
   // Every fourth attempt climbs twice as slowly, every sixteenth four times, and so on.
   climb(kStepsOfAClimb << std::min(std::countr_zero(attempt + 1) / 2, kMostDoublings), budget);
-  RatedSelection best = round(budget);
+  RatedSelection best = round(1, budget);
+  if (const int times = 2 + static_cast<int>(random_.below(kMostTimes - 1));
+      attempt > 0 && has_odds(relaxation_.rounded(times))) {
+    if (RatedSelection with_odds = round(times, budget); is_gain(with_odds.value, best.value))
+      best = std::move(with_odds);
+  }
   if (best.value > -HUGE_VAL && best.value >= incumbent.value - kWorthPolishing * std::abs(incumbent.value))
     polish(best, budget);
   return best;

@@ -31,11 +31,12 @@ class Ascent {
   void begin(const RatedSelection& incumbent, bool is_first, Budget& budget);
   void climb(int steps, Budget& budget);
   /// Rounds the relaxation. Where that fails a sure task, it rules out what is to blame and tries again.
-  RatedSelection round(Budget& budget);
+  RatedSelection round(int most_times, Budget& budget);
   /// Gives each node in such a loop its next likeliest action too.
   bool leave_endless_loops(Budget& budget);
   void polish(RatedSelection& best, Budget& budget);
-  Change best_change(HoleId hole, const Selection& selection, const HashSet<uint64_t>& failed) const;
+  Change best_change(HoleId hole, const Selection& selection, int most_times,
+                     const HashSet<uint64_t>& failed) const;
   bool try_changes(std::span<const Change> changes, RatedSelection& best, Budget& budget);
 
   const ControllerFamily& family_;

@@ -21,7 +21,7 @@ Selection Enumeration::selection() const {
   for (const HoleId hole : digits_.ids()) {
     const auto [options, is_action] = family_.holes()[hole];
     for (size_t i = 0; i < options.size(); ++i)
-      selection[options[i]] = is_action ? ((digits_[hole] + 1) >> i & 1) != 0 : digits_[hole] == i;
+      selection[options[i]] = is_action ? (digits_[hole] + 1) >> i & 1 : digits_[hole] == i ? 1 : 0;
   }
   return selection;
 }

@@ -4,8 +4,8 @@
 
 namespace pomshield {
 
-/// Tries every controller of a tiny family, a few at a time. Those that differ only in holes that they never
-/// meet count as one.
+/// Tries every controller without odds of a tiny family, a few at a time. Those that differ only in holes
+/// that they never meet count as one.
 class Enumeration {
  public:
   /// How many there are at most.

@@ -257,9 +257,10 @@ ControllerLookup ControllerFamily::lookup(const Selection& selection) const {
   Rows<NodeId, MoveId> moves;
   for (const Node& node : nodes_) {
     for (size_t option = 0; option < node.actions.size(); ++option) {
-      if (!selection[holes_[node.hole].options[option]]) continue;
-      lookup.actions.append(node.actions[option]);
-      moves.append(to_id<MoveId>(raw(node.first_move) + option));
+      for (uint8_t left = selection[holes_[node.hole].options[option]]; left > 0; --left) {
+        lookup.actions.append(node.actions[option]);
+        moves.append(to_id<MoveId>(raw(node.first_move) + option));
+      }
     }
     lookup.actions.close_row();
     moves.close_row();
@@ -270,7 +271,7 @@ ControllerLookup ControllerFamily::lookup(const Selection& selection) const {
     if (candidates.size() == 1) return candidates[0];
     const HoleId hole = edge_hole(node == kNo<NodeId> ? kStart : moves[node][move], observation);
     for (size_t option = 0; hole != kNo<HoleId> && option < candidates.size(); ++option) {
-      if (selection[holes_[hole].options[option]]) return candidates[option];
+      if (selection[holes_[hole].options[option]] > 0) return candidates[option];
     }
     return kNo<NodeId>;
   };
@@ -295,7 +296,7 @@ std::optional<Selection> ControllerFamily::selection_of(const FiniteController& 
       if (candidates.size() == 0) continue;
       const size_t option = std::min<size_t>(option_of(edge), candidates.size() - 1);
       if (const HoleId hole = edge_hole(into, edge.observation); hole != kNo<HoleId>)
-        selection[holes_[hole].options[option]] = true;
+        selection[holes_[hole].options[option]] = 1;
       if (!is_copied[candidates[option]]) copies.emplace_back(edge.next, candidates[option]);
       is_copied[candidates[option]] = true;
     }
@@ -305,8 +306,7 @@ std::optional<Selection> ControllerFamily::selection_of(const FiniteController& 
     const Node& node = nodes_[copies[next].second];
     for (const ControllerMove& move : controller.nodes[copies[next].first]) {
       const size_t option = std::ranges::find(node.actions, move.action) - node.actions.begin();
-      if (option == node.actions.size() || selection[holes_[node.hole].options[option]]) continue;
-      selection[holes_[node.hole].options[option]] = true;
+      if (option == node.actions.size() || selection[holes_[node.hole].options[option]]++ > 0) continue;
       copy_edges(move, to_id<MoveId>(raw(node.first_move) + option));
     }
   }

@@ -13,8 +13,9 @@ enum class HoleId : uint32_t {};
 /// Numbers the model's probabilities, and after them the parameters.
 enum class WeightId : uint32_t {};
 
-/// The options that a controller takes. An edge takes one, and a node one or more, with equal probability.
-using Selection = IdVector<WeightId, bool>;
+/// How many times a controller takes each option. An edge takes one, once. A node has that many moves with
+/// the action, which makes its odds.
+using Selection = IdVector<WeightId, uint8_t>;
 
 struct FamilyShape {
   enum class Nodes : uint8_t { InAll, ForEachObservation };

@@ -31,12 +31,16 @@ std::string find_twin_moves(const RuleController& rules) {
   return "";
 }
 
+FiniteController as_finite(const Policy& policy, const Model& model) {
+  std::optional<FiniteController> plain = FiniteController::of(policy.controller, model);
+  return plain ? std::move(*plain)
+               : FiniteController::of(split_by_step(policy.controller, model), model).value();
+}
+
 }  // namespace
 
 RuleController rules_of(const Policy& policy, const Model& model) {
-  std::optional<FiniteController> plain = FiniteController::of(policy.controller, model);
-  if (!plain) plain = FiniteController::of(split_by_step(policy.controller, model), model);
-  return write_as_rules(plain.value(), model);
+  return write_as_rules(as_finite(policy, model), model);
 }
 
 const RuleController& rules_of(GivenPolicy& given, const Instance& instance, const Quantity& quantity,
@@ -94,7 +98,9 @@ std::optional<Policy> certify_given(GivenPolicy& given, const Instance& instance
       flaw = find_flaw(instance.problem, quantity.payoff, *policy).value_or("");
   }
   if (policy && size.is_set() && (policy->loop || !size.admits(policy->controller, instance.model)))
-    flaw = fmt::format("it has {} nodes, and is not within {}", policy->controller.nodes.size(), size.text());
+    flaw = fmt::format("it has {} nodes, up to {} for one observation, and is not within {}",
+                       policy->node_count(), as_finite(*policy, instance.model).memory_states(instance.model),
+                       size.text());
   return flaw.empty() ? std::move(policy) : std::nullopt;
 }
 

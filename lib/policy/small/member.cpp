@@ -16,8 +16,8 @@ void FamilyMember::for_each_taken(Vertex vertex, const Visit& visit) const {
     const auto weight = to_id<WeightId>(raw(family_.first_weight(vertex)) + i);
     if (hole == kNo<HoleId>) {
       visit(children[i], family_.weights()[weight]);
-    } else if (selection_[weight]) {
-      visit(children[i], 1.0 / taken_[hole]);
+    } else if (selection_[weight] > 0) {
+      visit(children[i], static_cast<double>(selection_[weight]) / taken_[hole]);
     }
   }
 }
@@ -47,7 +47,7 @@ void FamilyMember::assign(Selection selection, Budget& budget) {
   taken_.clear();
   for (const ControllerFamily::Hole& hole : family_.holes()) {
     uint32_t& count = taken_.emplace_back(0);
-    for (const WeightId option : hole.options) count += selection_[option] ? 1 : 0;
+    for (const WeightId option : hole.options) count += selection_[option];
   }
   find_reached();
   // In the family's order. A hole that takes one option has the place of that child, which comes before it.
@@ -87,7 +87,7 @@ std::vector<std::vector<FamilyMember::Decision>> FamilyMember::paths_to_failure(
       const HoleId hole = family_.hole_of(vertex);
       for (size_t i = 0; hole != kNo<HoleId> && i < family_.children(vertex).size(); ++i) {
         const WeightId option = family_.holes()[hole].options[i];
-        if (selection_[option] && family_.children(vertex)[i] == child) path.push_back({hole, option});
+        if (selection_[option] > 0 && family_.children(vertex)[i] == child) path.push_back({hole, option});
       }
     }
   }
@@ -137,7 +137,9 @@ double FamilyMember::value(Budget& budget) {
     known_values_[reached_[place]] = std::abs(values[place]) < kSane * size ? values[place] : 0;
   double sum = 0;
   for (const Weighted<Vertex> start : family_.starts()) sum += start.weight * values[places_[start.state]];
-  return sum;
+  // Repeated moves make a controller longer and harder to read, so they have to earn that.
+  constexpr double kPriceOfOdds = 1e-3;
+  return has_odds(selection_) ? sum - kPriceOfOdds * std::abs(sum) : sum;
 }
 
 }  // namespace pomshield

@@ -9,6 +9,10 @@ inline bool is_gain(double value, double over) {
   return value > over && (over == -HUGE_VAL || value - over > kRounding * std::abs(over));
 }
 
+inline bool has_odds(const Selection& selection) {
+  return std::ranges::any_of(selection, [](uint8_t count) { return count > 1; });
+}
+
 struct RatedSelection {
   Selection selection;       // Empty for none.
   double value = -HUGE_VAL;  // As `FamilyMember` has it.
@@ -35,7 +39,7 @@ class FamilyMember {
   std::vector<std::vector<Decision>> paths_to_failure() const;
   /// Those that it meets in runs that never end.
   std::vector<HoleId> endless_holes(Budget& budget) const;
-  /// Of the live initial states. Minus infinity where a sure task fails.
+  /// Of the live initial states, and a little less if it has odds. Minus infinity where a sure task fails.
   double value(Budget& budget);
 
  private:

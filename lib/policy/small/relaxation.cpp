@@ -1,5 +1,7 @@
 #include "lib/policy/small/relaxation.hpp"
 
+#include <numeric>
+
 namespace pomshield {
 
 namespace {
@@ -73,10 +75,10 @@ void Relaxation::scatter(HoleId hole, double spread, Random& random) {
 void Relaxation::lean_toward(const Selection& selection, HoleId hole, double share) {
   const IdRange<WeightId> options = family_.holes()[hole].options;
   double count = 0;
-  for (const WeightId option : options) count += selection[option] ? 1 : 0;
+  for (const WeightId option : options) count += selection[option];
   if (count == 0) return;
   for (const WeightId option : options)
-    weights_[option] = (1 - share) * weights_[option] + (selection[option] ? share / count : 0);
+    weights_[option] = (1 - share) * weights_[option] + share * selection[option] / count;
 }
 
 bool Relaxation::forbid(HoleId hole, WeightId option) {
@@ -180,15 +182,23 @@ void Relaxation::climb(const Stride& stride, Budget& budget) {
   }
 }
 
-Selection Relaxation::rounded(double share) const {
+Selection Relaxation::rounded(int most_times) const {
+  // Near the half that plain rounding has, but a mixture that matters is worth more than one that does not
+  // costs.
+  constexpr double kRoundsUp = 0.7;
   Selection selection(weights_.size());
   for (const auto& [options, is_action] : family_.holes()) {
     WeightId likeliest = options[0];
     for (const WeightId option : options)
       likeliest = weights_[option] > weights_[likeliest] ? option : likeliest;
-    for (const WeightId option : options)
-      selection[option] =
-          option == likeliest || (is_action && weights_[option] > share * weights_[likeliest]);
+    selection[likeliest] = 1;
+    if (!is_action) continue;
+    const auto times = [&](WeightId option) {
+      return static_cast<int>(most_times * weights_[option] / weights_[likeliest] + kRoundsUp);
+    };
+    int divisor = 0;
+    for (const WeightId option : options) divisor = std::gcd(divisor, times(option));
+    for (const WeightId option : options) selection[option] = static_cast<uint8_t>(times(option) / divisor);
   }
   return selection;
 }

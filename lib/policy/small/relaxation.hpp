@@ -53,8 +53,9 @@ class Relaxation {
   /// What the option would earn, summed over the visits to its hole, as of the last sweep.
   double slope(WeightId option) const { return gradient_[option]; }
   double probability(WeightId option) const { return weights_[option]; }
-  /// The likeliest option of each hole, and the actions that are at least `share` as likely.
-  Selection rounded(double share) const;
+  /// The likeliest option of each edge. A node has its likeliest action up to `most_times`, and the others in
+  /// proportion.
+  Selection rounded(int most_times) const;
 
  private:
   /// Of a hole's gradient, by the probabilities of its options.

@@ -73,7 +73,9 @@ class SmallSearch {
       }
       run_round(*level);
       constexpr uint64_t kSearchForEachCertificate = 5;
-      const bool is_exhausted = level->enumeration && level->enumeration->is_finished();
+      constexpr uint64_t kAttemptsForOdds = 60;  // Enumeration leaves those out.
+      const bool is_exhausted = level->enumeration && level->enumeration->is_finished() &&
+                                level->attempts > level->gained_at + kAttemptsForOdds;
       if (is_exhausted ||
           level->spent >= level->published_at + kSearchForEachCertificate * level->work_of_publishing)
         publish(*level);
@@ -201,7 +203,8 @@ class SmallSearch {
     const ControllerLookup lookup = level.family->lookup(level.best.selection);
     if (std::optional<Policy> policy =
             certify_chain({model_, stakes_.problem(), lookup, {}, own}, stakes_.payoff(), own)) {
-      level.best.value = value_at_start(stakes_.problem(), stakes_.payoff(), *policy) - won_at_start_;
+      level.best.value = std::min(
+          level.best.value, value_at_start(stakes_.problem(), stakes_.payoff(), *policy) - won_at_start_);
       Policy merged{merge_compatible_nodes(policy->controller, model_, own)};
       offer_shrunk(find_flaw(stakes_.problem(), stakes_.payoff(), merged) ? *policy : merged);
     }

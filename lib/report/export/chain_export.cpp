@@ -28,6 +28,17 @@ ChainExport::ChainExport(const InducedChain& chain, const Instance& instance, co
     reward_names_.push_back(names.add("return"));
   }
   property_ = property_for(instance, rewards);
+  const bool is_total = property_.starts_with('R') && instance.problem.aim == Aim::Reach;
+  const size_t asked =
+      objective_ ? reward_names_.size() - 1 : instance.specification.question.structure.value_or(0);
+  for (size_t state = 0; is_total && state < size(); ++state) {
+    if (this->rewards(to_id<ExportedState>(state))[asked] >= 0) continue;
+    remarks_.emplace_back(
+        "Some rewards are negative. PRISM refuses those, and Storm's default solver can then give a wrong "
+        "total.");
+    monitor.warn("note: " + remarks_.back());
+    break;
+  }
   remarks_.push_back("The controller's value: " + property_);
 }
 

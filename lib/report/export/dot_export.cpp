@@ -49,16 +49,20 @@ void export_dot(const RuleController& controller, PieceWriter& out) {
   write_edges(controller, controller.start, "start", "", out);
   for (const NodeId id : controller.nodes.ids()) {
     const RuleController::Node& node = controller.nodes[id];
+    const auto odds = node.odds();
     std::vector<std::string> actions;
-    for (const RuleController::Move& move : node.moves)
-      actions.push_back(move.action.empty() ? "(unlabelled)" : dot_text(move.action));
+    for (const auto& [move, count] : odds) {
+      actions.push_back(
+          (move.action.empty() ? "(unlabelled)" : dot_text(move.action)) +
+          (odds.size() < node.moves.size() ? fmt::format(" {}/{}", count, node.moves.size()) : ""));
+    }
     const std::string name = fmt::format("n{}", raw(id));
     out.print("  {} [label=\"{}: {}\"];\n", name,
               node.name.empty() ? std::to_string(raw(id)) : dot_text(node.name), join(actions, " or "));
     const bool moves_agree = std::ranges::all_of(
         node.moves, [&](const RuleController::Move& move) { return move.next == node.moves[0].next; });
-    for (size_t move = 0; move < (moves_agree ? 1 : node.moves.size()); ++move)
-      write_edges(controller, node.moves[move].next, name, moves_agree ? "" : "after " + actions[move] + ":",
+    for (size_t move = 0; move < (moves_agree ? 1 : odds.size()); ++move)
+      write_edges(controller, odds[move].first.next, name, moves_agree ? "" : "after " + actions[move] + ":",
                   out);
   }
   out.print("}}\n");

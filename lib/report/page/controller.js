@@ -6,7 +6,8 @@ function shortened(text, length) {
 }
 
 function actionsOf(node) {
-  return node.moves.map((move) => move.action || "(unlabelled)").join(" or ");
+  const all = node.moves.reduce((sum, move) => sum + move.count, 0);
+  return node.moves.map((move) => (move.action || "(unlabelled)") + (all > node.moves.length ? ` ${move.count}/${all}` : "")).join(" or ");
 }
 
 function ruleText([conditions], position) {
@@ -74,7 +75,7 @@ function edgeShapes(from, to, label) {
     at = [0, 1].map((axis) => 0.4225 * first[axis] + 0.455 * bend[axis] + 0.1225 * last[axis]);
   }
   return [svg("path", { class: "edge", d: path, "marker-end": "url(#head)" }),
-    svg("text", { class: "rule", x: at[0], y: at[1] }, shortened(label[0].replace(/^observation=/, ""), 26) + (label.length > 1 ? ` +${label.length - 1}` : ""), svg("title", {}, label.slice(0, 40).join("\n")))];
+    svg("text", { class: "rule", x: at[0], y: at[1] }, shortened(label[0].replace(/^observation=/, ""), 26) + (label.length > 1 ? ` (or ${label.length - 1} more)` : ""), svg("title", {}, label.slice(0, 40).join("\n")))];
 }
 
 function graphView(controller, ids) {
@@ -113,7 +114,7 @@ function arrowShape([x, y, action, visits, across, down], most, isAlone = true) 
   // Five orders of magnitude lie between the strongest and the faintest.
   const opacity = Math.max(0.25, 1 + 0.15 * Math.log10(visits / most));
   return svg("g", { class: "arrow", opacity, transform: `translate(${x + 0.5},${y + 0.5}) rotate(${turn})` },
-    length < 0.15 ? svg("circle", { r: 0.1 }) : svg("path", { d: isAlone ? "M-0.32,0 H0.1 M0.34,0 L0.08,-0.17 V0.17 z" : "M0,0 H0.22 M0.4,0 L0.22,-0.11 V0.11 z" }),
+    length === 0 ? svg("circle", { r: 0.1 }) : svg("path", { d: isAlone ? "M-0.32,0 H0.1 M0.34,0 L0.08,-0.17 V0.17 z" : "M0,0 H0.22 M0.4,0 L0.22,-0.11 V0.11 z" }),
     svg("title", {}, `${action}: ${visits < 1e-9 ? "hardly ever" : number(visits, 3) + " visits in a run"}`));
 }
 
@@ -156,6 +157,7 @@ function controllerView(controller) {
       : "This file has no evaluation that fits its rules. For its value, the use of its nodes and a map: pomshield view MODEL --policy FILE"),
     html("section", { class: "card figures" }, attained || [], figure(isMemoryless ? "nodes, memoryless" : "nodes", String(nodes.length)),
       figure("rules", String(lists.reduce((count, rules) => count + rules.length, 0)))),
+    ...(about?.fails ?? []).map((reason) => html("p", { class: "unsafe" }, `Fails: ${reason}.`)),
     about?.map ? arrowsView(about, isMemoryless) : "",
     isMemoryless || nodes.length === 0 ? "" : html("section", { class: "card" },
       html("h2", {}, nodes.length > drawnNodes ? `The ${drawnNodes} ${about ? "most used" : "first"} of its ${nodes.length} nodes` : "The controller"),

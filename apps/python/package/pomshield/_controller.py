@@ -22,6 +22,8 @@ class Controller(AsFile):
     """
 
     def __init__(self, form: Mapping[str, Any] | str) -> None:
+        if isinstance(form, os.PathLike) or (isinstance(form, str) and "{" not in form):
+            raise TypeError("Controller takes the JSON form itself; Controller.load reads a file")
         super().__init__(form if isinstance(form, str) else json.dumps(form, default=scalar))
         self._native = _native.Controller("<controller>", encode(self._content))
         self._actions = self._native.actions()
@@ -69,9 +71,14 @@ class Controller(AsFile):
     def start(self, observation: Observation | None = None) -> int | None:
         return self._native.follow(None, 0, snapshot(observation))
 
-    def moves(self, node: int) -> list[str]:
-        """The action of each. They are equally likely."""
-        return list(self._actions[node])
+    def moves(self, node: int) -> int:
+        """How many it has. They are equally likely."""
+        return len(self._actions[node]) if 0 <= node < len(self) else 0
+
+    def action(self, node: int, move: int) -> str:
+        if not 0 <= move < self.moves(node):
+            raise from_fields({"kind": "request", "message": f"there is no node {node} with a move {move}"})
+        return self._actions[node][move]
 
     def next(self, node: int, move: int, observation: Observation) -> int | None:
         return self._native.follow(node, move, snapshot(observation))
