@@ -139,8 +139,10 @@ ControllerNode united(std::span<const NodeId> members, const std::vector<Control
   }
   for (ControllerMove& move : whole.moves) {
     std::ranges::sort(move.edges, {}, &ControllerEdge::observation);
-    move.edges.erase(std::ranges::unique(move.edges, {}, &ControllerEdge::observation).begin(),
-                     move.edges.end());
+    const auto is_repeat = [](ControllerEdge one, ControllerEdge other) {
+      return one.observation == other.observation;
+    };
+    move.edges.erase(std::unique(move.edges.begin(), move.edges.end(), is_repeat), move.edges.end());
   }
   return whole;
 }

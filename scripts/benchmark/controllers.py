@@ -54,11 +54,12 @@ def value_by_size() -> str:
     controller that was found to be sure.
     """
     panels = []
-    for title, words, sizes in [
+    cases: list[tuple[str, list[object], Sequence[int]]] = [
         ("tiger: discounted reward", [ROOT / "tests" / "cases" / "tiger.pomdp"], range(1, 7)),
         ("obstacle N=12: chance within 30 steps", [MODELS / "obstacle.prism", "-c", "N=12", 'Pmax=? [ !"avoid" U<=30 "goal" ]'], (1, 2, 3, 4, 6, 8, 12, 16)),
         ("office 2x2: steps", [MODELS / "office.prism", "-c", "W=2,H=2,LOST=0.05", FEWEST_STEPS], (2, 3, 4, 5, 8, 16, 32, 64)),
-    ]:
+    ]
+    for title, words, sizes in cases:
         results = {size: pomshield("check", *words, "--max-nodes", size, "--policy-time", 2)["results"][0] for size in sizes}
         last = results[sizes[-1]]
         panels.append({"title": title, "bound": last["upper" if last["policy_value"] == last["lower"] else "lower"],
