@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+from collections.abc import Sequence
 
 import peer_runs
 from measure import CORPUS, MODELS, ROOT, pomshield, table
