@@ -84,6 +84,9 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
   {"property-name", Group::Specification, One, "NAME", "Which property of several, by its name or its number from 1",
    [](Options& o, Value v) { o.specification.property_name = v.text; }},
 
+  {"horizon", Group::Specification, One, "K", "For a file with a discount of its own: its total over K steps",
+   [](Options& o, Value v) { o.specification.horizon = v.as_count(0, kMostCount); }},
+
   {"shield", Group::Shield, One, "centralized|factored|none", "Default centralized; none is only for run",
    [](Options& o, Value v) { o.solve.shield = v.as_one_of<ShieldKind>({"centralized", "factored", "none"}); }},
   {"engine", Group::Shield, One, "sat|search|auto", "Default auto: SAT within a budget, exact search for the rest",

@@ -85,8 +85,14 @@ std::string model_line(const Model& model) {
 }
 
 std::string specification_line(const Specification& specification) {
+  if (specification.has_formula()) {
+    return fmt::format("Task:     {} with probability 1{}\n", specification.mission->text(),
+                       specification.avoid == "false" ? "" : ", avoid " + specification.avoid);
+  }
   const std::optional<uint64_t>& steps = specification.question.steps;
   const std::string within = steps ? fmt::format(" within {} steps", *steps) : "";
+  if (steps && specification.reach == kNoGoal && specification.avoid == "false")
+    return fmt::format("Task:     make {} steps\n", *steps);
   if (specification.asked_aim == Aim::Stay) {
     return fmt::format("Task:     avoid {}{}{}\n", specification.avoid, steps ? within : " for ever",
                        specification.reach == kNoGoal ? "" : ", or until " + specification.reach);

@@ -10,7 +10,8 @@
 
 namespace pomshield {
 
-/// Actions are numbered in the order of their names, so the unlabelled action "" comes first.
+/// Actions are numbered in the order of their names, so the unlabelled action "" comes first. Those that
+/// pomshield names come last.
 enum class ActionId : uint32_t {};
 inline constexpr ActionId kUnlabelled{0};
 

@@ -52,14 +52,15 @@ std::string describe_failure(const Counterexample& run, const Model& model) {
   const Counterexample::Step& last = run.steps.back();
   const size_t steps = run.steps.size() - 1;
   // Under a step bound, the state says when.
-  const bool state_has_step = !model.steps_made.empty();
+  const bool state_has_step = model.product.is_step_bound;
   const std::string when =
       steps == 0 ? "at the start" : fmt::format("after {} step{}", steps, steps == 1 ? "" : "s");
   const std::string state = model.describe(last.state);
   const std::string then = state_has_step ? state : state + " " + when;
   switch (run.kind) {
     case FailureKind::Unsafe:
-      return fmt::format("it can be in the avoid state {}", then);
+      return fmt::format("it can be in {}{}",
+                         model.product.exists() && !state_has_step ? "" : "the avoid state ", then);
     case FailureKind::GivesUp:
       return fmt::format("it can give up {}, since {} has no rule for {}", when,
                          steps == 0 ? "the start" : fmt::format("node {}", raw(run.steps[steps - 1].node)),
@@ -72,7 +73,8 @@ std::string describe_failure(const Counterexample& run, const Model& model) {
     case FailureKind::NeverArrives:
       break;
   }
-  return fmt::format("it can be in node {} and state {}, and never arrives from there", raw(last.node), then);
+  return fmt::format("it can be in node {} and state {}, and {} from there", raw(last.node), then,
+                     model.product.has_rounds() ? "never ends a round" : "never arrives");
 }
 
 }  // namespace pomshield

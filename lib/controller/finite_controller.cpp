@@ -10,7 +10,7 @@ namespace {
 
 /// False if two edges differ only in their step, and lead to different nodes.
 bool make_plain(ControllerMove& move, const Model& model) {
-  if (model.steps_made.empty()) return true;
+  if (!model.product.exists()) return true;
   for (ControllerEdge& edge : move.edges) edge.observation = model.plain(edge.observation);
   std::ranges::sort(move.edges, {},
                     [](ControllerEdge edge) { return std::pair(edge.observation, edge.next); });
@@ -75,18 +75,18 @@ ControllerLookup FiniteController::lookup(const Model& model) const {
 }
 
 ValuedController split_by_step(ValuedController controller, const Model& model) {
-  if (model.steps_made.empty()) return controller;
+  if (!model.product.has_clock()) return controller;
   IdVector<ObservationId, uint32_t> step_of(model.pomdp.observation_count());
   for (const StateId state : model.pomdp.states_with_copies())
-    step_of[model.pomdp.observation(state)] = model.steps_made[state];
+    step_of[model.pomdp.observation(state)] = model.product.steps_made[state];
   ValuedController split;
   std::map<std::pair<NodeId, uint32_t>, NodeId> parts;
   for (size_t id = 0; id < controller.nodes.size(); ++id) {
     const ControllerNode& whole = controller.nodes[id];
     for (size_t i = 0; i < whole.states.size(); ++i) {
       const StateId state = whole.states[i];
-      const auto [part, is_new] =
-          parts.try_emplace({to_id<NodeId>(id), model.steps_made[state]}, to_id<NodeId>(split.nodes.size()));
+      const auto [part, is_new] = parts.try_emplace({to_id<NodeId>(id), model.product.steps_made[state]},
+                                                    to_id<NodeId>(split.nodes.size()));
       if (is_new) split.nodes.push_back({model.pomdp.observation(state)});
       split.nodes[raw(part->second)].states.push_back(state);
       split.nodes[raw(part->second)].values.push_back(whole.values[i]);
@@ -103,7 +103,8 @@ ValuedController split_by_step(ValuedController controller, const Model& model) 
   split.start = into_step(controller.start, 0);
   for (const auto& [origin, part] : parts) {
     for (const ControllerMove& move : controller.nodes[raw(origin.first)].moves)
-      split.nodes[raw(part)].moves.push_back(into_step(move, origin.second + 1));
+      split.nodes[raw(part)].moves.push_back(
+          into_step(move, origin.second + (origin.second < model.product.horizon ? 1 : 0)));
   }
   return split;
 }

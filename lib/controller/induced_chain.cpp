@@ -119,7 +119,7 @@ ChainState InducedChain::enter(NodeId node, size_t move, StateId target, ChainSt
               .entered = target};
   if (task_.roles[target] != Role::Ordinary) {
     state.status = task_.is_goal(target) ? RunStatus::Arrived : RunStatus::Unsafe;
-  } else if (model_.is_at_step_bound(target)) {
+  } else if (model_.product.is_late(target)) {
     state.status = RunStatus::Late;
   } else {
     state.node = next_node(node, move, task_.pomdp.observation(target));
@@ -147,6 +147,16 @@ IdVector<ChainState, bool> InducedChain::leading_to(IdVector<ChainState, bool> s
   return pomshield::leading_to(std::move(set), [&](ChainState id, const auto& visit) {
     for (const Step step : steps(id)) visit(step.target);
   });
+}
+
+IdVector<ChainState, bool> InducedChain::sure_to_recur() const {
+  IdVector<ChainState, bool> set;
+  for (const State& state : states_) set.push_back(state.status == RunStatus::Arrived);
+  set = leading_to(std::move(set));
+  set.flip();
+  set = leading_to(std::move(set));
+  for (const ChainState id : ids()) set[id] = !set[id] && states_[id].state != task_.sink;
+  return set;
 }
 
 IdVector<ChainState, double> InducedChain::visits(double horizon, Budget& budget) const {

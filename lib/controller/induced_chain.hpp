@@ -70,6 +70,8 @@ class InducedChain {
 
   /// The states with a path into the set.
   IdVector<ChainState, bool> leading_to(IdVector<ChainState, bool> set) const;
+  /// For a task that recurs: the states from which a run surely keeps it. The sink is not among them.
+  IdVector<ChainState, bool> sure_to_recur() const;
   /// How often a run is in each state, roughly. A run counts for about `horizon` steps.
   IdVector<ChainState, double> visits(double horizon, Budget& budget) const;
 

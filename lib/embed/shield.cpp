@@ -117,6 +117,7 @@ bool Shield::done() const { return parts_->session.done(); }
 bool Shield::may_be_done() const { return parts_->session.may_be_done(); }
 double Shield::risk_left() const { return parts_->session.risk_left(); }
 bool Shield::may_have_failed() const { return parts_->session.may_have_failed(); }
+std::vector<std::string> Shield::mission() const { return parts_->session.missions_left(); }
 bool Shield::needs_observation() const { return parts_->session.needs_observation(); }
 const std::vector<std::string>& Shield::warnings() const { return parts_->warnings; }
 size_t Shield::support_size() const { return parts_->session.support_size(); }

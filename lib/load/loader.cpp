@@ -6,6 +6,7 @@
 #include "lib/load/drn_builder.hpp"
 #include "lib/load/model_cache.hpp"
 #include "lib/load/prism/builder.hpp"
+#include "lib/load/prism/choice_names.hpp"
 #include "lib/load/table_builder.hpp"
 #include "parser/cassandra/reader.hpp"
 #include "parser/pomdpx/reader.hpp"
@@ -58,6 +59,12 @@ Model build_and_store(std::unique_ptr<Source> source, Fingerprint key, const Loa
   return model;
 }
 
+/// An agent that sees the state can tell any two choices apart, once they have names.
+Model with_distinct_choices(Model model, const Monitor& monitor) {
+  if (model.clashes.empty() || !model.expressions->program.fully_observed) return model;
+  return with_named_choices(model, monitor);
+}
+
 }  // namespace
 
 Model load_model(std::unique_ptr<Source> source, const LoadRequest& request, Monitor& monitor) {
@@ -67,7 +74,8 @@ Model load_model(std::unique_ptr<Source> source, const LoadRequest& request, Mon
   std::optional<Model> stored =
       request.cache ? load_stored_model(*request.cache, key, *source, request, monitor) : std::nullopt;
   const bool is_stored = stored.has_value();
-  Model model = is_stored ? std::move(*stored) : build_and_store(std::move(source), key, request, monitor);
+  Model model = with_distinct_choices(
+      is_stored ? std::move(*stored) : build_and_store(std::move(source), key, request, monitor), monitor);
 
   monitor.log(Level::Detail, fmt::format("{} {} states in {}", is_stored ? "loaded" : "built",
                                          model.pomdp.state_count(), format_duration(watch.seconds())));

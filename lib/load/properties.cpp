@@ -107,6 +107,27 @@ const prism::Property& default_property(const prism::PropertyFile& file, const M
   return chosen;
 }
 
+StepWindow window_of(const Model& model, const std::optional<prism::Bound>& first,
+                     const std::optional<prism::Bound>& last) {
+  const auto steps_in = [&](const prism::Bound& bound) {
+    const double steps = number_in_property(model, bound.limit, prism::Type::Int) +
+                         (bound.relation == prism::Binary::Less      ? -1
+                          : bound.relation == prism::Binary::Greater ? 1
+                                                                     : 0);
+    if (steps < 0) {
+      fail_at(bound.limit.at, ErrorKind::Specification,
+              "a step bound cannot be negative, but this {} {} steps",
+              first && &bound == &*first ? "begins at" : "allows at most", steps);
+    }
+    return static_cast<uint32_t>(steps);
+  };
+  const StepWindow window{first ? steps_in(*first) : 0, last ? steps_in(*last) : StepWindow::kForEver};
+  if (first && window.first > window.last)
+    fail_at(first->limit.at, ErrorKind::Specification,
+            "this interval of steps is empty: it goes from {} to {}", window.first, window.last);
+  return window;
+}
+
 Question question_of(const Model& model, const prism::Property& property) {
   if (property.refusal) throw Error(*property.refusal);
   Question question{
@@ -121,15 +142,8 @@ Question question_of(const Model& model, const prism::Property& property) {
       fail_at(limit.at, ErrorKind::Specification, "a probability lies between 0 and 1, but this bound is {}",
               value);
   }
-  if (property.steps) {
-    const auto& [relation, limit] = *property.steps;
-    const double most =
-        number_in_property(model, limit, prism::Type::Int) - (relation == prism::Binary::Less ? 1 : 0);
-    if (most < 0)
-      fail_at(limit.at, ErrorKind::Specification,
-              "a step bound cannot be negative, but this allows at most {} steps", most);
-    question.steps = static_cast<uint64_t>(most);
-  }
+  if (property.steps) question.steps = window_of(model, std::nullopt, property.steps).last;
+  question.is_instantaneous = property.path == prism::Property::Path::Instantaneous;
   if (property.discount) {
     const double discount = number_in_property(model, *property.discount, prism::Type::Real);
     if (discount < 0 || discount >= 1)

@@ -18,6 +18,9 @@ const prism::Property& find_property(const prism::PropertyFile& file, const std:
 /// more.
 const prism::Property& default_property(const prism::PropertyFile& file, const Monitor& monitor);
 
+StepWindow window_of(const Model& model, const std::optional<prism::Bound>& first,
+                     const std::optional<prism::Bound>& last);
+
 /// Throws the property's refusal, if it has one.
 Question question_of(const Model& model, const prism::Property& property);
 

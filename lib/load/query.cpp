@@ -22,11 +22,16 @@ IdVector<StateId, bool> satisfying_states(const Model& model, const std::string&
 Support select_support(const Model& model, const Task& task, const std::string& text) {
   const IdVector<StateId, bool> holds = satisfying_states(model, "--support", text);
   std::vector<StateId> states;
+  HashSet<StateId> origins;
   for (const StateId state : holds.ids()) {
-    // Under a step bound, it is about the first step at which it can hold.
-    if (holds[state] && (states.empty() || model.steps_made.empty() ||
-                         model.steps_made[state] == model.steps_made[states[0]]))
-      states.push_back(state);
+    // Under a mission, it is about the first step at which it can hold, and takes each state as it is first
+    // reached.
+    if (!holds[state] || state == task.sink) continue;
+    const Product& product = model.product;
+    if (!states.empty() && product.has_clock() && product.steps_made[state] != product.steps_made[states[0]])
+      continue;
+    if (product.exists() && !origins.insert(product.origin(state)).second) continue;
+    states.push_back(state);
   }
   if (states.empty())
     fail(ErrorKind::Specification, "no reachable state satisfies the support '{:.200}'", text);

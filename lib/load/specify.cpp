@@ -3,6 +3,7 @@
 #include "lib/base/phrases.hpp"
 #include "lib/load/expressions.hpp"
 #include "lib/load/lookalikes.hpp"
+#include "lib/load/missions.hpp"
 #include "lib/load/query.hpp"
 #include "parser/prism/expression_parser.hpp"
 
@@ -43,8 +44,7 @@ StateSet no_states(const Model& model) {
 }
 
 StateSet complement(StateSet set) {
-  const bool is_label = set.text.starts_with('"') && set.text.find('"', 1) + 1 == set.text.size();
-  set.text = is_label ? "!" + set.text : "!(" + set.text + ")";
+  set.text = negated_text(set.text);
   set.holds.flip();
   return set;
 }
@@ -104,6 +104,7 @@ void leave_out(const StateSet& avoid, StateSet& ends) {
 
 /// Making a chance small is making the opposite likely, so the task of a `Pmin` is that opposite.
 StatedSets sets_in(const Model& model, const prism::Property& property) {
+  if (property.mission) return {};
   const auto states = [&](const prism::Property::Part& part) {
     return StateSet{part.text, satisfying_states(model, part.expr)};
   };
@@ -200,7 +201,9 @@ void warn_if_nothing_is_avoided(const Model& model, const SpecificationRequest& 
     bool is_open = false;
     for (const StateId state : roles.ids())
       is_open = is_open || (set.holds[state] && roles[state] == Role::Ordinary);
-    if (is_open) unused.push_back(set.text);
+    const bool is_in_mission =
+        property != nullptr && property->mission && property->text.find(name) != std::string::npos;
+    if (is_open && !is_in_mission) unused.push_back(set.text);
   }
   if (unused.empty()) return;
   const std::string states = join(unused, " | ");
@@ -231,6 +234,42 @@ void refuse_clashes(const Model& model, const IdVector<StateId, Role>& roles) {
   }
 }
 
+void check_options_fit(const SpecificationRequest& request, const prism::Property& property) {
+  if (request.horizon && (request.property || request.reach))
+    fail(ErrorKind::Usage,
+         "--horizon is for the question that a file poses itself; in a property, write C<={0} or F<={0}",
+         *request.horizon);
+  if (request.reach && (property.mission || property.path == prism::Property::Path::Instantaneous))
+    fail(ErrorKind::Usage,
+         "--reach replaces the goal of a property, but this one has no single goal: {:.200}", property.text);
+}
+
+void add_mission(const Model& model, const prism::Property& property, Specification& specification,
+                 const Monitor& monitor) {
+  const auto mission = std::make_shared<Mission>(mission_of(model, property));
+  specification.mission = mission;
+  specification.aim = specification.asked_aim =
+      mission->formulas.is_cosafe(mission->root) ? Aim::Reach : Aim::Stay;
+  if (!property.swallowed) return;
+  const std::string message = fmt::format(
+      "the temporal operator before this one takes all that follows it, so the mission is {:.300}; "
+      "write (F a) & (F b) for two tasks",
+      mission->formulas.text(mission->root));
+  monitor.warn(Error(ErrorKind::Specification, message, property.swallowed->place()).render("warning"));
+}
+
+/// The question that the file poses, over so many steps if they are given.
+std::string own_property(const Model& model, std::optional<uint64_t> horizon) {
+  const std::string& own = model.vocabulary.own_property;
+  if (!horizon) return own;
+  if (!model.vocabulary.discount)
+    fail(ErrorKind::Usage,
+         "--horizon is for a file with a discount of its own; here, ask for Rmax=? [ C<={0} ] or Rmin=? [ "
+         "C<={0} ]",
+         *horizon);
+  return fmt::format("{}=? [ C<={} ]", own.substr(0, own.rfind("=? [")), *horizon);
+}
+
 }  // namespace
 
 SpecificationRequest SpecificationRequest::with_properties(const Limits& limits) const {
@@ -242,8 +281,8 @@ SpecificationRequest SpecificationRequest::with_properties(const Limits& limits)
 
 Specification specify(const Model& model, const SpecificationRequest& request, const Monitor& monitor) {
   SpecificationRequest read = request.with_properties(model.vocabulary.limits);
-  const std::string& own = model.vocabulary.own_property;
-  if (!read.properties && !own.empty() && read.reach.value_or(std::string(kNoGoal)) == kNoGoal)
+  const std::string own = read.properties ? "" : own_property(model, read.horizon);
+  if (!own.empty() && (read.horizon || read.reach.value_or(std::string(kNoGoal)) == kNoGoal))
     read.properties = read_properties(own, model.vocabulary.limits);
   const prism::Property* property = !read.properties ? nullptr
                                     : read.property_name
@@ -257,21 +296,31 @@ Specification specify(const Model& model, const SpecificationRequest& request, c
          "of it, give it as --base-property");
   }
   Specification specification = specify(model, read, property, monitor);
-  if (specification.aim == Aim::Reach &&
-      std::ranges::find(specification.roles, Role::Goal) == specification.roles.end()) {
-    fail(ErrorKind::Specification, "the reach set is empty: no reachable state satisfies {}",
-         specification.reach);
+  if (specification.aim != Aim::Reach || specification.has_formula() ||
+      std::ranges::find(specification.roles, Role::Goal) != specification.roles.end())
+    return specification;
+  if (!request.property && !request.reach && !own.empty() && specification.avoid == "false") {
+    fail(ErrorKind::Specification,
+         "this file has a discount of 1 and its runs never end, so it needs a horizon or a discount: give "
+         "--horizon K, or a property such as '{}=? [ Cdiscount=0.95 ]'",
+         own.substr(0, own.rfind("=? [")));
   }
-  return specification;
+  fail(ErrorKind::Specification, "the reach set is empty: no reachable state satisfies {}",
+       specification.reach);
 }
 
 Specification specify(const Model& model, const SpecificationRequest& request,
                       const prism::Property* property, const Monitor& monitor) {
   Question question = property == nullptr ? Question() : question_of(model, *property);
+  if (property != nullptr) check_options_fit(request, *property);
+  if (request.horizon) question.discount = model.vocabulary.discount;
   const ReachAvoid sets = sets_for(model, request, property, monitor);
   const auto& [reach, avoid, aim, amends_property] = sets;
   question.is_amended = amends_property;
   Specification specification{reach.text, avoid.text, roles_in(sets), {}, std::move(question), aim};
+  if (property != nullptr && property->mission) add_mission(model, *property, specification, monitor);
+  if (specification.question.steps)
+    specification.mission = std::make_shared<Mission>(step_bound_of(specification));
   std::vector<StateId> in_both;
   for (const StateId state : model.pomdp.states_with_copies()) {
     if (reach.holds[state] && avoid.holds[state]) in_both.push_back(state);

@@ -19,16 +19,40 @@ std::vector<std::string> Model::names(std::span<const ActionId> actions) const {
 }
 
 ActionId Model::find_action(std::string_view name) const {
-  const auto found = std::ranges::lower_bound(vocabulary.actions, name);
-  if (found == vocabulary.actions.end() || *found != name) return kNo<ActionId>;
+  const auto found = std::ranges::find(vocabulary.actions, name);
+  if (found == vocabulary.actions.end()) return kNo<ActionId>;
   return to_id<ActionId>(found - vocabulary.actions.begin());
 }
 
 std::string Model::describe(StateId state) const {
   std::vector<double> values(vocabulary.variables.size());
   layout.unpack(packed(state), values);
-  return describe_values(vocabulary.variables, values) +
-         (steps_made.empty() ? "" : fmt::format(" at step {}", steps_made[state]));
+  std::string text = describe_values(vocabulary.variables, values);
+  if (product.has_clock()) {
+    const uint32_t steps = product.steps_made[state];
+    const bool may_be_later = steps == product.horizon && !product.is_step_bound;
+    text += fmt::format(" at step {}{}", steps, may_be_later ? " or later" : "");
+  }
+  if (!product.exists() || product.is_step_bound) return text;
+  const MissionState progress = product.progress[state];
+  if (!Automaton::is_decided(progress))
+    return text + fmt::format(" with [{:.200}] to do", product.automaton->text(progress));
+  return text +
+         (progress == Automaton::kFulfilled ? " with the mission fulfilled" : " with the mission failed");
+}
+
+std::vector<std::string> Model::missions_left(std::span<const StateId> states,
+                                              std::span<const double> probabilities) const {
+  std::map<MissionState, double> weights;
+  for (size_t i = 0; i < states.size(); ++i) weights[product.progress[states[i]]] += probabilities[i];
+  std::vector<std::pair<MissionState, double>> ranked(weights.begin(), weights.end());
+  std::ranges::stable_sort(ranked, std::greater(), &std::pair<MissionState, double>::second);
+  std::vector<std::string> texts;
+  for (const auto& [progress, weight] : ranked) {
+    if (std::string text = product.automaton->text(progress); std::ranges::find(texts, text) == texts.end())
+      texts.push_back(std::move(text));
+  }
+  return texts;
 }
 
 std::string Model::describe_plain(ObservationId observation) const {

@@ -9,6 +9,7 @@
 #include "lib/base/interner.hpp"
 #include "lib/base/monitor.hpp"
 #include "lib/base/source.hpp"
+#include "lib/model/mission/automaton.hpp"
 #include "lib/model/rewards.hpp"
 #include "lib/model/state_table.hpp"
 
@@ -23,6 +24,25 @@ struct Clash {
   ActionId action;
   Location first;
   Location second;
+};
+
+/// How the product with a mission relates to the model as it was written.
+struct Product {
+  bool exists() const { return automaton != nullptr; }
+  bool has_clock() const { return !steps_made.empty(); }
+  StateId origin(StateId state) const { return exists() ? origins[state] : state; }
+  bool accepts(StateId state) const { return automaton->accepts(progress[state]); }
+  bool is_decided(StateId state) const { return exists() && Automaton::is_decided(progress[state]); }
+  bool has_rounds() const { return exists() && automaton->has_rounds(); }
+  bool is_late(StateId state) const { return exists() && progress[state] == Automaton::kLate; }
+
+  std::shared_ptr<const Automaton> automaton;
+  uint64_t horizon = 0;
+  bool is_step_bound = false;  // The mission is no more than a reach set and an avoid set with one.
+  IdVector<StateId, StateId> origins;
+  IdVector<StateId, MissionState> progress;  // After the state's own letter.
+  IdVector<StateId, uint32_t> steps_made;    // Up to the horizon. Empty where steps do not matter.
+  IdVector<ObservationId, ObservationId> plain_observations;  // What each shows besides the steps.
 };
 
 /// A built POMDP together with what its states, actions and observations mean in the source.
@@ -45,11 +65,8 @@ struct Model {
   std::vector<IdVector<StateId, bool>> labels;  // In the vocabulary's order.
   std::vector<StateId> deadlocks;
   std::vector<Clash> clashes;
-  // Only where a step bound is unfolded: the count of each state, and what each observation shows besides it.
-  IdVector<StateId, uint32_t> steps_made;
-  IdVector<ObservationId, ObservationId> plain_observations;
-  uint64_t step_bound = 0;
-  /// Of states, transitions, actions and observations: not of comments, layout or rewards.
+  Product product;  // Empty unless it is one.
+                    /// Of states, transitions, actions and observations: not of comments, layout or rewards.
   Fingerprint fingerprint;
   double seconds_build = 0;
 
@@ -59,10 +76,7 @@ struct Model {
   }
   /// Its id in `observation_values`.
   ObservationId plain(ObservationId observation) const {
-    return plain_observations.empty() ? observation : plain_observations[observation];
-  }
-  bool is_at_step_bound(StateId state) const {
-    return !steps_made.empty() && steps_made[state] == step_bound;
+    return product.exists() ? product.plain_observations[observation] : observation;
   }
   const std::string& name(ActionId action) const { return vocabulary.actions[action]; }
   std::vector<std::string> names(std::span<const ActionId> actions) const;
@@ -75,6 +89,9 @@ struct Model {
   std::string describe_plain(ObservationId observation) const;
   /// "'east'", or words for the unlabelled action.
   std::string describe(ActionId action) const;
+  /// What is left of the mission in these states of a product, each text once, the likeliest first.
+  std::vector<std::string> missions_left(std::span<const StateId> states,
+                                         std::span<const double> probabilities) const;
   /// The first few states and how many more there are.
   std::string describe(std::span<const StateId> states) const;
 };

@@ -26,6 +26,16 @@ void Pomdp::share_rows_of(StateId earlier) {
   probabilities_.resize_for_overwrite(kept);
 }
 
+void Pomdp::add_state_with_rows_of(StateId earlier, ObservationId observation) {
+  while (rows_.size() < choice_count()) rows_.push_back(static_cast<uint32_t>(rows_.size()));
+  for (const ChoiceId choice : choices(earlier)) {
+    actions_.push_back(action(choice));
+    rows_.push_back(row_of(choice));
+    shared_transitions_ += targets(choice).size();
+  }
+  close_state(observation);
+}
+
 void Pomdp::add_to(Hasher& hasher) const {
   hasher.add_all(initial_).add_all(observations_).add_all(first_choice_).add_all(actions_);
   if (shares_rows()) {

@@ -88,6 +88,7 @@ class Pomdp {
   }
   /// The last state drops its rows for those of an earlier one, which must be equal.
   void share_rows_of(StateId earlier);
+  void add_state_with_rows_of(StateId earlier, ObservationId observation);
   /// Of the last state, which must have another observation that is lower.
   void add_copy(ObservationId observation) {
     while (originals_.size() < state_count()) originals_.push_back(to_id<StateId>(originals_.size()));
@@ -234,6 +235,10 @@ class Pomdp {
 
   /// As if no row were shared.
   void add_to(Hasher& hasher) const;
+  /// Only where its rows lead, as they are stored, which is far quicker if many are shared.
+  void add_shape_to(Hasher& hasher) const {
+    hasher.add_all(first_choice_).add_all(rows_).add_all(first_transition_).add_all(targets_);
+  }
 
   /// After reading, call `restore`, which is false unless every id and row is in range.
   static void transfer(auto& self, auto& archive) {

@@ -28,9 +28,10 @@ struct Question {
   Optimum optimum = Optimum::Max;
   std::optional<size_t> structure;  // Of rewards. Absent for a probability.
   std::optional<Threshold> threshold;
-  std::optional<uint64_t> steps;  // The most that count.
-  std::optional<double> discount;
-  bool is_amended = false;  // Options changed its sets, so `text` is no longer what is asked.
+  std::optional<uint64_t> steps;   // The most that count.
+  std::optional<double> discount;  // With `steps`, that of a file under --horizon.
+  bool is_instantaneous = false;   // Only the state reward after those steps counts.
+  bool is_amended = false;         // Options changed its sets, so `text` is no longer what is asked.
 
   /// The chance of failure that a bound on a probability accepts.
   std::optional<double> accepted_risk() const;

@@ -16,7 +16,14 @@ struct Specification {
   Fingerprint fingerprint;        // Of the roles, so two spellings of one specification agree.
   Question question;
   Aim aim = Aim::Reach;
-  Aim asked_aim = aim;  // Unfolding a step bound turns `aim` into Reach, but not this.
+  Aim asked_aim = aim;  // The product with a step bound turns `aim` into Reach, but not this.
+  /// Where the task is more than its two sets. The roles are then those of the product, once that is built.
+  std::shared_ptr<const Mission> mission;
+  IdVector<StateId, Role> written_roles;
+  StateId sink = kNo<StateId>;  // As in `Task`.
+
+  /// A step bound is a mission too, but one that its reach set and avoid set describe.
+  bool has_formula() const { return mission && !question.steps; }
 };
 
 }  // namespace pomshield

@@ -23,6 +23,13 @@ struct Task {
   const IdVector<StateId, Role>& roles;
   const Twins& twins;
   Aim aim = Aim::Reach;
+  /// Under a mission that never ends: the goal that stands for accepting again and again. See `with_sink`.
+  StateId sink = kNo<StateId>;
+
+  bool recurs() const { return sink != kNo<StateId>; }
+  bool is_accepting(StateId state) const {
+    return recurs() && pomdp.targets(pomdp.choices(state)[0]).back() == sink;
+  }
 
   StateId original(StateId state) const { return twins.original(state); }
   bool is_goal(StateId state) const { return roles[state] == Role::Goal; }

@@ -167,6 +167,10 @@ void Agent::observe(ActionId action, ObservationId observation) {
         particles_->after(problem, action, observation).resampled(planner_.options().particles, random_);
   permission_.reset();
   if (oracle_) progress_->observe(action, observation, belief_, oracle_->region());
+  // A round has surely ended, so the next gets all the patience again.
+  if (problem.recurs() &&
+      std::ranges::all_of(belief_.support(), [&](StateId state) { return problem.is_accepting(state); }))
+    progress_.emplace(problem, planner_.tuning().patience);
   if (promise_) promise_->follow(action, observation);
   if (sampling_) sampling_->advance(action, observation);
 }

@@ -63,4 +63,13 @@ Belief Belief::resampled(uint64_t particles, Random& random) const {
   return result;
 }
 
+std::vector<std::string> missions_left_in(const Model& model, const Belief& belief, bool may_be_fulfilled,
+                                          bool may_have_failed) {
+  if (!model.product.exists()) return {};
+  std::vector<std::string> texts = model.missions_left(belief.support(), belief.probabilities());
+  if (may_be_fulfilled) texts.emplace_back("true");
+  if (may_have_failed && std::ranges::find(texts, "false") == texts.end()) texts.emplace_back("false");
+  return texts;
+}
+
 }  // namespace pomshield

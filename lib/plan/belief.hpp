@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "lib/base/random.hpp"
+#include "lib/model/model.hpp"
 #include "lib/model/support.hpp"
 
 namespace pomshield {
@@ -45,5 +46,10 @@ class Belief {
   Support support_;
   std::vector<double> probabilities_;
 };
+
+/// The formulas that may be left to do, the likeliest first, and then "true" and "false" for runs that may
+/// have ended.
+std::vector<std::string> missions_left_in(const Model& model, const Belief& belief, bool may_be_fulfilled,
+                                          bool may_have_failed);
 
 }  // namespace pomshield

@@ -25,12 +25,19 @@ Environment::Step Environment::step(ActionId action) {
   if (open.empty()) return {kNo<ActionId>, 0};
   if (!std::ranges::binary_search(open, action)) action = open[random_.below(open.size())];
   const Pomdp& pomdp = planner_.problem().pomdp;
-  const std::optional<WorldStep> step = draw_step(pomdp, planner_.objective(), state_, action, random_);
+  const std::optional<WorldStep> step =
+      draw_step(planner_.problem(), planner_.objective(), state_, action, random_);
   has_ended_ = !step || planner_.running().is_goal(step->target);
   if (!step) return {action, 0};
   state_ = step->target;
   agent_.observe(action, pomdp.observation(state_));
   return {action, step->reward};
+}
+
+std::vector<std::string> Environment::missions_left() const {
+  const bool has_arrived = planner_.problem().is_goal(state_);
+  return missions_left_in(planner_.instance().model, has_ended_ ? Belief() : belief(), has_arrived,
+                          has_ended_ && !has_arrived);
 }
 
 }  // namespace pomshield

@@ -21,6 +21,7 @@ class Environment {
 
   StateId state() const { return state_; }
   const Belief& belief() const { return agent_.belief(); }
+  std::vector<std::string> missions_left() const;
   /// Empty once the run is over.
   std::span<const ActionId> allowed() { return has_ended_ ? std::span<const ActionId>() : agent_.allowed(); }
 

@@ -36,13 +36,14 @@ Episode run_episode(const Planner& planner, Agent& agent, const RunOptions& opti
       episode.seconds_searching += search_watch.seconds();
     }
     const ActionId action = decision->action;
-    const std::optional<WorldStep> step = draw_step(pomdp, planner.objective(), state, action, world);
+    const std::optional<WorldStep> step = draw_step(problem, planner.objective(), state, action, world);
     if (!step) {
       episode.ending = Ending::Stuck;
       break;
     }
     const auto [target, reward] = *step;
     ++episode.steps;
+    if (problem.is_accepting(target)) ++episode.rounds;
     episode.total_return += reward;
     episode.discounted_return += std::exchange(weight, weight * planner.tuning().search.discount) * reward;
     if (problem.is_avoid(target)) ++episode.unsafe_visits;

@@ -40,6 +40,7 @@ struct Episode {
   double discounted_return = 0;
   uint64_t unsafe_visits = 0;
   uint64_t controller_steps = 0;
+  uint64_t rounds = 0;  // Of a recurrence.
   uint64_t undecided = 0;
   StateId final_state{};
   std::vector<TraceStep> trace;

@@ -17,13 +17,17 @@ Planner::Planner(const Instance& instance, const Solution* solution, PlanOptions
     : instance_(instance),
       options_(std::move(options)),
       monitor_(monitor),
-      objective_(instance, rewards_of(options_)) {
+      paced_(instance.problem.recurs() ? instance.paced(monitor) : nullptr),
+      objective_(planned(), rewards_of(options_)) {
   options_.shielded = solution != nullptr;
   if (options_.policy.file && (solution == nullptr || options_.leaf != Leaf::Auto))
     fail(ErrorKind::Usage, "--policy needs a shield and --leaf auto");
   if (options_.policy.size.is_set() && (solution == nullptr || options_.leaf != Leaf::Auto))
     fail(ErrorKind::Usage, "{} needs a shield and --leaf auto", options_.policy.size.text());
   if (solution != nullptr) prepare_policies(*solution, monitor);
+  if (solution == nullptr && instance.specification.has_formula())
+    until_decided_ = instance.until_it_fails(
+        [&](StateId state) { return !instance.model.product.is_decided(state); }, monitor);
   monitor.begin("preparing the planner");
   tune();
   if (tuning_.leaf != LeafSource::Controller) simulator();
@@ -39,7 +43,13 @@ void Planner::prepare_policies(const Solution& solution, Monitor& monitor) {
   const bool is_for_a_controller = policy.size.is_set() || (given && !given->stored);
   options_.follows_controller = is_for_a_controller && !options_.simulations;
   const std::optional<MaxRisk> risk = options_.risk_for(instance_.specification.question);
-  if (risk && (risk->most > 0 || solution.initial != Verdict::Winning)) {
+  // Any risk for the sake of a quicker round would, over all rounds, end in failure.
+  const bool keeps_sure = paced_ && !is_for_a_controller;
+  if (risk && risk->most > 0 && keeps_sure && solution.initial == Verdict::Winning)
+    monitor.warn(
+        "note: this mission never ends and can be kept for sure, so the agent takes none of the risk that is "
+        "accepted");
+  if (risk && ((risk->most > 0 && !keeps_sure) || solution.initial != Verdict::Winning)) {
     repertoire_ = std::make_unique<Repertoire>(instance_, solution, objective_, *risk, std::move(given),
                                                options_, monitor);
     guarantee_ = {repertoire_->risk(),
@@ -53,10 +63,10 @@ void Planner::prepare_policies(const Solution& solution, Monitor& monitor) {
   if (has_no_return && is_for_a_controller)
     fail(ErrorKind::Usage, "without a goal, running a controller needs a --discount below 1");
   if (options_.leaf != Leaf::Auto || has_no_return) return;
-  guide_ = Guide::make(instance_, solution, Quantity::expected_return(objective_), std::move(given), policy,
+  guide_ = Guide::make(planned(), solution, Quantity::expected_return(objective_), std::move(given), policy,
                        monitor);
   if (guide_) {
-    guarantee_.least_return = guide_->quantity().shown(guide_->value(), guide_->value()).lower;
+    if (!paced_) guarantee_.least_return = guide_->quantity().shown(guide_->value(), guide_->value()).lower;
   } else if (policy.size.is_set()) {
     fail(ErrorKind::Undecided, "the start is winning, but {}", no_controller_within(policy.size));
   } else {
@@ -110,7 +120,8 @@ const Simulator& Planner::simulator() const {
   const bool safe_only =
       options_.shielded && !repertoire_ && (options_.pruning == Pruning::OnTheFly || !rollouts);
   const Pomdp& pomdp = problem().pomdp;
-  const DecisionProcess process{running(), pomdp.tabulate([&](StateId state, ChoiceId choice) {
+  const Problem& simulated = paced_ ? paced_->problem : running();
+  const DecisionProcess process{simulated, pomdp.tabulate([&](StateId state, ChoiceId choice) {
                                   return objective_.expected(state, choice);
                                 }),
                                 pomdp.tabulate([&](StateId /*state*/, ChoiceId choice) -> uint8_t {
@@ -120,7 +131,7 @@ const Simulator& Planner::simulator() const {
   simulator_ = rollouts ? std::make_unique<Simulator>(process, scale())
                         : std::make_unique<Simulator>(
                               process, scale(), discount,
-                              iterate_values(process, running(), discount, 1e-3 * step_scale(), monitor_));
+                              iterate_values(process, simulated, discount, 1e-3 * step_scale(), monitor_));
   return *simulator_;
 }
 

@@ -52,11 +52,15 @@ class Planner {
   /// Null unless a risk is accepted.
   const Repertoire* repertoire() const { return repertoire_.get(); }
   /// Where runs end: in the goals, and under a risk also where they have failed.
-  const Problem& running() const { return repertoire_ ? repertoire_->running().problem : problem(); }
+  const Problem& running() const {
+    return (repertoire_ ? repertoire_->running() : until_decided_ ? *until_decided_ : instance_).problem;
+  }
   /// With a guide, it is needed only where a client has left the plan, and so is made on first use.
   const Simulator& simulator() const;
 
  private:
+  /// What the rewards are planned for.
+  const Instance& planned() const { return paced_ ? *paced_ : instance_; }
   void prepare_policies(const Solution& solution, Monitor& monitor);
   void tune();
 
@@ -67,6 +71,8 @@ class Planner {
   PlanOptions options_;
   const Monitor& monitor_;
   Stopwatch since_start_;
+  std::unique_ptr<Instance> paced_;          // For a task that recurs.
+  std::unique_ptr<Instance> until_decided_;  // For a mission without a shield.
   Objective objective_;
   Knowledge knowledge_;
   Tuning tuning_;

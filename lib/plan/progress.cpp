@@ -2,12 +2,24 @@
 
 namespace pomshield {
 
-double ProgressGuard::expected_distance(const Belief& belief, std::optional<ActionId> after) const {
-  const auto distance = [&](StateId state) { return static_cast<double>(problem_.distance(state)); };
+namespace {
+
+double expected_distance(const Problem& problem, const Belief& belief, std::optional<ActionId> after) {
+  const auto distance = [&](StateId state) { return static_cast<double>(problem.distance(state)); };
   return belief.expectation([&](StateId state) {
-    return after ? problem_.pomdp.expectation(problem_.pomdp.find_choice(state, *after), distance)
-                 : distance(state);
+    const ChoiceId choice = after ? problem.pomdp.find_choice(state, *after) : kNo<ChoiceId>;
+    return choice != kNo<ChoiceId> ? problem.pomdp.expectation(choice, distance) : distance(state);
   });
+}
+
+}  // namespace
+
+ActionId draw_toward_the_goal(const Problem& problem, const Belief& belief, std::span<const ActionId> actions,
+                              Random& random) {
+  constexpr uint32_t kRandomOneIn = 4;  // Mostly head for the goal, yet soon try each action.
+  if (random.below(kRandomOneIn) == 0) return actions[random.below(actions.size())];
+  return *std::ranges::min_element(
+      actions, {}, [&](ActionId action) { return expected_distance(problem, belief, action); });
 }
 
 bool ProgressGuard::takes_over(const Belief& belief) {
@@ -15,7 +27,7 @@ bool ProgressGuard::takes_over(const Belief& belief) {
   constexpr uint64_t kShortestStretch = 32;
   if (stretch_left_ > 0) return true;
   if (patience_ == 0 || steps_since_low_ < patience_) return false;
-  const auto to_the_goal = static_cast<uint64_t>(4 * expected_distance(belief, std::nullopt));
+  const auto to_the_goal = static_cast<uint64_t>(4 * expected_distance(problem_, belief, std::nullopt));
   stretch_left_ = last_stretch_ = std::max({kShortestStretch, to_the_goal, 2 * last_stretch_});
   patience_ = (patience_ + 1) / 2;
   node_ = kNo<NodeId>;
@@ -23,16 +35,12 @@ bool ProgressGuard::takes_over(const Belief& belief) {
 }
 
 std::optional<ActionId> ProgressGuard::action(const Belief& belief, const Region& region, Random& random) {
-  constexpr uint32_t kRandomOneIn = 4;  // Mostly head for the goal, yet soon try each action.
   if (!takes_over(belief)) return std::nullopt;
   if (node_ == kNo<NodeId>)
     node_ = region.find_cover(problem_.pomdp.observation(belief.support()[0]), belief.support());
-  const std::vector<ControllerMove>& moves = region[node_].moves;
-  // The proof needs each of the node's actions to have a chance, and leaves their odds open.
-  if (random.below(kRandomOneIn) == 0) return moves[random.below(moves.size())].action;
-  return std::ranges::min_element(
-             moves, {}, [&](const ControllerMove& move) { return expected_distance(belief, move.action); })
-      ->action;
+  std::vector<ActionId> actions;
+  for (const ControllerMove& move : region[node_].moves) actions.push_back(move.action);
+  return draw_toward_the_goal(problem_, belief, actions, random);
 }
 
 void ProgressGuard::observe(ActionId action, ObservationId observation, const Belief& belief,
@@ -40,7 +48,7 @@ void ProgressGuard::observe(ActionId action, ObservationId observation, const Be
   constexpr double kLeastGain = 0.25;  // Ever smaller gains must not count for ever.
   if (patience_ == 0) return;
   ++steps_since_low_;
-  if (const double distance = expected_distance(belief, std::nullopt);
+  if (const double distance = expected_distance(problem_, belief, std::nullopt);
       distance <= lowest_distance_ - kLeastGain) {
     lowest_distance_ = distance;
     steps_since_low_ = 0;

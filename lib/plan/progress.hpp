@@ -8,6 +8,10 @@
 
 namespace pomshield {
 
+/// One of a node's actions. A proof needs each of them to have a chance, and leaves their odds open.
+ActionId draw_toward_the_goal(const Problem& problem, const Belief& belief, std::span<const ActionId> actions,
+                              Random& random);
+
 /// Makes a shielded agent arrive. Staying in the winning region is safe, but need not end.
 ///
 /// When the expected distance to the goal has not hit a new low for `patience` steps, the certificate's
@@ -28,8 +32,6 @@ class ProgressGuard {
   void observe(ActionId action, ObservationId observation, const Belief& belief, const Region& region);
 
  private:
-  double expected_distance(const Belief& belief, std::optional<ActionId> after) const;
-
   const Problem& problem_;
   uint64_t patience_;
   double lowest_distance_ = HUGE_VAL;

@@ -4,8 +4,41 @@
 
 namespace pomshield {
 
+namespace {
+
+bool shows(const Model& model, StateId state, ObservationId seen) {
+  return model.plain(model.pomdp.observation(state)) == seen;
+}
+
+/// Where the action may take the states, given what was seen.
+std::vector<StateId> targets_of(const Model& model, std::span<const StateId> states, ActionId action,
+                                ObservationId seen) {
+  std::vector<StateId> targets;
+  for (const StateId state : states) {
+    const ChoiceId choice = model.pomdp.find_choice(state, action);
+    if (choice == kNo<ChoiceId>) continue;
+    std::ranges::copy_if(model.pomdp.targets(choice), std::back_inserter(targets),
+                         [&](StateId target) { return shows(model, target, seen); });
+  }
+  return targets;
+}
+
+/// Where runs that have ended in these states may be, if they went on all the same.
+std::vector<StateId> after_the_end(const Model& model, std::span<const StateId> states, ActionId action,
+                                   ObservationId seen) {
+  std::vector<StateId> targets = targets_of(model, states, action, seen);
+  // The model is silent on an action that a state does not offer, so the world may have stayed there.
+  std::ranges::copy_if(states, std::back_inserter(targets), [&](StateId state) {
+    return shows(model, state, seen) && model.pomdp.find_choice(state, action) == kNo<ChoiceId>;
+  });
+  return targets;
+}
+
+}  // namespace
+
 Session::Session(const Planner& planner, uint64_t seed)
     : model_(planner.instance().model),
+      written_(planner.instance().written),
       problem_(planner.problem()),
       running_(planner.running()),
       monitor_(planner.monitor()),
@@ -19,33 +52,12 @@ Support Session::take_starts(std::optional<ObservationId> seen) {
   failed_.clear();
   is_past_goal_ = false;
   for (const StateId state : model_.pomdp.initial_states()) {
-    if (!seen || shows(state, *seen))
-      (problem_.is_goal(state) ? arrived_ : running_.is_goal(state) ? failed_ : starts).push_back(state);
+    if (seen && !shows(model_, state, *seen)) continue;
+    running_.is_goal(state)
+        ? (problem_.is_goal(state) ? arrived_ : failed_).push_back(model_.product.origin(state))
+        : starts.push_back(state);
   }
   return starts;
-}
-
-std::vector<StateId> Session::targets_of(std::span<const StateId> states, ActionId action,
-                                         ObservationId seen) const {
-  const Pomdp& pomdp = model_.pomdp;
-  std::vector<StateId> targets;
-  for (const StateId state : states) {
-    const ChoiceId choice = pomdp.find_choice(state, action);
-    if (choice == kNo<ChoiceId>) continue;
-    std::ranges::copy_if(pomdp.targets(choice), std::back_inserter(targets),
-                         [&](StateId target) { return shows(target, seen); });
-  }
-  return targets;
-}
-
-std::vector<StateId> Session::after_the_end(std::span<const StateId> states, ActionId action,
-                                            ObservationId seen) const {
-  std::vector<StateId> targets = targets_of(states, action, seen);
-  // The model is silent on an action that a state does not offer, so the world may have stayed there.
-  std::ranges::copy_if(states, std::back_inserter(targets), [&](StateId state) {
-    return shows(state, seen) && model_.pomdp.find_choice(state, action) == kNo<ChoiceId>;
-  });
-  return targets;
 }
 
 void Session::require_running() const {
@@ -54,6 +66,10 @@ void Session::require_running() const {
        done()          ? "the goal is reached"
        : may_be_done() ? "it has arrived or failed"
                        : "it has failed");
+}
+
+std::vector<std::string> Session::missions_left() const {
+  return missions_left_in(model_, belief(), may_be_done(), may_have_failed());
 }
 
 std::vector<std::string> Session::allowed() { return model_.names(agent_.allowed()); }
@@ -108,9 +124,15 @@ void Session::step(const std::string& action_name, const Observation& observatio
   const ObservationId seen = identify(observation, false);
   require_running();
   const Support& support = agent_.belief().support();
-  std::vector<StateId> reached = targets_of(support, action, seen);
-  std::vector<StateId> beyond = after_the_end(arrived_, action, seen);
-  std::vector<StateId> failed = after_the_end(failed_, action, seen);
+  std::vector<StateId> reached = targets_of(model_, support, action, seen);
+  std::erase(reached, problem_.sink);
+  std::vector<StateId> beyond = after_the_end(written_, arrived_, action, seen);
+  // After a blocked action the support may hold a mission that has failed, which no later step can undo.
+  std::vector<StateId> failed = failed_;
+  for (const StateId state : support) {
+    if (model_.product.is_decided(state)) failed.push_back(model_.product.origin(state));
+  }
+  failed = after_the_end(written_, failed, action, seen);
   if (!reached.empty() || !beyond.empty() || !failed.empty()) {
     is_past_goal_ = reached.empty() && failed.empty();
     if (is_past_goal_) {
@@ -120,7 +142,8 @@ void Session::step(const std::string& action_name, const Observation& observatio
                       model_.describe_plain(seen), model_.describe(action)));
     }
     for (const StateId state : reached) {
-      if (running_.is_goal(state)) (problem_.is_goal(state) ? beyond : failed).push_back(state);
+      if (running_.is_goal(state))
+        (problem_.is_goal(state) ? beyond : failed).push_back(model_.product.origin(state));
     }
     sort_without_repeats(arrived_ = std::move(beyond));
     sort_without_repeats(failed_ = std::move(failed));
@@ -143,7 +166,7 @@ void Session::reset(const std::optional<Observation>& observation) {
   if (!observation) return agent_.restart(take_starts(std::nullopt));
   const ObservationId seen = identify(*observation, true);
   if (std::ranges::none_of(model_.pomdp.initial_states(),
-                           [&](StateId state) { return shows(state, seen); })) {
+                           [&](StateId state) { return shows(model_, state, seen); })) {
     fail(ErrorKind::Request, "impossible observation: no initial state looks like {}",
          model_.describe_plain(seen));
   }

@@ -28,6 +28,8 @@ class Session {
   bool may_be_done() const { return !arrived_.empty(); }
   /// Under a risk: a run that has failed is one explanation. The support leaves such runs out.
   bool may_have_failed() const { return !failed_.empty(); }
+  /// Each that is possible. Empty without a mission or a step bound.
+  std::vector<std::string> missions_left() const;
   double risk_left() const { return agent_.risk_left(); }
   /// The run went on after the goal, since nothing else explains the last step.
   bool is_past_goal() const { return is_past_goal_; }
@@ -47,22 +49,14 @@ class Session {
   ObservationId identify(const Observation& observation, bool is_start) const;
   /// Returns the starts that are no goals. Without an observation, all of them.
   Support take_starts(std::optional<ObservationId> seen);
-  /// Where runs that have ended in these states may be, if they went on all the same.
-  std::vector<StateId> after_the_end(std::span<const StateId> states, ActionId action,
-                                     ObservationId seen) const;
-  bool shows(StateId state, ObservationId seen) const {
-    return model_.plain(model_.pomdp.observation(state)) == seen;
-  }
   void require_running() const;
-  /// Where the action may take the states, given what was seen.
-  std::vector<StateId> targets_of(std::span<const StateId> states, ActionId action, ObservationId seen) const;
-
   const Model& model_;
+  const Model& written_;
   const Problem& problem_;
   const Problem& running_;
   const Monitor& monitor_;
   Agent agent_;
-  std::vector<StateId> arrived_;  // Where the world may be if it has been in a goal.
+  std::vector<StateId> arrived_;  // Where the world may be, in the written model, if it has been in a goal.
   std::vector<StateId> failed_;   // The same for a failure that the risk accepts.
   bool is_past_goal_ = false;
   bool has_warned_of_ignored_ = false;

@@ -12,11 +12,12 @@ StateId draw_start(const Pomdp& pomdp, Random& random) {
 
 namespace {
 
-StateId draw_target(const Pomdp& pomdp, ChoiceId choice, Random& random) {
+StateId draw_target(const Task& task, ChoiceId choice, Random& random) {
+  const Pomdp& pomdp = task.pomdp;
   double rest = random.unit();
   for (const auto [target, probability] : pomdp.transitions(choice)) {
     rest -= probability;
-    if (rest < 0) return target;
+    if (rest < 0 && target != task.sink) return target;
   }
   // Rounding may leave a little, which must not inflate a rare branch.
   Transition likeliest{kNo<StateId>, 0};
@@ -27,12 +28,14 @@ StateId draw_target(const Pomdp& pomdp, ChoiceId choice, Random& random) {
 
 }  // namespace
 
-std::optional<WorldStep> draw_step(const Pomdp& pomdp, const Objective& objective, StateId state,
+std::optional<WorldStep> draw_step(const Task& task, const Objective& objective, StateId state,
                                    ActionId action, Random& random) {
-  const ChoiceId choice = pomdp.find_choice(state, action);
+  const ChoiceId choice = task.pomdp.find_choice(state, action);
   if (choice == kNo<ChoiceId>) return std::nullopt;
-  const StateId target = draw_target(pomdp, choice, random);
-  return WorldStep{target, objective.of_leaving(state, choice) + objective.of_entering(target)};
+  const StateId target = draw_target(task, choice, random);
+  const bool accepts = !task.is_goal(target) && task.is_accepting(target);
+  return WorldStep{target, objective.of_leaving(state, choice) +
+                               (accepts ? objective.goal_reward() : objective.of_entering(target))};
 }
 
 }  // namespace pomshield

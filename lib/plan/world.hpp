@@ -13,7 +13,7 @@ struct WorldStep {
 };
 
 /// Nothing if the state does not offer the action, which is one of the ways to fail that a risk accepts.
-std::optional<WorldStep> draw_step(const Pomdp& pomdp, const Objective& objective, StateId state,
+std::optional<WorldStep> draw_step(const Task& task, const Objective& objective, StateId state,
                                    ActionId action, Random& random);
 
 }  // namespace pomshield

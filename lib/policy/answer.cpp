@@ -6,7 +6,7 @@ namespace pomshield {
 
 namespace {
 
-/// Whether some policy has any chance at all. To reach a goal, one path is enough. To stay safe for ever, the
+/// Whether some policy has any chance at all. To reach a goal, one path is enough. To go on for ever, the
 /// path must lead to a state that wins when it is known: the agent can act as if it had taken that path.
 Verdict decide_any_chance(const Problem& problem, const Solution& solution, uint64_t question_work,
                           const Monitor& monitor) {
@@ -14,7 +14,8 @@ Verdict decide_any_chance(const Problem& problem, const Solution& solution, uint
   IdVector<StateId, bool> seen(pomdp.state_count());
   std::vector<StateId> reached;
   const auto reach = [&](StateId state) {
-    if (!problem.is_avoid(state) && !seen[pomdp.original(state)]) reached.push_back(state);
+    if (state != problem.sink && !problem.is_avoid(state) && !seen[pomdp.original(state)])
+      reached.push_back(state);
     seen[pomdp.original(state)] = true;
   };
   std::ranges::for_each(pomdp.initial_states(), reach);
@@ -23,7 +24,7 @@ Verdict decide_any_chance(const Problem& problem, const Solution& solution, uint
     for (const ChoiceId choice : pomdp.choices(reached[next]))
       std::ranges::for_each(pomdp.targets(choice), reach);
   }
-  if (problem.aim == Aim::Reach) return Verdict::Losing;
+  if (problem.aim == Aim::Reach && !problem.recurs()) return Verdict::Losing;
   constexpr uint64_t kMostQuestions = 100;  // Of full length. Most are settled at once.
   Oracle oracle(problem, solution.knowledge, question_work);
   Budget budget(kMostQuestions * question_work, {}, monitor);
@@ -32,7 +33,9 @@ Verdict decide_any_chance(const Problem& problem, const Solution& solution, uint
     oracle.trim();
     const Verdict own = problem.is_safe(state) ? oracle.decide({&state, 1}, budget) : Verdict::Losing;
     if (own == Verdict::Winning) return own;
-    if (own == Verdict::Unknown) verdict = own;
+    // Rounds that are hidden may have a chance although no state wins, as where each guess can be made ever
+    // safer.
+    if (own == Verdict::Unknown || (problem.recurs() && problem.is_safe(state))) verdict = Verdict::Unknown;
   }
   return verdict;
 }
@@ -48,6 +51,28 @@ std::optional<bool> decide_on_the_graph(Threshold threshold, const Quantity& qua
   const double like =
       asks_if_sure ? (verdict == Verdict::Winning ? 1 : 0.5) : (verdict == Verdict::Winning ? 0.5 : 0);
   return threshold.is_met_by(quantity.shown(like));
+}
+
+/// Any policy that keeps a recurrence has a chance of 1, but one that is handed over should also keep a good
+/// pace.
+std::optional<Policy> brisk_policy(const Instance& instance, const Solution& solution,
+                                   const RewardOptions& rewards, const PolicyOptions& options,
+                                   Monitor& monitor) {
+  const std::unique_ptr<Instance> paced = instance.paced(monitor);
+  const Quantity steps = Quantity::expected_return(Objective(*paced, {.rewards = rewards.rewards,
+                                                                      .costs = rewards.costs,
+                                                                      .goal_reward = 0,
+                                                                      .step_cost = rewards.step_cost}));
+  std::unique_ptr<Arena> arena;
+  std::optional<Policy> policy = PolicyFinder(*paced, solution, steps, options, monitor)
+                                     .find(Purpose::Answer, std::nullopt, arena)
+                                     .policy;
+  if (!policy) return policy;
+  policy->loop.reset();
+  for (ControllerNode& node : policy->controller.nodes) std::ranges::fill(node.values, 1);
+  if (const auto flaw = find_flaw(instance.problem, Quantity::chance(instance).payoff, *policy))
+    fail(ErrorKind::System, "internal error: the policy for a few rounds does not go on for ever: {}", *flaw);
+  return policy;
 }
 
 Answer answer_from(FoundPolicy found, const Quantity& quantity, double precision) {
@@ -93,12 +118,17 @@ Answer answer_question(const Instance& instance, const Solution& solution, const
   const std::optional<Threshold>& threshold = instance.specification.question.threshold;
   const bool is_chance = quantity.payoff.is_chance();
   FoundPolicy found;
-  if (is_chance && solution.initial == Verdict::Winning && !options.file && !options.size.is_set()) {
+  const bool is_sure = is_chance && solution.initial == Verdict::Winning;
+  if (is_sure && !options.file && !options.size.is_set()) {
     found.policy = sure_policy(instance, solution);
+  } else if (is_sure && instance.problem.recurs()) {
+    found.policy = brisk_policy(instance, solution, rewards, options, monitor);
+  }
+  if (found.policy) {
     found.lower = found.upper = 1;
   } else if (!is_chance && solution.initial == Verdict::Losing) {
     found.upper = -HUGE_VAL;
-  } else if (quantity.payoff.kind == Payoff::Kind::Staying &&
+  } else if (quantity.payoff.is_about_for_ever() &&
              decide_any_chance(instance.problem, solution, options.question_work, monitor) ==
                  Verdict::Losing) {
     found.policy.emplace();

@@ -8,12 +8,15 @@ void check_reward_names(const Model& model, const RewardOptions& options) {
 }
 
 Objective::Objective(const Instance& instance, const RewardOptions& options)
-    : model_(instance.model), task_(instance.problem), resolved_(options) {
+    : model_(instance.model),
+      question_(instance.specification.question),
+      task_(instance.problem),
+      resolved_(options) {
   constexpr size_t kSampledStates = 4096;   // Plenty for a median that only sets a scale.
   constexpr double kLargestReward = 1e150;  // Returns are summed and squared.
   for (const std::string& name : options.rewards) weights_.emplace_back(find_structure(model_, name), 1);
   for (const std::string& name : options.costs) weights_.emplace_back(find_structure(model_, name), -1);
-  const Question& question = instance.specification.question;
+  const Question& question = question_;
   if (question.structure) {
     const bool is_cost = question.optimum == Question::Optimum::Min;
     if (const std::pair<size_t, double> weight(*question.structure, is_cost ? -1 : 1);
@@ -51,18 +54,42 @@ Objective::Objective(const Instance& instance, const RewardOptions& options)
   typical_step_ = *median;
 }
 
+Approximation Objective::final_state_reward(ChoiceId choice, size_t structure, double weight) const {
+  RoundedSum sum(task_.pomdp.probability_error(choice) + kEpsilon);
+  for (const auto [target, probability] : task_.pomdp.transitions(choice)) {
+    if (!task_.is_goal(target)) continue;
+    const Approximation reward =
+        model_.rewards.accuracy(structure).approximate(weight * model_.rewards.of(target)[structure]);
+    sum.add(probability, reward.value);
+    sum.add(Approximation{0, probability * reward.error});
+  }
+  return sum.total();
+}
+
 Approximation Objective::sum_of_leaving(StateId state, ChoiceId choice) const {
   RoundedSum sum;
   sum.add(Accuracy().approximate(0 - *resolved_.step_cost));
 
   for (const auto& [structure, weight] : weights_) {
+    if (question_.is_instantaneous && structure == question_.structure) {
+      sum.add(final_state_reward(choice, structure, weight));
+      continue;
+    }
     const Accuracy accuracy = model_.rewards.accuracy(structure);
     RoundedSum part;
     part.add(accuracy.approximate(weight * model_.rewards.of(state)[structure]));
     part.add(accuracy.approximate(weight * model_.rewards.of(choice)[structure]));
     sum.add(part.total_or_zero());
   }
-  return sum.total_or_zero();
+  const Approximation total = sum.total_or_zero();
+  if (!question_.steps || question_.discount.value_or(1) == 1) return total;
+  // Under a horizon the step is part of the state, and so is its discount.
+  const double steps = model_.product.steps_made[state];
+  const double share = std::pow(*question_.discount, steps);
+  const double underflow = total.value == 0 ? 0 : kLeastNormal * (1 + std::abs(total.value));
+  return {
+      share * total.value,
+      share * (total.error + (2 * steps + 4) * kEpsilon * (std::abs(total.value) + total.error)) + underflow};
 }
 
 double Objective::expected(StateId state, ChoiceId choice) const {
@@ -93,7 +120,18 @@ Approximation Objective::beyond_payoff() const {
   Approximation mean =
       task_.pomdp.mean_at_start([&](StateId state) { return task_.is_goal(state) ? 0 : goal_reward(); });
   mean.error += Accuracy().approximate(goal_reward()).error;
-  return mean;
+  if (!question_.is_instantaneous || question_.steps != 0) return mean;
+  const size_t structure = question_.structure.value();
+  const double weight = question_.optimum == Question::Optimum::Min ? -1 : 1;
+  double error = 0;
+  Approximation first = task_.pomdp.mean_at_start([&](StateId state) {
+    const Approximation reward =
+        model_.rewards.accuracy(structure).approximate(weight * model_.rewards.of(state)[structure]);
+    error = std::max(error, reward.error);
+    return reward.value;
+  });
+  first.error += error;
+  return sum_of(mean, first);
 }
 
 }  // namespace pomshield

@@ -61,7 +61,11 @@ class Objective {
  private:
   Approximation sum_of_leaving(StateId state, ChoiceId choice) const;
 
+  /// That of the goal which the choice leads to, on average.
+  Approximation final_state_reward(ChoiceId choice, size_t structure, double weight) const;
+
   const Model& model_;
+  const Question& question_;
   Task task_;
   RewardOptions resolved_;
   std::vector<std::pair<size_t, double>> weights_;  // Of reward structures, by position.

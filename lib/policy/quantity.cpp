@@ -5,6 +5,7 @@
 namespace pomshield {
 
 Quantity Quantity::chance(const Instance& instance) {
+  if (instance.problem.recurs()) return {{Payoff::Kind::Recurring}};
   return {{instance.problem.aim == Aim::Reach ? Payoff::Kind::Reaching : Payoff::Kind::Staying}};
 }
 

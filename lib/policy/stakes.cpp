@@ -1,12 +1,31 @@
 #include "lib/policy/stakes.hpp"
 
+#include "lib/base/reachability.hpp"
 #include "lib/policy/markov/optimum.hpp"
 
 namespace pomshield {
 
 namespace {
 
+/// A run that accepts again and again ends up among the states from which that is sure.
+IdVector<StateId, bool> leading_to_safe_states(const Problem& problem) {
+  IdVector<StateId, bool> is_safe;
+  for (const StateId state : problem.pomdp.states_with_copies()) is_safe.push_back(problem.is_safe(state));
+  return leading_to(std::move(is_safe), [&](StateId state, const auto& visit) {
+    for (const ChoiceId choice : problem.pomdp.choices(state)) {
+      for (const StateId target : problem.pomdp.targets(choice)) {
+        if (target != problem.sink && !problem.is_avoid(state)) visit(target);
+      }
+    }
+  });
+}
+
 IdVector<StateId, uint32_t> live_distances(const Problem& problem, const Payoff& payoff) {
+  if (payoff.kind == Payoff::Kind::Recurring) {
+    const IdVector<StateId, bool> has_a_chance = leading_to_safe_states(problem);
+    return Predecessors(problem).distances(problem,
+                                           [&](Predecessors::Step step) { return has_a_chance[step.state]; });
+  }
   if (payoff.kind == Payoff::Kind::Reaching)
     return Predecessors(problem).distances(
         problem, [&](Predecessors::Step step) { return !problem.is_avoid(step.state); });
@@ -72,6 +91,10 @@ Process Stakes::process() const {
   for (const StateId state : problem_.pomdp.states_with_copies()) {
     for (const ChoiceId choice : problem_.pomdp.choices(state)) {
       if (!is_live(state) || !is_usable(choice) || problem_.original(state) != state) continue;
+      if (payoff_.kind == Payoff::Kind::Recurring && problem_.is_safe(state)) {
+        process.close_option(1, 1, {});
+        continue;
+      }
       steps.clear();
       const auto [reward, leak, inaccuracy] = lay_out(choice, [&](StateId target, double probability) {
         steps.emplace_back(to_id<Vertex>(raw(problem_.original(target))), probability);

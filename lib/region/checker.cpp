@@ -13,6 +13,11 @@
 // That rule has to hold on the model's decimals, so a step's surplus must cover a bound on its rounding and
 // on that of the model's doubles. No error can then add up along a run.
 //
+// Under a mission that never ends, each accepting state has a step into a sink, which counts as a goal. So
+// every pair has a path to an accepting pair, and a run that stays among the pairs accepts again and again.
+// For the chance of that, the step earns nothing: values are then those of the real model, and are constant
+// within each closed loop, which accepts unless they are 0.
+//
 // In a policy a state stands for all of its twins, since they have the same steps, rewards and role. A node
 // of a policy may hold states that look different: nothing above needs them to look alike.
 #include "lib/region/checker.hpp"
@@ -297,6 +302,7 @@ Approximation surplus_of_move(const Task& task, const Payoff& payoff, ChoiceId c
   double ahead = 0;
   bool has_terms = reward.value != 0;
   for (const auto [target, probability] : task.pomdp.transitions(choice)) {
+    if (target == task.sink && payoff.is_chance()) continue;
     const double value = value_after(target);
     const double change = payoff.discount * value - claimed;
     sum += probability * (reward.value + change);
@@ -317,6 +323,7 @@ Approximation surplus_if_exact(const Task& task, const Payoff& payoff, ChoiceId 
                                ValuesAfter value_after) {
   RoundedSum surplus(task.pomdp.probability_error(choice));
   for (const auto [target, probability] : task.pomdp.transitions(choice)) {
+    if (target == task.sink && payoff.is_chance()) continue;
     RoundedSum term(payoff.discount_error());
     term.add(payoff.discount, value_after(target));
     term.add(-1, claimed);

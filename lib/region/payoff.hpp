@@ -14,6 +14,7 @@ struct Payoff {
     Discounted,  // The discounted sum. No avoid state may be entered.
     Reaching,    // The chance of reaching a goal before an avoid state.
     Staying,     // The chance of entering no avoid state, for ever or until a goal.
+    Recurring,   // The chance of that, and of being in an accepting state again and again.
   };
 
   Kind kind = Kind::Reaching;
@@ -21,8 +22,10 @@ struct Payoff {
   double discount = 1;
   Accuracy accuracy;  // Of the rewards.
 
-  bool is_chance() const { return kind == Kind::Reaching || kind == Kind::Staying; }
-  bool must_end() const { return kind == Kind::Total || kind == Kind::Reaching; }
+  bool is_chance() const { return kind != Kind::Total && kind != Kind::Discounted; }
+  /// A chance that only a proof by the shield can raise from 0.
+  bool is_about_for_ever() const { return kind == Kind::Staying || kind == Kind::Recurring; }
+  bool must_end() const { return kind != Kind::Discounted && kind != Kind::Staying; }
   double reward(ChoiceId choice) const { return is_chance() ? 0 : rewards[choice]; }
   Approximation approximate_reward(ChoiceId choice) const { return accuracy.approximate(reward(choice)); }
   /// Relative to the discount. It may be written as a difference, such as 1 - 1e-6.

@@ -8,6 +8,11 @@ namespace pomshield {
 
 namespace {
 
+Json with_mission(Json json, const Model& model, StateId state) {
+  if (model.product.exists()) json["mission"] = model.product.automaton->text(model.product.progress[state]);
+  return json;
+}
+
 Json belief_json(const Model& model, const Belief& belief) {
   constexpr size_t kMostStates = 200;
   std::vector<size_t> order(belief.support().size());
@@ -15,8 +20,9 @@ Json belief_json(const Model& model, const Belief& belief) {
   std::ranges::stable_sort(order, std::greater(), [&](size_t i) { return belief.probabilities()[i]; });
   Json states = Json::array();
   for (const size_t i : std::span(order).first(std::min(order.size(), kMostStates))) {
-    states.push_back(
-        {{"state", state_json(model, belief.support()[i])}, {"probability", belief.probabilities()[i]}});
+    const StateId state = belief.support()[i];
+    states.push_back(with_mission(
+        {{"state", state_json(model, state)}, {"probability", belief.probabilities()[i]}}, model, state));
   }
   return states;
 }
@@ -41,18 +47,20 @@ Json step_json(const Model& model, const TraceStep& step) {
     json["observation"] = observation_json(model, model.pomdp.observation(step.state));
   if (!step.risks.empty()) json["risk_left"] = json_number(step.risk_left);
   for (const auto& [action, risk] : step.risks) json["risks"][model.name(action)] = json_number(risk);
-  return json;
+  return with_mission(std::move(json), model, step.state);
 }
 
 /// Without its trace.
 Json episode_json(const Model& model, const Episode& episode) {
-  return {{"outcome", kEndingNames.at(static_cast<size_t>(episode.ending))},
-          {"steps", episode.steps},
-          {"return", json_number(episode.total_return)},
-          {"unsafe_visits", episode.unsafe_visits},
-          {"controller_steps", episode.controller_steps},
-          {"undecided", episode.undecided},
-          {"final_state", state_json(model, episode.final_state)}};
+  Json json{{"outcome", kEndingNames.at(static_cast<size_t>(episode.ending))},
+            {"steps", episode.steps},
+            {"return", json_number(episode.total_return)},
+            {"unsafe_visits", episode.unsafe_visits},
+            {"controller_steps", episode.controller_steps},
+            {"undecided", episode.undecided},
+            {"final_state", state_json(model, episode.final_state)}};
+  if (model.product.has_rounds()) json["rounds"] = episode.rounds;
+  return with_mission(std::move(json), model, episode.final_state);
 }
 
 /// The value on a new line, as it would be printed `depth` levels down.
@@ -116,6 +124,7 @@ void EpisodeLog::add(const Episode& episode) {
   totals_.unsafe_visits += episode.unsafe_visits;
   totals_.controller_steps += episode.controller_steps;
   totals_.undecided += episode.undecided;
+  totals_.rounds += episode.rounds;
   totals_.counts.simulations += episode.counts.simulations;
   totals_.counts.steps += episode.counts.steps;
   totals_.searches += episode.searches;
@@ -126,26 +135,28 @@ Json EpisodeLog::summary() const {
   const auto ratio = [](double sum, uint64_t count) {
     return count > 0 ? sum / static_cast<double>(count) : 0;
   };
-  return {{"episodes", size()},
-          {"goal_rate", json_number(ratio(static_cast<double>(at_goal_), size()))},
-          {"unsafe_visits", totals_.unsafe_visits},
-          {"unsafe_rate", json_number(ratio(static_cast<double>(unsafe_), size()))},
-          {"failure_rate", json_number(ratio(static_cast<double>(failures_), size()))},
-          {"mean_return", mean_of(returns_)},
-          {"mean_discounted_return", ratio(totals_.discounted_return, size())},
-          {"return_ci95", half_width_95(returns_)},
-          {"mean_steps", mean_of(steps_)},
-          {"steps_ci95", half_width_95(steps_)},
-          {"controller_steps", totals_.controller_steps},
-          {"undecided", totals_.undecided},
-          {"simulations", totals_.counts.simulations},
-          {"simulated_steps", totals_.counts.steps},
-          {"seconds_per_step", ratio(totals_.seconds_searching, totals_.searches)},
-          {"seconds_per_simulated_step", ratio(totals_.seconds_searching, totals_.counts.steps)},
-          {"seconds_step_p50", latencies_.percentile(50)},
-          {"seconds_step_p90", latencies_.percentile(90)},
-          {"seconds_step_p99", latencies_.percentile(99)},
-          {"seconds_step_max", latencies_.percentile(100)}};
+  Json json{{"episodes", size()},
+            {"goal_rate", json_number(ratio(static_cast<double>(at_goal_), size()))},
+            {"unsafe_visits", totals_.unsafe_visits},
+            {"unsafe_rate", json_number(ratio(static_cast<double>(unsafe_), size()))},
+            {"failure_rate", json_number(ratio(static_cast<double>(failures_), size()))},
+            {"mean_return", mean_of(returns_)},
+            {"mean_discounted_return", ratio(totals_.discounted_return, size())},
+            {"return_ci95", half_width_95(returns_)},
+            {"mean_steps", mean_of(steps_)},
+            {"steps_ci95", half_width_95(steps_)},
+            {"controller_steps", totals_.controller_steps},
+            {"undecided", totals_.undecided},
+            {"simulations", totals_.counts.simulations},
+            {"simulated_steps", totals_.counts.steps},
+            {"seconds_per_step", ratio(totals_.seconds_searching, totals_.searches)},
+            {"seconds_per_simulated_step", ratio(totals_.seconds_searching, totals_.counts.steps)},
+            {"seconds_step_p50", latencies_.percentile(50)},
+            {"seconds_step_p90", latencies_.percentile(90)},
+            {"seconds_step_p99", latencies_.percentile(99)},
+            {"seconds_step_max", latencies_.percentile(100)}};
+  if (model_.product.has_rounds()) json["mean_rounds"] = ratio(static_cast<double>(totals_.rounds), size());
+  return json;
 }
 
 }  // namespace pomshield

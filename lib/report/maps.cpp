@@ -53,6 +53,7 @@ Json draw_map(const Model& model, const Task& task, const Axis& across, const Ax
   constexpr std::string_view kSymbols = " .GgAagg";
   std::vector<std::string> rows(down.length, std::string(across.length, 0));
   for (const StateId state : model.pomdp.states_with_copies()) {
+    if (state == task.sink) continue;
     char& cell = rows[static_cast<size_t>(model.value(state, down.variable) - down.low)]
                      [static_cast<size_t>(model.value(state, across.variable) - across.low)];
     cell = static_cast<char>(cell | 1 << static_cast<int>(task.roles[state]));

@@ -19,4 +19,9 @@ Json observation_json(const Model& model, ObservationId observation);
 
 void export_json(const Model& model, const Monitor& monitor, PieceWriter& out);
 
+/// A formula, or a list where several are possible.
+inline Json mission_json(const std::vector<std::string>& formulas) {
+  return formulas.size() == 1 ? Json(formulas[0]) : Json(formulas);
+}
+
 }  // namespace pomshield

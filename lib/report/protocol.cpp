@@ -3,6 +3,7 @@
 #include "lib/base/json.hpp"
 #include "lib/base/json_reader.hpp"
 #include "lib/base/phrases.hpp"
+#include "lib/report/model_json.hpp"
 
 namespace pomshield {
 namespace {
@@ -68,6 +69,7 @@ void carry_out(const InputJson& request, Session& session, const Model& model, J
   reply["done"] = session.done();
   reply["may_be_done"] = session.may_be_done();
   reply["risk_left"] = json_number(session.risk_left());
+  if (model.product.exists()) reply["mission"] = mission_json(session.missions_left());
   if (session.may_have_failed())
     reply[session.support_size() == 0 && !session.may_be_done() ? "failed" : "may_have_failed"] = true;
   if (session.needs_observation()) {

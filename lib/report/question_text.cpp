@@ -39,6 +39,10 @@ std::string chance_path(const Specification& task) {
 std::string composed_text(const Instance& instance, const RewardOptions& rewards) {
   const Specification& task = instance.specification;
   const Question& question = task.question;
+  // These paths have no place for an avoid set.
+  const std::string avoiding = task.avoid == "false" ? "" : " avoiding " + task.avoid;
+  if (task.has_formula() || (question.structure && question.steps && task.asked_aim == Aim::Stay))
+    return question.text + avoiding;
   if (!question.structure && !(question.text.empty() && rewards.is_given()))
     return fmt::format("P{} [ {} ]", optimum_text(question), chance_path(task));
   const std::string head =
@@ -46,9 +50,7 @@ std::string composed_text(const Instance& instance, const RewardOptions& rewards
                   question.structure ? instance.model.vocabulary.rewards[*question.structure] : "return",
                   optimum_text(question));
   if (task.asked_aim == Aim::Reach) return fmt::format("{} [ {} ]", head, reaching_path(task));
-  // This path has no place for an avoid set.
-  return fmt::format("{} [ Cdiscount={} ]{}", head, Objective(instance, rewards).discount(),
-                     task.avoid == "false" ? "" : " avoiding " + task.avoid);
+  return fmt::format("{} [ Cdiscount={} ]{}", head, Objective(instance, rewards).discount(), avoiding);
 }
 
 }  // namespace
@@ -56,6 +58,9 @@ std::string composed_text(const Instance& instance, const RewardOptions& rewards
 std::string question_text(const Instance& instance, const RewardOptions& rewards) {
   const Question& question = instance.specification.question;
   return (question.text.empty() || question.is_amended ? composed_text(instance, rewards) : question.text) +
+         (question.steps && question.discount.value_or(1) < 1
+              ? fmt::format(" with a discount of {}", *question.discount)
+              : "") +
          (question.structure && rewards.is_given() ? " with the reward options" : "");
 }
 

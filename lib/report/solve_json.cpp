@@ -1,16 +1,20 @@
 #include "lib/report/solve_json.hpp"
 
+#include "lib/report/model_json.hpp"
 #include "lib/solve/explain.hpp"
 
 namespace pomshield {
 
 Json describe_specification(const Specification& specification) {
-  return {{"reach", specification.reach},
-          {"avoid", specification.avoid},
-          {"reach_states", std::ranges::count(specification.roles, Role::Goal)},
-          {"avoid_states", std::ranges::count(specification.roles, Role::Avoid)},
-          {"steps", or_null(specification.question.steps)},
-          {"fingerprint", specification.fingerprint.hex()}};
+  Json json{{"reach", specification.reach},
+            {"avoid", specification.avoid},
+            {"reach_states", std::ranges::count(specification.roles, Role::Goal) -
+                                 (specification.sink == kNo<StateId> ? 0 : 1)},
+            {"avoid_states", std::ranges::count(specification.roles, Role::Avoid)},
+            {"steps", or_null(specification.question.steps)},
+            {"fingerprint", specification.fingerprint.hex()}};
+  if (specification.has_formula()) json["mission"] = specification.mission->text();
+  return json;
 }
 
 Json describe_solution(const Instance& instance, const Solution& solution) {
@@ -34,6 +38,7 @@ Json describe_solution(const Instance& instance, const Solution& solution) {
                                                                   {"seconds", factor.seconds}});
   }
   if (solution.initial != Verdict::Winning) json["reason"] = solution.reason.line();
+  if (solution.losing_part) json["losing_part"] = *solution.losing_part;
   return json;
 }
 
@@ -51,6 +56,8 @@ Json answer_query(const Instance& instance, Oracle& oracle, SupportView support,
               {"states", support.size()},
               {"allowed", model.names(allowed)},
               {"blocked", std::move(blocked)}};
+  if (model.product.exists())
+    answer["mission"] = mission_json(model.missions_left(support, std::vector(support.size(), 1.0)));
   if (verdict == Verdict::Losing) answer["reason"] = explain_losing(model, oracle, support, monitor).line();
   return answer;
 }

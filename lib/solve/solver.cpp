@@ -2,6 +2,7 @@
 
 #include "lib/region/checker.hpp"
 #include "lib/solve/explain.hpp"
+#include "lib/solve/explain_mission.hpp"
 #include "lib/solve/factor/factored_fixpoint.hpp"
 #include "lib/solve/turns.hpp"
 
@@ -222,11 +223,23 @@ class Solver {
     }
     if (solution_.initial == Verdict::Losing) {
       solution_.reason = explain_losing_start(instance_.model, oracle, monitor_);
+      if (instance_.specification.has_formula() && options_.needs_verdict) blame_a_part();
     } else if (solution_.initial == Verdict::Unknown) {
       origin().partial = origin().partial || deadline_.passed() || monitor_.stopping();
       solution_.reason = {why_undecided()};
     }
     return oracle.region().own_nodes();
+  }
+
+  void blame_a_part() {
+    const Specification& specification = instance_.specification;
+    const std::optional<std::string> part = find_losing_part(instance_, deadline_, monitor_);
+    solution_.losing_part =
+        part.value_or(specification.mission->text() +
+                      (specification.avoid == "false" ? "" : ", avoiding " + specification.avoid));
+    solution_.reason.opening.insert(
+        0, part ? fmt::format("this part of the mission cannot be kept: {:.300}. As a whole, ", *part)
+                : "no smaller part of the mission was found to be losing. As a whole, ");
   }
 
   std::string why_undecided() const {

@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "lib/load/specify.hpp"
-#include "lib/model/unfolding.hpp"
 #include "lib/region/cache.hpp"
 #include "lib/solve/explanation.hpp"
+#include "lib/solve/instance.hpp"
 #include "lib/solve/oracle.hpp"
 #include "lib/solve/sat/fixpoint.hpp"
 
@@ -43,38 +43,14 @@ struct SolveOptions {
   uint64_t question_work() const { return engine == Engine::Sat ? 0 : search_work; }
 };
 
-/// A model with its specification, analysed and ready for solving and planning.
-struct Instance {
-  Instance(const Model& built, Specification specified, const Monitor& monitor)
-      : written(built),
-        specification(std::move(specified)),
-        unfolded(specification.question.steps ? std::make_unique<Model>(unfold(built, specification, monitor))
-                                              : nullptr),
-        model(unfolded ? *unfolded : built),
-        twins(model.pomdp, model.rewards, specification.roles),
-        problem({model.pomdp, specification.roles, twins, specification.aim}, monitor) {
-    seconds_analysis = since_start.seconds();
-  }
-  Instance(const Instance&) = delete;
-  Instance& operator=(const Instance&) = delete;
-
-  Stopwatch since_start;
-  const Model& written;
-  Specification specification;
-  std::unique_ptr<Model> unfolded;  // Under a step bound.
-  const Model& model;               // The one that is solved.
-  Twins twins;
-  Problem problem;
-  double seconds_analysis = 0;
-};
-
 struct Solution {
   /// Only the checked region, which is the same whether it was solved or loaded. So runs do not depend on the
   /// cache.
   Knowledge knowledge;
   RegionOrigin origin;
   Verdict initial = Verdict::Unknown;
-  Explanation reason;  // Why the start is not winning.
+  Explanation reason;                      // Why the start is not winning.
+  std::optional<std::string> losing_part;  // Of a mission: as little of it as is losing too.
   CacheUse cache = CacheUse::Off;
   uint64_t undecided = 0;
   double seconds = 0;

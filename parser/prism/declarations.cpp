@@ -146,6 +146,7 @@ class DeclarationChecker {
         fail_at(name.at, ErrorKind::Name, "the observable \"{}\" is defined twice", name.text);
       }
     }
+    result_.fully_observed = file_.fully_observed;
     if (!file_.fully_observed) return;
     result_.observables.clear();
     for (const Variable& variable : result_.variables) {

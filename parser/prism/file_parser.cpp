@@ -197,6 +197,8 @@ class FileParser {
   syntax::Branch parse_branch() {
     syntax::Branch branch{.probability = {.type = Type::Int, .at = lexer_.peek().at, .value = 1}};
     const bool bare_true = lexer_.peek().is("true") && !lexer_.peek(1).is("?");
+    if (lexer_.peek().is("["))
+      fail_at(lexer_.peek().at, ErrorKind::Model, "interval probabilities are not supported");
     if (!at_assignment() && !bare_true) {
       branch.probability = expressions_.parse();
       if (!lexer_.accept(":")) lexer_.fail_expected("':' after a probability, or an update such as (x'=1)");

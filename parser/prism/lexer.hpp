@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <deque>
 #include <string>
@@ -21,6 +22,10 @@ struct Token {
     return (kind == TokenKind::Word || kind == TokenKind::Symbol) && text == spelling;
   }
 };
+
+inline bool is_one_of(const Token& token, std::initializer_list<std::string_view> spellings) {
+  return std::ranges::any_of(spellings, [&](std::string_view spelling) { return token.is(spelling); });
+}
 
 /// A stream of tokens with look-ahead.
 class Lexer {

@@ -68,6 +68,7 @@ struct RewardStructure {
 };
 
 struct Declarations {
+  bool fully_observed = false;
   IdVector<VariableId, Variable> variables;
   IdVector<ActionId, std::string> actions;
   std::vector<Command> commands;  // Ordered by action, then module.

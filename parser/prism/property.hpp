@@ -6,25 +6,21 @@
 #include <string>
 #include <vector>
 
-#include "parser/prism/syntax.hpp"
+#include "parser/prism/path_formula.hpp"
 
 namespace pomshield::prism {
 
 struct Property {
   enum class Measure : uint8_t { Probability, Reward };
   enum class Optimum : uint8_t { Max, Min };
-  enum class Path : uint8_t { Until, Globally, Discounted };
+  /// Until, Globally and Cumulative have at most an upper bound on their steps, and state formulas as
+  /// operands.
+  enum class Path : uint8_t { Until, Globally, Discounted, Cumulative, Instantaneous, Mission };
 
   struct Part {
     syntax::Expr expr;
     std::string text;
   };
-  /// `relation` is one of the four inequalities.
-  struct Bound {
-    Binary relation;
-    syntax::Expr limit;
-  };
-
   std::optional<std::string> name;
   std::string text;
   Location at;
@@ -43,6 +39,8 @@ struct Property {
   std::optional<Part> reach;  // The right of U, or the body of F.
   std::optional<Bound> steps;
   std::optional<syntax::Expr> discount;
+  std::optional<PathFormula> mission;  // Any other formula.
+  std::optional<Location> swallowed;   // As in `ParsedPath`.
 };
 
 struct PropertyFile {

@@ -7,21 +7,14 @@
 #include "lib/base/phrases.hpp"
 #include "parser/prism/expression_parser.hpp"
 #include "parser/prism/file_parser.hpp"
+#include "parser/prism/path_parser.hpp"
 
 namespace pomshield::prism {
 
 namespace {
 
-bool is_one_of(const Token& token, std::initializer_list<std::string_view> spellings) {
-  return std::ranges::any_of(spellings, [&](std::string_view spelling) { return token.is(spelling); });
-}
-
 bool is_operator_word(const Token& token) {
   return is_one_of(token, {"P", "Pmax", "Pmin", "R", "Rmax", "Rmin"});
-}
-
-bool is_temporal(std::string_view word) {
-  return word.size() == 1 && std::string_view("FGXUWR").find(word) != std::string_view::npos;
 }
 
 /// For the next token outside all brackets. The ';' between properties is optional.
@@ -44,27 +37,18 @@ void skip_property(Lexer& lexer) {
   }
 }
 
-[[noreturn]] void refuse_feature(Location at, std::string_view what) {
-  fail_at(at, ErrorKind::Specification, "{} not supported", what);
-}
-
 /// Reads the one property that its lexer holds.
 class PropertyParser {
  public:
   PropertyParser(const Lexer& lexer, const Limits& limits, Property& property)
-      : whole_(lexer), lexer_(lexer), expressions_(lexer_, limits), property_(property) {}
+      : limits_(limits), lexer_(lexer), expressions_(lexer_, limits), property_(property) {}
 
   void parse() {
-    try {
-      parse_operator();
-      lexer_.expect("[");
-      parse_path();
-      if (lexer_.peek().is("{")) refuse_feature(lexer_.peek().at, "filters are");
-      lexer_.expect("]");
-    } catch (const Error& error) {
-      if (error.kind() == ErrorKind::Syntax) refuse_other_logic();
-      throw;
-    }
+    parse_operator();
+    lexer_.expect("[");
+    if (property_.measure != Property::Measure::Reward || !parse_reward_path())
+      take_path(parse_path(lexer_, limits_));
+    lexer_.expect("]");
     if (!lexer_.at_end()) refuse_feature(lexer_.peek().at, "a combination of properties is");
     if (!has_direction_) {
       fail_at(property_.at, ErrorKind::Specification,
@@ -73,21 +57,6 @@ class PropertyParser {
   }
 
  private:
-  /// Throws if what failed to parse is no slip, but a logic that is not supported.
-  void refuse_other_logic() const {
-    Lexer tokens = whole_;
-    size_t brackets = 0;
-    size_t temporal = 0;
-    while (!tokens.at_end()) {
-      const Token token = tokens.take();
-      const bool is_word = brackets > 0 && token.kind == TokenKind::Word;
-      if (token.is("[") && ++brackets > 1) refuse_feature(token.at, "nested properties are");
-      if (is_word && is_temporal(token.text) && !is_one_of(tokens.peek(), {"=", "!=", ")", "]", "&", "|"})) {
-        if (++temporal > 1 || !is_one_of(token, {"F", "G", "U"})) refuse_feature(token.at, "LTL is");
-      }
-    }
-  }
-
   void refuse_other_operator() {
     const Token first = lexer_.peek();
     if (is_one_of(first, {"filter", "multi"}))
@@ -145,33 +114,15 @@ class PropertyParser {
            limit.type != Type::Bool && limit.value == 1;
   }
 
-  void parse_steps() {
-    const Token first = lexer_.peek();
-    if (is_one_of(first, {">", ">=", "[", "="}))
-      refuse_feature(first.at, "lower step bounds and intervals are");
-    if (is_one_of(first, {"^", "{"})) refuse_feature(first.at, "bounds on rewards along a path are");
-    const auto relation = accept_relation();
-    if (!relation) return;
-    // In `F<=k (x=1)`, k is no function.
-    const bool is_name = lexer_.peek().kind == TokenKind::Word && lexer_.peek(1).is("(") &&
-                         !is_one_of(lexer_.peek(), {"min", "max", "floor", "ceil", "round", "pow", "mod"});
-    const Token name = is_name ? lexer_.take() : Token();
-    property_.steps = {
-        *relation, is_name ? syntax::Expr{.kind = syntax::Expr::Kind::Name, .at = name.at, .name = name.text}
-                           : expressions_.parse_from(Precedence::Sum)};
-  }
-
-  /// `G(a)` reads as the call of a function.
-  static void refuse_temporal_calls(const syntax::Expr& expr) {
-    if (expr.kind == syntax::Expr::Kind::Call && is_temporal(expr.name)) refuse_feature(expr.at, "LTL is");
-    for (const syntax::Expr& operand : expr.operands) refuse_temporal_calls(operand);
-  }
-
-  Property::Part parse_part() {
-    const Location first = lexer_.peek().at;
-    syntax::Expr expr = expressions_.parse();
-    refuse_temporal_calls(expr);
-    return {std::move(expr), std::string(lexer_.text_since(first))};
+  /// Whether the brackets hold nothing but this letter, a relation and a number. Otherwise the letter may be
+  /// a variable.
+  bool is_letter_with_steps(std::string_view letter, std::initializer_list<std::string_view> relations) {
+    if (!lexer_.peek().is(letter) || !is_one_of(lexer_.peek(1), relations)) return false;
+    Lexer ahead = lexer_;
+    ahead.take();
+    ahead.take();
+    ExpressionParser(ahead, limits_).parse_from(Precedence::Sum);
+    return ahead.peek().is("]");
   }
 
   /// False for a path that probabilities have too.
@@ -185,36 +136,45 @@ class PropertyParser {
     }
     const bool is_alone = lexer_.peek(1).is("]");
     if (is_alone && is_one_of(first, {"S", "LRA"})) refuse_feature(first.at, "long-run averages are");
-    if (first.is("C") && (is_alone || is_one_of(lexer_.peek(1), {"<=", "{"})))
-      refuse_feature(first.at, "cumulative rewards (C), other than Cdiscount=, are");
-    if (first.is("I") && lexer_.peek(1).is("=") && lexer_.peek(3).is("]"))
-      refuse_feature(first.at, "instantaneous rewards (I=) are");
-    return false;
+    if (first.is("C") && is_alone)
+      refuse_feature(first.at,
+                     "total rewards without an end (C alone), as opposed to C<=k and Cdiscount=, are");
+    if (first.is("C") && is_one_of(lexer_.peek(1), {"{", "^"}))
+      refuse_feature(first.at, "bounds on rewards along a path are");
+    if (!is_letter_with_steps("C", {"<=", "<"}) && !is_letter_with_steps("I", {"="})) return false;
+    property_.path = lexer_.take().is("C") ? Property::Path::Cumulative : Property::Path::Instantaneous;
+    property_.steps = {lexer_.take().is("<") ? Binary::Less : Binary::LessEqual, expressions_.parse()};
+    return true;
   }
 
-  void parse_path() {
-    const bool of_reward = property_.measure == Property::Measure::Reward;
-    if (of_reward && parse_reward_path()) return;
-    const Token first = lexer_.peek();
-    // A model may have a variable G.
-    if (first.is("G") && !is_one_of(lexer_.peek(1), {"U", "=", "!=", "&", "|"})) {
-      if (of_reward) refuse_feature(first.at, "rewards along G are");
-      lexer_.take();
-      property_.path = Property::Path::Globally;
-      parse_steps();
-      property_.stay = parse_part();
+  /// A formula that is just a reach set and an avoid set keeps them apart, so that options can replace
+  /// either.
+  void take_path(ParsedPath parsed) {
+    using Kind = PathFormula::Kind;
+    PathFormula& path = parsed.formula;
+    property_.swallowed = parsed.swallowed;
+    const bool is_globally = path.kind == Kind::Globally;
+    const bool is_plain = (path.kind == Kind::Until || path.kind == Kind::Eventually ||
+                           (is_globally && property_.measure != Property::Measure::Reward)) &&
+                          !path.first_step &&
+                          std::ranges::all_of(path.operands, [](const PathFormula& operand) {
+                            return operand.kind == Kind::State;
+                          });
+    if (!is_plain) {
+      property_.path = Property::Path::Mission;
+      property_.mission = std::move(path);
       return;
     }
-    if (!lexer_.accept("F")) {
-      property_.stay = parse_part();
-      if (!lexer_.accept("U")) lexer_.fail_expected("U, or F or G at the start");
-    }
-    parse_steps();
-    if (of_reward && property_.steps) refuse_feature(first.at, "step bounds on rewards are");
-    property_.reach = parse_part();
+    const auto part = [](PathFormula& state) {
+      return Property::Part{std::move(state.expr), std::move(state.text)};
+    };
+    property_.path = is_globally ? Property::Path::Globally : Property::Path::Until;
+    property_.steps = std::move(path.last_step);
+    if (path.kind != Kind::Eventually) property_.stay = part(path.operands[0]);
+    if (!is_globally) property_.reach = part(path.operands.back());
   }
 
-  const Lexer& whole_;
+  const Limits& limits_;
   Lexer lexer_;
   ExpressionParser expressions_;
   Property& property_;

@@ -13,9 +13,10 @@ py::bytearray bytes_of(const std::vector<T>& items) {
 
 }  // namespace
 
-Numbering::Numbering(const Model& model, const std::optional<ArrayTerms>& arrays)
+Numbering::Numbering(const Model& model, const std::optional<ArrayTerms>& arrays, const Model* written)
     : action_numbers_(model.vocabulary.actions.size()) {
   arrays ? follow_caller(model, *arrays) : follow_file(model);
+  if (!arrays && written != nullptr) actions_ = used_actions(*written);
   for (uint32_t number = 0; number < actions_.size(); ++number) action_numbers_[actions_[number]] = number;
 }
 

@@ -9,7 +9,8 @@ namespace pomshield::python {
 
 class Numbering {
  public:
-  Numbering(const Model& model, const std::optional<ArrayTerms>& arrays);
+  /// For a product, `written` gives the actions.
+  Numbering(const Model& model, const std::optional<ArrayTerms>& arrays, const Model* written = nullptr);
 
   size_t state_count() const { return state_count_; }
   size_t observation_count() const { return observation_count_; }

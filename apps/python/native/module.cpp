@@ -89,7 +89,7 @@ class NativeAgent {
   NativeAgent(PythonSource& source, const Options& options) : worker_(options) {
     worker_.run_long([&] {
       agent_.emplace(source.text, source.completed("serve", options, worker_.monitor()), worker_.monitor());
-      numbering_.emplace(agent_->model(), source.arrays);
+      numbering_.emplace(agent_->prepared.loaded.model, source.arrays);
     });
   }
 
@@ -151,7 +151,13 @@ class NativeAgent {
         [&] { return reply_to(R"({"op": "allowed"})", agent_->session, agent_->model()); });
   }
   py::bytearray belief() {
-    return numbering_->dense(worker_.run_short([&] { return agent_->session.belief(); }));
+    return numbering_->dense(worker_.run_short([&] {
+      const Belief& belief = agent_->session.belief();
+      std::vector<std::pair<StateId, double>> written;
+      for (size_t i = 0; i < belief.support().size(); ++i)
+        written.emplace_back(agent_->model().product.origin(belief.support()[i]), belief.probabilities()[i]);
+      return agent_->model().product.exists() ? Belief::weighted(std::move(written)) : belief;
+    }));
   }
 
  private:
@@ -170,7 +176,9 @@ class NativeEnvironment {
       prepared_.emplace(source.text, source.completed("serve", options, worker_.monitor()),
                         worker_.monitor());
       environment_.emplace(prepared_->planner);
-      numbering_.emplace(model(), source.arrays);
+      const Instance& instance = prepared_->loaded.instance;
+      numbering_.emplace(model(), source.arrays,
+                         instance.specification.has_formula() ? &instance.written : nullptr);
     });
   }
 
@@ -200,6 +208,10 @@ class NativeEnvironment {
 
   py::bytearray belief() {
     return numbering_->dense(worker_.run_short([&] { return environment_->belief(); }));
+  }
+
+  std::vector<std::string> missions_left() {
+    return worker_.run_short([&] { return environment_->missions_left(); });
   }
 
   py::str describe_state() {
@@ -279,6 +291,7 @@ PYBIND11_MODULE(_native, module) {
       .def("sizes", &NativeEnvironment::sizes)
       .def("reset", &NativeEnvironment::reset)
       .def("step", &NativeEnvironment::step)
+      .def("missions_left", &NativeEnvironment::missions_left)
       .def("describe_state", &NativeEnvironment::describe_state)
       .def("belief", &NativeEnvironment::belief);
 }

@@ -13,6 +13,7 @@ const prism::Property* chosen_property(const SpecificationRequest& task) {
 
 bool must_arrive(const SpecificationRequest& task, const prism::Property* property) {
   if (task.reach) return *task.reach != kNoGoal;
+  if (property != nullptr && property->mission) return true;
   return property != nullptr && property->reach && property->optimum != prism::Property::Optimum::Min;
 }
 
@@ -30,7 +31,7 @@ Options PythonSource::completed(std::string_view command, Options options, const
   if (!arrays) return options;
   SpecificationRequest& task = options.specification;
   PlanOptions& plan = options.plan;
-  if (!task.property && !task.reach) {
+  if (!task.property && !task.reach && !task.horizon) {
     task.property = arrays->property;
     task.reach = arrays->reach;
     if (!plan.reward.goal_reward) plan.reward.goal_reward = arrays->goal_reward;

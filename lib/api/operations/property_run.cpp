@@ -97,8 +97,10 @@ void PropertyRun::answer_one(const Model& model, const prism::Property* property
   auto [result, lines] = answer_(instance, watch, monitor_);
   outcome_.summary += heading_of(result);
   if (property != nullptr && (request_.reach || !request_.avoid.empty() || !request_.default_avoid.empty()))
-    outcome_.summary += fmt::format("  With:   reach {}, avoid {}\n", instance.specification.reach,
-                                    instance.specification.avoid);
+    outcome_.summary += fmt::format(
+        "  With:   {}avoid {}\n",
+        instance.specification.has_formula() ? "" : "reach " + instance.specification.reach + ", ",
+        instance.specification.avoid);
   outcome_.summary += lines;
   outcome_.document["results"].push_back(std::move(result));
 }

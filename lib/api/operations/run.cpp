@@ -15,6 +15,8 @@ std::string result_lines(const Json& report, const Json& first) {
       figure("episodes"), report["partial"] ? " (partial)" : "", arrivals, figure("unsafe_visits"),
       figure("mean_return"), figure("return_ci95"), figure("mean_steps"),
       format_duration(figure("seconds_per_step")));
+  if (report["summary"].contains("mean_rounds"))
+    lines += fmt::format("Rounds:   {:.4g} in an episode on average\n", figure("mean_rounds"));
   const bool has_goal = report["settings"]["return_discount"] == 1;
   if (!has_goal)
     lines += fmt::format("          {:.6g} when discounted by {}\n", figure("mean_discounted_return"),
@@ -33,6 +35,9 @@ std::string result_lines(const Json& report, const Json& first) {
   lines += "\nEpisode 1:\n";
   for (size_t i = 0; i < first["trace"].size(); ++i) {
     const Json& step = first["trace"][i];
+    if (report["specification"].contains("mission") &&
+        (i == 0 || step["mission"] != first["trace"][i - 1]["mission"]))
+      lines += fmt::format("      to do: {:.200}\n", step["mission"].get<std::string>());
     lines += fmt::format("  {:>2}  {}  {:<8}{}\n", i + 1, to_text(step["state"]),
                          step["action"].get<std::string>(),
                          step["blocked"].empty() ? "" : "  blocked: " + to_text(step["blocked"]));
@@ -44,7 +49,7 @@ std::string result_lines(const Json& report, const Json& first) {
 /// They count as neither arrivals nor failures, which can read like success.
 void warn_of_unfinished_episodes(const Json& report, const Instance& instance, const Monitor& monitor) {
   const Json& summary = report["summary"];
-  if (instance.problem.aim != Aim::Reach || !summary["goal_rate"].is_number() ||
+  if (instance.problem.aim != Aim::Reach || instance.problem.recurs() || !summary["goal_rate"].is_number() ||
       !summary["failure_rate"].is_number())
     return;
   const double unfinished = 1 - summary["goal_rate"].get<double>() - summary["failure_rate"].get<double>();

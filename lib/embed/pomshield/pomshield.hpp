@@ -92,6 +92,8 @@ class __attribute__((visibility("default"))) Shield {
   /// Whether the initial states look different, and `reset` has not been told which was seen. Until then
   /// `allowed` and `winning` answer for all of them at once, and `plan` throws.
   bool needs_observation() const;
+  /// Under a mission or a step bound: each formula that may be left to do, the likeliest first.
+  std::vector<std::string> mission() const;
   /// What the program would have logged, such as a goal that cannot be seen.
   const std::vector<std::string>& warnings() const;
   size_t support_size() const;

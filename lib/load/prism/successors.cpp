@@ -67,6 +67,8 @@ const Expansion& SuccessorGenerator::expand(const uint64_t* state) {
   result_.probabilities.clear();
   result_.targets.clear();
   result_.clash.reset();
+  result_.ambiguous.clear();
+  result_.ambiguous_commands.clear();
   result_.doubts.clear();
   for_each_run(
       guards_.enabled(), [&](uint32_t command) { return owners_[command].first; },
@@ -99,6 +101,8 @@ void SuccessorGenerator::expand_action(Commands enabled) {
   for (size_t carry = 0; carry < picks_.size();) {
     picked_.clear();
     for (size_t i = 0; i < picks_.size(); ++i) picked_.push_back(by_module_[i][picks_[i]]);
+    std::ranges::copy(picked_, std::back_inserter(result_.ambiguous_commands));
+    result_.ambiguous.push_back({result_.choices.size(), result_.ambiguous_commands.size()});
     add_choice(action, picked_);
     for (carry = 0; carry < picks_.size() && ++picks_[carry] == by_module_[carry].size(); ++carry)
       picks_[carry] = 0;

@@ -30,10 +30,23 @@ struct Expansion {
     size_t branch_end;
   };
 
+  /// One of several with the same action.
+  struct AmbiguousChoice {
+    size_t choice;
+    size_t command_end;
+  };
+
+  std::span<const uint32_t> commands_of(size_t position) const {
+    const size_t first = position == 0 ? 0 : ambiguous[position - 1].command_end;
+    return std::span(ambiguous_commands).subspan(first, ambiguous[position].command_end - first);
+  }
+
   std::vector<Choice> choices;
   std::vector<double> probabilities;
   std::vector<uint64_t> targets;
   std::optional<CommandClash> clash;
+  std::vector<AmbiguousChoice> ambiguous;
+  std::vector<uint32_t> ambiguous_commands;
   std::vector<DoubtfulBranch> doubts;
 };
 

@@ -85,11 +85,11 @@ Repertoire::Repertoire(const Instance& instance, const Solution& solution, const
     refuse_risk(risk_, chance, solution,
                 is_followed_ || solution.initial == Verdict::Winning ? options.policy : PolicyOptions());
   if (!arena_) arena_ = arena_for(instance, chance_.payoff, options.policy.cache, monitor);
-  make_running_task();
+  running_ = instance.until_it_fails([&](StateId state) { return arena_->stakes().is_live(state); }, monitor);
   rewards_ = priced(0).payoff;
   controllers_.reserve(kMostPrices + 2);  // So that pointers to them last.
   add(std::move(safest.policy->controller), std::nullopt);
-  if (options.leaf == Leaf::Auto && (instance.problem.aim == Aim::Reach || objective.discount() < 1)) {
+  if (options.leaf == Leaf::Auto && has_returns()) {
     // A return needs a plan for every state that a run can meet, which is out of reach where nodes must be
     // local.
     const RatedController& first = controllers_.front();
@@ -154,16 +154,6 @@ FoundPolicy Repertoire::find_safest(const Solution& solution, MaxRisk asked, std
   return std::move(longer.lower > found.lower ? longer : found);
 }
 
-void Repertoire::make_running_task() {
-  const Specification& asked = instance_.specification;
-  Specification running{asked.reach, "false",
-                        {},          Hasher().add(asked.fingerprint).add("until it fails").finish(),
-                        {},          asked.aim};
-  for (const StateId state : instance_.problem.pomdp.states_with_copies())
-    running.roles.push_back(arena_->stakes().is_live(state) ? Role::Ordinary : Role::Goal);
-  running_ = std::make_unique<Instance>(instance_.model, std::move(running), monitor_);
-}
-
 Quantity Repertoire::priced(double price) const {
   const Problem& problem = instance_.problem;
   Quantity quantity = Quantity::expected_return(objective_);
@@ -197,7 +187,7 @@ const RatedController* Repertoire::add(ValuedController controller, std::optiona
   RatedController& rated = controllers_.emplace_back();
   rated.chance_at_start = value_at_start(instance_.problem, chance_.payoff, chances);
   rated.chances = std::move(chances.controller);
-  if ((rewards.must_end() || rewards.discount < 1) && rate(running_->problem, rewards, returns)) {
+  if (has_returns() && rate(running_->problem, rewards, returns)) {
     rated.return_at_start = value_at_start(running_->problem, rewards, returns);
     rated.returns = std::move(returns.controller.nodes);
   }

@@ -57,9 +57,13 @@ class Repertoire {
  private:
   FoundPolicy find_safest(const Solution& solution, MaxRisk asked, std::optional<GivenPolicy> file,
                           PolicyOptions options);
+  /// A run that never ends has none, unless they are discounted.
+  bool has_returns() const {
+    return !instance_.problem.recurs() && (rewards_.must_end() || rewards_.discount < 1);
+  }
   /// Leaves the one that earns most within the risk.
   void keep_one_controller(double grain);
-  void make_running_task();
+
   /// The rewards of the running task, where a failure costs `price` on top.
   Quantity priced(double price) const;
   /// Without a price, its values are checked chances already. Null unless it passes the checker.

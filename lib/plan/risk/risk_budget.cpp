@@ -1,5 +1,6 @@
 #include "lib/plan/risk/risk_budget.hpp"
 
+#include "lib/plan/progress.hpp"
 #include "lib/policy/markov/iteration.hpp"
 
 namespace pomshield {
@@ -224,7 +225,11 @@ std::optional<ActionId> RiskBudget::follow(Random& random) {
       actions.push_back(move.action);
   }
   if (actions.empty()) return std::nullopt;
-  drawn_ = actions[random.below(actions.size())];
+  const Problem& problem = repertoire_.instance().problem;
+  // Where no move has any risk, their odds are free. Rounds have no return that would make the agent hurry.
+  const bool may_hurry = problem.recurs() && follower_.risk == 0 && !repertoire_.is_followed();
+  drawn_ = may_hurry ? draw_toward_the_goal(problem, belief_, actions, random)
+                     : actions[random.below(actions.size())];
   const double risk = choice_of(*drawn_).own.value().risk;
   if (actions.size() > 1 && risk != follower_.risk) {
     left_ = std::clamp(left_ + risk - follower_.risk, std::min(risk, 1.0), 1.0);

@@ -22,7 +22,7 @@ constexpr double kGrowth = 0.2;               // Of the busy nodes, in a round.
 bool ControllerSearch::can_search(const Stakes& stakes, const Region& region) {
   const Payoff::Kind kind = stakes.payoff().kind;
   return kind == Payoff::Kind::Reaching ||
-         (kind != Payoff::Kind::Staying && region.covers_start(stakes.problem()));
+         (!stakes.payoff().is_about_for_ever() && region.covers_start(stakes.problem()));
 }
 
 uint64_t ControllerSearch::likely_work(const Stakes& stakes, const Region& region) {

@@ -5,7 +5,7 @@ namespace pomshield {
 Valued Backup::cover(BeliefView belief, NodeId favourite) {
   Valued best = pool_.best(belief, favourite, budget_);
   const Arena& arena = pool_.arena();
-  const bool stays = arena.payoff().kind == Payoff::Kind::Staying;
+  const bool stays = arena.payoff().is_about_for_ever();
   if ((best.value > -HUGE_VAL && !stays) || credit_for_proofs <= 0) return best;
   const uint64_t before = budget_.spent();
   if (stays) {
@@ -47,9 +47,8 @@ double Backup::value_of(BeliefView belief, const Play& play, NodeId incumbent, b
 
 Valued Backup::at(BeliefView belief, NodeId favourite, const Play* tried) {
   const Arena& arena = pool_.arena();
-  const Valued incumbent = arena.payoff().kind == Payoff::Kind::Staying
-                               ? cover(belief, favourite)
-                               : pool_.best(belief, favourite, budget_);
+  const Valued incumbent =
+      arena.payoff().is_about_for_ever() ? cover(belief, favourite) : pool_.best(belief, favourite, budget_);
   const double unit = arena.payoff().is_chance() ? 0 : arena.stakes().scale();
   double to_beat = incumbent.value;
   if (to_beat > -HUGE_VAL) to_beat += least_gain_ * std::max(unit, std::abs(to_beat));

@@ -1,5 +1,6 @@
 #include "lib/policy/lower/valuation.hpp"
 
+#include "lib/model/mission/recurrence.hpp"
 #include "lib/policy/markov/chain.hpp"
 
 namespace pomshield {
@@ -69,6 +70,7 @@ class Valuation {
   bool settle(std::span<const Vertex> component) {
     for (const Vertex vertex : component) {
       if (payoff_.is_chance()) values_[vertex] = std::clamp(values_[vertex], 0.0, 1.0);
+      if (payoff_.kind == Payoff::Kind::Recurring && values_[vertex] < kTraceOfSink) values_[vertex] = 0;
       if (!std::isfinite(values_[vertex])) return false;
       nodes_[raw(owners_[vertex])].values[position_of(vertex)] = values_[vertex];
     }

@@ -1,5 +1,6 @@
 #include "lib/policy/markov/chain.hpp"
 
+#include "lib/model/mission/recurrence.hpp"
 #include "lib/policy/markov/elimination.hpp"
 #include "lib/policy/markov/iteration.hpp"
 
@@ -42,6 +43,17 @@ bool solve_loop(const Process& loop, VertexValues& values, Budget& budget) {
   return false;
 }
 
+/// Whether nothing but the sink of a recurrence ends it. No solver could find its value of 1, since so small
+/// a leak is lost in rounding.
+bool ends_only_in_the_sink(const Process& loop) {
+  bool is_so = true;
+  for (const Vertex vertex : loop.ids()) {
+    const Option option = loop.options(vertex)[0];
+    is_so = is_so && loop.leak(option) < kTraceOfSink && loop.reward(option) == loop.leak(option);
+  }
+  return is_so;
+}
+
 class ChainEvaluator {
  public:
   ChainEvaluator(const Process& chain, ChainRules rules, VertexValues& values, Budget& budget)
@@ -59,7 +71,7 @@ class ChainEvaluator {
       value =
           leaves > 0 ? value_of_repeating(chain_, vertex, option, values_, rules_.endless) : rules_.endless;
       // A self-loop pays for the rounding on each turn.
-      if (leaves > 0 && !rules_.is_exact && std::isfinite(value))
+      if (leaves > 0 && !rules_.is_exact && std::isfinite(value) && !(leaves < kTraceOfSink && value == 1))
         value -= (value - below_rounding(value, chain_.reward(option))) / leaves;
       return true;
     }
@@ -69,6 +81,10 @@ class ChainEvaluator {
     for (const Vertex vertex : loop.ids()) {
       ends = ends || loop.leak(loop.options(vertex)[0]) > 0;
       is_lost = is_lost || loop.reward(loop.options(vertex)[0]) == -HUGE_VAL;
+    }
+    if (ends && ends_only_in_the_sink(loop)) {
+      for (const Vertex vertex : component) values_[vertex] = 1;
+      return true;
     }
     VertexValues solved;
     for (const Vertex vertex : component)

@@ -43,9 +43,14 @@ ChainProcess::ChainProcess(const InducedChain& chain, const Payoff& payoff, doub
   for (const ChainState id : chain.ids())
     may_end.push_back(chain[id].status != RunStatus::Running || payoff.discount < 1);
   may_end = chain.leading_to(std::move(may_end));
+  const IdVector<ChainState, bool> is_won = payoff.kind == Payoff::Kind::Recurring
+                                                ? chain.sure_to_recur()
+                                                : IdVector<ChainState, bool>(chain.size());
   for (const ChainState id : order) {
     const RunStatus status = chain[id].status;
-    if (!may_end[id]) {
+    if (is_won[id]) {
+      process_.close_option(payoff.at_goal(), 1, {});
+    } else if (!may_end[id]) {
       process_.close_option(payoff.of_never_ending(), 1, {});
     } else if (status == RunStatus::Running) {
       add_running_state(chain, id, payoff);

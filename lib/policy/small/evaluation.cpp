@@ -71,6 +71,12 @@ bool assign_by(Method method, const InducedChain& chain, const Payoff& payoff,
 }
 
 Verdict has_a_chance(const InducedChain& chain) {
+  if (chain.task().recurs()) {
+    const IdVector<ChainState, bool> is_sure = chain.sure_to_recur();
+    return std::ranges::find(is_sure, true) != is_sure.end() ? Verdict::Winning
+           : chain.is_whole()                                ? Verdict::Losing
+                                                             : Verdict::Unknown;
+  }
   IdVector<ChainState, bool> may_fail;
   for (const ChainState id : chain.ids()) {
     if (chain[id].status == RunStatus::Arrived) return Verdict::Winning;

@@ -105,7 +105,7 @@ class ControllerFamily::Builder {
     std::vector<CoreState> all;
     for (const StateId state : model.pomdp.states_with_copies()) {
       const CoreState core = factored_.core_of(state);
-      if (core == kNo<CoreState> || model.is_at_step_bound(state)) continue;
+      if (core == kNo<CoreState> || model.product.is_late(state)) continue;
       showing[model.plain(model.pomdp.observation(state))].push_back(core);
       all.push_back(core);
     }

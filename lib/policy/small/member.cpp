@@ -130,7 +130,7 @@ double FamilyMember::value(Budget& budget) {
   const double size =
       (std::isfinite(bound) ? bound : 0) + (payoff.is_chance() ? 0 : family_.stakes().scale());
   const VertexValues guess = values;
-  if (chain_.size() <= kFewPlaces || !always_ends() ||
+  if (chain_.size() <= kFewPlaces || !always_ends() || payoff.kind == Payoff::Kind::Recurring ||
       !solve_by_krylov(chain_, 0, kTolerance * size, kMostSweeps, values, budget))
     evaluate_chain(chain_, {payoff.of_never_ending(), payoff.of_giving_up()}, values = guess, budget);
   for (const Vertex place : reached_.ids())

@@ -1,5 +1,7 @@
 #include "lib/policy/small/relaxation.hpp"
 
+#include "lib/model/mission/recurrence.hpp"
+
 #include <numeric>
 
 namespace pomshield {
@@ -48,6 +50,9 @@ void Relaxation::set_impatience(Impatience impatience) {
       std::exchange(cut_off_, payoff.is_chance() ? payoff.of_never_ending() : -impatience.of_a_run);
   for (const Vertex vertex : family_.ids()) {
     rewards_[vertex] = family_.reward(vertex) - family_.leak(vertex) * cut_off_;
+    // The sink is too unlikely to steer by, so a run that is cut off as it accepts counts as a success.
+    if (payoff.kind == Payoff::Kind::Recurring && family_.reward(vertex) == kChanceOfSink)
+      rewards_[vertex] = impatience.of_a_step;
     values_[vertex] += before - cut_off_;
   }
   constexpr double kFailing =

@@ -48,7 +48,7 @@ class CassandraWriter {
     const auto refuse = [](const std::string& what) {
       fail(ErrorKind::Specification, "a Cassandra file cannot hold {}", what);
     };
-    if (asked.question.steps) refuse("a step bound");
+    if (asked.mission) refuse(asked.has_formula() ? "a mission" : "a step bound");
     if (!asked.question.text.empty() && !asked.question.structure && !has_reward_options)
       refuse("a question about a chance; ask for rewards, as in --property 'Rmax=? [ Cdiscount=0.95 ]'");
     if (std::ranges::find(task_.roles, Role::Avoid) != task_.roles.end())

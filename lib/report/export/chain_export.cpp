@@ -23,7 +23,12 @@ ChainExport::ChainExport(const InducedChain& chain, const Instance& instance, co
       remarks_.push_back(
           fmt::format(R"(The rewards "{}" are "{}" here.)", c_text(name), reward_names_.back()));
   }
-  if (rewards.is_given() && Quantity::asks_for_return(instance.specification.question, rewards)) {
+  const Question& question = instance.specification.question;
+  // The model's own structures do not say which steps count, and how much.
+  const bool is_by_step = question.steps && (question.is_instantaneous || question.discount.value_or(1) < 1);
+  if (is_by_step && question.steps == 0)
+    fail(ErrorKind::Specification, "a controller makes no step within this bound, so it has no chain");
+  if ((rewards.is_given() || is_by_step) && Quantity::asks_for_return(question, rewards)) {
     objective_.emplace(instance, rewards);
     reward_names_.push_back(names.add("return"));
   }
@@ -48,6 +53,8 @@ std::string ChainExport::property_for(const Instance& instance, const RewardOpti
   const std::string& failure = labels_.back().name;
   const bool arrives = instance.problem.aim == Aim::Reach;
   const bool is_min = question.optimum == Question::Optimum::Min;
+  if (instance.problem.recurs()) return fmt::format(R"(P=? [ {}"{}" ])", is_min ? "F G !" : "G F ", success);
+
   if (!Quantity::asks_for_return(question, rewards))
     return fmt::format(R"(P=? [ {}"{}" ])", arrives == is_min ? "G !" : "F ", arrives ? success : failure);
   return fmt::format(R"(R{{"{}"}}=? [ {} ])",
@@ -72,8 +79,10 @@ ChainExport::Steps ChainExport::steps(ExportedState state) const {
   Steps steps;
   for (const auto [part, weight] : parts_of(state)) {
     if (chain_[part].status != RunStatus::Running) steps[to_id<ExportedState>(raw(part) + added_)] += weight;
-    for (const auto [target, probability] : chain_.steps(part))
-      steps[to_id<ExportedState>(raw(target) + added_)] += weight * probability;
+    for (const auto [target, probability] : chain_.steps(part)) {
+      if (chain_[target].state != chain_.task().sink)
+        steps[to_id<ExportedState>(raw(target) + added_)] += weight * probability;
+    }
   }
   for (auto& [target, probability] : steps) probability = std::min(probability, 1.0);
   return steps;
@@ -126,6 +135,8 @@ void ChainExport::add_labels(const Monitor& monitor) {
     for (const std::string& name : names.of(chain_[id].state)) holding[name].push_back(state);
     if (chain_[id].status != RunStatus::Running)
       own.at(chain_[id].status == RunStatus::Arrived ? 0 : 1).states.push_back(state);
+    if (chain_[id].status == RunStatus::Running && chain_.task().is_accepting(chain_[id].state))
+      own[0].states.push_back(state);
   }
   // Names that can stand as they are go first, so that none is taken by another's stand-in.
   Identifiers identifiers(std::string(kReservedInPrism) + " deadlock");

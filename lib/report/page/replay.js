@@ -10,13 +10,19 @@ function actionTable(step) {
     [...step.allowed.map((action) => line(action, "allowed")), ...(step.blocked || []).map((action) => line(action, "blocked"))]);
 }
 
+function missionText(formula) {
+  return formula === "true" ? "nothing, the mission is fulfilled" : formula === "false" ? "nothing, the mission has failed" : formula;
+}
+
 function stateTable(variables, state, step, most) {
-  const line = (first, values, attributes) => row([first, ...variables.map((name) => String(values[name]))], attributes);
   const belief = (step?.belief || []).slice(0, most);
+  const isInDoubt = belief.some((entry) => entry.mission !== step.mission);
+  const line = (first, values, mission, attributes) =>
+    row([first, ...variables.map((name) => String(values[name])), ...(isInDoubt ? [mission] : [])], attributes);
   const hidden = (step?.support_size || 0) - belief.length;
-  return table("states", ["State", ...variables], [
-    line("true", state, { class: "chosen" }),
-    ...belief.map((entry) => line(`believed ${number(100 * entry.probability, 3)}%`, entry.state)),
+  return table("states", ["State", ...variables, ...(isInDoubt ? ["Left to do"] : [])], [
+    line("true", state, step?.mission, { class: "chosen" }),
+    ...belief.map((entry) => line(`believed ${number(100 * entry.probability, 3)}%`, entry.state, entry.mission)),
     ...(hidden > 0 ? [row([`and ${hidden} more`])] : [])]);
 }
 
@@ -40,6 +46,7 @@ function replayView(report, map) {
     details.replaceChildren(
       html("h2", {}, step ? `${step.action || "(unlabelled)"}: ${deciders[step.decided_by] || "chosen"}, reward ${number(step.reward)}` : `End: ${episode.outcome}`),
       step?.observation ? html("p", { id: "seen" }, "Seen: " + Object.entries(step.observation).map(([name, value]) => `${name}=${value ?? "none"}`).join(", ")) : "",
+      (step || episode).mission ? html("p", { id: "mission" }, `Left to do: ${missionText((step || episode).mission)}`) : "",
       step?.risks ? html("p", { id: "risk-left" }, `Risk left: ${percent(step.risk_left)}`) : "",
       step ? actionTable(step) : "",
       stateTable(variables, path[at], step, picture ? 6 : 25));
@@ -64,7 +71,7 @@ function reportView({ report, grid }) {
   const { summary = {}, settings = {}, specification = {}, episodes } = report;
   const figure = (name, text, attributes = {}) => html("div", {}, html("b", attributes, text), html("span", { class: "soft" }, name));
   const parts = [
-    html("p", { class: "soft" }, `${specification.reach === "none" ? "No goal;" : `Reach ${specification.reach},`} avoid ${specification.avoid}. Shield: ${settings.shield}.`, report.partial ? " This report is partial." : ""),
+    html("p", { class: "soft" }, `${specification.mission ? `Mission ${specification.mission};` : specification.reach === "none" ? "No goal;" : `Reach ${specification.reach},`} avoid ${specification.avoid}. Shield: ${settings.shield}.`, report.partial ? " This report is partial." : ""),
     html("section", { class: "card figures" },
       figure("episodes", episodes.length),
       specification.reach_states === 0 ? [] : figure("reached the goal", number(100 * summary.goal_rate, 3) + "%"),
@@ -74,6 +81,7 @@ function reportView({ report, grid }) {
       figure("mean return", `${number(summary.mean_return)} \u00b1 ${number(summary.return_ci95, 2)}`),
       settings.return_discount < 1 ? figure("mean discounted return", number(summary.mean_discounted_return)) : [],
       Number.isFinite(report.guarantee?.return) ? figure("promised return, at least", boundText(report.guarantee.return, -1), { id: "promise" }) : [],
+      "mean_rounds" in summary ? figure("mean rounds", number(summary.mean_rounds, 3)) : [],
       figure("mean steps", number(summary.mean_steps, 3)),
       figure("search per step", number(1000 * summary.seconds_per_step, 2) + " ms"))];
   if (episodes.length > 0 && episodes.every((episode) => episode.trace)) return [...parts, replayView(report, chooseMap(report, grid))];

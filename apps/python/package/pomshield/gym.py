@@ -57,7 +57,7 @@ class PomdpEnv(gymnasium.Env[Any, Any]):
     on_blocked: a blocked action is never executed. "replace" takes a random allowed one, and "raise" raises.
     render_mode: "ansi" gives the true state and the allowed actions as text, "human" prints that, and "rgb_array" draws the belief.
 
-    `info` has "action_mask", "goal" and "unsafe", and after a step "executed" and "blocked".
+    `info` has "action_mask", "goal" and "unsafe", and after a step "executed" and "blocked". Under a mission it has "mission".
     """
 
     metadata = {"render_modes": ["ansi", "human", "rgb_array"], "render_fps": 4}
@@ -79,6 +79,7 @@ class PomdpEnv(gymnasium.Env[Any, Any]):
                                   gymnasium.spaces.MultiBinary(states) if observe == "support" else
                                   gymnasium.spaces.Box(0, 1, (states,), np.float32))
         self._masks: dict[bytes, NDArray[np.bool_]] = {}
+        self._has_mission = bool(self._native.missions_left())
         self._begin(0)
 
     def _make_native(self) -> _native.Environment:
@@ -90,7 +91,13 @@ class PomdpEnv(gymnasium.Env[Any, Any]):
         seen, self._mask, goal, unsafe = self._native.reset(seed)
         if self.model._terms is not None and self.model._terms.only_first_observation is not None:
             seen = self.model._terms.only_first_observation
-        return self._input(seen), {"action_mask": self.action_masks(), "goal": goal, "unsafe": unsafe}
+        return self._input(seen), self._with_mission({"action_mask": self.action_masks(), "goal": goal, "unsafe": unsafe})
+
+    def _with_mission(self, info: Info) -> Info:
+        if self._has_mission:
+            left = self._native.missions_left()
+            info["mission"] = left[0] if len(left) == 1 else left
+        return info
 
     def _input(self, seen: int) -> Any:
         if self._observe == "observation":
@@ -121,7 +128,7 @@ class PomdpEnv(gymnasium.Env[Any, Any]):
         info = {"action_mask": self.action_masks(), "goal": goal, "unsafe": unsafe, "executed": executed, "blocked": executed != wanted}
         if self.render_mode == "human":
             self.render()
-        return self._input(seen), reward, over, not over and len(self._history) >= self._max_steps, info
+        return self._input(seen), reward, over, not over and len(self._history) >= self._max_steps, self._with_mission(info)
 
     def render(self) -> Any:
         if self.render_mode == "rgb_array":
@@ -139,6 +146,7 @@ class PomdpEnv(gymnasium.Env[Any, Any]):
         """An episode is its seed and its actions, so it is played again."""
         vars(self).update(state)
         self._native = self._make_native()
+        self._has_mission = bool(self._native.missions_left())
         self._native.reset(self._seed)
         for action in self._history:
             self._native.step(action)
@@ -196,7 +204,10 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
         return np.array([name in allowed for name in self.actions])
 
     def _with_shield(self, info: Info, mask: NDArray[np.bool_]) -> Info:
-        shielded = {**info, "action_mask": mask, "may_be_done": self.agent is not None and self.agent.status()["may_be_done"]}
+        status = self.agent.status() if self.agent else {}
+        shielded = {**info, "action_mask": mask, "may_be_done": status.get("may_be_done", False)}
+        if "mission" in status:
+            shielded["mission"] = status["mission"]
         if "action_mask" in info:
             shielded["env_action_mask"] = info["action_mask"]
         return shielded

@@ -1,0 +1,43 @@
+#include "lib/model/mission/mission.hpp"
+
+namespace pomshield {
+
+namespace {
+
+std::optional<FormulaId> find_mixed(const Formulas& formulas, FormulaId id) {
+  if (formulas.is_safety(id) || formulas.is_cosafe(id)) return std::nullopt;
+  if (formulas[id].op != Formulas::Op::And && formulas[id].op != Formulas::Op::Or) return id;
+  for (const FormulaId operand : formulas[id].operands) {
+    if (const std::optional<FormulaId> mixed = find_mixed(formulas, operand)) return mixed;
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+FormulaId Mission::atom_for(IdVector<StateId, bool> states, std::string text) {
+  if (const auto known = std::ranges::find(holds, states); known != holds.end())
+    return atoms[to_id<AtomId>(known - holds.begin())];
+  holds.push_back(std::move(states));
+  return atoms.emplace_back(formulas.add_atom(std::move(text)));
+}
+
+std::optional<FormulaId> Mission::recurring_body(FormulaId id) const {
+  const Formulas::Node& node = formulas[id];
+  const bool is_globally =
+      node.op == Formulas::Op::Release && node.operands[0] == Formulas::kFalse && node.window == StepWindow();
+  return is_globally && !formulas.is_safety(id) && formulas.is_cosafe(node.operands[1])
+             ? std::optional(node.operands[1])
+             : std::nullopt;
+}
+
+std::optional<FormulaId> Mission::find_unsupported() const {
+  for (const FormulaId part : formulas.parts(Formulas::Op::And, root)) {
+    if (const std::optional<FormulaId> mixed =
+            recurring_body(part) ? std::nullopt : find_mixed(formulas, part))
+      return mixed;
+  }
+  return std::nullopt;
+}
+
+}  // namespace pomshield

@@ -1,0 +1,259 @@
+// The letters X, F, G, U, W and R may also name variables and constants. So the temporal operators are picked
+// out first, by their neighbours. What lies between them is then split at the loosest operator, down to parts
+// that have none.
+#include "parser/prism/path_parser.hpp"
+
+#include <map>
+
+#include "parser/prism/expression_parser.hpp"
+
+namespace pomshield::prism {
+
+namespace {
+
+bool is_letter_of(const Token& token, std::string_view letters) {
+  return token.kind == TokenKind::Word && token.text.size() == 1 &&
+         letters.find(token.text) != std::string_view::npos;
+}
+
+class PathParser {
+ public:
+  PathParser(Lexer& lexer, const Limits& limits) : limits_(limits) {
+    read_tokens(lexer);
+    find_operators();
+  }
+
+  ParsedPath parse() && {
+    PathFormula formula = parse_binary({0, tokens_.size() - 1});
+    return {std::move(formula), swallowed_};
+  }
+
+ private:
+  using Kind = PathFormula::Kind;
+  /// Of tokens, without `last`.
+  struct Span {
+    size_t first;
+    size_t last;
+  };
+
+  /// The closing bracket, or the end, stands for all that is past it.
+  const Token& at(size_t index) const { return tokens_[std::min(index, tokens_.size() - 1)]; }
+
+  void read_tokens(Lexer& lexer) {
+    std::vector<size_t> open;
+    while (!lexer.at_end() && !(open.empty() && lexer.peek().is("]"))) {
+      const Token& next = lexer.peek();
+      if (next.is(")") || next.is("]")) {
+        if (open.empty() || tokens_[open.back()].is("(") != next.is(")")) break;
+        closers_[open.back()] = tokens_.size();
+        open.pop_back();
+      }
+      if (next.is("(") || next.is("[")) open.push_back(tokens_.size());
+      tokens_.push_back(lexer.take());
+    }
+    if (!open.empty()) lexer.expect(tokens_[open.back()].is("(") ? ")" : "]");
+    tokens_.push_back(lexer.peek());
+  }
+
+  /// The token after this one, or after the brackets that it opens.
+  size_t after(size_t index) const {
+    return (at(index).is("(") || at(index).is("[") ? closers_.at(index) : index) + 1;
+  }
+
+  bool may_start_operand(size_t index) const {
+    const Token& token = at(index);
+    return token.kind == TokenKind::Symbol ? token.is("(") || token.is("!") : token.kind != TokenKind::End;
+  }
+  bool starts_operand(size_t index) const {
+    return may_start_operand(index) && !(is_letter_of(at(index), "UWR") && may_start_operand(index + 1));
+  }
+
+  /// `index` itself if no bound begins there.
+  size_t end_of_bound(size_t index) const {
+    if (at(index).is("[")) return after(index);
+    if (!is_one_of(at(index), {"<", "<=", ">", ">=", "="})) return index;
+    do {
+      for (++index; at(index).is("-");) ++index;
+      // In `F<=k (x=1)`, k is no function.
+      if (at(index + 1).is("(") &&
+          is_one_of(at(index), {"min", "max", "floor", "ceil", "round", "pow", "mod", "log", "func"}))
+        ++index;
+      index = after(index);
+    } while (is_one_of(at(index), {"+", "-", "*", "/", "%", "^"}));
+    return std::min(index, tokens_.size() - 1);
+  }
+
+  bool is_unary_operator(size_t index) const {
+    if (at(index).is("X")) return starts_operand(index + 1);
+    if (!is_letter_of(at(index), "FG")) return false;
+    if (index == 0 && (at(0).is("F") || !is_one_of(at(1), {"U", "=", "!=", "&", "|"}))) return true;
+    return is_one_of(at(index + 1), {"[", "{"}) || (at(index + 1).is("^") && at(index + 2).is("{")) ||
+           starts_operand(end_of_bound(index + 1));
+  }
+
+  void find_operators() {
+    constexpr size_t kMostOperators = 1000;  // Simplifying compares them pairwise.
+    bool expects_operand = true;
+    for (size_t index = 0; index + 1 < tokens_.size();) {
+      const Token& token = tokens_[index];
+      if (token.is("[")) refuse_feature(token.at, "nested properties are");
+      if (token.is("{"))
+        refuse_feature(token.at,
+                       index > 0 && at(index - 1).is("R") ? "nested properties are" : "filters are");
+      if (expects_operand ? !is_unary_operator(index) : !is_letter_of(token, "UWR")) {
+        expects_operand = token.kind == TokenKind::Symbol && !token.is(")");
+        ++index;
+        continue;
+      }
+      if (is_one_of(at(index + 1), {"^", "{"}))
+        refuse_feature(at(index + 1).at, "bounds on rewards along a path are");
+      if (operators_.size() == kMostOperators)
+        fail_at(token.at, ErrorKind::Limit, "a formula is limited to {} temporal operators", kMostOperators);
+      index = operators_[index] = token.is("X") ? index + 1 : end_of_bound(index + 1);
+      expects_operand = true;
+    }
+  }
+
+  bool has_operator(Span span) const {
+    const auto found = operators_.lower_bound(span.first);
+    return found != operators_.end() && found->first < span.last;
+  }
+
+  /// The first temporal operator outside parentheses that is one of these letters, or the end.
+  size_t find_operator(Span span, std::string_view letters) const {
+    size_t index = span.first;
+    while (index < span.last && !(operators_.contains(index) && is_letter_of(at(index), letters)))
+      index = operators_.contains(index) ? operators_.at(index) : after(index);
+    return std::min(index, span.last);
+  }
+
+  PathFormula parse_state(Span span, std::string_view expected_next) const {
+    // With the token that follows, so that an error can name it.
+    const Token& end = at(span.last);
+    Lexer lexer(at(span.first).at, end.at.offset + (end.kind == TokenKind::Quoted ? 2 : 0) + end.text.size() -
+                                       at(span.first).at.offset);
+    if (span.first == span.last) lexer.fail_expected("an expression");
+    Lexer own(at(span.first).at, end.at.offset - at(span.first).at.offset);
+    PathFormula state{.at = at(span.first).at};
+    try {
+      state.expr = ExpressionParser(own, limits_).parse();
+    } catch (const Error&) {
+      ExpressionParser(lexer, limits_).parse();
+      throw;
+    }
+    state.text = own.text_since(state.at);
+    if (!own.at_end()) own.fail_expected(expected_next);
+    return state;
+  }
+
+  void parse_bound(Span span, PathFormula& formula) const {
+    if (span.first == span.last) return;
+    const auto limit = [&](Span part) { return parse_state(part, "the end of the step bound").expr; };
+    const Token& first = at(span.first);
+    if (first.is("[")) {
+      size_t comma = span.first + 1;
+      while (comma + 1 < span.last && !at(comma).is(",")) comma = after(comma);
+      if (!at(comma).is(","))
+        fail_at(first.at, ErrorKind::Syntax, "an interval of steps is written as [2,5]");
+      formula.first_step = {Binary::GreaterEqual, limit({span.first + 1, comma})};
+      formula.last_step = {Binary::LessEqual, limit({comma + 1, span.last - 1})};
+      return;
+    }
+    const syntax::Expr steps = limit({span.first + 1, span.last});
+    if (!is_one_of(first, {"<", "<="}))
+      formula.first_step = {first.is(">") ? Binary::Greater : Binary::GreaterEqual, steps};
+    if (!is_one_of(first, {">", ">="}))
+      formula.last_step = {first.is("<") ? Binary::Less : Binary::LessEqual, steps};
+  }
+
+  /// Without its operands.
+  PathFormula operator_at(size_t index) const {
+    constexpr std::array kKinds{Kind::Next,  Kind::Eventually, Kind::Globally,
+                                Kind::Until, Kind::WeakUntil,  Kind::Release};
+    PathFormula formula{kKinds.at(std::string_view("XFGUWR").find(at(index).text)), at(index).at};
+    parse_bound({index + 1, operators_.at(index)}, formula);
+    return formula;
+  }
+
+  PathFormula parse_binary(Span span) {
+    const DepthGuard guard(depth_, limits_, at(span.first).at);
+    const size_t index = find_operator(span, "UWR");
+    if (index == span.last) return parse_boolean(span, 0);
+    PathFormula formula = operator_at(index);
+    formula.operands.push_back(parse_boolean({span.first, index}, 0));
+    formula.operands.push_back(parse_binary({operators_.at(index), span.last}));
+    return formula;
+  }
+
+  /// The parts between the separators that are outside parentheses and before any temporal operator, which
+  /// takes all the rest.
+  std::vector<Span> split(Span span, std::string_view separator) const {
+    std::vector<Span> parts{span};
+    for (size_t index = span.first; index < span.last && !operators_.contains(index); index = after(index)) {
+      if (!at(index).is(separator)) continue;
+      parts.back().last = index;
+      parts.push_back({index + 1, span.last});
+    }
+    return parts;
+  }
+
+  static PathFormula negated(PathFormula operand) {
+    PathFormula formula{Kind::Not, operand.at};
+    formula.operands.push_back(std::move(operand));
+    return formula;
+  }
+
+  PathFormula parse_boolean(Span span, size_t level) {
+    constexpr std::array<std::pair<std::string_view, Kind>, 4> kLevels{
+        {{"=>", Kind::Or}, {"<=>", Kind::Iff}, {"|", Kind::Or}, {"&", Kind::And}}};
+    if (!has_operator(span)) return parse_state(span, "an operator such as U, or the end of the formula");
+    if (level == kLevels.size()) return parse_operand(span);
+    if (level == 0 && split(span, "?").size() > 1)
+      refuse_feature(at(span.first).at, "temporal operators within ? : are");
+    const std::vector<Span> parts = split(span, kLevels.at(level).first);
+    if (parts.size() == 1) return parse_boolean(span, level + 1);
+    PathFormula formula{kLevels.at(level).second, at(span.first).at};
+    for (const Span& part : parts) {
+      PathFormula operand = parse_boolean(part, level + 1);
+      // a => b => c is !a | !b | c.
+      formula.operands.push_back(level == 0 && &part != &parts.back() ? negated(std::move(operand))
+                                                                      : std::move(operand));
+    }
+    return formula;
+  }
+
+  PathFormula parse_operand(Span span) {
+    const Token& first = at(span.first);
+    const DepthGuard guard(depth_, limits_, first.at);
+    if (first.is("!")) return negated(parse_operand({span.first + 1, span.last}));
+    if (first.is("(") && after(span.first) == span.last) return parse_binary({span.first + 1, span.last - 1});
+    if (!operators_.contains(span.first))
+      fail_at(first.at, ErrorKind::Syntax,
+              "a temporal formula can be joined to others only by !, &, |, => and <=>");
+    PathFormula formula = operator_at(span.first);
+    const Span body{operators_.at(span.first), span.last};
+    const size_t inner = find_operator(body, "XFG");
+    formula.operands.push_back(parse_boolean(body, 0));
+    if (const Kind kind = formula.operands[0].kind;
+        inner < body.last && (kind == Kind::And || kind == Kind::Or || kind == Kind::Iff))
+      swallowed_ = at(inner).at;
+    return formula;
+  }
+
+  const Limits& limits_;
+  std::vector<Token> tokens_;
+  std::map<size_t, size_t> closers_;    // Of each opening bracket.
+  std::map<size_t, size_t> operators_;  // The temporal ones, each with the token after its bound.
+  std::optional<Location> swallowed_;
+  uint64_t depth_ = 0;
+};
+
+}  // namespace
+
+ParsedPath parse_path(Lexer& lexer, const Limits& limits) { return PathParser(lexer, limits).parse(); }
+
+void refuse_feature(Location at, std::string_view what) {
+  fail_at(at, ErrorKind::Specification, "{} not supported", what);
+}
+
+}  // namespace pomshield::prism
