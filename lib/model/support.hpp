@@ -9,6 +9,8 @@
 
 namespace pomshield {
 
+enum class MissionState : uint32_t;
+
 enum class Role : uint8_t { Ordinary, Goal, Avoid };
 
 /// Never to enter an avoid state is asked in both cases.
@@ -25,6 +27,8 @@ struct Task {
   Aim aim = Aim::Reach;
   /// Under a mission that never ends: the goal that stands for accepting again and again. See `with_sink`.
   StateId sink = kNo<StateId>;
+  /// How far a mission has got in each state, or null. It only guides.
+  const IdVector<StateId, MissionState>* progress = nullptr;
 
   bool recurs() const { return sink != kNo<StateId>; }
   bool is_accepting(StateId state) const {

@@ -11,7 +11,9 @@ Instance::Instance(const Model& built, Specification specified, const Derive& de
       derived(derive(specification)),
       model(derived ? *derived : built),
       twins(model.pomdp, model.rewards, specification.roles),
-      problem({model.pomdp, specification.roles, twins, specification.aim, specification.sink}, monitor) {}
+      problem({model.pomdp, specification.roles, twins, specification.aim, specification.sink,
+               model.product.exists() && !model.product.is_step_bound ? &model.product.progress : nullptr},
+              monitor) {}
 
 Instance::Instance(const Model& built, Specification specified, const Monitor& monitor)
     : Instance(

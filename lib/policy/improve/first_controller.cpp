@@ -2,6 +2,7 @@
 
 #include "lib/policy/improve/belief_update.hpp"
 #include "lib/policy/improve/product_chain.hpp"
+#include "lib/policy/improve/region_by_progress.hpp"
 
 namespace pomshield {
 namespace {
@@ -79,20 +80,16 @@ IdVector<CoreState, double> observed_values(const FactoredModel& model, const Cr
 
 LocalController controller_of_region(const FactoredModel& model, const Region& region,
                                      const IdVector<CoreState, double>& observed, Budget& budget) {
-  LocalController controller;
-  for (const ControllerNode& set : region.own_nodes()) {
-    LocalNode& node = controller.nodes.emplace_back(LocalNode{.moves = set.moves});
+  ValuedController sets = region_by_progress(model.stakes().problem(), region, budget);
+  LocalController controller{{}, std::move(sets.start)};
+  for (ControllerNode& set : sets.nodes) {
+    LocalNode& node = controller.nodes.emplace_back(LocalNode{.moves = std::move(set.moves)});
     for (const StateId state : set.states) node.states.push_back(model.core_of(state));
     sort_without_repeats(node.states);
     for (const CoreState state : node.states) node.values.push_back(observed[state]);
     node.homes = node.states;
     node.occupancy.assign(node.states.size(), 0);
     budget.spend(20 + 4 * set.states.size());
-  }
-  const Problem& problem = model.stakes().problem();
-  for (const Support& start : initial_supports(problem)) {
-    const ObservationId seen = problem.pomdp.observation(start[0]);
-    controller.start.edges.push_back({seen, region.find_cover(seen, start)});
   }
   return controller;
 }
