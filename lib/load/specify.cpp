@@ -162,7 +162,8 @@ ReachAvoid sets_for(const Model& model, const SpecificationRequest& request, con
 
 /// Whether it states both halves of the task.
 bool is_whole(const prism::Property* property) {
-  return property != nullptr && property->asks_for_certainty && property->reach;
+  return property != nullptr && property->asks_for_certainty && property->reach &&
+         (property->stay || !property->steps);
 }
 
 /// The labels, and the values of the file's variables, whose names say that they are to be kept out of.

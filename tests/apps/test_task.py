@@ -91,7 +91,7 @@ class Properties(CommandTest):
     def test_none_is_used_in_part(self):
         for text, name in [("P>=1 [ F s=4 ] & P>=1 [ G s!=1 ]", "combination"), ("P>=1 [ F s=4 ]\n& P>=1 [ G s!=1 ]", "combination"),
                            ("P>=1 [ F s=4 ] and P>=1 [ G s!=1 ]", "combination"), ("!P>=1 [ F s=1 ]", "expression"),
-                           ("P>=1 [ F s=4 & G s!=1 ]", "LTL"), ("P>=1 [ F s=4 & G(s!=1) ]", "LTL"), ("P>=1 [ X s=2 ]", "LTL"),
+                           ("P>=1 [ F s=4 & G s!=1 ]", "LTL"), ("P>=1 [ F s=4 & G(s!=1) ]", "LTL"), ("P>=1 [ F G s=2 ]", "persistence"),
                            ("P>=1 [ F P>=1 [ F s=4 ] ]", "nested"), ("P>=1 [ F s=4 {s=2} ]", "filter"),
                            ("filter(forall, P>=1 [ F s=4 ])", "filter"), ("Smax=? [ s=4 ]", "long-run"),
                            ("Pmx=? [ s!=1 U s=4 ]; Pmax=? [ F s=4 ]", "did you mean 'Pmax'")]:
