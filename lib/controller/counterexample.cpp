@@ -74,7 +74,7 @@ std::string describe_failure(const Counterexample& run, const Model& model) {
       break;
   }
   return fmt::format("it can be in node {} and state {}, and {} from there", raw(last.node), then,
-                     model.product.has_rounds() ? "never ends a round" : "never arrives");
+                     model.product.recurs ? "never ends a round" : "never arrives");
 }
 
 }  // namespace pomshield

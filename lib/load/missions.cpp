@@ -18,7 +18,7 @@ class Translator {
     if (is_reward && !formulas_.is_cosafe(mission_.root)) {
       fail_at(property.mission->at, ErrorKind::Specification,
               "rewards along G, W or R without a step bound are not supported: a total needs a formula that "
-              "is fulfilled after finitely many steps");
+              "is fulfilled after finitely many steps. States to keep out of go in --avoid");
     }
     if (const std::optional<FormulaId> part = mission_.find_unsupported())
       refuse(*part, is_negated, property);

@@ -5,6 +5,30 @@
 
 namespace pomshield {
 
+namespace {
+
+/// For each written state, those of the product in which a run can be when it gets there in the fewest steps.
+IdVector<StateId, bool> first_arrivals(const Model& model) {
+  const Pomdp& pomdp = model.pomdp;
+  IdVector<StateId, bool> is_first(pomdp.state_count(), true);
+  if (!model.product.exists()) return is_first;
+  IdVector<StateId, uint32_t> depths(pomdp.state_count(), UINT32_MAX);
+  for (const StateId state : pomdp.initial_states()) depths[state] = 0;
+  HashMap<StateId, uint32_t> least;
+  // They are numbered breadth first.
+  for (const StateId state : pomdp.states_with_copies()) {
+    is_first[state] =
+        least.try_emplace(model.product.origins[state], depths[state]).first->second == depths[state];
+    for (const ChoiceId choice : pomdp.choices(state)) {
+      for (const StateId target : pomdp.targets(choice))
+        depths[target] = std::min(depths[target], depths[state] + 1);
+    }
+  }
+  return is_first;
+}
+
+}  // namespace
+
 IdVector<StateId, bool> satisfying_states(const Model& model, const prism::syntax::Expr& expr) {
   const prism::Term* term = model.expressions->program.resolve_query(expr);
   prism::require_type(term->type, prism::Type::Bool, expr.at);
@@ -22,16 +46,14 @@ IdVector<StateId, bool> satisfying_states(const Model& model, const std::string&
 Support select_support(const Model& model, const Task& task, const std::string& text) {
   const IdVector<StateId, bool> holds = satisfying_states(model, "--support", text);
   std::vector<StateId> states;
-  HashSet<StateId> origins;
+  const IdVector<StateId, bool> is_first = first_arrivals(model);
   for (const StateId state : holds.ids()) {
-    // Under a mission, it is about the first step at which it can hold, and takes each state as it is first
-    // reached.
-    if (!holds[state] || state == task.sink) continue;
+    // With a clock, it is about the first step at which it can hold.
     const Product& product = model.product;
-    if (!states.empty() && product.has_clock() && product.steps_made[state] != product.steps_made[states[0]])
-      continue;
-    if (product.exists() && !origins.insert(product.origin(state)).second) continue;
-    states.push_back(state);
+    if (holds[state] && is_first[state] && state != task.sink &&
+        (states.empty() || !product.has_clock() ||
+         product.steps_made[state] == product.steps_made[states[0]]))
+      states.push_back(state);
   }
   if (states.empty())
     fail(ErrorKind::Specification, "no reachable state satisfies the support '{:.200}'", text);

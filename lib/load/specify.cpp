@@ -189,6 +189,16 @@ std::vector<std::string> names_of_dangers(const Model& model, const Specificatio
   return names;
 }
 
+bool has_word(std::string_view text, std::string_view word) {
+  const auto is_letter = [&](size_t at) {
+    return at < text.size() && (std::isalnum(static_cast<unsigned char>(text[at])) != 0 || text[at] == '_');
+  };
+  for (size_t at = text.find(word); at != std::string_view::npos; at = text.find(word, at + 1)) {
+    if (!is_letter(at - 1) && !is_letter(at + word.size())) return true;
+  }
+  return false;
+}
+
 /// Without an avoid set a shield forbids nothing, and yet its certificate is checked.
 void warn_if_nothing_is_avoided(const Model& model, const SpecificationRequest& request,
                                 const prism::Property* property, const IdVector<StateId, Role>& roles,
@@ -202,8 +212,7 @@ void warn_if_nothing_is_avoided(const Model& model, const SpecificationRequest& 
     bool is_open = false;
     for (const StateId state : roles.ids())
       is_open = is_open || (set.holds[state] && roles[state] == Role::Ordinary);
-    const bool is_in_mission =
-        property != nullptr && property->mission && property->text.find(name) != std::string::npos;
+    const bool is_in_mission = property != nullptr && property->mission && has_word(property->text, name);
     if (is_open && !is_in_mission) unused.push_back(set.text);
   }
   if (unused.empty()) return;
@@ -236,13 +245,24 @@ void refuse_clashes(const Model& model, const IdVector<StateId, Role>& roles) {
 }
 
 void check_options_fit(const SpecificationRequest& request, const prism::Property& property) {
-  if (request.horizon && (request.property || request.reach))
+  if (request.horizon && (request.property || request.reach.value_or(std::string(kNoGoal)) != kNoGoal))
     fail(ErrorKind::Usage,
-         "--horizon is for the question that a file poses itself; in a property, write C<={0} or F<={0}",
+         "--horizon is for the question that a file poses itself; in a property, write F<={0}, or C<={0} for "
+         "a total without the discount",
          *request.horizon);
   if (request.reach && (property.mission || property.path == prism::Property::Path::Instantaneous))
     fail(ErrorKind::Usage,
          "--reach replaces the goal of a property, but this one has no single goal: {:.200}", property.text);
+}
+
+void warn_of_no_state_rewards(const Model& model, size_t structure, const Monitor& monitor) {
+  for (const StateId state : model.pomdp.originals()) {
+    if (model.rewards.of(state)[structure] != 0) return;
+  }
+  monitor.warn(
+      fmt::format("{}: warning: I=k counts only the rewards of states, and these rewards have none; those of "
+                  "actions count in C<=k",
+                  model.vocabulary.file_name));
 }
 
 void add_mission(const Model& model, const prism::Property& property, Specification& specification,
@@ -314,6 +334,7 @@ Specification specify(const Model& model, const SpecificationRequest& request,
                       const prism::Property* property, const Monitor& monitor) {
   Question question = property == nullptr ? Question() : question_of(model, *property);
   if (property != nullptr) check_options_fit(request, *property);
+  if (question.is_instantaneous) warn_of_no_state_rewards(model, *question.structure, monitor);
   if (request.horizon) question.discount = model.vocabulary.discount;
   const ReachAvoid sets = sets_for(model, request, property, monitor);
   const auto& [reach, avoid, aim, amends_property] = sets;

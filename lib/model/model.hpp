@@ -33,11 +33,12 @@ struct Product {
   StateId origin(StateId state) const { return exists() ? origins[state] : state; }
   bool accepts(StateId state) const { return automaton->accepts(progress[state]); }
   bool is_decided(StateId state) const { return exists() && Automaton::is_decided(progress[state]); }
-  bool has_rounds() const { return exists() && automaton->has_rounds(); }
+
   bool is_late(StateId state) const { return exists() && progress[state] == Automaton::kLate; }
 
   std::shared_ptr<const Automaton> automaton;
   uint64_t horizon = 0;
+  bool recurs = false;         // It has a sink.
   bool is_step_bound = false;  // The mission is no more than a reach set and an avoid set with one.
   IdVector<StateId, StateId> origins;
   IdVector<StateId, MissionState> progress;  // After the state's own letter.

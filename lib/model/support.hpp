@@ -35,6 +35,11 @@ struct Task {
     return recurs() && pomdp.targets(pomdp.choices(state)[0]).back() == sink;
   }
 
+  /// Accepting steps in a row count once.
+  bool ends_a_round(StateId from, StateId to) const {
+    return !is_goal(to) && is_accepting(to) && !is_accepting(from);
+  }
+
   StateId original(StateId state) const { return twins.original(state); }
   bool is_goal(StateId state) const { return roles[state] == Role::Goal; }
   bool is_avoid(StateId state) const { return roles[state] == Role::Avoid; }

@@ -43,7 +43,7 @@ Episode run_episode(const Planner& planner, Agent& agent, const RunOptions& opti
     }
     const auto [target, reward] = *step;
     ++episode.steps;
-    if (problem.is_accepting(target)) ++episode.rounds;
+    if (problem.ends_a_round(state, target)) ++episode.rounds;
     episode.total_return += reward;
     episode.discounted_return += std::exchange(weight, weight * planner.tuning().search.discount) * reward;
     if (problem.is_avoid(target)) ++episode.unsafe_visits;

@@ -33,9 +33,10 @@ std::optional<WorldStep> draw_step(const Task& task, const Objective& objective,
   const ChoiceId choice = task.pomdp.find_choice(state, action);
   if (choice == kNo<ChoiceId>) return std::nullopt;
   const StateId target = draw_target(task, choice, random);
-  const bool accepts = !task.is_goal(target) && task.is_accepting(target);
-  return WorldStep{target, objective.of_leaving(state, choice) +
-                               (accepts ? objective.goal_reward() : objective.of_entering(target))};
+
+  return WorldStep{target, objective.of_leaving(state, choice) + (task.ends_a_round(state, target)
+                                                                      ? objective.goal_reward()
+                                                                      : objective.of_entering(target))};
 }
 
 }  // namespace pomshield

@@ -9,6 +9,7 @@ void check_reward_names(const Model& model, const RewardOptions& options) {
 
 Objective::Objective(const Instance& instance, const RewardOptions& options)
     : model_(instance.model),
+      specification_(instance.specification),
       question_(instance.specification.question),
       task_(instance.problem),
       resolved_(options) {
@@ -27,7 +28,9 @@ Objective::Objective(const Instance& instance, const RewardOptions& options)
   }
   constexpr double kUsualDiscount = 0.95;
   const bool stays = task_.aim == Aim::Stay;
-  resolved_.discount = stays ? options.discount.value_or(question.discount.value_or(kUsualDiscount)) : 1;
+  const double own_discount = model_.vocabulary.discount.value_or(1);
+  const double usual = specification_.has_formula() && own_discount < 1 ? own_discount : kUsualDiscount;
+  resolved_.discount = stays ? options.discount.value_or(question.discount.value_or(usual)) : 1;
   resolved_.goal_reward = options.goal_reward.value_or(question.structure || stays ? 0 : 1000);
   resolved_.step_cost = options.step_cost.value_or(question.structure || !options.costs.empty() ? 0 : 1);
   resolved_.avoid_cost = options.avoid_cost.value_or(question.structure ? 0 : 5);
@@ -36,11 +39,13 @@ Objective::Objective(const Instance& instance, const RewardOptions& options)
   const Task& task = task_;
   const size_t stride = 1 + task.pomdp.state_count() / kSampledStates;
   std::vector<double> sizes;
+  double most = -HUGE_VAL;
   for (const StateId state : task.pomdp.originals()) {
     if (task.is_goal(state)) continue;
     for (const ChoiceId choice : task.pomdp.choices(state)) {
       const double reward = of_leaving(state, choice);
       range_ = std::max(range_, std::abs(reward));
+      most = task.is_avoid(state) ? most : std::max(most, reward);
 
       if (reward != 0 && (sizes.empty() || raw(state) % stride == 0)) sizes.push_back(std::abs(reward));
     }
@@ -48,10 +53,17 @@ Objective::Objective(const Instance& instance, const RewardOptions& options)
   if (!(range_ <= kLargestReward))
     fail(ErrorKind::Model, "a step earns {}, which is past the largest reward, {}", range_, kLargestReward);
 
-  if (sizes.empty()) return;
   const auto median = sizes.begin() + std::ssize(sizes) / 2;
   std::ranges::nth_element(sizes, median);
-  typical_step_ = *median;
+  typical_step_ = sizes.empty() ? 0 : *median;
+  if (task.recurs() && most >= 0) price_of_a_step_ = most + (sizes.empty() ? 1 : typical_step_);
+}
+
+double Objective::of_arriving(StateId goal) const {
+  if (!has_horizon()) return goal_reward();
+  const bool is_written = specification_.written_roles[model_.product.origins[goal]] == Role::Goal;
+  return is_written ? *resolved_.goal_reward * weight_after(std::max(model_.product.steps_made[goal], 1U) - 1)
+                    : 0;
 }
 
 Approximation Objective::final_state_reward(ChoiceId choice, size_t structure, double weight) const {
@@ -83,17 +95,16 @@ Approximation Objective::sum_of_leaving(StateId state, ChoiceId choice) const {
   }
   const Approximation total = sum.total_or_zero();
   if (!question_.steps || question_.discount.value_or(1) == 1) return total;
-  // Under a horizon the step is part of the state, and so is its discount.
-  const double steps = model_.product.steps_made[state];
-  const double share = std::pow(*question_.discount, steps);
+  const uint32_t steps = model_.product.steps_made[state];
+  const double share = weight_after(steps);
   const double underflow = total.value == 0 ? 0 : kLeastNormal * (1 + std::abs(total.value));
-  return {
-      share * total.value,
-      share * (total.error + (2 * steps + 4) * kEpsilon * (std::abs(total.value) + total.error)) + underflow};
+  return {share * total.value,
+          share * (total.error + (2.0 * steps + 4) * kEpsilon * (std::abs(total.value) + total.error)) +
+              underflow};
 }
 
 double Objective::expected(StateId state, ChoiceId choice) const {
-  return of_leaving(state, choice) +
+  return of_leaving(state, choice) - price_of_a_step_ +
          task_.pomdp.expectation(choice, [&](StateId target) { return of_entering(target); });
 }
 
@@ -103,10 +114,13 @@ Payoff Objective::payoff() const {
   payoff.rewards = task_.pomdp.tabulate([&](StateId state, ChoiceId choice) {
     if (task_.is_goal(state)) return 0.0;
     Approximation reward = sum_of_leaving(state, choice);
-    if (stays && goal_reward() != 0) {
-      RoundedSum arriving(task_.pomdp.probability_error(choice) + Accuracy().relative_error(goal_reward()));
+    if (price_of_a_step_ > 0) reward = sum_of(reward, {-price_of_a_step_});
+    if ((stays || has_horizon()) && *resolved_.goal_reward != 0) {
+      const double of_weight = has_horizon() ? (2.0 * model_.product.steps_made[state] + 4) * kEpsilon : 0;
+      RoundedSum arriving(task_.pomdp.probability_error(choice) +
+                          Accuracy().relative_error(*resolved_.goal_reward) + of_weight);
       for (const auto [target, probability] : task_.pomdp.transitions(choice))
-        arriving.add(probability, task_.is_goal(target) ? goal_reward() : 0);
+        arriving.add(probability, task_.is_goal(target) ? of_arriving(target) : 0);
       reward = sum_of(reward, arriving.total());
     }
     payoff.accuracy.allow_for(reward);

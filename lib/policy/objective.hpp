@@ -34,12 +34,13 @@ class Objective {
 
   /// With nothing absent, and with the property's structure.
   const RewardOptions& resolved() const { return resolved_; }
-  double goal_reward() const { return *resolved_.goal_reward; }
+  /// What every goal earns. Under a horizon that is nothing, since running out of steps is one.
+  double goal_reward() const { return has_horizon() ? 0 : *resolved_.goal_reward; }
 
   /// Before the target counts.
   double of_leaving(StateId state, ChoiceId choice) const { return sum_of_leaving(state, choice).value; }
   double of_entering(StateId target) const {
-    return task_.is_goal(target) ? goal_reward() : task_.is_avoid(target) ? -*resolved_.avoid_cost : 0;
+    return task_.is_goal(target) ? of_arriving(target) : task_.is_avoid(target) ? -*resolved_.avoid_cost : 0;
   }
   /// The expectation of both.
   double expected(StateId state, ChoiceId choice) const;
@@ -61,16 +62,26 @@ class Objective {
  private:
   Approximation sum_of_leaving(StateId state, ChoiceId choice) const;
 
+  bool has_horizon() const {
+    return specification_.asked_aim == Aim::Stay && question_.steps && question_.structure;
+  }
+  /// Of the step from a state. Under a horizon the step is part of the state, and so is its discount.
+  double weight_after(uint32_t steps) const { return std::pow(question_.discount.value_or(1), steps); }
+  double of_arriving(StateId goal) const;
   /// That of the goal which the choice leads to, on average.
   Approximation final_state_reward(ChoiceId choice, size_t structure, double weight) const;
 
   const Model& model_;
+  const Specification& specification_;
   const Question& question_;
   Task task_;
   RewardOptions resolved_;
   std::vector<std::pair<size_t, double>> weights_;  // Of reward structures, by position.
   double typical_step_ = 0;
   double range_ = 0;
+  /// Where the task recurs: what makes every step a loss to the plan, so that no loop is worth putting a
+  /// round off for.
+  double price_of_a_step_ = 0;
 };
 
 }  // namespace pomshield

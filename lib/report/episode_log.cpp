@@ -59,7 +59,7 @@ Json episode_json(const Model& model, const Episode& episode) {
             {"controller_steps", episode.controller_steps},
             {"undecided", episode.undecided},
             {"final_state", state_json(model, episode.final_state)}};
-  if (model.product.has_rounds()) json["rounds"] = episode.rounds;
+  if (model.product.recurs) json["rounds"] = episode.rounds;
   return with_mission(std::move(json), model, episode.final_state);
 }
 
@@ -155,7 +155,7 @@ Json EpisodeLog::summary() const {
             {"seconds_step_p90", latencies_.percentile(90)},
             {"seconds_step_p99", latencies_.percentile(99)},
             {"seconds_step_max", latencies_.percentile(100)}};
-  if (model_.product.has_rounds()) json["mean_rounds"] = ratio(static_cast<double>(totals_.rounds), size());
+  if (model_.product.recurs) json["mean_rounds"] = ratio(static_cast<double>(totals_.rounds), size());
   return json;
 }
 

@@ -77,3 +77,29 @@ def halls() -> str:
                      f"{report['summary']['goal_rate']:.3f}", figure(sum(steps) / len(steps)),
                      figure(1000 * report["summary"]["seconds_per_step"]), f"{arrives:.3f}", figure(qmdp_steps)])
     return table(["Side, seed", "Certified chance", "R", "First step (s)", "Arrives", "Steps", "ms a step", "QMDP arrives", "QMDP's steps"], rows)
+
+
+def missions() -> str:
+    """Missions
+
+    On office `W=6,H=4,LOST=0` with `--avoid '"avoid"'` and default options. A run has 20 episodes of up to 1,000 steps. The
+    places to visit in any order lie on a fully observed grid of 20 by 20 cells. Seconds are those of the whole command.
+    """
+    office = [MODELS / "office.prism", "-c", "W=6,H=4,LOST=0", "--avoid", '"avoid"', "--property"]
+    errand, patrol = 'Rmin=? [ F ("store" & (F ("desk" & (F "dock")))) ]', 'Pmax=? [ (G F "store") & (G F "desk") ]'
+    checked, sure = pomshield("check", *office, errand), pomshield("check", *office, patrol)
+    ran = pomshield("run", *office, errand, "--episodes", 20)["summary"]
+    rounds = pomshield("run", *office, patrol, "--episodes", 4)["summary"]["mean_rounds"]
+    result = checked["results"][0]
+    grid = _written("grid.prism", "mdp module m x : [0..19]; y : [0..19];" + "".join(
+        f"[{name}] true -> 0.9 : ({axis}'=max(0, min(19, {axis}{step}))) + 0.1 : true;"
+        for name, axis, step in [("e", "x", "+1"), ("w", "x", "-1"), ("s", "y", "+1"), ("n", "y", "-1")]) + "endmodule")
+    rows = []
+    for count in (4, 6, 8, 10):
+        places = " & ".join(f"(F (x={(7 * i + 3) % 20} & y={(11 * i + 5) % 20}))" for i in range(count))
+        solved = pomshield("solve", grid, "--property", f"P>=1 [ {places} ]")
+        rows.append([str(count), f"{400 * 2**count:,}", figure(solved["wall"]), figure(solved["megabytes"])])
+    return (f"Store, desk and dock in order are certified at {result['upper']:.1f} steps in {figure(checked['wall'])} s, where no policy needs fewer "
+            f"than {result['lower']:.1f}. {ran['goal_rate']:.0%} of the episodes arrive, in {ran['mean_steps']:.0f} steps on average. A patrol of store and "
+            f"desk has a chance of {sure['results'][0]['lower']:g}, found in {figure(sure['wall'])} s, and four episodes make {rounds:.1f} rounds each.\n\n"
+            + table(["Places in any order", "States of the product, about", "Seconds to solve", "MB"], rows))

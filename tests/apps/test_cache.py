@@ -42,11 +42,13 @@ class WarmStart(CacheTest):
         self.assertEqual(self.pomshield("check", model, "-c", "p=0.25,price=1")["results"][0]["lower"], 0.75)
 
     def test_warnings_and_refusals_are_repeated_under_the_new_name(self):
-        text = "mdp module m s : [0..1];\n[a] s=0 -> (s'=1);\n[a] s=0 -> true; endmodule label \"goal\" = s=1;"
+        text = " module m s : [0..1];\n[a] s=0 -> (s'=1);\n[a] s=0 -> true; endmodule label \"goal\" = s=1;"
         for name in ("first.prism", "second.prism"):
-            error = self.refused(3, "line 2 and line 3", "solve", self.write(name, text).name)
-            self.assertEqual((error["file"], error["line"], self.log.count(f"{name}: note: this is an mdp")), (name, 3, 1))
-        self.assertEqual(len(self.entries("model")), 1)
+            error = self.refused(3, "line 2 and line 3", "solve", self.write(name, "pomdp observables s endobservables" + text).name)
+            self.assertEqual((error["file"], error["line"]), (name, 3))
+            actions = self.pomshield("info", self.write(name, "mdp" + text).name)["actions"]
+            self.assertEqual((actions, self.log.count(f"{name}: note: this is an mdp")), (["", "a@2", "a@3"], 1))
+        self.assertEqual(len(self.entries("model")), 2)
 
     def check_damage_is_recomputed(self, kind, words, other_words, places):
         self.pomshield(*other_words)

@@ -62,16 +62,34 @@ class Missions(CommandTest):
         for size in ([], ["--max-nodes", 1]):
             self.assert_value(0.8, *ring, "--policy", "c.json", *size)
             self.assert_value(0.8, *ring, "--policy", "c.json", command="evaluate")
-        self.refused(10, "out of reach", "run", *ring, "--max-risk", 0.1)
+        self.refused(4, "out of reach", "run", *ring, "--max-risk", 0.1)
         report = self.pomshield("run", *ring, "--max-risk", 0.21, "--episodes", 300, "--max-steps", 100)
         self.assertAlmostEqual(report["summary"]["failure_rate"], 0.2, delta=0.07)
-        self.assertTrue(all(episode["rounds"] > 5 for episode in report["episodes"] if episode["outcome"] == "step-limit"))
+        self.assertTrue(all(episode["rounds"] > 0 for episode in report["episodes"] if episode["outcome"] == "step-limit"))
 
     def test_a_losing_mission_names_the_part(self):
         for mission, part in [('(F "store") & (F<=12 "desk") & (G F "dock")', 'F<=12 "desk"'),
                               ('F ("desk" & (F ("stairs" & (F "dock"))))', 'F ("desk" & (F "stairs")), avoiding "stairs"')]:
-            solved = self.pomshield("solve", *COURIER, "--property", f"P>=1 [ {mission} ]", code=10)
+            solved = self.pomshield("solve", *COURIER, "--property", f"P>=1 [ {mission} ]", code=4)
             self.assertEqual(solved["losing_part"], part)
+
+    def test_a_loop_that_pays_puts_no_round_off(self):
+        report = self.pomshield("run", *COURIER, "--property", PATROL, "--max-steps", 200, "--reward", "steps", "--step-cost", 0)
+        self.assertGreater(report["summary"]["mean_rounds"], 11)
+        once = self.pomshield("run", *COURIER, "--property", 'Pmax=? [ (F "store") & (G !(x=2 & y=2)) ]', "--max-steps", 50)
+        self.assertEqual((once["summary"]["mean_rounds"], once["summary"]["mean_return"]), (1, 950))
+
+    def test_a_query_keeps_every_progress_that_is_possible(self):
+        model = self.write("m.prism", """pomdp observable "o" = s=2 ? 1 : s; module m s : [0..4];
+            [go] s=0 -> 0.5:(s'=1) + 0.5:(s'=2); [go] s=1|s=2 -> (s'=3); [go] s=3 -> (s'=4); [back] s=3 -> (s'=0); endmodule""")
+        for first in (1, 2):
+            answer = self.pomshield("query", model, "--property", f"P>=1 [ F (s={first} & (F s=4)) ]", "--support", "s=3")
+            self.assertIn('"losing"', json.dumps(answer))
+
+    def test_starts_that_are_all_decided_run_under_a_risk(self):
+        model = self.write("m.prism", "pomdp observables s endobservables module m s : [0..1]; [go] true -> true; endmodule init true endinit")
+        report = self.pomshield("run", model, "--property", "Pmax=? [ F s=1 ]", "--max-risk", 0.52)
+        self.assertEqual(report["summary"]["mean_steps"], 0)
 
     def test_nothing_stored_for_one_mission_is_taken_for_another(self):
         one, other = (["--property", f'Rmin=? [ F ("{first}" & (F "{second}")) ]'] for first, second in [("store", "desk"), ("desk", "store")])
@@ -81,7 +99,7 @@ class Missions(CommandTest):
         self.assertGreater(self.answer(*COURIER, *one, "--policy", "p")["lower"], self.answer(*COURIER, *other)["upper"] + 1)
         for stored in (["--region", "r"], ["--policy", "p"]):
             self.assertTrue(self.pomshield("verify", *COURIER, *one, *stored)["valid"])
-            self.assertFalse(self.pomshield("verify", *COURIER, *other, *stored, code=tuple(range(1, 20)))["valid"])
+            self.assertFalse(self.pomshield("verify", *COURIER, *other, *stored, code=6)["valid"])
 
     def test_released_files_for_step_bounds_open(self):
         fixtures = ROOT / "tests" / "fixtures"
@@ -95,7 +113,7 @@ class Missions(CommandTest):
                                    ("Rmin=? [ C ]", "without an end", 10), ('Pmax=? [ F[3,2] "dock" ]', "empty", 12)]:
             self.assertEqual(self.refused(3, name, "solve", *COURIER, "--property", text)["column"], column, text)
         self.refused(3, "interval probabilities", "info", self.write("i.prism", CHOICES.replace("0.9:", "[0.8,0.9]:")))
-        self.refused(2, "no single goal", "solve", *COURIER, "--property", PATROL, "--reach", '"dock"')
+        self.refused(2, "no single goal", "solve", *COURIER, "--base-property", PATROL, "--reach", '"dock"')
 
     def test_a_formula_past_the_limit_is_refused(self):
         model = self.write("line.prism", "mdp module m s : [0..24]; [go] true -> (s'=mod(s+1, 25)); endmodule")
@@ -107,6 +125,8 @@ class Missions(CommandTest):
         self.refused(3, "needs a horizon or a discount", "check", CASES / "no-end.pomdp")
         steady = self.write("steady.pomdp", "discount: 0.5\nvalues: cost\nstates: 1\nactions: 1\nobservations: 1\nT: * identity\nO: * uniform\nR: * : * : * : * 8\n")
         self.assert_value(14, steady, "--horizon", 3)
+        self.assert_value(14, steady, "--horizon", 3, "--goal-reward", 5)
+        self.refused(2, "cannot hold --horizon", "export", steady, "--horizon", 3)
         report = self.pomshield("run", steady, "--horizon", 3)
         self.assertEqual((report["summary"]["mean_return"], report["summary"]["mean_steps"]), (-14, 3))
         self.refused(2, "C<=3", "check", ROOMS, "--horizon", 3)

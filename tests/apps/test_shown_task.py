@@ -59,7 +59,7 @@ class NoAvoidSet(CommandTest):
         self.assertIn("""--avoid '"unsafe"'""", self.log)
         self.talk(task[0], {"op": "allowed"}, {"op": "reset"}, options=task[1:])
         self.assertEqual(self.log.count(WARNING), 1)
-        self.assertEqual(self.warnings("check", "m", 'Pmax=? [ F "goal" ]; Pmax=? [ F<=1 "goal" ]', "-c", "N=1:3"), 1)
+        self.assertEqual(self.warnings("check", "m", 'Pmax=? [ F "goal" ]; Pmax=? [ F ("goal") ]', "-c", "N=1:3"), 1)
         experiment = self.write("e.json", {"cases": [{"model": "m", "episodes": 1}], "grid": {"const": ["N=1", "N=2"], "seed": [1, 2]}})
         self.assertEqual(self.warnings("batch", experiment, "--out", "out"), 1)
 

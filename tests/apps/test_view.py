@@ -38,6 +38,11 @@ class View(CommandTest):
         shown = self.evaluate("r.json", 'press("ArrowRight"); return [all("img").length, texts("#seen"), texts("td").includes(texts("#actions td")[0])];')
         self.assertEqual(shown, [0, [f"Seen: observation={name}"], True])
 
+    def test_the_replay_shows_what_is_left_of_a_mission(self):
+        self.pomshield("run", MODELS / "courier.prism", "--property", 'Rmin=? [ F ("store" & (F "dock")) ]', "--trace", "-o", "r.json")
+        shown = self.evaluate("r.json", 'const first = texts("#mission"); for (let i = 0; i < 99; ++i) press("ArrowRight"); return [first, texts("#mission")];')
+        self.assertEqual(shown, [['Left to do: F ("store" & (F "dock"))'], ["Left to do: nothing, the mission is fulfilled"]])
+
     def test_the_replay_shows_the_risk(self):
         self.pomshield("run", TRAPS.parent / "cases" / "gates.prism", "--max-risk", 0.05, "--trace", "-o", "r.json")
         shown = self.evaluate("r.json", 'return [texts("#risk-left"), texts("#actions td:nth-child(3)").sort()];')

@@ -28,7 +28,7 @@ TEST(Builder, SynchronisedProbabilitiesMultiplyAndUpdatesReadTheOldState) {
 }
 
 TEST(Builder, EachCombinationOfCommandsIsAChoiceAndABlockedActionIsNotChecked) {
-  const Model model = model_of(R"(
+  const Model model = model_of(R"(pomdp observable "o" = true;
       module a [go] true -> true; [go] true -> true; [] true -> true; [stop] true -> 0.1:true; endmodule
       module b [go] true -> true; [go] true -> true; [] true -> true; [stop] false -> true; endmodule)");
   EXPECT_EQ(model.pomdp.choice_count(), 6);

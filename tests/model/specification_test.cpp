@@ -53,7 +53,9 @@ TEST(Specification, RefusesWhatItCannotMean) {
 }
 
 TEST(Specification, RefusesTwinChoicesOutsideReachAndAvoidStates) {
-  const Model model = model_of("module m x : [0..1];\n[go] true -> (x'=1);\n[go] x=1 -> (x'=0);\nendmodule");
+  const Model model = model_of(
+      "pomdp observables x endobservables module m x : [0..1];\n[go] true -> (x'=1);\n[go] x=1 -> "
+      "(x'=0);\nendmodule");
   EXPECT_NO_THROW(specify(model, {.reach = "x=1"}, Monitor()));
   EXPECT_THAT(error_from([&] { specify(model, {.reach = "x=0"}, Monitor()); }).what(),
               testing::AllOf(testing::HasSubstr("(x=1)"), testing::HasSubstr("line 2 and line 3")));

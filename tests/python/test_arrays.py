@@ -203,3 +203,11 @@ def test_an_agent_still_plans_without_its_first_observation():
 def test_a_start_that_tells_nothing_keeps_its_fingerprint():
     text = "states: 3 actions: 2 observations: 3 start: 1 0 0 O: * identity T: 0 0 0 1 0 1 0 0 0 1 T: 1 0 .5 .5 0 1 0 0 0 1"
     assert pomshield.from_arrays(ROAD, start=[1, 0, 0]).info()["fingerprint"] == pomshield.load(text=text).info()["fingerprint"]
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_horizon_keeps_the_task_of_the_arrays():
+    chain = np.eye(4)[[1, 2, 3, 3]][None]
+    for terms, values in [({"rewards": [[1, 1, 1, 0]]}, (1, 1.75)), ({}, (0, 0.5))]:
+        model = pomshield.from_arrays(chain, start=[1.0, 0, 0, 0], discount=0.5, labels={"goal": [2]}, **terms)
+        assert [model.check(horizon=steps)["results"][0]["lower"] for steps in (1, 9)] == pytest.approx(values, abs=1e-3)

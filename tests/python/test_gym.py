@@ -201,3 +201,11 @@ def test_the_wrapper_says_when_a_hidden_goal_may_have_ended_the_guarantee():
     info = env.reset()[1]
     assert (info["may_be_done"], info["env_action_mask"]) == (False, "own")
     assert env.step(0)[4]["may_be_done"]
+
+
+def test_a_mission_shows_its_progress_and_pays_for_rounds():
+    env = PomdpEnv(pomshield.load("models/courier.prism"), observe="belief", avoid='"stairs"', property='Pmax=? [ (G F "store") & (G F "dock") ]',
+                   max_steps=3000)
+    assert (env.actions, env.reset(seed=0)[1]["mission"]) == (["east", "north", "south", "west"], '(F "store") & (G F "store") & (G F "dock")')
+    steps = [env.step(action) for action in np.random.default_rng(0).integers(4, size=3000)]
+    assert any(step[1] == 999 for step in steps) and not any(step[2] or step[4]["unsafe"] for step in steps)

@@ -13,7 +13,7 @@ const prism::Property* chosen_property(const SpecificationRequest& task) {
 
 bool must_arrive(const SpecificationRequest& task, const prism::Property* property) {
   if (task.reach) return *task.reach != kNoGoal;
-  if (property != nullptr && property->mission) return true;
+
   return property != nullptr && property->reach && property->optimum != prism::Property::Optimum::Min;
 }
 
@@ -31,9 +31,9 @@ Options PythonSource::completed(std::string_view command, Options options, const
   if (!arrays) return options;
   SpecificationRequest& task = options.specification;
   PlanOptions& plan = options.plan;
-  if (!task.property && !task.reach && !task.horizon) {
-    task.property = arrays->property;
-    task.reach = arrays->reach;
+  if (!task.property && !task.reach) {
+    if (!task.horizon) task.property = arrays->property;
+    if (!task.horizon || arrays->reach == kNoGoal) task.reach = arrays->reach;
     if (!plan.reward.goal_reward) plan.reward.goal_reward = arrays->goal_reward;
   }
   const bool asks_a_question =
@@ -45,9 +45,10 @@ Options PythonSource::completed(std::string_view command, Options options, const
   // With a discount the text has an `R` property of its own, which only a goal or another property replaces.
   const bool asks_for_rewards = property != nullptr ? property->measure == prism::Property::Measure::Reward
                                                     : arrays->discount && !must_arrive(task, nullptr);
-  if (asks_for_rewards) return options;
+  if (asks_for_rewards || task.horizon) return options;
   if (arrays->has_rewards) earn_own_rewards(plan.reward);
-  if (const double discount = arrays->discount.value_or(1); discount < 1 && !plan.discount) {
+  if (const double discount = arrays->discount.value_or(1);
+      discount < 1 && !plan.discount && (property == nullptr || !property->mission)) {
     if (must_arrive(task, property)) {
       monitor.warn(fmt::format(
           R"(warning: this task has to arrive, so its return is a plain total, without the discount of {}; )"

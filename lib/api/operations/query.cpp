@@ -11,6 +11,12 @@ std::string answer_lines(const std::string& support, const Json& answer) {
   std::ranges::replace(allowed, std::string(), std::string("(unlabelled)"));
   std::string lines = fmt::format("\n{:.200}: {} ({} states)\n", support,
                                   answer["verdict"].get<std::string>(), answer["states"].get<size_t>());
+  if (answer.contains("mission")) {
+    const Json& left = answer["mission"];
+    lines += fmt::format("  to do: {:.400}\n", left.is_string()
+                                                   ? left.get<std::string>()
+                                                   : join(left.get<std::vector<std::string>>(), ", or "));
+  }
   if (answer.contains("reason")) lines += fmt::format("  reason: {}\n", answer["reason"].get<std::string>());
   lines += fmt::format("  allowed: {}\n", list_some(allowed, allowed.size()));
   for (const Json& blocked : answer["blocked"]) {

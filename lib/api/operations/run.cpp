@@ -54,6 +54,10 @@ void warn_of_unfinished_episodes(const Json& report, const Instance& instance, c
     return;
   const double unfinished = 1 - summary["goal_rate"].get<double>() - summary["failure_rate"].get<double>();
   if (unfinished < 0.5 || report["partial"] == true || report["settings"]["shield"] == "none") return;
+  if (const std::optional<uint64_t>& steps = instance.specification.question.steps;
+      steps && report["settings"]["max_steps"] < *steps)
+    return monitor.warn(
+        fmt::format("warning: --max-steps ends the episodes before the task's {} steps", *steps));
   monitor.warn(fmt::format(
       "warning: {:.0f}% of the episodes had not ended at --max-steps. To be this safe may take very long; "
       "a small --max-risk, or a higher one, can buy much time",

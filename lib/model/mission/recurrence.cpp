@@ -28,6 +28,7 @@ Model with_sink(const Model& model, const IdVector<StateId, Role>& roles, StateI
   }
   // It borrows the variables of the first state, and has an observation of its own.
   Product product = model.product;
+  product.recurs = true;
   if (raw(sink) == pomdp.state_count()) {
     product.origins.push_back(product.origins.front());
     product.progress.push_back(Automaton::kFulfilled);

@@ -222,7 +222,9 @@ void Repertoire::replace_dawdling_policies(double expected, const Solution& solu
             return stakes.is_live(state) ? static_cast<double>(stakes.distance(state)) : 0.0;
           })
           .value;
-  if (options.file || -expected <= kDawdling * (straight + kFewSteps) * objective_.typical_step()) return;
+  if (options.file || straight == 0 ||
+      -expected <= kDawdling * (straight + kFewSteps) * objective_.typical_step())
+    return;
   // Half of the risk is left for the agent to spend.
   options.precision = risk_ / 2;
   FoundPolicy brisk = PolicyFinder(instance_, solution, chance_, options, monitor_)
