@@ -13,8 +13,6 @@ Objective::Objective(const Instance& instance, const RewardOptions& options)
       question_(instance.specification.question),
       task_(instance.problem),
       resolved_(options) {
-  constexpr size_t kSampledStates = 4096;   // Plenty for a median that only sets a scale.
-  constexpr double kLargestReward = 1e150;  // Returns are summed and squared.
   for (const std::string& name : options.rewards) weights_.emplace_back(find_structure(model_, name), 1);
   for (const std::string& name : options.costs) weights_.emplace_back(find_structure(model_, name), -1);
   const Question& question = question_;
@@ -34,6 +32,12 @@ Objective::Objective(const Instance& instance, const RewardOptions& options)
   resolved_.goal_reward = options.goal_reward.value_or(question.structure || stays ? 0 : 1000);
   resolved_.step_cost = options.step_cost.value_or(question.structure || !options.costs.empty() ? 0 : 1);
   resolved_.avoid_cost = options.avoid_cost.value_or(question.structure ? 0 : 5);
+  measure_steps();
+}
+
+void Objective::measure_steps() {
+  constexpr size_t kSampledStates = 4096;   // Plenty for a median that only sets a scale.
+  constexpr double kLargestReward = 1e150;  // Returns are summed and squared.
   range_ = std::max(std::abs(goal_reward()), std::abs(*resolved_.avoid_cost));
 
   const Task& task = task_;

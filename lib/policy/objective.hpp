@@ -60,6 +60,7 @@ class Objective {
   Approximation beyond_payoff() const;
 
  private:
+  void measure_steps();
   Approximation sum_of_leaving(StateId state, ChoiceId choice) const;
 
   bool has_horizon() const {
