@@ -60,6 +60,14 @@ class Shield:
         """Reports what was done, and the value that each observable then had."""
         return self._ask(op="step", action=action, observation=observation)
 
+    def step_missed(self, action: str, partial: "dict[str, object] | None" = None) -> dict:
+        """Reports a step whose reading did not come, but for these observables."""
+        return self._ask(op="step", action=action, missed=True, observation=partial)
+
+    def request(self, op: str, **fields: object) -> dict:
+        """Any request of `serve`, such as request("task", reach="x=1") or request("plan", best_effort=True)."""
+        return self._ask(op=op, **fields)
+
     def reset(self, observation=None):
         return self._ask(op="reset", observation=observation)
 

@@ -90,6 +90,8 @@ Prepared::Prepared(ModelSource& source, const Options& options, Monitor& monitor
       planner(loaded.instance, unless_stopped(solution, monitor), options.plan, monitor) {}
 
 ServedAgent::ServedAgent(ModelSource& source, const Options& options, Monitor& monitor)
-    : prepared(source, with_shield(options), monitor), session(prepared.planner, options.run.seed) {}
+    : prepared(source, with_shield(options), monitor),
+      session(prepared.planner, options.run.seed,
+              Replanning{prepared.loaded.request, options.solve, monitor}) {}
 
 }  // namespace pomshield

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "lib/api/stages.hpp"
-#include "lib/plan/session.hpp"
+#include "lib/plan/session/session.hpp"
 
 namespace pomshield {
 
@@ -32,7 +32,7 @@ struct Prepared {
 struct ServedAgent {
   ServedAgent(ModelSource& source, const Options& options, Monitor& monitor);
 
-  const Model& model() const { return prepared.loaded.instance.model; }
+  const Model& model() const { return prepared.loaded.model; }
 
   Prepared prepared;
   Session session;

@@ -4,11 +4,13 @@
 namespace pomshield {
 
 std::shared_ptr<const Model> ModelSource::model(const Options& options, const SpecificationRequest& request,
-                                                Monitor& monitor) {
+                                                Monitor& monitor, const prism::WorldConstants& world) {
   const std::scoped_lock lock(mutex_);
-  const LoadRequest load{options.constants,     options.limits,      request.properties, labels_,
-                         options.solve.threads, options.solve.cache, observes_start_};
-  const Fingerprint key = fingerprint_of_request(load);
+  const LoadRequest load{options.constants, options.limits,           request.properties,
+                         labels_,           options.solve.threads,    options.solve.cache,
+                         observes_start_,   options.loss_of_readings, world};
+  const Fingerprint key =
+      Hasher().add(fingerprint_of_request(load)).add_all(std::span(&load.loss_of_readings, 1)).finish();
   if (model_ && key == key_) return model_;
   model_.reset();
   // A pipe can be read only once.
@@ -19,6 +21,14 @@ std::shared_ptr<const Model> ModelSource::model(const Options& options, const Sp
                                      : load_model(name_, load, monitor));
   key_ = key;
   return model_;
+}
+
+std::shared_ptr<const Model> ModelSource::world(const Options& options, const SpecificationRequest& request,
+                                                Monitor& monitor) {
+  if (options.world)
+    return ModelSource(options.world->string())
+        .model(options, request, monitor, {options.world_constants, true});
+  return model(options, request, monitor, {options.world_constants});
 }
 
 }  // namespace pomshield

@@ -23,6 +23,9 @@ class ModelSource {
 
   /// The request must have read its properties, which may declare constants.
   std::shared_ptr<const Model> model(const Options& options, const SpecificationRequest& request,
+                                     Monitor& monitor, const prism::WorldConstants& world = {});
+  /// The model that --world and --world-const describe.
+  std::shared_ptr<const Model> world(const Options& options, const SpecificationRequest& request,
                                      Monitor& monitor);
 
  private:

@@ -56,6 +56,8 @@ void set_prefix(Options& options, Value value) {
 constexpr auto kOptions = std::to_array<OptionSpec>({
   {"const", Group::General, Many, "N=6,slip=0.1", "Values for the constants that the model leaves open; check takes N=4:2:10 too",
    [](Options& o, Value v) { o.constants.push_back(v.text); }, 'c'},
+  {"lose-readings", Group::General, One, "P", "Each reading is lost with this chance, and the guarantee allows for that",
+   [](Options& o, Value v) { o.loss_of_readings = v.as_number(0, 1); }},
   {"config", Group::General, Many, "FILE", "Read options from a TOML file; flags win",
    [](Options&, Value) {}},
   {"json", Group::General, Flag, "", "Print exactly one JSON document, also on failure",
@@ -166,6 +168,10 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
    [](Options& o, Value v) { o.run.episodes = v.as_count(1, kMostCount); }},
   {"max-steps", Group::Episodes, One, "N", "Default 1000",
    [](Options& o, Value v) { o.plan.max_steps = v.as_count(1, kMostCount); }},
+  {"world", Group::Episodes, One, "FILE", "Draw the episodes from this model, while the agent believes its own",
+   [](Options& o, Value v) { o.world = v.as_path(); }},
+  {"world-const", Group::Episodes, Many, "slip=0.3", "The same for other values of constants, also of those that the file sets",
+   [](Options& o, Value v) { o.world_constants.push_back(v.text); }},
   {"trace", Group::Episodes, Flag, "", "Record every step, for view",
    [](Options& o, Value) { o.run.trace = true; }},
 

@@ -54,7 +54,8 @@ std::vector<std::string> repetition_warnings(const OptionValues& values) {
   for (const auto& [name, texts] : values) {
     const OptionSpec& spec = *find_option(name);
     const bool states_task = spec.group == Group::Specification || spec.group == Group::Rewards ||
-                             name == "shield" || name == "max-risk" || name == "region";
+                             name == "shield" || name == "max-risk" || name == "region" ||
+                             name == "lose-readings" || name == "world";
     if (!states_task || spec.arity != Arity::One) continue;
     if (std::ranges::count(texts, texts.back()) == std::ssize(texts)) continue;
     warnings.push_back(fmt::format("warning: --{} is given {} times, and only the last counts: {:.200}", name,

@@ -38,6 +38,9 @@ struct Options {
   uint64_t max_line_bytes = uint64_t{1} << 20;
 
   std::vector<std::string> constants;
+  double loss_of_readings = 0;
+  std::optional<Path> world;
+  std::vector<std::string> world_constants;
   SpecificationRequest specification;
   SolveOptions solve;
   std::optional<Path> region;

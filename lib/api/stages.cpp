@@ -3,6 +3,7 @@
 #include <set>
 
 #include "lib/load/loader.hpp"
+#include "lib/plan/rehearsal.hpp"
 #include "lib/report/model_json.hpp"
 #include "lib/report/run_json.hpp"
 
@@ -64,16 +65,26 @@ GivenPolicy read_given_policy(const Options& options, const Monitor& monitor) {
   return given;
 }
 
-RunReport run_to_report(const Instance& instance, const Solution* solution, const Options& options,
-                        Monitor& monitor) {
+RunReport run_to_report(ModelSource& source, const Instance& instance, const Solution* solution,
+                        const Options& options, Monitor& monitor) {
   Document report{begin_report(instance, options.solve, solution)};
+  std::shared_ptr<const Model> world_model;
+  std::unique_ptr<Instance> world;
+  if (options.world || !options.world_constants.empty()) {
+    const SpecificationRequest request = options.specification.with_properties(options.limits);
+    world_model = source.world(options, request, monitor);
+    world = std::make_unique<Instance>(*world_model, specify(*world_model, request, Monitor()), monitor);
+  }
   const Planner planner(instance, solution, options.plan, monitor);
+  const std::unique_ptr<Rehearsal> rehearsal = world ? std::make_unique<Rehearsal>(planner, *world) : nullptr;
   monitor.log(Level::Detail,
               fmt::format("prepared the planner in {}", format_duration(planner.seconds_prepare())));
-  EpisodeLog episodes(instance.model, options.run.trace, spool_folder(options));
+  EpisodeLog episodes(instance.model, world ? &world->model : nullptr, options.run.trace,
+                      spool_folder(options));
   const Stopwatch watch;
-  run_episodes(planner, options.run, monitor, [&](const Episode& episode) { episodes.add(episode); });
-  add_run(report, planner, options.run, episodes, watch.seconds());
+  run_episodes(planner, rehearsal.get(), options.run, monitor,
+               [&](const Episode& episode) { episodes.add(episode); });
+  add_run(report, planner, world.get(), options.run, episodes, watch.seconds());
   return {std::move(report), episodes.preview()};
 }
 

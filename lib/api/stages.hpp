@@ -47,8 +47,8 @@ struct RunReport {
 };
 
 /// Runs the episodes and gives the report. `solution` is null without a shield.
-RunReport run_to_report(const Instance& instance, const Solution* solution, const Options& options,
-                        Monitor& monitor);
+RunReport run_to_report(ModelSource& source, const Instance& instance, const Solution* solution,
+                        const Options& options, Monitor& monitor);
 
 std::string model_line(const Model& model);
 std::string specification_line(const Specification& specification);

@@ -112,6 +112,59 @@ void Shield::step(const std::string& action, const Observation& observation) {
   parts_->session.step(action, observation);
 }
 void Shield::reset(const std::optional<Observation>& observation) { parts_->session.reset(observation); }
+void Shield::step_missed(const std::string& action, const Observation& partial) {
+  parts_->session.step(action, partial, Reading::Kind::Partial);
+}
+void Shield::relocate(const std::string& support) { parts_->session.relocate_to_support(support); }
+void Shield::relocate_to_observation(const Observation& observation) {
+  parts_->session.relocate_to_observation(observation);
+}
+
+void Shield::relocate_to_belief(const std::vector<WeightedState>& belief) {
+  std::vector<Session::WeightedState> states;
+  for (const auto& [state, probability] : belief) states.push_back({state, probability});
+  parts_->session.relocate_to_belief(states);
+}
+
+void Shield::task(const Task& task) {
+  const auto if_given = [](const std::string& text) {
+    return text.empty() ? std::nullopt : std::optional(text);
+  };
+  parts_->session.change_task({if_given(task.reach), if_given(task.avoid), if_given(task.property)});
+}
+
+std::vector<Shield::ActionReport> Shield::explain() {
+  std::vector<ActionReport> reports;
+  for (const Session::ActionReport& report : parts_->session.explain())
+    reports.push_back({parts_->agent.model().name(report.action), report.is_allowed, report.value,
+                       report.risk, report.reason});
+  return reports;
+}
+
+std::vector<Shield::WeightedState> Shield::belief(size_t count) const {
+  const Model& model = parts_->agent.model();
+  std::vector<WeightedState> states;
+  for (const auto& [state, probability] : parts_->session.likeliest(count)) {
+    states.push_back({{}, probability});
+    for (const VariableId id : model.vocabulary.variables.ids())
+      states.back().state[model.vocabulary.variables[id].name] = model.value(state, id);
+  }
+  return states;
+}
+
+std::string Shield::plan_with_best_effort() { return parts_->session.plan_with_best_effort(); }
+bool Shield::guaranteed() { return !parts_->session.is_on_best_effort(); }
+uint64_t Shield::off_model() const { return parts_->session.off_model(); }
+double Shield::surprise() const { return parts_->session.surprise().value_or(0); }
+bool Shield::suspect() const { return parts_->session.is_suspect(); }
+std::string Shield::save() { return parts_->session.save(); }
+
+void Shield::restore(const std::string& state) {
+  if (!parts_->session.restore(state))
+    parts_->monitor.warn(
+        "note: the state was saved under other policies, so the agent may choose other actions");
+}
+
 bool Shield::winning() { return parts_->session.verdict() == Verdict::Winning; }
 bool Shield::done() const { return parts_->session.done(); }
 bool Shield::may_be_done() const { return parts_->session.may_be_done(); }

@@ -51,6 +51,8 @@ Fingerprint fingerprint_of_request(const LoadRequest& request) {
   for (const std::string& list : request.constants) hasher.add(list);
   for (const auto& [label, states] : request.labels) hasher.add(label).add_all(states);
   if (request.observes_start) hasher.add("observed start");
+  for (const std::string& list : request.world.replacing) hasher.add("replacing").add(list);
+  if (request.world.is_another_file) hasher.add("another file");
   if (!request.properties) return hasher.finish();
   const prism::syntax::File& declared = request.properties->declarations;
   if (!declared.constants.empty() || !declared.formulas.empty() || !declared.labels.empty())
@@ -77,7 +79,7 @@ Model empty_model(Vocabulary vocabulary, const LoadRequest& request) {
   for (const Variable& variable : shared->variables)
     names.variables.emplace_back(variable.name, variable.type);
   auto expressions = std::make_shared<Expressions>(
-      Expressions{{std::move(names), request.constants, request.limits, request.properties}});
+      Expressions{{std::move(names), request.constants, request.limits, request.properties, request.world}});
   shared->constants = constants_of(expressions->program);
   shared->limits = request.limits;
   return {shared, std::move(expressions)};

@@ -26,6 +26,8 @@ struct LoadRequest {
   size_t threads = 1;
   std::optional<CacheFolder> cache;
   bool observes_start = false;  // For tables, whose sensors are otherwise silent until the first step.
+  double loss_of_readings = 0;
+  prism::WorldConstants world;
 };
 
 /// Of all in it that shapes a model, or may refuse it.

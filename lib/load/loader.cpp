@@ -8,6 +8,7 @@
 #include "lib/load/prism/builder.hpp"
 #include "lib/load/prism/choice_names.hpp"
 #include "lib/load/table_builder.hpp"
+#include "lib/model/lost_readings.hpp"
 #include "parser/cassandra/reader.hpp"
 #include "parser/pomdpx/reader.hpp"
 
@@ -74,9 +75,11 @@ Model load_model(std::unique_ptr<Source> source, const LoadRequest& request, Mon
   std::optional<Model> stored =
       request.cache ? load_stored_model(*request.cache, key, *source, request, monitor) : std::nullopt;
   const bool is_stored = stored.has_value();
-  Model model = with_distinct_choices(
+  Model whole = with_distinct_choices(
       is_stored ? std::move(*stored) : build_and_store(std::move(source), key, request, monitor), monitor);
 
+  Model model = request.loss_of_readings > 0 ? with_lost_readings(whole, request.loss_of_readings, monitor)
+                                             : std::move(whole);
   monitor.log(Level::Detail, fmt::format("{} {} states in {}", is_stored ? "loaded" : "built",
                                          model.pomdp.state_count(), format_duration(watch.seconds())));
   model.seconds_build = watch.seconds();

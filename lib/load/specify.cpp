@@ -335,6 +335,7 @@ Specification specify(const Model& model, const SpecificationRequest& request,
   Question question = property == nullptr ? Question() : question_of(model, *property);
   if (property != nullptr) check_options_fit(request, *property);
   if (question.is_instantaneous) warn_of_no_state_rewards(model, *question.structure, monitor);
+  if (question.steps) *question.steps -= std::min(*question.steps, request.steps_made);
   if (request.horizon) question.discount = model.vocabulary.discount;
   const ReachAvoid sets = sets_for(model, request, property, monitor);
   const auto& [reach, avoid, aim, amends_property] = sets;

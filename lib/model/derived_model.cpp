@@ -51,10 +51,36 @@ Model DerivedModel::finish() && {
     ++state;
   }
   model_.observation_values = from_.observation_values;
+  model_.lost_reading = from_.lost_reading;
   model_.rewards = from_.rewards.selected(state_origins_, choice_origins_);
   model_.fingerprint = from_.fingerprint;
   model_.seconds_build = from_.seconds_build;
   return std::move(model_);
+}
+
+Model started_at(const Model& model, std::span<const StateId> states, std::span<const double> weights,
+                 const Monitor& monitor) {
+  const Pomdp& pomdp = model.pomdp;
+  DerivedModel result(model, model.shared_vocabulary);
+  for (size_t i = 0; i < states.size(); ++i)
+    result.model().pomdp.add_initial(states[i], std::max(weights[i], kLeastNormal));
+  for (const StateId state : pomdp.states_with_copies()) {
+    monitor.poll();
+    if (pomdp.is_copy(state)) {
+      result.add_copy(pomdp.observation(state), state);
+    } else if (!result.add_like_earlier(0, pomdp.observation(state), state)) {
+      for (const ChoiceId choice : pomdp.choices(state)) {
+        for (const auto [target, probability] : pomdp.transitions(choice))
+          result.add_transition(target, probability);
+        result.close_choice(pomdp.action(choice), choice);
+      }
+      result.close_state(pomdp.observation(state), state);
+    }
+  }
+  Model started = std::move(result).finish();
+  started.product = model.product;
+  started.fingerprint = Hasher().add(model.fingerprint).add_all(states).add_all(weights).finish();
+  return started;
 }
 
 }  // namespace pomshield

@@ -24,6 +24,11 @@ class DerivedModel {
   /// A choice for kNo earns nothing.
   void close_choice(ActionId action, ChoiceId origin);
   void close_state(ObservationId observation, StateId origin);
+  /// Of the last state.
+  void add_copy(ObservationId observation, StateId origin) {
+    model_.pomdp.add_copy(observation);
+    state_origins_.push_back(origin);
+  }
   /// A state in which nothing more happens.
   void add_end(ObservationId observation, StateId origin);
   /// The shortcut for twins. States with the same `kind` whose origins share their rows must have the same
@@ -40,5 +45,9 @@ class DerivedModel {
   std::vector<ChoiceId> choice_origins_;
   HashMap<uint64_t, StateId> earlier_;
 };
+
+/// The same states and choices, but runs start in these, which are in order.
+Model started_at(const Model& model, std::span<const StateId> states, std::span<const double> weights,
+                 const Monitor& monitor);
 
 }  // namespace pomshield

@@ -62,12 +62,14 @@ struct Model {
   std::vector<uint64_t> packed_states;
   Pomdp pomdp;
   Interner<ObservationId, double> observation_values;
+  ObservationId lost_reading = kNo<ObservationId>;  // Among those, under --lose-readings.
   Rewards rewards;
   std::vector<IdVector<StateId, bool>> labels;  // In the vocabulary's order.
   std::vector<StateId> deadlocks;
   std::vector<Clash> clashes;
-  Product product;  // Empty unless it is one.
-                    /// Of states, transitions, actions and observations: not of comments, layout or rewards.
+  /// Empty unless it is one.
+  Product product;
+  /// Of states, transitions, actions and observations: not of comments, layout or rewards.
   Fingerprint fingerprint;
   double seconds_build = 0;
 

@@ -8,6 +8,18 @@ namespace pomshield {
 /// In place of a reach set.
 inline constexpr std::string_view kNoGoal = "none";
 
+/// Where a mission that is under way goes on from.
+struct Resumption {
+  struct Start {
+    StateId origin;
+    MissionState progress;  // After the state's own letter.
+    double weight;
+  };
+
+  std::vector<Start> starts;  // Empty where the mission begins.
+  uint32_t steps_made = 0;
+};
+
 /// "Never enter an avoid state", and mostly "reach the goal with probability 1".
 struct Specification {
   std::string reach;
@@ -21,6 +33,8 @@ struct Specification {
   std::shared_ptr<const Mission> mission;
   IdVector<StateId, Role> written_roles;
   StateId sink = kNo<StateId>;  // As in `Task`.
+
+  Resumption resumption;
 
   /// A step bound is a mission too, but one that its reach set and avoid set describe.
   bool has_formula() const { return mission && !question.steps; }

@@ -1,5 +1,8 @@
 #include "lib/plan/agent.hpp"
 
+#include "lib/plan/look_ahead.hpp"
+#include "lib/solve/explain.hpp"
+
 namespace pomshield {
 namespace {
 
@@ -22,11 +25,9 @@ void Agent::begin(Support start, Random random) {
   restart(std::move(start));
 }
 
-void Agent::restart(Support start) {
-  std::erase_if(start, [&](StateId state) { return planner_.running().is_goal(state); });
-  belief_ = Belief::at_start(planner_.problem().pomdp, start);
-  if (planner_.repertoire() != nullptr)
-    risk_.emplace(*planner_.repertoire(), *oracle_, planner_.monitor()).restart(belief_);
+void Agent::start_over(Belief belief) {
+  belief_ = std::move(belief);
+  if (planner_.repertoire() != nullptr) risk_.emplace(*planner_.repertoire(), *oracle_, planner_.monitor());
   if (planner_.options().belief == BeliefKind::Particles)
     particles_ = belief_.resampled(planner_.options().particles, random_);
   permission_.reset();
@@ -34,11 +35,20 @@ void Agent::restart(Support start) {
   if (sampling_) sampling_->forget();
   if (planner_.guide() == nullptr) return;
   if (!guided_) guided_.emplace(planner_.tuning().search, planner_.monitor());
-  const Support& states = belief_.support();
+  promise_.emplace(*planner_.guide());
+}
+
+void Agent::restart(Support start) {
+  std::erase_if(start, [&](StateId state) { return planner_.running().is_goal(state); });
   const Pomdp& pomdp = planner_.problem().pomdp;
-  promise_.emplace(*planner_.guide())
-      .restart(!states.empty() && look_alike(pomdp, states) ? pomdp.observation(states[0])
-                                                            : kNo<ObservationId>);
+  start_over(Belief::at_start(pomdp, start));
+  if (risk_) risk_->restart(belief_);
+  if (promise_ && !start.empty() && look_alike(pomdp, start)) promise_->restart(pomdp.observation(start[0]));
+}
+
+void Agent::resume(Belief belief, double risk) {
+  start_over(std::move(belief));
+  if (risk_) risk_->resume(belief_, risk);
 }
 
 std::optional<CellBelief> Agent::guided_belief() const {
@@ -89,6 +99,7 @@ std::vector<ActionValue> Agent::search(Deadline deadline) {
 
 std::optional<Decision> Agent::decide() {
   const Deadline deadline = Deadline(planner_.options().step_time).after_share(kSearchShare);
+  if (!risk_ && !look_alike(planner_.problem().pomdp, belief_.support())) return decide_without_reading();
   std::optional<Decision> decision = risk_ ? decide_within_risk() : decide_by_guide(deadline);
   if (decision || (risk_ && planner_.options().follows_controller)) return decision;
   return decide_by_sampling(deadline);
@@ -113,6 +124,60 @@ std::optional<Decision> Agent::decide_by_guide(Deadline deadline) {
     fail(ErrorKind::System,
          "internal error: the plan does not hold for the exact support; it is not executed");
   decision.action = node.moves[node.moves.size() == 1 ? 0 : random_.below(node.moves.size())].action;
+  return decision;
+}
+
+std::vector<ActionValue> Agent::values_by_guide() {
+  std::vector<ActionValue> values;
+  if (!promise_ || allowed().empty()) return values;
+  if (const std::optional<CellBelief> belief =
+          look_alike(planner_.problem().pomdp, belief_.support()) ? guided_belief() : std::nullopt)
+    return guided_->back_up(belief->view(), *promise_);
+  for (const ActionId action : allowed()) {
+    if (const double value = look_ahead(*promise_, belief_, action, planner_.monitor()); value > -HUGE_VAL)
+      values.push_back({action, value});
+  }
+  return values;
+}
+
+std::vector<ActionValue> Agent::returns() {
+  if (planner_.problem().recurs() || belief_.support().empty()) return {};
+  std::vector<ActionValue> values = risk_ ? risk_->returns() : values_by_guide();
+  for (ActionValue& valued : values) valued.value += reward_for_arriving(planner_);
+  return values;
+}
+
+bool Agent::is_prepared() {
+  if (belief_.support().empty()) return true;
+  if (allowed().empty()) return !planner_.options().risk_for(planner_.instance().specification.question);
+  return risk_ || (planner_.start_failure().empty() && (!promise_ || !values_by_guide().empty()));
+}
+
+std::string Agent::explain_blocked(ActionId action) {
+  for (const auto& [one, risk] : risks()) {
+    if (one != action) continue;
+    return risk > risk_left()
+               ? fmt::format("its certified risk is {}, and {:.7g} is left", format_bound(risk, 1),
+                             risk_left())
+               : "the policy that the agent keeps to does not take it now, or a state does not offer it";
+  }
+  Budget budget(kUnlimitedWork, Deadline(planner_.options().step_time), planner_.monitor());
+  return pomshield::explain_blocked(planner_.instance().model, oracle_.value(), belief_.support(), action,
+                                    budget, planner_.monitor());
+}
+
+std::optional<Decision> Agent::decide_without_reading() {
+  if (allowed().empty()) return std::nullopt;
+  if (planner_.options().follows_controller && promise_ && promise_->node() != kNo<NodeId>) {
+    const std::vector<ControllerMove>& moves = (*promise_)[promise_->node()].moves;
+    const ActionId own = moves[random_.below(moves.size())].action;
+    if (std::ranges::binary_search(allowed(), own)) return Decision{own, Decider::Controller, {}};
+  }
+  Decision decision{kNo<ActionId>, Decider::Search, values_by_guide()};
+  for (ActionValue& valued : decision.values) valued.value += reward_for_arriving(planner_);
+  decision.action = decision.values.empty()
+                        ? draw_toward_the_goal(planner_.problem(), belief_, allowed(), random_)
+                        : std::ranges::max(decision.values, {}, &ActionValue::value).action;
   return decision;
 }
 
@@ -158,20 +223,25 @@ std::optional<Decision> Agent::decide_by_sampling(Deadline deadline) {
   return decision;
 }
 
-void Agent::observe(ActionId action, ObservationId observation) {
+void Agent::observe(ActionId action, ObservationId observation, Belief after) {
   const Problem& problem = planner_.running();
-  belief_ = belief_.after(problem, action, observation);
+  belief_ = std::move(after);
+  // Only a policy can go by an observation that the states do not have, since its nodes serve all twins.
+  const ObservationId for_policy = observation;
+  if (!belief_.support().empty() && problem.pomdp.observation(belief_.support()[0]) != observation)
+    observation = kNo<ObservationId>;
   if (risk_) risk_->observe(action, observation, belief_);
   if (particles_)
     particles_ =
-        particles_->after(problem, action, observation).resampled(planner_.options().particles, random_);
+        (observation == kNo<ObservationId> ? belief_ : particles_->after(problem, action, observation))
+            .resampled(planner_.options().particles, random_);
   permission_.reset();
   if (oracle_) progress_->observe(action, observation, belief_, oracle_->region());
   // A round has surely ended, so the next gets all the patience again.
   if (problem.recurs() &&
       std::ranges::all_of(belief_.support(), [&](StateId state) { return problem.is_accepting(state); }))
     progress_.emplace(problem, planner_.tuning().patience);
-  if (promise_) promise_->follow(action, observation);
+  if (promise_) promise_->follow(action, for_policy);
   if (sampling_) sampling_->advance(action, observation);
 }
 

@@ -24,10 +24,13 @@ class Agent {
   explicit Agent(const Planner& planner) : planner_(planner) {}
 
   /// Begins a run. Nothing is carried over from the last, so a run depends only on these arguments.
-  /// `start` may mix observations until the first step, but then the agent cannot plan.
+
   void begin(Support start, Random random);
   /// The same, but keeps what the shield has proven.
   void restart(Support start);
+
+  /// Goes on from a belief that no step has led to. Under a risk, so much of it is left.
+  void resume(Belief belief, double risk);
 
   const Belief& belief() const { return belief_; }
   /// Of the exact support. Unknown without a shield.
@@ -38,7 +41,25 @@ class Agent {
 
   /// One of the allowed actions; nothing if there is none.
   std::optional<Decision> decide();
-  void observe(ActionId action, ObservationId observation);
+  void observe(ActionId action, ObservationId observation) {
+    observe(action, observation, belief_.after(planner_.running(), action, observation));
+  }
+  /// For a caller that has worked out the belief after the step. Its states may look different, if a reading
+  /// was missed. The observation is the one that its policy goes by, or kNo.
+  void observe(ActionId action, ObservationId observation, Belief after);
+
+  /// The expected return that is certified after each action that has one.
+  std::vector<ActionValue> returns();
+  /// Whether its policies do for this belief what new ones could.
+  bool is_prepared();
+  /// For an action that some state offers, but that is not allowed.
+  std::string explain_blocked(ActionId action);
+
+  /// Another agent goes on from that as this one does, if their planners have the same policies. Else it goes
+  /// on from the belief.
+  void save(BinaryWriter& out);
+  /// Returns whether they had.
+  bool restore(BinaryReader& in);
 
   /// The chance of failure that is still accepted, given that the run goes on.
   double risk_left() const { return risk_ ? risk_->risk_left() : 0; }
@@ -52,6 +73,7 @@ class Agent {
  private:
   using Permission = Oracle::Permission;
 
+  void start_over(Belief belief);
   const Permission& permission();
   Permission ask_shield(Deadline deadline);
   /// Nothing without a guide, or for a belief that it knows nothing about.
@@ -60,6 +82,8 @@ class Agent {
     return planner_.options().follows_controller || progress_->takes_over(belief_);
   }
   std::optional<Decision> decide_by_guide(Deadline deadline);
+  std::optional<Decision> decide_without_reading();
+  std::vector<ActionValue> values_by_guide();
   std::optional<Decision> decide_within_risk();
   std::optional<Decision> decide_by_sampling(Deadline deadline);
   std::vector<ActionValue> search(Deadline deadline);

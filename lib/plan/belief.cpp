@@ -52,6 +52,25 @@ Belief Belief::weighted(std::vector<std::pair<StateId, double>> states) {
   return next;
 }
 
+void Belief::save(BinaryWriter& out) const {
+  out.number(support_.size());
+  for (size_t i = 0; i < support_.size(); ++i) {
+    out.number(raw(support_[i]));
+    out.real(probabilities_[i]);
+  }
+}
+
+Belief Belief::restore(BinaryReader& in, const Pomdp& pomdp) {
+  Belief belief;
+  for (size_t left = in.count(); left > 0; --left) {
+    const auto state = in.id<StateId>();
+    in.require(raw(state) < pomdp.state_count() &&
+               (belief.support_.empty() || belief.support_.back() < state));
+    belief.append(state, in.share());
+  }
+  return belief;
+}
+
 Belief Belief::resampled(uint64_t particles, Random& random) const {
   if (support_.size() <= 1) return *this;
   AliasSampler sampler;

@@ -6,6 +6,7 @@
 #include "lib/base/random.hpp"
 #include "lib/model/model.hpp"
 #include "lib/model/support.hpp"
+#include "lib/region/binary_format.hpp"
 
 namespace pomshield {
 
@@ -41,6 +42,10 @@ class Belief {
     probabilities_.push_back(weight);
   }
   void normalise();
+
+  void save(BinaryWriter& out) const;
+  /// Throws unless it is one over the model's states.
+  static Belief restore(BinaryReader& in, const Pomdp& pomdp);
 
  private:
   Support support_;

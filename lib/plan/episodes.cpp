@@ -4,7 +4,7 @@
 #include <map>
 
 #include "lib/base/parallel.hpp"
-#include "lib/plan/world.hpp"
+#include "lib/plan/rehearsal.hpp"
 
 namespace pomshield {
 namespace {
@@ -19,50 +19,23 @@ Episode run_episode(const Planner& planner, Agent& agent, const RunOptions& opti
   Episode episode;
   if (problem.is_avoid(state)) ++episode.unsafe_visits;
   const Problem& running = planner.running();
-  double weight = 1;
-  for (Stopwatch step_watch; !running.is_goal(state) && episode.steps < planner.options().max_steps;) {
-    planner.monitor().poll();
-    const Stopwatch search_watch;
-    std::optional<Decision> decision = agent.decide();
-    if (!decision) {
-      if (planner.options().shielded && !planner.options().follows_controller)
-        fail(ErrorKind::System, "internal error: the shield left no action");
-      episode.ending = Ending::Stuck;
-      break;
-    }
-    episode.step_seconds.push_back(static_cast<float>(step_watch.seconds()));
-    if (decision->decider == Decider::Search) {
-      ++episode.searches;
-      episode.seconds_searching += search_watch.seconds();
-    }
-    const ActionId action = decision->action;
-    const std::optional<WorldStep> step = draw_step(problem, planner.objective(), state, action, world);
+  for (EpisodeRecorder recorder(planner, options, episode);
+       !running.is_goal(state) && episode.steps < planner.options().max_steps;) {
+    std::optional<Decision> decision = recorder.decide(agent);
+    if (!decision && planner.options().shielded && !planner.options().follows_controller)
+      fail(ErrorKind::System, "internal error: the shield left no action");
+    const ActionId action = decision ? decision->action : kNo<ActionId>;
+    const std::optional<WorldStep> step =
+        decision ? draw_step(problem, planner.objective(), state, action, world) : std::nullopt;
     if (!step) {
       episode.ending = Ending::Stuck;
       break;
     }
-    const auto [target, reward] = *step;
-    ++episode.steps;
-    if (problem.ends_a_round(state, target)) ++episode.rounds;
-    episode.total_return += reward;
-    episode.discounted_return += std::exchange(weight, weight * planner.tuning().search.discount) * reward;
-    if (problem.is_avoid(target)) ++episode.unsafe_visits;
-    if (decision->decider == Decider::Controller) ++episode.controller_steps;
-    if (options.trace) {
-      // A guided agent asks the shield for the whole list only here.
-      if (decision->decider == Decider::Search && agent.allowed().size() == 1)
-        decision = {action, Decider::OnlyAction, {}};
-      episode.trace.push_back({state, agent.belief(), agent.allowed(), std::move(*decision), reward,
-                               agent.risk_left(), agent.risks()});
-    }
-    state = target;
-    step_watch = {};
+    recorder.add_step(problem, agent, state, std::move(*decision), *step);
+    state = step->target;
     if (!running.is_goal(state)) agent.observe(action, pomdp.observation(state));
   }
-  if (running.is_goal(state))
-    episode.ending = problem.is_goal(state)    ? Ending::Goal
-                     : problem.is_avoid(state) ? Ending::Unsafe
-                                               : Ending::Hopeless;
+  if (running.is_goal(state)) episode.ending = ending_in(problem, state);
   episode.final_state = state;
   episode.counts = agent.search_counts();
   episode.undecided = agent.undecided_count();
@@ -109,8 +82,39 @@ class EpisodeQueue {
 
 }  // namespace
 
-void run_episodes(const Planner& planner, const RunOptions& options, Monitor& monitor,
-                  const std::function<void(const Episode&)>& deliver) {
+std::optional<Decision> EpisodeRecorder::decide(Agent& agent) {
+  planner_.monitor().poll();
+  const Stopwatch watch;
+  std::optional<Decision> decision = agent.decide();
+  if (decision) episode_.step_seconds.push_back(static_cast<float>(since_step_.seconds()));
+  if (decision && decision->decider == Decider::Search) {
+    ++episode_.searches;
+    episode_.seconds_searching += watch.seconds();
+  }
+  return decision;
+}
+
+void EpisodeRecorder::add_step(const Task& world, Agent& agent, StateId from, Decision decision,
+                               WorldStep step) {
+  ++episode_.steps;
+  if (world.ends_a_round(from, step.target)) ++episode_.rounds;
+  episode_.total_return += step.reward;
+  episode_.discounted_return +=
+      std::exchange(weight_, weight_ * planner_.tuning().search.discount) * step.reward;
+  if (world.is_avoid(step.target)) ++episode_.unsafe_visits;
+  if (decision.decider == Decider::Controller) ++episode_.controller_steps;
+  if (options_.trace) {
+    // A guided agent asks the shield for the whole list only here.
+    if (decision.decider == Decider::Search && agent.allowed().size() == 1)
+      decision = {decision.action, Decider::OnlyAction, {}};
+    episode_.trace.push_back({from, agent.belief(), agent.allowed(), std::move(decision), step.reward,
+                              agent.risk_left(), agent.risks()});
+  }
+  since_step_ = {};
+}
+
+void run_episodes(const Planner& planner, const Rehearsal* rehearsal, const RunOptions& options,
+                  Monitor& monitor, const std::function<void(const Episode&)>& deliver) {
   monitor.begin("episodes", options.episodes);
   std::atomic<uint64_t> next{0};
   const size_t workers = std::min<uint64_t>(options.threads, options.episodes);
@@ -121,7 +125,8 @@ void run_episodes(const Planner& planner, const RunOptions& options, Monitor& mo
         Agent agent(planner);  // One for all of a worker's episodes, so that its arenas stay warm.
         for (uint64_t index = next++; index < options.episodes; index = next++) {
           monitor.poll();
-          queue.add(index, run_episode(planner, agent, options, index));
+          queue.add(index, rehearsal != nullptr ? rehearsal->run_episode(options, index)
+                                                : run_episode(planner, agent, options, index));
           monitor.advance();
         }
       } catch (...) {

@@ -26,6 +26,9 @@ struct PlanOptions {
   bool shielded = true;
   /// Whether the agent takes the controller's own moves, and looks for none better. The planner sets it.
   bool follows_controller = false;
+  /// For an agent that is there already: a start that is not good enough is no error, and only leaves it
+  /// without a policy.
+  bool takes_any_start = false;
   Pruning pruning = Pruning::OnTheFly;
   BeliefKind belief = BeliefKind::Exact;
   Leaf leaf = Leaf::Auto;

@@ -15,6 +15,7 @@ RewardOptions rewards_of(const PlanOptions& options) {
 
 Planner::Planner(const Instance& instance, const Solution* solution, PlanOptions options, Monitor& monitor)
     : instance_(instance),
+      solution_(solution),
       options_(std::move(options)),
       monitor_(monitor),
       paced_(instance.problem.recurs() ? instance.paced(monitor) : nullptr),
@@ -24,7 +25,17 @@ Planner::Planner(const Instance& instance, const Solution* solution, PlanOptions
     fail(ErrorKind::Usage, "--policy needs a shield and --leaf auto");
   if (options_.policy.size.is_set() && (solution == nullptr || options_.leaf != Leaf::Auto))
     fail(ErrorKind::Usage, "{} needs a shield and --leaf auto", options_.policy.size.text());
-  if (solution != nullptr) prepare_policies(*solution, monitor);
+  try {
+    if (solution != nullptr) prepare_policies(*solution, monitor);
+  } catch (const Error& error) {
+    if (!options_.takes_any_start ||
+        (error.kind() != ErrorKind::Losing && error.kind() != ErrorKind::Undecided))
+      throw;
+    start_failure_ =
+        solution->initial == Verdict::Winning || options_.risk_for(instance.specification.question)
+            ? error.what()
+            : solution->reason.line();
+  }
   if (solution == nullptr && instance.specification.has_formula())
     until_decided_ = instance.until_it_fails(
         [&](StateId state) { return !instance.model.product.is_decided(state); }, monitor);
@@ -74,6 +85,29 @@ void Planner::prepare_policies(const Solution& solution, Monitor& monitor) {
         "note: no value could be certified within --policy-budget, so the run is safe but promises no "
         "return");
   }
+}
+
+Fingerprint Planner::fingerprint() const {
+  std::call_once(fingerprinted_, [&] {
+    Hasher hasher;
+    const auto add = [&](const ControllerNode& node) {
+      hasher.add_all(node.states).add_all(node.values);
+      for (const ControllerMove& move : node.moves) hasher.add(raw(move.action)).add_all(move.edges);
+    };
+    for (size_t id = 0; id < knowledge_.winning.node_count(); ++id)
+      add(knowledge_.winning[to_id<NodeId>(id)]);
+    hasher.add(static_cast<uint64_t>(options_.belief))
+        .add(tuning_.patience)
+        .add(guide_        ? "guided"
+             : repertoire_ ? "risk"
+                           : "");
+    if (guide_) std::ranges::for_each(guide_->controller().nodes, add);
+    for (const RatedController& rated :
+         repertoire_ ? repertoire_->controllers() : std::span<const RatedController>())
+      std::ranges::for_each(rated.chances.nodes, add);
+    fingerprint_ = hasher.finish();
+  });
+  return fingerprint_;
 }
 
 /// What it costs to waste a step: its own cost, or what the discount takes from the goal.

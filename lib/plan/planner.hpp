@@ -47,6 +47,13 @@ class Planner {
 
   const Guarantee& guarantee() const { return guarantee_; }
 
+  /// Null without a shield.
+  const Solution* solution() const { return solution_; }
+  /// Why nothing is promised, under `takes_any_start`. Empty if something is.
+  const std::string& start_failure() const { return start_failure_; }
+  /// Of its region and its policies.
+  Fingerprint fingerprint() const;
+
   /// Null unless the leaves are valued by a controller.
   const Guide* guide() const { return guide_.get(); }
   /// Null unless a risk is accepted.
@@ -68,6 +75,7 @@ class Planner {
   double step_scale() const;
 
   const Instance& instance_;
+  const Solution* solution_;
   PlanOptions options_;
   const Monitor& monitor_;
   Stopwatch since_start_;
@@ -79,6 +87,9 @@ class Planner {
   std::unique_ptr<Guide> guide_;
   std::unique_ptr<Repertoire> repertoire_;
   Guarantee guarantee_;
+  std::string start_failure_;
+  mutable std::once_flag fingerprinted_;
+  mutable Fingerprint fingerprint_;
   mutable std::mutex simulator_mutex_;
   mutable std::unique_ptr<Simulator> simulator_;
   double seconds_prepare_ = 0;

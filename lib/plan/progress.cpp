@@ -43,6 +43,22 @@ std::optional<ActionId> ProgressGuard::action(const Belief& belief, const Region
   return draw_toward_the_goal(problem_, belief, actions, random);
 }
 
+void ProgressGuard::save(BinaryWriter& out) const {
+  for (const uint64_t count :
+       {patience_, steps_since_low_, last_stretch_, stretch_left_, uint64_t{raw(node_)}})
+    out.number(count);
+  out.real(lowest_distance_);
+}
+
+void ProgressGuard::restore(BinaryReader& in, const Belief& belief, const Region& region) {
+  for (uint64_t* count : {&patience_, &steps_since_low_, &last_stretch_, &stretch_left_})
+    *count = in.number();
+  node_ = in.id<NodeId>();
+  lowest_distance_ = in.real();
+  if (raw(node_) >= region.node_count() || !std::ranges::includes(region[node_].states, belief.support()))
+    node_ = kNo<NodeId>;
+}
+
 void ProgressGuard::observe(ActionId action, ObservationId observation, const Belief& belief,
                             const Region& region) {
   constexpr double kLeastGain = 0.25;  // Ever smaller gains must not count for ever.

@@ -31,6 +31,9 @@ class ProgressGuard {
   /// Follows a step, whoever chose it. `belief` is the one after the step.
   void observe(ActionId action, ObservationId observation, const Belief& belief, const Region& region);
 
+  void save(BinaryWriter& out) const;
+  void restore(BinaryReader& in, const Belief& belief, const Region& region);
+
  private:
   const Problem& problem_;
   uint64_t patience_;

@@ -62,6 +62,28 @@ void Promise::follow(ActionId action, ObservationId observation) {
   if (node_ == kNo<NodeId> || raw(node_) < guide_.controller().nodes.size()) own_nodes_.clear();
 }
 
+void Promise::save(BinaryWriter& out) const {
+  out.number(raw(node_));
+  out.number(own_nodes_.size());
+  for (const ControllerNode& node : own_nodes_) {
+    out.node(node);
+    for (const double value : node.values) out.real(value);
+  }
+}
+
+void Promise::restore(BinaryReader& in) {
+  node_ = in.id<NodeId>();
+  own_nodes_.clear();
+  for (size_t left = in.count(); left > 0; --left) {
+    ControllerNode& node = own_nodes_.emplace_back(in.node());
+    while (node.values.size() < node.states.size()) node.values.push_back(in.real());
+  }
+  const NodeLookup node_of{own_nodes_, guide_.controller().nodes.size(),
+                           [&](NodeId id) -> const ControllerNode& { return (*this)[id]; }};
+  in.require((node_ == kNo<NodeId> || raw(node_) < node_count()) &&
+             !find_flaw(guide_.arena().stakes().problem(), guide_.arena().payoff(), node_of));
+}
+
 void Promise::adopt(std::vector<ControllerNode> nodes) {
   const Task& task = guide_.arena().stakes().problem();
   const Payoff& payoff = guide_.arena().payoff();

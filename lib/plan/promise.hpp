@@ -2,6 +2,7 @@
 
 #include "lib/plan/guide.hpp"
 #include "lib/policy/lower/pool.hpp"
+#include "lib/region/binary_format.hpp"
 
 namespace pomshield {
 
@@ -31,6 +32,10 @@ class Promise {
   /// Has new nodes checked, and moves to the last. Their ids go on from `node_count()`, and they lead only to
   /// earlier ones. Their values are filled in here.
   void adopt(std::vector<ControllerNode> nodes);
+
+  void save(BinaryWriter& out) const;
+  /// Its own nodes are checked again.
+  void restore(BinaryReader& in);
 
  private:
   const Guide& guide_;

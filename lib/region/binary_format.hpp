@@ -60,9 +60,16 @@ class BinaryReader {
     return to_id<Id>(value);
   }
 
-  void expect_end() const {
-    if (!bytes_.empty()) malformed();
+  void require(bool is_fine) const {
+    if (!is_fine) malformed();
   }
+  /// A real from 0 to 1, or a rounding above.
+  double share() {
+    const double value = real();
+    require(value >= 0 && value <= 1 + 1e-9);
+    return value;
+  }
+  void expect_end() const { require(bytes_.empty()); }
 
  private:
   [[noreturn]] void malformed() const { fail(error_kind_, "its content is truncated or malformed"); }

@@ -27,13 +27,13 @@ Json belief_json(const Model& model, const Belief& belief) {
   return states;
 }
 
-Json step_json(const Model& model, const TraceStep& step) {
+Json step_json(const Model& model, const Model& world, const TraceStep& step) {
   std::vector<ActionId> blocked;
   std::ranges::set_difference(offered_actions(model.pomdp, step.belief.support()), step.allowed,
                               std::back_inserter(blocked));
   Json values = Json::object();
   for (const auto& [action, value] : step.decision.values) values[model.name(action)] = value;
-  Json json{{"state", state_json(model, step.state)},
+  Json json{{"state", state_json(world, step.state)},
             {"allowed", model.names(step.allowed)},
             {"blocked", model.names(blocked)},
             {"action", model.name(step.decision.action)},
@@ -43,11 +43,12 @@ Json step_json(const Model& model, const TraceStep& step) {
             {"support_size", step.belief.support().size()},
             {"belief", belief_json(model, step.belief)}};
   // Elsewhere the state tells it.
-  if (std::ranges::any_of(model.vocabulary.observables, &Variable::is_enumerated))
-    json["observation"] = observation_json(model, model.pomdp.observation(step.state));
+  if (std::ranges::any_of(model.vocabulary.observables, &Variable::is_enumerated) ||
+      world.lost_reading != kNo<ObservationId>)
+    json["observation"] = observation_json(world, world.pomdp.observation(step.state));
   if (!step.risks.empty()) json["risk_left"] = json_number(step.risk_left);
   for (const auto& [action, risk] : step.risks) json["risks"][model.name(action)] = json_number(risk);
-  return with_mission(std::move(json), model, step.state);
+  return with_mission(std::move(json), world, step.state);
 }
 
 /// Without its trace.
@@ -79,21 +80,31 @@ std::string nested_text(const Json& value, size_t depth) {
 
 }  // namespace
 
-EpisodeLog::EpisodeLog(const Model& model, bool trace, const std::optional<Path>& spool_folder)
+EpisodeLog::EpisodeLog(const Model& model, const Model* world, bool trace,
+                       const std::optional<Path>& spool_folder)
     : model_(model),
+      is_rehearsal_(world != nullptr),
+      world_(is_rehearsal_ ? *world : model),
       trace_(trace),
       text_(spool_folder ? std::make_shared<EpisodeText>(*spool_folder) : nullptr) {}
+
+Json EpisodeLog::head_of(const Episode& episode) const {
+  Json json = episode_json(world_, episode);
+  if (is_rehearsal_) json.update({{"off_model", episode.off_model}, {"suspect", episode.suspicions}});
+  return json;
+}
 
 void EpisodeLog::spool(const Episode& episode) {
   constexpr std::string_view kClosing = "\n    }";
   Spool& spool = text_->spool;
   if (spool.size() > 0) spool.append(",");
-  const std::string head = nested_text(episode_json(model_, episode), 2);
+  const std::string head = nested_text(head_of(episode), 2);
   spool.append(std::string_view(head).substr(0, head.size() - kClosing.size()));
   if (trace_) {
     spool.append(",\n      \"trace\": [");
     for (const TraceStep& step : episode.trace)
-      spool.append((&step == episode.trace.data() ? "" : ",") + nested_text(step_json(model_, step), 4));
+      spool.append((&step == episode.trace.data() ? "" : ",") +
+                   nested_text(step_json(model_, world_, step), 4));
     spool.append(episode.trace.empty() ? "]" : "\n      ]");
   }
   spool.append(kClosing);
@@ -103,11 +114,11 @@ void EpisodeLog::add(const Episode& episode) {
   // All that can run out of memory comes first, so that the figures and the text always agree.
   if (text_ && text_->spool.size() > text_->whole_bytes) return;
   if (size() == 0 && trace_) {
-    preview_ = episode_json(model_, episode);
+    preview_ = head_of(episode);
     preview_["trace"] = Json::array();
     for (const TraceStep& step :
          std::span(episode.trace).first(std::min(episode.trace.size(), kPreviewSteps)))
-      preview_["trace"].push_back(step_json(model_, step));
+      preview_["trace"].push_back(step_json(model_, world_, step));
   }
   for (std::vector<double>* figures : {&returns_, &steps_}) figures->reserve(std::bit_ceil(size() + 1));
   for (const float seconds : episode.step_seconds) latencies_.add(seconds);
@@ -119,6 +130,8 @@ void EpisodeLog::add(const Episode& episode) {
   steps_.push_back(static_cast<double>(episode.steps));
   at_goal_ += episode.ending == Ending::Goal ? 1 : 0;
   unsafe_ += episode.unsafe_visits > 0 ? 1 : 0;
+  off_model_ += episode.off_model > 0 ? 1 : 0;
+  suspect_ += episode.suspicions > 0 ? 1 : 0;
   failures_ += episode.unsafe_visits > 0 || is_failure(episode.ending) ? 1 : 0;
   totals_.discounted_return += episode.discounted_return;
   totals_.unsafe_visits += episode.unsafe_visits;
@@ -155,6 +168,10 @@ Json EpisodeLog::summary() const {
             {"seconds_step_p90", latencies_.percentile(90)},
             {"seconds_step_p99", latencies_.percentile(99)},
             {"seconds_step_max", latencies_.percentile(100)}};
+  if (is_rehearsal_) {
+    json["off_model_rate"] = json_number(ratio(static_cast<double>(off_model_), size()));
+    json["suspect_rate"] = json_number(ratio(static_cast<double>(suspect_), size()));
+  }
   if (model_.product.recurs) json["mean_rounds"] = ratio(static_cast<double>(totals_.rounds), size());
   return json;
 }

@@ -13,7 +13,8 @@ class EpisodeLog {
   static constexpr size_t kPreviewSteps = 30;
 
   /// Without a folder to spool to, the text is not kept.
-  EpisodeLog(const Model& model, bool trace, const std::optional<Path>& spool_folder);
+  /// The true states are those of `world`, or of `model` if that is null.
+  EpisodeLog(const Model& model, const Model* world, bool trace, const std::optional<Path>& spool_folder);
 
   void add(const Episode& episode);
 
@@ -25,9 +26,12 @@ class EpisodeLog {
   const Json& preview() const { return preview_; }
 
  private:
+  Json head_of(const Episode& episode) const;
   void spool(const Episode& episode);
 
   const Model& model_;
+  bool is_rehearsal_;
+  const Model& world_;
   bool trace_;
   std::shared_ptr<EpisodeText> text_;
   Json preview_;
@@ -36,6 +40,8 @@ class EpisodeLog {
   Latencies latencies_;
   uint64_t at_goal_ = 0;
   uint64_t unsafe_ = 0;
+  uint64_t off_model_ = 0;
+  uint64_t suspect_ = 0;
   uint64_t failures_ = 0;
   Episode totals_;
 };

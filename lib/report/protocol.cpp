@@ -37,41 +37,156 @@ std::optional<Session::Observation> observation_field(const InputJson& request, 
   return field == request.end() ? std::nullopt : observation_from(*field, model);
 }
 
+/// Null counts as left out.
+const InputJson* field_of(const InputJson& request, const char* name) {
+  const auto field = request.find(name);
+  return field == request.end() || field->is_null() ? nullptr : &*field;
+}
+
+bool flag_field(const InputJson& request, const char* name) {
+  const InputJson* field = field_of(request, name);
+  if (field != nullptr && !field->is_boolean())
+    fail(ErrorKind::Request, "\"{}\" must be true or false", name);
+  return field != nullptr && field->get<bool>();
+}
+
+std::optional<std::string> optional_text(const InputJson& request, const char* name) {
+  return field_of(request, name) == nullptr ? std::nullopt : std::optional(text_field(request, name));
+}
+
+NamedValues named_values(const InputJson& object, const std::vector<Variable>& variables) {
+  NamedValues values;
+  for (const auto& [name, value] : object.items()) {
+    const auto declared = std::ranges::find(variables, name, &Variable::name);
+    values[name] = observed_value(name, value, declared == variables.end() ? nullptr : &*declared);
+  }
+  return values;
+}
+
+void plan(const InputJson& request, Session& session, Json& reply) {
+  reply["action"] = flag_field(request, "best_effort") ? session.plan_with_best_effort() : session.plan();
+}
+
+void step(const InputJson& request, Session& session, Json& reply) {
+  session.step(text_field(request, "action"),
+               observation_field(request, session.written()).value_or(Session::Observation()),
+               flag_field(request, "missed") ? Reading::Kind::Partial : Reading::Kind::Whole);
+  reply["surprise"] = json_number(session.surprise().value());
+}
+
+void relocate(const InputJson& request, Session& session, Json& /*reply*/) {
+  const std::array given{field_of(request, "support"), field_of(request, "belief"),
+                         field_of(request, "observation")};
+  if (std::ranges::count(given, nullptr) != 2)
+    fail(ErrorKind::Request, R"(relocate needs one of "support", "belief" and "observation")");
+  if (given[0] != nullptr) return session.relocate_to_support(text_field(request, "support"));
+  if (given[2] != nullptr)
+    return session.relocate_to_observation(observation_field(request, session.written()).value());
+  const auto is_entry = [](const InputJson& entry) {
+    return entry.is_object() && entry.size() == 2 && entry.contains("state") && entry["state"].is_object() &&
+           entry.contains("probability") && entry["probability"].is_number();
+  };
+  if (!given[1]->is_array() || !std::ranges::all_of(*given[1], is_entry))
+    fail(ErrorKind::Request,
+         R"("belief" must be a list such as [{{"state": {{"x": 1}}, "probability": 0.5}}])");
+  std::vector<Session::WeightedState> states;
+  for (const InputJson& entry : *given[1])
+    states.push_back(
+        {named_values(entry["state"], session.written().vocabulary.variables), entry["probability"]});
+  session.relocate_to_belief(states);
+}
+
+void task(const InputJson& request, Session& session, Json& /*reply*/) {
+  session.change_task(
+      {optional_text(request, "reach"), optional_text(request, "avoid"), optional_text(request, "property")});
+}
+
+void belief(const InputJson& request, Session& session, Json& reply) {
+  constexpr size_t kUsualCount = 10;
+  const InputJson* count = field_of(request, "count");
+  if (count != nullptr && !count->is_number_unsigned())
+    fail(ErrorKind::Request, R"("count" must be a whole number that is not negative)");
+  reply["belief"] = Json::array();
+  for (const auto& [state, probability] :
+       session.likeliest(count == nullptr ? kUsualCount : count->get<size_t>()))
+    reply["belief"].push_back(
+        {{"state", state_json(session.written(), state)}, {"probability", probability}});
+}
+
+void restore(const InputJson& request, Session& session, Json& reply) {
+  if (!session.restore(text_field(request, "state")))
+    reply["note"] =
+        "the state was saved under other policies, so the agent goes on from its belief and its risk, but "
+        "may choose other actions";
+}
+
+struct Operation {
+  std::string name;
+  std::vector<std::string_view> fields;
+  void (*carry_out)(const InputJson& request, Session& session, Json& reply);
+};
+
+const std::vector<Operation>& operations() {
+  static const std::vector<Operation> kOperations{
+      {"allowed", {"explain"}, [](const InputJson&, Session&, Json&) {}},
+      {"plan", {"explain", "best_effort"}, plan},
+      {"step", {"action", "observation", "missed"}, step},
+      {"reset",
+       {"observation"},
+       [](const InputJson& request, Session& session, Json&) {
+         session.reset(observation_field(request, session.written()));
+       }},
+      {"relocate", {"support", "belief", "observation"}, relocate},
+      {"task", {"reach", "avoid", "property"}, task},
+      {"belief", {"count"}, belief},
+      {"save", {}, [](const InputJson&, Session& session, Json& reply) { reply["state"] = session.save(); }},
+      {"restore", {"state"}, restore}};
+  return kOperations;
+}
+
+/// Null if the request names none.
+const Operation* operation_of(const InputJson& request) {
+  const InputJson* op = field_of(request, "op");
+  const auto found = std::ranges::find_if(
+      operations(), [&](const Operation& one) { return op != nullptr && *op == one.name; });
+  return found == operations().end() ? nullptr : &*found;
+}
+
 /// Released clients may send fields of their own, so these are no error.
-std::vector<std::string> ignored_fields(const InputJson& request) {
-  const auto op = request.find("op");
-  const auto is_op = [&](const char* name) { return op != request.end() && *op == name; };
+std::vector<std::string> ignored_fields(const InputJson& request, const Operation* operation) {
   std::vector<std::string> ignored;
   for (const auto& [name, value] : request.items()) {
-    const bool is_read = name == "op" || name == "id" || (name == "action" && is_op("step")) ||
-                         (name == "observation" && (is_op("step") || is_op("reset")));
-    if (!is_read) ignored.push_back(name);
+    if (name != "op" && name != "id" &&
+        (operation == nullptr || std::ranges::count(operation->fields, name) == 0))
+      ignored.push_back(name);
   }
   return ignored;
 }
 
-void carry_out(const InputJson& request, Session& session, const Model& model, Json& reply) {
-  const std::string op = text_field(request, "op");
-  if (op == "plan") {
-    reply["action"] = session.plan();
-  } else if (op == "step") {
-    session.step(text_field(request, "action"),
-                 observation_field(request, model).value_or(Session::Observation()));
-  } else if (op == "reset") {
-    session.reset(observation_field(request, model));
-  } else if (op != "allowed") {
-    const std::vector<std::string> ops{"allowed", "plan", "step", "reset"};
-    fail(ErrorKind::Request, "unknown op '{:.100}' (the ops are {}){}", op, join(ops), suggestion(op, ops));
+Json explanation(Session& session) {
+  Json actions = Json::array();
+  for (const Session::ActionReport& report : session.explain()) {
+    actions.push_back({{"action", session.written().name(report.action)},
+                       {"allowed", report.is_allowed},
+                       {"value", report.value ? json_number(*report.value) : Json()},
+                       {"risk", report.risk ? json_number(*report.risk) : Json()},
+                       {"reason", report.is_allowed ? Json() : Json(report.reason)}});
   }
+  return actions;
+}
+
+void add_status(Session& session, Json& reply) {
   reply["verdict"] = name_of(session.verdict());
   reply["allowed"] = session.allowed();
   reply["support_size"] = session.support_size();
   reply["done"] = session.done();
   reply["may_be_done"] = session.may_be_done();
   reply["risk_left"] = json_number(session.risk_left());
-  if (model.product.exists()) reply["mission"] = mission_json(session.missions_left());
+  if (session.model().product.exists()) reply["mission"] = mission_json(session.missions_left());
   if (session.may_have_failed())
     reply[session.support_size() == 0 && !session.may_be_done() ? "failed" : "may_have_failed"] = true;
+  if (const std::string failure = session.failure(); !failure.empty())
+    reply["note"] = "nothing is guaranteed from here: " + failure;
   if (session.needs_observation()) {
     reply["needs_observation"] = true;
     reply["note"] =
@@ -85,23 +200,45 @@ void carry_out(const InputJson& request, Session& session, const Model& model, J
   }
 }
 
+/// These are in a refusal too.
+void add_worries(Session& session, Json& reply) {
+  if (session.off_model() > 0) reply["off_model"] = session.off_model();
+  if (session.is_suspect()) reply["suspect"] = true;
+  if (session.is_on_best_effort()) reply["guaranteed"] = false;
+}
+
 }  // namespace
 
-std::string reply_to(std::string_view line, Session& session, const Model& model) {
+std::string reply_to(std::string_view line, Session& session) {
   Json reply{{"ok", true}};
   std::string id;
   std::vector<std::string> ignored;
+  Json actions;
   try {
     const InputJson request = parse_json(Source("request", line), {ErrorKind::Request});
     if (!request.is_object())
       fail(ErrorKind::Request, R"(a request is a JSON object, such as {{"op": "allowed"}})");
     if (request.contains("id")) id = request["id"].dump();
-    ignored = ignored_fields(request);
-    carry_out(request, session, model, reply);
+    const Operation* operation = operation_of(request);
+    ignored = ignored_fields(request, operation);
+    if (operation == nullptr) {
+      const std::string op = text_field(request, "op");
+      const std::vector<std::string> ops = names_of(operations());
+      fail(ErrorKind::Request, "unknown op '{:.100}' (the ops are {}){}", op, join(ops), suggestion(op, ops));
+    }
+    const bool explains =
+        std::ranges::count(operation->fields, "explain") > 0 && flag_field(request, "explain");
+    // A plan that is refused needs its explanation most.
+    if (explains && session.allowed().empty()) actions = explanation(session);
+    operation->carry_out(request, session, reply);
+    if (explains && actions.is_null()) actions = explanation(session);
+    add_status(session, reply);
   } catch (const Error& error) {
     if (error.kind() != ErrorKind::Request) throw;
     reply = {{"ok", false}, {"error", error.what()}};
   }
+  if (!actions.is_null()) reply["actions"] = std::move(actions);
+  add_worries(session, reply);
   if (!ignored.empty()) {
     reply["ignored"] = ignored;
     session.warn_of_ignored(ignored);
@@ -117,17 +254,13 @@ std::string refusal(std::string_view message) { return to_text({{"ok", false}, {
 std::optional<Session::Observation> observation_from(const InputJson& given, const Model& model) {
   if (given.is_null()) return std::nullopt;
   const std::vector<Variable>& observables = model.vocabulary.observables;
-  if (given.is_primitive() && observables.size() == 1 && observables[0].is_enumerated())
+  if (given.is_primitive() && observables.size() == (model.lost_reading == kNo<ObservationId> ? 1 : 2) &&
+      observables[0].is_enumerated())
     return Session::Observation{
         {observables[0].name, observed_value(observables[0].name, given, observables.data())}};
   if (!given.is_object())
     fail(ErrorKind::Request, "\"observation\" must be an object with a value for each observable");
-  Session::Observation observation;
-  for (const auto& [name, value] : given.items()) {
-    const auto declared = std::ranges::find(observables, name, &Variable::name);
-    observation[name] = observed_value(name, value, declared == observables.end() ? nullptr : &*declared);
-  }
-  return observation;
+  return named_values(given, observables);
 }
 
 }  // namespace pomshield

@@ -14,7 +14,8 @@ void read_head(const InputJson& report, Result& result) {
   result.fingerprint = report.at("model").value("fingerprint", "");
   result.task = {task.value("reach", ""), task.value("avoid", ""), task.value("reach_states", uint64_t{0}),
                  task.value("avoid_states", uint64_t{0}), task.value("fingerprint", "")};
-  if (const InputJson risk = report.value("guarantee", InputJson::object()).value("risk", InputJson());
+  const InputJson guarantee = report.value("guarantee", InputJson());
+  if (const InputJson risk = guarantee.is_null() ? InputJson() : guarantee.value("risk", InputJson());
       !risk.is_null())
     result.risk = risk.get<double>();
   result.partial = report.value("partial", false);

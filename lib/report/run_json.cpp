@@ -68,20 +68,23 @@ Json begin_report(const Instance& instance, const SolveOptions& options, const S
           {"episodes", Json::array()}};
 }
 
-void add_run(Document& report, const Planner& planner, const RunOptions& options, const EpisodeLog& log,
-             double seconds) {
+void add_run(Document& report, const Planner& planner, const Instance* world, const RunOptions& options,
+             const EpisodeLog& log, double seconds) {
   Json& json = report.json;
   json["partial"] = log.size() < options.episodes;
   json["settings"].update(planner_settings(planner, options));
   const Guarantee& guarantee = planner.guarantee();
   json["guarantee"] = {{"risk", guarantee.risk ? json_number(*guarantee.risk) : Json()},
                        {"return", guarantee.least_return ? json_number(*guarantee.least_return) : Json()}};
+  if (world != nullptr) json.update({{"guarantee", nullptr}, {"world", describe_model(world->written)}});
   json["summary"] = log.summary();
   json["summary"]["within_guarantee"] =
-      guarantee.risk ? Json(is_within_risk(log.failures(), log.size(), *guarantee.risk)) : Json();
+      guarantee.risk && world == nullptr ? Json(is_within_risk(log.failures(), log.size(), *guarantee.risk))
+                                         : Json();
   json["summary"].update({{"seconds_prepare", planner.seconds_prepare()}, {"seconds_episodes", seconds}});
   report.episodes = log.text();
-  if (options.trace) json["maps"] = draw_maps(planner.instance().model, planner.problem());
+  const Instance& real = world == nullptr ? planner.instance() : *world;
+  if (options.trace) json["maps"] = draw_maps(real.model, real.problem);
 }
 
 }  // namespace pomshield

@@ -12,7 +12,8 @@ inline constexpr int kReportSchema = 1;
 Json begin_report(const Instance& instance, const SolveOptions& options, const Solution* solution);
 
 /// Adds the planner's settings, the episodes and their summary.
-void add_run(Document& report, const Planner& planner, const RunOptions& options, const EpisodeLog& log,
-             double seconds);
+/// `world` is null except in a rehearsal.
+void add_run(Document& report, const Planner& planner, const Instance* world, const RunOptions& options,
+             const EpisodeLog& log, double seconds);
 
 }  // namespace pomshield

@@ -1,5 +1,6 @@
 #include "lib/solve/instance.hpp"
 
+#include "lib/model/derived_model.hpp"
 #include "lib/model/mission/product.hpp"
 #include "lib/model/mission/recurrence.hpp"
 
@@ -26,6 +27,14 @@ Instance::Instance(const Model& built, Specification specified, const Monitor& m
 std::unique_ptr<Instance> Instance::paced(const Monitor& monitor) const {
   const auto derive = [&](const Specification& own) {
     return std::make_unique<Model>(with_sink(model, own.roles, own.sink, Rounds::Few, monitor));
+  };
+  return std::unique_ptr<Instance>(new Instance(written, specification, derive, monitor));
+}
+
+std::unique_ptr<Instance> Instance::started_at(SupportView states, std::span<const double> weights,
+                                               const Monitor& monitor) const {
+  const auto derive = [&](const Specification& /*own*/) {
+    return std::make_unique<Model>(pomshield::started_at(model, states, weights, monitor));
   };
   return std::unique_ptr<Instance>(new Instance(written, specification, derive, monitor));
 }

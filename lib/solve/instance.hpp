@@ -19,6 +19,13 @@ struct Instance {
   std::unique_ptr<Instance> until_it_fails(const std::function<bool(StateId)>& goes_on,
                                            const Monitor& monitor) const;
 
+  /// The same states and task, for runs that start in these.
+  std::unique_ptr<Instance> started_at(SupportView states, std::span<const double> weights,
+                                       const Monitor& monitor) const;
+  const IdVector<StateId, Role>& written_roles() const {
+    return specification.mission ? specification.written_roles : specification.roles;
+  }
+
   Stopwatch since_start;
   const Model& written;
   Specification specification;

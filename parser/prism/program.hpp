@@ -79,15 +79,22 @@ struct Declarations {
   const Term* initial_condition = nullptr;  // Of init ... endinit.
 };
 
+/// How the constants of a model that stands in for the world differ from those that the agent was given.
+struct WorldConstants {
+  std::span<const std::string> replacing;  // Lists that win over those, and over the values in the file.
+  bool is_another_file = false;            // Which takes only those of the agent's that it leaves open.
+};
+
 class Program : public Declarations {
  public:
   /// Each of `constants` is a list such as "N=6,slip=0.1". What `properties` declares joins the program's
   /// names.
   Program(std::unique_ptr<Source> source, std::span<const std::string> constants, const Limits& limits,
-          const Monitor& monitor, std::shared_ptr<const PropertyFile> properties = nullptr);
+          const Monitor& monitor, std::shared_ptr<const PropertyFile> properties = nullptr,
+          const WorldConstants& world = {});
   /// One without modules, for expressions about a model in another format.
   Program(OutsideNames names, std::span<const std::string> constants, const Limits& limits,
-          std::shared_ptr<const PropertyFile> properties);
+          std::shared_ptr<const PropertyFile> properties, const WorldConstants& world = {});
   Program(Program&&) noexcept;
   ~Program();
 
@@ -100,7 +107,8 @@ class Program : public Declarations {
   const Term* resolve_query(const syntax::Expr& expr) const;
 
  private:
-  void make_resolver(std::span<const std::string> constants);
+  std::vector<syntax::Definition> read_constants(const char* option, std::span<const std::string> lists);
+  void make_resolver(std::span<const std::string> constants, const WorldConstants& world);
   void resolve_given_constants();
 
   Limits limits_;

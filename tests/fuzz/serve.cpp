@@ -5,14 +5,15 @@
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   using namespace pomshield;
   fuzz::Rooms& rooms = fuzz::rooms();
-  static const Planner kPlanner(rooms.instance, &rooms.solution, {.simulations = 20, .patience = 2},
+  static const Planner kPlanner(rooms.instance, &rooms.solution,
+                                {.policy = {.work = 10'000}, .simulations = 20, .patience = 2},
                                 rooms.monitor);
-  Session session(kPlanner, 0);
+  Session session(kPlanner, 0, Replanning{{}, {}, rooms.monitor});
   // No error may escape: every line gets a reply of one line of JSON.
   for (std::string_view rest(reinterpret_cast<const char*>(data), size); !rest.empty();) {
     const std::string_view line = rest.substr(0, rest.find('\n'));
     rest.remove_prefix(std::min(rest.size(), line.size() + 1));
-    const std::string reply = reply_to(line, session, rooms.model);
+    const std::string reply = reply_to(line, session);
     if (reply.find('\n') != std::string::npos || !InputJson::parse(reply).contains("ok")) std::abort();
   }
   return 0;

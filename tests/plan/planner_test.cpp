@@ -23,7 +23,7 @@ constexpr const char* kDoors = R"(
 
 std::vector<Episode> episodes_of(const Planner& planner, uint64_t count, Monitor& monitor) {
   std::vector<Episode> episodes;
-  run_episodes(planner, {.episodes = count, .trace = true}, monitor,
+  run_episodes(planner, nullptr, {.episodes = count, .trace = true}, monitor,
                [&](const Episode& episode) { episodes.push_back(episode); });
   return episodes;
 }
@@ -161,7 +161,7 @@ TEST(Episodes, TheMeanReturnKeepsThePromise) {
       const Planner planner(tried.instance, &solution, options, tried.monitor);
       std::vector<double> returns;
       bool all_arrive = true;
-      run_episodes(planner, {.episodes = 200}, tried.monitor, [&](const Episode& episode) {
+      run_episodes(planner, nullptr, {.episodes = 200}, tried.monitor, [&](const Episode& episode) {
         returns.push_back(episode.total_return);
         all_arrive = all_arrive && episode.ending == Ending::Goal && episode.unsafe_visits == 0;
       });

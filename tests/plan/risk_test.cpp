@@ -136,7 +136,7 @@ TEST(Risk, IsKeptWithItsPromiseUnderNoisySensorsAndRoundedRows) {
       EXPECT_LE(RecklessClient(planner).chance_of_failing(3), risk * (1 + 2e-12));
       uint64_t failures = 0;
       std::vector<double> returns;
-      run_episodes(planner, {.episodes = 300}, tried.monitor, [&](const Episode& episode) {
+      run_episodes(planner, nullptr, {.episodes = 300}, tried.monitor, [&](const Episode& episode) {
         failures += episode.ending == Ending::Goal ? 0 : 1;
         returns.push_back(episode.total_return);
       });
@@ -172,7 +172,7 @@ TEST(Risk, ThePlannerArrivesAndEarnsAsPromisedWithEveryLeaf) {
       const Planner planner(tried.instance, &solution, options, tried.monitor);
       uint64_t failures = 0;
       std::vector<double> returns;
-      run_episodes(planner, {.episodes = 200}, tried.monitor, [&](const Episode& episode) {
+      run_episodes(planner, nullptr, {.episodes = 200}, tried.monitor, [&](const Episode& episode) {
         failures += episode.ending == Ending::Goal ? 0 : 1;
         returns.push_back(episode.total_return);
       });

@@ -209,3 +209,35 @@ def test_a_mission_shows_its_progress_and_pays_for_rounds():
     assert (env.actions, env.reset(seed=0)[1]["mission"]) == (["east", "north", "south", "west"], '(F "store") & (G F "store") & (G F "dock")')
     steps = [env.step(action) for action in np.random.default_rng(0).integers(4, size=3000)]
     assert any(step[1] == 999 for step in steps) and not any(step[2] or step[4]["unsafe"] for step in steps)
+
+
+def test_the_wrapper_goes_on_through_lost_and_impossible_readings():
+    class Scripted(gymnasium.Env):
+        action_space, observation_space = gymnasium.spaces.Discrete(4), gymnasium.spaces.Discrete(9)
+        script = iter([0, 3, 3])
+
+        def reset(self, *, seed=None, options=None):
+            return 1, {}
+
+        def step(self, action):
+            return next(self.script), 0.0, False, False, {}
+
+    def observe(room):
+        return pomshield.gym.Missed() if room == 0 else {"room": room, "on_floor_mark": False, "bumped": False, "arrived": False}
+
+    env = ShieldWrapper(Scripted(), pomshield.load(ROOMS), observe, ["east", "west", "south", "north"], on_off_model="relocate", best_effort=True)
+    env.reset(seed=0)
+    assert (env.step(0)[4]["surprise"], [entry["state"]["col"] for entry in env.agent.likeliest()]) == (0, [2, 3])
+    assert env.step(1)[4]["off_model"] == 1 and all(entry["state"]["row"] > 3 for entry in env.agent.likeliest())
+    env.agent.relocate(belief=[{"state": {"row": 6, "col": np.int64(2)}, "probability": 1}])
+    assert not any(entry["allowed"] for entry in env.agent.explain()) and env.step(0)[4]["guaranteed"] is False
+
+
+def test_an_agent_keeps_its_new_task_when_it_is_pickled():
+    agent = pomshield.load(ROOMS).agent()
+    agent.task(reach="row=1 & col=1 | row=5 & col=1")
+    agent.relocate("row=4 & col=1")
+    copy = pickle.loads(pickle.dumps(agent))
+    assert (copy.plan(), copy.status()) == (agent.plan(), agent.status())
+    copy.reset()
+    assert copy.status()["done"]

@@ -38,15 +38,15 @@ Document JobRunner::report_for(const Job& job, const Path& output, JobShare shar
   Monitor monitor(&batch_monitor);
 
   const SpecificationRequest request = options.specification.with_properties(options.limits);
+  ModelSource source(options.arguments[0]);
   const Model& model = *model_.get([&] {
-    return std::make_unique<std::shared_ptr<const Model>>(
-        ModelSource(options.arguments[0]).model(options, request, monitor));
+    return std::make_unique<std::shared_ptr<const Model>>(source.model(options, request, monitor));
   });
   const Instance& instance = slot(instances_, options_key(job, {Group::Specification})).get([&] {
     return std::make_unique<Instance>(model, specify(model, request, monitor), monitor);
   });
   if (options.solve.shield == ShieldKind::None)
-    return run_to_report(instance, nullptr, options, monitor).document;
+    return run_to_report(source, instance, nullptr, options, monitor).document;
   const SolveOptions solving = solving_for_an_agent(instance, options);
   const Solution& solution =
       slot(solutions_, options_key(job, {Group::Specification, Group::Shield}) +
@@ -54,7 +54,7 @@ Document JobRunner::report_for(const Job& job, const Path& output, JobShare shar
           .get([&] { return std::make_unique<Solution>(solve_logged(instance, solving, monitor)); });
   monitor.poll();
 
-  return run_to_report(instance, &solution, options, monitor).document;
+  return run_to_report(source, instance, &solution, options, monitor).document;
 }
 
 }  // namespace pomshield::app

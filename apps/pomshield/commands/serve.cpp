@@ -58,7 +58,7 @@ Outcome serve_command(const Options& options, Monitor& monitor) {
   const std::string too_long = refusal(
       fmt::format("the line is past the limit of {} bytes (--max-line-length)", options.max_line_bytes));
   for_each_line(options.max_line_bytes, monitor, [&](std::optional<std::string_view> line) {
-    print((line ? reply_to(*line, agent.session, agent.model()) : too_long) + "\n");
+    print((line ? reply_to(*line, agent.session) : too_long) + "\n");
   });
   return {};
 }

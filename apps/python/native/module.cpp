@@ -130,12 +130,23 @@ class NativeAgent {
     return action;
   }
 
-  void step(const std::string& action, py::handle observation) {
+  void step(const std::string& action, py::handle observation, bool is_missed) {
     const Session::Observation seen = values_in(observation);
     worker_.run_short([&] {
-      agent_->session.step(action, seen);
+      agent_->session.step(action, seen, is_missed ? Reading::Kind::Partial : Reading::Kind::Whole);
       return true;
     });
+  }
+
+  /// One of `serve`, which may take long.
+  std::string request(const std::string& line) {
+    std::string reply;
+    worker_.run_long([&] { reply = reply_to(line, agent_->session); });
+    return reply;
+  }
+
+  std::optional<double> surprise() {
+    return worker_.run_short([&] { return agent_->session.surprise(); });
   }
 
   void reset(py::handle observation) {
@@ -147,17 +158,10 @@ class NativeAgent {
   }
 
   std::string status() {
-    return worker_.run_short(
-        [&] { return reply_to(R"({"op": "allowed"})", agent_->session, agent_->model()); });
+    return worker_.run_short([&] { return reply_to(R"({"op": "allowed"})", agent_->session); });
   }
   py::bytearray belief() {
-    return numbering_->dense(worker_.run_short([&] {
-      const Belief& belief = agent_->session.belief();
-      std::vector<std::pair<StateId, double>> written;
-      for (size_t i = 0; i < belief.support().size(); ++i)
-        written.emplace_back(agent_->model().product.origin(belief.support()[i]), belief.probabilities()[i]);
-      return agent_->model().product.exists() ? Belief::weighted(std::move(written)) : belief;
-    }));
+    return numbering_->dense(worker_.run_short([&] { return agent_->session.belief(); }));
   }
 
  private:
@@ -284,6 +288,8 @@ PYBIND11_MODULE(_native, module) {
       .def("plan", &NativeAgent::plan)
       .def("step", &NativeAgent::step)
       .def("reset", &NativeAgent::reset)
+      .def("request", &NativeAgent::request)
+      .def("surprise", &NativeAgent::surprise)
       .def("status", &NativeAgent::status)
       .def("belief", &NativeAgent::belief);
   py::class_<NativeEnvironment>(module, "Environment")

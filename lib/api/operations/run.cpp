@@ -21,12 +21,20 @@ std::string result_lines(const Json& report, const Json& first) {
   if (!has_goal)
     lines += fmt::format("          {:.6g} when discounted by {}\n", figure("mean_discounted_return"),
                          report["settings"]["return_discount"].get<double>());
-  if (const Json& risk = report["guarantee"]["risk"]; risk.is_number() && risk > 0) {
+  const Json guarantee =
+      report["guarantee"].is_null() ? Json{{"risk", nullptr}, {"return", nullptr}} : report["guarantee"];
+  if (report.contains("world")) {
+    lines += fmt::format(
+        "World:    another model, so nothing is promised. {:.4g}% of the episodes failed, {:.4g}% met an "
+        "impossible observation, and {:.4g}% suspected the model\n",
+        100 * figure("failure_rate"), 100 * figure("off_model_rate"), 100 * figure("suspect_rate"));
+  }
+  if (const Json& risk = guarantee["risk"]; risk.is_number() && risk > 0) {
     lines += fmt::format(
         "Risk:     {:.4g} of the episodes failed; the chance is at most {}, certificate checked\n",
         figure("failure_rate"), format_bound(risk, 1));
   }
-  if (const Json& promised = report["guarantee"]["return"]; promised.is_number())
+  if (const Json& promised = guarantee["return"]; promised.is_number())
     lines += fmt::format("Promise:  an expected {}return of at least {}, certificate checked\n",
                          has_goal ? "" : "discounted ", format_bound(promised, -1));
   if (figure("undecided") > 0)
@@ -53,7 +61,9 @@ void warn_of_unfinished_episodes(const Json& report, const Instance& instance, c
       !summary["failure_rate"].is_number())
     return;
   const double unfinished = 1 - summary["goal_rate"].get<double>() - summary["failure_rate"].get<double>();
-  if (unfinished < 0.5 || report["partial"] == true || report["settings"]["shield"] == "none") return;
+  if (unfinished < 0.5 || report.contains("world") || report["partial"] == true ||
+      report["settings"]["shield"] == "none")
+    return;
   if (const std::optional<uint64_t>& steps = instance.specification.question.steps;
       steps && report["settings"]["max_steps"] < *steps)
     return monitor.warn(
@@ -77,7 +87,7 @@ Outcome run_command(ModelSource& source, const Options& options, Monitor& monito
   try {
     monitor.poll();
 
-    auto [report, preview] = run_to_report(instance, shield, options, monitor);
+    auto [report, preview] = run_to_report(source, instance, shield, options, monitor);
     const std::string summary = heading + result_lines(report.json, preview);
     Outcome outcome{.document = std::move(report.json), .summary = summary, .episodes = report.episodes};
     warn_of_unfinished_episodes(outcome.document, instance, monitor);

@@ -75,10 +75,55 @@ class __attribute__((visibility("default"))) Shield {
   std::string plan();
   /// Tracks what happened, even a blocked action. Throws if it cannot have happened.
   void step(const std::string& action, const Observation& observation);
+  /// The same for a step whose reading did not come, but for these observables. Check `winning` afterwards.
+  void step_missed(const std::string& action, const Observation& partial = {});
   /// Back to the start. Give the observation where initial states look different.
   void reset(const std::optional<Observation>& observation = std::nullopt);
 
-  /// Whether the goal is still proven reachable without risk. Only a blocked action can end that.
+  /// A state by the values of its variables. In `relocate`, those that are left out may have any.
+  struct WeightedState {
+    std::map<std::string, double> state;
+    double probability = 1;
+  };
+  /// What is empty stays as it is.
+  struct Task {
+    std::string reach;
+    std::string avoid;
+    std::string property;
+  };
+  // Each of these four begins a new episode, with the whole of the accepted risk. Check `allowed` afterwards.
+  /// To the states that satisfy the expression, equally likely.
+  void relocate(const std::string& support);
+  void relocate_to_belief(const std::vector<WeightedState>& belief);
+  /// To whatever looks like this, and is no avoid state.
+  void relocate_to_observation(const Observation& observation);
+  void task(const Task& task);
+
+  struct ActionReport {
+    std::string action;
+    bool allowed = false;
+    std::optional<double> value;  // The expected return that is certified after it.
+    std::optional<double> risk;
+    std::string reason;  // Why it is blocked.
+  };
+  std::vector<ActionReport> explain();
+  /// The likeliest states first.
+  std::vector<WeightedState> belief(size_t count = 10) const;
+  /// As `plan`, but where nothing is allowed it gives the action with the best known chance. `guaranteed` is
+  /// then false.
+  std::string plan_with_best_effort();
+  bool guaranteed();
+  /// How many impossible observations were refused since the last reset or relocation.
+  uint64_t off_model() const;
+  /// -log2 of the chance of the last step's reading, or 0 before the first.
+  double surprise() const;
+  /// Whether the last steps are too unlikely under the model.
+  bool suspect() const;
+  /// A text with which a Shield for the same model and options goes on as this one would.
+  std::string save();
+  void restore(const std::string& state);
+
+  /// Whether the goal is still proven reachable without risk.
   bool winning();
   /// Whether only a run that has reached the goal explains what was observed.
   bool done() const;

@@ -211,8 +211,8 @@ Vocabulary vocabulary_of(const prism::Program& program) {
 }  // namespace
 
 Model empty_prism_model(std::unique_ptr<Source> source, const LoadRequest& request, const Monitor& monitor) {
-  const auto expressions = std::make_shared<Expressions>(
-      Expressions{{std::move(source), request.constants, request.limits, monitor, request.properties}});
+  const auto expressions = std::make_shared<Expressions>(Expressions{
+      {std::move(source), request.constants, request.limits, monitor, request.properties, request.world}});
   return {std::make_shared<Vocabulary>(vocabulary_of(expressions->program)), expressions};
 }
 

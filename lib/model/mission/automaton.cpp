@@ -139,6 +139,11 @@ MissionState Automaton::step(MissionState state, Letter letter) {
   return steps_[key] = work_out_step(state, letter);
 }
 
+MissionState Automaton::known_step(MissionState state, Letter letter) const {
+  const auto known = steps_.find(uint64_t{raw(state)} << 32 | raw(letter));
+  return is_decided(state) ? state : known == steps_.end() ? kNo<MissionState> : known->second;
+}
+
 bool Automaton::is_open_for_good(FormulaId id) const {
   const Formulas::Node& node = formulas_[id];
   const auto is_fine = [&](FormulaId operand) { return is_open_for_good(operand); };

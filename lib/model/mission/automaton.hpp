@@ -38,6 +38,11 @@ class Automaton {
   bool has_rounds() const { return !recurring_.empty(); }
 
   MissionState step(MissionState state, Letter letter);
+  /// kNo if it has not been worked out.
+  MissionState known_step(MissionState state, Letter letter) const;
+  /// Whether all steps are worked out. The states are then numbered alike in each automaton for this mission
+  /// and model.
+  bool is_whole() const { return steps_.size() == (size() - raw(kInitial)) * letter_count(); }
   bool accepts(MissionState state) const;
   /// For a co-safe mission: whether a run fulfils it that has this letter from now on.
   bool is_fulfilled_by_repeating(MissionState state, Letter letter) const;

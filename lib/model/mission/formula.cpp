@@ -50,8 +50,10 @@ FormulaId Formulas::intern(Node node) {
     facts.is_cosafe = facts.is_cosafe && is_cosafe(operand);
     facts.horizon = std::max(facts.horizon, horizon(operand));
     facts.size += size_of(operand);
+    facts.counts_steps = facts.counts_steps || counts_steps(operand);
   }
   if (added.op == Op::Next) ++facts.horizon;
+  facts.counts_steps = facts.counts_steps || added.op == Op::Next || added.window != StepWindow();
   if (added.op == Op::Until || added.op == Op::Release) {
     facts.horizon = added.window.is_bounded() ? facts.horizon + added.window.last : added.window.first;
     if (!added.window.is_bounded()) (added.op == Op::Until ? facts.is_safety : facts.is_cosafe) = false;

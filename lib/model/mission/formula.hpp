@@ -66,6 +66,8 @@ class Formulas {
   /// Up to which step it matters how many there have been since the start.
   uint64_t horizon(FormulaId id) const { return nodes_[raw(id)]->second.horizon; }
 
+  /// Whether a state that comes twice in a row can matter to it.
+  bool counts_steps(FormulaId id) const { return nodes_[raw(id)]->second.counts_steps; }
   /// How many parts it has, written out.
   double size_of(FormulaId id) const { return nodes_[raw(id)]->second.size; }
 
@@ -97,6 +99,7 @@ class Formulas {
     FormulaId id;
     bool is_safety = true;
     bool is_cosafe = true;
+    bool counts_steps = false;
     uint64_t horizon = 0;
     double size = 1;
   };

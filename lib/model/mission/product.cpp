@@ -25,8 +25,17 @@ class ProductBuilder {
         after_letter_(automaton_->letter_count()),
         seen_as_(model.pomdp.observation_count(), {kNo<ObservationId>, 0}) {}
 
-  Model run(IdVector<StateId, Role>& roles) && {
-    for (const StateId state : from_.pomdp.initial_states())
+  Model run(const Resumption& resumption, IdVector<StateId, Role>& roles) && {
+    std::map<StateId, double> resumed;
+    for (const auto& [origin, progress, weight] : resumption.starts) {
+      if (raw(progress) >= automaton_->size())
+        fail(ErrorKind::Specification, "the mission has no such progress");
+      resumed[intern(origin, progress, layer_of(progress, resumption.steps_made), resumption.steps_made)] +=
+          weight;
+    }
+    for (const auto& [state, weight] : resumed)
+      result_.model().pomdp.add_initial(state, std::max(weight, kLeastNormal));
+    for (const StateId state : resumed.empty() ? from_.pomdp.initial_states() : std::span<const StateId>())
       result_.add_initial(enter(state, Automaton::kInitial, 0), state);
     for (size_t next = 0; next < product_.origins.size(); ++next) {
       monitor_.poll();
@@ -62,12 +71,16 @@ class ProductBuilder {
       const MissionState progress = automaton_->step(before, automaton_->letter_of(origin));
       after = {before, steps, progress, layer_of(progress, steps)};
     }
+    return intern(origin, after.progress, after.layer, steps);
+  }
+
+  StateId intern(StateId origin, MissionState progress, Layer layer, uint32_t steps) {
     const bool is_avoided = written_roles_[origin] == Role::Avoid;
-    StateId& slot = slot_of(is_avoided ? layer_of(Automaton::kViolated, steps) : after.layer, origin);
+    StateId& slot = slot_of(is_avoided ? layer_of(Automaton::kViolated, steps) : layer, origin);
     if (slot != kNo<StateId>) return slot;
     check_size(steps);
     product_.steps_made.push_back(steps);
-    product_.progress.push_back(is_avoided ? Automaton::kViolated : after.progress);
+    product_.progress.push_back(is_avoided ? Automaton::kViolated : progress);
     return slot = product_.origins.add(origin);
   }
 
@@ -176,7 +189,8 @@ Fingerprint fingerprint_of_product(const Model& model, const IdVector<StateId, R
 Model product_with_mission(const Model& model, Specification& specification, const Monitor& monitor) {
   const Mission& mission = *specification.mission;
   IdVector<StateId, Role> roles;
-  std::optional<Model> product(ProductBuilder(model, specification, monitor).run(roles));
+  std::optional<Model> product(
+      ProductBuilder(model, specification, monitor).run(specification.resumption, roles));
   specification.aim = mission.formulas.is_cosafe(mission.root) ? Aim::Reach : Aim::Stay;
   if (specification.aim == Aim::Stay && !mission.formulas.is_safety(mission.root)) {
     make_goals_of_certain_states(*product, roles);
@@ -197,6 +211,12 @@ Model product_with_mission(const Model& model, Specification& specification, con
       specification.question.steps
           ? Hasher().add(specification.fingerprint).add(*specification.question.steps).finish()
           : fingerprint_of_product(*product, roles, specification.aim);
+  for (const Resumption::Start& start : specification.resumption.starts)
+    specification.fingerprint = Hasher()
+                                    .add(specification.fingerprint)
+                                    .add(raw(start.progress))
+                                    .add_all(std::span(&start.weight, 1))
+                                    .finish();
   specification.written_roles = std::exchange(specification.roles, std::move(roles));
   return std::move(*product);
 }

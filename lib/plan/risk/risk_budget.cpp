@@ -67,17 +67,86 @@ void RiskBudget::enter(const Prospect& prospect, const Prospect::Plan& plan, Obs
   left_ = goes_on ? prospect.risk_left_in(branch - prospect.branches.begin(), plan, left_) : 0;
   choices_.clear();
   drawn_.reset();
+  has_improved_ = false;
+}
+
+void RiskBudget::enter_any(const Choice& choice, const Belief& exact) {
+  const Pomdp& pomdp = repertoire_.instance().problem.pomdp;
+  std::vector<ObservationId> possible;
+  for (const StateId state : exact.support()) possible.push_back(pomdp.observation(state));
+  sort_without_repeats(possible);
+  std::vector<std::pair<StateId, double>> states;
+  double chance = 0;
+  double left = 0;
+  for (size_t i = 0; i < choice.prospect.branches.size(); ++i) {
+    const Prospect::Branch& branch = choice.prospect.branches[i];
+    if (!std::ranges::binary_search(possible, branch.observation)) continue;
+    chance += branch.probability;
+    left += branch.probability * choice.prospect.risk_left_in(i, choice.plan, left_);
+    for (size_t j = 0; j < branch.belief.support().size(); ++j)
+      states.emplace_back(branch.belief.support()[j], branch.probability * branch.belief.probabilities()[j]);
+  }
+  // Without a branch, the run is one of those that were written off.
+  if (states.empty()) return resume(exact, 1);
+  const bool has_written_off = written_off_.has_value();
+  resume(Belief::weighted(std::move(states)), std::min(left / chance, 1.0));
+  if (has_written_off) weigh_written_off_states(exact);
+}
+
+void RiskBudget::resume(const Belief& belief, double risk) {
+  belief_ = belief;
+  written_off_.reset();
+  left_ = risk;
+  follower_ = {};
+  choices_.clear();
+  drawn_.reset();
+  has_improved_ = false;
+}
+
+void RiskBudget::save(BinaryWriter& out) const {
+  belief_.save(out);
+  out.real(left_);
+  out.flag(written_off_.has_value());
+  if (written_off_) out.real(*written_off_);
+  for (const uint64_t number :
+       {follower_.controller, uint64_t{raw(follower_.node)}, uint64_t{raw(drawn_.value_or(kNo<ActionId>))}})
+    out.number(number);
+  out.flag(has_improved_);
+}
+
+void RiskBudget::restore(BinaryReader& in) {
+  const Belief belief = Belief::restore(in, repertoire_.instance().problem.pomdp);
+  resume(belief, in.share());
+  if (in.flag()) written_off_ = in.share();
+  const size_t controller = in.number();
+  const auto at = in.id<NodeId>();
+  const auto drawn = in.id<ActionId>();
+  const Region& region = oracle_.region();
+  in.require(
+      at == kNo<NodeId> ||
+      (controller == Follower::kShield
+           ? raw(at) < region.node_count() && std::ranges::includes(region[at].states, belief.support())
+           : controller < repertoire_.controllers().size() &&
+                 raw(at) < repertoire_.controllers()[controller].chances.nodes.size()));
+  follower_ = follower_at(repertoire_, controller, at, belief_);
+  has_improved_ = in.flag();
+  for (const ActionId action : has_improved_ && !belief.support().empty()
+                                   ? common_actions(repertoire_.instance().problem.pomdp, belief.support())
+                                   : std::vector<ActionId>()) {
+    Choice& choice = choice_of(action);
+    plan_to_improve(choice);
+    if (choice.plan.risk > left_) choice.plan = choice.prospect.best_plan(left_);
+  }
+  if (drawn == kNo<ActionId>) return;
+  Choice& choice = choice_of(drawn_.emplace(drawn));
+  in.require(choice.own.has_value());
+  choice.plan = choice.own.value();
 }
 
 void RiskBudget::restart(const Belief& belief) {
   const Pomdp& pomdp = repertoire_.instance().problem.pomdp;
   const Prospect start = Prospect::of_start(repertoire_);
-  belief_ = belief;
-  written_off_.reset();
-  left_ = repertoire_.risk_to_spend();
-  follower_ = {};
-  choices_.clear();
-  drawn_.reset();
+  resume(belief, repertoire_.risk_to_spend());
   if (!belief.support().empty() && look_alike(pomdp, belief.support())) {
     const Prospect::Plan plan = plan_at_start(repertoire_, start);
     left_ = std::max(left_, plan.risk);  // The repertoire has shown that only rounding can put it past.
@@ -200,6 +269,23 @@ std::vector<ActionId> RiskBudget::allowed(Deadline deadline) {
   return actions;
 }
 
+std::vector<ActionValue> RiskBudget::returns() {
+  std::vector<ActionValue> values;
+  for (const ActionId action : offered_actions(repertoire_.instance().problem.pomdp, belief_.support())) {
+    const Choice& choice = choice_of(action);
+    const Prospect::Plan& plan = choice.plan.risk > left_ && choice.own ? *choice.own : choice.plan;
+    if (repertoire_.keeps_returns() && !written_off_ && (plan.risk <= left_ || keeps_to_node(action)) &&
+        plan.earns > -HUGE_VAL)
+      values.push_back({action, plan.earns});
+  }
+  return values;
+}
+
+void RiskBudget::plan_to_improve(Choice& choice) const {
+  const bool spends = !repertoire_.seeks_safety() || repertoire_.price_of_risk() > 0;
+  choice.plan = spends ? choice.prospect.best_plan(left_) : choice.prospect.safest_earning_plan();
+}
+
 bool RiskBudget::keeps_to_node(ActionId action) {
   if (drawn_) return action == *drawn_;
   const std::optional<Prospect::Plan>& own = choice_of(action).own;
@@ -254,12 +340,12 @@ bool RiskBudget::improves_on(const Prospect::Plan& plan, const Follower& to_beat
 }
 
 std::optional<ActionId> RiskBudget::improve(Random& random, std::vector<ActionValue>& values) {
+  has_improved_ = true;
   Follower to_beat = follower_;
   std::optional<ActionId> best;
   for (const ActionId action : common_actions(repertoire_.instance().problem.pomdp, belief_.support())) {
     Choice& choice = choice_of(action);
-    const bool spends = !repertoire_.seeks_safety() || repertoire_.price_of_risk() > 0;
-    choice.plan = spends ? choice.prospect.best_plan(left_) : choice.prospect.safest_earning_plan();
+    plan_to_improve(choice);
     const Prospect::Plan* shown = choice.plan.risk <= left_ ? &choice.plan : nullptr;
     if (keeps_to_node(action) && (shown == nullptr || choice.own->earns > shown->earns)) shown = &*choice.own;
     if (shown != nullptr && shown->earns > -HUGE_VAL)
@@ -280,6 +366,7 @@ void RiskBudget::observe(ActionId action, ObservationId observation, const Belie
   Choice choice = std::move(keeps ? choice_of(action) : choice_with_shield(action, budget));
   if (keeps && (choice.plan.risk > left_ || repertoire_.is_followed())) choice.plan = *choice.own;
   if (keeps) left_ = std::max(left_, choice.plan.risk);
+  if (observation == kNo<ObservationId> && !exact.support().empty()) return enter_any(choice, exact);
   enter(choice.prospect, choice.plan, observation);
   const auto branch =
       std::ranges::find(choice.prospect.branches, observation, &Prospect::Branch::observation);

@@ -26,11 +26,15 @@ class RiskBudget {
   static std::optional<double> promised_return(const Repertoire& repertoire);
 
   void restart(const Belief& belief);
+  /// Goes on from a belief for which it has no plan yet, with so much risk.
+  void resume(const Belief& belief, double risk);
   double risk_left() const;
 
   /// The least chance of failure that is certified after each action that some state offers.
   std::vector<ActionValue> risks(Deadline deadline);
   std::vector<ActionId> allowed(Deadline deadline);
+  /// Of those actions whose return within the risk is certified.
+  std::vector<ActionValue> returns();
 
   /// The action of its own node; nothing if it has none within the risk.
   std::optional<ActionId> follow(Random& random);
@@ -38,8 +42,11 @@ class RiskBudget {
   /// earns.
   std::optional<ActionId> improve(Random& random, std::vector<ActionValue>& values);
 
-  /// `exact` is the belief after the step.
+  /// `exact` is the belief after the step. The observation is kNo where it is any that `exact` has.
   void observe(ActionId action, ObservationId observation, const Belief& exact);
+
+  void save(BinaryWriter& out) const;
+  void restore(BinaryReader& in);
 
  private:
   struct Choice {
@@ -55,6 +62,10 @@ class RiskBudget {
   /// The same, where a support that the shield proves winning counts as certain.
   Choice& choice_with_shield(ActionId action, Budget& budget);
   void enter(const Prospect& prospect, const Prospect::Plan& plan, ObservationId observation);
+
+  /// What is left is then the mean of what each of those observations would have left.
+  void enter_any(const Choice& choice, const Belief& exact);
+  void plan_to_improve(Choice& choice) const;
 
   bool improves_on(const Prospect::Plan& plan, const Follower& to_beat) const;
   void write_off_unlikely_states();
@@ -74,6 +85,7 @@ class RiskBudget {
   double left_ = 0;
   Follower follower_;
   std::optional<ActionId> drawn_;       // By `follow`, in this step.
+  bool has_improved_ = false;           // In this step.
   std::map<ActionId, Choice> choices_;  // For the belief at hand.
 };
 

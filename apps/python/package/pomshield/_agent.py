@@ -1,4 +1,5 @@
 import json
+import math
 import operator
 import threading
 from collections.abc import Mapping, Sequence
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._errors import Error, from_fields
+from ._errors import Error, from_fields, warn
 from ._options import Values
 
 if TYPE_CHECKING:
@@ -50,21 +51,31 @@ class Agent:
         self._native = self._usual = _native.Agent(model._source, model._standing, options)
         self._blind: _native.Agent | None = None
         self._turn = threading.RLock()
-        # A run is its reset, with the state of the random numbers then, and its calls. None is a call of `plan`.
-        self._reset: tuple[int, Observation | None] | None = None
-        self._calls: list[Step | None] = []
+        self._has_begun = False
 
     def allowed(self) -> list[str]:
         """The actions that are proven safe now, or within the risk that is left."""
         return self._native.allowed()
 
-    def plan(self) -> str:
+    def plan(self, best_effort: bool = False) -> str:
+        """With `best_effort`, where nothing is allowed, the action with the best known chance. `status()["guaranteed"]` is then False."""
         with self._turn:
-            if not self._calls:
+            if not self._has_begun:
                 self._plan_blind_if_untold()
-            action = self._native.plan()
-            self._calls.append(None)
+            action: str = self._request(op="plan", best_effort=True)["action"] if best_effort else self._native.plan()
+            self._has_begun = True
             return action
+
+    def _request(self, native: _native.Agent | None = None, **fields: Any) -> dict[str, Any]:
+        with self._turn:
+            reply: dict[str, Any] = json.loads((native or self._native).request(json.dumps(fields, default=scalar)))
+        if not reply.pop("ok"):
+            raise from_fields({"kind": "request", "message": reply["error"]})
+        return reply
+
+    def _blind_agent(self) -> _native.Agent:
+        self._blind = self._blind or _native.Agent(self._model._source_with(observes_start=False), self._model._standing, self._options)
+        return self._blind
 
     def _plan_blind_if_untold(self) -> None:
         """Arrays may be used without their first observation, if one policy wins from all starts."""
@@ -72,31 +83,73 @@ class Agent:
         if terms is None or not terms.builds_observed_start() or "needs_observation" not in self.status():
             return
         try:
-            self._blind = self._blind or _native.Agent(self._model._source_with(observes_start=False), self._model._standing, self._options)
+            blind = self._blind_agent()
         except Error:
             return  # Then `plan` asks for the observation.
-        self._blind.reset(None)
-        self._blind.random_state = self._native.random_state
-        self._native = self._blind
+        blind.reset(None)
+        blind.random_state = self._native.random_state
+        self._native = blind
 
-    def step(self, action: str | SupportsIndex, observation: Observation) -> None:
-        """Tracks what happened, even a blocked action. That is a name or a number. Give a value for each observable."""
-        step = name_of(action, self.actions), snapshot(observation)
+    def step(self, action: str | SupportsIndex, observation: Observation | None = None, missed: bool = False) -> None:
+        """Tracks what happened, even a blocked action. That is a name or a number. Give a value for each observable, or say
+        that the others were `missed`."""
         with self._turn:
-            try:
-                self._native.step(*step)
-            except Warning:  # Made an error by a filter, after the step was taken.
-                self._calls.append(step)
-                raise
-            self._calls.append(step)
+            self._native.step(name_of(action, self.actions), snapshot(observation), missed)
+            self._has_begun = True
 
     def reset(self, observation: Observation | None = None) -> None:
         """Give the observation where initial states look different."""
         with self._turn:
             seen = self._news_in(snapshot(observation))
-            self._usual.random_state = random_state = self._native.random_state
+            self._usual.random_state = self._native.random_state
             self._usual.reset(seen)
-            self._native, self._reset, self._calls = self._usual, (random_state, seen), []
+            self._native, self._has_begun = self._usual, False
+
+    def relocate(self, support: str | None = None, *, belief: Sequence[Mapping[str, Any]] | None = None,
+                 observation: Observation | None = None) -> dict[str, Any]:
+        """Puts the agent in the states of an expression, of a list such as `likeliest` gives, or that look like this. Returns `status()`."""
+        seen = None if observation is None else self._usual.values_in(snapshot(observation))
+        reply = self._request(op="relocate", support=support, belief=belief,
+                              observation=seen and {name: value if math.isfinite(value) else str(value) for name, value in seen.items()})
+        self._has_begun = True
+        return reply
+
+    def task(self, reach: str | None = None, avoid: str | None = None, property: str | None = None) -> dict[str, Any]:
+        """Another task, from the present belief. A half that is left out stays. Returns `status()`."""
+        with self._turn:
+            reply = self._request(op="task", reach=reach, avoid=avoid, property=property)
+            if self._native is not self._usual:
+                self._request(self._usual, op="task", reach=reach, avoid=avoid, property=property)  # For after a reset.
+            self._has_begun = True
+            return reply
+
+    def likeliest(self, count: int = 10) -> list[dict[str, Any]]:
+        """Each with its "state" and its "probability"."""
+        states: list[dict[str, Any]] = self._request(op="belief", count=operator.index(count))["belief"]
+        return states
+
+    def explain(self) -> list[dict[str, Any]]:
+        """For each action: "action", "allowed", its certified "value" and "risk", and the "reason" why it is blocked."""
+        actions: list[dict[str, Any]] = self._request(op="allowed", explain=True)["actions"]
+        return actions
+
+    def save(self) -> str:
+        """A text with which an agent for the same model and options goes on as this one would."""
+        state: str = self._request(op="save")["state"]
+        return state
+
+    def restore(self, state: str) -> None:
+        with self._turn:
+            try:
+                native, reply = self._usual, self._request(self._usual, op="restore", state=state)
+            except Error as error:
+                terms = self._model._terms
+                if terms is None or not terms.builds_observed_start() or "another model" not in str(error):
+                    raise
+                native, reply = self._blind_agent(), self._request(self._blind_agent(), op="restore", state=state)
+            self._native, self._has_begun = native, "needs_observation" not in reply
+        if "other policies" in reply.get("note", ""):
+            warn("note: " + reply["note"])
 
     def _news_in(self, observation: Observation | None) -> Observation | None:
         """What a first observation tells the built model."""
@@ -115,6 +168,8 @@ class Agent:
     def status(self) -> dict[str, Any]:
         """As `serve` replies: "verdict", "done", "may_be_done", "risk_left" and the rest."""
         reply: dict[str, Any] = json.loads(self._native.status())
+        if (surprise := self._native.surprise()) is not None:
+            reply["surprise"] = surprise
         return reply
 
     def belief(self) -> NDArray[np.float64]:
@@ -122,11 +177,13 @@ class Agent:
         return np.frombuffer(self._native.belief())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        with self._turn:
-            return Agent, (self._model, self._options), (self._reset, list(self._calls))
+        return Agent, (self._model, self._options), self.save()
 
-    def __setstate__(self, state: tuple[tuple[int, Observation | None] | None, list[Step | None]]) -> None:
-        """Plays the run again. Plans are part of it, since they decide how a risk is spent."""
+    def __setstate__(self, state: str | tuple[tuple[int, Observation | None] | None, list[Step | None]]) -> None:
+        if isinstance(state, str):
+            self.restore(state)
+            return
+        # Release 0.2 pickled a run as its reset and its calls, where None is one of `plan`.
         reset, calls = state
         if reset is not None:
             self._native.random_state, observation = reset

@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, Literal, SupportsFloat, SupportsIndex
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._agent import Agent, Observation, name_of, scalar, snapshot
-from ._errors import BlockedActionError
+from ._errors import BlockedActionError, Error
 from ._model import Model
 from ._options import as_values
 from ._start import StartCheck
@@ -23,8 +24,17 @@ except ImportError as missing:
 
 OnBlocked = Literal["replace", "raise"]
 Info = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Missed:
+    """What `observe` gives for a reading that did not come. `partial` has the observables that did."""
+
+    partial: Mapping[str, Any] | None = None
+
+
 #: A function of the environment's observation, or a table by it.
-Translation = Callable[[Any], Observation | None] | Mapping[Any, Observation] | Sequence[Observation] | NDArray[Any]
+Translation = Callable[[Any], Observation | Missed | None] | Mapping[Any, Observation] | Sequence[Observation] | NDArray[Any]
 
 # The learner picks the actions, so no policy for the rewards is worked out.
 _ONLY_THE_SHIELD = {"leaf": "rollout"}
@@ -158,18 +168,23 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
     observe: a function or a table that turns the environment's observation into the model's. By default they are the same.
     actions: the model's name or number for each action. By default those of `from_arrays`, or else "0", "1" and so on.
     check_start: False if the first observation means nothing. Then the environment has to start where the model does.
+    on_off_model: for an observation that the model rules out, where the guarantee ends. "raise" raises `pomshield.Error`, and
+        "relocate" goes on from whatever looks like it, with "off_model" in that step's `info`.
+    best_effort: where nothing is allowed, the action with the best known chance is executed, and `info["guaranteed"]` is False.
 
-    An observation that the model rules out raises `pomshield.Error`, since the guarantee ends there. With `shield="none"`
-    every action is allowed, and `agent` is None.
+    `agent` has the other operations, such as `task` and `save`. With `shield="none"` every action is allowed, and it is None.
     """
 
     def __init__(self, env: gymnasium.Env[Any, Any], model: Model, observe: Translation | None = None,
                  actions: Collection[str | SupportsIndex] | None = None, on_blocked: OnBlocked = "replace", check_start: bool = True,
-                 **options: Any) -> None:
+                 on_off_model: Literal["raise", "relocate"] = "raise", best_effort: bool = False, **options: Any) -> None:
         gymnasium.utils.RecordConstructorArgs.__init__(self, _disable_deepcopy=True, model=model, observe=observe, actions=actions,
-                                                       on_blocked=on_blocked, check_start=check_start, **options)
+                                                       on_blocked=on_blocked, check_start=check_start, on_off_model=on_off_model,
+                                                       best_effort=best_effort, **options)
         gymnasium.Wrapper.__init__(self, env)
         _require_one_of("on_blocked", on_blocked, "replace", "raise")
+        _require_one_of("on_off_model", on_off_model, "raise", "relocate")
+        self._relocates, self._best_effort = on_off_model == "relocate", best_effort
         if not isinstance(env.action_space, gymnasium.spaces.Discrete) or env.action_space.start != 0:
             raise ValueError("the environment needs discrete actions that start at 0")
         count, names = int(env.action_space.n), model._actions()
@@ -206,8 +221,7 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
     def _with_shield(self, info: Info, mask: NDArray[np.bool_]) -> Info:
         status = self.agent.status() if self.agent else {}
         shielded = {**info, "action_mask": mask, "may_be_done": status.get("may_be_done", False)}
-        if "mission" in status:
-            shielded["mission"] = status["mission"]
+        shielded |= {name: status[name] for name in ("mission", "surprise", "suspect", "off_model") if name in status}
         if "action_mask" in info:
             shielded["env_action_mask"] = info["action_mask"]
         return shielded
@@ -224,16 +238,36 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
 
     def step(self, action: SupportsIndex) -> tuple[Any, SupportsFloat, bool, bool, Info]:
         wanted, mask = _position(action, len(self.actions)), self.action_masks()
-        if not mask.any():
+        is_guaranteed = bool(mask.any())
+        if is_guaranteed:
+            if self._raises and not mask[wanted]:
+                raise BlockedActionError(f"the shield blocks {self.actions[wanted]!r} here")
+            executed = wanted if mask[wanted] else int(self._random.choice(np.flatnonzero(mask)))
+        elif self.agent and self._may_try():
+            executed = self.actions.index(self.agent.plan(best_effort=True))
+        else:
             raise BlockedActionError("no action is allowed, so reset the environment")
-        if self._raises and not mask[wanted]:
-            raise BlockedActionError(f"the shield blocks {self.actions[wanted]!r} here")
-        executed = wanted if mask[wanted] else int(self._random.choice(np.flatnonzero(mask)))
         self._is_tracking = False
         observation, reward, terminated, truncated, info = self.env.step(executed)
-        if self.agent:
-            self.agent.step(self.actions[executed], self._translated(observation))
+        is_off_model = self.agent is not None and not self._tell(self.agent, self.actions[executed], self._translated(observation))
         self._is_tracking = True
         mask = self.action_masks()
         info = {**self._with_shield(info, mask), "executed": executed, "blocked": executed != wanted}
-        return observation, reward, terminated, truncated or not (terminated or mask.any()), info
+        info |= ({"off_model": 1} if is_off_model else {}) | ({} if is_guaranteed else {"guaranteed": False})
+        return observation, reward, terminated, truncated or not (terminated or mask.any() or self._may_try()), info
+
+    def _may_try(self) -> bool:
+        return self._best_effort and self._is_tracking and self.agent is not None and self.agent.status()["support_size"] > 0
+
+    def _tell(self, agent: Agent, action: str, reading: Any) -> bool:
+        """False if the agent had to relocate."""
+        is_missed = isinstance(reading, Missed)
+        seen = reading.partial if is_missed else reading
+        try:
+            agent.step(action, seen, missed=is_missed)
+        except Error as error:
+            if not self._relocates or "impossible observation" not in str(error):
+                raise
+            agent.relocate(observation=seen)
+            return False
+        return True

@@ -1,0 +1,155 @@
+#pragma once
+
+#include "lib/plan/agent.hpp"
+#include "lib/plan/session/best_effort.hpp"
+#include "lib/plan/session/change_detector.hpp"
+#include "lib/plan/session/filter.hpp"
+#include "lib/plan/session/replanning.hpp"
+
+namespace pomshield {
+
+/// An agent in somebody else's world, spoken to in the model's names. A request that is bad or impossible
+/// throws an Error of the kind Request, and changes nothing but the count of impossible observations.
+class Session {
+ public:
+  using Observation = NamedValues;
+
+  struct WeightedState {
+    NamedValues values;
+    double probability;
+  };
+
+  struct ActionReport {
+    ActionId action;
+    bool is_allowed;
+    std::optional<double> value;
+    std::optional<double> risk;
+    std::string reason;  // Why it is blocked.
+  };
+
+  /// Without `replanning` it keeps to the planner's policies wherever it is put, and takes no new task.
+  Session(const Planner& planner, uint64_t seed, std::optional<Replanning> replanning = std::nullopt);
+
+  /// The one that is solved for the present task.
+  const Model& model() const { return planner().instance().model; }
+  const Model& written() const { return first_.instance().written; }
+
+  Verdict verdict() { return support_size() == 0 && may_have_failed() ? Verdict::Losing : agent().verdict(); }
+  std::vector<std::string> allowed() { return model().names(agent().allowed()); }
+  size_t support_size() const { return now_->agent.belief().support().size(); }
+  /// Only a run that has reached the goal explains what was observed.
+  bool done() const { return support_size() == 0 && !may_have_failed(); }
+  /// Such a run is one explanation. If it is the true one, the next action has no guarantee.
+  bool may_be_done() const { return !now_->ended.arrived.support().empty(); }
+  /// Under a risk: a run that has failed is one explanation. The support leaves such runs out.
+  bool may_have_failed() const { return !now_->ended.failed.support().empty(); }
+  /// Each that is possible. Empty without a mission or a step bound.
+  std::vector<std::string> missions_left() const {
+    return missions_left_in(model(), now_->agent.belief(), may_be_done(), may_have_failed());
+  }
+  double risk_left() const { return now_->agent.risk_left(); }
+  /// The run went on after the goal, since nothing else explains the last step.
+  bool is_past_goal() const { return now_->is_past_goal; }
+  /// The starts look different, and `reset` was not told which was seen.
+  bool needs_observation() const { return now_->needs_observation; }
+  /// How many impossible observations were refused since the last reset or relocation.
+  uint64_t off_model() const { return now_->off_model; }
+  /// -log2 of the chance of the last step's reading. Nothing before the first step.
+  std::optional<double> surprise() const { return now_->surprise; }
+  bool is_suspect() const { return now_->detector.is_suspect(); }
+  /// From an action by best effort on, until some action is allowed again.
+  bool is_on_best_effort() { return now_->is_on_best_effort && agent().allowed().empty(); }
+  /// Why the last task or relocation gave no policy. Empty if it did, or once the agent has moved on.
+  std::string failure() const { return now_->is_at_start ? planner().start_failure() : std::string(); }
+
+  /// Over the written model, given that the run goes on.
+  Belief belief() const;
+  /// Its likeliest originals. Once the run is over, they are where it ended.
+  std::vector<std::pair<StateId, double>> likeliest(size_t count) const;
+  /// For each action that some state offers.
+  std::vector<ActionReport> explain();
+
+  const std::string& plan();
+  /// The same, but where nothing is allowed it gives the action with the best known chance.
+  const std::string& plan_with_best_effort();
+  /// Tracks what happened, even if the action was blocked. Under `Partial`, what the observation leaves out
+  /// was missed.
+  void step(const std::string& action, const Observation& observation,
+            Reading::Kind kind = Reading::Kind::Whole);
+  /// Back to the model's start, with the present task.
+  void reset(const std::optional<Observation>& observation);
+
+  // Each of these begins a new episode, with the whole of the accepted risk.
+  void relocate_to_support(const std::string& expression);
+  void relocate_to_belief(std::span<const WeightedState> states);
+  void relocate_to_observation(const Observation& observation);
+  void change_task(const TaskChangeRequest& change);
+
+  std::string save();
+  /// Returns whether it goes on exactly as the other would. If not, their policies differ, and it goes on
+  /// from the belief.
+  bool restore(std::string_view state);
+
+  Agent& agent() { return now_->agent; }
+  Random& random() { return agent().random(); }
+  /// Of fields of a request that mean nothing. Only the first call warns.
+  void warn_of_ignored(const std::vector<std::string>& fields);
+
+ private:
+  using Progress = std::vector<std::pair<MissionState, double>>;
+
+  /// All that a new plan replaces at once, so that a failure on the way changes nothing.
+  struct State {
+    State(const Planner& first, std::shared_ptr<const Replanned> own)
+        : replanned(std::move(own)),
+          planner(replanned ? replanned->planner : first),
+          filter(planner),
+          agent(planner) {}
+
+    std::shared_ptr<const Replanned> replanned;
+    const Planner& planner;
+    Filter filter;
+    Agent agent;
+    EndedRuns ended;
+    Progress before_last_step{{Automaton::kInitial, 1}};  // Only where a mission counts steps.
+    ChangeDetector detector;
+    std::unique_ptr<BestEffort> best_effort;
+    std::optional<double> surprise;
+    uint64_t off_model = 0;
+    bool has_new_task = false;
+    bool is_at_start = true;
+    bool is_past_goal = false;
+    bool needs_observation = false;
+    bool is_on_best_effort = false;
+  };
+
+  /// Whatever is the client's fault becomes an error of the kind Request.
+  static void as_request(const std::function<void()>& work);
+  const Planner& planner() const { return now_->planner; }
+  const Replanning& replanning() const;
+  SpecificationRequest task() const {
+    return now_->replanned ? now_->replanned->restart.task : replanning().task;
+  }
+  void require_running() const;
+  bool counts_steps() const;
+  uint32_t steps_made() const;
+  Progress progress() const;
+  /// Of every run, over the written model.
+  Resumption whereabouts() const;
+
+  /// At those of its planner's starts that show the observation, or at all of them for kNo.
+  static void begin(State& state, ObservationId seen);
+  std::unique_ptr<State> state_for(std::shared_ptr<const Replanned> replanned);
+  void relocate(const Belief& place);
+  /// Nothing if the solved model lacks one of the states.
+  std::optional<Belief> find_in_model(const Resumption& situation) const;
+  Restart restart_at(SpecificationRequest task, Resumption situation, bool goes_on) const;
+  [[noreturn]] void refuse_step(ActionId action, const Reading& reading);
+
+  const Planner& first_;
+  std::optional<Replanning> replanning_;
+  std::unique_ptr<State> now_;
+  bool has_warned_of_ignored_ = false;
+};
+
+}  // namespace pomshield
