@@ -76,13 +76,18 @@ void warn_if_a_goal_is_hidden(const Model& model, const IdVector<StateId, Role>&
   }
   for (const StateId state : pomdp.states_with_copies()) {
     const StateId goal = goals[pomdp.observation(state)];
-    if (roles[state] == Role::Goal || goal == kNo<StateId>) continue;
+    if (roles[state] == Role::Goal || goal == kNo<StateId> || pomdp.observation(state) == model.lost_reading)
+      continue;
     return monitor.warn(
         fmt::format("{}: warning: the goal {} looks like {}, which is no goal, so an agent cannot always "
                     "tell that it has "
                     "arrived. The guarantee ends at the goal: a run has to stop there, seen or not",
                     model.vocabulary.file_name, model.describe(goal), model.describe(state)));
   }
+  if (model.lost_reading != kNo<ObservationId> && goals[model.lost_reading] != kNo<StateId>)
+    monitor.warn(
+        "note: the reading at the goal may be lost too. The guarantee ends at the goal, so a robot has to "
+        "stop there, seen or not");
 }
 
 }  // namespace pomshield

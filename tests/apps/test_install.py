@@ -36,7 +36,8 @@ class Installed(CommandTest):
         self.execute("cmake", "--build", "check")
         lines = self.execute(self.folder / "check/header_check", FAULTS).stdout.splitlines()
         self.assertEqual(lines[:6], ["cliff long", "mixed 001 110", "hidden 1010", "infinite go", "risk 0.015 2 10", "options 0.5 200 0"])
-        self.assertRegex(lines[6], r"nan-sign.prism:5:.*not a number")
+        self.assertEqual(lines[6], "real 0001 0.2 000")
+        self.assertRegex(lines[7], r"nan-sign.prism:5:.*not a number")
 
     def test_the_debian_package(self):
         self.execute("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", self.folder)

@@ -195,10 +195,10 @@ class RealWorld(CommandTest):
         cases = ROOT / "tests" / "cases"
         tiger = self.pomshield("check", cases / "tiger.pomdp", "--lose-readings", 1)["results"][0]
         self.assertAlmostEqual(tiger["lower"], -20, delta=0.05)
-        for model in (cases / "tiger.pomdp", cases / "doors.pomdpx", cases / "toll.drn"):
-            clear, lossy = (self.pomshield("check", model, "--lose-readings", loss, "--policy", "c.json")["results"][0] for loss in (0, 0.5))
-            self.assertLessEqual(lossy["lower"], clear["upper"])
-            again = self.pomshield("evaluate", model, "--lose-readings", 0.5, "--policy", "c.json")["results"][0]
+        for model in ([cases / "tiger.pomdp"], [cases / "doors.pomdpx"], [cases / "toll.drn", 'Pmax=? [ F "goal" ]']):
+            clear, lossy = (self.pomshield("check", *model, "--lose-readings", loss, "--policy", "c.json")["results"][0] for loss in (0, 0.5))
+            self.assertLessEqual(float(lossy["lower"]), float(clear["upper"]), model)
+            again = self.pomshield("evaluate", *model, "--lose-readings", 0.5, "--policy", "c.json")["results"][0]
             self.assertAlmostEqual(again["policy_value"], lossy["policy_value"], places=4)
 
     def test_a_mission_and_a_deadline_go_on_after_a_relocation(self):
@@ -213,8 +213,8 @@ class RealWorld(CommandTest):
         hasty = self.serve(*COURIER, "--property", 'Pmax=? [ F<=10 "store" ]', "--max-risk", 0.05)
         hasty.step("east", {"x": 2, "call": False, "at_a_place": False})
         reply = hasty.request("relocate", support="x=6 & y=2")
-        self.assertEqual((reply["mission"], reply["risk_left"]), ('!"stairs" U<=9 "store"', 0.05))
-        self.assertEqual(hasty.request("task", reach='"desk"')["mission"], '!"stairs" U<=9 "desk"')
+        self.assertEqual((reply["mission"], reply["risk_left"]), ('!"stairs" U<=8 "store"', 0.05))
+        self.assertEqual(hasty.request("task", reach='"desk"')["mission"], '!"stairs" U<=8 "desk"')
 
     def test_best_effort_takes_the_best_chance_and_says_so(self):
         model = self.write("m.prism", """pomdp observables s endobservables module m s : [0..3];
@@ -247,8 +247,8 @@ class RealWorld(CommandTest):
     def test_a_closed_door_is_suspected_and_a_faithful_world_is_not(self):
         model = (MODELS / "office.prism").read_text()
         closed = self.write("closed.prism", model.replace("formula east = x=10*W-1 |", "formula east = x=9 | x=10*W-1 |")
-                            .replace("formula south = y=10*H-1 |", "formula south = y=9 | y=10*H-1 |").replace("x>=10*W-3 & y>=10*H-7", "x=9 & y=9 | x>=10*W-3 & y>=10*H-7")
-                            .replace("formula at_store = x=9 & y=9 |", "formula at_store =").replace('"goal" = at_store', '"goal" = x=1 & y=9'))
+                            .replace("formula south = y=10*H-1 |", "formula south = y=9 | y=10*H-1 |")
+                            .replace('"goal" = at_store', '"goal" = x=1 & y=9'))
         options = ["--episodes", 100, "--simulations", 1, "--policy-budget", 3e7]
         faithful = self.pomshield("run", *OFFICE, "--world-const", "slip=0.1", *options)
         self.assertEqual((faithful["guarantee"], faithful["summary"]["goal_rate"], faithful["summary"]["off_model_rate"]), (None, 1, 0))
@@ -265,8 +265,8 @@ class RealWorld(CommandTest):
 
     @optimised_only
     def test_a_batch_sweeps_worlds_whose_readings_the_model_does_not_have(self):
-        self.write("e.json", {"jobs": [{"model": str(OFFICE[0]), "const": OFFICE[2], "policy-budget": 1e7, "simulations": 1,
-                                        "grid": {"world-const": ["LOST=0", "LOST=0.2"]}}]})
+        self.write("e.json", {"cases": [{"model": str(OFFICE[0]), "const": OFFICE[2], "policy-budget": 10**7, "simulations": 1}],
+                              "grid": {"world-const": ["LOST=0", "LOST=0.2"]}})
         self.pomshield("batch", "e.json", "--out", "out")
         rates = [self.read(path)["summary"]["off_model_rate"] for path in self.folder.glob("out/**/*.json") if "off_model_rate" in path.read_text()]
         self.assertEqual(sorted(rates), [0, 1])

@@ -34,6 +34,17 @@ void report(const std::string& folder) {
                                         R"(Rmin=? [ F "goal" ]; Rmin=? [ S ])", {{"precision", "1e-6"}});
   std::cout << "options " << asked.risk_left() << " " << answers.at(0).upper << " "
             << answers.at(1).error.empty() << "\n";
+  pomshield::Shield rooms({folder + "/../../models/four-rooms.prism", "", "", ""});
+  rooms.step_missed("east");
+  const std::string saved = rooms.save();
+  rooms.task({.reach = "row=5 & col=1"});
+  rooms.relocate_to_belief({{{{"row", 2}, {"col", 1}}, 1}});
+  std::cout << "real " << rooms.winning() << rooms.plan_with_best_effort().empty() << rooms.guaranteed();
+  rooms.relocate("row=5 & col=1");
+  std::cout << rooms.done();
+  rooms.restore(saved);
+  std::cout << " " << rooms.belief().at(1).probability << " " << rooms.explain().at(0).allowed
+            << rooms.off_model() << rooms.suspect() << "\n";
   open("nan-sign");
 }
 

@@ -30,7 +30,7 @@ def drive(shield: Shield, robot: Robot, saved: pathlib.Path) -> None:
             if (goal := robot.next_goal()) is None:
                 return
             reply = shield.request("task", reach=goal)
-        elif "off_model" in reply or "suspect" in reply or not reply["allowed"]:
+        elif "off_model" in reply or "suspect" in reply or reply["may_be_done"] or not reply["allowed"]:
             reply = shield.request("relocate", support=robot.localise())
             if not reply["allowed"] and not reply["done"]:
                 raise RuntimeError("no action is safe here, so a person has to decide")

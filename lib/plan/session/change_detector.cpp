@@ -9,14 +9,14 @@ constexpr size_t kRecentSteps =
 
 }  // namespace
 
-void ChangeDetector::Test::weigh(double factor) {
-  constexpr double kAlarm = 2 * kStepsForAFalseAlarm;  // There are two tests.
-  constexpr double kFading = 0.75;  // An alarm ends within 35 steps that bring no evidence either way.
-  evidence = std::clamp(evidence * factor * (is_raised ? kFading : 1), 1.0, kAlarm);
-  is_raised = evidence == kAlarm || (is_raised && evidence > 1);
+void ChangeDetector::Test::weigh(double factor, double alarm) {
+  constexpr double kFading = 0.75;  // An alarm ends within about 35 steps that bring no evidence either way.
+  evidence = std::clamp(evidence * factor * (is_raised ? kFading : 1), 1.0, alarm);
+  is_raised = evidence == alarm || (is_raised && evidence > 1);
 }
 
 void ChangeDetector::observe(ActionId action, ObservationId seen, const Forecast& forecast) {
+  const double alarm = static_cast<double>(tests_.size()) * kStepsForAFalseAlarm;
   double total = 0;
   double roots = 0;
   double chance = 0;
@@ -27,13 +27,22 @@ void ChangeDetector::observe(ActionId action, ObservationId seen, const Forecast
   }
   if (total < kLeastNormal) return;
   // That the world is less predictable than the model says.
-  tests_[0].weigh(total / (std::sqrt(chance) * roots));
-  // That it gives what it has lately given after this action, as it does to a robot that is stuck.
-  constexpr double kTrustInTheModel = 3;  // In steps.
+  tests_.back().weigh(total / (std::sqrt(chance) * roots), alarm);
+  // That an observable has the values that it has lately had after this action, as for a robot that is stuck.
+  // Each by itself is learnt sooner than all together.
+  constexpr double kTrustInTheModel = 4;  // In steps. From 1 to 4 made little difference at a shut door.
   const auto alike =
       static_cast<double>(std::ranges::count(recent_, action, &std::pair<ActionId, ObservationId>::first));
-  const auto same = static_cast<double>(std::ranges::count(recent_, std::pair(action, seen)));
-  tests_[1].weigh((same * total / chance + kTrustInTheModel) / (alike + kTrustInTheModel));
+  for (size_t i = 0; i + 1 < tests_.size(); ++i) {
+    const auto agrees = [&](ObservationId other) {
+      return model_->observation_values[other][i] == model_->observation_values[seen][i];
+    };
+    double expected = kLeastNormal;
+    for (const auto& [observation, probability] : forecast) expected += agrees(observation) ? probability : 0;
+    const auto same = static_cast<double>(std::ranges::count_if(
+        recent_, [&](const auto& step) { return step.first == action && agrees(step.second); }));
+    tests_[i].weigh((same * total / expected + kTrustInTheModel) / (alike + kTrustInTheModel), alarm);
+  }
   if (recent_.size() == kRecentSteps) recent_.erase(recent_.begin());
   recent_.emplace_back(action, seen);
 }
@@ -60,6 +69,7 @@ void ChangeDetector::restore(BinaryReader& in) {
   for (auto& [action, seen] : recent_) {
     action = in.id<ActionId>();
     seen = in.id<ObservationId>();
+    in.require(raw(seen) < model_->observation_values.size());
   }
 }
 

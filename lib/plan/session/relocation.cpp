@@ -188,7 +188,7 @@ void Session::change_task(const TaskChangeRequest& change) {
     if (goes_on && present.has_formula()) next->before_last_step = now_->before_last_step;
     next->has_new_task = true;
     next->off_model = now_->off_model;
-    next->detector = now_->detector;
+
     next->needs_observation =
         now_->needs_observation && !look_alike(next->planner.problem().pomdp, next->agent.belief().support());
     now_ = std::move(next);

@@ -38,7 +38,7 @@ void Session::begin(State& state, ObservationId seen) {
   state.ended = state.filter.split(starts, Belief::at_start(model.pomdp, starts).probabilities()).ended;
   state.agent.restart(std::move(starts));
   state.before_last_step = {{Automaton::kInitial, 1}};
-  state.detector = {};
+  state.detector = ChangeDetector(model);
   state.best_effort.reset();
   state.surprise.reset();
   state.off_model = 0;

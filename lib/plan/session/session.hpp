@@ -104,7 +104,8 @@ class Session {
         : replanned(std::move(own)),
           planner(replanned ? replanned->planner : first),
           filter(planner),
-          agent(planner) {}
+          agent(planner),
+          detector(planner.instance().model) {}
 
     std::shared_ptr<const Replanned> replanned;
     const Planner& planner;
