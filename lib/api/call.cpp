@@ -30,6 +30,12 @@ const Solution* unless_stopped(const std::optional<Solution>& solution, const Mo
   return solution ? &*solution : nullptr;
 }
 
+const Options& without_a_world(const Options& options) {
+  if (options.world || !options.world_constants.empty())
+    fail(ErrorKind::Usage, "--world and --world-const are only for run and batch");
+  return options;
+}
+
 const Options& with_shield(const Options& options) {
   require_shield(options);
   return options;
@@ -85,7 +91,7 @@ Outcome operate(std::string_view command, ModelSource& source, const Options& op
 }
 
 Prepared::Prepared(ModelSource& source, const Options& options, Monitor& monitor)
-    : loaded(source, options, monitor),
+    : loaded(source, without_a_world(options), monitor),
       solution(shield_for(loaded.instance, options, monitor)),
       planner(loaded.instance, unless_stopped(solution, monitor), options.plan, monitor) {}
 

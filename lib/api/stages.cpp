@@ -71,7 +71,8 @@ RunReport run_to_report(ModelSource& source, const Instance& instance, const Sol
   std::shared_ptr<const Model> world_model;
   std::unique_ptr<Instance> world;
   if (options.world || !options.world_constants.empty()) {
-    const SpecificationRequest request = options.specification.with_properties(options.limits);
+    SpecificationRequest request = options.specification.with_properties(options.limits);
+    request.may_lack_a_goal = true;
     world_model = source.world(options, request, monitor);
     world = std::make_unique<Instance>(*world_model, specify(*world_model, request, Monitor()), monitor);
   }

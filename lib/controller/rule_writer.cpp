@@ -105,11 +105,12 @@ bool has_silent_sensor(const Model& model, ObservationId observation) {
 RuleController write_as_rules(const FiniteController& controller, const Model& model) {
   RuleController rules;
   for (const Variable& observable : model.vocabulary.observables) rules.add_observable(observable.name);
-  // A sensor is silent at the start or never.
+  // A sensor is silent only at the start, unless its reading is lost.
   std::vector<ObservationId> silent;
   std::vector<ObservationId> others;
   for (const ObservationId observation : model.observation_values.ids())
-    (has_silent_sensor(model, observation) ? silent : others).push_back(observation);
+    (observation != model.lost_reading && has_silent_sensor(model, observation) ? silent : others)
+        .push_back(observation);
   rules.start = RuleWriter(model, silent.empty() ? others : silent, rules).write(controller.start);
   RuleWriter writer(model, std::move(others), rules);
   const std::optional<ControllerMove> memoryless = controller.memoryless_edges(model);

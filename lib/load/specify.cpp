@@ -317,7 +317,7 @@ Specification specify(const Model& model, const SpecificationRequest& request, c
          "of it, give it as --base-property");
   }
   Specification specification = specify(model, read, property, monitor);
-  if (specification.aim != Aim::Reach || specification.has_formula() ||
+  if (specification.aim != Aim::Reach || specification.has_formula() || request.may_lack_a_goal ||
       std::ranges::find(specification.roles, Role::Goal) != specification.roles.end())
     return specification;
   if (!request.property && !request.reach && !own.empty() && specification.avoid == "false") {
@@ -348,6 +348,7 @@ Specification specify(const Model& model, const SpecificationRequest& request,
   for (const StateId state : model.pomdp.states_with_copies()) {
     if (reach.holds[state] && avoid.holds[state]) in_both.push_back(state);
   }
+  specification.avoided_goals = in_both.size();
   if (!in_both.empty()) {
     monitor.warn(
         fmt::format("warning: {} state(s) are in both the reach and the avoid set, such as {}; they count as "

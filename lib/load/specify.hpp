@@ -14,6 +14,7 @@ struct SpecificationRequest {
   std::optional<std::string> property_name;
   std::optional<uint64_t> horizon;  // For the question that a file poses itself.
   uint64_t steps_made = 0;          // They count against a step bound.
+  bool may_lack_a_goal = false;     // For a world, in which it may be out of reach.
   /// For where neither `avoid` nor the property states an avoid set.
   std::vector<std::string> default_avoid;
   /// `avoid` came with the property, and not after it, so it adds to the property's own.

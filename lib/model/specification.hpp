@@ -35,6 +35,7 @@ struct Specification {
   StateId sink = kNo<StateId>;  // As in `Task`.
 
   Resumption resumption;
+  size_t avoided_goals = 0;  // States in both sets, which count as goals.
 
   /// A step bound is a mission too, but one that its reach set and avoid set describe.
   bool has_formula() const { return mission && !question.steps; }

@@ -55,8 +55,11 @@ class Agent {
   /// For an action that some state offers, but that is not allowed.
   std::string explain_blocked(ActionId action);
 
-  /// Another agent goes on from that as this one does, if their planners have the same policies. Else it goes
-  /// on from the belief.
+  void forget_tree() {
+    if (sampling_) sampling_->forget();
+  }
+  /// Its search tree is left out. Otherwise, another agent goes on from that as this one does, if their
+  /// planners have the same policies. Else it goes on from the belief.
   void save(BinaryWriter& out);
   /// Returns whether they had.
   bool restore(BinaryReader& in);

@@ -26,7 +26,6 @@ void Agent::save(BinaryWriter& out) {
   if (risk_) risk_->save(plan);
   out.fingerprint(planner_.fingerprint());
   out.text(std::move(plan).finish());
-  if (sampling_) sampling_->forget();  // The other agent will not have its tree either.
 }
 
 bool Agent::restore(BinaryReader& in) {

@@ -74,11 +74,14 @@ void step(const InputJson& request, Session& session, Json& reply) {
   reply["surprise"] = json_number(session.surprise().value());
 }
 
-void relocate(const InputJson& request, Session& session, Json& /*reply*/) {
+void relocate(const InputJson& request, Session& session, Json& reply) {
   const std::array given{field_of(request, "support"), field_of(request, "belief"),
                          field_of(request, "observation")};
   if (std::ranges::count(given, nullptr) != 2)
     fail(ErrorKind::Request, R"(relocate needs one of "support", "belief" and "observation")");
+  // The expression may hold in more, of which the model knows nothing.
+  if (given[0] != nullptr)
+    reply["note"] = "the support holds only states that the model can reach from its own start";
   if (given[0] != nullptr) return session.relocate_to_support(text_field(request, "support"));
   if (given[2] != nullptr)
     return session.relocate_to_observation(observation_field(request, session.written()).value());
@@ -96,9 +99,14 @@ void relocate(const InputJson& request, Session& session, Json& /*reply*/) {
   session.relocate_to_belief(states);
 }
 
-void task(const InputJson& request, Session& session, Json& /*reply*/) {
+void task(const InputJson& request, Session& session, Json& reply) {
   session.change_task(
       {optional_text(request, "reach"), optional_text(request, "avoid"), optional_text(request, "property")});
+  if (const size_t count = session.specification().avoided_goals; count > 0)
+    reply["note"] = fmt::format(
+        "{} state(s) are in both the reach and the avoid set; they count as goals, so the agent may enter "
+        "them",
+        count);
 }
 
 void belief(const InputJson& request, Session& session, Json& reply) {

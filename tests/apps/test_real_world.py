@@ -222,13 +222,19 @@ class RealWorld(CommandTest):
             [walk] s=1 -> 0.7:(s'=2) + 0.3:(s'=3); [jump] s=1 -> 0.6:(s'=2) + 0.4:(s'=3); endmodule label "goal" = s=2; label "avoid" = s=3;""")
         _, refused, tried, after = self.talk(model, {"op": "relocate", "support": "s=1"}, {"op": "plan", "explain": True},
                                              {"op": "plan", "best_effort": True}, {"op": "allowed"})
+        risks = [reply["risk_left"] for reply in self.talk(self.write("n.prism", model.read_text().replace("s : [0..3];", "s : [0..3] init 1;").replace(
+            "[wait] s=1 -> true", "[wait] s=2 -> (s'=0)")), {"op": "allowed"}, {"op": "relocate", "support": "s=0"}, options=["--max-risk", "best"])]
+        self.assertEqual([round(risk, 3) for risk in risks], [0.301, 0])
+        late = self.talk(model, {"op": "relocate", "support": "s=3"}, {"op": "task", "reach": "s>=2"}, options=["--property", "Pmax=? [ s!=3 U<=4 s=2 ]"])
+        self.assertIn("both the reach and the avoid set", late[1]["note"])
         self.assertEqual((refused["ok"], len(refused["actions"]), "guaranteed" in refused), (False, 3, False))
         self.assertEqual((tried["action"], tried["guaranteed"], after["guaranteed"]), ("walk", False, False))
 
     def test_a_state_that_does_not_fit_changes_nothing(self):
         shield = self.serve(ROOMS)
         state = shield.request("save")["state"]
-        before = shield.request("relocate", support="row=5 & col=5")
+        shield.request("relocate", support="row=5 & col=5")
+        before = shield.allowed()
         for text, cause in [(self.serve(OBSTACLE, "-c", "N=6").request("save")["state"], "another model"), (state[:-2], "checksum"),
                             (self.serve(ROOMS, "--avoid", "false").request("save")["state"], "another task"), (state[:40] + "zz", "damaged"),
                             (self.serve(ROOMS, "--max-risk", 0.1).request("save")["state"], "max-risk")]:
@@ -261,6 +267,7 @@ class RealWorld(CommandTest):
         plain, same = (without_timings(self.pomshield("run", ROOMS, "--trace", *options))["episodes"] for options in ([], ["--world", ROOMS]))
         self.assertEqual([{**episode, "off_model": 0, "suspect": 0} for episode in plain], same)
         self.refused(3, "must have the model's actions", "run", ROOMS, "--world", self.write("w.prism", ROOMS.read_text().replace("[west]", "[left]")))
+        self.assertEqual(self.pomshield("run", *COURIER, "--reach", '"store"', "--world-const", "stall=1", "--max-steps", 9)["summary"]["goal_rate"], 0)
         self.refused(3, "unknown constant 'slop'", "run", ROOMS, "--world-const", "slop=0.3")
 
     @optimised_only
@@ -270,6 +277,11 @@ class RealWorld(CommandTest):
         self.pomshield("batch", "e.json", "--out", "out")
         rates = [self.read(path)["summary"]["off_model_rate"] for path in self.folder.glob("out/**/*.json") if "off_model_rate" in path.read_text()]
         self.assertEqual(sorted(rates), [0, 1])
+
+    def test_a_batch_sweeps_the_loss_of_readings(self):
+        self.write("e.json", {"cases": [{"model": str(ROOMS)}], "grid": {"lose-readings": [0, 0.1]}})
+        self.pomshield("batch", "e.json", "--out", "out")
+        self.assertEqual(sorted("missed" in self.read(path)["model"]["observables"] for path in self.folder.glob("out/reports/*.json")), [False, True])
 
     def test_the_loop_of_the_manual_gets_through_a_world_that_misbehaves(self):
         loop = ROOT / "apps" / "python" / "examples" / "robot_loop.py"

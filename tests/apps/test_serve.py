@@ -29,7 +29,7 @@ class Serve(CommandTest):
                step("east", {**seen(1), "room": "1"}), {"op": "reset", "observation": seen(2)}, " " * 9000]
         _, before, *refusals, after = self.talk(ROOMS, step("east", seen(1)), {"op": "allowed"}, *bad, {"op": "allowed"},
                                                 options=["--max-line-length", 8000])
-        self.assertEqual(before, after)
+        self.assertEqual({**before, "off_model": 1}, after)
         self.assertEqual([reply["ok"] for reply in refusals], [False] * len(bad))
         self.assertEqual(refusals[6]["id"], "x")
         self.assertIn("did you mean 'east'", refusals[8]["error"])

@@ -241,3 +241,18 @@ def test_an_agent_keeps_its_new_task_when_it_is_pickled():
     assert (copy.plan(), copy.status()) == (agent.plan(), agent.status())
     copy.reset()
     assert copy.status()["done"]
+
+
+def test_a_new_task_holds_for_an_agent_that_is_not_told_its_start():
+    moves = np.array([np.eye(4)[[2, 2, 3, 3]], np.eye(4)[[3, 3, 3, 3]]])
+    model = pomshield.from_arrays(moves, start=[0.5, 0.5, 0, 0], labels={"goal": [3], "wet": [2]}, action_names=["a", "b"])
+    agent = model.agent()
+    agent.plan()
+    agent.task(avoid='"wet"')
+    for one in (pickle.loads(pickle.dumps(agent)), agent):
+        one.reset(0)
+        assert one.allowed() == ["b"]
+    with pytest.raises(pomshield.Error, match="only for run"):
+        PomdpEnv(model, world="other.prism")
+    env = PomdpEnv(model, lose_readings=1)
+    assert env.step(1)[0] in env.observation_space

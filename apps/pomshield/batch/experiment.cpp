@@ -159,8 +159,9 @@ void keep_job_options(OptionValues& values) {
 }  // namespace
 
 bool is_job_option(const OptionSpec& spec) {
-  return spec.group == Group::General ? spec.name == "const" || spec.name == "threads"
-                                      : find_command("run")->takes(spec.group) && spec.name != "memory-limit";
+  return spec.group == Group::General
+             ? spec.name == "const" || spec.name == "threads" || spec.name == "lose-readings"
+             : find_command("run")->takes(spec.group) && spec.name != "memory-limit";
 }
 
 std::vector<Job> read_experiment(const Path& path, const Options& command_line) {

@@ -25,18 +25,20 @@ class Robot(Protocol):
 
 def drive(shield: Shield, robot: Robot, saved: pathlib.Path) -> None:
     reply = shield.request("restore", state=saved.read_text()) if saved.exists() else shield.allowed()
+    missed = 0
     while True:
         if reply["done"]:
             if (goal := robot.next_goal()) is None:
                 return
             reply = shield.request("task", reach=goal)
-        elif "off_model" in reply or "suspect" in reply or reply["may_be_done"] or not reply["allowed"]:
-            reply = shield.request("relocate", support=robot.localise())
-            if not reply["allowed"] and not reply["done"]:
-                raise RuntimeError("no action is safe here, so a person has to decide")
+        elif "off_model" in reply or "suspect" in reply or reply["may_be_done"] or not reply["allowed"] or missed > 10:
+            reply, missed = shield.request("relocate", support=robot.localise()), 0
+            if not reply["done"] and (reply["may_be_done"] or not reply["allowed"]):
+                raise RuntimeError("no action is known to be safe here, so a person has to decide")
         else:
             action = shield.plan()["action"]
             reading = robot.act(action)
+            missed = missed + 1 if reading is None else 0
             try:
                 reply = shield.step_missed(action) if reading is None else shield.step(action, reading)
             except ShieldError:

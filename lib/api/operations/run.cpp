@@ -25,9 +25,12 @@ std::string result_lines(const Json& report, const Json& first) {
       report["guarantee"].is_null() ? Json{{"risk", nullptr}, {"return", nullptr}} : report["guarantee"];
   if (report.contains("world")) {
     lines += fmt::format(
-        "World:    another model, so nothing is promised. {:.4g}% of the episodes failed, {:.4g}% met an "
-        "impossible observation, and {:.4g}% suspected the model\n",
-        100 * figure("failure_rate"), 100 * figure("off_model_rate"), 100 * figure("suspect_rate"));
+        "World:    another model, so nothing is promised. {:.4g}% of the episodes failed, and {:.4g}% had "
+        "not ended at --max-steps.\n"
+        "          {:.4g}% met an impossible observation, and {:.4g}% suspected the model\n",
+        100 * figure("failure_rate"),
+        std::round(1e4 * (1 - figure("failure_rate") - figure("goal_rate"))) / 100 + 0.0,
+        100 * figure("off_model_rate"), 100 * figure("suspect_rate"));
   }
   if (const Json& risk = guarantee["risk"]; risk.is_number() && risk > 0) {
     lines += fmt::format(

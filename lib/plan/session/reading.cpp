@@ -32,6 +32,10 @@ Reading::Reading(const Model& model, const NamedValues& given, Kind kind)
   if (model.lost_reading != kNo<ObservationId>) {
     if (values_.back() == 1 || (kind == Kind::Partial && given.empty())) {
       whole_ = model.lost_reading;
+      if (!given.empty() && !differences(whole_).empty())
+        fail(
+            ErrorKind::Request,
+            R"(this observation says that it was lost, and yet has values; send those with "missed" beside the observation)");
       std::ranges::copy(model.observation_values[whole_], values_.begin());
       return;
     }

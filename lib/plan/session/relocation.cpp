@@ -16,7 +16,7 @@ Belief evenly_over(std::span<const StateId> states) {
 }  // namespace
 
 bool Session::counts_steps() const {
-  const Mission* mission = planner().instance().specification.mission.get();
+  const Mission* mission = specification().mission.get();
   return mission != nullptr && mission->formulas.counts_steps(mission->root);
 }
 
@@ -57,7 +57,7 @@ Resumption Session::whereabouts() const {
 Restart Session::restart_at(SpecificationRequest task, Resumption situation, bool goes_on) const {
   std::vector<std::pair<StateId, double>> states;
   for (const Resumption::Start& start : situation.starts) states.emplace_back(start.origin, start.weight);
-  const bool has_formula = planner().instance().specification.has_formula();
+  const bool has_formula = specification().has_formula();
   if (goes_on && has_formula && !model().product.automaton->is_whole())
     fail(
         ErrorKind::Request,
@@ -118,12 +118,14 @@ void Session::relocate(const Belief& place) {
     next->agent.resume(std::move(split.running), std::clamp(left, 0.0, 1.0));
     next->is_at_start = false;
     next->before_last_step = before;
-    if (replanning_ && (left < 0 || !next->agent.is_prepared())) next.reset();
+    // The best risk from there may be far below the best from here.
+    const bool needs_its_own_risk = accepted > 0 && planner().options().max_risk.value_or(MaxRisk()).is_best;
+    if (replanning_ && (needs_its_own_risk || left < 0 || !next->agent.is_prepared())) next.reset();
   }
   if (!next) {
     next = state_for(
         std::make_shared<Replanned>(first_, replanning(), restart_at(task(), std::move(situation), goes_on)));
-    if (planner().instance().specification.has_formula()) next->before_last_step = before;
+    if (specification().has_formula()) next->before_last_step = before;
   }
   now_ = std::move(next);
 }
@@ -178,7 +180,7 @@ void Session::relocate_to_observation(const Observation& observation) {
 
 void Session::change_task(const TaskChangeRequest& change) {
   as_request([&] {
-    const Specification& present = planner().instance().specification;
+    const Specification& present = specification();
     const SpecificationRequest wanted = changed(task(), present, change, written().vocabulary.limits);
     // A mission keeps its progress under a new avoid set, and a step bound its steps unless the property is
     // new.

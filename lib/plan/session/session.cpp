@@ -97,6 +97,7 @@ const std::string& Session::plan() {
   require_running();
   if (needs_observation())
     fail(ErrorKind::Request, "the initial states look different, so reset with an observation first");
+  agent().forget_tree();  // A saved state has none, and saving must change nothing.
   const std::optional<Decision> decision = agent().decide();
   if (!decision && !agent().allowed().empty())
     fail(ErrorKind::Request, "the controller has given up; --simulations lets the agent plan for itself");
@@ -117,8 +118,8 @@ const std::string& Session::plan_with_best_effort() {
   }
   if (!action) {
     // No action has a known chance. One that is sure to be there is then as good as any.
-    std::vector<ActionId> actions = common_actions(model().pomdp, belief.support());
-    if (actions.empty()) actions = offered_actions(model().pomdp, belief.support());
+    std::vector<ActionId> actions = common_actions(written().pomdp, this->belief().support());
+    if (actions.empty()) actions = offered();
     action = draw_toward_the_goal(planner().problem(), belief, actions, random());
   }
   now_->is_on_best_effort = true;
@@ -129,7 +130,7 @@ std::vector<Session::ActionReport> Session::explain() {
   std::vector<ActionReport> reports;
   const std::vector<ActionValue> values = agent().returns();
   const std::vector<ActionValue> risks = agent().risks();
-  for (const ActionId action : offered_actions(model().pomdp, agent().belief().support())) {
+  for (const ActionId action : offered()) {
     const auto entry_in = [&](const std::vector<ActionValue>& list) {
       const auto found = std::ranges::find(list, action, &ActionValue::action);
       return found == list.end() ? std::nullopt : std::optional(found->value);
@@ -143,10 +144,9 @@ std::vector<Session::ActionReport> Session::explain() {
 }
 
 void Session::refuse_step(ActionId action, const Reading& reading) {
-  if (!std::ranges::binary_search(offered_actions(model().pomdp, agent().belief().support()), action)) {
+  if (!std::ranges::binary_search(offered(), action)) {
     fail(ErrorKind::Request, "no state that the agent may be in offers {} (they offer: {})",
-         model().describe(action),
-         list_some(model().names(offered_actions(model().pomdp, agent().belief().support()))));
+         model().describe(action), list_some(model().names(offered())));
   }
   ++now_->off_model;
   const std::string mismatch = reading.mismatch_with(now_->filter.forecast());
@@ -175,7 +175,8 @@ void Session::step(const std::string& action_name, const Observation& observatio
   if (reading.is_whole()) now.detector.observe(action, reading.whole(), now.filter.forecast());
   if (counts_steps()) now.before_last_step = progress();
   now.ended = std::move(next.ended);
-  now.surprise = std::max(0.0, -std::log2(next.chance));
+  constexpr double kSureButForRounding = 1 - 1e-12;
+  now.surprise = next.chance > kSureButForRounding ? 0 : -std::log2(next.chance);
   now.is_past_goal = next.is_past_goal;
   now.needs_observation = now.is_at_start = false;
   // A policy that allows for lost readings can take a partial one as lost.

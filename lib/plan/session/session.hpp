@@ -32,6 +32,7 @@ class Session {
 
   /// The one that is solved for the present task.
   const Model& model() const { return planner().instance().model; }
+  const Specification& specification() const { return planner().instance().specification; }
   const Model& written() const { return first_.instance().written; }
 
   Verdict verdict() { return support_size() == 0 && may_have_failed() ? Verdict::Losing : agent().verdict(); }
@@ -132,6 +133,8 @@ class Session {
     return now_->replanned ? now_->replanned->restart.task : replanning().task;
   }
   void require_running() const;
+  /// In the written model: where a mission has failed, its product has no more actions.
+  std::vector<ActionId> offered() const { return offered_actions(written().pomdp, belief().support()); }
   bool counts_steps() const;
   uint32_t steps_made() const;
   Progress progress() const;

@@ -38,6 +38,12 @@ def snapshot(observation: Any) -> Any:
     return {name: scalar(value) for name, value in observation.items()} if isinstance(observation, Mapping) else scalar(observation)
 
 
+def _plain(value: object) -> Any:
+    if (plain := scalar(value)) is value:
+        raise TypeError(f'a request cannot hold a {type(value).__name__}; name states by an expression, such as "state=2", or as `likeliest` does')
+    return plain
+
+
 class Agent:
     """One agent in your world, from `Model.agent`. A call that raises for a bad argument changes nothing.
 
@@ -52,6 +58,7 @@ class Agent:
         self._blind: _native.Agent | None = None
         self._turn = threading.RLock()
         self._has_begun = False
+        self._has_first_task = True  # A blind agent would begin with that one.
 
     def allowed(self) -> list[str]:
         """The actions that are proven safe now, or within the risk that is left."""
@@ -68,7 +75,7 @@ class Agent:
 
     def _request(self, native: _native.Agent | None = None, **fields: Any) -> dict[str, Any]:
         with self._turn:
-            reply: dict[str, Any] = json.loads((native or self._native).request(json.dumps(fields, default=scalar)))
+            reply: dict[str, Any] = json.loads((native or self._native).request(json.dumps(fields, default=_plain)))
         if not reply.pop("ok"):
             raise from_fields({"kind": "request", "message": reply["error"]})
         return reply
@@ -80,7 +87,7 @@ class Agent:
     def _plan_blind_if_untold(self) -> None:
         """Arrays may be used without their first observation, if one policy wins from all starts."""
         terms = self._model._terms
-        if terms is None or not terms.builds_observed_start() or "needs_observation" not in self.status():
+        if terms is None or not terms.builds_observed_start() or not self._has_first_task or "needs_observation" not in self.status():
             return
         try:
             blind = self._blind_agent()
@@ -120,7 +127,7 @@ class Agent:
             reply = self._request(op="task", reach=reach, avoid=avoid, property=property)
             if self._native is not self._usual:
                 self._request(self._usual, op="task", reach=reach, avoid=avoid, property=property)  # For after a reset.
-            self._has_begun = True
+            self._has_begun, self._has_first_task = True, False
             return reply
 
     def likeliest(self, count: int = 10) -> list[dict[str, Any]]:
@@ -135,53 +142,31 @@ class Agent:
 
     def save(self) -> str:
         """A text with which an agent for the same model and options goes on as this one would."""
-        state: str = self._request(op="save")["state"]
-        return state
+        with self._turn:
+            natives = [self._usual] if self._native is self._usual else [self._usual, self._native]
+            return ":".join(self._request(native, op="save")["state"] for native in natives)
 
     def restore(self, state: str) -> None:
+        usual, _, blind = state.partition(":")
         with self._turn:
+            before = self._request(self._usual, op="save")["state"] if blind else None
+            reply = self._request(self._usual, op="restore", state=usual)
             try:
-                native, reply = self._usual, self._request(self._usual, op="restore", state=state)
-            except Error as error:
-                terms = self._model._terms
-                if terms is None or not terms.builds_observed_start() or "another model" not in str(error):
-                    raise
-                native, reply = self._blind_agent(), self._request(self._blind_agent(), op="restore", state=state)
-            self._native, self._has_begun = native, "needs_observation" not in reply
+                reply = self._request(self._blind_agent(), op="restore", state=blind) if blind else reply
+            except Error:
+                self._request(self._usual, op="restore", state=before)
+                raise
+            self._native, self._has_begun, self._has_first_task = self._blind_agent() if blind else self._usual, True, False
         if "other policies" in reply.get("note", ""):
             warn("note: " + reply["note"])
 
-    def _news_in(self, observation: Observation | None) -> Observation | None:
-        """What a first observation tells the built model."""
-        terms = self._model._terms
-        if terms is None or not terms.has_first_observation():
-            return observation
-        if observation in (None, {}, {"observation": None}):
-            return None
-        if terms.only_first_observation is None:
-            return observation
-        if self._usual.values_in(observation) != {"observation": terms.only_first_observation}:
-            raise from_fields({"kind": "request", "message": f"impossible observation: the model starts with "
-                               f"{terms.observations[terms.only_first_observation]!r}, not with {observation!r}"})
-        return None
-
-    def status(self) -> dict[str, Any]:
-        """As `serve` replies: "verdict", "done", "may_be_done", "risk_left" and the rest."""
-        reply: dict[str, Any] = json.loads(self._native.status())
-        if (surprise := self._native.surprise()) is not None:
-            reply["surprise"] = surprise
-        return reply
-
-    def belief(self) -> NDArray[np.float64]:
-        """A probability for each state of `Model.arrays`, given that the run goes on."""
-        return np.frombuffer(self._native.belief())
-
     def __reduce__(self) -> tuple[Any, ...]:
-        return Agent, (self._model, self._options), self.save()
+        return Agent, (self._model, self._options), {"state": self.save(), "flags": (self._has_begun, self._has_first_task)}
 
-    def __setstate__(self, state: str | tuple[tuple[int, Observation | None] | None, list[Step | None]]) -> None:
-        if isinstance(state, str):
-            self.restore(state)
+    def __setstate__(self, state: dict[str, Any] | tuple[tuple[int, Observation | None] | None, list[Step | None]]) -> None:
+        if isinstance(state, dict):
+            self.restore(state["state"])
+            self._has_begun, self._has_first_task = state["flags"]
             return
         # Release 0.2 pickled a run as its reset and its calls, where None is one of `plan`.
         reset, calls = state

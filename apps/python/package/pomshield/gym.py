@@ -83,7 +83,8 @@ class PomdpEnv(gymnasium.Env[Any, Any]):
         self._native = self._make_native()
         self.actions, states, observations, self._max_steps = self._native.sizes()
         if model._terms is not None and model._terms.has_first_observation():
-            observations = len(model._terms.observations)
+            loses = "lose-readings" in {**model._standing, **as_values(options)}
+            observations = len(model._terms.observations) + loses
         self.action_space = Actions(len(self.actions))
         self.observation_space = (gymnasium.spaces.Discrete(observations) if observe == "observation" else
                                   gymnasium.spaces.MultiBinary(states) if observe == "support" else
@@ -232,7 +233,7 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
         if seed is not None:
             self._random = np.random.default_rng([seed, 1])  # Apart from the environment's own luck.
         if self.agent:
-            self.agent.reset(self._start.news_in(lambda: self._translated(observation)) if self._start else None)
+            self.agent.reset(self._start.news_in(lambda: self._first_reading(observation)) if self._start else None)
         self._is_tracking = True
         return observation, self._with_shield(info, self.action_masks())
 
@@ -255,6 +256,10 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
         info = {**self._with_shield(info, mask), "executed": executed, "blocked": executed != wanted}
         info |= ({"off_model": 1} if is_off_model else {}) | ({} if is_guaranteed else {"guaranteed": False})
         return observation, reward, terminated, truncated or not (terminated or mask.any() or self._may_try()), info
+
+    def _first_reading(self, observation: Any) -> Any:
+        reading = self._translated(observation)
+        return None if isinstance(reading, Missed) else reading
 
     def _may_try(self) -> bool:
         return self._best_effort and self._is_tracking and self.agent is not None and self.agent.status()["support_size"] > 0
