@@ -2,6 +2,7 @@
 
 import os
 import random
+import shutil
 import statistics
 import time
 from collections.abc import Callable
@@ -57,7 +58,7 @@ def real_world() -> str:
         with Shield(*served) as shield:
             starts.append(_seconds(shield.allowed))
             restores.append(_seconds(shield.request, "restore", state=states[0]))
-    pomshield("cache", "--clear", *served[-2:])
+    shutil.rmtree(served[-1])
     return table(["What", "Result"], [
         *([name, f"{run['goal_rate']:.1%} arrive in {run['mean_steps']:.1f} steps, with {run['unsafe_visits']} falls"]
           for name, run in zip(["No reading lost", "`--lose-readings 0.1`"], runs, strict=True)),

@@ -160,6 +160,31 @@ class Agent:
         if "other policies" in reply.get("note", ""):
             warn("note: " + reply["note"])
 
+    def _news_in(self, observation: Observation | None) -> Observation | None:
+        """What a first observation tells the built model."""
+        terms = self._model._terms
+        if terms is None or not terms.has_first_observation():
+            return observation
+        if observation in (None, {}, {"observation": None}):
+            return None
+        if terms.only_first_observation is None:
+            return observation
+        if self._usual.values_in(observation) != {"observation": terms.only_first_observation}:
+            raise from_fields({"kind": "request", "message": f"impossible observation: the model starts with "
+                               f"{terms.observations[terms.only_first_observation]!r}, not with {observation!r}"})
+        return None
+
+    def status(self) -> dict[str, Any]:
+        """As `serve` replies: "verdict", "done", "may_be_done", "risk_left" and the rest."""
+        reply: dict[str, Any] = json.loads(self._native.status())
+        if (surprise := self._native.surprise()) is not None:
+            reply["surprise"] = surprise
+        return reply
+
+    def belief(self) -> NDArray[np.float64]:
+        """A probability for each state of `Model.arrays`, given that the run goes on."""
+        return np.frombuffer(self._native.belief())
+
     def __reduce__(self) -> tuple[Any, ...]:
         return Agent, (self._model, self._options), {"state": self.save(), "flags": (self._has_begun, self._has_first_task)}
 
