@@ -42,7 +42,7 @@ std::unique_ptr<Guide> Guide::make(const Instance& instance, const Solution& sol
   guide->value_ = value_at_start(instance.problem, payoff, *policy);
   guide->controller_ = std::move(policy->controller);
   guide->index_ = NodeIndex(*guide->arena_, guide->controller_.nodes, payoff.of_giving_up(),
-                            guide->arena_->stakes().scale());
+                            guide->arena_->mdp().scale());
   return guide;
 }
 

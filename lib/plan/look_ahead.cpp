@@ -8,7 +8,7 @@ namespace pomshield {
 double look_ahead(const Promise& promise, const Belief& belief, ActionId action, const Monitor& monitor) {
   const Arena& arena = promise.guide().arena();
   const Payoff& payoff = arena.payoff();
-  const Pomdp& pomdp = arena.stakes().problem().pomdp;
+  const Pomdp& pomdp = arena.mdp().problem().pomdp;
   double value = 0;
   Arrivals& arrivals = Arrivals::for_model(pomdp);
   for (size_t i = 0; i < belief.support().size(); ++i) {
@@ -22,8 +22,8 @@ double look_ahead(const Promise& promise, const Belief& belief, ActionId action,
   std::map<ObservationId, std::pair<double, Belief>> branches;
   arrivals.drain([&](StateId state, double weight) {
     weight = std::max(weight, kLeastNormal);
-    if (!arena.stakes().is_live(state)) {
-      value += weight * (arena.stakes().problem().is_goal(state) ? payoff.at_goal() : payoff.of_giving_up());
+    if (!arena.mdp().is_live(state)) {
+      value += weight * (arena.mdp().problem().is_goal(state) ? payoff.at_goal() : payoff.of_giving_up());
       return;
     }
     branches[pomdp.observation(state)].first += weight;

@@ -12,7 +12,7 @@ using Holdings = std::map<CellId, std::vector<std::pair<uint32_t, double>>>;
 /// waste.
 std::optional<Holdings> holdings_of(const Arena& arena, const ControllerNode& node) {
   constexpr size_t kMostTimesLarger = 8;
-  const Twins& twins = arena.stakes().problem().twins;
+  const Twins& twins = arena.mdp().problem().twins;
   Holdings holdings;
   for (size_t i = 0; i < node.states.size(); ++i) {
     CellId last = kNo<CellId>;
@@ -60,7 +60,7 @@ NodeIndex::NodeIndex(const Arena& arena, std::span<const ControllerNode> nodes, 
   }
   const Monitor unstoppable;
   Budget budget(kUnlimitedWork, {}, unstoppable);
-  if (local_count > 0) local_.emplace(local, arena.stakes().problem().pomdp.state_count(), absent, budget);
+  if (local_count > 0) local_.emplace(local, arena.mdp().problem().pomdp.state_count(), absent, budget);
   is_mostly_local_ = 2 * local_count > nodes.size();
 }
 

@@ -29,9 +29,8 @@ double Promise::value_of(NodeId id, BeliefView belief) const {
 bool Promise::is_real_gain(double value, double over) const {
   // Above the rounding of a float. A tie could have the agent wait for ever.
   constexpr double kLeastGain = 1e-7;
-  return value > over &&
-         (over == -HUGE_VAL ||
-          value - over > kLeastGain * std::max(guide_.arena().stakes().scale(), std::abs(over)));
+  return value > over && (over == -HUGE_VAL ||
+                          value - over > kLeastGain * std::max(guide_.arena().mdp().scale(), std::abs(over)));
 }
 
 Valued Promise::best(BeliefView belief, double probability, NodeId favourite, Budget& budget) const {
@@ -81,11 +80,11 @@ void Promise::restore(BinaryReader& in) {
   const NodeLookup node_of{own_nodes_, guide_.controller().nodes.size(),
                            [&](NodeId id) -> const ControllerNode& { return (*this)[id]; }};
   in.require((node_ == kNo<NodeId> || raw(node_) < node_count()) &&
-             !find_flaw(guide_.arena().stakes().problem(), guide_.arena().payoff(), node_of));
+             !find_flaw(guide_.arena().mdp().problem(), guide_.arena().payoff(), node_of));
 }
 
 void Promise::adopt(std::vector<ControllerNode> nodes) {
-  const Task& task = guide_.arena().stakes().problem();
+  const Task& task = guide_.arena().mdp().problem();
   const Payoff& payoff = guide_.arena().payoff();
   const NodeLookup node_of{nodes, node_count(),
                            [&](NodeId id) -> const ControllerNode& { return (*this)[id]; }};

@@ -22,24 +22,23 @@ void merge_twins(std::vector<Mass>& masses) {
 }  // namespace
 
 Arena::Arena(const Problem& problem, const Payoff& payoff, const Monitor& monitor)
-    : stakes_(problem, payoff, monitor), cells_(stakes_), plays_(cells_.size()) {
+    : mdp_(problem, payoff, monitor), cells_(mdp_), plays_(cells_.size()) {
   find_starts();
 }
 
-Arena::Arena(Stakes stakes, Cells cells)
-    : stakes_(std::move(stakes)), cells_(std::move(cells)), plays_(cells_.size()) {
+Arena::Arena(UnderlyingMdp mdp, Cells cells)
+    : mdp_(std::move(mdp)), cells_(std::move(cells)), plays_(cells_.size()) {
   find_starts();
 }
 
 void Arena::find_starts() {
-  const Problem& problem = stakes_.problem();
+  const Problem& problem = mdp_.problem();
   const Pomdp& pomdp = problem.pomdp;
   settled_at_start_ =
-      pomdp.mean_at_start([&](StateId state) { return stakes_.is_live(state) ? 0 : stakes_.bound(state); })
-          .value;
+      pomdp.mean_at_start([&](StateId state) { return mdp_.is_live(state) ? 0 : mdp_.bound(state); }).value;
   std::vector<StateId> live;
   std::ranges::copy_if(pomdp.initial_states(), std::back_inserter(live),
-                       [&](StateId state) { return stakes_.is_live(state); });
+                       [&](StateId state) { return mdp_.is_live(state); });
   for (const Support& start : split_by_observation(problem, live)) {
     std::vector<double> probabilities;
     for (const StateId state : start) probabilities.push_back(pomdp.initial_probability(state));
@@ -70,7 +69,7 @@ std::optional<CellBelief> Arena::belief_of(SupportView states, std::span<const d
     belief.masses.push_back({cells_.position_of(states[i]), std::max(probabilities[i], kLeastWeight)});
     sum += belief.masses.back().weight;
   }
-  if (stakes_.problem().twins.exist()) merge_twins(belief.masses);
+  if (mdp_.problem().twins.exist()) merge_twins(belief.masses);
   for (Mass& mass : belief.masses) mass.weight /= sum;
   return belief.masses.empty() ? std::nullopt : std::optional(std::move(belief));
 }
@@ -78,34 +77,34 @@ std::optional<CellBelief> Arena::belief_of(SupportView states, std::span<const d
 double Arena::corner_bound(BeliefView belief) const {
   const SupportView states = cells_.states(belief.cell);
   RoundedSum sum;
-  for (const Mass mass : belief.masses) sum.add(mass.weight, stakes_.bound(states[mass.position]));
+  for (const Mass mass : belief.masses) sum.add(mass.weight, mdp_.bound(states[mass.position]));
   return sum.total().above();
 }
 
 Play Arena::lay_out(CellId cell, ActionId action) const {
-  const Pomdp& pomdp = stakes_.problem().pomdp;
+  const Pomdp& pomdp = mdp_.problem().pomdp;
   // A step that gives up counts as far, so that a guide by distance does not seek it.
   const auto far = static_cast<double>(pomdp.state_count());
   std::vector<std::pair<ObservationId, CellId>> branches;
   Play play{.action = action, .first_slot = {0}, .first_step = {0}};
   for (const StateId state : cells_.states(cell)) {
     const ChoiceId choice = pomdp.find_choice(state, action);
-    const bool is_usable = choice != kNo<ChoiceId> && stakes_.is_usable(choice);
+    const bool is_usable = choice != kNo<ChoiceId> && mdp_.is_usable(choice);
     RoundedSum ahead;
     const auto add_step = [&](StateId target, double probability) {
       const std::pair branch(pomdp.observation(target), cells_.cell_of(target));
       if (branches.empty() || branches.back() != branch) branches.push_back(branch);
       play.steps.push_back({raw(branch.first), cells_.position_of(target), probability});
-      ahead.add(probability, stakes_.bound(target));
+      ahead.add(probability, mdp_.bound(target));
     };
     const auto [reward, leak, inaccuracy] =
-        is_usable ? stakes_.lay_out(choice, add_step) : Stakes::Ending{payoff().of_giving_up(), 1};
+        is_usable ? mdp_.lay_out(choice, add_step) : UnderlyingMdp::Ending{payoff().of_giving_up(), 1};
     if (inaccuracy.error > 0) ahead.add({0, inaccuracy.error * ahead.size()});
     ahead.add({reward, inaccuracy.slack});
     play.error = std::max<double>(play.error, inaccuracy.error);
     if (inaccuracy.slack > 0 && reward != 0)
       play.reward_error = std::max(play.reward_error, (inaccuracy.slack - kLeastNormal) / std::abs(reward));
-    const auto distance = [&](StateId target) { return std::min<double>(stakes_.distance(target), far); };
+    const auto distance = [&](StateId target) { return std::min<double>(mdp_.distance(target), far); };
     play.first_step.push_back(static_cast<uint32_t>(play.steps.size()));
     play.rewards.push_back(reward);
     play.leaks.push_back(leak);
@@ -129,11 +128,11 @@ Play Arena::lay_out(CellId cell, ActionId action) const {
 std::span<const Play> Arena::plays(CellId cell) const {
   LazyPlays& lazy = plays_[raw(cell)];
   std::call_once(lazy.once, [&] {
-    const Pomdp& pomdp = stakes_.problem().pomdp;
+    const Pomdp& pomdp = mdp_.problem().pomdp;
     std::vector<ActionId> actions;
     for (const StateId state : cells_.states(cell)) {
       for (const ChoiceId choice : pomdp.choices(state)) {
-        if (stakes_.is_usable(choice)) actions.push_back(pomdp.action(choice));
+        if (mdp_.is_usable(choice)) actions.push_back(pomdp.action(choice));
       }
     }
     sort_without_repeats(actions);

@@ -82,15 +82,15 @@ class Arena {
   };
 
   Arena(const Problem& problem, const Payoff& payoff, const Monitor& monitor);
-  Arena(Stakes stakes, Cells cells);
+  Arena(UnderlyingMdp mdp, Cells cells);
 
-  const Stakes& stakes() const { return stakes_; }
-  const Payoff& payoff() const { return stakes_.payoff(); }
+  const UnderlyingMdp& mdp() const { return mdp_; }
+  const Payoff& payoff() const { return mdp_.payoff(); }
   const Cells& cells() const { return cells_; }
   size_t size_of(CellId cell) const { return cells_.states(cell).size(); }
   /// One of them, where states have twins.
   ObservationId observation(CellId cell) const {
-    return stakes_.problem().pomdp.observation(cells_.states(cell)[0]);
+    return mdp_.problem().pomdp.observation(cells_.states(cell)[0]);
   }
 
   /// In order of action. They are laid out on first use, since a search meets few cells of a large model.
@@ -121,7 +121,7 @@ class Arena {
   void find_starts();
   Play lay_out(CellId cell, ActionId action) const;
 
-  Stakes stakes_;
+  UnderlyingMdp mdp_;
   Cells cells_;
   mutable std::vector<LazyPlays> plays_;
   std::vector<Start> starts_;

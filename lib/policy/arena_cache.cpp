@@ -15,12 +15,11 @@ std::unique_ptr<Arena> read_arena(ArrayReader& in, const Problem& problem, const
   in(bounds, cells);
   in.finish();
   require_consistent(bounds.size() == problem.pomdp.state_count() && cells.size() == bounds.size());
-  Stakes stakes(problem, payoff, std::move(bounds));
+  UnderlyingMdp mdp(problem, payoff, std::move(bounds));
   for (const StateId state : cells.ids())
-    require_consistent(stakes.is_live(state) ? raw(cells[state]) < cells.size()
-                                             : cells[state] == kNo<CellId>);
+    require_consistent(mdp.is_live(state) ? raw(cells[state]) < cells.size() : cells[state] == kNo<CellId>);
   Cells laid_out(problem, std::move(cells));
-  return std::make_unique<Arena>(std::move(stakes), std::move(laid_out));
+  return std::make_unique<Arena>(std::move(mdp), std::move(laid_out));
 }
 
 }  // namespace
@@ -48,7 +47,7 @@ std::unique_ptr<Arena> arena_for(const Instance& instance, const Payoff& payoff,
   arena = std::make_unique<Arena>(problem, payoff, monitor);
   const auto write = [&](const TextSink& sink) {
     ArrayWriter out({EntryKind::Analysis, key, model.fingerprint, model.vocabulary.file_name}, sink);
-    out(arena->stakes().bounds(), arena->cells().classes());
+    out(arena->mdp().bounds(), arena->cells().classes());
     out.finish();
   };
   // Bounds that were cut short are sound, but looser than the next run would find.

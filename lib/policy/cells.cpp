@@ -113,23 +113,23 @@ class Congruence {
   std::vector<std::pair<StateId, StateId>> pending_;
 };
 
-Congruence close_cells(const Stakes& stakes) {
-  const Pomdp& pomdp = stakes.problem().pomdp;
+Congruence close_cells(const UnderlyingMdp& mdp) {
+  const Pomdp& pomdp = mdp.problem().pomdp;
   Congruence closure(pomdp.state_count());
   IdVector<ObservationId, uint32_t> sizes(pomdp.observation_count());
   for (const StateId state : pomdp.states_with_copies())
-    sizes[pomdp.observation(state)] += stakes.is_live(state) ? 1 : 0;
+    sizes[pomdp.observation(state)] += mdp.is_live(state) ? 1 : 0;
   IdVector<ObservationId, StateId> starts(pomdp.observation_count(), kNo<StateId>);
   for (const StateId state : pomdp.initial_states()) {
-    if (!stakes.is_live(state)) continue;
+    if (!mdp.is_live(state)) continue;
     if (const StateId other = std::exchange(starts[pomdp.observation(state)], state); other != kNo<StateId>)
       closure.unite(pomdp.original(other), pomdp.original(state));
   }
   for (const StateId state : pomdp.originals()) {
     for (const ChoiceId choice : pomdp.choices(state)) {
-      if (!stakes.is_live(state) || !stakes.is_usable(choice)) continue;
+      if (!mdp.is_live(state) || !mdp.is_usable(choice)) continue;
       for (const StateId target : pomdp.targets(choice)) {
-        if (stakes.is_live(target) && sizes[pomdp.observation(target)] > 1)
+        if (mdp.is_live(target) && sizes[pomdp.observation(target)] > 1)
           closure.add_step(state, pomdp.action(choice), pomdp.observation(target), pomdp.original(target));
       }
     }
@@ -137,13 +137,13 @@ Congruence close_cells(const Stakes& stakes) {
   return closure;
 }
 
-IdVector<StateId, CellId> number_classes(const Stakes& stakes) {
-  Congruence closure = close_cells(stakes);
-  const Pomdp& pomdp = stakes.problem().pomdp;
+IdVector<StateId, CellId> number_classes(const UnderlyingMdp& mdp) {
+  Congruence closure = close_cells(mdp);
+  const Pomdp& pomdp = mdp.problem().pomdp;
   IdVector<StateId, CellId> cells(pomdp.state_count(), kNo<CellId>);
   size_t count = 0;
   for (const StateId state : cells.ids()) {
-    if (!stakes.is_live(state)) continue;
+    if (!mdp.is_live(state)) continue;
     CellId& cell = cells[closure.root(pomdp.original(state))];
     if (cell == kNo<CellId>) cell = to_id<CellId>(count++);
     cells[state] = cell;
@@ -153,7 +153,7 @@ IdVector<StateId, CellId> number_classes(const Stakes& stakes) {
 
 }  // namespace
 
-Cells::Cells(const Stakes& stakes) : Cells(stakes.problem(), number_classes(stakes)) {}
+Cells::Cells(const UnderlyingMdp& mdp) : Cells(mdp.problem(), number_classes(mdp)) {}
 
 Cells::Cells(const Task& task, IdVector<StateId, CellId> classes)
     : classes_(std::move(classes)), cell_of_(classes_.size(), kNo<CellId>), position_of_(classes_.size()) {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "lib/base/interner.hpp"
-#include "lib/policy/stakes.hpp"
+#include "lib/policy/underlying_mdp.hpp"
 
 namespace pomshield {
 
@@ -17,7 +17,7 @@ enum class CellId : uint32_t {};
 /// reading.
 class Cells {
  public:
-  explicit Cells(const Stakes& stakes);
+  explicit Cells(const UnderlyingMdp& mdp);
   /// From the `classes` of earlier ones.
   Cells(const Task& task, IdVector<StateId, CellId> classes);
 

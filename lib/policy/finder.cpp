@@ -31,29 +31,29 @@ uint64_t bytes_for_nodes(const Pomdp& pomdp, const Payoff& payoff, uint64_t shar
 
 /// Where a loop is free or pays, the best policy may take any time to arrive. This payoff puts a small price
 /// on each step, and pays nothing within such loops. It never earns more than the true one.
-std::optional<Payoff> payoff_in_a_hurry(const Stakes& stakes, const Monitor& monitor) {
+std::optional<Payoff> payoff_in_a_hurry(const UnderlyingMdp& mdp, const Monitor& monitor) {
   constexpr double kPriceOfAStep = 1e-4;  // Of a typical reward.
-  const Payoff& payoff = stakes.payoff();
+  const Payoff& payoff = mdp.payoff();
   if (payoff.kind != Payoff::Kind::Total) return std::nullopt;
-  const Process process = stakes.process();
-  const bool may_pay = stakes.bound_at_start() == HUGE_VAL;
+  const Process process = mdp.process();
+  const bool may_pay = mdp.bound_at_start() == HUGE_VAL;
   Budget budget(kUnlimitedWork, {}, monitor);
   const IdVector<Option, bool> stays =
       find_end_components(process, may_pay ? Using::AllOptions : Using::FreeOptions, budget).stays;
   if (std::ranges::find(stays, true) == stays.end() && typical_reward(payoff.rewards) > 0)
     return std::nullopt;
   Payoff hurried = payoff;
-  const Pomdp& pomdp = stakes.problem().pomdp;
+  const Pomdp& pomdp = mdp.problem().pomdp;
   size_t option = 0;
   for (const StateId state : pomdp.originals()) {
     const IdRange<ChoiceId> choices = pomdp.choices(state);
-    const StateId original = stakes.problem().original(state);
+    const StateId original = mdp.problem().original(state);
     for (size_t i = 0; i < choices.size(); ++i) {
       double& reward = hurried.rewards[choices[i]];
-      if (original == state && stakes.is_live(state) && stakes.is_usable(choices[i]) &&
+      if (original == state && mdp.is_live(state) && mdp.is_usable(choices[i]) &&
           stays[to_id<Option>(option++)])
         reward = std::min(reward, 0.0);
-      reward = original == state ? reward - kPriceOfAStep * stakes.scale()
+      reward = original == state ? reward - kPriceOfAStep * mdp.scale()
                                  : hurried.rewards[pomdp.choices(original)[i]];
     }
   }
@@ -137,20 +137,20 @@ Fingerprint PolicyFinder::options_key(Purpose purpose, std::optional<Threshold> 
 SearchResult PolicyFinder::search_any_size(Purpose purpose, SearchLimits limits, const Arena& arena) const {
   if (is_sure() && purpose != Purpose::Hurry) return {sure_policy(instance_, solution_), 1, 1, {{0, 1, 1}}};
   const std::optional<Payoff> hurried =
-      purpose == Purpose::Act ? payoff_in_a_hurry(arena.stakes(), monitor_) : std::nullopt;
+      purpose == Purpose::Act ? payoff_in_a_hurry(arena.mdp(), monitor_) : std::nullopt;
   const std::unique_ptr<Arena> own =
       hurried ? std::make_unique<Arena>(instance_.problem, *hurried, monitor_) : nullptr;
   const Arena& searched = own ? *own : arena;
   if (hurried) {
-    limits.precision = limits_for(purpose, std::nullopt, searched.stakes().scale()).precision;
+    limits.precision = limits_for(purpose, std::nullopt, searched.mdp().scale()).precision;
     limits.watch = nullptr;
   }
   monitor_.begin("improving the policy");
   SearchResult result = purpose == Purpose::Hurry
-                            ? improve_controller_alone(arena.stakes(), limits, monitor_)
+                            ? improve_controller_alone(arena.mdp(), limits, monitor_)
                             : close_gap(searched, quantity_.payoff, solution_.knowledge, limits, monitor_);
   if (hurried) {
-    result.upper = arena.stakes().bound_at_start();
+    result.upper = arena.mdp().bound_at_start();
     result.history = {
         {result.history.empty() ? 0 : result.history.back().seconds, result.lower, result.upper}};
   }
@@ -175,10 +175,10 @@ SearchResult PolicyFinder::search_small(Purpose purpose, SearchLimits limits, co
   // Nearly sure is not good enough where a sure one may exist.
   if (is_sure()) limits.precision = [](double /*value*/) { return 0.0; };
   monitor_.begin("searching for a small controller");
-  return search_within_size(unlimited, options_.size, arena.stakes(), instance_.model, limits, monitor_);
+  return search_within_size(unlimited, options_.size, arena.mdp(), instance_.model, limits, monitor_);
 }
 
-void PolicyFinder::shrink(SearchResult& result, const SearchLimits& limits, const Stakes& stakes) const {
+void PolicyFinder::shrink(SearchResult& result, const SearchLimits& limits, const UnderlyingMdp& mdp) const {
   constexpr uint64_t kLeastWork =
       100'000'000;  // A second is worth a small file, however short the search was.
   const double allowed = limits.precision(result.lower);
@@ -198,8 +198,7 @@ void PolicyFinder::shrink(SearchResult& result, const SearchLimits& limits, cons
     least = std::max(least, result.lower * (1 - std::min(0.5, 10 * options_.precision)));
   monitor_.begin("shrinking the policy");
   Budget budget(std::max(limits.all_work() / 2, kLeastWork), {}, monitor_);
-  result.policy =
-      shrink_to_value(*result.policy, least, FactoredModel(stakes, budget), instance_.model, budget);
+  result.policy = shrink_to_value(*result.policy, least, FactoredModel(mdp, budget), instance_.model, budget);
   result.lower = value_at_start(instance_.problem, quantity_.payoff, *result.policy);
   // A controller that is nearly small enough to read is worth a short search for one that is smaller still.
   constexpr size_t kFewNodes = 24;
@@ -210,10 +209,10 @@ void PolicyFinder::shrink(SearchResult& result, const SearchLimits& limits, cons
                              .precision = [](double /*value*/) { return -1.0; },
                              .is_enough = [=](double lower, double /*upper*/) { return lower >= least; }};
   for (size_t nodes = result.policy->node_count();
-       nodes > 1 && nodes <= kFewNodes && stakes.problem().pomdp.transition_count() < kWorkForANode / 100;
+       nodes > 1 && nodes <= kFewNodes && mdp.problem().pomdp.transition_count() < kWorkForANode / 100;
        nodes = result.policy->node_count()) {
     SearchResult smaller =
-        search_within_size(result, {.nodes = nodes - 1}, stakes, instance_.model, briefly, monitor_);
+        search_within_size(result, {.nodes = nodes - 1}, mdp, instance_.model, briefly, monitor_);
     if (!smaller.policy || smaller.lower < least) break;
     result.policy = std::move(smaller.policy);
     result.lower = smaller.lower;
@@ -223,13 +222,13 @@ void PolicyFinder::shrink(SearchResult& result, const SearchLimits& limits, cons
 
 SearchResult PolicyFinder::search(Purpose purpose, std::optional<Threshold> threshold,
                                   const Arena& arena) const {
-  const SearchLimits limits = limits_for(purpose, threshold, arena.stakes().scale());
+  const SearchLimits limits = limits_for(purpose, threshold, arena.mdp().scale());
   SearchResult result =
       options_.size.is_set() ? search_small(purpose, limits, arena) : search_any_size(purpose, limits, arena);
   if (result.lacked_memory) note_lack_of_memory(result, monitor_);
   const bool is_written = purpose == Purpose::Answer && options_.file && !options_.size.is_set();
   if (is_written && result.policy && !result.policy->loop && !monitor_.stopping())
-    shrink(result, limits, arena.stakes());
+    shrink(result, limits, arena.mdp());
   return result;
 }
 

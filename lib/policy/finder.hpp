@@ -49,7 +49,7 @@ class PolicyFinder {
   SearchLimits limits_for(Purpose purpose, std::optional<Threshold> threshold, double scale) const;
   SearchResult search_any_size(Purpose purpose, SearchLimits limits, const Arena& arena) const;
   SearchResult search_small(Purpose purpose, SearchLimits limits, const Arena& arena) const;
-  void shrink(SearchResult& result, const SearchLimits& limits, const Stakes& stakes) const;
+  void shrink(SearchResult& result, const SearchLimits& limits, const UnderlyingMdp& mdp) const;
   bool is_sure() const { return quantity_.payoff.is_chance() && solution_.initial == Verdict::Winning; }
   SearchResult search(Purpose purpose, std::optional<Threshold> threshold, const Arena& arena) const;
   Fingerprint options_key(Purpose purpose, std::optional<Threshold> threshold) const;

@@ -27,8 +27,8 @@ struct Posed {
   std::optional<double> value_of_whole_controller() {
     const Solution solution = solve(instance, {}, monitor);
     const Region& region = solution.knowledge.winning;
-    if (arena.starts().empty() || !ControllerSearch::can_search(arena.stakes(), region)) return std::nullopt;
-    ControllerSearch search(arena.stakes(), region, kUnlimitedWork, budget);
+    if (arena.starts().empty() || !ControllerSearch::can_search(arena.mdp(), region)) return std::nullopt;
+    ControllerSearch search(arena.mdp(), region, kUnlimitedWork, budget);
     for (int round = 0; round < 12; ++round) search.run_round(budget);
     const std::optional<Policy> policy = search.certify(quantity.payoff, budget);
     return policy && !find_flaw(instance.problem, quantity.payoff, *policy)

@@ -56,7 +56,7 @@ TEST(BeliefGrid, BoundsTheOptimumAtEveryResolutionAndCanBeatSeeingEverything) {
           const double bound = grid.bound_at_start(budget);
           if (bound < reached - 1e-9)
             return fmt::format("a policy earns {}, past the bound {}", reached, bound);
-          tighter += bound < arena.stakes().bound_at_start() - 1e-6 ? 1 : 0;
+          tighter += bound < arena.mdp().bound_at_start() - 1e-6 ? 1 : 0;
         }
       }
     }

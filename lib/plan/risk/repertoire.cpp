@@ -85,7 +85,7 @@ Repertoire::Repertoire(const Instance& instance, const Solution& solution, const
     refuse_risk(risk_, chance, solution,
                 is_followed_ || solution.initial == Verdict::Winning ? options.policy : PolicyOptions());
   if (!arena_) arena_ = arena_for(instance, chance_.payoff, options.policy.cache, monitor);
-  running_ = instance.until_it_fails([&](StateId state) { return arena_->stakes().is_live(state); }, monitor);
+  running_ = instance.until_it_fails([&](StateId state) { return arena_->mdp().is_live(state); }, monitor);
   rewards_ = priced(0).payoff;
   controllers_.reserve(kMostPrices + 2);  // So that pointers to them last.
   add(std::move(safest.policy->controller), std::nullopt);
@@ -214,14 +214,13 @@ void Repertoire::replace_dawdling_policies(double expected, const Solution& solu
   constexpr double kDawdling = 2;
   constexpr double kFewSteps = 10;
   constexpr double kWorthAPromise = 1.25;  // An estimate has to be clearly better than a certified return.
-  const Stakes& stakes = arena_->stakes();
-  const double straight =
-      stakes.problem()
-          .pomdp
-          .mean_at_start([&](StateId state) {
-            return stakes.is_live(state) ? static_cast<double>(stakes.distance(state)) : 0.0;
-          })
-          .value;
+  const UnderlyingMdp& mdp = arena_->mdp();
+  const double straight = mdp.problem()
+                              .pomdp
+                              .mean_at_start([&](StateId state) {
+                                return mdp.is_live(state) ? static_cast<double>(mdp.distance(state)) : 0.0;
+                              })
+                              .value;
   if (options.file || straight == 0 ||
       -expected <= kDawdling * (straight + kFewSteps) * objective_.typical_step())
     return;
@@ -244,7 +243,7 @@ void Repertoire::replace_dawdling_policies(double expected, const Solution& solu
 double Repertoire::estimate_returns(RatedController& safest) {
   Budget budget(kUnlimitedWork, {}, monitor_);
   const double of_failing = -objective_.goal_reward() - *objective_.resolved().avoid_cost;
-  safest.returns = estimate_totals(arena_->stakes(), safest.chances, rewards_.rewards, of_failing, budget);
+  safest.returns = estimate_totals(arena_->mdp(), safest.chances, rewards_.rewards, of_failing, budget);
   safest.of_giving_up = of_failing;
   keeps_returns_ = false;
   // Giving up spares the steps that are left, which must not look like a gain. To be as safe as it can, an

@@ -6,7 +6,7 @@ BeliefUpdate::BeliefUpdate(const FactoredModel& model, const Criterion& criterio
     : model_(model),
       criterion_(criterion),
       weights_(model.arrival_count()),
-      places_(model.stakes().problem().pomdp.observation_count()) {}
+      places_(model.mdp().problem().pomdp.observation_count()) {}
 
 double BeliefUpdate::move(std::span<const CoreMass> belief, ActionId action, Budget& budget) {
   constexpr double kLeastWeight = 1e-200;  // An arrival that has underflowed must still count.

@@ -19,29 +19,29 @@ constexpr double kGrowth = 0.2;               // Of the busy nodes, in a round.
 
 }  // namespace
 
-bool ControllerSearch::can_search(const Stakes& stakes, const Region& region) {
-  const Payoff::Kind kind = stakes.payoff().kind;
+bool ControllerSearch::can_search(const UnderlyingMdp& mdp, const Region& region) {
+  const Payoff::Kind kind = mdp.payoff().kind;
   return kind == Payoff::Kind::Reaching ||
-         (!stakes.payoff().is_about_for_ever() && region.covers_start(stakes.problem()));
+         (!mdp.payoff().is_about_for_ever() && region.covers_start(mdp.problem()));
 }
 
-uint64_t ControllerSearch::likely_work(const Stakes& stakes, const Region& region) {
+uint64_t ControllerSearch::likely_work(const UnderlyingMdp& mdp, const Region& region) {
   constexpr uint64_t kWorkOfATransition = 30;
-  const Pomdp& pomdp = stakes.problem().pomdp;
+  const Pomdp& pomdp = mdp.problem().pomdp;
   uint64_t pairs = 0;
   for (const ControllerNode& node : region.own_nodes())
-    pairs += stakes.payoff().is_chance() ? 0 : node.states.size() * node.moves.size();
+    pairs += mdp.payoff().is_chance() ? 0 : node.states.size() * node.moves.size();
   return kWorkOfATransition *
          std::max<uint64_t>(pomdp.stored_transition_count(),
                             pairs * (pomdp.transition_count() / pomdp.choice_count()) / 2);
 }
 
-ControllerSearch::ControllerSearch(const Stakes& stakes, const Region& region, uint64_t most_bytes,
+ControllerSearch::ControllerSearch(const UnderlyingMdp& mdp, const Region& region, uint64_t most_bytes,
                                    Budget& budget)
-    : model_(stakes, budget),
+    : model_(mdp, budget),
       starts_(start_beliefs(model_)),
       most_bytes_(most_bytes),
-      criterion_{stakes.payoff().of_giving_up()} {
+      criterion_{mdp.payoff().of_giving_up()} {
   set_impatience(criterion_.may_give_up() ? kFirstImpatience : kImpatienceOfATotal, budget);
   if (criterion_.may_give_up()) {
     controller_ = controller_of_states(model_, criterion_, observed_values_, budget);
@@ -68,7 +68,7 @@ void ControllerSearch::set_impatience(double impatience, Budget& budget) {
     return sum;
   };
   impatience_ = impatience;
-  if (model_.stakes().payoff().discount == 1)
+  if (model_.mdp().payoff().discount == 1)
     criterion_.discount =
         1 - impatience / (kFewSteps + mean_at_start([&](CoreState state) { return model_.distance(state); }));
   observed_values_ = observed_values(model_, criterion_, budget);
@@ -76,7 +76,7 @@ void ControllerSearch::set_impatience(double impatience, Budget& budget) {
 }
 
 bool ControllerSearch::undo_endless_changes(const ProductChain& chain, Budget& budget) {
-  if (model_.stakes().payoff().kind != Payoff::Kind::Total) return false;
+  if (model_.mdp().payoff().kind != Payoff::Kind::Total) return false;
   const IdVector<Vertex, bool> ends = chain.ending_vertices(budget);
   bool has_undone = false;
   // The controller arrived before, and new nodes lead only to old ones. So each endless loop has a change in
@@ -120,7 +120,7 @@ void ControllerSearch::settle(size_t most_undoings, Budget& budget) {
     if (undo_endless_changes(chain, budget)) continue;
     chain.count_visits(controller_, starts_, forward_sweeps_, budget);
     if (undoings++ < most_undoings && !budget.exhausted() && undo_harmful_changes(chain, budget)) continue;
-    const double size = criterion_.may_give_up() ? bound_ : std::abs(bound_) + model_.stakes().scale();
+    const double size = criterion_.may_give_up() ? bound_ : std::abs(bound_) + model_.mdp().scale();
     chain.evaluate(controller_, kTolerance * size, kBackwardSweeps, budget);
     bytes_ = kBytesOfAStep * chain.process().step_count() + kBytesOfAVertex * chain.process().size();
     return last_moves_.clear();
@@ -172,7 +172,7 @@ double ControllerSearch::scope() const {
   constexpr double kUsualGapOfATotal = 0.03;  // Its bound is undiscounted, and may be infinite.
   constexpr double kLeastScope = 1e-4;
   if (!criterion_.may_give_up())
-    return kUsualGapOfATotal * std::max(std::abs(best_value_), model_.stakes().scale());
+    return kUsualGapOfATotal * std::max(std::abs(best_value_), model_.mdp().scale());
   return std::max(std::min(bound_ - best_value_, best_value_), kLeastScope * bound_) + kLeastNormal;
 }
 
@@ -185,7 +185,7 @@ ImprovementStep ControllerSearch::next_step() const {
   size_t pairs = 1;
   for (const LocalNode& node : controller_.nodes) pairs += node.states.size();
   const double size = criterion_.may_give_up() ? bound_ + kLeastNormal
-                                               : std::max(std::abs(best_value_), model_.stakes().scale());
+                                               : std::max(std::abs(best_value_), model_.mdp().scale());
   const double least_flow = coarseness_ * kLeakOfAPair * scope() / size / static_cast<double>(pairs);
   const auto busy = static_cast<double>(std::ranges::count_if(
       controller_.nodes, [&](const LocalNode& node) { return node.flow() > kBusy * least_flow; }));

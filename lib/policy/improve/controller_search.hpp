@@ -17,13 +17,13 @@ class ControllerSearch {
  public:
   /// Without a discount, no step shows that a run stays safe for ever. Any other payoff but a chance needs a
   /// region that covers the start.
-  static bool can_search(const Stakes& stakes, const Region& region);
+  static bool can_search(const UnderlyingMdp& mdp, const Region& region);
   /// About that of one round.
-  static uint64_t likely_work(const Stakes& stakes, const Region& region);
+  static uint64_t likely_work(const UnderlyingMdp& mdp, const Region& region);
 
   /// Once the controller would take more than `most_bytes`, it is kept coarser. If the budget ends, the
   /// search is of no use.
-  ControllerSearch(const Stakes& stakes, const Region& region, uint64_t most_bytes, Budget& budget);
+  ControllerSearch(const UnderlyingMdp& mdp, const Region& region, uint64_t most_bytes, Budget& budget);
 
   /// If the budget ends, the round is lost.
   void run_round(Budget& budget);

@@ -30,13 +30,13 @@ uint64_t hash_of_arrival(std::span<const SeenStep> steps, double total) {
 
 }  // namespace
 
-FactoredModel::FactoredModel(const Stakes& stakes, Budget& budget) : stakes_(stakes) {
-  const Problem& problem = stakes.problem();
+FactoredModel::FactoredModel(const UnderlyingMdp& mdp, Budget& budget) : mdp_(mdp) {
+  const Problem& problem = mdp.problem();
   for (const StateId state : problem.pomdp.states_with_copies()) {
     const StateId original = problem.original(state);
-    cores_.push_back(!stakes.is_live(state) ? kNo<CoreState>
-                     : original == state    ? originals_.add(state)
-                                            : cores_[original]);
+    cores_.push_back(!mdp.is_live(state) ? kNo<CoreState>
+                     : original == state ? originals_.add(state)
+                                         : cores_[original]);
   }
   std::vector<CoreState> order;
   for (const CoreState state : states()) order.push_back(state);
@@ -58,9 +58,9 @@ FactoredModel::FactoredModel(const Stakes& stakes, Budget& budget) : stakes_(sta
   };
   for (const StateId state : originals_) {
     for (const ChoiceId choice : problem.pomdp.choices(state)) {
-      if (!stakes.is_usable(choice)) continue;
+      if (!mdp.is_usable(choice)) continue;
       steps.clear();
-      const Stakes::Ending ending = stakes.lay_out(choice, [&](StateId target, double probability) {
+      const UnderlyingMdp::Ending ending = mdp.lay_out(choice, [&](StateId target, double probability) {
         steps.push_back({cores_[target], problem.pomdp.observation(target), probability});
       });
       std::ranges::sort(steps);

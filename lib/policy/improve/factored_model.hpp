@@ -2,7 +2,7 @@
 
 #include "lib/base/budget.hpp"
 #include "lib/policy/node_finder.hpp"
-#include "lib/policy/stakes.hpp"
+#include "lib/policy/underlying_mdp.hpp"
 
 namespace pomshield {
 
@@ -32,19 +32,19 @@ class FactoredModel {
     ChoiceId choice;
     uint32_t first_motion;
     uint32_t motion_count;
-    double reward;  // As in `Stakes::lay_out`.
+    double reward;  // As in `UnderlyingMdp::lay_out`.
     double leak;
   };
 
-  FactoredModel(const Stakes& stakes, Budget& budget);
+  FactoredModel(const UnderlyingMdp& mdp, Budget& budget);
 
-  const Stakes& stakes() const { return stakes_; }
+  const UnderlyingMdp& mdp() const { return mdp_; }
   size_t size() const { return originals_.size(); }
   IdRange<CoreState> states() const { return originals_.ids(); }
   StateId original(CoreState state) const { return originals_[state]; }
   /// kNo for a state that is not live.
   CoreState core_of(StateId state) const { return cores_[state]; }
-  uint32_t distance(CoreState state) const { return stakes_.distance(originals_[state]); }
+  uint32_t distance(CoreState state) const { return mdp_.distance(originals_[state]); }
 
   /// Its place among the states, the nearest to the goal first.
   uint32_t rank(CoreState state) const { return ranks_[state]; }
@@ -67,7 +67,7 @@ class FactoredModel {
   std::span<const Reading> readings(ArrivalId arrival) const { return readings_[arrival]; }
 
  private:
-  const Stakes& stakes_;
+  const UnderlyingMdp& mdp_;
   IdVector<CoreState, StateId> originals_;
   IdVector<StateId, CoreState> cores_;
   IdVector<CoreState, uint32_t> ranks_;

@@ -34,7 +34,7 @@ void follow_likeliest_state(const FactoredModel& model, const IdVector<CoreState
 }  // namespace
 
 std::vector<StartBelief> start_beliefs(const FactoredModel& model) {
-  const Problem& problem = model.stakes().problem();
+  const Problem& problem = model.mdp().problem();
   std::vector<StartBelief> starts;
   for (const Support& support : initial_supports(problem)) {
     StartBelief start{problem.pomdp.observation(support[0]), {}};
@@ -55,7 +55,7 @@ IdVector<CoreState, double> observed_values(const FactoredModel& model, const Cr
   IdVector<CoreState, double> values;
   for (const CoreState state : model.states()) {
     order[model.rank(state)] = state;
-    const double bound = model.stakes().bound(model.original(state));
+    const double bound = model.mdp().bound(model.original(state));
     values.push_back(criterion.may_give_up() ? criterion.given_up : bound < HUGE_VAL ? bound : 0);
   }
   // Those of a total are known. Those of a chance mostly tie at 1 unless they are discounted.
@@ -80,7 +80,7 @@ IdVector<CoreState, double> observed_values(const FactoredModel& model, const Cr
 
 LocalController controller_of_region(const FactoredModel& model, const Region& region,
                                      const IdVector<CoreState, double>& observed, Budget& budget) {
-  ValuedController sets = region_by_progress(model.stakes().problem(), region, budget);
+  ValuedController sets = region_by_progress(model.mdp().problem(), region, budget);
   LocalController controller{{}, std::move(sets.start)};
   for (ControllerNode& set : sets.nodes) {
     LocalNode& node = controller.nodes.emplace_back(LocalNode{.moves = std::move(set.moves)});

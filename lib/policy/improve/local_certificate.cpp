@@ -32,7 +32,7 @@ Policy policy_of(const FactoredModel& model, LocalController controller, double 
   for (LocalNode& node : controller.nodes) {
     Support states;
     for (const CoreState state : node.states) states.push_back(model.original(state));
-    const ObservationId seen = model.stakes().problem().pomdp.observation(states[0]);
+    const ObservationId seen = model.mdp().problem().pomdp.observation(states[0]);
     policy.controller.nodes.push_back(
         {seen, std::move(states), std::move(node.moves), std::move(node.values)});
   }
@@ -45,7 +45,7 @@ std::optional<Policy> certify_local(const FactoredModel& model, LocalController 
   // run of a thousand steps the fifth digit. The others are for loops that are too slow to settle to that.
   constexpr std::array kSlacks{1e-9, 1e-8, 1e-7, 1e-6, 1e-5};
   constexpr int kSweepsForASlack = 300;  // Twice what a floor takes.
-  const Task& task = model.stakes().problem();
+  const Task& task = model.mdp().problem();
   const Criterion criterion = payoff.is_chance() ? Criterion() : Criterion{-HUGE_VAL, 1, &payoff.rewards};
   std::optional<ProductChain> chain(std::in_place, model, controller, criterion, budget);
   if (payoff.kind == Payoff::Kind::Reaching && drop_endless_pairs(*chain, controller, budget))
@@ -53,7 +53,7 @@ std::optional<Policy> certify_local(const FactoredModel& model, LocalController 
   VertexValues values = chain->values_from(controller);
   bool is_solved = false;
   for (size_t i = 0; i < kSlacks.size() && !is_solved; ++i) {
-    const double slack = kSlacks.at(i) * std::max(largest_size(values), model.stakes().scale());
+    const double slack = kSlacks.at(i) * std::max(largest_size(values), model.mdp().scale());
     is_solved = solve_by_krylov(chain->process(), slack, slack / 2, kSweepsForASlack, values, budget);
   }
   chain->values_into(values, controller);
@@ -67,13 +67,13 @@ std::optional<Policy> certify_local(const FactoredModel& model, LocalController 
   return policy;
 }
 
-std::vector<ControllerNode> estimate_totals(const Stakes& stakes, const ValuedController& controller,
+std::vector<ControllerNode> estimate_totals(const UnderlyingMdp& mdp, const ValuedController& controller,
                                             const IdVector<ChoiceId, double>& rewards, double given_up,
                                             Budget& budget) {
   constexpr double kDiscount = 1 - 1e-5;  // Only so that a loop which is never left has a value.
   constexpr double kTolerance = 1e-7;
   constexpr int kMostSweeps = 600;
-  const FactoredModel model(stakes, budget);
+  const FactoredModel model(mdp, budget);
   LocalController local = controller_of_policy(model, controller);
   ProductChain(model, local, {given_up, kDiscount, &rewards}, budget)
       .evaluate(local, kTolerance * (std::abs(given_up) + typical_reward(rewards)), kMostSweeps, budget);

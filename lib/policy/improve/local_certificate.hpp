@@ -15,7 +15,7 @@ std::optional<Policy> certify_local(const FactoredModel& model, LocalController 
 
 /// The nodes of a checked controller for a chance, without their moves, and with what they earn under
 /// `rewards` if giving up is worth `given_up`. That is no bound: an agent goes on where a node gives up.
-std::vector<ControllerNode> estimate_totals(const Stakes& stakes, const ValuedController& controller,
+std::vector<ControllerNode> estimate_totals(const UnderlyingMdp& mdp, const ValuedController& controller,
                                             const IdVector<ChoiceId, double>& rewards, double given_up,
                                             Budget& budget);
 

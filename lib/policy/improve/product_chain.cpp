@@ -46,7 +46,7 @@ class ChainWriter {
         arrival_vertices_(arrivals),
         process_(process),
         arrivals_(model),
-        next_(model.stakes().problem().pomdp.observation_count(), kNo<NodeId>) {}
+        next_(model.mdp().problem().pomdp.observation_count(), kNo<NodeId>) {}
 
   void add_node(NodeId id, Budget& budget) {
     const LocalNode& node = controller_.nodes[id];

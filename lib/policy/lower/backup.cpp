@@ -49,7 +49,7 @@ Valued Backup::at(BeliefView belief, NodeId favourite, const Play* tried) {
   const Arena& arena = pool_.arena();
   const Valued incumbent =
       arena.payoff().is_about_for_ever() ? cover(belief, favourite) : pool_.best(belief, favourite, budget_);
-  const double unit = arena.payoff().is_chance() ? 0 : arena.stakes().scale();
+  const double unit = arena.payoff().is_chance() ? 0 : arena.mdp().scale();
   double to_beat = incumbent.value;
   if (to_beat > -HUGE_VAL) to_beat += least_gain_ * std::max(unit, std::abs(to_beat));
   PoolMove best{nullptr, {}};

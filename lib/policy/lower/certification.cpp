@@ -40,7 +40,7 @@ void move_to_originals(const Task& task, ValuedController& controller) {
 
 std::optional<Policy> certify(const Pool& pool, std::span<const NodeId> starts, const Payoff& payoff,
                               uint64_t most_pairs, Budget& budget) {
-  const Task& task = pool.arena().stakes().problem();
+  const Task& task = pool.arena().mdp().problem();
   const uint64_t before = budget.spent();
   Extraction extraction(pool, {}, budget);
   extraction.enter_starts(starts);
@@ -77,7 +77,7 @@ std::optional<std::string> certify_stored(StoredPolicy& stored, const Task& task
 
 std::optional<Policy> certify_paying_loop(const Pool& pool, std::span<const NodeId> starts, const Fold& fold,
                                           Budget& budget) {
-  const Task& task = pool.arena().stakes().problem();
+  const Task& task = pool.arena().mdp().problem();
   const Payoff& payoff = pool.arena().payoff();
   Extraction looping(pool, fold.draft, budget);
   looping.enter_starts(fold.starts);

@@ -86,7 +86,7 @@ class DraftEvaluator {
     }
     const Payoff& payoff = arena_.payoff();
     const ChainRules rules{payoff.of_never_ending(),
-                           payoff.is_chance() ? 0 : -kUnsolvedSteps * arena_.stakes().scale(), false};
+                           payoff.is_chance() ? 0 : -kUnsolvedSteps * arena_.mdp().scale(), false};
     is_solved_ = evaluate_chain(chain, rules, values, budget_) && is_solved_;
     for (const NodeId id : nodes) {
       const double* solved = &values[std::exchange(first_vertex_[raw(id)], kNo<Vertex>)];
@@ -110,7 +110,7 @@ const Play* best_on_average(const Arena& arena, CellId cell) {
     for (size_t position = 0; position < play.bounds.size(); ++position) {
       if (play.bounds[position] == -HUGE_VAL) continue;
       const double bound = play.bounds[position] == HUGE_VAL ? 0 : play.bounds[position];
-      sum = {sum.first + 1, sum.second + bound - kHaste * arena.stakes().scale() * play.distances[position]};
+      sum = {sum.first + 1, sum.second + bound - kHaste * arena.mdp().scale() * play.distances[position]};
     }
     return sum;
   };

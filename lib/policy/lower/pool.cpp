@@ -26,7 +26,7 @@ NodeId Pool::add(PoolNode node, Budget& budget) {
     cell.best_showing = showing;
     cell.all_rounder = id;
   }
-  if (showing.first > 0) cell.shelf.add(id, node.values, arena_->stakes().scale());
+  if (showing.first > 0) cell.shelf.add(id, node.values, arena_->mdp().scale());
   if (base_ == nullptr) grown_.push_back(node.cell);
   budget.spend(20 + node.values.size() / 2);
   value_count_ += node.values.size();
@@ -91,7 +91,7 @@ void Pool::weed(CellId id, Cell& cell, Budget& budget) {
   Shelf kept;
   for (size_t i = 0; i < shelved.size(); ++i) {
     if (i >= first_spared || last_used_[raw(shelved[i])] > cell.weeded_at[0])
-      kept.add(shelved[i], (*this)[shelved[i]].values, arena_->stakes().scale());
+      kept.add(shelved[i], (*this)[shelved[i]].values, arena_->mdp().scale());
   }
   budget.spend(kept.nodes().size() * arena_->size_of(id) / 3);
   cell.size_when_weeded = kept.nodes().size();
@@ -151,7 +151,7 @@ void Pool::prune(std::span<NodeId> roots, uint64_t most_bytes, Budget& budget) {
       Shelf kept;
       for (const NodeId node : cell.shelf.nodes()) {
         if (last_used_[raw(node)] > times[times.size() / 2])
-          kept.add(node, (*this)[node].values, arena_->stakes().scale());
+          kept.add(node, (*this)[node].values, arena_->mdp().scale());
       }
       budget.spend(10 + kept.nodes().size() * arena_->size_of(entry->first) / 3);
       cell.size_when_weeded = kept.nodes().size();

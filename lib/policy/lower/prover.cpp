@@ -47,7 +47,7 @@ class Proof final : public Rewiring::Original {
 
 /// The belief's states under an observation that they share. Empty if there is none.
 Support support_of(const Arena& arena, BeliefView belief) {
-  const Task& task = arena.stakes().problem();
+  const Task& task = arena.mdp().problem();
   const SupportView originals = arena.cells().states(belief.cell);
   for (StateId first = originals[belief.masses[0].position]; first != kNo<StateId>;
        first = task.twins.next(first)) {
@@ -91,7 +91,7 @@ bool Prover::add_proof_of_part(Pool& pool, BeliefView belief, Budget& budget) {
   };
   std::vector<Mass> candidates;
   std::ranges::copy_if(belief.masses, std::back_inserter(candidates), [&](Mass mass) {
-    return arena.stakes().problem().is_safe(arena.cells().states(belief.cell)[mass.position]);
+    return arena.mdp().problem().is_safe(arena.cells().states(belief.cell)[mass.position]);
   });
   std::vector<Mass> part;
   if (candidates.empty() || wins(candidates)) part = std::exchange(candidates, {});

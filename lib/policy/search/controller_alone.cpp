@@ -4,14 +4,14 @@
 
 namespace pomshield {
 
-SearchResult improve_controller_alone(const Stakes& stakes, const SearchLimits& limits,
+SearchResult improve_controller_alone(const UnderlyingMdp& mdp, const SearchLimits& limits,
                                       const Monitor& monitor) {
   const Stopwatch clock;
   const Deadline deadline(limits.seconds);
-  SearchResult result{.lower = stakes.payoff().of_giving_up(), .upper = stakes.bound_at_start()};
+  SearchResult result{.lower = mdp.payoff().of_giving_up(), .upper = mdp.bound_at_start()};
   ResultKeeper keeper(result, clock, limits.watch);
   const Region no_region;
-  ControllerStrand strand(stakes, stakes.payoff(), no_region, limits.all_work(), limits.grid_bytes,
+  ControllerStrand strand(mdp, mdp.payoff(), no_region, limits.all_work(), limits.grid_bytes,
                           {kUnlimitedWork, deadline, monitor});
   const auto adopt = [&](std::optional<RankedPolicy> found) {
     if (!found) return;

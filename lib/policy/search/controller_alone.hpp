@@ -7,7 +7,7 @@ namespace pomshield {
 /// Improves a whole controller for a chance, without trials or proofs. Its criterion is impatient, so the
 /// policy arrives soon, even where one that dawdles would be sure to. It has no other bound than the fully
 /// observed one.
-SearchResult improve_controller_alone(const Stakes& stakes, const SearchLimits& limits,
+SearchResult improve_controller_alone(const UnderlyingMdp& mdp, const SearchLimits& limits,
                                       const Monitor& monitor);
 
 }  // namespace pomshield

@@ -14,23 +14,24 @@ constexpr double kHeadStartOfTrials = 1e5;
 
 }  // namespace
 
-ControllerStrand::ControllerStrand(const Stakes& stakes, const Payoff& certified_for, const Region& region,
-                                   uint64_t all_work, uint64_t most_bytes, Budget budget)
-    : stakes_(stakes),
+ControllerStrand::ControllerStrand(const UnderlyingMdp& mdp, const Payoff& certified_for,
+                                   const Region& region, uint64_t all_work, uint64_t most_bytes,
+                                   Budget budget)
+    : mdp_(mdp),
       certified_for_(certified_for),
       region_(region),
       all_work_(all_work),
       most_bytes_(most_bytes),
       budget_(budget),
-      can_search_(ControllerSearch::can_search(stakes, region)),
-      last_cost_(ControllerSearch::likely_work(stakes, region)),
+      can_search_(ControllerSearch::can_search(mdp, region)),
+      last_cost_(ControllerSearch::likely_work(mdp, region)),
       is_affordable_(can_search_ && last_cost_ < all_work / kUsefulRounds),
       credit_(-kHeadStartOfTrials - static_cast<double>(last_cost_)) {}
 
 bool ControllerStrand::has_next_to_nothing(double rival, double upper) const {
   constexpr double kSmallShare =
       0.2;  // On floors the trials stay below it, and elsewhere they pass it at once.
-  return stakes_.payoff().is_chance() ? rival < kSmallShare * upper : rival == -HUGE_VAL;
+  return mdp_.payoff().is_chance() ? rival < kSmallShare * upper : rival == -HUGE_VAL;
 }
 
 bool ControllerStrand::is_due(uint64_t spent, double rival, double upper) {
@@ -47,7 +48,7 @@ bool ControllerStrand::begin(Need need, const Budget& within) {
   constexpr uint64_t kSmallPart = 32;
   Budget budget = within.part(
       need == Need::Essential ? kUnlimitedWork : std::max(kUsualExcess * last_cost_, all_work_ / kSmallPart));
-  search_.emplace(stakes_, region_, most_bytes_, budget);
+  search_.emplace(mdp_, region_, most_bytes_, budget);
   if (budget.exhausted()) {
     // That work is not charged, so the trials lose none of theirs.
     search_.reset();
@@ -98,7 +99,7 @@ std::optional<RankedPolicy> ControllerStrand::run_round(double rival, double upp
     const auto [value_before, cost] = std::pair(value_, spent() - spent_when_certified_);
     better = certify();
     if (better) certificate_in_rounds_ = watch.seconds() / last_seconds_ - 1;
-    adjust_share(value_ - std::max(value_before, stakes_.payoff().of_giving_up()), cost, rival, upper);
+    adjust_share(value_ - std::max(value_before, mdp_.payoff().of_giving_up()), cost, rival, upper);
   } else if (value_ > -HUGE_VAL) {
     leads_ = value_ >= rival;
   }
@@ -132,10 +133,9 @@ std::optional<RankedPolicy> ControllerStrand::certify() {
     return std::nullopt;
   const Monitor unstoppable;
   Budget budget(kUnlimitedWork, {}, unstoppable);
-  std::optional<Policy> policy = search_->certify(stakes_.payoff(), budget);
-  const double value = policy ? value_at_start(stakes_.problem(), stakes_.payoff(), *policy) : -HUGE_VAL;
-  if (value > value_ && &certified_for_ != &stakes_.payoff())
-    policy = search_->certify(certified_for_, budget);
+  std::optional<Policy> policy = search_->certify(mdp_.payoff(), budget);
+  const double value = policy ? value_at_start(mdp_.problem(), mdp_.payoff(), *policy) : -HUGE_VAL;
+  if (value > value_ && &certified_for_ != &mdp_.payoff()) policy = search_->certify(certified_for_, budget);
   spent_unhurried_ += budget.spent();
   spent_when_certified_ = spent();
   if (!policy || value <= value_) return std::nullopt;

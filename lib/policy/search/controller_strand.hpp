@@ -14,8 +14,8 @@ class ControllerStrand {
     Essential,  // Nothing else has found a policy.
   };
   /// Its policies are certified for `certified_for`. `all_work` is about what the whole search may spend.
-  ControllerStrand(const Stakes& stakes, const Payoff& certified_for, const Region& region, uint64_t all_work,
-                   uint64_t most_bytes, Budget budget);
+  ControllerStrand(const UnderlyingMdp& mdp, const Payoff& certified_for, const Region& region,
+                   uint64_t all_work, uint64_t most_bytes, Budget budget);
 
   /// Whether the work allows for enough rounds to be of use.
   bool is_affordable() const { return is_affordable_; }
@@ -53,7 +53,7 @@ class ControllerStrand {
   bool has_next_to_nothing(double rival, double upper) const;
   void adjust_share(double gain, uint64_t cost, double rival, double upper);
 
-  const Stakes& stakes_;
+  const UnderlyingMdp& mdp_;
   const Payoff& certified_for_;
   const Region& region_;
   uint64_t all_work_;

@@ -35,11 +35,11 @@ class GapSearch {
         incumbent_{std::vector(arena.starts().size(), kNo<NodeId>)},
         folder_(pool_, new_budget()),
         certifier_(pool_, certified_for),
-        strand_(arena.stakes(), certified_for, knowledge.winning, limits_.all_work(), limits.grid_bytes,
+        strand_(arena.mdp(), certified_for, knowledge.winning, limits_.all_work(), limits.grid_bytes,
                 new_budget()),
         grid_(arena) {
     result_.lower = arena.payoff().of_giving_up();
-    result_.upper = arena.stakes().bound_at_start();
+    result_.upper = arena.mdp().bound_at_start();
   }
 
   SearchResult run() && {
@@ -98,8 +98,8 @@ class GapSearch {
     const uint64_t affordable = limits_.all_work() / (limits_.work == kUnlimitedWork ? 4 : 8);
     if (result_.upper == HUGE_VAL && certifies_own_payoff()) {
       Budget looping = budget_.part(affordable);
-      adopt_paying(find_paying_loop(arena_.stakes().problem(), certified_for_, knowledge_,
-                                    limits_.question_work, looping));
+      adopt_paying(find_paying_loop(arena_.mdp().problem(), certified_for_, knowledge_, limits_.question_work,
+                                    looping));
       budget_.spend(looping.spent());
     }
     Budget simple = budget_.part(affordable);
@@ -126,7 +126,7 @@ class GapSearch {
   /// It is made however short the time is.
   bool certify_first_policy(uint64_t work) {
     Budget unhurried(work, {}, monitor_);
-    Prover prover(arena_.stakes().problem(), knowledge_, 0);
+    Prover prover(arena_.mdp().problem(), knowledge_, 0);
     for (const Arena::Start& start : arena_.starts()) {
       const BeliefView belief = start.belief.view();
       if (!arena_.payoff().is_chance() && pool_.best(belief, kNo<NodeId>, unhurried).node != kNo<NodeId>)
@@ -140,7 +140,7 @@ class GapSearch {
     // solve.
     constexpr double kDrowned = 1e9;
     if (incumbent_.value <= strand_.value())
-      return incumbent_.value > -kDrowned * (std::abs(strand_.value()) + arena_.stakes().scale());
+      return incumbent_.value > -kDrowned * (std::abs(strand_.value()) + arena_.mdp().scale());
     return adopt(certify_trials(0));
   }
 
@@ -313,7 +313,7 @@ class GapSearch {
   /// Returns whether there was a policy.
   bool adopt(std::optional<RankedPolicy> found) {
     if (!found) return false;
-    const double value = value_at_start(arena_.stakes().problem(), certified_for_, found->policy);
+    const double value = value_at_start(arena_.mdp().problem(), certified_for_, found->policy);
     if (certifies_own_payoff()) found->rank = value;
     keeper_.offer(std::move(*found), value, spent());
     return true;

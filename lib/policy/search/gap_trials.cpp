@@ -20,7 +20,7 @@ double GapTrials::gap(BeliefId id) {
   if (!std::exchange(known.has_lower, true))
     known.lower = pool_.best(graph_.belief(id), kNo<NodeId>, budget_).value;
   if (graph_.bound(id) == -HUGE_VAL) return 0;
-  return std::clamp(graph_.bound(id) - known.lower, 0.0, kWidestGap * pool_.arena().stakes().scale());
+  return std::clamp(graph_.bound(id) - known.lower, 0.0, kWidestGap * pool_.arena().mdp().scale());
 }
 
 const BeliefGraph::Link* GapTrials::choose_link(std::span<const BeliefGraph::Link> links, double tolerated) {
@@ -95,7 +95,7 @@ void GapTrials::refine_grid() {
 void GapTrials::use_global_bounds(uint64_t most_bytes) {
   constexpr uint64_t kBytesOfAStep = 100;  // With the copies that solving makes.
   most_grid_bytes_ = most_bytes;
-  informed_size_ = InformedBound::size_for(pool_.arena().stakes());
+  informed_size_ = InformedBound::size_for(pool_.arena().mdp());
   if (kBytesOfAStep * informed_size_ > most_bytes) informed_size_ = 0;
 }
 

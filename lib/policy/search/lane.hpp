@@ -14,7 +14,7 @@ class Lane {
         pool_(Pool::extending(shared)),
         budget_(budget),
         random_(number),
-        prover_(shared.arena().stakes().problem(), knowledge, question_work),
+        prover_(shared.arena().mdp().problem(), knowledge, question_work),
         backup_(pool_, prover_, least_gain, budget_) {}
   Lane(const Lane&) = delete;
   Lane& operator=(const Lane&) = delete;

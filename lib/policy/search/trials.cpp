@@ -22,13 +22,12 @@ void Trials::draw_style() {
   size_t distance = 0;
   for (const Mass mass : path_[0].belief.masses)
     distance = std::max<size_t>(
-        distance, arena_.stakes().distance(arena_.cells().states(path_[0].belief.cell)[mass.position]));
+        distance, arena_.mdp().distance(arena_.cells().states(path_[0].belief.cell)[mass.position]));
   const auto length = static_cast<double>(std::max(usual_steps_, distance + 8));
   // From one burst in two walks to one in two steps.
   burst_rate_ = between_magnitudes(0.5 / length, 0.5, random_);
   // What a step toward the goal is worth to a guide: from breaking ties to outweighing the rewards.
-  haste_ =
-      arena_.stakes().scale() * between_magnitudes(1e-7, arena_.payoff().is_chance() ? 1e-1 : 1, random_);
+  haste_ = arena_.mdp().scale() * between_magnitudes(1e-7, arena_.payoff().is_chance() ? 1e-1 : 1, random_);
   least_survival_ = between_magnitudes(1e-4, 0.1, random_);
   // Anything from 0.2 to 0.5 did about as well on the public models, and 0 did worse.
   seeks_rare_branches_ = random_.unit() < 0.4;
@@ -108,7 +107,7 @@ void Trials::walk() {
     const BeliefView belief = here.belief.view();
     const Valued best = pool_.best(belief, here.node, budget_);
     here.node = best.node;
-    if (best.value >= arena_.corner_bound(belief) - kNothingToGain * arena_.stakes().scale()) break;
+    if (best.value >= arena_.corner_bound(belief) - kNothingToGain * arena_.mdp().scale()) break;
     // A walk that keeps coming back has nothing new to show.
     if (!seen_.insert(hash_of(belief, kSameForAWalk)).second) {
       if (++returns > kMostReturns) break;

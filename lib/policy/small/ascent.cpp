@@ -42,7 +42,7 @@ void Ascent::begin(const RatedSelection& incumbent, bool is_first, Budget& budge
   constexpr int kFirstSweeps = 20;  // In the order of the family, they carry values all the way.
   const auto by_a_coin = [&] { return is_first || random_.unit() < 0.5; };
   relaxation_.restart(impatience_);
-  if (!family_.stakes().payoff().is_chance() && by_a_coin()) relaxation_.forbid_failing_options();
+  if (!family_.mdp().payoff().is_chance() && by_a_coin()) relaxation_.forbid_failing_options();
   const bool is_fresh = is_first || incumbent.selection.empty() || random_.unit() < kShareFresh;
   const double spread = kSpread.draw(random_);
   const double undone = kShareUndone.draw(random_);
@@ -98,7 +98,7 @@ bool Ascent::leave_endless_loops(Budget& budget) {
 RatedSelection Ascent::round(int most_times, Budget& budget) {
   constexpr int kMostRepairs = 12;  // Each rules out every failure that the controller reaches.
   constexpr int kStepsOfARepair = 3;
-  const Payoff& payoff = family_.stakes().payoff();
+  const Payoff& payoff = family_.mdp().payoff();
   for (int repairs = 0;; ++repairs) {
     member_.assign(relaxation_.rounded(most_times), budget);
     while (payoff.must_end() && leave_endless_loops(budget)) {
@@ -194,11 +194,10 @@ RatedSelection Ascent::run(const RatedSelection& incumbent, uint64_t attempt, si
   constexpr double kFewSteps = 10;  // A goal that is near with luck may well be further without.
   constexpr int kMostDoublings = 4;
   random_ = Random(attempt, lane);
-  const Stakes& stakes = family_.stakes();
-  const double known = std::isfinite(incumbent.value) ? incumbent.value : stakes.bound_at_start();
-  impatience_ = {
-      kImpatience.draw(random_) / (kFewSteps + family_.distance()),
-      ((std::isfinite(known) ? std::abs(known) : 0) + stakes.scale()) * kLossOfACutRun.draw(random_)};
+  const UnderlyingMdp& mdp = family_.mdp();
+  const double known = std::isfinite(incumbent.value) ? incumbent.value : mdp.bound_at_start();
+  impatience_ = {kImpatience.draw(random_) / (kFewSteps + family_.distance()),
+                 ((std::isfinite(known) ? std::abs(known) : 0) + mdp.scale()) * kLossOfACutRun.draw(random_)};
   begin(incumbent, attempt == 0, budget);
   // Every fourth attempt climbs twice as slowly, every sixteenth four times, and so on.
   climb(kStepsOfAClimb << std::min(std::countr_zero(attempt + 1) / 2, kMostDoublings), budget);

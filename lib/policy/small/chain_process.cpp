@@ -4,7 +4,7 @@
 
 #include "lib/policy/markov/iteration.hpp"
 #include "lib/policy/markov/krylov.hpp"
-#include "lib/policy/stakes.hpp"
+#include "lib/policy/underlying_mdp.hpp"
 
 namespace pomshield {
 

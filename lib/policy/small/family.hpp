@@ -38,7 +38,7 @@ class ControllerFamily {
   static std::unique_ptr<ControllerFamily> make(const FactoredModel& factored, const Model& model,
                                                 FamilyShape shape, uint64_t most_children, Budget& budget);
 
-  const Stakes& stakes() const { return factored_.stakes(); }
+  const UnderlyingMdp& mdp() const { return factored_.mdp(); }
   FamilyShape shape() const { return shape_; }
 
   /// Children come before their parents wherever the model has no loop, and otherwise those near the goal

@@ -65,7 +65,7 @@ void FamilyMember::assign(Selection selection, Budget& budget) {
     for_each_taken(vertex,
                    [&](Vertex child, double probability) { chain_.add_step(places_[child], probability); });
     const bool fails = vertex == ControllerFamily::kFailure;
-    chain_.close_option(fails ? family_.stakes().payoff().of_giving_up() : family_.reward(vertex),
+    chain_.close_option(fails ? family_.mdp().payoff().of_giving_up() : family_.reward(vertex),
                         fails ? 1 : family_.leak(vertex));
     chain_.close_vertex();
   }
@@ -118,7 +118,7 @@ std::vector<HoleId> FamilyMember::endless_holes(Budget& budget) const {
 }
 
 double FamilyMember::value(Budget& budget) {
-  const Payoff& payoff = family_.stakes().payoff();
+  const Payoff& payoff = family_.mdp().payoff();
   if (!payoff.is_chance() && (!failing_.empty() || !always_ends())) return -HUGE_VAL;
   VertexValues values;
   for (const Vertex vertex : reached_) values.push_back(known_values_[vertex]);
@@ -126,9 +126,8 @@ double FamilyMember::value(Budget& budget) {
   constexpr double kTolerance = 1e-10;
   constexpr int kMostSweeps = 300;
   constexpr double kSane = 1e10;
-  const double bound = std::abs(family_.stakes().bound_at_start());
-  const double size =
-      (std::isfinite(bound) ? bound : 0) + (payoff.is_chance() ? 0 : family_.stakes().scale());
+  const double bound = std::abs(family_.mdp().bound_at_start());
+  const double size = (std::isfinite(bound) ? bound : 0) + (payoff.is_chance() ? 0 : family_.mdp().scale());
   const VertexValues guess = values;
   if (chain_.size() <= kFewPlaces || !always_ends() || payoff.kind == Payoff::Kind::Recurring ||
       !solve_by_krylov(chain_, 0, kTolerance * size, kMostSweeps, values, budget))

@@ -42,7 +42,7 @@ void Relaxation::assume_full_observation(int sweeps, Budget& budget) {
 }
 
 void Relaxation::set_impatience(Impatience impatience) {
-  const Payoff& payoff = family_.stakes().payoff();
+  const Payoff& payoff = family_.mdp().payoff();
   const bool is_needed = family_.has_loops() && payoff.discount == 1;
   for (const WeightId id : family_.motion_weights())
     weights_[id] = family_.weights()[id] * (is_needed ? 1 - impatience.of_a_step : 1);

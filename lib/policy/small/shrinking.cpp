@@ -30,7 +30,7 @@ class NodeEliminator {
   NodeEliminator(const FactoredModel& model, const ValuedController& policy, Certainty certainty,
                  Budget& budget)
       : model_(model),
-        payoff_(model.stakes().payoff()),
+        payoff_(model.mdp().payoff()),
         starts_(start_beliefs(model)),
         criterion_{certainty == Certainty::Kept ? -HUGE_VAL : payoff_.of_giving_up()},
         controller_(local_with_values(model, policy)) {
@@ -229,7 +229,7 @@ class NodeEliminator {
     if (is_only_sure()) return {};
     const ProductChain chain(model_, changed, criterion_, budget);
     LocalController valued = changed;
-    const double size = payoff_.is_chance() ? 1 : std::abs(value()) + model_.stakes().scale();
+    const double size = payoff_.is_chance() ? 1 : std::abs(value()) + model_.mdp().scale();
     const bool is_solved = chain.evaluate(valued, kTolerance * size, kSweeps, budget);
     double foreseen = 0;
     for (const Replacement& one : replacements) foreseen += std::max(one.loss, 0.0);
@@ -303,8 +303,8 @@ ValuedController merged_part(LocalController controller, const FactoredModel& fa
 std::optional<Policy> certified(ValuedController controller, Certainty certainty,
                                 const FactoredModel& factored, const Model& model, Budget& budget) {
   constexpr uint64_t kCheap = 1'000'000;  // Transitions. Exact values for these take a fraction of a second.
-  const Task& task = factored.stakes().problem();
-  const Payoff& payoff = factored.stakes().payoff();
+  const Task& task = factored.mdp().problem();
+  const Payoff& payoff = factored.mdp().payoff();
   Budget own = budget.unlimited();
   const FiniteController plain = FiniteController::of(controller, model).value();
   const ControllerLookup lookup = plain.lookup(model);
@@ -352,8 +352,8 @@ size_t most_in_a_round(const NodeEliminator& eliminator) {
 Policy shrink_to_value(const Policy& policy, double least, const FactoredModel& factored, const Model& model,
                        Budget& budget) {
   constexpr double kForTheSearch = 0.9;  // Of what may be lost. The rest is for the certificate's margins.
-  const Task& task = factored.stakes().problem();
-  const Payoff& payoff = factored.stakes().payoff();
+  const Task& task = factored.mdp().problem();
+  const Payoff& payoff = factored.mdp().payoff();
   const double value = value_at_start(task, payoff, policy);
   const Certainty certainty = payoff.is_chance() && least == 1 ? Certainty::Kept : Certainty::MayBeLost;
   NodeEliminator eliminator(factored, policy.controller, certainty, budget);
@@ -376,9 +376,9 @@ Policy shrink_to_value(const Policy& policy, double least, const FactoredModel& 
 
 std::optional<Policy> shrink_to_size(const Policy& policy, const SizeLimit& limit,
                                      const FactoredModel& factored, const Model& model, Budget& budget) {
-  const Payoff& payoff = factored.stakes().payoff();
+  const Payoff& payoff = factored.mdp().payoff();
   if (limit.admits(policy.controller, model)) return Policy{policy.controller};
-  const bool is_sure = payoff.is_chance() && value_at_start(factored.stakes().problem(), payoff, policy) == 1;
+  const bool is_sure = payoff.is_chance() && value_at_start(factored.mdp().problem(), payoff, policy) == 1;
   for (const Certainty certainty : {Certainty::Kept, Certainty::MayBeLost}) {
     if (certainty == Certainty::Kept && !is_sure) continue;
     NodeEliminator eliminator(factored, policy.controller, certainty, budget);

@@ -35,31 +35,30 @@ std::vector<FamilyShape> shapes_within(const SizeLimit& size) {
 
 class SmallSearch {
  public:
-  SmallSearch(const SizeLimit& size, const Stakes& stakes, const Model& model, const SearchLimits& limits,
+  SmallSearch(const SizeLimit& size, const UnderlyingMdp& mdp, const Model& model, const SearchLimits& limits,
               const Monitor& monitor)
       : size_(size),
-        stakes_(stakes),
+        mdp_(mdp),
         model_(model),
         limits_(limits),
         budget_(limits.work, Deadline(limits.seconds), monitor),
-        factored_(stakes, budget_),
+        factored_(mdp, budget_),
         lanes_(limits.work == kUnlimitedWork ? limits.threads : kCountedLanes) {
     for (const FamilyShape shape : shapes_within(size)) levels_.push_back({shape});
     for (const StateId state : model.pomdp.initial_states())
-      won_at_start_ += stakes.problem().is_goal(state)
-                           ? stakes.payoff().at_goal() * model.pomdp.initial_probability(state)
-                           : 0;
+      won_at_start_ +=
+          mdp.problem().is_goal(state) ? mdp.payoff().at_goal() * model.pomdp.initial_probability(state) : 0;
   }
 
   SearchResult run(const SearchResult& unlimited) && {
-    result_ = {.lower = stakes_.payoff().of_giving_up(),
+    result_ = {.lower = mdp_.payoff().of_giving_up(),
                .upper = unlimited.upper,
                .lacked_memory = unlimited.lacked_memory,
                .is_machine_bound = unlimited.is_machine_bound};
     seconds_before_ = unlimited.history.empty() ? 0 : unlimited.history.back().seconds;
     // For a chance, even giving up at once is a policy.
-    if (stakes_.payoff().is_chance())
-      result_.lower = value_at_start(stakes_.problem(), stakes_.payoff(), result_.policy.emplace());
+    if (mdp_.payoff().is_chance())
+      result_.lower = value_at_start(mdp_.problem(), mdp_.payoff(), result_.policy.emplace());
     if (unlimited.policy) offer_shrunk(*unlimited.policy);
     // Even without a budget there is one attempt, as there is a first policy without a limit.
     for (bool is_first = true; !levels_.empty() && !is_done() && (is_first || !budget_.exhausted());
@@ -202,11 +201,11 @@ class SmallSearch {
     Budget own(kUnlimitedWork, {}, unstoppable);
     const ControllerLookup lookup = level.family->lookup(level.best.selection);
     if (std::optional<Policy> policy =
-            certify_chain({model_, stakes_.problem(), lookup, {}, own}, stakes_.payoff(), own)) {
-      level.best.value = std::min(
-          level.best.value, value_at_start(stakes_.problem(), stakes_.payoff(), *policy) - won_at_start_);
+            certify_chain({model_, mdp_.problem(), lookup, {}, own}, mdp_.payoff(), own)) {
+      level.best.value =
+          std::min(level.best.value, value_at_start(mdp_.problem(), mdp_.payoff(), *policy) - won_at_start_);
       Policy merged{merge_compatible_nodes(policy->controller, model_, own)};
-      offer_shrunk(find_flaw(stakes_.problem(), stakes_.payoff(), merged) ? *policy : merged);
+      offer_shrunk(find_flaw(mdp_.problem(), mdp_.payoff(), merged) ? *policy : merged);
     }
     budget_.spend(own.spent());
     level.work_of_publishing = budget_.spent() - before;
@@ -220,9 +219,9 @@ class SmallSearch {
     budget_.spend(shrinking.spent());
 
     if (!small || !size_.admits(small->controller, model_) ||
-        find_flaw(stakes_.problem(), stakes_.payoff(), *small))
+        find_flaw(mdp_.problem(), mdp_.payoff(), *small))
       return;
-    const double value = value_at_start(stakes_.problem(), stakes_.payoff(), *small);
+    const double value = value_at_start(mdp_.problem(), mdp_.payoff(), *small);
     if (best_ && value <= result_.lower) return;
     best_ = FiniteController::of(small->controller, model_);
     keeper_.offer({std::move(*small), value}, value, budget_.spent());
@@ -230,7 +229,7 @@ class SmallSearch {
   }
 
   const SizeLimit& size_;
-  const Stakes& stakes_;
+  const UnderlyingMdp& mdp_;
   const Model& model_;
   const SearchLimits& limits_;
   Stopwatch clock_;
@@ -248,9 +247,10 @@ class SmallSearch {
 
 }  // namespace
 
-SearchResult search_within_size(const SearchResult& unlimited, const SizeLimit& size, const Stakes& stakes,
-                                const Model& model, const SearchLimits& limits, const Monitor& monitor) {
-  return SmallSearch(size, stakes, model, limits, monitor).run(unlimited);
+SearchResult search_within_size(const SearchResult& unlimited, const SizeLimit& size,
+                                const UnderlyingMdp& mdp, const Model& model, const SearchLimits& limits,
+                                const Monitor& monitor) {
+  return SmallSearch(size, mdp, model, limits, monitor).run(unlimited);
 }
 
 }  // namespace pomshield

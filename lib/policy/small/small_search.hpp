@@ -9,7 +9,8 @@ namespace pomshield {
 /// and searches the families of controllers of that size and less. The upper bound stays that of `unlimited`.
 ///
 /// With counted work, the threads do not change the result. A stop request gives the best so far.
-SearchResult search_within_size(const SearchResult& unlimited, const SizeLimit& size, const Stakes& stakes,
-                                const Model& model, const SearchLimits& limits, const Monitor& monitor);
+SearchResult search_within_size(const SearchResult& unlimited, const SizeLimit& size,
+                                const UnderlyingMdp& mdp, const Model& model, const SearchLimits& limits,
+                                const Monitor& monitor);
 
 }  // namespace pomshield

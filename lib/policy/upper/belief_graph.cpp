@@ -77,7 +77,7 @@ void BeliefGraph::find_first_bound(Entry& entry, Budget& budget) {
   RoundedSum corner;
   for (const Mass mass : belief.masses) {
     const StateId state = arena_.cells().states(belief.cell)[mass.position];
-    corner.add(mass.weight, informed_ ? informed_->bound(state) : arena_.stakes().bound(state));
+    corner.add(mass.weight, informed_ ? informed_->bound(state) : arena_.mdp().bound(state));
   }
   entry.corner = corner.total().above();
   entry.first_bound = std::min(most, entry.corner);
@@ -114,7 +114,7 @@ double BeliefGraph::bound(const Option& option) const {
   const auto [error, misplaced, slack] = option.inaccuracy;
   RoundedSum sum(error + misplaced);
   for (const Link link : option.links) sum.add(link.probability, bound(link.target));
-  return sum_of({option.reward, slack + 2 * misplaced * arena_.stakes().headroom()}, sum.total()).above();
+  return sum_of({option.reward, slack + 2 * misplaced * arena_.mdp().headroom()}, sum.total()).above();
 }
 
 void BeliefGraph::lower_to(BeliefId id, double value) {
@@ -203,7 +203,7 @@ void BeliefGraph::interpolate(BeliefId id, Budget& budget) {
 
 double BeliefGraph::slack_of_anchor(const Entry& entry) const {
   const double size = std::max(std::abs(entry.corner), largest_size(entry.by_play)) +
-                      2 * arena_.stakes().headroom() +
+                      2 * arena_.mdp().headroom() +
                       entry.anchor.probability * std::abs(bound(entry.anchor.target));
   return std::isfinite(size) ? static_cast<double>(2 * entry.belief.masses.size() + 8) * kEpsilon * size : 0;
 }
@@ -248,7 +248,7 @@ void BeliefGraph::solve(Budget& budget) {
       option.drift = drift_of(entry.belief.view(), *option.play, option.inaccuracy.misplaced, budget);
     return option.drift;
   };
-  tighten_bounds(process, {arena_.payoff().of_never_ending(), arena_.stakes().headroom(), drift}, bounds_,
+  tighten_bounds(process, {arena_.payoff().of_never_ending(), arena_.mdp().headroom(), drift}, bounds_,
                  budget);
 }
 

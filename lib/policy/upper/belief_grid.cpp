@@ -8,7 +8,7 @@ namespace pomshield {
 double BeliefGrid::corner_bound(GridPoint point, uint32_t resolution) const {
   const SupportView states = arena_.cells().states(to_id<CellId>(point[0]));
   RoundedSum sum;
-  for (size_t i = 1; i < point.size(); i += 2) sum.add(point[i + 1], arena_.stakes().bound(states[point[i]]));
+  for (size_t i = 1; i < point.size(); i += 2) sum.add(point[i + 1], arena_.mdp().bound(states[point[i]]));
   return quotient_of(sum.total(), resolution, 0).above();
 }
 
@@ -79,7 +79,7 @@ bool BeliefGrid::refine(Budget& budget) {
   }
   Budget solving = budget.part(kMostPasses * (process_.step_count() + process_.option_count()));
   const auto drift_at = [&](Vertex vertex, Option option) { return drift(vertex, option, solving); };
-  tighten_bounds(process_, {arena_.payoff().of_never_ending(), arena_.stakes().headroom(), drift_at},
+  tighten_bounds(process_, {arena_.payoff().of_never_ending(), arena_.mdp().headroom(), drift_at},
                  next_.bounds, solving);
   budget.spend(solving.spent());
   solved_ = std::move(next_);
@@ -109,7 +109,7 @@ double BeliefGrid::bound(BeliefView belief, Budget& budget) {
     const Vertex vertex = solved_.points.find(point);
     sum.add(weight, vertex == kNo<Vertex> ? corner_bound(point, solved_.resolution) : solved_.bounds[vertex]);
   }));
-  sum.add({0, 2 * error * arena_.stakes().headroom()});
+  sum.add({0, 2 * error * arena_.mdp().headroom()});
   return sum.total().above();
 }
 
@@ -118,7 +118,7 @@ double BeliefGrid::bound_at_start(Budget& budget) {
   sum.add(1, arena_.settled_at_start());
   for (const Arena::Start& start : arena_.starts())
     sum.add(start.probability, bound(start.belief.view(), budget));
-  sum.add({0, 2 * arena_.start_error() * arena_.stakes().headroom()});
+  sum.add({0, 2 * arena_.start_error() * arena_.mdp().headroom()});
   return sum.total().above();
 }
 

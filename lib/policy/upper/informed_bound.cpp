@@ -12,8 +12,8 @@ Vertex vertex_of_choice(const Pomdp& pomdp, ChoiceId choice) {
 }
 
 /// One action has to serve all the states that the reading leaves possible.
-void add_decision(const Stakes& stakes, std::span<const ReadStep> steps, float error, Process& process) {
-  const Pomdp& pomdp = stakes.problem().pomdp;
+void add_decision(const UnderlyingMdp& mdp, std::span<const ReadStep> steps, float error, Process& process) {
+  const Pomdp& pomdp = mdp.problem().pomdp;
   const double total = probability_of(steps);
   Support targets;
   for (const ReadStep& step : steps) targets.push_back(step.target);
@@ -22,29 +22,29 @@ void add_decision(const Stakes& stakes, std::span<const ReadStep> steps, float e
     for (const ReadStep& step : steps) {
       const ChoiceId choice = pomdp.find_choice(step.target, action);
       const double probability = std::max(step.probability / total, kLeastNormal);
-      if (is_played(stakes, step.target, choice)) {
+      if (is_played(mdp, step.target, choice)) {
         process.add_step(vertex_of_choice(pomdp, choice), probability);
       } else {
         lost += probability;
       }
     }
-    process.close_option(lost > 0 ? stakes.payoff().of_giving_up() : 0, lost, {error});
+    process.close_option(lost > 0 ? mdp.payoff().of_giving_up() : 0, lost, {error});
   }
   process.close_vertex();
 }
 
 }  // namespace
 
-uint64_t InformedBound::size_for(const Stakes& stakes) {
+uint64_t InformedBound::size_for(const UnderlyingMdp& mdp) {
   constexpr size_t kSampledStates = 2000;  // Enough for a size that only schedules.
-  const Pomdp& pomdp = stakes.problem().pomdp;
+  const Pomdp& pomdp = mdp.problem().pomdp;
   const size_t stride = 1 + pomdp.original_count() / kSampledStates;
   uint64_t in_decisions = 0;
   std::vector<ReadStep> steps;
   for (size_t count = 0; const StateId state : pomdp.originals()) {
     for (const ChoiceId choice : count++ % stride == 0 ? pomdp.choices(state) : IdRange<ChoiceId>()) {
-      if (!is_played(stakes, state, choice)) continue;
-      for_each_reading(stakes, choice, steps, [&](std::span<const ReadStep> seen) {
+      if (!is_played(mdp, state, choice)) continue;
+      for_each_reading(mdp, choice, steps, [&](std::span<const ReadStep> seen) {
         if (seen.front().target != seen.back().target)
           in_decisions += stride * seen.size() * pomdp.choices(seen[0].target).size();
       });
@@ -56,18 +56,18 @@ uint64_t InformedBound::size_for(const Stakes& stakes) {
 }
 
 InformedBound::InformedBound(const Arena& arena, Budget& budget) : arena_(arena) {
-  const Stakes& stakes = arena.stakes();
-  const Pomdp& pomdp = stakes.problem().pomdp;
-  const double unknown = stakes.payoff().is_chance() ? 1 : HUGE_VAL;
+  const UnderlyingMdp& mdp = arena.mdp();
+  const Pomdp& pomdp = mdp.problem().pomdp;
+  const double unknown = mdp.payoff().is_chance() ? 1 : HUGE_VAL;
   Process process;
   for (const StateId state : pomdp.states_with_copies()) {
     for (const ChoiceId choice : pomdp.choices(state)) {
-      if (!is_played(stakes, state, choice)) continue;
+      if (!is_played(mdp, state, choice)) continue;
       process.add_step(vertex_of_choice(pomdp, choice), 1);
       process.close_option(0, 0, {});
     }
     process.close_vertex();
-    bounds_.push_back(stakes.bound(state));
+    bounds_.push_back(mdp.bound(state));
   }
   Rows<Vertex, ReadStep> decisions;
   std::vector<float> errors;
@@ -87,40 +87,40 @@ InformedBound::InformedBound(const Arena& arena, Budget& budget) : arena_(arena)
             to_id<Vertex>(pomdp.state_count() + pomdp.choice_count() + raw(decisions.close_row())),
             probability_of(seen));
       };
-      if (is_played(stakes, state, choice)) {
-        const auto [reward, leak, inaccuracy] = for_each_reading(stakes, choice, steps, add_reading);
+      if (is_played(mdp, state, choice)) {
+        const auto [reward, leak, inaccuracy] = for_each_reading(mdp, choice, steps, add_reading);
         process.close_option(reward, leak, inaccuracy);
         ++played;
         errors.resize(decisions.size(), 2 * inaccuracy.error + static_cast<float>(kEpsilon));
       }
       process.close_vertex();
-      bounds_.push_back(stakes.bound(state));
+      bounds_.push_back(mdp.bound(state));
     }
   }
   for (const Vertex decision : decisions.ids())
-    add_decision(stakes, decisions[decision], errors[raw(decision)], process);
+    add_decision(mdp, decisions[decision], errors[raw(decision)], process);
   bounds_.resize(process.size(), unknown);
   const auto actions = static_cast<double>(action_count_of(pomdp));
   work_of_a_tighter_sweep_ =
       static_cast<uint64_t>(static_cast<double>(reading_count) * static_cast<double>(step_count) /
                             static_cast<double>(std::max<size_t>(played, 1)) * actions * (4 + actions) / 12);
   budget.spend(4 * process.step_count());
-  tighten_bounds(process, {stakes.payoff().of_never_ending()}, bounds_, budget);
+  tighten_bounds(process, {mdp.payoff().of_never_ending()}, bounds_, budget);
 }
 
 void InformedBound::tighten(Budget& budget) {
-  const Stakes& stakes = arena_.stakes();
-  const Pomdp& pomdp = stakes.problem().pomdp;
+  const UnderlyingMdp& mdp = arena_.mdp();
+  const Pomdp& pomdp = mdp.problem().pomdp;
   IdVector<ChoiceId, double> of_choices(pomdp.choice_count());
   for (const ChoiceId choice : of_choices.ids())
     of_choices[choice] = bounds_[vertex_of_choice(pomdp, choice)];
-  tighten_informed_bound(stakes, of_choices, budget);
+  tighten_informed_bound(mdp, of_choices, budget);
   for (const StateId state : pomdp.originals()) {
-    if (!stakes.is_live(state) || stakes.problem().original(state) != state) continue;
-    double most = stakes.payoff().of_giving_up();
+    if (!mdp.is_live(state) || mdp.problem().original(state) != state) continue;
+    double most = mdp.payoff().of_giving_up();
     for (const ChoiceId choice : pomdp.choices(state)) {
       bounds_[vertex_of_choice(pomdp, choice)] = of_choices[choice];
-      if (stakes.is_usable(choice)) most = std::max(most, of_choices[choice]);
+      if (mdp.is_usable(choice)) most = std::max(most, of_choices[choice]);
     }
     double& known = bounds_[to_id<Vertex>(raw(state))];
     known = std::min(known, most);
@@ -131,11 +131,10 @@ void InformedBound::tighten(Budget& budget) {
 const std::vector<double>& InformedBound::bounds_of(CellId cell, const Play& play) {
   const auto [entry, is_new] = by_play_.try_emplace(uint64_t{raw(cell)} << 32 | raw(play.action));
   if (is_new) entry.value() = play.bounds;
-  const Pomdp& pomdp = arena_.stakes().problem().pomdp;
+  const Pomdp& pomdp = arena_.mdp().problem().pomdp;
   for (size_t position = 0; is_new && position < play.bounds.size(); ++position) {
     const StateId state = arena_.cells().states(cell)[position];
-    if (const ChoiceId choice = pomdp.find_choice(state, play.action);
-        is_played(arena_.stakes(), state, choice))
+    if (const ChoiceId choice = pomdp.find_choice(state, play.action); is_played(arena_.mdp(), state, choice))
       entry.value()[position] = std::min(play.bounds[position], bounds_[vertex_of_choice(pomdp, choice)]);
   }
   return entry->second;

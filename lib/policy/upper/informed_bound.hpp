@@ -10,7 +10,7 @@ namespace pomshield {
 class InformedBound {
  public:
   /// The steps of that process. 0 where it tells no more than the fully observed values.
-  static uint64_t size_for(const Stakes& stakes);
+  static uint64_t size_for(const UnderlyingMdp& mdp);
 
   InformedBound(const Arena& arena, Budget& budget);
 

@@ -1,7 +1,7 @@
 // What can be observed after a choice, for the bounds that reveal the state late.
 #pragma once
 
-#include "lib/policy/stakes.hpp"
+#include "lib/policy/underlying_mdp.hpp"
 
 namespace pomshield {
 
@@ -15,11 +15,11 @@ struct ReadStep {
 
 /// Calls `visit` on the steps of each observation. `steps` is scratch.
 template <class Visit>
-Stakes::Ending for_each_reading(const Stakes& stakes, ChoiceId choice, std::vector<ReadStep>& steps,
-                                const Visit& visit) {
-  const Problem& problem = stakes.problem();
+UnderlyingMdp::Ending for_each_reading(const UnderlyingMdp& mdp, ChoiceId choice,
+                                       std::vector<ReadStep>& steps, const Visit& visit) {
+  const Problem& problem = mdp.problem();
   steps.clear();
-  const Stakes::Ending ending = stakes.lay_out(choice, [&](StateId target, double probability) {
+  const UnderlyingMdp::Ending ending = mdp.lay_out(choice, [&](StateId target, double probability) {
     steps.push_back({problem.pomdp.observation(target), problem.original(target), probability});
   });
   std::ranges::sort(steps);
@@ -30,9 +30,9 @@ Stakes::Ending for_each_reading(const Stakes& stakes, ChoiceId choice, std::vect
   return ending;
 }
 
-inline bool is_played(const Stakes& stakes, StateId state, ChoiceId choice) {
-  return choice != kNo<ChoiceId> && stakes.is_live(state) && stakes.problem().original(state) == state &&
-         stakes.is_usable(choice);
+inline bool is_played(const UnderlyingMdp& mdp, StateId state, ChoiceId choice) {
+  return choice != kNo<ChoiceId> && mdp.is_live(state) && mdp.problem().original(state) == state &&
+         mdp.is_usable(choice);
 }
 
 inline size_t action_count_of(const Pomdp& pomdp) {

@@ -10,21 +10,21 @@ enum class Posterior : uint32_t {};
 
 class TighterBound {
  public:
-  TighterBound(const Stakes& stakes, const IdVector<ChoiceId, double>& bounds, Budget& budget)
-      : stakes_(stakes),
-        pomdp_(stakes.problem().pomdp),
+  TighterBound(const UnderlyingMdp& mdp, const IdVector<ChoiceId, double>& bounds, Budget& budget)
+      : mdp_(mdp),
+        pomdp_(mdp.problem().pomdp),
         width_(action_count_of(pomdp_)),
         of_state_(pomdp_.state_count(), kNo<Posterior>),
         rewards_(pomdp_.choice_count()),
         slot_of_(pomdp_.observation_count(), kNoSlot) {
     for (const StateId state : pomdp_.originals()) {
-      if (!stakes.is_live(state) || stakes.problem().original(state) != state) continue;
+      if (!mdp.is_live(state) || mdp.problem().original(state) != state) continue;
       shares_.append({state, 1});
       of_state_[state] = shares_.close_row();
     }
     for (const StateId state : pomdp_.originals()) {
       for (const ChoiceId choice : pomdp_.choices(state)) {
-        if (is_played(stakes, state, choice)) add_readings(choice, budget);
+        if (is_played(mdp, state, choice)) add_readings(choice, budget);
         readings_.close_row();
       }
     }
@@ -33,7 +33,7 @@ class TighterBound {
         RoundedSum sum(error_);
         for (const auto [state, weight] : shares_[posterior]) {
           const ChoiceId choice = pomdp_.find_choice(state, action);
-          sum.add(weight, is_played(stakes, state, choice) ? bounds[choice] : stakes.payoff().of_giving_up());
+          sum.add(weight, is_played(mdp, state, choice) ? bounds[choice] : mdp.payoff().of_giving_up());
         }
         values_.push_back(sum.total().above());
       }
@@ -66,7 +66,7 @@ class TighterBound {
   void lower(IdVector<ChoiceId, double>& bounds) const {
     for (const StateId state : pomdp_.originals()) {
       for (const ChoiceId choice : pomdp_.choices(state)) {
-        if (is_played(stakes_, state, choice))
+        if (is_played(mdp_, state, choice))
           bounds[choice] = std::min(bounds[choice], values_[index(of_state_[state], pomdp_.action(choice))]);
       }
     }
@@ -95,8 +95,8 @@ class TighterBound {
   size_t index(Posterior posterior, ActionId action) const { return raw(posterior) * width_ + raw(action); }
 
   void add_readings(ChoiceId choice, Budget& budget) {
-    const Stakes::Ending ending =
-        for_each_reading(stakes_, choice, steps_, [&](std::span<const ReadStep> seen) {
+    const UnderlyingMdp::Ending ending =
+        for_each_reading(mdp_, choice, steps_, [&](std::span<const ReadStep> seen) {
           const double total = probability_of(seen);
           Posterior posterior = of_state_[seen[0].target];
           if (seen.front().target != seen.back().target) {
@@ -120,8 +120,8 @@ class TighterBound {
     size_t terms = 0;
     for (const auto [state, weight] : shares_[posterior]) {
       const ChoiceId choice = pomdp_.find_choice(state, action);
-      const bool plays = is_played(stakes_, state, choice);
-      const double reward = plays ? rewards_[choice] : stakes_.payoff().of_giving_up();
+      const bool plays = is_played(mdp_, state, choice);
+      const double reward = plays ? rewards_[choice] : mdp_.payoff().of_giving_up();
       value += weight * reward;
       size += std::isfinite(reward) ? weight * std::abs(reward) : 0;
       for (const Reading& reading : plays ? readings_[choice] : std::span<const Reading>()) {
@@ -151,7 +151,7 @@ class TighterBound {
     return &sums_[slot_of_[seen]];
   }
 
-  const Stakes& stakes_;
+  const UnderlyingMdp& mdp_;
   const Pomdp& pomdp_;
   size_t width_;
   Rows<Posterior, Share> shares_;
@@ -171,8 +171,8 @@ class TighterBound {
 
 }  // namespace
 
-void tighten_informed_bound(const Stakes& stakes, IdVector<ChoiceId, double>& bounds, Budget& budget) {
-  TighterBound tighter(stakes, bounds, budget);
+void tighten_informed_bound(const UnderlyingMdp& mdp, IdVector<ChoiceId, double>& bounds, Budget& budget) {
+  TighterBound tighter(mdp, bounds, budget);
   if (!tighter.is_finite_above()) return;
   while (tighter.sweep(budget)) {
   }

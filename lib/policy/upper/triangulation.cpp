@@ -40,7 +40,7 @@ uint64_t Triangulation::split(BeliefView belief, uint32_t resolution, const Visi
       visit(std::array{raw(belief.cell), mass.position, resolution}, mass.weight);
       continue;
     }
-    shares_.push_back({arena_.stakes().bound(states[mass.position]), mass});
+    shares_.push_back({arena_.mdp().bound(states[mass.position]), mass});
     total += mass.weight;
   }
   if (shares_.empty()) return belief.masses.size();

@@ -7,12 +7,12 @@
 namespace pomshield {
 
 /// A task and its payoff, with what can be said about them if the agent saw its state.
-class Stakes {
+class UnderlyingMdp {
  public:
   /// Both must outlive it.
-  Stakes(const Problem& problem, const Payoff& payoff, const Monitor& monitor);
+  UnderlyingMdp(const Problem& problem, const Payoff& payoff, const Monitor& monitor);
   /// With the `bounds` of an earlier one.
-  Stakes(const Problem& problem, const Payoff& payoff, VertexValues bounds);
+  UnderlyingMdp(const Problem& problem, const Payoff& payoff, VertexValues bounds);
 
   const Problem& problem() const { return problem_; }
   const Payoff& payoff() const { return payoff_; }

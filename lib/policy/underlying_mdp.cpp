@@ -1,4 +1,4 @@
-#include "lib/policy/stakes.hpp"
+#include "lib/policy/underlying_mdp.hpp"
 
 #include "lib/base/reachability.hpp"
 #include "lib/policy/markov/optimum.hpp"
@@ -54,7 +54,7 @@ double typical_reward(std::span<const double> rewards) {
   return *median;
 }
 
-Stakes::Stakes(const Problem& problem, const Payoff& payoff, VertexValues bounds)
+UnderlyingMdp::UnderlyingMdp(const Problem& problem, const Payoff& payoff, VertexValues bounds)
     : problem_(problem),
       payoff_(payoff),
       distances_(live_distances(problem, payoff)),
@@ -63,14 +63,15 @@ Stakes::Stakes(const Problem& problem, const Payoff& payoff, VertexValues bounds
   find_headroom();
 }
 
-void Stakes::find_headroom() {
+void UnderlyingMdp::find_headroom() {
   for (const double bound : bounds_) {
     if (!payoff_.is_chance() && bound < HUGE_VAL) headroom_ = std::max(headroom_, bound);
   }
 }
 
-Stakes::Stakes(const Problem& problem, const Payoff& payoff, const Monitor& monitor)
-    : Stakes(problem, payoff, VertexValues(problem.pomdp.state_count(), payoff.is_chance() ? 1 : HUGE_VAL)) {
+UnderlyingMdp::UnderlyingMdp(const Problem& problem, const Payoff& payoff, const Monitor& monitor)
+    : UnderlyingMdp(problem, payoff,
+                    VertexValues(problem.pomdp.state_count(), payoff.is_chance() ? 1 : HUGE_VAL)) {
   // Enough for policy iteration on any model that we know, and yet linear in its size. A chance that takes
   // long to settle is one of a run that can last almost for ever, and is close to the 1 that bounds it
   // already.
@@ -85,7 +86,7 @@ Stakes::Stakes(const Problem& problem, const Payoff& payoff, const Monitor& moni
   find_headroom();
 }
 
-Process Stakes::process() const {
+Process UnderlyingMdp::process() const {
   Process process;
   std::vector<std::pair<Vertex, double>> steps;
   for (const StateId state : problem_.pomdp.states_with_copies()) {
@@ -112,7 +113,7 @@ Process Stakes::process() const {
   return process;
 }
 
-double Stakes::bound_at_start() const {
+double UnderlyingMdp::bound_at_start() const {
   return problem_.pomdp.mean_at_start([&](StateId state) { return bound(state); }).above();
 }
 
