@@ -52,7 +52,7 @@ void Agent::resume(Belief belief, double risk) {
 }
 
 std::optional<CellBelief> Agent::guided_belief() const {
-  return promise_ ? planner_.guide()->arena().belief_of(belief_.support(), belief_.probabilities())
+  return promise_ ? planner_.guide()->belief_mdp().belief_of(belief_.support(), belief_.probabilities())
                   : std::nullopt;
 }
 
@@ -114,7 +114,7 @@ std::optional<Decision> Agent::decide_by_guide(Deadline deadline) {
     const NodeId before = promise_->node();
     decision.values = guided_->improve(belief->view(), *promise_, deadline, random_, counts_);
     decision.decider =
-        planner_.guide()->arena().plays(belief->cell).size() > 1 ? Decider::Search : Decider::OnlyAction;
+        planner_.guide()->belief_mdp().plays(belief->cell).size() > 1 ? Decider::Search : Decider::OnlyAction;
     for (ActionValue& valued : decision.values) valued.value += reward_for_arriving(planner_);
     if (promise_->node() != before) permission_.reset();  // The new plan may prove more.
   }

@@ -1,6 +1,6 @@
 #include "lib/plan/guide.hpp"
 
-#include "lib/policy/arena_cache.hpp"
+#include "lib/policy/belief_mdp_cache.hpp"
 #include "lib/policy/small/given_controller.hpp"
 #include "lib/region/checker.hpp"
 
@@ -34,15 +34,15 @@ std::unique_ptr<Guide> Guide::make(const Instance& instance, const Solution& sol
         options.file->string()));
   if (!policy)
     policy = PolicyFinder(instance, solution, guide->quantity_, options, monitor)
-                 .find(Purpose::Act, std::nullopt, guide->arena_)
+                 .find(Purpose::Act, std::nullopt, guide->belief_mdp_)
                  .policy;
   monitor.poll();
   if (!policy) return nullptr;
-  if (!guide->arena_) guide->arena_ = arena_for(instance, payoff, options.cache, monitor);
+  if (!guide->belief_mdp_) guide->belief_mdp_ = belief_mdp_for(instance, payoff, options.cache, monitor);
   guide->value_ = value_at_start(instance.problem, payoff, *policy);
   guide->controller_ = std::move(policy->controller);
-  guide->index_ = NodeIndex(*guide->arena_, guide->controller_.nodes, payoff.of_giving_up(),
-                            guide->arena_->mdp().scale());
+  guide->index_ = NodeIndex(*guide->belief_mdp_, guide->controller_.nodes, payoff.of_giving_up(),
+                            guide->belief_mdp_->mdp().scale());
   return guide;
 }
 

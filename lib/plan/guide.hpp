@@ -14,7 +14,7 @@ class Guide {
                                      std::optional<GivenPolicy> given, const PolicyOptions& options,
                                      Monitor& monitor);
 
-  const Arena& arena() const { return *arena_; }
+  const BeliefMdp& belief_mdp() const { return *belief_mdp_; }
   const Quantity& quantity() const { return quantity_; }
   const ValuedController& controller() const { return controller_; }
   /// At the start, in the payoff's terms.
@@ -24,7 +24,7 @@ class Guide {
 
  private:
   Quantity quantity_;
-  std::unique_ptr<Arena> arena_;
+  std::unique_ptr<BeliefMdp> belief_mdp_;
   ValuedController controller_;
   double value_ = 0;
   NodeIndex index_;

@@ -6,15 +6,15 @@ void GuidedSearch::add_history(BeliefView belief, double probability, NodeId inh
                                const Promise& promise, Budget& budget) {
   const Valued rollout = promise.best(belief, probability, inherited, budget);
   histories_.add({belief.cell, masses_.size(), belief.masses.size(), probability, rollout, rollout.value,
-                  promise.guide().arena().corner_bound(belief)});
+                  promise.guide().belief_mdp().corner_bound(belief)});
   masses_.insert(masses_.end(), belief.masses.begin(), belief.masses.end());
   budget.spend(10 + belief.masses.size());
 }
 
 void GuidedSearch::expand(HistoryId id, const Promise& promise, Budget& budget) {
-  const Arena& arena = promise.guide().arena();
+  const BeliefMdp& belief_mdp = promise.guide().belief_mdp();
   const auto first_edge = static_cast<uint32_t>(edges_.size());
-  for (const Play& play : arena.plays(histories_[id].cell)) {
+  for (const Play& play : belief_mdp.plays(histories_[id].cell)) {
     const BeliefView belief = belief_of(histories_[id]);
     const double reward = mean_over(belief, play.rewards);
     if (reward == -HUGE_VAL) continue;
@@ -89,7 +89,7 @@ size_t GuidedSearch::simulate(const Promise& promise, Random& random, Budget& bu
 
 NodeId GuidedSearch::write_plan(HistoryId id, const Promise& promise,
                                 std::vector<ControllerNode>& nodes) const {
-  const Arena& arena = promise.guide().arena();
+  const BeliefMdp& belief_mdp = promise.guide().belief_mdp();
   const History& history = histories_[id];
   if (history.best == kNo<EdgeId>) return history.rollout.node;
   ControllerMove move{edges_[history.best].play->action, {}};
@@ -98,9 +98,9 @@ NodeId GuidedSearch::write_plan(HistoryId id, const Promise& promise,
       move.edges.push_back({histories_[child].seen, next});
   }
   ControllerNode& node =
-      nodes.emplace_back(ControllerNode{arena.observation(history.cell), {}, {std::move(move)}});
+      nodes.emplace_back(ControllerNode{belief_mdp.observation(history.cell), {}, {std::move(move)}});
   for (const Mass mass : belief_of(history).masses)
-    node.states.push_back(arena.cells().states(history.cell)[mass.position]);
+    node.states.push_back(belief_mdp.cells().states(history.cell)[mass.position]);
   return to_id<NodeId>(promise.node_count() + nodes.size() - 1);
 }
 

@@ -6,9 +6,9 @@
 namespace pomshield {
 
 double look_ahead(const Promise& promise, const Belief& belief, ActionId action, const Monitor& monitor) {
-  const Arena& arena = promise.guide().arena();
-  const Payoff& payoff = arena.payoff();
-  const Pomdp& pomdp = arena.mdp().problem().pomdp;
+  const BeliefMdp& belief_mdp = promise.guide().belief_mdp();
+  const Payoff& payoff = belief_mdp.payoff();
+  const Pomdp& pomdp = belief_mdp.mdp().problem().pomdp;
   double value = 0;
   Arrivals& arrivals = Arrivals::for_model(pomdp);
   for (size_t i = 0; i < belief.support().size(); ++i) {
@@ -22,8 +22,9 @@ double look_ahead(const Promise& promise, const Belief& belief, ActionId action,
   std::map<ObservationId, std::pair<double, Belief>> branches;
   arrivals.drain([&](StateId state, double weight) {
     weight = std::max(weight, kLeastNormal);
-    if (!arena.mdp().is_live(state)) {
-      value += weight * (arena.mdp().problem().is_goal(state) ? payoff.at_goal() : payoff.of_giving_up());
+    if (!belief_mdp.mdp().is_live(state)) {
+      value +=
+          weight * (belief_mdp.mdp().problem().is_goal(state) ? payoff.at_goal() : payoff.of_giving_up());
       return;
     }
     branches[pomdp.observation(state)].first += weight;
@@ -33,7 +34,7 @@ double look_ahead(const Promise& promise, const Belief& belief, ActionId action,
   for (auto& [seen, branch] : branches) {
     auto& [chance, after] = branch;
     after.normalise();
-    const std::optional<CellBelief> in_cell = arena.belief_of(after.support(), after.probabilities());
+    const std::optional<CellBelief> in_cell = belief_mdp.belief_of(after.support(), after.probabilities());
     const double ahead =
         in_cell ? promise.best(in_cell->view(), 1, kNo<NodeId>, budget).value : payoff.of_giving_up();
     value += ahead == -HUGE_VAL ? ahead : payoff.discount * chance * ahead;

@@ -10,29 +10,30 @@ using Holdings = std::map<CellId, std::vector<std::pair<uint32_t, double>>>;
 
 /// Nothing if the node holds so little of some cell that a value for each of its states would be mostly
 /// waste.
-std::optional<Holdings> holdings_of(const Arena& arena, const ControllerNode& node) {
+std::optional<Holdings> holdings_of(const BeliefMdp& belief_mdp, const ControllerNode& node) {
   constexpr size_t kMostTimesLarger = 8;
-  const Twins& twins = arena.mdp().problem().twins;
+  const Twins& twins = belief_mdp.mdp().problem().twins;
   Holdings holdings;
   for (size_t i = 0; i < node.states.size(); ++i) {
     CellId last = kNo<CellId>;
     for (StateId twin = node.states[i]; twin != kNo<StateId>; twin = twins.next(twin)) {
-      const CellId cell = arena.cells().cell_of(twin);
+      const CellId cell = belief_mdp.cells().cell_of(twin);
       if (cell == kNo<CellId> || cell == std::exchange(last, cell)) continue;
-      if (kMostTimesLarger * node.states.size() < arena.size_of(cell)) return std::nullopt;
-      holdings[cell].emplace_back(arena.cells().position_of(twin), node.values[i]);
+      if (kMostTimesLarger * node.states.size() < belief_mdp.size_of(cell)) return std::nullopt;
+      holdings[cell].emplace_back(belief_mdp.cells().position_of(twin), node.values[i]);
     }
   }
   const auto is_thin = [&](const auto& entry) {
-    return kMostTimesLarger * entry.second.size() < arena.size_of(entry.first);
+    return kMostTimesLarger * entry.second.size() < belief_mdp.size_of(entry.first);
   };
   return std::ranges::any_of(holdings, is_thin) ? std::nullopt : std::optional(std::move(holdings));
 }
 
 }  // namespace
 
-NodeIndex::NodeIndex(const Arena& arena, std::span<const ControllerNode> nodes, double absent, double scale)
-    : arena_(&arena) {
+NodeIndex::NodeIndex(const BeliefMdp& belief_mdp, std::span<const ControllerNode> nodes, double absent,
+                     double scale)
+    : belief_mdp_(&belief_mdp) {
   // 200 MB. A node that is left off can still be reached by its edges.
   constexpr uint64_t kMostValues = 50'000'000;
   constexpr uint64_t kValuesOfALocalPair = 6;
@@ -44,7 +45,7 @@ NodeIndex::NodeIndex(const Arena& arena, std::span<const ControllerNode> nodes, 
   size_t local_count = 0;
   uint64_t stored = 0;
   for (size_t id = 0; id < nodes.size() && stored < kMostValues; ++id) {
-    const std::optional<Holdings> holdings = holdings_of(arena, nodes[id]);
+    const std::optional<Holdings> holdings = holdings_of(belief_mdp, nodes[id]);
     if (!holdings) {
       local[id] = {nodes[id].states, nodes[id].values};
       ++local_count;
@@ -52,7 +53,7 @@ NodeIndex::NodeIndex(const Arena& arena, std::span<const ControllerNode> nodes, 
       continue;
     }
     for (const auto& [cell, held] : *holdings) {
-      std::vector<double> values(arena.size_of(cell), absent);
+      std::vector<double> values(belief_mdp.size_of(cell), absent);
       for (const auto& [position, value] : held) values[position] = value;
       shelves_[cell].add(to_id<NodeId>(id), values, scale);
       stored += values.size();
@@ -60,7 +61,7 @@ NodeIndex::NodeIndex(const Arena& arena, std::span<const ControllerNode> nodes, 
   }
   const Monitor unstoppable;
   Budget budget(kUnlimitedWork, {}, unstoppable);
-  if (local_count > 0) local_.emplace(local, arena.mdp().problem().pomdp.state_count(), absent, budget);
+  if (local_count > 0) local_.emplace(local, belief_mdp.mdp().problem().pomdp.state_count(), absent, budget);
   is_mostly_local_ = 2 * local_count > nodes.size();
 }
 
@@ -72,7 +73,7 @@ std::array<NodeId, 2> NodeIndex::best(BeliefView belief, double probability, Bud
   thread_local std::vector<Weighted<StateId>> masses;
   masses.clear();
   for (const Mass mass : belief.masses)
-    masses.push_back({arena_->cells().states(belief.cell)[mass.position], mass.weight});
+    masses.push_back({belief_mdp_->cells().states(belief.cell)[mass.position], mass.weight});
   query.begin(*local_, masses);
   budget.spend(4 + masses.size());
   found[1] = query.best({}, candidates_for(probability), budget).node;

@@ -11,7 +11,7 @@ class NodeIndex {
  public:
   NodeIndex() = default;
   /// `absent` is the value of a state that a node does not hold.
-  NodeIndex(const Arena& arena, std::span<const ControllerNode> nodes, double absent, double scale);
+  NodeIndex(const BeliefMdp& belief_mdp, std::span<const ControllerNode> nodes, double absent, double scale);
 
   /// The best of the nodes that hold much of their cells, and a good one of the others. Either may be kNo.
   /// `probability` is that of the belief, and sets the effort.
@@ -20,7 +20,7 @@ class NodeIndex {
   bool is_mostly_local() const { return is_mostly_local_; }
 
  private:
-  const Arena* arena_ = nullptr;
+  const BeliefMdp* belief_mdp_ = nullptr;
   HashMap<CellId, Shelf> shelves_;
   std::optional<NodeFinder<StateId>> local_;
   bool is_mostly_local_ = false;

@@ -10,10 +10,10 @@ const ControllerNode& Promise::operator[](NodeId id) const {
 }
 
 double Promise::value_of(NodeId id, BeliefView belief) const {
-  const double given_up = guide_.arena().payoff().of_giving_up();
+  const double given_up = guide_.belief_mdp().payoff().of_giving_up();
   if (id == kNo<NodeId>) return given_up;
   const ControllerNode& node = (*this)[id];
-  const SupportView states = guide_.arena().cells().states(belief.cell);
+  const SupportView states = guide_.belief_mdp().cells().states(belief.cell);
   double sum = 0;
   auto held = node.states.begin();
   for (const Mass mass : belief.masses) {
@@ -29,8 +29,9 @@ double Promise::value_of(NodeId id, BeliefView belief) const {
 bool Promise::is_real_gain(double value, double over) const {
   // Above the rounding of a float. A tie could have the agent wait for ever.
   constexpr double kLeastGain = 1e-7;
-  return value > over && (over == -HUGE_VAL ||
-                          value - over > kLeastGain * std::max(guide_.arena().mdp().scale(), std::abs(over)));
+  return value > over &&
+         (over == -HUGE_VAL ||
+          value - over > kLeastGain * std::max(guide_.belief_mdp().mdp().scale(), std::abs(over)));
 }
 
 Valued Promise::best(BeliefView belief, double probability, NodeId favourite, Budget& budget) const {
@@ -80,12 +81,12 @@ void Promise::restore(BinaryReader& in) {
   const NodeLookup node_of{own_nodes_, guide_.controller().nodes.size(),
                            [&](NodeId id) -> const ControllerNode& { return (*this)[id]; }};
   in.require((node_ == kNo<NodeId> || raw(node_) < node_count()) &&
-             !find_flaw(guide_.arena().mdp().problem(), guide_.arena().payoff(), node_of));
+             !find_flaw(guide_.belief_mdp().mdp().problem(), guide_.belief_mdp().payoff(), node_of));
 }
 
 void Promise::adopt(std::vector<ControllerNode> nodes) {
-  const Task& task = guide_.arena().mdp().problem();
-  const Payoff& payoff = guide_.arena().payoff();
+  const Task& task = guide_.belief_mdp().mdp().problem();
+  const Payoff& payoff = guide_.belief_mdp().payoff();
   const NodeLookup node_of{nodes, node_count(),
                            [&](NodeId id) -> const ControllerNode& { return (*this)[id]; }};
   for (ControllerNode& node : nodes) {

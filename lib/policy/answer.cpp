@@ -63,9 +63,9 @@ std::optional<Policy> brisk_policy(const Instance& instance, const Solution& sol
                                                                       .costs = rewards.costs,
                                                                       .goal_reward = 0,
                                                                       .step_cost = rewards.step_cost}));
-  std::unique_ptr<Arena> arena;
+  std::unique_ptr<BeliefMdp> belief_mdp;
   std::optional<Policy> policy = PolicyFinder(*paced, solution, steps, options, monitor)
-                                     .find(Purpose::Answer, std::nullopt, arena)
+                                     .find(Purpose::Answer, std::nullopt, belief_mdp)
                                      .policy;
   if (!policy) return policy;
   policy->loop.reset();
@@ -134,9 +134,9 @@ Answer answer_question(const Instance& instance, const Solution& solution, const
     found.policy.emplace();
     found.lower = found.upper = 0;
   } else {
-    std::unique_ptr<Arena> arena;
-    found =
-        PolicyFinder(instance, solution, quantity, options, monitor).find(Purpose::Answer, threshold, arena);
+    std::unique_ptr<BeliefMdp> belief_mdp;
+    found = PolicyFinder(instance, solution, quantity, options, monitor)
+                .find(Purpose::Answer, threshold, belief_mdp);
     if (is_chance && solution.initial != Verdict::Winning)
       found.lower = std::min(found.lower, std::nextafter(1.0, 0));
   }

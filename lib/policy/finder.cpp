@@ -3,7 +3,7 @@
 #include <bit>
 
 #include "lib/base/machine.hpp"
-#include "lib/policy/arena_cache.hpp"
+#include "lib/policy/belief_mdp_cache.hpp"
 #include "lib/policy/markov/end_components.hpp"
 #include "lib/policy/search/controller_alone.hpp"
 #include "lib/policy/small/shrinking.hpp"
@@ -134,30 +134,32 @@ Fingerprint PolicyFinder::options_key(Purpose purpose, std::optional<Threshold> 
   return hasher.finish();
 }
 
-SearchResult PolicyFinder::search_any_size(Purpose purpose, SearchLimits limits, const Arena& arena) const {
+SearchResult PolicyFinder::search_any_size(Purpose purpose, SearchLimits limits,
+                                           const BeliefMdp& belief_mdp) const {
   if (is_sure() && purpose != Purpose::Hurry) return {sure_policy(instance_, solution_), 1, 1, {{0, 1, 1}}};
   const std::optional<Payoff> hurried =
-      purpose == Purpose::Act ? payoff_in_a_hurry(arena.mdp(), monitor_) : std::nullopt;
-  const std::unique_ptr<Arena> own =
-      hurried ? std::make_unique<Arena>(instance_.problem, *hurried, monitor_) : nullptr;
-  const Arena& searched = own ? *own : arena;
+      purpose == Purpose::Act ? payoff_in_a_hurry(belief_mdp.mdp(), monitor_) : std::nullopt;
+  const std::unique_ptr<BeliefMdp> own =
+      hurried ? std::make_unique<BeliefMdp>(instance_.problem, *hurried, monitor_) : nullptr;
+  const BeliefMdp& searched = own ? *own : belief_mdp;
   if (hurried) {
     limits.precision = limits_for(purpose, std::nullopt, searched.mdp().scale()).precision;
     limits.watch = nullptr;
   }
   monitor_.begin("improving the policy");
   SearchResult result = purpose == Purpose::Hurry
-                            ? improve_controller_alone(arena.mdp(), limits, monitor_)
+                            ? improve_controller_alone(belief_mdp.mdp(), limits, monitor_)
                             : close_gap(searched, quantity_.payoff, solution_.knowledge, limits, monitor_);
   if (hurried) {
-    result.upper = arena.mdp().bound_at_start();
+    result.upper = belief_mdp.mdp().bound_at_start();
     result.history = {
         {result.history.empty() ? 0 : result.history.back().seconds, result.lower, result.upper}};
   }
   return result;
 }
 
-SearchResult PolicyFinder::search_small(Purpose purpose, SearchLimits limits, const Arena& arena) const {
+SearchResult PolicyFinder::search_small(Purpose purpose, SearchLimits limits,
+                                        const BeliefMdp& belief_mdp) const {
   // The rest goes to the controllers that were asked for. This part gives the other bound, and a policy to
   // shrink.
   constexpr uint64_t kPartForAnySize = 5;
@@ -170,12 +172,12 @@ SearchResult PolicyFinder::search_small(Purpose purpose, SearchLimits limits, co
   // That a larger policy meets a threshold says nothing.
   if (limits.is_enough)
     first.is_enough = [&](double /*lower*/, double upper) { return limits.is_enough(-HUGE_VAL, upper); };
-  const SearchResult unlimited = search_any_size(purpose, first, arena);
+  const SearchResult unlimited = search_any_size(purpose, first, belief_mdp);
   if (limits.seconds) limits.seconds = std::max(*limits.seconds - clock.seconds(), *limits.seconds / 2);
   // Nearly sure is not good enough where a sure one may exist.
   if (is_sure()) limits.precision = [](double /*value*/) { return 0.0; };
   monitor_.begin("searching for a small controller");
-  return search_within_size(unlimited, options_.size, arena.mdp(), instance_.model, limits, monitor_);
+  return search_within_size(unlimited, options_.size, belief_mdp.mdp(), instance_.model, limits, monitor_);
 }
 
 void PolicyFinder::shrink(SearchResult& result, const SearchLimits& limits, const UnderlyingMdp& mdp) const {
@@ -221,19 +223,19 @@ void PolicyFinder::shrink(SearchResult& result, const SearchLimits& limits, cons
 }
 
 SearchResult PolicyFinder::search(Purpose purpose, std::optional<Threshold> threshold,
-                                  const Arena& arena) const {
-  const SearchLimits limits = limits_for(purpose, threshold, arena.mdp().scale());
-  SearchResult result =
-      options_.size.is_set() ? search_small(purpose, limits, arena) : search_any_size(purpose, limits, arena);
+                                  const BeliefMdp& belief_mdp) const {
+  const SearchLimits limits = limits_for(purpose, threshold, belief_mdp.mdp().scale());
+  SearchResult result = options_.size.is_set() ? search_small(purpose, limits, belief_mdp)
+                                               : search_any_size(purpose, limits, belief_mdp);
   if (result.lacked_memory) note_lack_of_memory(result, monitor_);
   const bool is_written = purpose == Purpose::Answer && options_.file && !options_.size.is_set();
   if (is_written && result.policy && !result.policy->loop && !monitor_.stopping())
-    shrink(result, limits, arena.mdp());
+    shrink(result, limits, belief_mdp.mdp());
   return result;
 }
 
 FoundPolicy PolicyFinder::find(Purpose purpose, std::optional<Threshold> threshold,
-                               std::unique_ptr<Arena>& arena) const {
+                               std::unique_ptr<BeliefMdp>& belief_mdp) const {
   const Problem& problem = instance_.problem;
   PolicyOrigin origin = quantity_.origin(instance_);
   origin.options = options_key(purpose, threshold);
@@ -260,8 +262,8 @@ FoundPolicy PolicyFinder::find(Purpose purpose, std::optional<Threshold> thresho
     if (found.lacked_memory) note_lack_of_memory(found, monitor_);
     return found;
   }
-  if (!arena) arena = arena_for(instance_, quantity_.payoff, options_.cache, monitor_);
-  FoundPolicy found{search(purpose, threshold, *arena), cache ? CacheUse::Miss : CacheUse::Off};
+  if (!belief_mdp) belief_mdp = belief_mdp_for(instance_, quantity_.payoff, options_.cache, monitor_);
+  FoundPolicy found{search(purpose, threshold, *belief_mdp), cache ? CacheUse::Miss : CacheUse::Off};
   if (cache && !found.history.empty() && !monitor_.stopping() &&
       (found.policy || !quantity_.payoff.is_chance())) {
     const PolicyOrigin& filed = found.lacked_memory      ? out_of_memory

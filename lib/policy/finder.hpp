@@ -41,17 +41,18 @@ class PolicyFinder {
                const PolicyOptions& options, Monitor& monitor)
       : instance_(instance), solution_(solution), quantity_(quantity), options_(options), monitor_(monitor) {}
 
-  /// With a threshold, it stops once that is decided. `arena` is for the quantity's payoff, and made on first
-  /// need.
-  FoundPolicy find(Purpose purpose, std::optional<Threshold> threshold, std::unique_ptr<Arena>& arena) const;
+  /// With a threshold, it stops once that is decided. `belief_mdp` is for the quantity's payoff, and made on
+  /// first need.
+  FoundPolicy find(Purpose purpose, std::optional<Threshold> threshold,
+                   std::unique_ptr<BeliefMdp>& belief_mdp) const;
 
  private:
   SearchLimits limits_for(Purpose purpose, std::optional<Threshold> threshold, double scale) const;
-  SearchResult search_any_size(Purpose purpose, SearchLimits limits, const Arena& arena) const;
-  SearchResult search_small(Purpose purpose, SearchLimits limits, const Arena& arena) const;
+  SearchResult search_any_size(Purpose purpose, SearchLimits limits, const BeliefMdp& belief_mdp) const;
+  SearchResult search_small(Purpose purpose, SearchLimits limits, const BeliefMdp& belief_mdp) const;
   void shrink(SearchResult& result, const SearchLimits& limits, const UnderlyingMdp& mdp) const;
   bool is_sure() const { return quantity_.payoff.is_chance() && solution_.initial == Verdict::Winning; }
-  SearchResult search(Purpose purpose, std::optional<Threshold> threshold, const Arena& arena) const;
+  SearchResult search(Purpose purpose, std::optional<Threshold> threshold, const BeliefMdp& belief_mdp) const;
   Fingerprint options_key(Purpose purpose, std::optional<Threshold> threshold) const;
 
   const Instance& instance_;

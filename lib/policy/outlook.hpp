@@ -2,7 +2,7 @@
 
 #include "lib/base/budget.hpp"
 #include "lib/base/random.hpp"
-#include "lib/policy/arena.hpp"
+#include "lib/policy/belief_mdp.hpp"
 
 namespace pomshield {
 

@@ -3,7 +3,7 @@
 #include <map>
 #include <numeric>
 
-#include "lib/policy/arena.hpp"
+#include "lib/policy/belief_mdp.hpp"
 #include "lib/policy/quantity.hpp"
 #include "tests/support/fixtures.hpp"
 
@@ -53,12 +53,12 @@ TEST(Cells, AreTheFinestThatTheStepsRespectWithFewActionsOrMany) {
   for (uint32_t actions = 2; actions < 60; ++actions) {
     Case clocked(clocked_model(actions, random));
     const Quantity chance = Quantity::chance(clocked.instance);
-    const Arena arena(clocked.problem(), chance.payoff, clocked.monitor);
+    const BeliefMdp belief_mdp(clocked.problem(), chance.payoff, clocked.monitor);
     const std::vector<uint32_t> names = cells_by_brute_force(clocked.problem());
     for (const StateId one : clocked.model.pomdp.states_with_copies()) {
       for (const StateId other : clocked.model.pomdp.states_with_copies()) {
         if (clocked.problem().is_goal(one) || clocked.problem().is_goal(other)) continue;
-        ASSERT_EQ(arena.cells().classes()[one] == arena.cells().classes()[other],
+        ASSERT_EQ(belief_mdp.cells().classes()[one] == belief_mdp.cells().classes()[other],
                   names[raw(one)] == names[raw(other)])
             << actions;
       }

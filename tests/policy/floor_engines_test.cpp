@@ -21,14 +21,15 @@ struct Posed {
         request(SpecificationRequest{.property = property}.with_properties({})),
         instance(model, specify(model, request, request.properties->properties.data(), monitor), monitor),
         quantity(Quantity::asked(instance, {})),
-        arena(instance.problem, quantity.payoff, monitor) {}
+        belief_mdp(instance.problem, quantity.payoff, monitor) {}
 
   /// Nothing if it cannot search, and minus infinity if what it finds is not certified.
   std::optional<double> value_of_whole_controller() {
     const Solution solution = solve(instance, {}, monitor);
     const Region& region = solution.knowledge.winning;
-    if (arena.starts().empty() || !ControllerSearch::can_search(arena.mdp(), region)) return std::nullopt;
-    ControllerSearch search(arena.mdp(), region, kUnlimitedWork, budget);
+    if (belief_mdp.starts().empty() || !ControllerSearch::can_search(belief_mdp.mdp(), region))
+      return std::nullopt;
+    ControllerSearch search(belief_mdp.mdp(), region, kUnlimitedWork, budget);
     for (int round = 0; round < 12; ++round) search.run_round(budget);
     const std::optional<Policy> policy = search.certify(quantity.payoff, budget);
     return policy && !find_flaw(instance.problem, quantity.payoff, *policy)
@@ -38,7 +39,7 @@ struct Posed {
 
   /// Fully observed, one step late, and two steps late.
   std::array<double, 3> first_bounds() {
-    BeliefGraph graph(arena, budget);
+    BeliefGraph graph(belief_mdp, budget);
     std::array<double, 3> bounds{graph.bound_at_start()};
     for (double& bound : std::span(bounds).subspan(1)) {
       graph.use_informed_bound(budget);
@@ -53,7 +54,7 @@ struct Posed {
   SpecificationRequest request;
   Instance instance;
   Quantity quantity;
-  Arena arena;
+  BeliefMdp belief_mdp;
 };
 
 TEST(WholeController, IsCertifiedForEveryWinningStartWhateverTheLoops) {

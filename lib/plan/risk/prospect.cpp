@@ -10,7 +10,7 @@ void add_candidates(const Repertoire& repertoire, Prospect::Branch& branch) {
   const Monitor unstoppable;
   Budget budget(kUnlimitedWork, {}, unstoppable);
   const std::optional<CellBelief> belief =
-      repertoire.arena().belief_of(branch.belief.support(), branch.belief.probabilities());
+      repertoire.belief_mdp().belief_of(branch.belief.support(), branch.belief.probabilities());
   for (size_t i = 0; belief && i < repertoire.controllers().size(); ++i) {
     for (const NodeId node :
          repertoire.controllers()[i].index.best(belief->view(), branch.probability, budget)) {

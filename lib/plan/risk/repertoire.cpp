@@ -1,6 +1,6 @@
 #include "lib/plan/risk/repertoire.hpp"
 
-#include "lib/policy/arena_cache.hpp"
+#include "lib/policy/belief_mdp_cache.hpp"
 #include "lib/policy/improve/local_certificate.hpp"
 #include "lib/policy/lower/valuation.hpp"
 #include "lib/policy/small/given_controller.hpp"
@@ -84,8 +84,9 @@ Repertoire::Repertoire(const Instance& instance, const Solution& solution, const
   if (!safest.policy || risk_ == 0 || 1 - at_least > risk_to_spend() + grain)
     refuse_risk(risk_, chance, solution,
                 is_followed_ || solution.initial == Verdict::Winning ? options.policy : PolicyOptions());
-  if (!arena_) arena_ = arena_for(instance, chance_.payoff, options.policy.cache, monitor);
-  running_ = instance.until_it_fails([&](StateId state) { return arena_->mdp().is_live(state); }, monitor);
+  if (!belief_mdp_) belief_mdp_ = belief_mdp_for(instance, chance_.payoff, options.policy.cache, monitor);
+  running_ =
+      instance.until_it_fails([&](StateId state) { return belief_mdp_->mdp().is_live(state); }, monitor);
   rewards_ = priced(0).payoff;
   controllers_.reserve(kMostPrices + 2);  // So that pointers to them last.
   add(std::move(safest.policy->controller), std::nullopt);
@@ -142,14 +143,14 @@ FoundPolicy Repertoire::find_safest(const Solution& solution, MaxRisk asked, std
   }
   if (asked.most > 0) options.precision = std::min(options.precision, asked.most / 4);
   const PolicyFinder finder(instance_, solution, chance_, options, monitor_);
-  FoundPolicy found = finder.find(Purpose::Act, std::nullopt, arena_);
+  FoundPolicy found = finder.find(Purpose::Act, std::nullopt, belief_mdp_);
   const bool is_undecided =
       !asked.is_best && asked.most > 0 && found.lower < 1 - asked.most && found.upper >= 1 - asked.most;
   if (!is_undecided || options.work || options.seconds) return found;
   // That search gives up early, and stops at the precision. Before a refusal, one goes on until it knows.
   options.precision = 0;
   FoundPolicy longer =
-      finder.find(Purpose::Answer, Threshold{Relation::GreaterEqual, 1 - asked.most}, arena_);
+      finder.find(Purpose::Answer, Threshold{Relation::GreaterEqual, 1 - asked.most}, belief_mdp_);
   longer.upper = found.upper = std::min(found.upper, longer.upper);
   return std::move(longer.lower > found.lower ? longer : found);
 }
@@ -192,7 +193,7 @@ const RatedController* Repertoire::add(ValuedController controller, std::optiona
     rated.returns = std::move(returns.controller.nodes);
   }
   if (!price || rated.returns.empty()) {
-    rated.index = NodeIndex(*arena_, rated.chances.nodes, 0, 1);
+    rated.index = NodeIndex(*belief_mdp_, rated.chances.nodes, 0, 1);
     return &rated;
   }
   index_by_returns(rated, *price);
@@ -206,7 +207,7 @@ void Repertoire::index_by_returns(RatedController& rated, double price) const {
       ranked[node].values[i] -= price * (1 - rated.chances.nodes[node].values[i]);
   }
   rated.index =
-      NodeIndex(*arena_, ranked, rated.of_giving_up - price, std::max(objective_.typical_step(), 1e-6));
+      NodeIndex(*belief_mdp_, ranked, rated.of_giving_up - price, std::max(objective_.typical_step(), 1e-6));
 }
 
 void Repertoire::replace_dawdling_policies(double expected, const Solution& solution, PolicyOptions options) {
@@ -214,7 +215,7 @@ void Repertoire::replace_dawdling_policies(double expected, const Solution& solu
   constexpr double kDawdling = 2;
   constexpr double kFewSteps = 10;
   constexpr double kWorthAPromise = 1.25;  // An estimate has to be clearly better than a certified return.
-  const UnderlyingMdp& mdp = arena_->mdp();
+  const UnderlyingMdp& mdp = belief_mdp_->mdp();
   const double straight = mdp.problem()
                               .pomdp
                               .mean_at_start([&](StateId state) {
@@ -227,7 +228,7 @@ void Repertoire::replace_dawdling_policies(double expected, const Solution& solu
   // Half of the risk is left for the agent to spend.
   options.precision = risk_ / 2;
   FoundPolicy brisk = PolicyFinder(instance_, solution, chance_, options, monitor_)
-                          .find(Purpose::Hurry, std::nullopt, arena_);
+                          .find(Purpose::Hurry, std::nullopt, belief_mdp_);
   if (!brisk.policy || 1 - brisk.lower > risk_ || brisk.lower >= 1) return;
   RatedController rated{.chances = std::move(brisk.policy->controller), .chance_at_start = brisk.lower};
   const auto [kept_returns, price] = std::pair(keeps_returns_, price_of_risk_);
@@ -243,7 +244,7 @@ void Repertoire::replace_dawdling_policies(double expected, const Solution& solu
 double Repertoire::estimate_returns(RatedController& safest) {
   Budget budget(kUnlimitedWork, {}, monitor_);
   const double of_failing = -objective_.goal_reward() - *objective_.resolved().avoid_cost;
-  safest.returns = estimate_totals(arena_->mdp(), safest.chances, rewards_.rewards, of_failing, budget);
+  safest.returns = estimate_totals(belief_mdp_->mdp(), safest.chances, rewards_.rewards, of_failing, budget);
   safest.of_giving_up = of_failing;
   keeps_returns_ = false;
   // Giving up spares the steps that are left, which must not look like a gain. To be as safe as it can, an
@@ -273,9 +274,9 @@ void Repertoire::add_priced_policies(const Solution& solution, PolicyOptions opt
   options.file.reset();
   const auto add_best = [&](const Instance& instance, const Solution& proofs, const Quantity& quantity,
                             double price) {
-    std::unique_ptr<Arena> arena;
+    std::unique_ptr<BeliefMdp> belief_mdp;
     std::optional<Policy> policy = PolicyFinder(instance, proofs, quantity, options, monitor_)
-                                       .find(Purpose::Act, std::nullopt, arena)
+                                       .find(Purpose::Act, std::nullopt, belief_mdp)
                                        .policy;
     const RatedController* rated =
         policy && !monitor_.stopping() ? add(std::move(policy->controller), price) : nullptr;

@@ -41,7 +41,7 @@ class Repertoire {
   const Objective& objective() const { return objective_; }
   /// Of a step, in the terms of the controllers' returns.
   double reward(ChoiceId choice) const { return rewards_.rewards[choice]; }
-  const Arena& arena() const { return *arena_; }
+  const BeliefMdp& belief_mdp() const { return *belief_mdp_; }
   std::span<const RatedController> controllers() const { return controllers_; }
   /// Whether agents are to be as safe as they can, and not to spend what they gain.
   bool seeks_safety() const { return seeks_safety_; }
@@ -79,7 +79,7 @@ class Repertoire {
   const Objective& objective_;
   Monitor& monitor_;
   Quantity chance_;
-  std::unique_ptr<Arena> arena_;
+  std::unique_ptr<BeliefMdp> belief_mdp_;
   std::unique_ptr<Instance> running_;
   Payoff rewards_;
   double risk_ = 0;

@@ -26,7 +26,7 @@ std::optional<ActionId> BestEffort::decide(const Belief& belief, Random& random)
   const Pomdp& pomdp = instance_->problem.pomdp;
   const std::vector<ActionId> offered = offered_actions(pomdp, belief.support());
   const std::optional<CellBelief> in_cell =
-      guide_->arena().belief_of(belief.support(), belief.probabilities());
+      guide_->belief_mdp().belief_of(belief.support(), belief.probabilities());
   Budget budget(kUnlimitedWork, {}, monitor_);
   // Keeping to a node gets there in the end, where choosing anew might wait for ever.
   if (const Valued best =

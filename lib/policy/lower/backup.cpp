@@ -4,15 +4,15 @@ namespace pomshield {
 
 Valued Backup::cover(BeliefView belief, NodeId favourite) {
   Valued best = pool_.best(belief, favourite, budget_);
-  const Arena& arena = pool_.arena();
-  const bool stays = arena.payoff().is_about_for_ever();
+  const BeliefMdp& belief_mdp = pool_.belief_mdp();
+  const bool stays = belief_mdp.payoff().is_about_for_ever();
   if ((best.value > -HUGE_VAL && !stays) || credit_for_proofs <= 0) return best;
   const uint64_t before = budget_.spent();
   if (stays) {
-    if (best.value + least_gain_ < arena.corner_bound(belief) &&
+    if (best.value + least_gain_ < belief_mdp.corner_bound(belief) &&
         prover_.add_proof_of_part(pool_, belief, budget_))
       best = pool_.best(belief, best.node, budget_);
-  } else if (prover_.decide(arena, belief, kUnlimitedWork, budget_) == Verdict::Winning) {
+  } else if (prover_.decide(belief_mdp, belief, kUnlimitedWork, budget_) == Verdict::Winning) {
     best = prover_.add_proof(pool_, belief, budget_);
   }
   credit_for_proofs -= static_cast<int64_t>(budget_.spent() - before);
@@ -39,17 +39,17 @@ double Backup::value_of(BeliefView belief, const Play& play, NodeId incumbent, b
     next = best.node;
     value += branch.probability * best.value;
     if (hope < HUGE_VAL)
-      hope -= branch.probability * (pool_.arena().corner_bound(branch.belief) - best.value);
+      hope -= branch.probability * (pool_.belief_mdp().corner_bound(branch.belief) - best.value);
     if (hope < to_beat) return -HUGE_VAL;
   }
   return value;
 }
 
 Valued Backup::at(BeliefView belief, NodeId favourite, const Play* tried) {
-  const Arena& arena = pool_.arena();
-  const Valued incumbent =
-      arena.payoff().is_about_for_ever() ? cover(belief, favourite) : pool_.best(belief, favourite, budget_);
-  const double unit = arena.payoff().is_chance() ? 0 : arena.mdp().scale();
+  const BeliefMdp& belief_mdp = pool_.belief_mdp();
+  const Valued incumbent = belief_mdp.payoff().is_about_for_ever() ? cover(belief, favourite)
+                                                                   : pool_.best(belief, favourite, budget_);
+  const double unit = belief_mdp.payoff().is_chance() ? 0 : belief_mdp.mdp().scale();
   double to_beat = incumbent.value;
   if (to_beat > -HUGE_VAL) to_beat += least_gain_ * std::max(unit, std::abs(to_beat));
   PoolMove best{nullptr, {}};
@@ -60,7 +60,7 @@ Valued Backup::at(BeliefView belief, NodeId favourite, const Play* tried) {
     best = {&play, next_};
   };
   if (tried != nullptr) consider(*tried);
-  for (const Play& play : arena.plays(belief.cell)) {
+  for (const Play& play : belief_mdp.plays(belief.cell)) {
     if (&play != tried) consider(play);
   }
   if (best.play == nullptr) return incumbent;
@@ -69,7 +69,7 @@ Valued Backup::at(BeliefView belief, NodeId favourite, const Play* tried) {
   }
   PoolNode node{belief.cell, {std::move(best)}};
   back_up_values(
-      arena, node, [&](NodeId id) -> const auto& { return pool_[id].values; }, budget_);
+      belief_mdp, node, [&](NodeId id) -> const auto& { return pool_[id].values; }, budget_);
   const double value = mean_over(belief, node.values);
   return {pool_.add(std::move(node), budget_), value};
 }

@@ -40,7 +40,7 @@ void move_to_originals(const Task& task, ValuedController& controller) {
 
 std::optional<Policy> certify(const Pool& pool, std::span<const NodeId> starts, const Payoff& payoff,
                               uint64_t most_pairs, Budget& budget) {
-  const Task& task = pool.arena().mdp().problem();
+  const Task& task = pool.belief_mdp().mdp().problem();
   const uint64_t before = budget.spent();
   Extraction extraction(pool, {}, budget);
   extraction.enter_starts(starts);
@@ -53,7 +53,7 @@ std::optional<Policy> certify(const Pool& pool, std::span<const NodeId> starts, 
   constexpr uint64_t kCheap = 1'000'000;
   if (extracting > kCheap && payoff.discount < 1)
     lower_past_rounding(policy.controller.nodes, payoff.discount);
-  if (extracting > kCheap && &payoff == &pool.arena().payoff() && !find_flaw(task, payoff, policy))
+  if (extracting > kCheap && &payoff == &pool.belief_mdp().payoff() && !find_flaw(task, payoff, policy))
     return policy;
   if (!assign_values(task, payoff, policy.controller.nodes, ClosedLoops::NeverEnd, budget) ||
       find_flaw(task, payoff, policy))
@@ -77,8 +77,8 @@ std::optional<std::string> certify_stored(StoredPolicy& stored, const Task& task
 
 std::optional<Policy> certify_paying_loop(const Pool& pool, std::span<const NodeId> starts, const Fold& fold,
                                           Budget& budget) {
-  const Task& task = pool.arena().mdp().problem();
-  const Payoff& payoff = pool.arena().payoff();
+  const Task& task = pool.belief_mdp().mdp().problem();
+  const Payoff& payoff = pool.belief_mdp().payoff();
   Extraction looping(pool, fold.draft, budget);
   looping.enter_starts(fold.starts);
   PayingLoop loop{looping.controller()};

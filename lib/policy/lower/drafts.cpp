@@ -10,7 +10,7 @@ class DraftEvaluator {
  public:
   DraftEvaluator(const Pool& pool, std::span<PoolNode> draft, Budget& budget)
       : pool_(pool),
-        arena_(pool.arena()),
+        belief_mdp_(pool.belief_mdp()),
         draft_(draft),
         budget_(budget),
         first_vertex_(draft.size(), kNo<Vertex>) {}
@@ -32,7 +32,7 @@ class DraftEvaluator {
         evaluate_loop(nodes);
       } else {
         back_up_values(
-            arena_, draft_[raw(nodes[0])], [&](NodeId next) -> const auto& { return values_of(next); },
+            belief_mdp_, draft_[raw(nodes[0])], [&](NodeId next) -> const auto& { return values_of(next); },
             budget_);
       }
     }
@@ -60,8 +60,9 @@ class DraftEvaluator {
           chain.add_step(to_id<Vertex>(raw(first) + step.position), share * step.probability);
           continue;
         }
-        reward += share * step.probability *
-                  (target == kNo<NodeId> ? arena_.payoff().of_giving_up() : values_of(target)[step.position]);
+        reward +=
+            share * step.probability *
+            (target == kNo<NodeId> ? belief_mdp_.payoff().of_giving_up() : values_of(target)[step.position]);
         leak += share * step.probability;
       }
     }
@@ -75,7 +76,7 @@ class DraftEvaluator {
     VertexValues values;
     for (const NodeId id : nodes) {
       PoolNode& node = draft_[raw(id)];
-      node.values.resize(arena_.size_of(node.cell));
+      node.values.resize(belief_mdp_.size_of(node.cell));
       first_vertex_[raw(id)] = to_id<Vertex>(values.size());
       values.insert(values.end(), node.values.begin(), node.values.end());
     }
@@ -84,9 +85,9 @@ class DraftEvaluator {
       for (uint32_t position = 0; position < draft_[raw(id)].values.size(); ++position)
         add_vertex(draft_[raw(id)], position, chain);
     }
-    const Payoff& payoff = arena_.payoff();
+    const Payoff& payoff = belief_mdp_.payoff();
     const ChainRules rules{payoff.of_never_ending(),
-                           payoff.is_chance() ? 0 : -kUnsolvedSteps * arena_.mdp().scale(), false};
+                           payoff.is_chance() ? 0 : -kUnsolvedSteps * belief_mdp_.mdp().scale(), false};
     is_solved_ = evaluate_chain(chain, rules, values, budget_) && is_solved_;
     for (const NodeId id : nodes) {
       const double* solved = &values[std::exchange(first_vertex_[raw(id)], kNo<Vertex>)];
@@ -95,7 +96,7 @@ class DraftEvaluator {
   }
 
   const Pool& pool_;
-  const Arena& arena_;
+  const BeliefMdp& belief_mdp_;
   std::span<PoolNode> draft_;
   Budget& budget_;
   std::vector<Vertex> first_vertex_;  // For the nodes of the loop at hand.
@@ -103,18 +104,19 @@ class DraftEvaluator {
 };
 
 /// The best play for an agent that knows only its cell now, and will know its state after this step.
-const Play* best_on_average(const Arena& arena, CellId cell) {
+const Play* best_on_average(const BeliefMdp& belief_mdp, CellId cell) {
   constexpr double kHaste = 1e-6;  // Only breaks ties.
   const auto showing = [&](const Play& play) {
     std::pair<size_t, double> sum{0, 0};
     for (size_t position = 0; position < play.bounds.size(); ++position) {
       if (play.bounds[position] == -HUGE_VAL) continue;
       const double bound = play.bounds[position] == HUGE_VAL ? 0 : play.bounds[position];
-      sum = {sum.first + 1, sum.second + bound - kHaste * arena.mdp().scale() * play.distances[position]};
+      sum = {sum.first + 1,
+             sum.second + bound - kHaste * belief_mdp.mdp().scale() * play.distances[position]};
     }
     return sum;
   };
-  return &*std::ranges::max_element(arena.plays(cell), {}, showing);
+  return &*std::ranges::max_element(belief_mdp.plays(cell), {}, showing);
 }
 
 /// One node for each cell that can be reached. Empty past `most_pairs`.
@@ -128,7 +130,7 @@ std::vector<PoolNode> draft_by_cell(const Pool& pool, uint64_t most_pairs, const
     if (is_new) draft.push_back({cell});
     return entry->second;
   };
-  for (const Arena::Start& start : pool.arena().starts()) node_for(start.belief.cell);
+  for (const BeliefMdp::Start& start : pool.belief_mdp().starts()) node_for(start.belief.cell);
   for (size_t i = 0; i < draft.size(); ++i) {  // NOLINT(modernize-loop-convert)
     for (const Play* play : plays_of(draft[i].cell)) {
       if ((pairs += play->rewards.size()) > most_pairs) return {};
@@ -151,29 +153,29 @@ void add_draft(Pool& pool, std::vector<PoolNode> draft, Budget& budget) {
 }
 
 void add_simple_controllers(Pool& pool, uint64_t most_pairs, Budget& budget) {
-  const Arena& arena = pool.arena();
+  const BeliefMdp& belief_mdp = pool.belief_mdp();
   std::vector<ActionId> actions;
   const auto add = [&](const auto& plays_of) {
     std::vector<PoolNode> draft =
         budget.exhausted() ? std::vector<PoolNode>() : draft_by_cell(pool, most_pairs, plays_of);
     // A total that is not solved would pass for a plan, and could never be certified.
-    if (evaluate_draft(pool, draft, budget) || arena.payoff().is_chance())
+    if (evaluate_draft(pool, draft, budget) || belief_mdp.payoff().is_chance())
       add_draft(pool, std::move(draft), budget);
   };
   add([&](CellId cell) {
-    for (const Play& play : arena.plays(cell)) actions.push_back(play.action);
-    return std::array{best_on_average(arena, cell)};
+    for (const Play& play : belief_mdp.plays(cell)) actions.push_back(play.action);
+    return std::array{best_on_average(belief_mdp, cell)};
   });
   add([&](CellId cell) {
     std::vector<const Play*> plays;
-    for (const Play& play : arena.plays(cell)) plays.push_back(&play);
+    for (const Play& play : belief_mdp.plays(cell)) plays.push_back(&play);
     return plays;
   });
   sort_without_repeats(actions);
   for (const ActionId action : actions) {
     add([&](CellId cell) {
-      const Play* play = arena.find_play(cell, action);
-      return std::array{play == nullptr ? best_on_average(arena, cell) : play};
+      const Play* play = belief_mdp.find_play(cell, action);
+      return std::array{play == nullptr ? best_on_average(belief_mdp, cell) : play};
     });
   }
 }

@@ -9,7 +9,7 @@ NodeId Extraction::result_id(NodeId id) const {
 
 void Extraction::hold(NodeId id, NodeId& known, uint32_t position) {
   if (id == kNo<NodeId> || (known != kNo<NodeId> && held_[known][position])) return;
-  if (node_of(id).values[position] <= pool_.arena().payoff().of_giving_up()) return;
+  if (node_of(id).values[position] <= pool_.belief_mdp().payoff().of_giving_up()) return;
   if (known == kNo<NodeId>) known = result_ids_.try_emplace(id, to_id<NodeId>(sources_.size())).first->second;
   if (raw(known) == sources_.size()) {
     sources_.push_back(id);
@@ -43,18 +43,19 @@ void Extraction::follow_edges() {
 
 NodeId Extraction::enter(NodeId node, std::span<const StateId> states) {
   for (const StateId state : states)
-    hold(node, static_cast<uint32_t>(position_in(pool_.arena().cells().states(node_of(node).cell), state)));
+    hold(node,
+         static_cast<uint32_t>(position_in(pool_.belief_mdp().cells().states(node_of(node).cell), state)));
   follow_edges();
   return result_id(node);
 }
 
 void Extraction::enter_starts(std::span<const NodeId> starts) {
-  const Arena& arena = pool_.arena();
+  const BeliefMdp& belief_mdp = pool_.belief_mdp();
   for (size_t i = 0; i < starts.size(); ++i) {
-    const CellBelief& belief = arena.starts()[i].belief;
+    const CellBelief& belief = belief_mdp.starts()[i].belief;
     for (const Mass mass : belief.masses) hold(starts[i], mass.position);
     if (const NodeId id = result_id(starts[i]); id != kNo<NodeId>)
-      start_.edges.push_back({arena.starts()[i].observation, id});
+      start_.edges.push_back({belief_mdp.starts()[i].observation, id});
   }
   follow_edges();
 }
@@ -78,14 +79,14 @@ void Extraction::widen(uint64_t most_pairs) {
 }
 
 ValuedController Extraction::controller() const {
-  const Arena& arena = pool_.arena();
+  const BeliefMdp& belief_mdp = pool_.belief_mdp();
   ValuedController controller{{}, start_};
   for (const NodeId id : held_.ids()) {
     const PoolNode& source = node_of(sources_[raw(id)]);
-    ControllerNode& node = controller.nodes.emplace_back(ControllerNode{arena.observation(source.cell)});
+    ControllerNode& node = controller.nodes.emplace_back(ControllerNode{belief_mdp.observation(source.cell)});
     for (uint32_t position = 0; position < source.values.size(); ++position) {
       if (!held_[id][position]) continue;
-      node.states.push_back(arena.cells().states(source.cell)[position]);
+      node.states.push_back(belief_mdp.cells().states(source.cell)[position]);
       node.values.push_back(source.values[position]);
     }
     budget_.spend(40 + source.values.size() / 4);

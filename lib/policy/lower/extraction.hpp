@@ -16,7 +16,7 @@ class Extraction {
 
   /// Returns the node's id in the result; kNo if it is of no use in these states.
   NodeId enter(NodeId node, std::span<const StateId> states);
-  /// `starts` has a node for each start of the arena.
+  /// `starts` has a node for each start of the belief MDP.
   void enter_starts(std::span<const NodeId> starts);
   /// Adds the other states for which the nodes so far have values, unless the result would pass `most_pairs`.
   /// An agent that strays can then often find its way back.

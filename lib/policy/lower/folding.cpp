@@ -47,7 +47,7 @@ Fold fold_policy(Pool& pool, std::span<const NodeId> starts, Fold::Caution cauti
   BestPolicy policy(pool, caution);
   Rewiring rewiring(pool, policy, budget);
   Fold fold;
-  for (const Arena::Start& start : pool.arena().starts()) {
+  for (const BeliefMdp::Start& start : pool.belief_mdp().starts()) {
     const NodeId node = starts[fold.starts.size()];
     fold.starts.push_back(node == kNo<NodeId> ? node
                                               : rewiring.enter(node, start.belief.view(), start.probability));

@@ -13,12 +13,12 @@ struct Fold {
   };
 
   std::vector<PoolNode> draft;  // Not evaluated: its values are those of the originals.
-  std::vector<NodeId> starts;   // For each start of the arena.
+  std::vector<NodeId> starts;   // For each start of the belief MDP.
   std::vector<NodeId> originals;
   bool is_closed = false;  // From the starts, it never leaves the draft.
 };
 
-/// `starts` has the best node for each start of the arena.
+/// `starts` has the best node for each start of the belief MDP.
 Fold fold_policy(Pool& pool, std::span<const NodeId> starts, Fold::Caution caution, uint64_t most_work,
                  Budget& budget);
 

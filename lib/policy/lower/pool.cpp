@@ -3,7 +3,7 @@
 namespace pomshield {
 
 Pool Pool::extending(const Pool& base) {
-  Pool pool(base.arena());
+  Pool pool(base.belief_mdp());
   pool.base_ = &base;
   pool.base_size_ = base.size();
   return pool;
@@ -26,7 +26,7 @@ NodeId Pool::add(PoolNode node, Budget& budget) {
     cell.best_showing = showing;
     cell.all_rounder = id;
   }
-  if (showing.first > 0) cell.shelf.add(id, node.values, arena_->mdp().scale());
+  if (showing.first > 0) cell.shelf.add(id, node.values, belief_mdp_->mdp().scale());
   if (base_ == nullptr) grown_.push_back(node.cell);
   budget.spend(20 + node.values.size() / 2);
   value_count_ += node.values.size();
@@ -43,7 +43,7 @@ Valued Pool::best_on_shelf(BeliefView belief, Budget& budget) const {
 
 Valued Pool::best(BeliefView belief, NodeId favourite, Budget& budget) {
   constexpr double kRounding = 1e-10;  // A node is not swapped for one that only rounds higher.
-  Valued best{kNo<NodeId>, arena_->payoff().of_giving_up()};
+  Valued best{kNo<NodeId>, belief_mdp_->payoff().of_giving_up()};
   const auto consider = [&](Valued other) {
     if (other.value > best.value &&
         (best.node == kNo<NodeId> || other.value - best.value > kRounding * std::abs(best.value)))
@@ -91,9 +91,9 @@ void Pool::weed(CellId id, Cell& cell, Budget& budget) {
   Shelf kept;
   for (size_t i = 0; i < shelved.size(); ++i) {
     if (i >= first_spared || last_used_[raw(shelved[i])] > cell.weeded_at[0])
-      kept.add(shelved[i], (*this)[shelved[i]].values, arena_->mdp().scale());
+      kept.add(shelved[i], (*this)[shelved[i]].values, belief_mdp_->mdp().scale());
   }
-  budget.spend(kept.nodes().size() * arena_->size_of(id) / 3);
+  budget.spend(kept.nodes().size() * belief_mdp_->size_of(id) / 3);
   cell.size_when_weeded = kept.nodes().size();
   cell.weeded_at = {cell.weeded_at[1], clock_};
   cell.shelf = std::move(kept);
@@ -151,9 +151,9 @@ void Pool::prune(std::span<NodeId> roots, uint64_t most_bytes, Budget& budget) {
       Shelf kept;
       for (const NodeId node : cell.shelf.nodes()) {
         if (last_used_[raw(node)] > times[times.size() / 2])
-          kept.add(node, (*this)[node].values, arena_->mdp().scale());
+          kept.add(node, (*this)[node].values, belief_mdp_->mdp().scale());
       }
-      budget.spend(10 + kept.nodes().size() * arena_->size_of(entry->first) / 3);
+      budget.spend(10 + kept.nodes().size() * belief_mdp_->size_of(entry->first) / 3);
       cell.size_when_weeded = kept.nodes().size();
       cell.shelf = std::move(kept);
       if (cell.shelf.nodes().empty()) cell = {};

@@ -24,11 +24,11 @@ struct PoolNode {
 /// A pool can extend a base that it only reads. That is how trials run side by side.
 class Pool {
  public:
-  explicit Pool(const Arena& arena) : arena_(&arena) {}
+  explicit Pool(const BeliefMdp& belief_mdp) : belief_mdp_(&belief_mdp) {}
   /// `base` must not change until it has absorbed the result.
   static Pool extending(const Pool& base);
 
-  const Arena& arena() const { return *arena_; }
+  const BeliefMdp& belief_mdp() const { return *belief_mdp_; }
   size_t size() const { return base_size_ + nodes_.size(); }
   const PoolNode& operator[](NodeId id) const {
     return raw(id) < base_size_ ? (*base_)[id] : nodes_[raw(id) - base_size_];
@@ -67,7 +67,7 @@ class Pool {
   void weed(CellId id, Cell& cell, Budget& budget);
   void collect(std::span<NodeId> roots, Budget& budget);
 
-  const Arena* arena_;
+  const BeliefMdp* belief_mdp_;
   const Pool* base_ = nullptr;
   size_t base_size_ = 0;
   std::vector<PoolNode> nodes_;
@@ -82,10 +82,10 @@ class Pool {
 
 /// Fills in the node's values from those of its successors, which `values_of(id)` gives.
 template <class ValuesOf>
-void back_up_values(const Arena& arena, PoolNode& node, const ValuesOf& values_of, Budget& budget) {
-  const size_t size = arena.size_of(node.cell);
+void back_up_values(const BeliefMdp& belief_mdp, PoolNode& node, const ValuesOf& values_of, Budget& budget) {
+  const size_t size = belief_mdp.size_of(node.cell);
   const double share = 1 / static_cast<double>(node.moves.size());
-  const double given_up = arena.payoff().of_giving_up();
+  const double given_up = belief_mdp.payoff().of_giving_up();
   node.values.assign(size, 0);
   std::vector<const double*> ahead;
   for (const auto& [play, next] : node.moves) {

@@ -11,12 +11,12 @@ constexpr double kOneButForRounding = 1 - 1e-9;
 
 class Proof final : public Rewiring::Original {
  public:
-  Proof(Pool& pool, const Region& region) : pool_(pool), arena_(pool.arena()), region_(region) {}
+  Proof(Pool& pool, const Region& region) : pool_(pool), belief_mdp_(pool.belief_mdp()), region_(region) {}
 
   std::vector<const Play*> plays(NodeId node, CellId cell) const override {
     std::vector<const Play*> plays;
     for (const ControllerMove& move : region_[node].moves)
-      plays.push_back(arena_.find_play(cell, move.action));
+      plays.push_back(belief_mdp_.find_play(cell, move.action));
     return plays;
   }
 
@@ -37,18 +37,18 @@ class Proof final : public Rewiring::Original {
 
  private:
   bool is_as_good_as_winning(double value) const {
-    return arena_.payoff().is_chance() ? value >= kOneButForRounding : value > -HUGE_VAL;
+    return belief_mdp_.payoff().is_chance() ? value >= kOneButForRounding : value > -HUGE_VAL;
   }
 
   Pool& pool_;
-  const Arena& arena_;
+  const BeliefMdp& belief_mdp_;
   const Region& region_;
 };
 
 /// The belief's states under an observation that they share. Empty if there is none.
-Support support_of(const Arena& arena, BeliefView belief) {
-  const Task& task = arena.mdp().problem();
-  const SupportView originals = arena.cells().states(belief.cell);
+Support support_of(const BeliefMdp& belief_mdp, BeliefView belief) {
+  const Task& task = belief_mdp.mdp().problem();
+  const SupportView originals = belief_mdp.cells().states(belief.cell);
   for (StateId first = originals[belief.masses[0].position]; first != kNo<StateId>;
        first = task.twins.next(first)) {
     Support support;
@@ -68,8 +68,8 @@ Support support_of(const Arena& arena, BeliefView belief) {
 
 }  // namespace
 
-Verdict Prover::decide(const Arena& arena, BeliefView belief, uint64_t search_work, Budget& budget) {
-  const Support support = support_of(arena, belief);
+Verdict Prover::decide(const BeliefMdp& belief_mdp, BeliefView belief, uint64_t search_work, Budget& budget) {
+  const Support support = support_of(belief_mdp, belief);
   if (support.empty()) return Verdict::Unknown;
   oracle_.trim();
   decided_ = oracle_.graph().intern(support);
@@ -84,14 +84,14 @@ Verdict Prover::decide(const Arena& arena, BeliefView belief, uint64_t search_wo
 
 bool Prover::add_proof_of_part(Pool& pool, BeliefView belief, Budget& budget) {
   constexpr size_t kMostRefusals = 8;  // Each is a search, and the later states weigh ever less.
-  const Arena& arena = pool.arena();
+  const BeliefMdp& belief_mdp = pool.belief_mdp();
   const auto wins = [&](std::vector<Mass>& masses) {
     std::ranges::sort(masses, {}, &Mass::position);
-    return decide(arena, {belief.cell, masses}, kUnlimitedWork, budget) == Verdict::Winning;
+    return decide(belief_mdp, {belief.cell, masses}, kUnlimitedWork, budget) == Verdict::Winning;
   };
   std::vector<Mass> candidates;
   std::ranges::copy_if(belief.masses, std::back_inserter(candidates), [&](Mass mass) {
-    return arena.mdp().problem().is_safe(arena.cells().states(belief.cell)[mass.position]);
+    return belief_mdp.mdp().problem().is_safe(belief_mdp.cells().states(belief.cell)[mass.position]);
   });
   std::vector<Mass> part;
   if (candidates.empty() || wins(candidates)) part = std::exchange(candidates, {});
@@ -113,7 +113,7 @@ Valued Prover::add_proof(Pool& pool, BeliefView belief, Budget& budget) {
   Proof proof(pool, oracle_.region());
   Rewiring rewiring(pool, proof, budget);
   const NodeId first = rewiring.enter(oracle_.graph().cover(decided_), belief, 1);
-  if (!rewiring.flow(kUnlimitedWork)) return {kNo<NodeId>, pool.arena().payoff().of_giving_up()};
+  if (!rewiring.flow(kUnlimitedWork)) return {kNo<NodeId>, pool.belief_mdp().payoff().of_giving_up()};
   std::vector<PoolNode> draft = rewiring.draft();
   evaluate_draft(pool, draft, budget);
   add_draft(pool, std::move(draft), budget);

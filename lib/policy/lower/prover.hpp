@@ -13,7 +13,7 @@ class Prover {
       : oracle_(problem, knowledge, question_work) {}
 
   /// `search_work` is what the exact search may spend if the region does not have the answer.
-  Verdict decide(const Arena& arena, BeliefView belief, uint64_t search_work, Budget& budget);
+  Verdict decide(const BeliefMdp& belief_mdp, BeliefView belief, uint64_t search_work, Budget& budget);
 
   /// Proves as much of the belief as wins together, the likeliest states first, and gives up the rest. For
   /// the chance of staying safe, which no finite number of backups raises above 0. False if that gains

@@ -25,7 +25,7 @@ NodeId Rewiring::enter(NodeId node, BeliefView belief, double probability) {
   if (is_new) {
     Copy& made = copies_.emplace_back(Copy{node, belief.cell, original_.plays(node, belief.cell)});
     for (const Play* play : made.plays) made.targets.emplace_back(play->branches.size());
-    made.flow.resize(pool_.arena().size_of(belief.cell));
+    made.flow.resize(pool_.belief_mdp().size_of(belief.cell));
     made.waiting.resize(made.flow.size());
     budget_.spend(60 + made.flow.size() / 4);
   }

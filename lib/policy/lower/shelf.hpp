@@ -3,7 +3,7 @@
 #include <array>
 
 #include "lib/base/budget.hpp"
-#include "lib/policy/arena.hpp"
+#include "lib/policy/belief_mdp.hpp"
 #include "lib/region/controller.hpp"
 
 namespace pomshield {

@@ -7,16 +7,16 @@ namespace pomshield {
 namespace {
 
 double value_with_draft(const Pool& pool, std::span<const NodeId> starts, std::span<const PoolNode> draft) {
-  const Arena& arena = pool.arena();
-  double sum = arena.settled_at_start();
+  const BeliefMdp& belief_mdp = pool.belief_mdp();
+  double sum = belief_mdp.settled_at_start();
   for (size_t i = 0; i < starts.size(); ++i) {
-    const auto& [belief, probability, observation] = arena.starts()[i];
+    const auto& [belief, probability, observation] = belief_mdp.starts()[i];
     const NodeId id = starts[i];
     const PoolNode* node = id == kNo<NodeId>       ? nullptr
                            : raw(id) < pool.size() ? &pool[id]
                                                    : &draft[raw(id) - pool.size()];
     sum += probability *
-           (node == nullptr ? arena.payoff().of_giving_up() : mean_over(belief.view(), node->values));
+           (node == nullptr ? belief_mdp.payoff().of_giving_up() : mean_over(belief.view(), node->values));
   }
   return sum;
 }

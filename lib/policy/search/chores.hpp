@@ -20,7 +20,8 @@ class Rota {
   uint64_t last_cost_ = 0;
 };
 
-/// The best node for each start of the arena, and the pool's own figure for them, which is not certified.
+/// The best node for each start of the belief MDP, and the pool's own figure for them, which is not
+/// certified.
 struct Incumbent {
   std::vector<NodeId> starts;
   double value = -HUGE_VAL;

@@ -22,24 +22,24 @@ constexpr uint64_t kLongestRound = 1'000'000;
 
 class GapSearch {
  public:
-  GapSearch(const Arena& arena, const Payoff& certified_for, const Knowledge& knowledge,
+  GapSearch(const BeliefMdp& belief_mdp, const Payoff& certified_for, const Knowledge& knowledge,
             const SearchLimits& limits, const Monitor& monitor)
-      : arena_(arena),
+      : belief_mdp_(belief_mdp),
         certified_for_(certified_for),
         knowledge_(knowledge),
         limits_(limits),
         monitor_(monitor),
         deadline_(limits.seconds),
         budget_(new_budget()),
-        pool_(arena),
-        incumbent_{std::vector(arena.starts().size(), kNo<NodeId>)},
+        pool_(belief_mdp),
+        incumbent_{std::vector(belief_mdp.starts().size(), kNo<NodeId>)},
         folder_(pool_, new_budget()),
         certifier_(pool_, certified_for),
-        strand_(arena.mdp(), certified_for, knowledge.winning, limits_.all_work(), limits.grid_bytes,
+        strand_(belief_mdp.mdp(), certified_for, knowledge.winning, limits_.all_work(), limits.grid_bytes,
                 new_budget()),
-        grid_(arena) {
-    result_.lower = arena.payoff().of_giving_up();
-    result_.upper = arena.mdp().bound_at_start();
+        grid_(belief_mdp) {
+    result_.lower = belief_mdp.payoff().of_giving_up();
+    result_.upper = belief_mdp.mdp().bound_at_start();
   }
 
   SearchResult run() && {
@@ -66,10 +66,10 @@ class GapSearch {
 
  private:
   Budget new_budget() const { return {kUnlimitedWork, deadline_, monitor_}; }
-  /// Under the arena's payoff.
+  /// Under the belief MDP's payoff.
   double best_value() const { return std::max(incumbent_.value, strand_.value()); }
   double seconds_left() const { return limits_.seconds.value_or(HUGE_VAL) - watch_.seconds(); }
-  bool certifies_own_payoff() const { return &certified_for_ == &arena_.payoff(); }
+  bool certifies_own_payoff() const { return &certified_for_ == &belief_mdp_.payoff(); }
 
   uint64_t spent() const {
     uint64_t sum = budget_.spent() + folder_.spent() + certifier_.spent() + strand_.spent();
@@ -86,7 +86,7 @@ class GapSearch {
   void update_incumbent() {
     std::vector<NodeId>& starts = incumbent_.starts;
     for (size_t i = 0; i < starts.size(); ++i)
-      starts[i] = pool_.best(arena_.starts()[i].belief.view(), starts[i], budget_).node;
+      starts[i] = pool_.best(belief_mdp_.starts()[i].belief.view(), starts[i], budget_).node;
     incumbent_.value = value_of_starts(pool_, starts);
     progress_.note_policy(best_value(), precision(), spent());
   }
@@ -98,8 +98,8 @@ class GapSearch {
     const uint64_t affordable = limits_.all_work() / (limits_.work == kUnlimitedWork ? 4 : 8);
     if (result_.upper == HUGE_VAL && certifies_own_payoff()) {
       Budget looping = budget_.part(affordable);
-      adopt_paying(find_paying_loop(arena_.mdp().problem(), certified_for_, knowledge_, limits_.question_work,
-                                    looping));
+      adopt_paying(find_paying_loop(belief_mdp_.mdp().problem(), certified_for_, knowledge_,
+                                    limits_.question_work, looping));
       budget_.spend(looping.spent());
     }
     Budget simple = budget_.part(affordable);
@@ -119,19 +119,19 @@ class GapSearch {
   }
 
   void restart_trials() {
-    pool_ = Pool(arena_);
-    incumbent_ = {std::vector(arena_.starts().size(), kNo<NodeId>)};
+    pool_ = Pool(belief_mdp_);
+    incumbent_ = {std::vector(belief_mdp_.starts().size(), kNo<NodeId>)};
   }
 
   /// It is made however short the time is.
   bool certify_first_policy(uint64_t work) {
     Budget unhurried(work, {}, monitor_);
-    Prover prover(arena_.mdp().problem(), knowledge_, 0);
-    for (const Arena::Start& start : arena_.starts()) {
+    Prover prover(belief_mdp_.mdp().problem(), knowledge_, 0);
+    for (const BeliefMdp::Start& start : belief_mdp_.starts()) {
       const BeliefView belief = start.belief.view();
-      if (!arena_.payoff().is_chance() && pool_.best(belief, kNo<NodeId>, unhurried).node != kNo<NodeId>)
+      if (!belief_mdp_.payoff().is_chance() && pool_.best(belief, kNo<NodeId>, unhurried).node != kNo<NodeId>)
         continue;
-      if (prover.decide(arena_, belief, 0, unhurried) == Verdict::Winning)
+      if (prover.decide(belief_mdp_, belief, 0, unhurried) == Verdict::Winning)
         prover.add_proof(pool_, belief, unhurried);
     }
     budget_.spend(unhurried.spent());
@@ -140,7 +140,7 @@ class GapSearch {
     // solve.
     constexpr double kDrowned = 1e9;
     if (incumbent_.value <= strand_.value())
-      return incumbent_.value > -kDrowned * (std::abs(strand_.value()) + arena_.mdp().scale());
+      return incumbent_.value > -kDrowned * (std::abs(strand_.value()) + belief_mdp_.mdp().scale());
     return adopt(certify_trials(0));
   }
 
@@ -182,7 +182,7 @@ class GapSearch {
 
   bool is_out_of_work() const {
     // Totals are left out for the trials: they creep on every large model, where an agent must not wait.
-    const bool trials_gain_fast = arena_.payoff().is_chance() && progress_.policy_gains_fast();
+    const bool trials_gain_fast = belief_mdp_.payoff().is_chance() && progress_.policy_gains_fast();
     return spent() >= limits_.most_work(strand_.gains_fast() || trials_gain_fast);
   }
 
@@ -196,7 +196,8 @@ class GapSearch {
   }
 
   bool is_finished() {
-    if (result_.lower == HUGE_VAL || arena_.starts().empty() || deadline_.passed() || monitor_.stopping())
+    if (result_.lower == HUGE_VAL || belief_mdp_.starts().empty() || deadline_.passed() ||
+        monitor_.stopping())
       return true;
     if (trials_have_news() && seconds_left() <= std::min(certifier_.likely_seconds(), watch_.seconds() / 4))
       return true;
@@ -313,7 +314,7 @@ class GapSearch {
   /// Returns whether there was a policy.
   bool adopt(std::optional<RankedPolicy> found) {
     if (!found) return false;
-    const double value = value_at_start(arena_.mdp().problem(), certified_for_, found->policy);
+    const double value = value_at_start(belief_mdp_.mdp().problem(), certified_for_, found->policy);
     if (certifies_own_payoff()) found->rank = value;
     keeper_.offer(std::move(*found), value, spent());
     return true;
@@ -334,7 +335,7 @@ class GapSearch {
 
   /// The nodes have filled their memory and are done with, so the bound gets it, and the rest of the time.
   void refine_grid_alone(BeliefGraph& graph, uint64_t work) {
-    pool_ = Pool(arena_);
+    pool_ = Pool(belief_mdp_);
     malloc_trim(0);
     Budget budget = budget_.part(work);
     while (!budget.exhausted() && !is_enough(result_.lower) && grid_.fits(limits_.grid_bytes)) {
@@ -347,7 +348,7 @@ class GapSearch {
     }
   }
 
-  const Arena& arena_;
+  const BeliefMdp& belief_mdp_;
   const Payoff& certified_for_;
   const Knowledge& knowledge_;
   const SearchLimits& limits_;
@@ -372,9 +373,9 @@ class GapSearch {
 
 }  // namespace
 
-SearchResult close_gap(const Arena& arena, const Payoff& certified_for, const Knowledge& knowledge,
+SearchResult close_gap(const BeliefMdp& belief_mdp, const Payoff& certified_for, const Knowledge& knowledge,
                        const SearchLimits& limits, const Monitor& monitor) {
-  return GapSearch(arena, certified_for, knowledge, limits, monitor).run();
+  return GapSearch(belief_mdp, certified_for, knowledge, limits, monitor).run();
 }
 
 }  // namespace pomshield

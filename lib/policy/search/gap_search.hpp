@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "lib/policy/arena.hpp"
+#include "lib/policy/belief_mdp.hpp"
 #include "lib/policy/search/result.hpp"
 #include "lib/solve/search/knowledge.hpp"
 
@@ -51,11 +51,11 @@ struct SearchLimits {
 };
 
 /// Improves a policy from below and a bound from above. The policy is certified for `certified_for`, which
-/// must earn at least what the arena's payoff does; the upper bound is for the arena's.
+/// must earn at least what the belief MDP's payoff does; the upper bound is for the belief MDP's.
 ///
 /// Trials run in lanes that read the pool as it was when the round began, and are merged in order. So with
 /// counted work, the threads do not change the result. A stop request gives the best so far.
-SearchResult close_gap(const Arena& arena, const Payoff& certified_for, const Knowledge& knowledge,
+SearchResult close_gap(const BeliefMdp& belief_mdp, const Payoff& certified_for, const Knowledge& knowledge,
                        const SearchLimits& limits, const Monitor& monitor);
 
 }  // namespace pomshield

@@ -10,7 +10,7 @@ GapTrials::GapTrials(Pool& pool, Backup& backup, Prover& prover, BeliefGrid& gri
       grid_(grid),
       random_(random),
       budget_(budget),
-      graph_(pool.arena(), budget) {}
+      graph_(pool.belief_mdp(), budget) {}
 
 double GapTrials::gap(BeliefId id) {
   // Stands in for an infinite gap, so that such beliefs are still told apart by their probability.
@@ -20,7 +20,7 @@ double GapTrials::gap(BeliefId id) {
   if (!std::exchange(known.has_lower, true))
     known.lower = pool_.best(graph_.belief(id), kNo<NodeId>, budget_).value;
   if (graph_.bound(id) == -HUGE_VAL) return 0;
-  return std::clamp(graph_.bound(id) - known.lower, 0.0, kWidestGap * pool_.arena().mdp().scale());
+  return std::clamp(graph_.bound(id) - known.lower, 0.0, kWidestGap * pool_.belief_mdp().mdp().scale());
 }
 
 const BeliefGraph::Link* GapTrials::choose_link(std::span<const BeliefGraph::Link> links, double tolerated) {
@@ -70,7 +70,7 @@ void GapTrials::ask_shield(BeliefId id) {
   known_[id].lower = backup_.cover(graph_.belief(id), kNo<NodeId>).value;
   known_[id].was_decided = backup_.credit_for_proofs > 0;
   if (known_[id].lower == -HUGE_VAL &&
-      prover_.decide(pool_.arena(), graph_.belief(id), 0, budget_) == Verdict::Losing)
+      prover_.decide(pool_.belief_mdp(), graph_.belief(id), 0, budget_) == Verdict::Losing)
     graph_.rule_out(id);
 }
 
@@ -95,7 +95,7 @@ void GapTrials::refine_grid() {
 void GapTrials::use_global_bounds(uint64_t most_bytes) {
   constexpr uint64_t kBytesOfAStep = 100;  // With the copies that solving makes.
   most_grid_bytes_ = most_bytes;
-  informed_size_ = InformedBound::size_for(pool_.arena().mdp());
+  informed_size_ = InformedBound::size_for(pool_.belief_mdp().mdp());
   if (kBytesOfAStep * informed_size_ > most_bytes) informed_size_ = 0;
 }
 

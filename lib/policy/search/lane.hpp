@@ -14,7 +14,7 @@ class Lane {
         pool_(Pool::extending(shared)),
         budget_(budget),
         random_(number),
-        prover_(shared.arena().mdp().problem(), knowledge, question_work),
+        prover_(shared.belief_mdp().mdp().problem(), knowledge, question_work),
         backup_(pool_, prover_, least_gain, budget_) {}
   Lane(const Lane&) = delete;
   Lane& operator=(const Lane&) = delete;
@@ -38,7 +38,7 @@ class Lane {
 
   /// It has nothing to hand in after a round that it sat out.
   void hand_in(Pool& shared, Budget& budget) {
-    shared.absorb(std::exchange(pool_, Pool(shared.arena())), budget);
+    shared.absorb(std::exchange(pool_, Pool(shared.belief_mdp())), budget);
   }
   uint64_t spent() const { return budget_.spent(); }
   uint64_t trial_count() const { return trial_count_; }

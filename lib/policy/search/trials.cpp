@@ -22,12 +22,14 @@ void Trials::draw_style() {
   size_t distance = 0;
   for (const Mass mass : path_[0].belief.masses)
     distance = std::max<size_t>(
-        distance, arena_.mdp().distance(arena_.cells().states(path_[0].belief.cell)[mass.position]));
+        distance,
+        belief_mdp_.mdp().distance(belief_mdp_.cells().states(path_[0].belief.cell)[mass.position]));
   const auto length = static_cast<double>(std::max(usual_steps_, distance + 8));
   // From one burst in two walks to one in two steps.
   burst_rate_ = between_magnitudes(0.5 / length, 0.5, random_);
   // What a step toward the goal is worth to a guide: from breaking ties to outweighing the rewards.
-  haste_ = arena_.mdp().scale() * between_magnitudes(1e-7, arena_.payoff().is_chance() ? 1e-1 : 1, random_);
+  haste_ = belief_mdp_.mdp().scale() *
+           between_magnitudes(1e-7, belief_mdp_.payoff().is_chance() ? 1e-1 : 1, random_);
   least_survival_ = between_magnitudes(1e-4, 0.1, random_);
   // Anything from 0.2 to 0.5 did about as well on the public models, and 0 did worse.
   seeks_rare_branches_ = random_.unit() < 0.4;
@@ -58,10 +60,10 @@ const Play* Trials::choose_play(BeliefView belief, NodeId node) {
   if (!sampled_) sampled_ = draw_from(belief.masses, random_, [](Mass mass) { return mass.weight; }).position;
   const Play* best = nullptr;
   double most = -HUGE_VAL;
-  for (const Play& play : arena_.plays(belief.cell)) {
+  for (const Play& play : belief_mdp_.plays(belief.cell)) {
     double score = mean_over(belief, play.bounds);
     budget_.spend(2 + belief.masses.size() / 2);
-    if (score <= arena_.payoff().of_giving_up()) continue;
+    if (score <= belief_mdp_.payoff().of_giving_up()) continue;
     if (guide_ == Guide::SampledState) score = play.bounds[*sampled_];
     if (score == HUGE_VAL) score = 0;
     if (guide_ == Guide::SampledState || guide_ == Guide::MeanBound) {
@@ -107,7 +109,7 @@ void Trials::walk() {
     const BeliefView belief = here.belief.view();
     const Valued best = pool_.best(belief, here.node, budget_);
     here.node = best.node;
-    if (best.value >= arena_.corner_bound(belief) - kNothingToGain * arena_.mdp().scale()) break;
+    if (best.value >= belief_mdp_.corner_bound(belief) - kNothingToGain * belief_mdp_.mdp().scale()) break;
     // A walk that keeps coming back has nothing new to show.
     if (!seen_.insert(hash_of(belief, kSameForAWalk)).second) {
       if (++returns > kMostReturns) break;
@@ -135,8 +137,8 @@ void Trials::walk() {
 }
 
 void Trials::run_one() {
-  const Arena::Start& start =
-      draw_from(arena_.starts(), random_, [](const Arena::Start& one) { return one.probability; });
+  const BeliefMdp::Start& start =
+      draw_from(belief_mdp_.starts(), random_, [](const BeliefMdp::Start& one) { return one.probability; });
   path_.clear();
   path_.push_back({start.belief, kNo<NodeId>, nullptr});
   draw_style();

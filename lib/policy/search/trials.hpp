@@ -11,7 +11,7 @@ namespace pomshield {
 class Trials {
  public:
   Trials(Pool& pool, Backup& backup, Random& random, Budget& budget)
-      : pool_(pool), arena_(pool.arena()), backup_(backup), random_(random), budget_(budget) {}
+      : pool_(pool), belief_mdp_(pool.belief_mdp()), backup_(backup), random_(random), budget_(budget) {}
 
   void run_one();
 
@@ -37,7 +37,7 @@ class Trials {
   void walk();
 
   Pool& pool_;
-  const Arena& arena_;
+  const BeliefMdp& belief_mdp_;
   Backup& backup_;
   Random& random_;
   Budget& budget_;

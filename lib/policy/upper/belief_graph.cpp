@@ -35,11 +35,11 @@ uint64_t signature_of(BeliefView belief) {
 
 }  // namespace
 
-BeliefGraph::BeliefGraph(const Arena& arena, Budget& budget)
-    : arena_(arena), start_{nullptr, arena.settled_at_start(), 0} {
-  for (const Arena::Start& start : arena.starts())
+BeliefGraph::BeliefGraph(const BeliefMdp& belief_mdp, Budget& budget)
+    : belief_mdp_(belief_mdp), start_{nullptr, belief_mdp.settled_at_start(), 0} {
+  for (const BeliefMdp::Start& start : belief_mdp.starts())
     start_.links.push_back({intern(start.belief.view(), budget), start.probability});
-  const double error = arena.start_error();
+  const double error = belief_mdp.start_error();
   start_.inaccuracy = {static_cast<float>(error), static_cast<float>(error), error * std::abs(start_.reward)};
 }
 
@@ -62,8 +62,8 @@ BeliefId BeliefGraph::intern(BeliefView belief, Budget& budget) {
 
 void BeliefGraph::find_first_bound(Entry& entry, Budget& budget) {
   const BeliefView belief = entry.belief.view();
-  const std::span<const Play> plays = arena_.plays(belief.cell);
-  double most = arena_.payoff().of_giving_up();
+  const std::span<const Play> plays = belief_mdp_.plays(belief.cell);
+  double most = belief_mdp_.payoff().of_giving_up();
   entry.by_play.clear();
   entry.by_play.reserve(plays.size());
   for (const Play& play : plays) {
@@ -76,8 +76,8 @@ void BeliefGraph::find_first_bound(Entry& entry, Budget& budget) {
     entry.by_play = {};
   RoundedSum corner;
   for (const Mass mass : belief.masses) {
-    const StateId state = arena_.cells().states(belief.cell)[mass.position];
-    corner.add(mass.weight, informed_ ? informed_->bound(state) : arena_.mdp().bound(state));
+    const StateId state = belief_mdp_.cells().states(belief.cell)[mass.position];
+    corner.add(mass.weight, informed_ ? informed_->bound(state) : belief_mdp_.mdp().bound(state));
   }
   entry.corner = corner.total().above();
   entry.first_bound = std::min(most, entry.corner);
@@ -88,7 +88,7 @@ void BeliefGraph::use_informed_bound(Budget& budget) {
   if (informed_) {
     informed_->tighten(budget);
   } else {
-    informed_.emplace(arena_, budget);
+    informed_.emplace(belief_mdp_, budget);
   }
   for (const BeliefId id : entries_.ids()) {
     find_first_bound(entries_[id], budget);
@@ -104,7 +104,7 @@ void BeliefGraph::use_informed_bound(Budget& budget) {
 double BeliefGraph::bound_of_rest(const Entry& entry, const Entry& anchor, double share) const {
   const double by_states = entry.corner - share * anchor.corner;
   if (entry.by_play.empty() || anchor.by_play.empty()) return by_states;
-  double most = arena_.payoff().of_giving_up();
+  double most = belief_mdp_.payoff().of_giving_up();
   for (size_t i = 0; i < entry.by_play.size(); ++i)
     most = std::max(most, entry.by_play[i] - share * anchor.by_play[i]);
   return std::min(most, by_states);
@@ -114,7 +114,7 @@ double BeliefGraph::bound(const Option& option) const {
   const auto [error, misplaced, slack] = option.inaccuracy;
   RoundedSum sum(error + misplaced);
   for (const Link link : option.links) sum.add(link.probability, bound(link.target));
-  return sum_of({option.reward, slack + 2 * misplaced * arena_.mdp().headroom()}, sum.total()).above();
+  return sum_of({option.reward, slack + 2 * misplaced * belief_mdp_.mdp().headroom()}, sum.total()).above();
 }
 
 void BeliefGraph::lower_to(BeliefId id, double value) {
@@ -125,7 +125,7 @@ void BeliefGraph::lower_to(BeliefId id, double value) {
 void BeliefGraph::expand(BeliefId id, Budget& budget) {
   const BeliefView from = belief(id);  // Its masses stay where they are while entries are added.
   std::vector<Option> options;
-  for (const Play& play : arena_.plays(from.cell)) {
+  for (const Play& play : belief_mdp_.plays(from.cell)) {
     Option option{&play, mean_over(from, play.rewards), mean_over(from, play.leaks), {}};
     if (option.reward == -HUGE_VAL) continue;
     const std::span<const Outlook::Branch> branches = outlook_.after(from, play, budget);
@@ -169,7 +169,7 @@ void BeliefGraph::interpolate(BeliefId id, Budget& budget) {
   const std::span<const Anchor> all = anchors->second;
   const std::span<const Anchor> unseen = all.last(std::min(all.size() - entry.anchors_seen, kMostAnchors));
   entry.anchors_seen = static_cast<uint32_t>(all.size());
-  weights_.resize(std::max(weights_.size(), arena_.size_of(entry.belief.cell)));
+  weights_.resize(std::max(weights_.size(), belief_mdp_.size_of(entry.belief.cell)));
   for (const Mass mass : entry.belief.masses) weights_[mass.position] = mass.weight;
   const auto by_anchor = [&] { return entry.rest + entry.anchor.probability * bound(entry.anchor.target); };
   double best = entry.anchor.target == kNo<BeliefId> ? 0 : std::max(0.0, entry.first_bound - by_anchor());
@@ -203,7 +203,7 @@ void BeliefGraph::interpolate(BeliefId id, Budget& budget) {
 
 double BeliefGraph::slack_of_anchor(const Entry& entry) const {
   const double size = std::max(std::abs(entry.corner), largest_size(entry.by_play)) +
-                      2 * arena_.mdp().headroom() +
+                      2 * belief_mdp_.mdp().headroom() +
                       entry.anchor.probability * std::abs(bound(entry.anchor.target));
   return std::isfinite(size) ? static_cast<double>(2 * entry.belief.masses.size() + 8) * kEpsilon * size : 0;
 }
@@ -211,7 +211,7 @@ double BeliefGraph::slack_of_anchor(const Entry& entry) const {
 void BeliefGraph::update(BeliefId id, Budget& budget) {
   consult_grid(id, budget);
   if (!is_expanded(id)) return interpolate(id, budget);
-  double most = arena_.payoff().of_giving_up();
+  double most = belief_mdp_.payoff().of_giving_up();
   for (const Option& option : options(id)) {
     budget.spend(2 + option.links.size());
     most = std::max(most, bound(option));
@@ -234,7 +234,7 @@ void BeliefGraph::solve(Budget& budget) {
       const bool follows =
           anchor != kNo<BeliefId> && share < 1 && entry.rest + share * bound(anchor) <= bound(id);
       if (follows) process.add_step(to_id<Vertex>(raw(anchor)), share);
-      const double own = entry.is_expanded ? arena_.payoff().of_giving_up() : bound(id);
+      const double own = entry.is_expanded ? belief_mdp_.payoff().of_giving_up() : bound(id);
       process.close_option(
           follows ? entry.rest : own, follows ? 1 - share : 1,
           follows ? Inaccuracy{.error = kEpsilon, .slack = slack_of_anchor(entry)} : Inaccuracy());
@@ -248,8 +248,8 @@ void BeliefGraph::solve(Budget& budget) {
       option.drift = drift_of(entry.belief.view(), *option.play, option.inaccuracy.misplaced, budget);
     return option.drift;
   };
-  tighten_bounds(process, {arena_.payoff().of_never_ending(), arena_.mdp().headroom(), drift}, bounds_,
-                 budget);
+  tighten_bounds(process, {belief_mdp_.payoff().of_never_ending(), belief_mdp_.mdp().headroom(), drift},
+                 bounds_, budget);
 }
 
 }  // namespace pomshield

@@ -32,7 +32,7 @@ class BeliefGraph {
     double drift = -1;  // Negative until it is asked for.
   };
 
-  BeliefGraph(const Arena& arena, Budget& budget);
+  BeliefGraph(const BeliefMdp& belief_mdp, Budget& budget);
 
   std::span<const Link> starts() const { return start_.links; }
   double bound_at_start() const { return bound(start_); }
@@ -94,7 +94,7 @@ class BeliefGraph {
   void find_first_bound(Entry& entry, Budget& budget);
   double bound_of_rest(const Entry& entry, const Entry& anchor, double share) const;
 
-  const Arena& arena_;
+  const BeliefMdp& belief_mdp_;
   BeliefGrid* grid_ = nullptr;
   std::optional<InformedBound> informed_;
   IdVector<BeliefId, Entry> entries_;

@@ -6,9 +6,10 @@
 namespace pomshield {
 
 double BeliefGrid::corner_bound(GridPoint point, uint32_t resolution) const {
-  const SupportView states = arena_.cells().states(to_id<CellId>(point[0]));
+  const SupportView states = belief_mdp_.cells().states(to_id<CellId>(point[0]));
   RoundedSum sum;
-  for (size_t i = 1; i < point.size(); i += 2) sum.add(point[i + 1], arena_.mdp().bound(states[point[i]]));
+  for (size_t i = 1; i < point.size(); i += 2)
+    sum.add(point[i + 1], belief_mdp_.mdp().bound(states[point[i]]));
   return quotient_of(sum.total(), resolution, 0).above();
 }
 
@@ -23,7 +24,7 @@ void BeliefGrid::begin_level(Budget& budget) {
   // exact.
   const uint32_t last = solved_.resolution;
   next_.resolution = last == 1 ? 2 : last % 3 == 0 ? last / 3 * 4 : last / 2 * 3;
-  for (const Arena::Start& start : arena_.starts())
+  for (const BeliefMdp::Start& start : belief_mdp_.starts())
     budget.spend(triangulation_.split(start.belief.view(), next_.resolution,
                                       [&](GridPoint point, double /*weight*/) { intern(point); }));
 }
@@ -40,7 +41,7 @@ BeliefView BeliefGrid::belief_at(Vertex vertex) {
 double BeliefGrid::drift(Vertex vertex, Option option, Budget& budget) {
   const BeliefView belief = belief_at(vertex);
   uint32_t next = process_.options(vertex).first;
-  for (const Play& play : arena_.plays(belief.cell)) {
+  for (const Play& play : belief_mdp_.plays(belief.cell)) {
     if (mean_over(belief, play.rewards) > -HUGE_VAL && next++ == raw(option))
       return drift_of(belief, play, process_.inaccuracy(option).misplaced, budget);
   }
@@ -49,7 +50,7 @@ double BeliefGrid::drift(Vertex vertex, Option option, Budget& budget) {
 
 void BeliefGrid::expand(Vertex vertex, Budget& budget) {
   const BeliefView belief = belief_at(vertex);
-  for (const Play& play : arena_.plays(belief.cell)) {
+  for (const Play& play : belief_mdp_.plays(belief.cell)) {
     const double reward = mean_over(belief, play.rewards);
     if (reward == -HUGE_VAL) continue;
     const std::span<const Outlook::Branch> branches = outlook_.after(belief, play, budget);
@@ -66,7 +67,7 @@ void BeliefGrid::expand(Vertex vertex, Budget& budget) {
     inaccuracy.misplaced += static_cast<float>(moved);
     process_.close_option(reward, mean_over(belief, play.leaks), inaccuracy);
   }
-  process_.close_option(arena_.payoff().of_giving_up(), 1, {});
+  process_.close_option(belief_mdp_.payoff().of_giving_up(), 1, {});
   process_.close_vertex();
 }
 
@@ -79,7 +80,7 @@ bool BeliefGrid::refine(Budget& budget) {
   }
   Budget solving = budget.part(kMostPasses * (process_.step_count() + process_.option_count()));
   const auto drift_at = [&](Vertex vertex, Option option) { return drift(vertex, option, solving); };
-  tighten_bounds(process_, {arena_.payoff().of_never_ending(), arena_.mdp().headroom(), drift_at},
+  tighten_bounds(process_, {belief_mdp_.payoff().of_never_ending(), belief_mdp_.mdp().headroom(), drift_at},
                  next_.bounds, solving);
   budget.spend(solving.spent());
   solved_ = std::move(next_);
@@ -109,16 +110,16 @@ double BeliefGrid::bound(BeliefView belief, Budget& budget) {
     const Vertex vertex = solved_.points.find(point);
     sum.add(weight, vertex == kNo<Vertex> ? corner_bound(point, solved_.resolution) : solved_.bounds[vertex]);
   }));
-  sum.add({0, 2 * error * arena_.mdp().headroom()});
+  sum.add({0, 2 * error * belief_mdp_.mdp().headroom()});
   return sum.total().above();
 }
 
 double BeliefGrid::bound_at_start(Budget& budget) {
-  RoundedSum sum(2 * arena_.start_error());
-  sum.add(1, arena_.settled_at_start());
-  for (const Arena::Start& start : arena_.starts())
+  RoundedSum sum(2 * belief_mdp_.start_error());
+  sum.add(1, belief_mdp_.settled_at_start());
+  for (const BeliefMdp::Start& start : belief_mdp_.starts())
     sum.add(start.probability, bound(start.belief.view(), budget));
-  sum.add({0, 2 * arena_.start_error() * arena_.mdp().headroom()});
+  sum.add({0, 2 * belief_mdp_.start_error() * belief_mdp_.mdp().headroom()});
   return sum.total().above();
 }
 

@@ -13,7 +13,7 @@ namespace pomshield {
 /// It pays where very many small beliefs all matter, which trials from the start would visit one by one.
 class BeliefGrid {
  public:
-  explicit BeliefGrid(const Arena& arena) : arena_(arena), triangulation_(arena) {}
+  explicit BeliefGrid(const BeliefMdp& belief_mdp) : belief_mdp_(belief_mdp), triangulation_(belief_mdp) {}
 
   /// A little more work on the next grid. Returns whether that has been solved, and now gives the bounds.
   bool refine(Budget& budget);
@@ -44,7 +44,7 @@ class BeliefGrid {
   void expand(Vertex vertex, Budget& budget);
   double drift(Vertex vertex, Option option, Budget& budget);
 
-  const Arena& arena_;
+  const BeliefMdp& belief_mdp_;
   Level solved_;
   Level next_;
   Process process_;  // Of the next level, as far as it is expanded.

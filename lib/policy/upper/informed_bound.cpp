@@ -55,8 +55,8 @@ uint64_t InformedBound::size_for(const UnderlyingMdp& mdp) {
              : in_decisions + pomdp.stored_transition_count() + pomdp.choice_count() + pomdp.state_count();
 }
 
-InformedBound::InformedBound(const Arena& arena, Budget& budget) : arena_(arena) {
-  const UnderlyingMdp& mdp = arena.mdp();
+InformedBound::InformedBound(const BeliefMdp& belief_mdp, Budget& budget) : belief_mdp_(belief_mdp) {
+  const UnderlyingMdp& mdp = belief_mdp.mdp();
   const Pomdp& pomdp = mdp.problem().pomdp;
   const double unknown = mdp.payoff().is_chance() ? 1 : HUGE_VAL;
   Process process;
@@ -109,7 +109,7 @@ InformedBound::InformedBound(const Arena& arena, Budget& budget) : arena_(arena)
 }
 
 void InformedBound::tighten(Budget& budget) {
-  const UnderlyingMdp& mdp = arena_.mdp();
+  const UnderlyingMdp& mdp = belief_mdp_.mdp();
   const Pomdp& pomdp = mdp.problem().pomdp;
   IdVector<ChoiceId, double> of_choices(pomdp.choice_count());
   for (const ChoiceId choice : of_choices.ids())
@@ -131,10 +131,11 @@ void InformedBound::tighten(Budget& budget) {
 const std::vector<double>& InformedBound::bounds_of(CellId cell, const Play& play) {
   const auto [entry, is_new] = by_play_.try_emplace(uint64_t{raw(cell)} << 32 | raw(play.action));
   if (is_new) entry.value() = play.bounds;
-  const Pomdp& pomdp = arena_.mdp().problem().pomdp;
+  const Pomdp& pomdp = belief_mdp_.mdp().problem().pomdp;
   for (size_t position = 0; is_new && position < play.bounds.size(); ++position) {
-    const StateId state = arena_.cells().states(cell)[position];
-    if (const ChoiceId choice = pomdp.find_choice(state, play.action); is_played(arena_.mdp(), state, choice))
+    const StateId state = belief_mdp_.cells().states(cell)[position];
+    if (const ChoiceId choice = pomdp.find_choice(state, play.action);
+        is_played(belief_mdp_.mdp(), state, choice))
       entry.value()[position] = std::min(play.bounds[position], bounds_[vertex_of_choice(pomdp, choice)]);
   }
   return entry->second;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "lib/base/hash_map.hpp"
-#include "lib/policy/arena.hpp"
+#include "lib/policy/belief_mdp.hpp"
 
 namespace pomshield {
 
@@ -12,7 +12,7 @@ class InformedBound {
   /// The steps of that process. 0 where it tells no more than the fully observed values.
   static uint64_t size_for(const UnderlyingMdp& mdp);
 
-  InformedBound(const Arena& arena, Budget& budget);
+  InformedBound(const BeliefMdp& belief_mdp, Budget& budget);
 
   /// Goes on to the bound for two steps late.
   void tighten(Budget& budget);
@@ -23,7 +23,7 @@ class InformedBound {
   double bound(StateId original) const { return bounds_[to_id<Vertex>(raw(original))]; }
 
  private:
-  const Arena& arena_;
+  const BeliefMdp& belief_mdp_;
   VertexValues bounds_;  // The states, the choices, and then the decisions after a reading.
   uint64_t work_of_a_tighter_sweep_ = 0;
   HashMap<uint64_t, std::vector<double>> by_play_;  // By cell and action.

@@ -32,7 +32,7 @@ void Triangulation::visit_counts(CellId cell, double weight, const Visit& visit)
 // belief.
 uint64_t Triangulation::split(BeliefView belief, uint32_t resolution, const Visit& visit) {
   const double rounding = kRoundingOfASum * resolution;
-  const SupportView states = arena_.cells().states(belief.cell);
+  const SupportView states = belief_mdp_.cells().states(belief.cell);
   shares_.clear();
   double total = 0;
   for (const Mass mass : belief.masses) {
@@ -40,7 +40,7 @@ uint64_t Triangulation::split(BeliefView belief, uint32_t resolution, const Visi
       visit(std::array{raw(belief.cell), mass.position, resolution}, mass.weight);
       continue;
     }
-    shares_.push_back({arena_.mdp().bound(states[mass.position]), mass});
+    shares_.push_back({belief_mdp_.mdp().bound(states[mass.position]), mass});
     total += mass.weight;
   }
   if (shares_.empty()) return belief.masses.size();

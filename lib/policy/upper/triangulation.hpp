@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "lib/policy/arena.hpp"
+#include "lib/policy/belief_mdp.hpp"
 
 namespace pomshield {
 
@@ -18,7 +18,7 @@ class Triangulation {
   /// The most that the mixture differs from the belief in a weight, relative to it.
   static double error_of(BeliefView belief);
 
-  explicit Triangulation(const Arena& arena) : arena_(arena) {}
+  explicit Triangulation(const BeliefMdp& belief_mdp) : belief_mdp_(belief_mdp) {}
 
   /// Returns the work that it took.
   uint64_t split(BeliefView belief, uint32_t resolution, const Visit& visit);
@@ -35,7 +35,7 @@ class Triangulation {
 
   void visit_counts(CellId cell, double weight, const Visit& visit);
 
-  const Arena& arena_;
+  const BeliefMdp& belief_mdp_;
   std::vector<Share> shares_;
   std::vector<int64_t> counts_;
   std::vector<Border> borders_;

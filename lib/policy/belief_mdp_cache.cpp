@@ -1,4 +1,4 @@
-#include "lib/policy/arena_cache.hpp"
+#include "lib/policy/belief_mdp_cache.hpp"
 
 #include "lib/base/array_file.hpp"
 
@@ -9,7 +9,7 @@ namespace {
 /// Raise it when the bounds or the cells come out differently.
 constexpr uint64_t kAnalysisRevision = 2;
 
-std::unique_ptr<Arena> read_arena(ArrayReader& in, const Problem& problem, const Payoff& payoff) {
+std::unique_ptr<BeliefMdp> read_belief_mdp(ArrayReader& in, const Problem& problem, const Payoff& payoff) {
   VertexValues bounds;
   IdVector<StateId, CellId> cells;
   in(bounds, cells);
@@ -19,17 +19,17 @@ std::unique_ptr<Arena> read_arena(ArrayReader& in, const Problem& problem, const
   for (const StateId state : cells.ids())
     require_consistent(mdp.is_live(state) ? raw(cells[state]) < cells.size() : cells[state] == kNo<CellId>);
   Cells laid_out(problem, std::move(cells));
-  return std::make_unique<Arena>(std::move(mdp), std::move(laid_out));
+  return std::make_unique<BeliefMdp>(std::move(mdp), std::move(laid_out));
 }
 
 }  // namespace
 
-std::unique_ptr<Arena> arena_for(const Instance& instance, const Payoff& payoff,
-                                 const std::optional<CacheFolder>& cache, const Monitor& monitor) {
+std::unique_ptr<BeliefMdp> belief_mdp_for(const Instance& instance, const Payoff& payoff,
+                                          const std::optional<CacheFolder>& cache, const Monitor& monitor) {
   constexpr size_t kTransitionsWorthKeeping = 100'000;  // Fewer are analysed in a few hundredths of a second.
   const Problem& problem = instance.problem;
   if (!cache || problem.pomdp.transition_count() < kTransitionsWorthKeeping)
-    return std::make_unique<Arena>(problem, payoff, monitor);
+    return std::make_unique<BeliefMdp>(problem, payoff, monitor);
   const Model& model = instance.model;
   const Fingerprint key = Hasher()
                               .add(kAnalysisRevision)
@@ -37,22 +37,22 @@ std::unique_ptr<Arena> arena_for(const Instance& instance, const Payoff& payoff,
                               .add(instance.specification.fingerprint)
                               .add(payoff.fingerprint())
                               .finish();
-  std::unique_ptr<Arena> arena;
+  std::unique_ptr<BeliefMdp> belief_mdp;
   const auto read = [&](const Path& path) {
     ArrayReader in(path, EntryKind::Analysis, monitor);
     in.require_key(key);
-    arena = read_arena(in, problem, payoff);
+    belief_mdp = read_belief_mdp(in, problem, payoff);
   };
-  if (cache->load(key, EntryKind::Analysis, read, monitor)) return arena;
-  arena = std::make_unique<Arena>(problem, payoff, monitor);
+  if (cache->load(key, EntryKind::Analysis, read, monitor)) return belief_mdp;
+  belief_mdp = std::make_unique<BeliefMdp>(problem, payoff, monitor);
   const auto write = [&](const TextSink& sink) {
     ArrayWriter out({EntryKind::Analysis, key, model.fingerprint, model.vocabulary.file_name}, sink);
-    out(arena->mdp().bounds(), arena->cells().classes());
+    out(belief_mdp->mdp().bounds(), belief_mdp->cells().classes());
     out.finish();
   };
   // Bounds that were cut short are sound, but looser than the next run would find.
   if (!monitor.stopping()) cache->store(key, EntryKind::Analysis, write, monitor);
-  return arena;
+  return belief_mdp;
 }
 
 }  // namespace pomshield

@@ -1,4 +1,4 @@
-#include "lib/policy/arena.hpp"
+#include "lib/policy/belief_mdp.hpp"
 
 #include <numeric>
 
@@ -21,17 +21,17 @@ void merge_twins(std::vector<Mass>& masses) {
 
 }  // namespace
 
-Arena::Arena(const Problem& problem, const Payoff& payoff, const Monitor& monitor)
+BeliefMdp::BeliefMdp(const Problem& problem, const Payoff& payoff, const Monitor& monitor)
     : mdp_(problem, payoff, monitor), cells_(mdp_), plays_(cells_.size()) {
   find_starts();
 }
 
-Arena::Arena(UnderlyingMdp mdp, Cells cells)
+BeliefMdp::BeliefMdp(UnderlyingMdp mdp, Cells cells)
     : mdp_(std::move(mdp)), cells_(std::move(cells)), plays_(cells_.size()) {
   find_starts();
 }
 
-void Arena::find_starts() {
+void BeliefMdp::find_starts() {
   const Problem& problem = mdp_.problem();
   const Pomdp& pomdp = problem.pomdp;
   settled_at_start_ =
@@ -57,7 +57,8 @@ void Arena::find_starts() {
   start_error_ += pomdp.start_error();
 }
 
-std::optional<CellBelief> Arena::belief_of(SupportView states, std::span<const double> probabilities) const {
+std::optional<CellBelief> BeliefMdp::belief_of(SupportView states,
+                                               std::span<const double> probabilities) const {
   constexpr double kLeastWeight = 1e-200;  // A probability that has underflowed must still count.
   CellBelief belief;
   double sum = 0;
@@ -74,14 +75,14 @@ std::optional<CellBelief> Arena::belief_of(SupportView states, std::span<const d
   return belief.masses.empty() ? std::nullopt : std::optional(std::move(belief));
 }
 
-double Arena::corner_bound(BeliefView belief) const {
+double BeliefMdp::corner_bound(BeliefView belief) const {
   const SupportView states = cells_.states(belief.cell);
   RoundedSum sum;
   for (const Mass mass : belief.masses) sum.add(mass.weight, mdp_.bound(states[mass.position]));
   return sum.total().above();
 }
 
-Play Arena::lay_out(CellId cell, ActionId action) const {
+Play BeliefMdp::lay_out(CellId cell, ActionId action) const {
   const Pomdp& pomdp = mdp_.problem().pomdp;
   // A step that gives up counts as far, so that a guide by distance does not seek it.
   const auto far = static_cast<double>(pomdp.state_count());
@@ -125,7 +126,7 @@ Play Arena::lay_out(CellId cell, ActionId action) const {
   return play;
 }
 
-std::span<const Play> Arena::plays(CellId cell) const {
+std::span<const Play> BeliefMdp::plays(CellId cell) const {
   LazyPlays& lazy = plays_[raw(cell)];
   std::call_once(lazy.once, [&] {
     const Pomdp& pomdp = mdp_.problem().pomdp;
@@ -143,7 +144,7 @@ std::span<const Play> Arena::plays(CellId cell) const {
   return lazy.plays;
 }
 
-const Play* Arena::find_play(CellId cell, ActionId action) const {
+const Play* BeliefMdp::find_play(CellId cell, ActionId action) const {
   const std::span<const Play> all = plays(cell);
   const auto found = std::ranges::lower_bound(all, action, {}, &Play::action);
   return found != all.end() && found->action == action ? &*found : nullptr;

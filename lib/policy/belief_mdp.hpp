@@ -73,7 +73,7 @@ struct Play {
 };
 
 /// The model as the policy engine sees it: cells, and the plays of each. Safe to share between threads.
-class Arena {
+class BeliefMdp {
  public:
   struct Start {
     CellBelief belief;
@@ -81,8 +81,8 @@ class Arena {
     ObservationId observation;
   };
 
-  Arena(const Problem& problem, const Payoff& payoff, const Monitor& monitor);
-  Arena(UnderlyingMdp mdp, Cells cells);
+  BeliefMdp(const Problem& problem, const Payoff& payoff, const Monitor& monitor);
+  BeliefMdp(UnderlyingMdp mdp, Cells cells);
 
   const UnderlyingMdp& mdp() const { return mdp_; }
   const Payoff& payoff() const { return mdp_.payoff(); }
