@@ -113,8 +113,9 @@ std::optional<Decision> Agent::decide_by_guide(Deadline deadline) {
   if (!keeps_to_controller() || !has_node()) {
     const NodeId before = promise_->node();
     decision.values = guided_->improve(belief->view(), *promise_, deadline, random_, counts_);
-    decision.decider =
-        planner_.guide()->belief_mdp().plays(belief->cell).size() > 1 ? Decider::Search : Decider::OnlyAction;
+    decision.decider = planner_.guide()->belief_mdp().cell_actions(belief->cell).size() > 1
+                           ? Decider::Search
+                           : Decider::OnlyAction;
     for (ActionValue& valued : decision.values) valued.value += reward_for_arriving(planner_);
     if (promise_->node() != before) permission_.reset();  // The new plan may prove more.
   }

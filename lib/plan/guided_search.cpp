@@ -14,18 +14,18 @@ void GuidedSearch::add_history(BeliefView belief, double probability, NodeId inh
 void GuidedSearch::expand(HistoryId id, const Promise& promise, Budget& budget) {
   const BeliefMdp& belief_mdp = promise.guide().belief_mdp();
   const auto first_edge = static_cast<uint32_t>(edges_.size());
-  for (const Play& play : belief_mdp.plays(histories_[id].cell)) {
+  for (const CellAction& cell_action : belief_mdp.cell_actions(histories_[id].cell)) {
     const BeliefView belief = belief_of(histories_[id]);
-    const double reward = mean_over(belief, play.rewards);
+    const double reward = mean_over(belief, cell_action.rewards);
     if (reward == -HUGE_VAL) continue;
     const auto first_child = static_cast<uint32_t>(histories_.size());
-    for (const Outlook::Branch& branch : outlook_.after(belief, play, budget)) {
-      const NodeId inherited =
-          promise.next(histories_[id].rollout.node, play.action, play.observations[branch.index]);
+    for (const Outlook::Branch& branch : outlook_.after(belief, cell_action, budget)) {
+      const NodeId inherited = promise.next(histories_[id].rollout.node, cell_action.action,
+                                            cell_action.observations[branch.index]);
       add_history(branch.belief, branch.probability, inherited, promise, budget);
-      histories_.back().seen = play.observations[branch.index];
+      histories_.back().seen = cell_action.observations[branch.index];
     }
-    edges_.add({&play, reward, {first_child, static_cast<uint32_t>(histories_.size())}});
+    edges_.add({&cell_action, reward, {first_child, static_cast<uint32_t>(histories_.size())}});
   }
   histories_[id].edges = {first_edge, static_cast<uint32_t>(edges_.size())};
   histories_[id].is_expanded = true;
@@ -92,7 +92,7 @@ NodeId GuidedSearch::write_plan(HistoryId id, const Promise& promise,
   const BeliefMdp& belief_mdp = promise.guide().belief_mdp();
   const History& history = histories_[id];
   if (history.best == kNo<EdgeId>) return history.rollout.node;
-  ControllerMove move{edges_[history.best].play->action, {}};
+  ControllerMove move{edges_[history.best].cell_action->action, {}};
   for (const HistoryId child : edges_[history.best].children) {
     if (const NodeId next = write_plan(child, promise, nodes); next != kNo<NodeId>)
       move.edges.push_back({histories_[child].seen, next});
@@ -116,7 +116,7 @@ void GuidedSearch::set_root(BeliefView belief, const Promise& promise, Budget& b
 std::vector<ActionValue> GuidedSearch::root_values() const {
   std::vector<ActionValue> values;
   for (const EdgeId id : histories_.front().edges) {
-    if (edges_[id].value > -HUGE_VAL) values.push_back({edges_[id].play->action, edges_[id].value});
+    if (edges_[id].value > -HUGE_VAL) values.push_back({edges_[id].cell_action->action, edges_[id].value});
   }
   return values;
 }

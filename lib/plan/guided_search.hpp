@@ -42,7 +42,7 @@ class GuidedSearch {
     ObservationId seen = kNo<ObservationId>;  // After its parent's edge.
   };
   struct Edge {
-    const Play* play;
+    const CellAction* cell_action;
     double reward;
     IdRange<HistoryId> children;
     double value = 0;

@@ -22,12 +22,12 @@ void merge_twins(std::vector<Mass>& masses) {
 }  // namespace
 
 BeliefMdp::BeliefMdp(const Problem& problem, const Payoff& payoff, const Monitor& monitor)
-    : mdp_(problem, payoff, monitor), cells_(mdp_), plays_(cells_.size()) {
+    : mdp_(problem, payoff, monitor), cells_(mdp_), cell_actions_(cells_.size()) {
   find_starts();
 }
 
 BeliefMdp::BeliefMdp(UnderlyingMdp mdp, Cells cells)
-    : mdp_(std::move(mdp)), cells_(std::move(cells)), plays_(cells_.size()) {
+    : mdp_(std::move(mdp)), cells_(std::move(cells)), cell_actions_(cells_.size()) {
   find_starts();
 }
 
@@ -82,12 +82,12 @@ double BeliefMdp::corner_bound(BeliefView belief) const {
   return sum.total().above();
 }
 
-Play BeliefMdp::lay_out(CellId cell, ActionId action) const {
+CellAction BeliefMdp::lay_out(CellId cell, ActionId action) const {
   const Pomdp& pomdp = mdp_.problem().pomdp;
   // A step that gives up counts as far, so that a guide by distance does not seek it.
   const auto far = static_cast<double>(pomdp.state_count());
   std::vector<std::pair<ObservationId, CellId>> branches;
-  Play play{.action = action, .first_slot = {0}, .first_step = {0}};
+  CellAction cell_action{.action = action, .first_slot = {0}, .first_step = {0}};
   for (const StateId state : cells_.states(cell)) {
     const ChoiceId choice = pomdp.find_choice(state, action);
     const bool is_usable = choice != kNo<ChoiceId> && mdp_.is_usable(choice);
@@ -95,39 +95,41 @@ Play BeliefMdp::lay_out(CellId cell, ActionId action) const {
     const auto add_step = [&](StateId target, double probability) {
       const std::pair branch(pomdp.observation(target), cells_.cell_of(target));
       if (branches.empty() || branches.back() != branch) branches.push_back(branch);
-      play.steps.push_back({raw(branch.first), cells_.position_of(target), probability});
+      cell_action.steps.push_back({raw(branch.first), cells_.position_of(target), probability});
       ahead.add(probability, mdp_.bound(target));
     };
     const auto [reward, leak, inaccuracy] =
         is_usable ? mdp_.lay_out(choice, add_step) : UnderlyingMdp::Ending{payoff().of_giving_up(), 1};
     if (inaccuracy.error > 0) ahead.add({0, inaccuracy.error * ahead.size()});
     ahead.add({reward, inaccuracy.slack});
-    play.error = std::max<double>(play.error, inaccuracy.error);
+    cell_action.error = std::max<double>(cell_action.error, inaccuracy.error);
     if (inaccuracy.slack > 0 && reward != 0)
-      play.reward_error = std::max(play.reward_error, (inaccuracy.slack - kLeastNormal) / std::abs(reward));
+      cell_action.reward_error =
+          std::max(cell_action.reward_error, (inaccuracy.slack - kLeastNormal) / std::abs(reward));
     const auto distance = [&](StateId target) { return std::min<double>(mdp_.distance(target), far); };
-    play.first_step.push_back(static_cast<uint32_t>(play.steps.size()));
-    play.rewards.push_back(reward);
-    play.leaks.push_back(leak);
-    play.bounds.push_back(ahead.total().above());
-    play.distances.push_back(static_cast<float>(is_usable ? pomdp.expectation(choice, distance) : far));
+    cell_action.first_step.push_back(static_cast<uint32_t>(cell_action.steps.size()));
+    cell_action.rewards.push_back(reward);
+    cell_action.leaks.push_back(leak);
+    cell_action.bounds.push_back(ahead.total().above());
+    cell_action.distances.push_back(
+        static_cast<float>(is_usable ? pomdp.expectation(choice, distance) : far));
   }
   sort_without_repeats(branches);
   for (const auto& [seen, next] : branches) {
-    play.observations.push_back(seen);
-    play.branches.push_back(next);
+    cell_action.observations.push_back(seen);
+    cell_action.branches.push_back(next);
   }
-  for (Play::Step& step : play.steps)
-    step.branch =
-        static_cast<uint32_t>(std::ranges::lower_bound(play.observations, to_id<ObservationId>(step.branch)) -
-                              play.observations.begin());
-  for (const CellId next : play.branches)
-    play.first_slot.push_back(play.first_slot.back() + static_cast<uint32_t>(size_of(next)));
-  return play;
+  for (CellAction::Step& step : cell_action.steps)
+    step.branch = static_cast<uint32_t>(
+        std::ranges::lower_bound(cell_action.observations, to_id<ObservationId>(step.branch)) -
+        cell_action.observations.begin());
+  for (const CellId next : cell_action.branches)
+    cell_action.first_slot.push_back(cell_action.first_slot.back() + static_cast<uint32_t>(size_of(next)));
+  return cell_action;
 }
 
-std::span<const Play> BeliefMdp::plays(CellId cell) const {
-  LazyPlays& lazy = plays_[raw(cell)];
+std::span<const CellAction> BeliefMdp::cell_actions(CellId cell) const {
+  LazyCellActions& lazy = cell_actions_[raw(cell)];
   std::call_once(lazy.once, [&] {
     const Pomdp& pomdp = mdp_.problem().pomdp;
     std::vector<ActionId> actions;
@@ -137,16 +139,16 @@ std::span<const Play> BeliefMdp::plays(CellId cell) const {
       }
     }
     sort_without_repeats(actions);
-    std::vector<Play> plays;
-    for (const ActionId action : actions) plays.push_back(lay_out(cell, action));
-    lazy.plays = std::move(plays);
+    std::vector<CellAction> cell_actions;
+    for (const ActionId action : actions) cell_actions.push_back(lay_out(cell, action));
+    lazy.cell_actions = std::move(cell_actions);
   });
-  return lazy.plays;
+  return lazy.cell_actions;
 }
 
-const Play* BeliefMdp::find_play(CellId cell, ActionId action) const {
-  const std::span<const Play> all = plays(cell);
-  const auto found = std::ranges::lower_bound(all, action, {}, &Play::action);
+const CellAction* BeliefMdp::find_cell_action(CellId cell, ActionId action) const {
+  const std::span<const CellAction> all = cell_actions(cell);
+  const auto found = std::ranges::lower_bound(all, action, {}, &CellAction::action);
   return found != all.end() && found->action == action ? &*found : nullptr;
 }
 

@@ -45,7 +45,7 @@ inline Approximation rounded_mean_over(BeliefView belief, const std::vector<doub
 }
 
 /// One action in one cell, laid out for the hot loops.
-struct Play {
+struct CellAction {
   struct Step {
     uint32_t branch;
     uint32_t position;   // In the branch's cell.
@@ -72,7 +72,7 @@ struct Play {
   double reward_error = 0;
 };
 
-/// The model as the policy engine sees it: cells, and the plays of each. Safe to share between threads.
+/// The model as the policy engine sees it: cells, and the actions of each. Safe to share between threads.
 class BeliefMdp {
  public:
   struct Start {
@@ -94,9 +94,9 @@ class BeliefMdp {
   }
 
   /// In order of action. They are laid out on first use, since a search meets few cells of a large model.
-  std::span<const Play> plays(CellId cell) const;
+  std::span<const CellAction> cell_actions(CellId cell) const;
   /// Null if no state of the cell can take the action.
-  const Play* find_play(CellId cell, ActionId action) const;
+  const CellAction* find_cell_action(CellId cell, ActionId action) const;
 
   /// In order of observation.
   std::span<const Start> starts() const { return starts_; }
@@ -113,17 +113,17 @@ class BeliefMdp {
   std::optional<CellBelief> belief_of(SupportView states, std::span<const double> probabilities) const;
 
  private:
-  struct LazyPlays {
+  struct LazyCellActions {
     std::once_flag once;
-    std::vector<Play> plays;
+    std::vector<CellAction> cell_actions;
   };
 
   void find_starts();
-  Play lay_out(CellId cell, ActionId action) const;
+  CellAction lay_out(CellId cell, ActionId action) const;
 
   UnderlyingMdp mdp_;
   Cells cells_;
-  mutable std::vector<LazyPlays> plays_;
+  mutable std::vector<LazyCellActions> cell_actions_;
   std::vector<Start> starts_;
   double settled_at_start_ = 0;
   double start_error_ = 0;

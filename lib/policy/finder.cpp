@@ -97,7 +97,7 @@ SearchLimits PolicyFinder::limits_for(Purpose purpose, std::optional<Threshold> 
   if (by_default && !acts) limits.work = std::max(limits.work, kLeastForAnAnswer);
   const uint64_t memory = options_.memory_limit.value_or(usable_memory());
   constexpr uint64_t kForTheRest = uint64_t{16}
-                                   << 20;  // What even a small model takes for its plays and lanes.
+                                   << 20;  // What even a small model takes for its actions and lanes.
   // The nodes, the other bound, the whole controller and a certificate may each need as much.
   const uint64_t free = memory - std::min(memory, resident_bytes());
   limits.grid_bytes = (free - std::min(kForTheRest, free / 2)) / 4;

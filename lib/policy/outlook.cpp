@@ -4,18 +4,19 @@
 
 namespace pomshield {
 
-std::span<const Outlook::Branch> Outlook::after(BeliefView belief, const Play& play, Budget& budget) {
+std::span<const Outlook::Branch> Outlook::after(BeliefView belief, const CellAction& cell_action,
+                                                Budget& budget) {
   // Keeps a state in the belief for ever, without the slow arithmetic of denormal numbers.
   constexpr double kLeastWeight = 1e-200;
-  const size_t words = play.first_slot.back() / 64 + 1;
+  const size_t words = cell_action.first_slot.back() / 64 + 1;
   if (reached_.size() < words) {
     reached_.resize(words);
     slots_.resize(64 * words);
   }
   size_t steps = 0;
   for (const Mass mass : belief.masses) {
-    for (const Play::Step& step : play.steps_from(mass.position)) {
-      const uint32_t slot = play.first_slot[step.branch] + step.position;
+    for (const CellAction::Step& step : cell_action.steps_from(mass.position)) {
+      const uint32_t slot = cell_action.first_slot[step.branch] + step.position;
       slots_[slot] += mass.weight * step.probability;
       reached_[slot / 64] |= uint64_t{1} << (slot % 64);
       ++steps;
@@ -28,10 +29,10 @@ std::span<const Outlook::Branch> Outlook::after(BeliefView belief, const Play& p
   for (uint32_t word = 0, index = 0; word < words; ++word) {
     for (uint64_t bits = std::exchange(reached_[word], 0); bits != 0; bits &= bits - 1) {
       const uint32_t slot = 64 * word + std::countr_zero(bits);
-      while (slot >= play.first_slot[index + 1]) ++index;
+      while (slot >= cell_action.first_slot[index + 1]) ++index;
       if (branches_.empty() || branches_.back().index != index)
-        branches_.push_back({index, 0, {play.branches[index], {next, 0}}});
-      *next++ = {slot - play.first_slot[index], std::exchange(slots_[slot], 0)};
+        branches_.push_back({index, 0, {cell_action.branches[index], {next, 0}}});
+      *next++ = {slot - cell_action.first_slot[index], std::exchange(slots_[slot], 0)};
     }
   }
   for (size_t i = branches_.size(); i-- > 0;) {

@@ -6,17 +6,17 @@
 
 namespace pomshield {
 
-/// Bayes' rule for every observation that can follow a play. Its buffers are reused from call to call.
+/// Bayes' rule for every observation that can follow an action. Its buffers are reused from call to call.
 class Outlook {
  public:
   struct Branch {
-    uint32_t index;      // In the play.
+    uint32_t index;      // In the action.
     double probability;  // With the discount.
     BeliefView belief;
   };
 
   /// Valid until the next call. `belief` must not be the result of an earlier one.
-  std::span<const Branch> after(BeliefView belief, const Play& play, Budget& budget);
+  std::span<const Branch> after(BeliefView belief, const CellAction& cell_action, Budget& budget);
 
  private:
   std::vector<double> slots_;

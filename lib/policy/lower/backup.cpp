@@ -19,20 +19,20 @@ Valued Backup::cover(BeliefView belief, NodeId favourite) {
   return best;
 }
 
-double Backup::value_of(BeliefView belief, const Play& play, NodeId incumbent, bool may_prove,
+double Backup::value_of(BeliefView belief, const CellAction& cell_action, NodeId incumbent, bool may_prove,
                         double to_beat) {
-  next_.assign(play.branches.size(), kNo<NodeId>);
+  next_.assign(cell_action.branches.size(), kNo<NodeId>);
   if (incumbent != kNo<NodeId>) {
     for (const PoolMove& move : pool_[incumbent].moves) {
-      if (move.play == &play) next_ = move.next;
+      if (move.cell_action == &cell_action) next_ = move.next;
     }
   }
   // Starts as the fully observed bound, and falls to the value as the branches are looked up.
-  double hope = mean_over(belief, play.bounds);
+  double hope = mean_over(belief, cell_action.bounds);
   budget_.spend(2 + belief.masses.size() / 4);
   if (hope <= to_beat) return -HUGE_VAL;
-  double value = mean_over(belief, play.rewards);
-  for (const Outlook::Branch& branch : outlook_.after(belief, play, budget_)) {
+  double value = mean_over(belief, cell_action.rewards);
+  for (const Outlook::Branch& branch : outlook_.after(belief, cell_action, budget_)) {
     NodeId& next = next_[branch.index];
     const Valued best = may_prove ? cover(branch.belief, next) : pool_.best(branch.belief, next, budget_);
     if (best.value == -HUGE_VAL) return best.value;
@@ -45,7 +45,7 @@ double Backup::value_of(BeliefView belief, const Play& play, NodeId incumbent, b
   return value;
 }
 
-Valued Backup::at(BeliefView belief, NodeId favourite, const Play* tried) {
+Valued Backup::at(BeliefView belief, NodeId favourite, const CellAction* tried) {
   const BeliefMdp& belief_mdp = pool_.belief_mdp();
   const Valued incumbent = belief_mdp.payoff().is_about_for_ever() ? cover(belief, favourite)
                                                                    : pool_.best(belief, favourite, budget_);
@@ -53,19 +53,20 @@ Valued Backup::at(BeliefView belief, NodeId favourite, const Play* tried) {
   double to_beat = incumbent.value;
   if (to_beat > -HUGE_VAL) to_beat += least_gain_ * std::max(unit, std::abs(to_beat));
   PoolMove best{nullptr, {}};
-  const auto consider = [&](const Play& play) {
-    const double value = value_of(belief, play, incumbent.node, &play == tried, to_beat);
+  const auto consider = [&](const CellAction& cell_action) {
+    const double value = value_of(belief, cell_action, incumbent.node, &cell_action == tried, to_beat);
     if (value <= to_beat) return;
     to_beat = value;
-    best = {&play, next_};
+    best = {&cell_action, next_};
   };
   if (tried != nullptr) consider(*tried);
-  for (const Play& play : belief_mdp.plays(belief.cell)) {
-    if (&play != tried) consider(play);
+  for (const CellAction& cell_action : belief_mdp.cell_actions(belief.cell)) {
+    if (&cell_action != tried) consider(cell_action);
   }
-  if (best.play == nullptr) return incumbent;
+  if (best.cell_action == nullptr) return incumbent;
   for (size_t branch = 0; branch < best.next.size(); ++branch) {
-    if (best.next[branch] == kNo<NodeId>) best.next[branch] = pool_.all_rounder(best.play->branches[branch]);
+    if (best.next[branch] == kNo<NodeId>)
+      best.next[branch] = pool_.all_rounder(best.cell_action->branches[branch]);
   }
   PoolNode node{belief.cell, {std::move(best)}};
   back_up_values(

@@ -13,9 +13,9 @@ class Backup {
   Backup(Pool& pool, Prover& prover, double least_gain, Budget& budget)
       : pool_(pool), prover_(prover), least_gain_(least_gain), budget_(budget) {}
 
-  /// `tried` is the play that was taken there, or null. The shield is asked about the beliefs after it that
+  /// `tried` is the action that was taken there, or null. The shield is asked about the beliefs after it that
   /// have no node.
-  Valued at(BeliefView belief, NodeId favourite, const Play* tried);
+  Valued at(BeliefView belief, NodeId favourite, const CellAction* tried);
 
   /// The best node, from a proof if there is no other, or if only a proof can show that a run stays safe.
   Valued cover(BeliefView belief, NodeId favourite);
@@ -24,8 +24,10 @@ class Backup {
   int64_t credit_for_proofs = 0;
 
  private:
-  /// Leaves the nodes in `next_`. Minus infinity as soon as it is clear that the play cannot beat `to_beat`.
-  double value_of(BeliefView belief, const Play& play, NodeId incumbent, bool may_prove, double to_beat);
+  /// Leaves the nodes in `next_`. Minus infinity as soon as it is clear that the action cannot beat
+  /// `to_beat`.
+  double value_of(BeliefView belief, const CellAction& cell_action, NodeId incumbent, bool may_prove,
+                  double to_beat);
 
   Pool& pool_;
   Prover& prover_;

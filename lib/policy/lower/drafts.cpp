@@ -50,10 +50,10 @@ class DraftEvaluator {
     const double share = 1 / static_cast<double>(node.moves.size());
     double reward = 0;
     double leak = 0;
-    for (const auto& [play, next] : node.moves) {
-      reward += share * play->rewards[position];
-      leak += share * play->leaks[position];
-      for (const Play::Step& step : play->steps_from(position)) {
+    for (const auto& [cell_action, next] : node.moves) {
+      reward += share * cell_action->rewards[position];
+      leak += share * cell_action->leaks[position];
+      for (const CellAction::Step& step : cell_action->steps_from(position)) {
         const NodeId target = next[step.branch];
         const Vertex first = is_drafted(target) ? first_vertex_[raw(target) - pool_.size()] : kNo<Vertex>;
         if (first != kNo<Vertex>) {
@@ -103,25 +103,26 @@ class DraftEvaluator {
   bool is_solved_ = true;
 };
 
-/// The best play for an agent that knows only its cell now, and will know its state after this step.
-const Play* best_on_average(const BeliefMdp& belief_mdp, CellId cell) {
+/// The best action for an agent that knows only its cell now, and will know its state after this step.
+const CellAction* best_on_average(const BeliefMdp& belief_mdp, CellId cell) {
   constexpr double kHaste = 1e-6;  // Only breaks ties.
-  const auto showing = [&](const Play& play) {
+  const auto showing = [&](const CellAction& cell_action) {
     std::pair<size_t, double> sum{0, 0};
-    for (size_t position = 0; position < play.bounds.size(); ++position) {
-      if (play.bounds[position] == -HUGE_VAL) continue;
-      const double bound = play.bounds[position] == HUGE_VAL ? 0 : play.bounds[position];
+    for (size_t position = 0; position < cell_action.bounds.size(); ++position) {
+      if (cell_action.bounds[position] == -HUGE_VAL) continue;
+      const double bound = cell_action.bounds[position] == HUGE_VAL ? 0 : cell_action.bounds[position];
       sum = {sum.first + 1,
-             sum.second + bound - kHaste * belief_mdp.mdp().scale() * play.distances[position]};
+             sum.second + bound - kHaste * belief_mdp.mdp().scale() * cell_action.distances[position]};
     }
     return sum;
   };
-  return &*std::ranges::max_element(belief_mdp.plays(cell), {}, showing);
+  return &*std::ranges::max_element(belief_mdp.cell_actions(cell), {}, showing);
 }
 
 /// One node for each cell that can be reached. Empty past `most_pairs`.
-template <class PlaysOf>
-std::vector<PoolNode> draft_by_cell(const Pool& pool, uint64_t most_pairs, const PlaysOf& plays_of) {
+template <class CellActionsOf>
+std::vector<PoolNode> draft_by_cell(const Pool& pool, uint64_t most_pairs,
+                                    const CellActionsOf& cell_actions_of) {
   std::vector<PoolNode> draft;
   HashMap<CellId, NodeId> node_of;
   uint64_t pairs = 0;
@@ -132,10 +133,10 @@ std::vector<PoolNode> draft_by_cell(const Pool& pool, uint64_t most_pairs, const
   };
   for (const BeliefMdp::Start& start : pool.belief_mdp().starts()) node_for(start.belief.cell);
   for (size_t i = 0; i < draft.size(); ++i) {  // NOLINT(modernize-loop-convert)
-    for (const Play* play : plays_of(draft[i].cell)) {
-      if ((pairs += play->rewards.size()) > most_pairs) return {};
-      PoolMove move{play, {}};
-      for (const CellId next : play->branches) move.next.push_back(node_for(next));
+    for (const CellAction* cell_action : cell_actions_of(draft[i].cell)) {
+      if ((pairs += cell_action->rewards.size()) > most_pairs) return {};
+      PoolMove move{cell_action, {}};
+      for (const CellId next : cell_action->branches) move.next.push_back(node_for(next));
       draft[i].moves.push_back(std::move(move));
     }
   }
@@ -155,27 +156,27 @@ void add_draft(Pool& pool, std::vector<PoolNode> draft, Budget& budget) {
 void add_simple_controllers(Pool& pool, uint64_t most_pairs, Budget& budget) {
   const BeliefMdp& belief_mdp = pool.belief_mdp();
   std::vector<ActionId> actions;
-  const auto add = [&](const auto& plays_of) {
+  const auto add = [&](const auto& cell_actions_of) {
     std::vector<PoolNode> draft =
-        budget.exhausted() ? std::vector<PoolNode>() : draft_by_cell(pool, most_pairs, plays_of);
+        budget.exhausted() ? std::vector<PoolNode>() : draft_by_cell(pool, most_pairs, cell_actions_of);
     // A total that is not solved would pass for a plan, and could never be certified.
     if (evaluate_draft(pool, draft, budget) || belief_mdp.payoff().is_chance())
       add_draft(pool, std::move(draft), budget);
   };
   add([&](CellId cell) {
-    for (const Play& play : belief_mdp.plays(cell)) actions.push_back(play.action);
+    for (const CellAction& cell_action : belief_mdp.cell_actions(cell)) actions.push_back(cell_action.action);
     return std::array{best_on_average(belief_mdp, cell)};
   });
   add([&](CellId cell) {
-    std::vector<const Play*> plays;
-    for (const Play& play : belief_mdp.plays(cell)) plays.push_back(&play);
-    return plays;
+    std::vector<const CellAction*> cell_actions;
+    for (const CellAction& cell_action : belief_mdp.cell_actions(cell)) cell_actions.push_back(&cell_action);
+    return cell_actions;
   });
   sort_without_repeats(actions);
   for (const ActionId action : actions) {
     add([&](CellId cell) {
-      const Play* play = belief_mdp.find_play(cell, action);
-      return std::array{play == nullptr ? best_on_average(belief_mdp, cell) : play};
+      const CellAction* cell_action = belief_mdp.find_cell_action(cell, action);
+      return std::array{cell_action == nullptr ? best_on_average(belief_mdp, cell) : cell_action};
     });
   }
 }

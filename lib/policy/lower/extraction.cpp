@@ -28,12 +28,12 @@ void Extraction::follow_edges() {
     const auto [id, result] = pending_.top();
     pending_.pop();
     const std::vector<uint32_t> positions = std::exchange(unfollowed_[result], {});
-    for (const auto& [play, next] : node_of(id).moves) {
+    for (const auto& [cell_action, next] : node_of(id).moves) {
       known.assign(next.size(), kNo<NodeId>);
       size_t steps = 0;
       for (const uint32_t position : positions) {
-        steps += 1 + play->steps_from(position).size();
-        for (const Play::Step& step : play->steps_from(position))
+        steps += 1 + cell_action->steps_from(position).size();
+        for (const CellAction::Step& step : cell_action->steps_from(position))
           hold(next[step.branch], known[step.branch], step.position);
       }
       budget_.spend(10 + steps);
@@ -90,11 +90,11 @@ ValuedController Extraction::controller() const {
       node.values.push_back(source.values[position]);
     }
     budget_.spend(40 + source.values.size() / 4);
-    for (const auto& [play, next] : source.moves) {
-      ControllerMove& move = node.moves.emplace_back(ControllerMove{play->action, {}});
+    for (const auto& [cell_action, next] : source.moves) {
+      ControllerMove& move = node.moves.emplace_back(ControllerMove{cell_action->action, {}});
       for (size_t branch = 0; branch < next.size(); ++branch) {
         if (const NodeId target = result_id(next[branch]); target != kNo<NodeId>)
-          move.edges.push_back({play->observations[branch], target});
+          move.edges.push_back({cell_action->observations[branch], target});
       }
     }
   }

@@ -8,14 +8,14 @@ class BestPolicy final : public Rewiring::Original {
  public:
   BestPolicy(Pool& pool, Fold::Caution caution) : pool_(pool), caution_(caution) {}
 
-  std::vector<const Play*> plays(NodeId node, CellId /*cell*/) const override {
-    std::vector<const Play*> plays;
-    for (const PoolMove& move : pool_[node].moves) plays.push_back(move.play);
-    return plays;
+  std::vector<const CellAction*> cell_actions(NodeId node, CellId /*cell*/) const override {
+    std::vector<const CellAction*> cell_actions;
+    for (const PoolMove& move : pool_[node].moves) cell_actions.push_back(move.cell_action);
+    return cell_actions;
   }
 
-  Rewiring::Target choose(NodeId node, size_t move, const Play& /*play*/, uint32_t branch, BeliefView arrival,
-                          Budget& budget) override {
+  Rewiring::Target choose(NodeId node, size_t move, const CellAction& /*cell_action*/, uint32_t branch,
+                          BeliefView arrival, Budget& budget) override {
     const NodeId old = pool_[node].moves[move].next[branch];
     NodeId best = pool_.best(arrival, old, budget).node;
     if (caution_ == Fold::Caution::Sure && old != kNo<NodeId> && best != kNo<NodeId> &&

@@ -8,8 +8,8 @@
 namespace pomshield {
 
 struct PoolMove {
-  const Play* play;
-  std::vector<NodeId> next;  // For each branch of the play. kNo gives up.
+  const CellAction* cell_action;
+  std::vector<NodeId> next;  // For each branch of the action. kNo gives up.
 };
 
 /// A controller node, with what the controller earns from each state of its cell.
@@ -88,17 +88,17 @@ void back_up_values(const BeliefMdp& belief_mdp, PoolNode& node, const ValuesOf&
   const double given_up = belief_mdp.payoff().of_giving_up();
   node.values.assign(size, 0);
   std::vector<const double*> ahead;
-  for (const auto& [play, next] : node.moves) {
+  for (const auto& [cell_action, next] : node.moves) {
     ahead.clear();
     for (const NodeId id : next) ahead.push_back(id == kNo<NodeId> ? nullptr : values_of(id).data());
     for (uint32_t position = 0; position < size; ++position) {
-      double value = play->rewards[position];
-      for (const Play::Step& step : play->steps_from(position))
+      double value = cell_action->rewards[position];
+      for (const CellAction::Step& step : cell_action->steps_from(position))
         value +=
             step.probability * (ahead[step.branch] == nullptr ? given_up : ahead[step.branch][step.position]);
-      node.values[position] += share * below_rounding(value, play->rewards[position]);
+      node.values[position] += share * below_rounding(value, cell_action->rewards[position]);
     }
-    budget.spend(20 + (size + play->steps.size()) / 3);
+    budget.spend(20 + (size + cell_action->steps.size()) / 3);
   }
 }
 

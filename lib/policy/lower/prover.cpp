@@ -13,18 +13,18 @@ class Proof final : public Rewiring::Original {
  public:
   Proof(Pool& pool, const Region& region) : pool_(pool), belief_mdp_(pool.belief_mdp()), region_(region) {}
 
-  std::vector<const Play*> plays(NodeId node, CellId cell) const override {
-    std::vector<const Play*> plays;
+  std::vector<const CellAction*> cell_actions(NodeId node, CellId cell) const override {
+    std::vector<const CellAction*> cell_actions;
     for (const ControllerMove& move : region_[node].moves)
-      plays.push_back(belief_mdp_.find_play(cell, move.action));
-    return plays;
+      cell_actions.push_back(belief_mdp_.find_cell_action(cell, move.action));
+    return cell_actions;
   }
 
-  Rewiring::Target choose(NodeId node, size_t move, const Play& play, uint32_t branch, BeliefView arrival,
-                          Budget& budget) override {
+  Rewiring::Target choose(NodeId node, size_t move, const CellAction& cell_action, uint32_t branch,
+                          BeliefView arrival, Budget& budget) override {
     const Valued best = pool_.best(arrival, kNo<NodeId>, budget);
     if (best.node != kNo<NodeId> && is_as_good_as_winning(best.value)) return {best.node, false};
-    return {region_[node].moves[move].next(play.observations[branch]), true};
+    return {region_[node].moves[move].next(cell_action.observations[branch]), true};
   }
 
   Rewiring::Target idle(NodeId /*node*/, size_t /*move*/, uint32_t /*branch*/, CellId next) const override {

@@ -23,8 +23,9 @@ NodeId Rewiring::enter(NodeId node, BeliefView belief, double probability) {
   constexpr uint32_t kMostVisitsForFlow = 12;
   const auto [entry, is_new] = copy_of_.try_emplace(copy_key(node, belief.cell), copies_.size());
   if (is_new) {
-    Copy& made = copies_.emplace_back(Copy{node, belief.cell, original_.plays(node, belief.cell)});
-    for (const Play* play : made.plays) made.targets.emplace_back(play->branches.size());
+    Copy& made = copies_.emplace_back(Copy{node, belief.cell, original_.cell_actions(node, belief.cell)});
+    for (const CellAction* cell_action : made.cell_actions)
+      made.targets.emplace_back(cell_action->branches.size());
     made.flow.resize(pool_.belief_mdp().size_of(belief.cell));
     made.waiting.resize(made.flow.size());
     budget_.spend(60 + made.flow.size() / 4);
@@ -69,19 +70,19 @@ void Rewiring::pass_on(Copy& copy) {
   std::ranges::fill(copy.waiting, 0);
   copy.has_new_states = copy.is_queued = false;
   ++copy.visits;
-  const double share = 1 / static_cast<double>(copy.plays.size());
-  for (size_t move = 0; move < copy.plays.size(); ++move) {
-    const Play& play = *copy.plays[move];
-    const std::span<const Outlook::Branch> all = of_all_.after({copy.cell, all_}, play, budget_);
+  const double share = 1 / static_cast<double>(copy.cell_actions.size());
+  for (size_t move = 0; move < copy.cell_actions.size(); ++move) {
+    const CellAction& cell_action = *copy.cell_actions[move];
+    const std::span<const Outlook::Branch> all = of_all_.after({copy.cell, all_}, cell_action, budget_);
     const std::span<const Outlook::Branch> news =
-        copy.visits == 1 ? all : of_waiting_.after({copy.cell, waiting_}, play, budget_);
+        copy.visits == 1 ? all : of_waiting_.after({copy.cell, waiting_}, cell_action, budget_);
     auto whole = all.begin();
     for (const Outlook::Branch& branch : news) {
       while (whole->index != branch.index) ++whole;
       Target& target = copy.targets[move][branch.index];
       const Target before = target;
       if (decides || target.node == kNo<NodeId> || !original_.covers(target, branch.belief))
-        target = original_.choose(copy.original, move, play, branch.index, whole->belief, budget_);
+        target = original_.choose(copy.original, move, cell_action, branch.index, whole->belief, budget_);
       if (!target.is_copy) continue;
       // A new target has seen none of the earlier flow.
       const Outlook::Branch& passed = target == before ? branch : *whole;
@@ -95,10 +96,10 @@ std::vector<PoolNode> Rewiring::draft() const {
   std::vector<PoolNode> draft;
   for (const Copy& copy : copies_) {
     PoolNode& node = draft.emplace_back(PoolNode{copy.cell});
-    for (size_t index = 0; index < copy.plays.size(); ++index) {
-      PoolMove& move = node.moves.emplace_back(PoolMove{copy.plays[index], {}});
-      for (uint32_t branch = 0; branch < move.play->branches.size(); ++branch) {
-        const CellId cell = move.play->branches[branch];
+    for (size_t index = 0; index < copy.cell_actions.size(); ++index) {
+      PoolMove& move = node.moves.emplace_back(PoolMove{copy.cell_actions[index], {}});
+      for (uint32_t branch = 0; branch < move.cell_action->branches.size(); ++branch) {
+        const CellId cell = move.cell_action->branches[branch];
         Target target = copy.targets[index][branch];
         if (target.node == kNo<NodeId>) target = original_.idle(copy.original, index, branch, cell);
         const auto made = target.is_copy ? copy_of_.find(copy_key(target.node, cell)) : copy_of_.end();

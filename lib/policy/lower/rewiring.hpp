@@ -27,10 +27,10 @@ class Rewiring {
   class Original {
    public:
     virtual ~Original() = default;
-    virtual std::vector<const Play*> plays(NodeId node, CellId cell) const = 0;
+    virtual std::vector<const CellAction*> cell_actions(NodeId node, CellId cell) const = 0;
     /// Where an edge should lead when these states come through it.
-    virtual Target choose(NodeId node, size_t move, const Play& play, uint32_t branch, BeliefView arrival,
-                          Budget& budget) = 0;
+    virtual Target choose(NodeId node, size_t move, const CellAction& cell_action, uint32_t branch,
+                          BeliefView arrival, Budget& budget) = 0;
     /// Where an edge should lead that no state comes through.
     virtual Target idle(NodeId node, size_t move, uint32_t branch, CellId next) const = 0;
     /// Whether the target of an edge still does for these states.
@@ -40,7 +40,7 @@ class Rewiring {
   struct Copy {
     NodeId original;
     CellId cell;
-    std::vector<const Play*> plays;
+    std::vector<const CellAction*> cell_actions;
     std::vector<std::vector<Target>> targets;  // By play and branch.
     std::vector<double> flow;                  // By position: all that has come so far.
     std::vector<double> waiting;               // What has not been passed on.

@@ -58,7 +58,7 @@ const BeliefGraph::Link* GapTrials::step_from(Visit& here, double tolerated) {
   }
   while (!best.empty()) {
     std::swap(best.back(), best[random_.below(best.size())]);
-    here.play = best.back()->play;
+    here.cell_action = best.back()->cell_action;
     if (const BeliefGraph::Link* link = choose_link(best.back()->links, tolerated)) return link;
     best.pop_back();
   }
@@ -137,8 +137,8 @@ void GapTrials::run_one(double precision, bool policy_has_settled) {
       graph_.expand(here.belief, budget_);
     }
     link = step_from(here, tolerated);
-    if (here.play != nullptr)
-      tolerated /= std::max(1 - mean_over(graph_.belief(here.belief), here.play->leaks), 1e-9);
+    if (here.cell_action != nullptr)
+      tolerated /= std::max(1 - mean_over(graph_.belief(here.belief), here.cell_action->leaks), 1e-9);
   }
   // A backup of the policy costs more than one of the bound.
   constexpr uint64_t kWalksForABackup = 8;
@@ -147,7 +147,7 @@ void GapTrials::run_one(double precision, bool policy_has_settled) {
     graph_.update(path_[i].belief, budget_);
     if (graph_.bound(path_[i].belief) > -HUGE_VAL && improves_policy)
       known_[path_[i].belief].lower =
-          backup_.at(graph_.belief(path_[i].belief), kNo<NodeId>, path_[i].play).value;
+          backup_.at(graph_.belief(path_[i].belief), kNo<NodeId>, path_[i].cell_action).value;
   }
   if (budget_.spent() < next_solve_) return;
   const uint64_t before = budget_.spent();

@@ -28,7 +28,7 @@ class GapTrials {
  private:
   struct Visit {
     BeliefId belief;
-    const Play* play;
+    const CellAction* cell_action;
   };
   struct Known {
     double lower = -HUGE_VAL;

@@ -55,39 +55,43 @@ void Trials::choose_guide(BeliefView belief, bool has_node) {
   repeated_ = kNo<ActionId>;
 }
 
-const Play* Trials::choose_play(BeliefView belief, NodeId node) {
-  if (guide_ == Guide::BestNode) return pool_[node].moves[random_.below(pool_[node].moves.size())].play;
+const CellAction* Trials::choose_cell_action(BeliefView belief, NodeId node) {
+  if (guide_ == Guide::BestNode)
+    return pool_[node].moves[random_.below(pool_[node].moves.size())].cell_action;
   if (!sampled_) sampled_ = draw_from(belief.masses, random_, [](Mass mass) { return mass.weight; }).position;
-  const Play* best = nullptr;
+  const CellAction* best = nullptr;
   double most = -HUGE_VAL;
-  for (const Play& play : belief_mdp_.plays(belief.cell)) {
-    double score = mean_over(belief, play.bounds);
+  for (const CellAction& cell_action : belief_mdp_.cell_actions(belief.cell)) {
+    double score = mean_over(belief, cell_action.bounds);
     budget_.spend(2 + belief.masses.size() / 2);
     if (score <= belief_mdp_.payoff().of_giving_up()) continue;
-    if (guide_ == Guide::SampledState) score = play.bounds[*sampled_];
+    if (guide_ == Guide::SampledState) score = cell_action.bounds[*sampled_];
     if (score == HUGE_VAL) score = 0;
     if (guide_ == Guide::SampledState || guide_ == Guide::MeanBound) {
-      const double distance =
-          guide_ == Guide::MeanBound ? mean_over(belief, play.distances) : play.distances[*sampled_];
+      const double distance = guide_ == Guide::MeanBound ? mean_over(belief, cell_action.distances)
+                                                         : cell_action.distances[*sampled_];
       constexpr double kTieBreak = 1e-3;  // Far less than a step.
       score -= haste_ * (distance + kTieBreak * random_.unit());
     } else {
-      score = play.action == repeated_ ? 1 : random_.unit();
+      score = cell_action.action == repeated_ ? 1 : random_.unit();
     }
     if (score <= most) continue;
     most = score;
-    best = &play;
+    best = &cell_action;
   }
   if (best != nullptr && guide_ == Guide::Repetition) repeated_ = best->action;
   return best;
 }
 
-const Outlook::Branch& Trials::choose_branch(const Play& play, std::span<const Outlook::Branch> branches) {
-  const std::span<const Play::Step> steps =
-      guide_ == Guide::SampledState ? play.steps_from(sampled_.value_or(0)) : std::span<const Play::Step>();
+const Outlook::Branch& Trials::choose_branch(const CellAction& cell_action,
+                                             std::span<const Outlook::Branch> branches) {
+  const std::span<const CellAction::Step> steps = guide_ == Guide::SampledState
+                                                      ? cell_action.steps_from(sampled_.value_or(0))
+                                                      : std::span<const CellAction::Step>();
   sampled_.reset();
   if (!steps.empty()) {
-    const Play::Step& step = draw_from(steps, random_, [](const Play::Step& one) { return one.probability; });
+    const CellAction::Step& step =
+        draw_from(steps, random_, [](const CellAction::Step& one) { return one.probability; });
     sampled_ = step.position;
     return *std::ranges::find(branches, step.branch, &Outlook::Branch::index);
   }
@@ -116,17 +120,17 @@ void Trials::walk() {
       if (guide_ != Guide::Chance) burst_left_ = 0;
     }
     choose_guide(belief, best.node != kNo<NodeId>);
-    here.play = choose_play(belief, best.node);
-    if (here.play == nullptr) break;
-    const std::span<const Outlook::Branch> branches = outlook_.after(belief, *here.play, budget_);
+    here.cell_action = choose_cell_action(belief, best.node);
+    if (here.cell_action == nullptr) break;
+    const std::span<const Outlook::Branch> branches = outlook_.after(belief, *here.cell_action, budget_);
     if (branches.empty()) break;
-    survival *= 1 - mean_over(belief, here.play->leaks);
-    const Outlook::Branch& branch = choose_branch(*here.play, branches);
+    survival *= 1 - mean_over(belief, here.cell_action->leaks);
+    const Outlook::Branch& branch = choose_branch(*here.cell_action, branches);
     NodeId next = kNo<NodeId>;
     if (best.node != kNo<NodeId>) {
       ++steps_with_node;
       for (const PoolMove& move : pool_[best.node].moves)
-        next = move.play == here.play ? move.next[branch.index] : next;
+        next = move.cell_action == here.cell_action ? move.next[branch.index] : next;
     }
     budget_.spend(20 + branch.belief.masses.size());
     path_.push_back({CellBelief(branch.belief), next, nullptr});
@@ -144,7 +148,7 @@ void Trials::run_one() {
   draw_style();
   walk();
   for (size_t i = path_.size(); i-- > 0 && !budget_.exhausted();)
-    backup_.at(path_[i].belief.view(), path_[i].node, path_[i].play);
+    backup_.at(path_[i].belief.view(), path_[i].node, path_[i].cell_action);
 }
 
 }  // namespace pomshield

@@ -26,14 +26,15 @@ class Trials {
   struct Visit {
     CellBelief belief;
     NodeId node;
-    const Play* play;
+    const CellAction* cell_action;
   };
 
   void draw_style();
   void choose_guide(BeliefView belief, bool has_node);
-  /// Null if every play gives up.
-  const Play* choose_play(BeliefView belief, NodeId node);
-  const Outlook::Branch& choose_branch(const Play& play, std::span<const Outlook::Branch> branches);
+  /// Null if every action gives up.
+  const CellAction* choose_cell_action(BeliefView belief, NodeId node);
+  const Outlook::Branch& choose_branch(const CellAction& cell_action,
+                                       std::span<const Outlook::Branch> branches);
   void walk();
 
   Pool& pool_;

@@ -20,21 +20,22 @@ double least_difference(std::vector<double> probabilities, double rounding) {
 
 }  // namespace
 
-Inaccuracy inaccuracy_of(BeliefView belief, const Play& play, std::span<const Outlook::Branch> branches) {
+Inaccuracy inaccuracy_of(BeliefView belief, const CellAction& cell_action,
+                         std::span<const Outlook::Branch> branches) {
   // Products and sums of short numbers are exact, and so is a short quotient of two.
-  bool is_exact = play.error == 0 && has_short_weights(belief);
+  bool is_exact = cell_action.error == 0 && has_short_weights(belief);
   size_t widest = 0;
   for (const Outlook::Branch& branch : branches) {
     is_exact = is_exact && is_short(branch.probability) && has_short_weights(branch.belief);
     widest = std::max(widest, branch.belief.masses.size());
   }
   const double error =
-      is_exact ? 0 : play.error + static_cast<double>(belief.masses.size() + widest + 2) * kEpsilon;
+      is_exact ? 0 : cell_action.error + static_cast<double>(belief.masses.size() + widest + 2) * kEpsilon;
   return {static_cast<float>(error), static_cast<float>(widest > 1 ? error : 0),
-          rounded_mean_over(belief, play.rewards, play.reward_error).error};
+          rounded_mean_over(belief, cell_action.rewards, cell_action.reward_error).error};
 }
 
-double drift_of(BeliefView belief, const Play& play, double misplaced, Budget& budget) {
+double drift_of(BeliefView belief, const CellAction& cell_action, double misplaced, Budget& budget) {
   struct Flow {
     uint32_t slot;
     double weight;
@@ -43,8 +44,8 @@ double drift_of(BeliefView belief, const Play& play, double misplaced, Budget& b
   std::vector<double> probabilities;
   double faintest = 1;
   for (const Mass mass : belief.masses) {
-    for (const Play::Step& step : play.steps_from(mass.position)) {
-      flows.push_back({play.first_slot[step.branch] + step.position, mass.weight * step.probability});
+    for (const CellAction::Step& step : cell_action.steps_from(mass.position)) {
+      flows.push_back({cell_action.first_slot[step.branch] + step.position, mass.weight * step.probability});
       probabilities.push_back(step.probability);
       faintest = std::min(faintest, step.probability);
     }
@@ -56,7 +57,7 @@ double drift_of(BeliefView belief, const Play& play, double misplaced, Budget& b
     for (; last < flows.size() && flows[last].slot == flows[first].slot; ++last) sum += flows[last].weight;
     faintest = std::min(faintest, flows[first].weight / sum);
   }
-  return misplaced / std::min(faintest, least_difference(std::move(probabilities), 2 * play.error));
+  return misplaced / std::min(faintest, least_difference(std::move(probabilities), 2 * cell_action.error));
 }
 
 }  // namespace pomshield

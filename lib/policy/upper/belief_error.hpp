@@ -13,11 +13,12 @@
 
 namespace pomshield {
 
-/// Of the option of taking the play, whose `branches` come from `Outlook`. Beliefs that are then replaced by
-/// others add to `misplaced`.
-Inaccuracy inaccuracy_of(BeliefView belief, const Play& play, std::span<const Outlook::Branch> branches);
+/// Of the option of taking the action, whose `branches` come from `Outlook`. Beliefs that are then replaced
+/// by others add to `misplaced`.
+Inaccuracy inaccuracy_of(BeliefView belief, const CellAction& cell_action,
+                         std::span<const Outlook::Branch> branches);
 
 /// For `BoundRules::drift`.
-double drift_of(BeliefView belief, const Play& play, double misplaced, Budget& budget);
+double drift_of(BeliefView belief, const CellAction& cell_action, double misplaced, Budget& budget);
 
 }  // namespace pomshield

@@ -62,16 +62,18 @@ BeliefId BeliefGraph::intern(BeliefView belief, Budget& budget) {
 
 void BeliefGraph::find_first_bound(Entry& entry, Budget& budget) {
   const BeliefView belief = entry.belief.view();
-  const std::span<const Play> plays = belief_mdp_.plays(belief.cell);
+  const std::span<const CellAction> cell_actions = belief_mdp_.cell_actions(belief.cell);
   double most = belief_mdp_.payoff().of_giving_up();
   entry.by_play.clear();
-  entry.by_play.reserve(plays.size());
-  for (const Play& play : plays) {
-    entry.by_play.push_back(
-        rounded_mean_over(belief, informed_ ? informed_->bounds_of(belief.cell, play) : play.bounds).above());
+  entry.by_play.reserve(cell_actions.size());
+  for (const CellAction& cell_action : cell_actions) {
+    entry.by_play.push_back(rounded_mean_over(belief, informed_
+                                                          ? informed_->bounds_of(belief.cell, cell_action)
+                                                          : cell_action.bounds)
+                                .above());
     most = std::max(most, entry.by_play.back());
   }
-  // What is left of the belief may lack the very state that rules a play out.
+  // What is left of the belief may lack the very state that rules an action out.
   if (!std::ranges::all_of(entry.by_play, [](double value) { return std::isfinite(value); }))
     entry.by_play = {};
   RoundedSum corner;
@@ -81,7 +83,7 @@ void BeliefGraph::find_first_bound(Entry& entry, Budget& budget) {
   }
   entry.corner = corner.total().above();
   entry.first_bound = std::min(most, entry.corner);
-  budget.spend(30 + belief.masses.size() * (2 + plays.size()) / 4);
+  budget.spend(30 + belief.masses.size() * (2 + cell_actions.size()) / 4);
 }
 
 void BeliefGraph::use_informed_bound(Budget& budget) {
@@ -125,16 +127,16 @@ void BeliefGraph::lower_to(BeliefId id, double value) {
 void BeliefGraph::expand(BeliefId id, Budget& budget) {
   const BeliefView from = belief(id);  // Its masses stay where they are while entries are added.
   std::vector<Option> options;
-  for (const Play& play : belief_mdp_.plays(from.cell)) {
-    Option option{&play, mean_over(from, play.rewards), mean_over(from, play.leaks), {}};
+  for (const CellAction& cell_action : belief_mdp_.cell_actions(from.cell)) {
+    Option option{&cell_action, mean_over(from, cell_action.rewards), mean_over(from, cell_action.leaks), {}};
     if (option.reward == -HUGE_VAL) continue;
-    const std::span<const Outlook::Branch> branches = outlook_.after(from, play, budget);
+    const std::span<const Outlook::Branch> branches = outlook_.after(from, cell_action, budget);
     double moved = 0;
     for (const Outlook::Branch& branch : branches) {
       option.links.push_back({intern(branch.belief, budget), branch.probability});
       moved = std::max(moved, distance_between(branch.belief, belief(option.links.back().target)));
     }
-    option.inaccuracy = inaccuracy_of(from, play, branches);
+    option.inaccuracy = inaccuracy_of(from, cell_action, branches);
     option.inaccuracy.misplaced += static_cast<float>(2 * moved);
     bytes_ += 2 * (sizeof(Option) + option.links.size() * sizeof(Link));
     options.push_back(std::move(option));
@@ -245,7 +247,7 @@ void BeliefGraph::solve(Budget& budget) {
     Entry& entry = entries_[to_id<BeliefId>(raw(vertex))];
     Option& option = entry.options[raw(id) - process.options(vertex).first];
     if (option.drift < 0)
-      option.drift = drift_of(entry.belief.view(), *option.play, option.inaccuracy.misplaced, budget);
+      option.drift = drift_of(entry.belief.view(), *option.cell_action, option.inaccuracy.misplaced, budget);
     return option.drift;
   };
   tighten_bounds(process, {belief_mdp_.payoff().of_never_ending(), belief_mdp_.mdp().headroom(), drift},

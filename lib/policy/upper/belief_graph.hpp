@@ -24,7 +24,7 @@ class BeliefGraph {
     double probability;
   };
   struct Option {
-    const Play* play;
+    const CellAction* cell_action;
     double reward;
     double leak;
     std::vector<Link> links;
@@ -70,7 +70,7 @@ class BeliefGraph {
   struct Entry {
     CellBelief belief;
     double corner = 0;            // The mean of its states' bounds.
-    std::vector<double> by_play;  // The same after each play. Empty unless all are finite.
+    std::vector<double> by_play;  // The same after each action. Empty unless all are finite.
     double first_bound = 0;       // The better of the two.
     bool is_expanded = false;
     std::vector<Option> options;

@@ -41,20 +41,20 @@ BeliefView BeliefGrid::belief_at(Vertex vertex) {
 double BeliefGrid::drift(Vertex vertex, Option option, Budget& budget) {
   const BeliefView belief = belief_at(vertex);
   uint32_t next = process_.options(vertex).first;
-  for (const Play& play : belief_mdp_.plays(belief.cell)) {
-    if (mean_over(belief, play.rewards) > -HUGE_VAL && next++ == raw(option))
-      return drift_of(belief, play, process_.inaccuracy(option).misplaced, budget);
+  for (const CellAction& cell_action : belief_mdp_.cell_actions(belief.cell)) {
+    if (mean_over(belief, cell_action.rewards) > -HUGE_VAL && next++ == raw(option))
+      return drift_of(belief, cell_action, process_.inaccuracy(option).misplaced, budget);
   }
   return 0;
 }
 
 void BeliefGrid::expand(Vertex vertex, Budget& budget) {
   const BeliefView belief = belief_at(vertex);
-  for (const Play& play : belief_mdp_.plays(belief.cell)) {
-    const double reward = mean_over(belief, play.rewards);
+  for (const CellAction& cell_action : belief_mdp_.cell_actions(belief.cell)) {
+    const double reward = mean_over(belief, cell_action.rewards);
     if (reward == -HUGE_VAL) continue;
-    const std::span<const Outlook::Branch> branches = outlook_.after(belief, play, budget);
-    Inaccuracy inaccuracy = inaccuracy_of(belief, play, branches);
+    const std::span<const Outlook::Branch> branches = outlook_.after(belief, cell_action, budget);
+    Inaccuracy inaccuracy = inaccuracy_of(belief, cell_action, branches);
     double moved = 0;
     for (const Outlook::Branch& branch : branches) {
       moved = std::max(moved, Triangulation::error_of(branch.belief));
@@ -65,7 +65,7 @@ void BeliefGrid::expand(Vertex vertex, Budget& budget) {
           }));
     }
     inaccuracy.misplaced += static_cast<float>(moved);
-    process_.close_option(reward, mean_over(belief, play.leaks), inaccuracy);
+    process_.close_option(reward, mean_over(belief, cell_action.leaks), inaccuracy);
   }
   process_.close_option(belief_mdp_.payoff().of_giving_up(), 1, {});
   process_.close_vertex();

@@ -128,15 +128,16 @@ void InformedBound::tighten(Budget& budget) {
   by_play_.clear();
 }
 
-const std::vector<double>& InformedBound::bounds_of(CellId cell, const Play& play) {
-  const auto [entry, is_new] = by_play_.try_emplace(uint64_t{raw(cell)} << 32 | raw(play.action));
-  if (is_new) entry.value() = play.bounds;
+const std::vector<double>& InformedBound::bounds_of(CellId cell, const CellAction& cell_action) {
+  const auto [entry, is_new] = by_play_.try_emplace(uint64_t{raw(cell)} << 32 | raw(cell_action.action));
+  if (is_new) entry.value() = cell_action.bounds;
   const Pomdp& pomdp = belief_mdp_.mdp().problem().pomdp;
-  for (size_t position = 0; is_new && position < play.bounds.size(); ++position) {
+  for (size_t position = 0; is_new && position < cell_action.bounds.size(); ++position) {
     const StateId state = belief_mdp_.cells().states(cell)[position];
-    if (const ChoiceId choice = pomdp.find_choice(state, play.action);
+    if (const ChoiceId choice = pomdp.find_choice(state, cell_action.action);
         is_played(belief_mdp_.mdp(), state, choice))
-      entry.value()[position] = std::min(play.bounds[position], bounds_[vertex_of_choice(pomdp, choice)]);
+      entry.value()[position] =
+          std::min(cell_action.bounds[position], bounds_[vertex_of_choice(pomdp, choice)]);
   }
   return entry->second;
 }

@@ -18,8 +18,8 @@ class InformedBound {
   void tighten(Budget& budget);
   uint64_t work_of_a_tighter_sweep() const { return work_of_a_tighter_sweep_; }
 
-  /// Like `Play::bounds`. Not for sharing between threads.
-  const std::vector<double>& bounds_of(CellId cell, const Play& play);
+  /// Like `CellAction::bounds`. Not for sharing between threads.
+  const std::vector<double>& bounds_of(CellId cell, const CellAction& cell_action);
   double bound(StateId original) const { return bounds_[to_id<Vertex>(raw(original))]; }
 
  private:

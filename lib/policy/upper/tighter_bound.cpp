@@ -120,11 +120,11 @@ class TighterBound {
     size_t terms = 0;
     for (const auto [state, weight] : shares_[posterior]) {
       const ChoiceId choice = pomdp_.find_choice(state, action);
-      const bool plays = is_played(mdp_, state, choice);
-      const double reward = plays ? rewards_[choice] : mdp_.payoff().of_giving_up();
+      const bool cell_actions = is_played(mdp_, state, choice);
+      const double reward = cell_actions ? rewards_[choice] : mdp_.payoff().of_giving_up();
       value += weight * reward;
       size += std::isfinite(reward) ? weight * std::abs(reward) : 0;
-      for (const Reading& reading : plays ? readings_[choice] : std::span<const Reading>()) {
+      for (const Reading& reading : cell_actions ? readings_[choice] : std::span<const Reading>()) {
         double* sums = sums_for(reading.observation);
         const double* next = &values_[index(reading.posterior, ActionId{})];
         const double probability = std::max(weight * reading.probability, kLeastNormal);
