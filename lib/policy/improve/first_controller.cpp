@@ -1,6 +1,6 @@
 #include "lib/policy/improve/first_controller.hpp"
 
-#include "lib/policy/improve/belief_update.hpp"
+#include "lib/policy/improve/factored_belief_update.hpp"
 #include "lib/policy/improve/product_chain.hpp"
 #include "lib/policy/improve/region_by_progress.hpp"
 
@@ -12,7 +12,7 @@ CoreState likeliest_of(std::span<const CoreMass> masses) {
 }
 
 void follow_likeliest_state(const FactoredModel& model, const IdVector<CoreState, double>& observed,
-                            BeliefUpdate& update, NodeId id, LocalController& controller,
+                            FactoredBeliefUpdate& update, NodeId id, LocalController& controller,
                             std::vector<Leak>& leaks, Budget& budget) {
   LocalNode& node = controller.nodes[id];
   const std::vector<CoreMass> belief = node.belief();
@@ -24,7 +24,7 @@ void follow_likeliest_state(const FactoredModel& model, const IdVector<CoreState
   }
   node.moves = {{best.second, {}}};
   update.move(belief, best.second, budget);
-  for (const BeliefUpdate::Branch& branch : update.observe(budget)) {
+  for (const FactoredBeliefUpdate::Branch& branch : update.observe(budget)) {
     const auto next = to_id<NodeId>(raw(likeliest_of(branch.masses)));
     node.moves[0].edges.push_back({branch.observation, next});
     find_leaks(controller.nodes[next], next, branch.masses, HUGE_VAL, leaks);
@@ -121,7 +121,7 @@ LocalController controller_of_states(const FactoredModel& model, const Criterion
     controller.start.edges.push_back({start.observation, first});
     find_leaks(controller.nodes[first], first, start.masses, 0, leaks);
   }
-  BeliefUpdate update(model, criterion);
+  FactoredBeliefUpdate update(model, criterion);
   for (int round = 0;; ++round) {
     for (const NodeId id : controller.nodes.ids())
       follow_likeliest_state(model, observed, update, id, controller, leaks, budget);

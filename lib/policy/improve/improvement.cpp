@@ -56,7 +56,7 @@ class Improver {
 
   void note_leaks(std::span<const CoreMass> belief, const ControllerMove& move) {
     if (!criterion_.may_give_up()) return;
-    for (const BeliefUpdate::Branch& branch : backup_.branches(belief, move.action, budget_))
+    for (const FactoredBeliefUpdate::Branch& branch : backup_.branches(belief, move.action, budget_))
       note_leaks(move.next(branch.observation), branch.masses);
   }
 
@@ -97,7 +97,7 @@ class Improver {
       return std::ranges::find(starts_, edge.observation, &StartBelief::observation)->masses;
     const auto branches =
         backup_.branches(controller_.nodes[edge.source].belief(), move_of(edge.source).action, budget_);
-    return std::ranges::find(branches, edge.observation, &BeliefUpdate::Branch::observation)->masses;
+    return std::ranges::find(branches, edge.observation, &FactoredBeliefUpdate::Branch::observation)->masses;
   }
 
   LocalNode node_for(std::vector<CoreMass> masses) const {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lib/policy/improve/belief_update.hpp"
+#include "lib/policy/improve/factored_belief_update.hpp"
 #include "lib/policy/node_finder.hpp"
 
 namespace pomshield {
@@ -27,8 +27,8 @@ class NodeBackup {
   Valued next_for(std::span<const CoreMass> belief, NodeId incumbent, double share, Budget& budget);
 
   /// Valid until the next call of any function.
-  std::span<const BeliefUpdate::Branch> branches(std::span<const CoreMass> belief, ActionId action,
-                                                 Budget& budget) {
+  std::span<const FactoredBeliefUpdate::Branch> branches(std::span<const CoreMass> belief, ActionId action,
+                                                         Budget& budget) {
     update_.move(belief, action, budget);
     return update_.observe(budget);
   }
@@ -41,7 +41,7 @@ class NodeBackup {
   const FactoredModel& model_;
   const NodeFinder<CoreState>& finder_;
   double least_gain_;
-  BeliefUpdate update_;
+  FactoredBeliefUpdate update_;
   NodeFinder<CoreState>::Query query_;
   std::vector<uint32_t> order_;
 };

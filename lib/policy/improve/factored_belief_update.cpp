@@ -1,14 +1,14 @@
-#include "lib/policy/improve/belief_update.hpp"
+#include "lib/policy/improve/factored_belief_update.hpp"
 
 namespace pomshield {
 
-BeliefUpdate::BeliefUpdate(const FactoredModel& model, const Criterion& criterion)
+FactoredBeliefUpdate::FactoredBeliefUpdate(const FactoredModel& model, const Criterion& criterion)
     : model_(model),
       criterion_(criterion),
       weights_(model.arrival_count()),
       places_(model.mdp().problem().pomdp.observation_count()) {}
 
-double BeliefUpdate::move(std::span<const CoreMass> belief, ActionId action, Budget& budget) {
+double FactoredBeliefUpdate::move(std::span<const CoreMass> belief, ActionId action, Budget& budget) {
   constexpr double kLeastWeight = 1e-200;  // An arrival that has underflowed must still count.
   for (const FactoredModel::ArrivalId arrival : reached_) weights_[arrival] = 0;
   reached_.clear();
@@ -27,7 +27,7 @@ double BeliefUpdate::move(std::span<const CoreMass> belief, ActionId action, Bud
   return reward;
 }
 
-std::span<const BeliefUpdate::Branch> BeliefUpdate::observe(Budget& budget) {
+std::span<const FactoredBeliefUpdate::Branch> FactoredBeliefUpdate::observe(Budget& budget) {
   uint32_t count = 0;
   for (const FactoredModel::ArrivalId arrival : reached_) {
     for (const auto [observation, probability] : model_.readings(arrival)) {

@@ -5,7 +5,7 @@
 namespace pomshield {
 
 /// Bayes' rule on the factored model, without normalising. Its buffers are reused from call to call.
-class BeliefUpdate {
+class FactoredBeliefUpdate {
  public:
   struct Branch {
     ObservationId observation;
@@ -13,7 +13,7 @@ class BeliefUpdate {
     std::vector<CoreMass> masses;  // In any order, and perhaps with repeats.
   };
 
-  BeliefUpdate(const FactoredModel& model, const Criterion& criterion);
+  FactoredBeliefUpdate(const FactoredModel& model, const Criterion& criterion);
 
   /// Takes the motion alone, and returns what it earns.
   double move(std::span<const CoreMass> belief, ActionId action, Budget& budget);
