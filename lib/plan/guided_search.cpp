@@ -19,7 +19,7 @@ void GuidedSearch::expand(HistoryId id, const Promise& promise, Budget& budget) 
     const double reward = mean_over(belief, cell_action.rewards);
     if (reward == -HUGE_VAL) continue;
     const auto first_child = static_cast<uint32_t>(histories_.size());
-    for (const Outlook::Branch& branch : outlook_.after(belief, cell_action, budget)) {
+    for (const BeliefUpdate::Branch& branch : belief_update_.after(belief, cell_action, budget)) {
       const NodeId inherited = promise.next(histories_[id].rollout.node, cell_action.action,
                                             cell_action.observations[branch.index]);
       add_history(branch.belief, branch.probability, inherited, promise, budget);

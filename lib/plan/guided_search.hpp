@@ -2,7 +2,7 @@
 
 #include "lib/plan/pomcp.hpp"
 #include "lib/plan/promise.hpp"
-#include "lib/policy/outlook.hpp"
+#include "lib/policy/belief_update.hpp"
 
 namespace pomshield {
 
@@ -71,7 +71,7 @@ class GuidedSearch {
   IdVector<EdgeId, Edge> edges_;
   std::vector<Mass> masses_;
   std::vector<HistoryId> path_;
-  Outlook outlook_;
+  BeliefUpdate belief_update_;
 };
 
 }  // namespace pomshield

@@ -1,6 +1,6 @@
 #include "lib/plan/world.hpp"
 
-#include "lib/policy/outlook.hpp"
+#include "lib/policy/belief_update.hpp"
 
 namespace pomshield {
 

@@ -32,7 +32,7 @@ double Backup::value_of(BeliefView belief, const CellAction& cell_action, NodeId
   budget_.spend(2 + belief.masses.size() / 4);
   if (hope <= to_beat) return -HUGE_VAL;
   double value = mean_over(belief, cell_action.rewards);
-  for (const Outlook::Branch& branch : outlook_.after(belief, cell_action, budget_)) {
+  for (const BeliefUpdate::Branch& branch : belief_update_.after(belief, cell_action, budget_)) {
     NodeId& next = next_[branch.index];
     const Valued best = may_prove ? cover(branch.belief, next) : pool_.best(branch.belief, next, budget_);
     if (best.value == -HUGE_VAL) return best.value;

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "lib/policy/belief_update.hpp"
 #include "lib/policy/lower/prover.hpp"
-#include "lib/policy/outlook.hpp"
 
 namespace pomshield {
 
@@ -33,7 +33,7 @@ class Backup {
   Prover& prover_;
   double least_gain_;
   Budget& budget_;
-  Outlook outlook_;
+  BeliefUpdate belief_update_;
   std::vector<NodeId> next_;
 };
 

@@ -73,11 +73,11 @@ void Rewiring::pass_on(Copy& copy) {
   const double share = 1 / static_cast<double>(copy.cell_actions.size());
   for (size_t move = 0; move < copy.cell_actions.size(); ++move) {
     const CellAction& cell_action = *copy.cell_actions[move];
-    const std::span<const Outlook::Branch> all = of_all_.after({copy.cell, all_}, cell_action, budget_);
-    const std::span<const Outlook::Branch> news =
+    const std::span<const BeliefUpdate::Branch> all = of_all_.after({copy.cell, all_}, cell_action, budget_);
+    const std::span<const BeliefUpdate::Branch> news =
         copy.visits == 1 ? all : of_waiting_.after({copy.cell, waiting_}, cell_action, budget_);
     auto whole = all.begin();
-    for (const Outlook::Branch& branch : news) {
+    for (const BeliefUpdate::Branch& branch : news) {
       while (whole->index != branch.index) ++whole;
       Target& target = copy.targets[move][branch.index];
       const Target before = target;
@@ -85,7 +85,7 @@ void Rewiring::pass_on(Copy& copy) {
         target = original_.choose(copy.original, move, cell_action, branch.index, whole->belief, budget_);
       if (!target.is_copy) continue;
       // A new target has seen none of the earlier flow.
-      const Outlook::Branch& passed = target == before ? branch : *whole;
+      const BeliefUpdate::Branch& passed = target == before ? branch : *whole;
       enter(target.node, passed.belief,
             share * passed.probability * (target == before ? total_waiting : total));
     }

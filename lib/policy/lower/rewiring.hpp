@@ -3,8 +3,8 @@
 #include <deque>
 #include <queue>
 
+#include "lib/policy/belief_update.hpp"
 #include "lib/policy/lower/pool.hpp"
-#include "lib/policy/outlook.hpp"
 
 namespace pomshield {
 
@@ -75,8 +75,8 @@ class Rewiring {
   std::deque<Copy> copies_;
   HashMap<uint64_t, uint32_t> copy_of_;
   std::priority_queue<std::pair<double, uint32_t>> queue_;
-  Outlook of_all_;
-  Outlook of_waiting_;
+  BeliefUpdate of_all_;
+  BeliefUpdate of_waiting_;
   std::vector<Mass> all_;
   std::vector<Mass> waiting_;
 };

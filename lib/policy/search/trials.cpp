@@ -83,8 +83,8 @@ const CellAction* Trials::choose_cell_action(BeliefView belief, NodeId node) {
   return best;
 }
 
-const Outlook::Branch& Trials::choose_branch(const CellAction& cell_action,
-                                             std::span<const Outlook::Branch> branches) {
+const BeliefUpdate::Branch& Trials::choose_branch(const CellAction& cell_action,
+                                                  std::span<const BeliefUpdate::Branch> branches) {
   const std::span<const CellAction::Step> steps = guide_ == Guide::SampledState
                                                       ? cell_action.steps_from(sampled_.value_or(0))
                                                       : std::span<const CellAction::Step>();
@@ -93,9 +93,9 @@ const Outlook::Branch& Trials::choose_branch(const CellAction& cell_action,
     const CellAction::Step& step =
         draw_from(steps, random_, [](const CellAction::Step& one) { return one.probability; });
     sampled_ = step.position;
-    return *std::ranges::find(branches, step.branch, &Outlook::Branch::index);
+    return *std::ranges::find(branches, step.branch, &BeliefUpdate::Branch::index);
   }
-  return draw_from(branches, random_, [&](const Outlook::Branch& branch) {
+  return draw_from(branches, random_, [&](const BeliefUpdate::Branch& branch) {
     return seeks_rare_branches_ ? std::sqrt(std::sqrt(branch.probability)) : branch.probability;
   });
 }
@@ -122,10 +122,11 @@ void Trials::walk() {
     choose_guide(belief, best.node != kNo<NodeId>);
     here.cell_action = choose_cell_action(belief, best.node);
     if (here.cell_action == nullptr) break;
-    const std::span<const Outlook::Branch> branches = outlook_.after(belief, *here.cell_action, budget_);
+    const std::span<const BeliefUpdate::Branch> branches =
+        belief_update_.after(belief, *here.cell_action, budget_);
     if (branches.empty()) break;
     survival *= 1 - mean_over(belief, here.cell_action->leaks);
-    const Outlook::Branch& branch = choose_branch(*here.cell_action, branches);
+    const BeliefUpdate::Branch& branch = choose_branch(*here.cell_action, branches);
     NodeId next = kNo<NodeId>;
     if (best.node != kNo<NodeId>) {
       ++steps_with_node;

@@ -33,8 +33,8 @@ class Trials {
   void choose_guide(BeliefView belief, bool has_node);
   /// Null if every action gives up.
   const CellAction* choose_cell_action(BeliefView belief, NodeId node);
-  const Outlook::Branch& choose_branch(const CellAction& cell_action,
-                                       std::span<const Outlook::Branch> branches);
+  const BeliefUpdate::Branch& choose_branch(const CellAction& cell_action,
+                                            std::span<const BeliefUpdate::Branch> branches);
   void walk();
 
   Pool& pool_;
@@ -42,7 +42,7 @@ class Trials {
   Backup& backup_;
   Random& random_;
   Budget& budget_;
-  Outlook outlook_;
+  BeliefUpdate belief_update_;
   std::vector<Visit> path_;
   HashSet<uint64_t> seen_;
 

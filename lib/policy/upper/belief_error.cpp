@@ -21,11 +21,11 @@ double least_difference(std::vector<double> probabilities, double rounding) {
 }  // namespace
 
 Inaccuracy inaccuracy_of(BeliefView belief, const CellAction& cell_action,
-                         std::span<const Outlook::Branch> branches) {
+                         std::span<const BeliefUpdate::Branch> branches) {
   // Products and sums of short numbers are exact, and so is a short quotient of two.
   bool is_exact = cell_action.error == 0 && has_short_weights(belief);
   size_t widest = 0;
-  for (const Outlook::Branch& branch : branches) {
+  for (const BeliefUpdate::Branch& branch : branches) {
     is_exact = is_exact && is_short(branch.probability) && has_short_weights(branch.belief);
     widest = std::max(widest, branch.belief.masses.size());
   }

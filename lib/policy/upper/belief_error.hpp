@@ -9,14 +9,14 @@
 // into.
 #pragma once
 
-#include "lib/policy/outlook.hpp"
+#include "lib/policy/belief_update.hpp"
 
 namespace pomshield {
 
-/// Of the option of taking the action, whose `branches` come from `Outlook`. Beliefs that are then replaced
-/// by others add to `misplaced`.
+/// Of the option of taking the action, whose `branches` come from `BeliefUpdate`. Beliefs that are then
+/// replaced by others add to `misplaced`.
 Inaccuracy inaccuracy_of(BeliefView belief, const CellAction& cell_action,
-                         std::span<const Outlook::Branch> branches);
+                         std::span<const BeliefUpdate::Branch> branches);
 
 /// For `BoundRules::drift`.
 double drift_of(BeliefView belief, const CellAction& cell_action, double misplaced, Budget& budget);

@@ -130,9 +130,9 @@ void BeliefGraph::expand(BeliefId id, Budget& budget) {
   for (const CellAction& cell_action : belief_mdp_.cell_actions(from.cell)) {
     Option option{&cell_action, mean_over(from, cell_action.rewards), mean_over(from, cell_action.leaks), {}};
     if (option.reward == -HUGE_VAL) continue;
-    const std::span<const Outlook::Branch> branches = outlook_.after(from, cell_action, budget);
+    const std::span<const BeliefUpdate::Branch> branches = belief_update_.after(from, cell_action, budget);
     double moved = 0;
-    for (const Outlook::Branch& branch : branches) {
+    for (const BeliefUpdate::Branch& branch : branches) {
       option.links.push_back({intern(branch.belief, budget), branch.probability});
       moved = std::max(moved, distance_between(branch.belief, belief(option.links.back().target)));
     }

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "lib/base/hash_map.hpp"
+#include "lib/policy/belief_update.hpp"
 #include "lib/policy/markov/process.hpp"
-#include "lib/policy/outlook.hpp"
 #include "lib/policy/upper/belief_grid.hpp"
 #include "lib/policy/upper/informed_bound.hpp"
 
@@ -102,7 +102,7 @@ class BeliefGraph {
   VertexValues bounds_;
   HashMap<uint64_t, BeliefId> by_hash_;
   HashMap<CellId, std::vector<Anchor>> anchors_;
-  Outlook outlook_;
+  BeliefUpdate belief_update_;
   std::vector<double> weights_;  // Scratch: a belief by position.
   uint64_t bytes_ = 0;
 };

@@ -53,10 +53,10 @@ void BeliefGrid::expand(Vertex vertex, Budget& budget) {
   for (const CellAction& cell_action : belief_mdp_.cell_actions(belief.cell)) {
     const double reward = mean_over(belief, cell_action.rewards);
     if (reward == -HUGE_VAL) continue;
-    const std::span<const Outlook::Branch> branches = outlook_.after(belief, cell_action, budget);
+    const std::span<const BeliefUpdate::Branch> branches = belief_update_.after(belief, cell_action, budget);
     Inaccuracy inaccuracy = inaccuracy_of(belief, cell_action, branches);
     double moved = 0;
-    for (const Outlook::Branch& branch : branches) {
+    for (const BeliefUpdate::Branch& branch : branches) {
       moved = std::max(moved, Triangulation::error_of(branch.belief));
       budget.spend(
           triangulation_.split(branch.belief, next_.resolution, [&](GridPoint target, double weight) {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "lib/base/interner.hpp"
+#include "lib/policy/belief_update.hpp"
 #include "lib/policy/markov/process.hpp"
-#include "lib/policy/outlook.hpp"
 #include "lib/policy/upper/triangulation.hpp"
 
 namespace pomshield {
@@ -49,7 +49,7 @@ class BeliefGrid {
   Level next_;
   Process process_;  // Of the next level, as far as it is expanded.
   Triangulation triangulation_;
-  Outlook outlook_;
+  BeliefUpdate belief_update_;
   std::vector<Mass> masses_;
   bool has_lacked_memory_ = false;
 };

@@ -7,7 +7,7 @@
 namespace pomshield {
 
 /// Bayes' rule for every observation that can follow an action. Its buffers are reused from call to call.
-class Outlook {
+class BeliefUpdate {
  public:
   struct Branch {
     uint32_t index;      // In the action.

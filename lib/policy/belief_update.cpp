@@ -1,11 +1,11 @@
-#include "lib/policy/outlook.hpp"
+#include "lib/policy/belief_update.hpp"
 
 #include <bit>
 
 namespace pomshield {
 
-std::span<const Outlook::Branch> Outlook::after(BeliefView belief, const CellAction& cell_action,
-                                                Budget& budget) {
+std::span<const BeliefUpdate::Branch> BeliefUpdate::after(BeliefView belief, const CellAction& cell_action,
+                                                          Budget& budget) {
   // Keeps a state in the belief for ever, without the slow arithmetic of denormal numbers.
   constexpr double kLeastWeight = 1e-200;
   const size_t words = cell_action.first_slot.back() / 64 + 1;
