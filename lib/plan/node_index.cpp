@@ -55,7 +55,7 @@ NodeIndex::NodeIndex(const BeliefMdp& belief_mdp, std::span<const ControllerNode
     for (const auto& [cell, held] : *holdings) {
       std::vector<double> values(belief_mdp.size_of(cell), absent);
       for (const auto& [position, value] : held) values[position] = value;
-      shelves_[cell].add(to_id<NodeId>(id), values, scale);
+      alpha_vectors_[cell].add(to_id<NodeId>(id), values, scale);
       stored += values.size();
     }
   }
@@ -66,8 +66,10 @@ NodeIndex::NodeIndex(const BeliefMdp& belief_mdp, std::span<const ControllerNode
 }
 
 std::array<NodeId, 2> NodeIndex::best(BeliefView belief, double probability, Budget& budget) const {
-  const auto shelf = shelves_.find(belief.cell);
-  std::array found{shelf == shelves_.end() ? kNo<NodeId> : shelf->second.best(belief, budget), kNo<NodeId>};
+  const auto alpha_vectors = alpha_vectors_.find(belief.cell);
+  std::array found{
+      alpha_vectors == alpha_vectors_.end() ? kNo<NodeId> : alpha_vectors->second.best(belief, budget),
+      kNo<NodeId>};
   if (!local_) return found;
   thread_local NodeFinder<StateId>::Query query;
   thread_local std::vector<Weighted<StateId>> masses;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "lib/base/hash_map.hpp"
-#include "lib/policy/lower/shelf.hpp"
+#include "lib/policy/lower/alpha_vectors.hpp"
 #include "lib/policy/node_finder.hpp"
 
 namespace pomshield {
@@ -21,7 +21,7 @@ class NodeIndex {
 
  private:
   const BeliefMdp* belief_mdp_ = nullptr;
-  HashMap<CellId, Shelf> shelves_;
+  HashMap<CellId, AlphaVectors> alpha_vectors_;
   std::optional<NodeFinder<StateId>> local_;
   bool is_mostly_local_ = false;
 };

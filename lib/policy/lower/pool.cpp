@@ -26,7 +26,7 @@ NodeId Pool::add(PoolNode node, Budget& budget) {
     cell.best_showing = showing;
     cell.all_rounder = id;
   }
-  if (showing.first > 0) cell.shelf.add(id, node.values, belief_mdp_->mdp().scale());
+  if (showing.first > 0) cell.alpha_vectors.add(id, node.values, belief_mdp_->mdp().scale());
   if (base_ == nullptr) grown_.push_back(node.cell);
   budget.spend(20 + node.values.size() / 2);
   value_count_ += node.values.size();
@@ -35,9 +35,9 @@ NodeId Pool::add(PoolNode node, Budget& budget) {
   return id;
 }
 
-Valued Pool::best_on_shelf(BeliefView belief, Budget& budget) const {
+Valued Pool::best_alpha_vector(BeliefView belief, Budget& budget) const {
   const auto cell = cells_.find(belief.cell);
-  const NodeId node = cell == cells_.end() ? kNo<NodeId> : cell->second.shelf.best(belief, budget);
+  const NodeId node = cell == cells_.end() ? kNo<NodeId> : cell->second.alpha_vectors.best(belief, budget);
   return node == kNo<NodeId> ? Valued() : Valued{node, mean_over(belief, (*this)[node].values)};
 }
 
@@ -50,8 +50,8 @@ Valued Pool::best(BeliefView belief, NodeId favourite, Budget& budget) {
       best = other;
   };
   if (favourite != kNo<NodeId>) consider({favourite, mean_over(belief, (*this)[favourite].values)});
-  if (base_ != nullptr) consider(base_->best_on_shelf(belief, budget));
-  consider(best_on_shelf(belief, budget));
+  if (base_ != nullptr) consider(base_->best_alpha_vector(belief, budget));
+  consider(best_alpha_vector(belief, budget));
   budget.spend(4 + belief.masses.size() / 2);
   if (raw(best.node) < base_size_) {
     used_in_base_.insert(best.node);
@@ -85,10 +85,10 @@ void Pool::absorb(Pool&& extension, Budget& budget) {
 }
 
 void Pool::weed(CellId id, Cell& cell, Budget& budget) {
-  const std::span<const NodeId> shelved = cell.shelf.nodes();
+  const std::span<const NodeId> shelved = cell.alpha_vectors.nodes();
   // The newest have had little chance to be used.
   const size_t first_spared = shelved.size() - (shelved.size() - cell.size_when_weeded) / 2;
-  Shelf kept;
+  AlphaVectors kept;
   for (size_t i = 0; i < shelved.size(); ++i) {
     if (i >= first_spared || last_used_[raw(shelved[i])] > cell.weeded_at[0])
       kept.add(shelved[i], (*this)[shelved[i]].values, belief_mdp_->mdp().scale());
@@ -96,14 +96,14 @@ void Pool::weed(CellId id, Cell& cell, Budget& budget) {
   budget.spend(kept.nodes().size() * belief_mdp_->size_of(id) / 3);
   cell.size_when_weeded = kept.nodes().size();
   cell.weeded_at = {cell.weeded_at[1], clock_};
-  cell.shelf = std::move(kept);
+  cell.alpha_vectors = std::move(kept);
 }
 
 void Pool::collect(std::span<NodeId> roots, Budget& budget) {
   IdVector<NodeId, NodeId> renumbered(size(), kNo<NodeId>);
   std::vector<NodeId> pending(roots.begin(), roots.end());
   for (const auto& [id, cell] : cells_) {
-    pending.insert(pending.end(), cell.shelf.nodes().begin(), cell.shelf.nodes().end());
+    pending.insert(pending.end(), cell.alpha_vectors.nodes().begin(), cell.alpha_vectors.nodes().end());
     pending.push_back(cell.all_rounder);
   }
   while (!pending.empty()) {
@@ -132,7 +132,7 @@ void Pool::collect(std::span<NodeId> roots, Budget& budget) {
   }
   for (auto cell = cells_.begin(); cell != cells_.end(); ++cell) {
     renumber(cell.value().all_rounder);
-    cell.value().shelf.renumber(renumber);
+    cell.value().alpha_vectors.renumber(renumber);
   }
   value_count_when_collected_ = value_count_;
 }
@@ -142,31 +142,32 @@ void Pool::prune(std::span<NodeId> roots, uint64_t most_bytes, Budget& budget) {
   for (bool is_bare = false; bytes() > most_bytes && !is_bare;) {
     std::vector<uint64_t> times;
     for (const auto& [id, cell] : cells_) {
-      for (const NodeId node : cell.shelf.nodes()) times.push_back(last_used_[raw(node)]);
+      for (const NodeId node : cell.alpha_vectors.nodes()) times.push_back(last_used_[raw(node)]);
     }
     is_bare = times.empty();
     std::ranges::sort(times);
     for (auto entry = cells_.begin(); entry != cells_.end(); ++entry) {
       Cell& cell = entry.value();
-      Shelf kept;
-      for (const NodeId node : cell.shelf.nodes()) {
+      AlphaVectors kept;
+      for (const NodeId node : cell.alpha_vectors.nodes()) {
         if (last_used_[raw(node)] > times[times.size() / 2])
           kept.add(node, (*this)[node].values, belief_mdp_->mdp().scale());
       }
       budget.spend(10 + kept.nodes().size() * belief_mdp_->size_of(entry->first) / 3);
       cell.size_when_weeded = kept.nodes().size();
-      cell.shelf = std::move(kept);
-      if (cell.shelf.nodes().empty()) cell = {};
+      cell.alpha_vectors = std::move(kept);
+      if (cell.alpha_vectors.nodes().empty()) cell = {};
     }
     collect(roots, budget);
   }
 }
 
 void Pool::tidy(std::span<NodeId> roots, Budget& budget) {
-  constexpr size_t kSmallShelf = 48;  // Three blocks cost little to search.
+  constexpr size_t kFewAlphaVectors = 48;  // Three blocks cost little to search.
   for (const CellId id : std::exchange(grown_, {})) {
     Cell& cell = cells_[id];
-    if (cell.shelf.nodes().size() > kSmallShelf + cell.size_when_weeded * 3 / 2) weed(id, cell, budget);
+    if (cell.alpha_vectors.nodes().size() > kFewAlphaVectors + cell.size_when_weeded * 3 / 2)
+      weed(id, cell, budget);
   }
   ++clock_;
   if (value_count_ > value_count_when_collected_ * 3 / 2) collect(roots, budget);

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "lib/base/hash_map.hpp"
-#include "lib/policy/lower/shelf.hpp"
+#include "lib/policy/lower/alpha_vectors.hpp"
 #include "lib/policy/markov/chain.hpp"
 #include "lib/policy/node_finder.hpp"
 
@@ -46,8 +46,8 @@ class Pool {
   /// Takes over the nodes of a pool that extends this one, and notes which nodes it used.
   void absorb(Pool&& extension, Budget& budget);
 
-  /// Takes the nodes that have not been used for long off their shelves, and drops those that no other leads
-  /// to. That changes the ids, which `roots` follow.
+  /// Takes the nodes that have not been used for long off their sets of alpha vectors, and drops those that
+  /// no other leads to. That changes the ids, which `roots` follow.
   void tidy(std::span<NodeId> roots, Budget& budget);
 
   /// The same for the nodes that were used least recently, until it takes `most_bytes` or only the roots are
@@ -56,14 +56,14 @@ class Pool {
 
  private:
   struct Cell {
-    Shelf shelf;
+    AlphaVectors alpha_vectors;
     NodeId all_rounder = kNo<NodeId>;
     std::pair<size_t, double> best_showing{0, -HUGE_VAL};  // Its states with a value, and their sum.
     size_t size_when_weeded = 0;
     std::array<uint64_t, 2> weeded_at{};  // The last two times.
   };
 
-  Valued best_on_shelf(BeliefView belief, Budget& budget) const;
+  Valued best_alpha_vector(BeliefView belief, Budget& budget) const;
   void weed(CellId id, Cell& cell, Budget& budget);
   void collect(std::span<NodeId> roots, Budget& budget);
 

@@ -10,7 +10,7 @@ namespace pomshield {
 
 /// The nodes of one cell, stored so that the best for a belief is a vector loop over its support: in blocks
 /// of 16 nodes, by state, as floats. That only ranks them; whoever asks works out the value in doubles.
-class Shelf {
+class AlphaVectors {
  public:
   /// `values` has one for each state of the cell, in units of `scale`.
   void add(NodeId node, std::span<const double> values, double scale);

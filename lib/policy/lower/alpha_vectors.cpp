@@ -1,4 +1,4 @@
-#include "lib/policy/lower/shelf.hpp"
+#include "lib/policy/lower/alpha_vectors.hpp"
 
 #include <bit>
 
@@ -19,7 +19,8 @@ struct WeightedRow {
   float weight;
 };
 
-/// The position on the shelf with the largest weighted sum of its rows, or -1 if none has a value.
+/// The position on the set of alpha vectors with the largest weighted sum of its rows, or -1 if none has a
+/// value.
 POMSHIELD_WIDEST_VECTORS int32_t best_position(const Lanes* const* blocks, int32_t block_count,
                                                const WeightedRow* rows, size_t count, size_t* rows_read) {
   constexpr size_t kFirstLook = 4;  // Most blocks that cannot serve a belief fail in its first few states.
@@ -58,7 +59,7 @@ POMSHIELD_WIDEST_VECTORS int32_t best_position(const Lanes* const* blocks, int32
 
 }  // namespace
 
-void Shelf::add(NodeId node, std::span<const double> values, double scale) {
+void AlphaVectors::add(NodeId node, std::span<const double> values, double scale) {
   constexpr double kLargest = 1e30;  // Leaves room for sums.
   const size_t lane = nodes_.size() % kWidth;
   if (lane == 0) {
@@ -74,7 +75,7 @@ void Shelf::add(NodeId node, std::span<const double> values, double scale) {
   nodes_.push_back(node);
 }
 
-NodeId Shelf::best(BeliefView belief, Budget& budget) const {
+NodeId AlphaVectors::best(BeliefView belief, Budget& budget) const {
   constexpr double kLeastWeight = 1e-25;  // So that a minus infinity is never lost.
   thread_local std::vector<WeightedRow> rows;
   thread_local std::vector<const Lanes*> blocks;
