@@ -7,9 +7,9 @@
 #include "lib/base/parallel.hpp"
 #include "lib/policy/lower/drafts.hpp"
 #include "lib/policy/lower/paying_loop.hpp"
-#include "lib/policy/search/chores.hpp"
 #include "lib/policy/search/controller_strand.hpp"
 #include "lib/policy/search/lane.hpp"
+#include "lib/policy/search/periodic_tasks.hpp"
 #include "lib/policy/search/progress.hpp"
 
 namespace pomshield {
@@ -264,7 +264,7 @@ class GapSearch {
     round.trial_lanes = trials_.size();
     uint64_t in_trials = 0;
     for (size_t i = 1; i < lanes_.size(); ++i) in_trials += lanes_[i].spent();
-    // No thread should have to wait for a chore.
+    // No thread should have to wait for a periodic task.
     round.work = std::max({std::clamp(before / 16, kShortestRound, kLongestRound),
                            trials_.size() * in_trials / trial_count(), round.folds ? folder_.last_cost() : 0,
                            round.certifies ? std::min(certifier_.likely_cost(), before / 4) : 0,

@@ -1,4 +1,4 @@
-#include "lib/policy/search/chores.hpp"
+#include "lib/policy/search/periodic_tasks.hpp"
 
 #include "lib/policy/lower/drafts.hpp"
 
@@ -58,7 +58,7 @@ std::optional<Policy> Folder::run(const Incumbent& incumbent, uint64_t spent, bo
                       kMostShare);
   value_last_time_ = std::max(value, incumbent.value);
   spent_last_time_ = spent + cost;
-  rota_.done(spent + cost, cost, share_);
+  work_share_.done(spent + cost, cost, share_);
   return std::nullopt;
 }
 
@@ -80,7 +80,7 @@ std::optional<Policy> Certifier::run(const Incumbent& incumbent, uint64_t spent,
   spent_ += budget.spent();
   spent_when_run_ = spent + budget.spent();
   last_seconds_ = watch.seconds();
-  rota_.done(spent + budget.spent(), budget.spent(), kShare);
+  work_share_.done(spent + budget.spent(), budget.spent(), kShare);
   return policy;
 }
 

@@ -5,8 +5,8 @@
 
 namespace pomshield {
 
-/// Keeps a chore to its share of the work.
-class Rota {
+/// Keeps a periodic task to its share of the work.
+class WorkShare {
  public:
   bool is_due(uint64_t spent) const { return spent >= due_; }
   uint64_t last_cost() const { return last_cost_; }
@@ -36,9 +36,9 @@ class Folder {
       : shared_(shared), pool_(Pool::extending(shared)), budget_(budget) {}
 
   bool is_due(uint64_t spent, const Incumbent& incumbent) const {
-    return rota_.is_due(spent) && incumbent.value > -HUGE_VAL;
+    return work_share_.is_due(spent) && incumbent.value > -HUGE_VAL;
   }
-  uint64_t last_cost() const { return rota_.last_cost(); }
+  uint64_t last_cost() const { return work_share_.last_cost(); }
   uint64_t spent() const { return budget_.spent(); }
 
   /// Returns a policy only if it was asked to look for a loop that pays, and has found one.
@@ -51,7 +51,7 @@ class Folder {
   const Pool& shared_;
   Pool pool_;
   Budget budget_;
-  Rota rota_;
+  WorkShare work_share_;
   std::optional<std::vector<NodeId>> starts_;
   Fold::Caution caution_ = Fold::Caution::Bold;
   double share_ = 0.3;
@@ -66,14 +66,14 @@ class Certifier {
 
   bool is_behind(const Incumbent& incumbent) const { return incumbent.value > value_last_time_; }
   bool is_due(uint64_t spent, const Incumbent& incumbent) const {
-    return is_behind(incumbent) && rota_.is_due(spent) && 4 * likely_cost() < spent;
+    return is_behind(incumbent) && work_share_.is_due(spent) && 4 * likely_cost() < spent;
   }
   /// Once the work has grown fourfold, whatever it may cost.
   bool is_overdue(uint64_t spent, const Incumbent& incumbent) const {
     return is_behind(incumbent) && spent > 4 * spent_when_run_;
   }
   uint64_t likely_cost() const {
-    return static_cast<uint64_t>(growth() * static_cast<double>(rota_.last_cost()));
+    return static_cast<uint64_t>(growth() * static_cast<double>(work_share_.last_cost()));
   }
   uint64_t spent() const { return spent_; }
   double likely_seconds() const { return growth() * last_seconds_; }
@@ -90,7 +90,7 @@ class Certifier {
   const Pool& pool_;
   const Payoff& payoff_;
   uint64_t bytes_last_time_ = 1;
-  Rota rota_;
+  WorkShare work_share_;
   uint64_t spent_ = 0;
   double value_last_time_ = -HUGE_VAL;
   uint64_t spent_when_run_ = 0;
