@@ -79,7 +79,7 @@ std::optional<Policy> certify_paying_loop(const Pool& pool, std::span<const Node
                                           Budget& budget) {
   const Task& task = pool.belief_mdp().mdp().problem();
   const Payoff& payoff = pool.belief_mdp().payoff();
-  Extraction looping(pool, fold.draft, budget);
+  Extraction looping(pool, fold.subcontroller, budget);
   looping.enter_starts(fold.starts);
   PayingLoop loop{looping.controller()};
   if (!assign_values(task, payoff, loop.controller.nodes, ClosedLoops::Renew, budget)) return std::nullopt;

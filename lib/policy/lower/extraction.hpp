@@ -7,12 +7,12 @@
 
 namespace pomshield {
 
-/// Writes nodes of the pool, and of a draft on top of it, as a controller that the checker can read. A node
-/// holds only the states in which it can be entered.
+/// Writes nodes of the pool, and of a subcontroller on top of it, as a controller that the checker can read.
+/// A node holds only the states in which it can be entered.
 class Extraction {
  public:
-  Extraction(const Pool& pool, std::span<const PoolNode> draft, Budget& budget)
-      : pool_(pool), draft_(draft), budget_(budget) {}
+  Extraction(const Pool& pool, std::span<const PoolNode> subcontroller, Budget& budget)
+      : pool_(pool), subcontroller_(subcontroller), budget_(budget) {}
 
   /// Returns the node's id in the result; kNo if it is of no use in these states.
   NodeId enter(NodeId node, std::span<const StateId> states);
@@ -28,7 +28,7 @@ class Extraction {
 
  private:
   const PoolNode& node_of(NodeId id) const {
-    return raw(id) < pool_.size() ? pool_[id] : draft_[raw(id) - pool_.size()];
+    return raw(id) < pool_.size() ? pool_[id] : subcontroller_[raw(id) - pool_.size()];
   }
   /// `known` remembers the node's id in the result from call to call.
   void hold(NodeId id, NodeId& known, uint32_t position);
@@ -40,7 +40,7 @@ class Extraction {
   NodeId result_id(NodeId id) const;
 
   const Pool& pool_;
-  std::span<const PoolNode> draft_;
+  std::span<const PoolNode> subcontroller_;
   Budget& budget_;
   HashMap<NodeId, NodeId> result_ids_;
   std::vector<NodeId> sources_;

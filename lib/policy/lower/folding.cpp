@@ -53,9 +53,9 @@ Fold fold_policy(Pool& pool, std::span<const NodeId> starts, Fold::Caution cauti
                                               : rewiring.enter(node, start.belief.view(), start.probability));
   }
   fold.is_closed = rewiring.flow(most_work);
-  fold.draft = rewiring.draft();
+  fold.subcontroller = rewiring.subcontroller();
   for (const Rewiring::Copy& copy : rewiring.copies()) {
-    fold.draft[fold.originals.size()].values = pool[copy.original].values;
+    fold.subcontroller[fold.originals.size()].values = pool[copy.original].values;
     fold.originals.push_back(copy.original);
   }
   return fold;

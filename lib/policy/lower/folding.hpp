@@ -12,10 +12,10 @@ struct Fold {
     Sure,  // The new target must be at least as good in each state, as in policy iteration.
   };
 
-  std::vector<PoolNode> draft;  // Not evaluated: its values are those of the originals.
-  std::vector<NodeId> starts;   // For each start of the belief MDP.
+  std::vector<PoolNode> subcontroller;  // Not evaluated: its values are those of the originals.
+  std::vector<NodeId> starts;           // For each start of the belief MDP.
   std::vector<NodeId> originals;
-  bool is_closed = false;  // From the starts, it never leaves the draft.
+  bool is_closed = false;  // From the starts, it never leaves the subcontroller.
 };
 
 /// `starts` has the best node for each start of the belief MDP.

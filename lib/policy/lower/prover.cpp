@@ -1,7 +1,7 @@
 #include "lib/policy/lower/prover.hpp"
 
-#include "lib/policy/lower/drafts.hpp"
 #include "lib/policy/lower/rewiring.hpp"
+#include "lib/policy/lower/subcontrollers.hpp"
 
 namespace pomshield {
 
@@ -114,9 +114,9 @@ Valued Prover::add_proof(Pool& pool, BeliefView belief, Budget& budget) {
   Rewiring rewiring(pool, proof, budget);
   const NodeId first = rewiring.enter(oracle_.graph().cover(decided_), belief, 1);
   if (!rewiring.flow(kUnlimitedWork)) return {kNo<NodeId>, pool.belief_mdp().payoff().of_giving_up()};
-  std::vector<PoolNode> draft = rewiring.draft();
-  evaluate_draft(pool, draft, budget);
-  add_draft(pool, std::move(draft), budget);
+  std::vector<PoolNode> subcontroller = rewiring.subcontroller();
+  evaluate_subcontroller(pool, subcontroller, budget);
+  add_subcontroller(pool, std::move(subcontroller), budget);
   return pool.best(belief, first, budget);
 }
 

@@ -92,10 +92,10 @@ void Rewiring::pass_on(Copy& copy) {
   }
 }
 
-std::vector<PoolNode> Rewiring::draft() const {
-  std::vector<PoolNode> draft;
+std::vector<PoolNode> Rewiring::subcontroller() const {
+  std::vector<PoolNode> subcontroller;
   for (const Copy& copy : copies_) {
-    PoolNode& node = draft.emplace_back(PoolNode{copy.cell});
+    PoolNode& node = subcontroller.emplace_back(PoolNode{copy.cell});
     for (size_t index = 0; index < copy.cell_actions.size(); ++index) {
       PoolMove& move = node.moves.emplace_back(PoolMove{copy.cell_actions[index], {}});
       for (uint32_t branch = 0; branch < move.cell_action->branches.size(); ++branch) {
@@ -108,7 +108,7 @@ std::vector<PoolNode> Rewiring::draft() const {
       }
     }
   }
-  return draft;
+  return subcontroller;
 }
 
 }  // namespace pomshield

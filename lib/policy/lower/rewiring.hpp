@@ -8,7 +8,8 @@
 
 namespace pomshield {
 
-/// Copies a controller into a draft, and decides anew where each edge leads, given the states that pass it.
+/// Copies a controller into a subcontroller, and decides anew where each edge leads, given the states that
+/// pass it.
 ///
 /// Probability flows from the start through the copies, the largest share first. An edge is decided again
 /// when its flow has doubled or reaches a state that its target does not cover. The sets of states only grow,
@@ -64,7 +65,7 @@ class Rewiring {
 
   const std::deque<Copy>& copies() const { return copies_; }
   /// An idle edge to a copy that was never made leads to the pool's node of that id.
-  std::vector<PoolNode> draft() const;
+  std::vector<PoolNode> subcontroller() const;
 
  private:
   void pass_on(Copy& copy);

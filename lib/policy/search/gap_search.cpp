@@ -5,8 +5,8 @@
 #include <deque>
 
 #include "lib/base/parallel.hpp"
-#include "lib/policy/lower/drafts.hpp"
 #include "lib/policy/lower/paying_loop.hpp"
+#include "lib/policy/lower/subcontrollers.hpp"
 #include "lib/policy/search/controller_strand.hpp"
 #include "lib/policy/search/lane.hpp"
 #include "lib/policy/search/periodic_tasks.hpp"

@@ -1,12 +1,13 @@
 #include "lib/policy/search/periodic_tasks.hpp"
 
-#include "lib/policy/lower/drafts.hpp"
+#include "lib/policy/lower/subcontrollers.hpp"
 
 namespace pomshield {
 
 namespace {
 
-double value_with_draft(const Pool& pool, std::span<const NodeId> starts, std::span<const PoolNode> draft) {
+double value_with_subcontroller(const Pool& pool, std::span<const NodeId> starts,
+                                std::span<const PoolNode> subcontroller) {
   const BeliefMdp& belief_mdp = pool.belief_mdp();
   double sum = belief_mdp.settled_at_start();
   for (size_t i = 0; i < starts.size(); ++i) {
@@ -14,7 +15,7 @@ double value_with_draft(const Pool& pool, std::span<const NodeId> starts, std::s
     const NodeId id = starts[i];
     const PoolNode* node = id == kNo<NodeId>       ? nullptr
                            : raw(id) < pool.size() ? &pool[id]
-                                                   : &draft[raw(id) - pool.size()];
+                                                   : &subcontroller[raw(id) - pool.size()];
     sum += probability *
            (node == nullptr ? belief_mdp.payoff().of_giving_up() : mean_over(belief.view(), node->values));
   }
@@ -24,7 +25,7 @@ double value_with_draft(const Pool& pool, std::span<const NodeId> starts, std::s
 }  // namespace
 
 double value_of_starts(const Pool& pool, std::span<const NodeId> starts) {
-  return value_with_draft(pool, starts, {});
+  return value_with_subcontroller(pool, starts, {});
 }
 
 std::optional<Policy> Folder::run(const Incumbent& incumbent, uint64_t spent, bool seeks_paying_loop) {
@@ -41,12 +42,12 @@ std::optional<Policy> Folder::run(const Incumbent& incumbent, uint64_t spent, bo
   if (seeks_paying_loop && fold.is_closed) {
     if (auto policy = certify_paying_loop(pool_, incumbent.starts, fold, budget_)) return policy;
   }
-  evaluate_draft(pool_, fold.draft, budget_);
-  const double value = value_with_draft(pool_, fold.starts, fold.draft);
+  evaluate_subcontroller(pool_, fold.subcontroller, budget_);
+  const double value = value_with_subcontroller(pool_, fold.starts, fold.subcontroller);
   // One that only ties still frees the nodes of the past, if there are new ones.
   const bool is_kept = value > incumbent.value || (value == incumbent.value && value > value_last_time_);
   if (is_kept) {
-    add_draft(pool_, std::move(fold.draft), budget_);
+    add_subcontroller(pool_, std::move(fold.subcontroller), budget_);
     starts_ = std::move(fold.starts);
   }
   caution_ = !is_kept && caution_ == Fold::Caution::Bold ? Fold::Caution::Sure : Fold::Caution::Bold;

@@ -1,4 +1,4 @@
-#include "lib/policy/lower/drafts.hpp"
+#include "lib/policy/lower/subcontrollers.hpp"
 
 #include "lib/policy/markov/chain.hpp"
 
@@ -6,21 +6,21 @@ namespace pomshield {
 
 namespace {
 
-class DraftEvaluator {
+class SubcontrollerEvaluator {
  public:
-  DraftEvaluator(const Pool& pool, std::span<PoolNode> draft, Budget& budget)
+  SubcontrollerEvaluator(const Pool& pool, std::span<PoolNode> subcontroller, Budget& budget)
       : pool_(pool),
         belief_mdp_(pool.belief_mdp()),
-        draft_(draft),
+        subcontroller_(subcontroller),
         budget_(budget),
-        first_vertex_(draft.size(), kNo<Vertex>) {}
+        first_vertex_(subcontroller.size(), kNo<Vertex>) {}
 
   bool run() {
     Rows<NodeId, NodeId> graph;
-    for (const PoolNode& node : draft_) {
+    for (const PoolNode& node : subcontroller_) {
       for (const PoolMove& move : node.moves) {
         for (const NodeId next : move.next) {
-          if (is_drafted(next)) graph.append(to_id<NodeId>(raw(next) - pool_.size()));
+          if (is_in_subcontroller(next)) graph.append(to_id<NodeId>(raw(next) - pool_.size()));
         }
       }
       graph.close_row();
@@ -32,7 +32,8 @@ class DraftEvaluator {
         evaluate_loop(nodes);
       } else {
         back_up_values(
-            belief_mdp_, draft_[raw(nodes[0])], [&](NodeId next) -> const auto& { return values_of(next); },
+            belief_mdp_,
+            subcontroller_[raw(nodes[0])], [&](NodeId next) -> const auto& { return values_of(next); },
             budget_);
       }
     }
@@ -40,10 +41,10 @@ class DraftEvaluator {
   }
 
  private:
-  bool is_drafted(NodeId id) const { return id != kNo<NodeId> && raw(id) >= pool_.size(); }
+  bool is_in_subcontroller(NodeId id) const { return id != kNo<NodeId> && raw(id) >= pool_.size(); }
 
   const std::vector<double>& values_of(NodeId id) const {
-    return is_drafted(id) ? draft_[raw(id) - pool_.size()].values : pool_[id].values;
+    return is_in_subcontroller(id) ? subcontroller_[raw(id) - pool_.size()].values : pool_[id].values;
   }
 
   void add_vertex(const PoolNode& node, uint32_t position, Process& chain) const {
@@ -55,7 +56,8 @@ class DraftEvaluator {
       leak += share * cell_action->leaks[position];
       for (const CellAction::Step& step : cell_action->steps_from(position)) {
         const NodeId target = next[step.branch];
-        const Vertex first = is_drafted(target) ? first_vertex_[raw(target) - pool_.size()] : kNo<Vertex>;
+        const Vertex first =
+            is_in_subcontroller(target) ? first_vertex_[raw(target) - pool_.size()] : kNo<Vertex>;
         if (first != kNo<Vertex>) {
           chain.add_step(to_id<Vertex>(raw(first) + step.position), share * step.probability);
           continue;
@@ -75,15 +77,15 @@ class DraftEvaluator {
     constexpr double kUnsolvedSteps = 1e18;
     VertexValues values;
     for (const NodeId id : nodes) {
-      PoolNode& node = draft_[raw(id)];
+      PoolNode& node = subcontroller_[raw(id)];
       node.values.resize(belief_mdp_.size_of(node.cell));
       first_vertex_[raw(id)] = to_id<Vertex>(values.size());
       values.insert(values.end(), node.values.begin(), node.values.end());
     }
     Process chain;
     for (const NodeId id : nodes) {
-      for (uint32_t position = 0; position < draft_[raw(id)].values.size(); ++position)
-        add_vertex(draft_[raw(id)], position, chain);
+      for (uint32_t position = 0; position < subcontroller_[raw(id)].values.size(); ++position)
+        add_vertex(subcontroller_[raw(id)], position, chain);
     }
     const Payoff& payoff = belief_mdp_.payoff();
     const ChainRules rules{payoff.of_never_ending(),
@@ -91,13 +93,13 @@ class DraftEvaluator {
     is_solved_ = evaluate_chain(chain, rules, values, budget_) && is_solved_;
     for (const NodeId id : nodes) {
       const double* solved = &values[std::exchange(first_vertex_[raw(id)], kNo<Vertex>)];
-      for (double& value : draft_[raw(id)].values) value = std::max(*solved++, payoff.of_giving_up());
+      for (double& value : subcontroller_[raw(id)].values) value = std::max(*solved++, payoff.of_giving_up());
     }
   }
 
   const Pool& pool_;
   const BeliefMdp& belief_mdp_;
-  std::span<PoolNode> draft_;
+  std::span<PoolNode> subcontroller_;
   Budget& budget_;
   std::vector<Vertex> first_vertex_;  // For the nodes of the loop at hand.
   bool is_solved_ = true;
@@ -121,47 +123,48 @@ const CellAction* best_on_average(const BeliefMdp& belief_mdp, CellId cell) {
 
 /// One node for each cell that can be reached. Empty past `most_pairs`.
 template <class CellActionsOf>
-std::vector<PoolNode> draft_by_cell(const Pool& pool, uint64_t most_pairs,
-                                    const CellActionsOf& cell_actions_of) {
-  std::vector<PoolNode> draft;
+std::vector<PoolNode> subcontroller_by_cell(const Pool& pool, uint64_t most_pairs,
+                                            const CellActionsOf& cell_actions_of) {
+  std::vector<PoolNode> subcontroller;
   HashMap<CellId, NodeId> node_of;
   uint64_t pairs = 0;
   const auto node_for = [&](CellId cell) {
-    const auto [entry, is_new] = node_of.try_emplace(cell, to_id<NodeId>(pool.size() + draft.size()));
-    if (is_new) draft.push_back({cell});
+    const auto [entry, is_new] = node_of.try_emplace(cell, to_id<NodeId>(pool.size() + subcontroller.size()));
+    if (is_new) subcontroller.push_back({cell});
     return entry->second;
   };
   for (const BeliefMdp::Start& start : pool.belief_mdp().starts()) node_for(start.belief.cell);
-  for (size_t i = 0; i < draft.size(); ++i) {  // NOLINT(modernize-loop-convert)
-    for (const CellAction* cell_action : cell_actions_of(draft[i].cell)) {
+  for (size_t i = 0; i < subcontroller.size(); ++i) {  // NOLINT(modernize-loop-convert)
+    for (const CellAction* cell_action : cell_actions_of(subcontroller[i].cell)) {
       if ((pairs += cell_action->rewards.size()) > most_pairs) return {};
       PoolMove move{cell_action, {}};
       for (const CellId next : cell_action->branches) move.next.push_back(node_for(next));
-      draft[i].moves.push_back(std::move(move));
+      subcontroller[i].moves.push_back(std::move(move));
     }
   }
-  return draft;
+  return subcontroller;
 }
 
 }  // namespace
 
-bool evaluate_draft(const Pool& pool, std::span<PoolNode> draft, Budget& budget) {
-  return DraftEvaluator(pool, draft, budget).run();
+bool evaluate_subcontroller(const Pool& pool, std::span<PoolNode> subcontroller, Budget& budget) {
+  return SubcontrollerEvaluator(pool, subcontroller, budget).run();
 }
 
-void add_draft(Pool& pool, std::vector<PoolNode> draft, Budget& budget) {
-  for (PoolNode& node : draft) pool.add(std::move(node), budget);
+void add_subcontroller(Pool& pool, std::vector<PoolNode> subcontroller, Budget& budget) {
+  for (PoolNode& node : subcontroller) pool.add(std::move(node), budget);
 }
 
 void add_simple_controllers(Pool& pool, uint64_t most_pairs, Budget& budget) {
   const BeliefMdp& belief_mdp = pool.belief_mdp();
   std::vector<ActionId> actions;
   const auto add = [&](const auto& cell_actions_of) {
-    std::vector<PoolNode> draft =
-        budget.exhausted() ? std::vector<PoolNode>() : draft_by_cell(pool, most_pairs, cell_actions_of);
+    std::vector<PoolNode> subcontroller = budget.exhausted()
+                                              ? std::vector<PoolNode>()
+                                              : subcontroller_by_cell(pool, most_pairs, cell_actions_of);
     // A total that is not solved would pass for a plan, and could never be certified.
-    if (evaluate_draft(pool, draft, budget) || belief_mdp.payoff().is_chance())
-      add_draft(pool, std::move(draft), budget);
+    if (evaluate_subcontroller(pool, subcontroller, budget) || belief_mdp.payoff().is_chance())
+      add_subcontroller(pool, std::move(subcontroller), budget);
   };
   add([&](CellId cell) {
     for (const CellAction& cell_action : belief_mdp.cell_actions(cell)) actions.push_back(cell_action.action);
