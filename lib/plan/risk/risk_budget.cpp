@@ -8,23 +8,25 @@ namespace pomshield {
 namespace {
 
 /// That of one controller as a whole.
-Prospect::Plan whole_plan(const Repertoire& repertoire, const Prospect& start, size_t controller) {
+ActionOutcomes::Plan whole_plan(const Repertoire& repertoire, const ActionOutcomes& start,
+                                size_t controller) {
   std::vector<Follower> followers;
-  for (const Prospect::Branch& branch : start.branches)
+  for (const ActionOutcomes::Branch& branch : start.branches)
     followers.push_back(
         branch.candidates[branch.candidates.size() - repertoire.controllers().size() + controller]);
   return start.plan_with(std::move(followers));
 }
 
-Prospect::Plan plan_at_start(const Repertoire& repertoire, const Prospect& start) {
+ActionOutcomes::Plan plan_at_start(const Repertoire& repertoire, const ActionOutcomes& start) {
   if (repertoire.is_followed()) return whole_plan(repertoire, start, 0);
   const double risk = repertoire.risk_to_spend();
-  if (Prospect::Plan safest = start.safest_earning_plan(); repertoire.seeks_safety() && safest.risk <= risk)
+  if (ActionOutcomes::Plan safest = start.safest_earning_plan();
+      repertoire.seeks_safety() && safest.risk <= risk)
     return safest;
-  Prospect::Plan best = start.best_plan(risk);
+  ActionOutcomes::Plan best = start.best_plan(risk);
   // Greed may miss a controller that fits as a whole.
   for (size_t i = 0; i < repertoire.controllers().size(); ++i) {
-    if (Prospect::Plan whole = whole_plan(repertoire, start, i);
+    if (ActionOutcomes::Plan whole = whole_plan(repertoire, start, i);
         whole.risk <= risk && whole.earns > best.earns)
       best = std::move(whole);
   }
@@ -34,7 +36,7 @@ Prospect::Plan plan_at_start(const Repertoire& repertoire, const Prospect& start
 }  // namespace
 
 std::optional<double> RiskBudget::promised_return(const Repertoire& repertoire) {
-  const Prospect::Plan plan = plan_at_start(repertoire, Prospect::of_start(repertoire));
+  const ActionOutcomes::Plan plan = plan_at_start(repertoire, ActionOutcomes::of_start(repertoire));
   if (plan.earns == -HUGE_VAL || !repertoire.keeps_returns()) return std::nullopt;
   // It is a mean over the initial states, each with a value and the goal's reward.
   double size = 0;
@@ -59,12 +61,13 @@ const ControllerNode& RiskBudget::node() const {
              : repertoire_.controllers()[follower_.controller].chances.nodes[raw(follower_.node)];
 }
 
-void RiskBudget::enter(const Prospect& prospect, const Prospect::Plan& plan, ObservationId observation) {
-  const auto branch = std::ranges::find(prospect.branches, observation, &Prospect::Branch::observation);
-  const bool goes_on = branch != prospect.branches.end();
-  follower_ = goes_on ? plan.followers[branch - prospect.branches.begin()] : Follower();
+void RiskBudget::enter(const ActionOutcomes& outcomes, const ActionOutcomes::Plan& plan,
+                       ObservationId observation) {
+  const auto branch = std::ranges::find(outcomes.branches, observation, &ActionOutcomes::Branch::observation);
+  const bool goes_on = branch != outcomes.branches.end();
+  follower_ = goes_on ? plan.followers[branch - outcomes.branches.begin()] : Follower();
   // After a blocked action it may be less than any plan has, and then nothing is allowed.
-  left_ = goes_on ? prospect.risk_left_in(branch - prospect.branches.begin(), plan, left_) : 0;
+  left_ = goes_on ? outcomes.risk_left_in(branch - outcomes.branches.begin(), plan, left_) : 0;
   choices_.clear();
   drawn_.reset();
   has_improved_ = false;
@@ -78,11 +81,11 @@ void RiskBudget::enter_any(const Choice& choice, const Belief& exact) {
   std::vector<std::pair<StateId, double>> states;
   double chance = 0;
   double left = 0;
-  for (size_t i = 0; i < choice.prospect.branches.size(); ++i) {
-    const Prospect::Branch& branch = choice.prospect.branches[i];
+  for (size_t i = 0; i < choice.outcomes.branches.size(); ++i) {
+    const ActionOutcomes::Branch& branch = choice.outcomes.branches[i];
     if (!std::ranges::binary_search(possible, branch.observation)) continue;
     chance += branch.probability;
-    left += branch.probability * choice.prospect.risk_left_in(i, choice.plan, left_);
+    left += branch.probability * choice.outcomes.risk_left_in(i, choice.plan, left_);
     for (size_t j = 0; j < branch.belief.support().size(); ++j)
       states.emplace_back(branch.belief.support()[j], branch.probability * branch.belief.probabilities()[j]);
   }
@@ -135,7 +138,7 @@ void RiskBudget::restore(BinaryReader& in) {
                                    : std::vector<ActionId>()) {
     Choice& choice = choice_of(action);
     plan_to_improve(choice);
-    if (choice.plan.risk > left_) choice.plan = choice.prospect.best_plan(left_);
+    if (choice.plan.risk > left_) choice.plan = choice.outcomes.best_plan(left_);
   }
   if (drawn == kNo<ActionId>) return;
   Choice& choice = choice_of(drawn_.emplace(drawn));
@@ -145,10 +148,10 @@ void RiskBudget::restore(BinaryReader& in) {
 
 void RiskBudget::restart(const Belief& belief) {
   const Pomdp& pomdp = repertoire_.instance().problem.pomdp;
-  const Prospect start = Prospect::of_start(repertoire_);
+  const ActionOutcomes start = ActionOutcomes::of_start(repertoire_);
   resume(belief, repertoire_.risk_to_spend());
   if (!belief.support().empty() && look_alike(pomdp, belief.support())) {
-    const Prospect::Plan plan = plan_at_start(repertoire_, start);
+    const ActionOutcomes::Plan plan = plan_at_start(repertoire_, start);
     left_ = std::max(left_, plan.risk);  // The repertoire has shown that only rounding can put it past.
     enter(start, plan, pomdp.observation(belief.support()[0]));
     if (pomdp.initial_states().size() == belief.support().size())
@@ -216,32 +219,32 @@ void RiskBudget::weigh_written_off_states(const Belief& exact) {
 
 RiskBudget::Choice& RiskBudget::choice_of(ActionId action) {
   if (const auto known = choices_.find(action); known != choices_.end()) return known->second;
-  Choice choice{Prospect::of_action(repertoire_, belief_, action)};
+  Choice choice{ActionOutcomes::of_action(repertoire_, belief_, action)};
   const std::span<const ControllerMove> moves =
       follower_.node == kNo<NodeId> ? std::span<const ControllerMove>() : node().moves;
   if (const auto move = std::ranges::find(moves, action, &ControllerMove::action); move != moves.end()) {
     std::vector<Follower> followers;
-    for (Prospect::Branch& branch : choice.prospect.branches) {
+    for (ActionOutcomes::Branch& branch : choice.outcomes.branches) {
       followers.push_back(
           follower_at(repertoire_, follower_.controller, move->next(branch.observation), branch.belief));
       branch.candidates.push_back(followers.back());
     }
-    choice.own = choice.prospect.plan_with(std::move(followers));
+    choice.own = choice.outcomes.plan_with(std::move(followers));
   }
-  choice.plan = choice.prospect.best_plan(left_);
+  choice.plan = choice.outcomes.best_plan(left_);
   return choices_[action] = std::move(choice);
 }
 
 RiskBudget::Choice& RiskBudget::choice_with_shield(ActionId action, Budget& budget) {
   Choice& choice = choice_of(action);
   if (choice.plan.risk <= left_ || std::exchange(choice.has_asked_shield, true)) return choice;
-  if (choice.prospect.fails > left_) return choice;
-  for (Prospect::Branch& branch : choice.prospect.branches) {
+  if (choice.outcomes.fails > left_) return choice;
+  for (ActionOutcomes::Branch& branch : choice.outcomes.branches) {
     const SupportId support = oracle_.graph().intern(branch.belief.support());
     if (oracle_.decide(support, budget) == Verdict::Winning)
       branch.candidates.push_back({Follower::kShield, oracle_.graph().cover(support), 0});
   }
-  choice.plan = choice.prospect.best_plan(left_);
+  choice.plan = choice.outcomes.best_plan(left_);
   return choice;
 }
 
@@ -249,7 +252,7 @@ std::vector<ActionValue> RiskBudget::risks(Deadline deadline) {
   Budget budget = shield_budget(deadline);
   std::vector<ActionValue> risks;
   for (const ActionId action : offered_actions(repertoire_.instance().problem.pomdp, belief_.support())) {
-    risks.push_back({action, of_all_runs(choice_with_shield(action, budget).prospect.safest_plan().risk)});
+    risks.push_back({action, of_all_runs(choice_with_shield(action, budget).outcomes.safest_plan().risk)});
   }
   return risks;
 }
@@ -273,7 +276,7 @@ std::vector<ActionValue> RiskBudget::returns() {
   std::vector<ActionValue> values;
   for (const ActionId action : offered_actions(repertoire_.instance().problem.pomdp, belief_.support())) {
     const Choice& choice = choice_of(action);
-    const Prospect::Plan& plan = choice.plan.risk > left_ && choice.own ? *choice.own : choice.plan;
+    const ActionOutcomes::Plan& plan = choice.plan.risk > left_ && choice.own ? *choice.own : choice.plan;
     if (repertoire_.keeps_returns() && !written_off_ && (plan.risk <= left_ || keeps_to_node(action)) &&
         plan.earns > -HUGE_VAL)
       values.push_back({action, plan.earns});
@@ -283,12 +286,12 @@ std::vector<ActionValue> RiskBudget::returns() {
 
 void RiskBudget::plan_to_improve(Choice& choice) const {
   const bool spends = !repertoire_.seeks_safety() || repertoire_.price_of_risk() > 0;
-  choice.plan = spends ? choice.prospect.best_plan(left_) : choice.prospect.safest_earning_plan();
+  choice.plan = spends ? choice.outcomes.best_plan(left_) : choice.outcomes.safest_earning_plan();
 }
 
 bool RiskBudget::keeps_to_node(ActionId action) {
   if (drawn_) return action == *drawn_;
-  const std::optional<Prospect::Plan>& own = choice_of(action).own;
+  const std::optional<ActionOutcomes::Plan>& own = choice_of(action).own;
   if (!own || follower_.risk > left_) return false;
   // The checker has shown that a node's actions are on average as good as its value. So the safest of them
   // is, whatever rounding says.
@@ -319,14 +322,14 @@ std::optional<ActionId> RiskBudget::follow(Random& random) {
   const double risk = choice_of(*drawn_).own.value().risk;
   if (actions.size() > 1 && risk != follower_.risk) {
     left_ = std::clamp(left_ + risk - follower_.risk, std::min(risk, 1.0), 1.0);
-    for (auto& [action, choice] : choices_) choice.plan = choice.prospect.best_plan(left_);
+    for (auto& [action, choice] : choices_) choice.plan = choice.outcomes.best_plan(left_);
   }
   Choice& choice = choices_.at(*drawn_);
   choice.plan = choice.own.value();
   return drawn_;
 }
 
-bool RiskBudget::improves_on(const Prospect::Plan& plan, const Follower& to_beat) const {
+bool RiskBudget::improves_on(const ActionOutcomes::Plan& plan, const Follower& to_beat) const {
   constexpr double kLeastGain = 1e-7;  // A tie could have the agent wait for ever.
   if (plan.risk > left_ || plan.earns == -HUGE_VAL) return false;
   const bool earns_more =
@@ -346,12 +349,12 @@ std::optional<ActionId> RiskBudget::improve(Random& random, std::vector<ActionVa
   for (const ActionId action : common_actions(repertoire_.instance().problem.pomdp, belief_.support())) {
     Choice& choice = choice_of(action);
     plan_to_improve(choice);
-    const Prospect::Plan* shown = choice.plan.risk <= left_ ? &choice.plan : nullptr;
+    const ActionOutcomes::Plan* shown = choice.plan.risk <= left_ ? &choice.plan : nullptr;
     if (keeps_to_node(action) && (shown == nullptr || choice.own->earns > shown->earns)) shown = &*choice.own;
     if (shown != nullptr && shown->earns > -HUGE_VAL)
       values.push_back({action, shown->earns + repertoire_.price_of_risk() * shown->risk});
     if (!improves_on(choice.plan, to_beat)) {
-      if (choice.plan.risk > left_) choice.plan = choice.prospect.best_plan(left_);
+      if (choice.plan.risk > left_) choice.plan = choice.outcomes.best_plan(left_);
       continue;
     }
     to_beat = {.risk = choice.plan.risk, .earns = choice.plan.earns};
@@ -367,10 +370,10 @@ void RiskBudget::observe(ActionId action, ObservationId observation, const Belie
   if (keeps && (choice.plan.risk > left_ || repertoire_.is_followed())) choice.plan = *choice.own;
   if (keeps) left_ = std::max(left_, choice.plan.risk);
   if (observation == kNo<ObservationId> && !exact.support().empty()) return enter_any(choice, exact);
-  enter(choice.prospect, choice.plan, observation);
+  enter(choice.outcomes, choice.plan, observation);
   const auto branch =
-      std::ranges::find(choice.prospect.branches, observation, &Prospect::Branch::observation);
-  if (branch == choice.prospect.branches.end()) {
+      std::ranges::find(choice.outcomes.branches, observation, &ActionOutcomes::Branch::observation);
+  if (branch == choice.outcomes.branches.end()) {
     // If the run goes on, it is one of those that were written off. Its failure has been paid for.
     belief_ = exact;
     written_off_.reset();

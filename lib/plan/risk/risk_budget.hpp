@@ -3,7 +3,7 @@
 #include <map>
 
 #include "lib/plan/pomcp.hpp"
-#include "lib/plan/risk/prospect.hpp"
+#include "lib/plan/risk/action_outcomes.hpp"
 
 namespace pomshield {
 
@@ -50,9 +50,9 @@ class RiskBudget {
 
  private:
   struct Choice {
-    Prospect prospect;
-    std::optional<Prospect::Plan> own;  // By the edges of its node, if that plays the action.
-    Prospect::Plan plan;                // The one that is kept to, if the action is taken.
+    ActionOutcomes outcomes;
+    std::optional<ActionOutcomes::Plan> own;  // By the edges of its node, if that plays the action.
+    ActionOutcomes::Plan plan;                // The one that is kept to, if the action is taken.
     bool has_asked_shield = false;
   };
 
@@ -61,13 +61,13 @@ class RiskBudget {
   Choice& choice_of(ActionId action);
   /// The same, where a support that the shield proves winning counts as certain.
   Choice& choice_with_shield(ActionId action, Budget& budget);
-  void enter(const Prospect& prospect, const Prospect::Plan& plan, ObservationId observation);
+  void enter(const ActionOutcomes& outcomes, const ActionOutcomes::Plan& plan, ObservationId observation);
 
   /// What is left is then the mean of what each of those observations would have left.
   void enter_any(const Choice& choice, const Belief& exact);
   void plan_to_improve(Choice& choice) const;
 
-  bool improves_on(const Prospect::Plan& plan, const Follower& to_beat) const;
+  bool improves_on(const ActionOutcomes::Plan& plan, const Follower& to_beat) const;
   void write_off_unlikely_states();
   void weigh_written_off_states(const Belief& exact);
   /// From a risk of the runs in its own belief.

@@ -1,4 +1,4 @@
-#include "lib/plan/risk/prospect.hpp"
+#include "lib/plan/risk/action_outcomes.hpp"
 
 #include "lib/plan/arrivals.hpp"
 
@@ -6,7 +6,7 @@ namespace pomshield {
 
 namespace {
 
-void add_candidates(const Repertoire& repertoire, Prospect::Branch& branch) {
+void add_candidates(const Repertoire& repertoire, ActionOutcomes::Branch& branch) {
   const Monitor unstoppable;
   Budget budget(kUnlimitedWork, {}, unstoppable);
   const std::optional<CellBelief> belief =
@@ -19,26 +19,26 @@ void add_candidates(const Repertoire& repertoire, Prospect::Branch& branch) {
   }
 }
 
-void add_branches(const Repertoire& repertoire, Arrivals& arrivals, Prospect& prospect) {
+void add_branches(const Repertoire& repertoire, Arrivals& arrivals, ActionOutcomes& outcomes) {
   const Problem& problem = repertoire.instance().problem;
-  std::vector<Prospect::Branch>& branches = prospect.branches;
+  std::vector<ActionOutcomes::Branch>& branches = outcomes.branches;
   arrivals.drain([&](StateId state, double probability) {
     if (repertoire.running().problem.is_goal(state)) {
-      prospect.fails += problem.is_goal(state) ? 0 : probability;
+      outcomes.fails += problem.is_goal(state) ? 0 : probability;
       return;
     }
     const ObservationId seen = problem.pomdp.observation(state);
-    auto branch = std::ranges::lower_bound(branches, seen, {}, &Prospect::Branch::observation);
+    auto branch = std::ranges::lower_bound(branches, seen, {}, &ActionOutcomes::Branch::observation);
     if (branch == branches.end() || branch->observation != seen)
       branch = branches.insert(branch, {seen, kLeastNormal, {}, {Follower()}});
     branch->probability += probability;
     branch->belief.append(state, probability);
   });
-  for (Prospect::Branch& branch : branches) {
+  for (ActionOutcomes::Branch& branch : branches) {
     branch.belief.normalise();
     add_candidates(repertoire, branch);
   }
-  prospect.reward -= repertoire.price_of_risk() * prospect.fails;
+  outcomes.reward -= repertoire.price_of_risk() * outcomes.fails;
 }
 
 bool is_safer(const Follower& one, const Follower& other) {
@@ -77,43 +77,44 @@ Follower follower_at(const Repertoire& repertoire, size_t controller, NodeId nod
   return follower;
 }
 
-Prospect Prospect::of_start(const Repertoire& repertoire) {
+ActionOutcomes ActionOutcomes::of_start(const Repertoire& repertoire) {
   const Pomdp& pomdp = repertoire.instance().problem.pomdp;
 
-  Prospect prospect;
+  ActionOutcomes outcomes;
   Arrivals& arrivals = Arrivals::for_model(pomdp);
   for (const StateId state : pomdp.initial_states()) arrivals.add(state, pomdp.initial_probability(state));
-  add_branches(repertoire, arrivals, prospect);
-  for (Branch& branch : prospect.branches) {
+  add_branches(repertoire, arrivals, outcomes);
+  for (Branch& branch : outcomes.branches) {
     for (size_t i = 0; i < repertoire.controllers().size(); ++i)
       branch.candidates.push_back(follower_at(
           repertoire, i, repertoire.controllers()[i].chances.start.next(branch.observation), branch.belief));
     if (repertoire.instance().problem.aim == Aim::Reach)
-      prospect.reward += branch.probability * repertoire.objective().goal_reward();
+      outcomes.reward += branch.probability * repertoire.objective().goal_reward();
   }
-  return prospect;
+  return outcomes;
 }
 
-Prospect Prospect::of_action(const Repertoire& repertoire, const Belief& belief, ActionId action) {
+ActionOutcomes ActionOutcomes::of_action(const Repertoire& repertoire, const Belief& belief,
+                                         ActionId action) {
   const Pomdp& pomdp = repertoire.instance().problem.pomdp;
-  Prospect prospect{.discount = repertoire.objective().discount()};
+  ActionOutcomes outcomes{.discount = repertoire.objective().discount()};
   Arrivals& arrivals = Arrivals::for_model(pomdp);
   for (size_t i = 0; i < belief.support().size(); ++i) {
     const ChoiceId choice = pomdp.find_choice(belief.support()[i], action);
     if (choice == kNo<ChoiceId>) {
-      prospect.fails += belief.probabilities()[i];
-      prospect.reward = -HUGE_VAL;  // There is no return to promise.
+      outcomes.fails += belief.probabilities()[i];
+      outcomes.reward = -HUGE_VAL;  // There is no return to promise.
       continue;
     }
-    prospect.reward += belief.probabilities()[i] * repertoire.reward(choice);
+    outcomes.reward += belief.probabilities()[i] * repertoire.reward(choice);
     for (const auto [target, probability] : pomdp.transitions(choice))
       arrivals.add(target, belief.probabilities()[i] * probability);
   }
-  add_branches(repertoire, arrivals, prospect);
-  return prospect;
+  add_branches(repertoire, arrivals, outcomes);
+  return outcomes;
 }
 
-Prospect::Plan Prospect::plan_with(std::vector<Follower> followers) const {
+ActionOutcomes::Plan ActionOutcomes::plan_with(std::vector<Follower> followers) const {
   Plan plan{std::move(followers), fails, reward};
   size_t terms = 4;
   for (size_t i = 0; i < branches.size(); ++i) {
@@ -128,14 +129,14 @@ Prospect::Plan Prospect::plan_with(std::vector<Follower> followers) const {
   return plan;
 }
 
-Prospect::Plan Prospect::safest_plan() const {
+ActionOutcomes::Plan ActionOutcomes::safest_plan() const {
   std::vector<Follower> followers;
   for (const Branch& branch : branches)
     followers.push_back(*std::ranges::min_element(branch.candidates, is_safer));
   return plan_with(std::move(followers));
 }
 
-Prospect::Plan Prospect::safest_earning_plan() const {
+ActionOutcomes::Plan ActionOutcomes::safest_earning_plan() const {
   std::vector<Follower> followers;
   for (const Branch& branch : branches) {
     followers.push_back(
@@ -147,7 +148,7 @@ Prospect::Plan Prospect::safest_earning_plan() const {
   return plan_with(std::move(followers));
 }
 
-Prospect::Plan Prospect::best_plan(double risk) const {
+ActionOutcomes::Plan ActionOutcomes::best_plan(double risk) const {
   Plan plan = safest_earning_plan();
   if (plan.earns == -HUGE_VAL || plan.risk > risk) return safest_plan();
   // Spends the slack on one swap after another, the one that earns most for its risk first.
@@ -172,7 +173,7 @@ Prospect::Plan Prospect::best_plan(double risk) const {
   }
 }
 
-double Prospect::risk_left_in(size_t branch, const Plan& plan, double risk) const {
+double ActionOutcomes::risk_left_in(size_t branch, const Plan& plan, double risk) const {
   const double own = plan.followers[branch].risk;
   if (plan.risk > risk) return risk <= fails ? 0 : own * (risk - fails) / (plan.risk - fails);
   double room = 0;

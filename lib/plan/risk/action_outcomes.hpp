@@ -15,7 +15,7 @@ struct Follower {
 };
 
 /// All that can come of an action, or of the start.
-struct Prospect {
+struct ActionOutcomes {
   struct Branch {
     ObservationId observation;
     double probability;
@@ -29,8 +29,8 @@ struct Prospect {
     double earns = -HUGE_VAL;
   };
 
-  static Prospect of_start(const Repertoire& repertoire);
-  static Prospect of_action(const Repertoire& repertoire, const Belief& belief, ActionId action);
+  static ActionOutcomes of_start(const Repertoire& repertoire);
+  static ActionOutcomes of_action(const Repertoire& repertoire, const Belief& belief, ActionId action);
 
   Plan plan_with(std::vector<Follower> followers) const;
   Plan safest_plan() const;
