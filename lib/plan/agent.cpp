@@ -27,7 +27,7 @@ void Agent::begin(Support start, Random random) {
 
 void Agent::start_over(Belief belief) {
   belief_ = std::move(belief);
-  if (planner_.repertoire() != nullptr) risk_.emplace(*planner_.repertoire(), *oracle_, planner_.monitor());
+  if (planner_.portfolio() != nullptr) risk_.emplace(*planner_.portfolio(), *oracle_, planner_.monitor());
   if (planner_.options().belief == BeliefKind::Particles)
     particles_ = belief_.resampled(planner_.options().particles, random_);
   permission_.reset();

@@ -61,10 +61,10 @@ void Planner::prepare_policies(const Solution& solution, Monitor& monitor) {
         "note: this mission never ends and can be kept for sure, so the agent takes none of the risk that is "
         "accepted");
   if (risk && ((risk->most > 0 && !keeps_sure) || solution.initial != Verdict::Winning)) {
-    repertoire_ = std::make_unique<Repertoire>(instance_, solution, objective_, *risk, std::move(given),
-                                               options_, monitor);
-    guarantee_ = {repertoire_->risk(),
-                  options_.leaf == Leaf::Auto ? RiskBudget::promised_return(*repertoire_) : std::nullopt};
+    portfolio_ = std::make_unique<PolicyPortfolio>(instance_, solution, objective_, *risk, std::move(given),
+                                                   options_, monitor);
+    guarantee_ = {portfolio_->risk(),
+                  options_.leaf == Leaf::Auto ? RiskBudget::promised_return(*portfolio_) : std::nullopt};
     return;
   }
   require_winning_start(solution);
@@ -98,12 +98,12 @@ Fingerprint Planner::fingerprint() const {
       add(knowledge_.winning[to_id<NodeId>(id)]);
     hasher.add(static_cast<uint64_t>(options_.belief))
         .add(tuning_.patience)
-        .add(guide_        ? "guided"
-             : repertoire_ ? "risk"
-                           : "");
+        .add(guide_       ? "guided"
+             : portfolio_ ? "risk"
+                          : "");
     if (guide_) std::ranges::for_each(guide_->controller().nodes, add);
     for (const RatedController& rated :
-         repertoire_ ? repertoire_->controllers() : std::span<const RatedController>())
+         portfolio_ ? portfolio_->controllers() : std::span<const RatedController>())
       std::ranges::for_each(rated.chances.nodes, add);
     fingerprint_ = hasher.finish();
   });
@@ -121,7 +121,7 @@ void Planner::tune() {
     tuning_.leaf = LeafSource::Rollouts;
   } else {
     tuning_.leaf =
-        guide_ || (repertoire_ && options_.leaf == Leaf::Auto) ? LeafSource::Controller : LeafSource::States;
+        guide_ || (portfolio_ && options_.leaf == Leaf::Auto) ? LeafSource::Controller : LeafSource::States;
   }
   const bool rollouts = tuning_.leaf == LeafSource::Rollouts;
   SearchSettings& search = tuning_.search;
@@ -152,7 +152,7 @@ const Simulator& Planner::simulator() const {
   const bool rollouts = tuning_.leaf == LeafSource::Rollouts;
   // Under prior pruning, rollouts are as blind to the shield as in the paper. Leaf values never are.
   const bool safe_only =
-      options_.shielded && !repertoire_ && (options_.pruning == Pruning::OnTheFly || !rollouts);
+      options_.shielded && !portfolio_ && (options_.pruning == Pruning::OnTheFly || !rollouts);
   const Pomdp& pomdp = problem().pomdp;
   const Problem& simulated = paced_ ? paced_->problem : running();
   const DecisionProcess process{simulated, pomdp.tabulate([&](StateId state, ChoiceId choice) {

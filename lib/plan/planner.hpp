@@ -6,7 +6,7 @@
 #include "lib/plan/guide.hpp"
 #include "lib/plan/options.hpp"
 #include "lib/plan/pomcp.hpp"
-#include "lib/plan/risk/repertoire.hpp"
+#include "lib/plan/risk/policy_portfolio.hpp"
 #include "lib/policy/objective.hpp"
 #include "lib/solve/solver.hpp"
 
@@ -57,10 +57,10 @@ class Planner {
   /// Null unless the leaves are valued by a controller.
   const Guide* guide() const { return guide_.get(); }
   /// Null unless a risk is accepted.
-  const Repertoire* repertoire() const { return repertoire_.get(); }
+  const PolicyPortfolio* portfolio() const { return portfolio_.get(); }
   /// Where runs end: in the goals, and under a risk also where they have failed.
   const Problem& running() const {
-    return (repertoire_ ? repertoire_->running() : until_decided_ ? *until_decided_ : instance_).problem;
+    return (portfolio_ ? portfolio_->running() : until_decided_ ? *until_decided_ : instance_).problem;
   }
   /// With a guide, it is needed only where a client has left the plan, and so is made on first use.
   const Simulator& simulator() const;
@@ -85,7 +85,7 @@ class Planner {
   Knowledge knowledge_;
   Tuning tuning_;
   std::unique_ptr<Guide> guide_;
-  std::unique_ptr<Repertoire> repertoire_;
+  std::unique_ptr<PolicyPortfolio> portfolio_;
   Guarantee guarantee_;
   std::string start_failure_;
   mutable std::once_flag fingerprinted_;

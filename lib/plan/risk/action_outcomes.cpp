@@ -6,24 +6,24 @@ namespace pomshield {
 
 namespace {
 
-void add_candidates(const Repertoire& repertoire, ActionOutcomes::Branch& branch) {
+void add_candidates(const PolicyPortfolio& portfolio, ActionOutcomes::Branch& branch) {
   const Monitor unstoppable;
   Budget budget(kUnlimitedWork, {}, unstoppable);
   const std::optional<CellBelief> belief =
-      repertoire.belief_mdp().belief_of(branch.belief.support(), branch.belief.probabilities());
-  for (size_t i = 0; belief && i < repertoire.controllers().size(); ++i) {
+      portfolio.belief_mdp().belief_of(branch.belief.support(), branch.belief.probabilities());
+  for (size_t i = 0; belief && i < portfolio.controllers().size(); ++i) {
     for (const NodeId node :
-         repertoire.controllers()[i].index.best(belief->view(), branch.probability, budget)) {
-      if (node != kNo<NodeId>) branch.candidates.push_back(follower_at(repertoire, i, node, branch.belief));
+         portfolio.controllers()[i].index.best(belief->view(), branch.probability, budget)) {
+      if (node != kNo<NodeId>) branch.candidates.push_back(follower_at(portfolio, i, node, branch.belief));
     }
   }
 }
 
-void add_branches(const Repertoire& repertoire, Arrivals& arrivals, ActionOutcomes& outcomes) {
-  const Problem& problem = repertoire.instance().problem;
+void add_branches(const PolicyPortfolio& portfolio, Arrivals& arrivals, ActionOutcomes& outcomes) {
+  const Problem& problem = portfolio.instance().problem;
   std::vector<ActionOutcomes::Branch>& branches = outcomes.branches;
   arrivals.drain([&](StateId state, double probability) {
-    if (repertoire.running().problem.is_goal(state)) {
+    if (portfolio.running().problem.is_goal(state)) {
       outcomes.fails += problem.is_goal(state) ? 0 : probability;
       return;
     }
@@ -36,9 +36,9 @@ void add_branches(const Repertoire& repertoire, Arrivals& arrivals, ActionOutcom
   });
   for (ActionOutcomes::Branch& branch : branches) {
     branch.belief.normalise();
-    add_candidates(repertoire, branch);
+    add_candidates(portfolio, branch);
   }
-  outcomes.reward -= repertoire.price_of_risk() * outcomes.fails;
+  outcomes.reward -= portfolio.price_of_risk() * outcomes.fails;
 }
 
 bool is_safer(const Follower& one, const Follower& other) {
@@ -48,13 +48,13 @@ bool is_safer(const Follower& one, const Follower& other) {
 
 }  // namespace
 
-Follower follower_at(const Repertoire& repertoire, size_t controller, NodeId node, const Belief& belief) {
+Follower follower_at(const PolicyPortfolio& portfolio, size_t controller, NodeId node, const Belief& belief) {
   if (node == kNo<NodeId>) return {};
   if (controller == Follower::kShield) return {controller, node, 0};
-  const RatedController& rated = repertoire.controllers()[controller];
+  const RatedController& rated = portfolio.controllers()[controller];
   const ControllerNode& chances = rated.chances.nodes[raw(node)];
   Follower follower{controller, node, 0, rated.returns.empty() ? -HUGE_VAL : 0};
-  const Task& task = repertoire.instance().problem;
+  const Task& task = portfolio.instance().problem;
   size_t position = 0;
   for (size_t i = 0; i < belief.support().size(); ++i) {
     const StateId state = task.original(belief.support()[i]);
@@ -73,31 +73,31 @@ Follower follower_at(const Repertoire& repertoire, size_t controller, NodeId nod
     follower.earns = earns == -HUGE_VAL ? earns : follower.earns + probability * earns;
   }
   follower.risk = std::min(follower.risk, 1.0);
-  follower.earns -= repertoire.price_of_risk() * follower.risk;
+  follower.earns -= portfolio.price_of_risk() * follower.risk;
   return follower;
 }
 
-ActionOutcomes ActionOutcomes::of_start(const Repertoire& repertoire) {
-  const Pomdp& pomdp = repertoire.instance().problem.pomdp;
+ActionOutcomes ActionOutcomes::of_start(const PolicyPortfolio& portfolio) {
+  const Pomdp& pomdp = portfolio.instance().problem.pomdp;
 
   ActionOutcomes outcomes;
   Arrivals& arrivals = Arrivals::for_model(pomdp);
   for (const StateId state : pomdp.initial_states()) arrivals.add(state, pomdp.initial_probability(state));
-  add_branches(repertoire, arrivals, outcomes);
+  add_branches(portfolio, arrivals, outcomes);
   for (Branch& branch : outcomes.branches) {
-    for (size_t i = 0; i < repertoire.controllers().size(); ++i)
+    for (size_t i = 0; i < portfolio.controllers().size(); ++i)
       branch.candidates.push_back(follower_at(
-          repertoire, i, repertoire.controllers()[i].chances.start.next(branch.observation), branch.belief));
-    if (repertoire.instance().problem.aim == Aim::Reach)
-      outcomes.reward += branch.probability * repertoire.objective().goal_reward();
+          portfolio, i, portfolio.controllers()[i].chances.start.next(branch.observation), branch.belief));
+    if (portfolio.instance().problem.aim == Aim::Reach)
+      outcomes.reward += branch.probability * portfolio.objective().goal_reward();
   }
   return outcomes;
 }
 
-ActionOutcomes ActionOutcomes::of_action(const Repertoire& repertoire, const Belief& belief,
+ActionOutcomes ActionOutcomes::of_action(const PolicyPortfolio& portfolio, const Belief& belief,
                                          ActionId action) {
-  const Pomdp& pomdp = repertoire.instance().problem.pomdp;
-  ActionOutcomes outcomes{.discount = repertoire.objective().discount()};
+  const Pomdp& pomdp = portfolio.instance().problem.pomdp;
+  ActionOutcomes outcomes{.discount = portfolio.objective().discount()};
   Arrivals& arrivals = Arrivals::for_model(pomdp);
   for (size_t i = 0; i < belief.support().size(); ++i) {
     const ChoiceId choice = pomdp.find_choice(belief.support()[i], action);
@@ -106,11 +106,11 @@ ActionOutcomes ActionOutcomes::of_action(const Repertoire& repertoire, const Bel
       outcomes.reward = -HUGE_VAL;  // There is no return to promise.
       continue;
     }
-    outcomes.reward += belief.probabilities()[i] * repertoire.reward(choice);
+    outcomes.reward += belief.probabilities()[i] * portfolio.reward(choice);
     for (const auto [target, probability] : pomdp.transitions(choice))
       arrivals.add(target, belief.probabilities()[i] * probability);
   }
-  add_branches(repertoire, arrivals, outcomes);
+  add_branches(portfolio, arrivals, outcomes);
   return outcomes;
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lib/plan/risk/repertoire.hpp"
+#include "lib/plan/risk/policy_portfolio.hpp"
 
 namespace pomshield {
 
@@ -8,7 +8,7 @@ namespace pomshield {
 struct Follower {
   static constexpr size_t kShield = SIZE_MAX;
 
-  size_t controller = kShield;  // In the repertoire.
+  size_t controller = kShield;  // In the portfolio.
   NodeId node = kNo<NodeId>;
   double risk = 1;           // Not 1 less a chance, which would lose a small one in rounding.
   double earns = -HUGE_VAL;  // Less the price of its risk.
@@ -29,8 +29,8 @@ struct ActionOutcomes {
     double earns = -HUGE_VAL;
   };
 
-  static ActionOutcomes of_start(const Repertoire& repertoire);
-  static ActionOutcomes of_action(const Repertoire& repertoire, const Belief& belief, ActionId action);
+  static ActionOutcomes of_start(const PolicyPortfolio& portfolio);
+  static ActionOutcomes of_action(const PolicyPortfolio& portfolio, const Belief& belief, ActionId action);
 
   Plan plan_with(std::vector<Follower> followers) const;
   Plan safest_plan() const;
@@ -50,6 +50,6 @@ struct ActionOutcomes {
 };
 
 /// The node's values at the belief.
-Follower follower_at(const Repertoire& repertoire, size_t controller, NodeId node, const Belief& belief);
+Follower follower_at(const PolicyPortfolio& portfolio, size_t controller, NodeId node, const Belief& belief);
 
 }  // namespace pomshield

@@ -8,25 +8,25 @@ namespace pomshield {
 namespace {
 
 /// That of one controller as a whole.
-ActionOutcomes::Plan whole_plan(const Repertoire& repertoire, const ActionOutcomes& start,
+ActionOutcomes::Plan whole_plan(const PolicyPortfolio& portfolio, const ActionOutcomes& start,
                                 size_t controller) {
   std::vector<Follower> followers;
   for (const ActionOutcomes::Branch& branch : start.branches)
     followers.push_back(
-        branch.candidates[branch.candidates.size() - repertoire.controllers().size() + controller]);
+        branch.candidates[branch.candidates.size() - portfolio.controllers().size() + controller]);
   return start.plan_with(std::move(followers));
 }
 
-ActionOutcomes::Plan plan_at_start(const Repertoire& repertoire, const ActionOutcomes& start) {
-  if (repertoire.is_followed()) return whole_plan(repertoire, start, 0);
-  const double risk = repertoire.risk_to_spend();
+ActionOutcomes::Plan plan_at_start(const PolicyPortfolio& portfolio, const ActionOutcomes& start) {
+  if (portfolio.is_followed()) return whole_plan(portfolio, start, 0);
+  const double risk = portfolio.risk_to_spend();
   if (ActionOutcomes::Plan safest = start.safest_earning_plan();
-      repertoire.seeks_safety() && safest.risk <= risk)
+      portfolio.seeks_safety() && safest.risk <= risk)
     return safest;
   ActionOutcomes::Plan best = start.best_plan(risk);
   // Greed may miss a controller that fits as a whole.
-  for (size_t i = 0; i < repertoire.controllers().size(); ++i) {
-    if (ActionOutcomes::Plan whole = whole_plan(repertoire, start, i);
+  for (size_t i = 0; i < portfolio.controllers().size(); ++i) {
+    if (ActionOutcomes::Plan whole = whole_plan(portfolio, start, i);
         whole.risk <= risk && whole.earns > best.earns)
       best = std::move(whole);
   }
@@ -35,30 +35,30 @@ ActionOutcomes::Plan plan_at_start(const Repertoire& repertoire, const ActionOut
 
 }  // namespace
 
-std::optional<double> RiskBudget::promised_return(const Repertoire& repertoire) {
-  const ActionOutcomes::Plan plan = plan_at_start(repertoire, ActionOutcomes::of_start(repertoire));
-  if (plan.earns == -HUGE_VAL || !repertoire.keeps_returns()) return std::nullopt;
+std::optional<double> RiskBudget::promised_return(const PolicyPortfolio& portfolio) {
+  const ActionOutcomes::Plan plan = plan_at_start(portfolio, ActionOutcomes::of_start(portfolio));
+  if (plan.earns == -HUGE_VAL || !portfolio.keeps_returns()) return std::nullopt;
   // It is a mean over the initial states, each with a value and the goal's reward.
   double size = 0;
   for (const Follower& follower : plan.followers)
     size = std::max(
-        size, largest_size(repertoire.controllers()[follower.controller].returns[raw(follower.node)].values));
-  const Pomdp& pomdp = repertoire.instance().problem.pomdp;
+        size, largest_size(portfolio.controllers()[follower.controller].returns[raw(follower.node)].values));
+  const Pomdp& pomdp = portfolio.instance().problem.pomdp;
   const double error =
       pomdp.start_error() + static_cast<double>(2 * pomdp.initial_states().size() + 4) * kEpsilon;
-  return plan.earns - error * (size + std::abs(repertoire.objective().goal_reward()));
+  return plan.earns - error * (size + std::abs(portfolio.objective().goal_reward()));
 }
 
 double RiskBudget::risk_left() const {
-  return of_all_runs(left_ == repertoire_.risk_to_spend() ? repertoire_.risk()
-                     : left_ == 1                         ? 1
-                                                          : left_ / Repertoire::kSameRisk);
+  return of_all_runs(left_ == portfolio_.risk_to_spend() ? portfolio_.risk()
+                     : left_ == 1                        ? 1
+                                                         : left_ / PolicyPortfolio::kSameRisk);
 }
 
 const ControllerNode& RiskBudget::node() const {
   return follower_.controller == Follower::kShield
              ? oracle_.region()[follower_.node]
-             : repertoire_.controllers()[follower_.controller].chances.nodes[raw(follower_.node)];
+             : portfolio_.controllers()[follower_.controller].chances.nodes[raw(follower_.node)];
 }
 
 void RiskBudget::enter(const ActionOutcomes& outcomes, const ActionOutcomes::Plan& plan,
@@ -74,7 +74,7 @@ void RiskBudget::enter(const ActionOutcomes& outcomes, const ActionOutcomes::Pla
 }
 
 void RiskBudget::enter_any(const Choice& choice, const Belief& exact) {
-  const Pomdp& pomdp = repertoire_.instance().problem.pomdp;
+  const Pomdp& pomdp = portfolio_.instance().problem.pomdp;
   std::vector<ObservationId> possible;
   for (const StateId state : exact.support()) possible.push_back(pomdp.observation(state));
   sort_without_repeats(possible);
@@ -118,7 +118,7 @@ void RiskBudget::save(BinaryWriter& out) const {
 }
 
 void RiskBudget::restore(BinaryReader& in) {
-  const Belief belief = Belief::restore(in, repertoire_.instance().problem.pomdp);
+  const Belief belief = Belief::restore(in, portfolio_.instance().problem.pomdp);
   resume(belief, in.share());
   if (in.flag()) written_off_ = in.share();
   const size_t controller = in.number();
@@ -129,12 +129,12 @@ void RiskBudget::restore(BinaryReader& in) {
       at == kNo<NodeId> ||
       (controller == Follower::kShield
            ? raw(at) < region.node_count() && std::ranges::includes(region[at].states, belief.support())
-           : controller < repertoire_.controllers().size() &&
-                 raw(at) < repertoire_.controllers()[controller].chances.nodes.size()));
-  follower_ = follower_at(repertoire_, controller, at, belief_);
+           : controller < portfolio_.controllers().size() &&
+                 raw(at) < portfolio_.controllers()[controller].chances.nodes.size()));
+  follower_ = follower_at(portfolio_, controller, at, belief_);
   has_improved_ = in.flag();
   for (const ActionId action : has_improved_ && !belief.support().empty()
-                                   ? common_actions(repertoire_.instance().problem.pomdp, belief.support())
+                                   ? common_actions(portfolio_.instance().problem.pomdp, belief.support())
                                    : std::vector<ActionId>()) {
     Choice& choice = choice_of(action);
     plan_to_improve(choice);
@@ -147,15 +147,15 @@ void RiskBudget::restore(BinaryReader& in) {
 }
 
 void RiskBudget::restart(const Belief& belief) {
-  const Pomdp& pomdp = repertoire_.instance().problem.pomdp;
-  const ActionOutcomes start = ActionOutcomes::of_start(repertoire_);
-  resume(belief, repertoire_.risk_to_spend());
+  const Pomdp& pomdp = portfolio_.instance().problem.pomdp;
+  const ActionOutcomes start = ActionOutcomes::of_start(portfolio_);
+  resume(belief, portfolio_.risk_to_spend());
   if (!belief.support().empty() && look_alike(pomdp, belief.support())) {
-    const ActionOutcomes::Plan plan = plan_at_start(repertoire_, start);
-    left_ = std::max(left_, plan.risk);  // The repertoire has shown that only rounding can put it past.
+    const ActionOutcomes::Plan plan = plan_at_start(portfolio_, start);
+    left_ = std::max(left_, plan.risk);  // The portfolio has shown that only rounding can put it past.
     enter(start, plan, pomdp.observation(belief.support()[0]));
     if (pomdp.initial_states().size() == belief.support().size())
-      left_ = std::max(repertoire_.risk_to_spend(), follower_.risk);  // Without rounding.
+      left_ = std::max(portfolio_.risk_to_spend(), follower_.risk);  // Without rounding.
   } else if (belief.support().size() < pomdp.initial_states().size()) {
     double goes_on = 0;
     for (const StateId state : belief.support()) goes_on += pomdp.initial_probability(state);
@@ -178,8 +178,8 @@ void RiskBudget::write_off_unlikely_states() {
   double written_off = 0;
   for (size_t i = 0; i < belief_.support().size(); ++i) {
     const auto [state, probability] = std::pair(belief_.support()[i], belief_.probabilities()[i]);
-    if (probability < kUnlikely * std::min(left_, repertoire_.risk()) &&
-        !std::ranges::binary_search(node().states, repertoire_.instance().problem.original(state))) {
+    if (probability < kUnlikely * std::min(left_, portfolio_.risk()) &&
+        !std::ranges::binary_search(node().states, portfolio_.instance().problem.original(state))) {
       written_off += probability;
     } else {
       kept.append(state, probability);
@@ -189,7 +189,7 @@ void RiskBudget::write_off_unlikely_states() {
   kept.normalise();
   belief_ = std::move(kept);
   written_off_ = of_all_runs(written_off);
-  follower_ = follower_at(repertoire_, follower_.controller, follower_.node, belief_);
+  follower_ = follower_at(portfolio_, follower_.controller, follower_.node, belief_);
   if (left_ < 1) left_ = std::max(follower_.risk, (left_ - written_off) / (1 - written_off));
 }
 
@@ -213,20 +213,20 @@ void RiskBudget::weigh_written_off_states(const Belief& exact) {
   left_ = of_all_runs(left_);
   belief_ = exact;
   written_off_.reset();
-  follower_ = follower_at(repertoire_, follower_.controller, follower_.node, belief_);
+  follower_ = follower_at(portfolio_, follower_.controller, follower_.node, belief_);
   if (has_plan && follower_.node != kNo<NodeId>) left_ = std::max(left_, follower_.risk);
 }
 
 RiskBudget::Choice& RiskBudget::choice_of(ActionId action) {
   if (const auto known = choices_.find(action); known != choices_.end()) return known->second;
-  Choice choice{ActionOutcomes::of_action(repertoire_, belief_, action)};
+  Choice choice{ActionOutcomes::of_action(portfolio_, belief_, action)};
   const std::span<const ControllerMove> moves =
       follower_.node == kNo<NodeId> ? std::span<const ControllerMove>() : node().moves;
   if (const auto move = std::ranges::find(moves, action, &ControllerMove::action); move != moves.end()) {
     std::vector<Follower> followers;
     for (ActionOutcomes::Branch& branch : choice.outcomes.branches) {
       followers.push_back(
-          follower_at(repertoire_, follower_.controller, move->next(branch.observation), branch.belief));
+          follower_at(portfolio_, follower_.controller, move->next(branch.observation), branch.belief));
       branch.candidates.push_back(followers.back());
     }
     choice.own = choice.outcomes.plan_with(std::move(followers));
@@ -251,7 +251,7 @@ RiskBudget::Choice& RiskBudget::choice_with_shield(ActionId action, Budget& budg
 std::vector<ActionValue> RiskBudget::risks(Deadline deadline) {
   Budget budget = shield_budget(deadline);
   std::vector<ActionValue> risks;
-  for (const ActionId action : offered_actions(repertoire_.instance().problem.pomdp, belief_.support())) {
+  for (const ActionId action : offered_actions(portfolio_.instance().problem.pomdp, belief_.support())) {
     risks.push_back({action, of_all_runs(choice_with_shield(action, budget).outcomes.safest_plan().risk)});
   }
   return risks;
@@ -259,7 +259,7 @@ std::vector<ActionValue> RiskBudget::risks(Deadline deadline) {
 
 std::vector<ActionId> RiskBudget::allowed(Deadline deadline) {
   Budget budget = shield_budget(deadline);
-  const Pomdp& pomdp = repertoire_.instance().problem.pomdp;
+  const Pomdp& pomdp = portfolio_.instance().problem.pomdp;
   const std::vector<ActionId> common = common_actions(pomdp, belief_.support());
   std::vector<ActionId> actions;
   for (const ActionId action : offered_actions(pomdp, belief_.support())) {
@@ -274,10 +274,10 @@ std::vector<ActionId> RiskBudget::allowed(Deadline deadline) {
 
 std::vector<ActionValue> RiskBudget::returns() {
   std::vector<ActionValue> values;
-  for (const ActionId action : offered_actions(repertoire_.instance().problem.pomdp, belief_.support())) {
+  for (const ActionId action : offered_actions(portfolio_.instance().problem.pomdp, belief_.support())) {
     const Choice& choice = choice_of(action);
     const ActionOutcomes::Plan& plan = choice.plan.risk > left_ && choice.own ? *choice.own : choice.plan;
-    if (repertoire_.keeps_returns() && !written_off_ && (plan.risk <= left_ || keeps_to_node(action)) &&
+    if (portfolio_.keeps_returns() && !written_off_ && (plan.risk <= left_ || keeps_to_node(action)) &&
         plan.earns > -HUGE_VAL)
       values.push_back({action, plan.earns});
   }
@@ -285,7 +285,7 @@ std::vector<ActionValue> RiskBudget::returns() {
 }
 
 void RiskBudget::plan_to_improve(Choice& choice) const {
-  const bool spends = !repertoire_.seeks_safety() || repertoire_.price_of_risk() > 0;
+  const bool spends = !portfolio_.seeks_safety() || portfolio_.price_of_risk() > 0;
   choice.plan = spends ? choice.outcomes.best_plan(left_) : choice.outcomes.safest_earning_plan();
 }
 
@@ -306,17 +306,17 @@ bool RiskBudget::keeps_to_node(ActionId action) {
 std::optional<ActionId> RiskBudget::follow(Random& random) {
   if (drawn_ || follower_.node == kNo<NodeId> || follower_.risk > left_) return drawn_;
   const std::vector<ActionId> offered =
-      offered_actions(repertoire_.instance().problem.pomdp, belief_.support());
+      offered_actions(portfolio_.instance().problem.pomdp, belief_.support());
   std::vector<ActionId> actions;
   for (const ControllerMove& move : node().moves) {
     // One that no state offers only fails. A robot would not know that.
-    if (repertoire_.is_followed() || std::ranges::binary_search(offered, move.action))
+    if (portfolio_.is_followed() || std::ranges::binary_search(offered, move.action))
       actions.push_back(move.action);
   }
   if (actions.empty()) return std::nullopt;
-  const Problem& problem = repertoire_.instance().problem;
+  const Problem& problem = portfolio_.instance().problem;
   // Where no move has any risk, their odds are free. Rounds have no return that would make the agent hurry.
-  const bool may_hurry = problem.recurs() && follower_.risk == 0 && !repertoire_.is_followed();
+  const bool may_hurry = problem.recurs() && follower_.risk == 0 && !portfolio_.is_followed();
   drawn_ = may_hurry ? draw_toward_the_goal(problem, belief_, actions, random)
                      : actions[random.below(actions.size())];
   const double risk = choice_of(*drawn_).own.value().risk;
@@ -334,9 +334,9 @@ bool RiskBudget::improves_on(const ActionOutcomes::Plan& plan, const Follower& t
   if (plan.risk > left_ || plan.earns == -HUGE_VAL) return false;
   const bool earns_more =
       to_beat.earns == -HUGE_VAL ||
-      plan.earns > to_beat.earns + kLeastGain * std::max({repertoire_.objective().typical_step(),
+      plan.earns > to_beat.earns + kLeastGain * std::max({portfolio_.objective().typical_step(),
                                                           std::abs(to_beat.earns), 1e-6});
-  if (!repertoire_.seeks_safety() || repertoire_.price_of_risk() > 0) return earns_more;
+  if (!portfolio_.seeks_safety() || portfolio_.price_of_risk() > 0) return earns_more;
   // A return has been promised, so safety must not cost any of it.
   return earns_more ? plan.risk <= to_beat.risk
                     : plan.earns >= to_beat.earns && plan.risk < (1 - kLeastGain) * to_beat.risk;
@@ -346,13 +346,13 @@ std::optional<ActionId> RiskBudget::improve(Random& random, std::vector<ActionVa
   has_improved_ = true;
   Follower to_beat = follower_;
   std::optional<ActionId> best;
-  for (const ActionId action : common_actions(repertoire_.instance().problem.pomdp, belief_.support())) {
+  for (const ActionId action : common_actions(portfolio_.instance().problem.pomdp, belief_.support())) {
     Choice& choice = choice_of(action);
     plan_to_improve(choice);
     const ActionOutcomes::Plan* shown = choice.plan.risk <= left_ ? &choice.plan : nullptr;
     if (keeps_to_node(action) && (shown == nullptr || choice.own->earns > shown->earns)) shown = &*choice.own;
     if (shown != nullptr && shown->earns > -HUGE_VAL)
-      values.push_back({action, shown->earns + repertoire_.price_of_risk() * shown->risk});
+      values.push_back({action, shown->earns + portfolio_.price_of_risk() * shown->risk});
     if (!improves_on(choice.plan, to_beat)) {
       if (choice.plan.risk > left_) choice.plan = choice.outcomes.best_plan(left_);
       continue;
@@ -367,7 +367,7 @@ void RiskBudget::observe(ActionId action, ObservationId observation, const Belie
   Budget budget = shield_budget({});
   const bool keeps = keeps_to_node(action);
   Choice choice = std::move(keeps ? choice_of(action) : choice_with_shield(action, budget));
-  if (keeps && (choice.plan.risk > left_ || repertoire_.is_followed())) choice.plan = *choice.own;
+  if (keeps && (choice.plan.risk > left_ || portfolio_.is_followed())) choice.plan = *choice.own;
   if (keeps) left_ = std::max(left_, choice.plan.risk);
   if (observation == kNo<ObservationId> && !exact.support().empty()) return enter_any(choice, exact);
   enter(choice.outcomes, choice.plan, observation);
@@ -382,7 +382,7 @@ void RiskBudget::observe(ActionId action, ObservationId observation, const Belie
   }
   belief_ = std::move(branch->belief);
   if (written_off_) weigh_written_off_states(exact);
-  if (repertoire_.seeks_safety()) left_ = std::min(left_, follower_.risk + repertoire_.precision());
+  if (portfolio_.seeks_safety()) left_ = std::min(left_, follower_.risk + portfolio_.precision());
   write_off_unlikely_states();
 }
 

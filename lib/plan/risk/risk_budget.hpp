@@ -19,11 +19,11 @@ namespace pomshield {
 /// likely.
 class RiskBudget {
  public:
-  RiskBudget(const Repertoire& repertoire, Oracle& oracle, const Monitor& monitor)
-      : repertoire_(repertoire), oracle_(oracle), monitor_(monitor) {}
+  RiskBudget(const PolicyPortfolio& portfolio, Oracle& oracle, const Monitor& monitor)
+      : portfolio_(portfolio), oracle_(oracle), monitor_(monitor) {}
 
   /// The expected return that agents can promise, if there is one.
-  static std::optional<double> promised_return(const Repertoire& repertoire);
+  static std::optional<double> promised_return(const PolicyPortfolio& portfolio);
 
   void restart(const Belief& belief);
   /// Goes on from a belief for which it has no plan yet, with so much risk.
@@ -77,7 +77,7 @@ class RiskBudget {
   /// For what the shield is asked in one step.
   Budget shield_budget(Deadline deadline) const;
 
-  const Repertoire& repertoire_;
+  const PolicyPortfolio& portfolio_;
   Oracle& oracle_;
   const Monitor& monitor_;
   Belief belief_;

@@ -111,7 +111,7 @@ void Session::relocate(const Belief& place) {
   if (const std::optional<Belief> found = goes_on ? find_in_model(situation) : std::nullopt) {
     next = state_for(now_->replanned);
     Posterior split = next->filter.split(found->support(), found->probabilities());
-    const double accepted = planner().repertoire() == nullptr ? 0 : planner().repertoire()->risk_to_spend();
+    const double accepted = planner().portfolio() == nullptr ? 0 : planner().portfolio()->risk_to_spend();
     const EndedRuns& ended = next->ended = std::move(split.ended);
     const double left =
         accepted == 1 ? 1 : (accepted - ended.share_failed) / std::max(ended.share_running, kLeastNormal);

@@ -20,11 +20,12 @@ struct RatedController {
 
 /// The policies that agents under a risk choose among: the safest that was found, and the best for the
 /// rewards at several prices of failure. Safe to share between threads.
-class Repertoire {
+class PolicyPortfolio {
  public:
   /// Throws if the risk is out of reach, or if that is undecided.
-  Repertoire(const Instance& instance, const Solution& solution, const Objective& objective, MaxRisk asked,
-             std::optional<GivenPolicy> given, const PlanOptions& options, Monitor& monitor);
+  PolicyPortfolio(const Instance& instance, const Solution& solution, const Objective& objective,
+                  MaxRisk asked, std::optional<GivenPolicy> given, const PlanOptions& options,
+                  Monitor& monitor);
 
   /// 0.19 and 0.1 + 0.9 * 0.1 differ in their last bits, which is no reason to refuse. This is granted once
   /// for an episode, and never for a step.

@@ -1,4 +1,4 @@
-#include "lib/plan/risk/repertoire.hpp"
+#include "lib/plan/risk/policy_portfolio.hpp"
 
 #include "lib/policy/belief_mdp_cache.hpp"
 #include "lib/policy/improve/local_certificate.hpp"
@@ -26,7 +26,7 @@ constexpr uint64_t kMostWorkForAPrice = 50'000'000;
                                         chance.lower > 0 ? "; --max-risk best accepts it" : "");
   const double at_least = sum_of({1}, {-chance.upper}).below();
   const std::string shown = format_bound(std::max(at_least, 0.0), -1);
-  if (at_least > Repertoire::kSameRisk * asked || (asked == 0 && solution.initial == Verdict::Losing)) {
+  if (at_least > PolicyPortfolio::kSameRisk * asked || (asked == 0 && solution.initial == Verdict::Losing)) {
     fail(
         ErrorKind::Losing, "a risk of {} is out of reach: every policy fails with a probability of {}. {}",
         asked,
@@ -62,9 +62,9 @@ double least_risk(Interval chance, double precision, const Monitor& monitor) {
 
 }  // namespace
 
-Repertoire::Repertoire(const Instance& instance, const Solution& solution, const Objective& objective,
-                       MaxRisk asked, std::optional<GivenPolicy> given, const PlanOptions& options,
-                       Monitor& monitor)
+PolicyPortfolio::PolicyPortfolio(const Instance& instance, const Solution& solution,
+                                 const Objective& objective, MaxRisk asked, std::optional<GivenPolicy> given,
+                                 const PlanOptions& options, Monitor& monitor)
     : instance_(instance),
       objective_(objective),
       monitor_(monitor),
@@ -110,7 +110,7 @@ Repertoire::Repertoire(const Instance& instance, const Solution& solution, const
   monitor.poll();
 }
 
-void Repertoire::keep_one_controller(double grain) {
+void PolicyPortfolio::keep_one_controller(double grain) {
   const auto best = std::ranges::max_element(controllers_, {}, [&](const RatedController& rated) {
     return std::pair(1 - rated.chance_at_start <= risk_to_spend() + grain, rated.return_at_start);
   });
@@ -118,8 +118,8 @@ void Repertoire::keep_one_controller(double grain) {
   controllers_.resize(1);
 }
 
-FoundPolicy Repertoire::find_safest(const Solution& solution, MaxRisk asked, std::optional<GivenPolicy> file,
-                                    PolicyOptions options) {
+FoundPolicy PolicyPortfolio::find_safest(const Solution& solution, MaxRisk asked,
+                                         std::optional<GivenPolicy> file, PolicyOptions options) {
   const bool is_binding = file && (is_followed_ || !file->stored);
   std::optional<Policy> given;
   if (file) {
@@ -155,7 +155,7 @@ FoundPolicy Repertoire::find_safest(const Solution& solution, MaxRisk asked, std
   return std::move(longer.lower > found.lower ? longer : found);
 }
 
-Quantity Repertoire::priced(double price) const {
+Quantity PolicyPortfolio::priced(double price) const {
   const Problem& problem = instance_.problem;
   Quantity quantity = Quantity::expected_return(objective_);
   // The payoff takes the goal's reward for granted, so a failure gives it back.
@@ -175,7 +175,7 @@ Quantity Repertoire::priced(double price) const {
   return quantity;
 }
 
-const RatedController* Repertoire::add(ValuedController controller, std::optional<double> price) {
+const RatedController* PolicyPortfolio::add(ValuedController controller, std::optional<double> price) {
   Budget budget(kUnlimitedWork, {}, monitor_);
   const auto rate = [&](const Task& task, const Payoff& payoff, Policy& policy) {
     return assign_values(task, payoff, policy.controller.nodes, ClosedLoops::NeverEnd, budget) &&
@@ -200,7 +200,7 @@ const RatedController* Repertoire::add(ValuedController controller, std::optiona
   return &rated;
 }
 
-void Repertoire::index_by_returns(RatedController& rated, double price) const {
+void PolicyPortfolio::index_by_returns(RatedController& rated, double price) const {
   std::vector<ControllerNode> ranked = rated.returns;
   for (size_t node = 0; node < ranked.size(); ++node) {
     for (size_t i = 0; i < ranked[node].values.size(); ++i)
@@ -210,7 +210,8 @@ void Repertoire::index_by_returns(RatedController& rated, double price) const {
       NodeIndex(*belief_mdp_, ranked, rated.of_giving_up - price, std::max(objective_.typical_step(), 1e-6));
 }
 
-void Repertoire::replace_dawdling_policies(double expected, const Solution& solution, PolicyOptions options) {
+void PolicyPortfolio::replace_dawdling_policies(double expected, const Solution& solution,
+                                                PolicyOptions options) {
   // In multiples of a run that goes straight to the goal with luck. Slips and caution take less than that.
   constexpr double kDawdling = 2;
   constexpr double kFewSteps = 10;
@@ -241,7 +242,7 @@ void Repertoire::replace_dawdling_policies(double expected, const Solution& solu
   }
 }
 
-double Repertoire::estimate_returns(RatedController& safest) {
+double PolicyPortfolio::estimate_returns(RatedController& safest) {
   Budget budget(kUnlimitedWork, {}, monitor_);
   const double of_failing = -objective_.goal_reward() - *objective_.resolved().avoid_cost;
   safest.returns = estimate_totals(belief_mdp_->mdp(), safest.chances, rewards_.rewards, of_failing, budget);
@@ -269,7 +270,7 @@ double Repertoire::estimate_returns(RatedController& safest) {
   return at_start;
 }
 
-void Repertoire::add_priced_policies(const Solution& solution, PolicyOptions options) {
+void PolicyPortfolio::add_priced_policies(const Solution& solution, PolicyOptions options) {
   const Pomdp& pomdp = instance_.problem.pomdp;
   options.file.reset();
   const auto add_best = [&](const Instance& instance, const Solution& proofs, const Quantity& quantity,
