@@ -2,22 +2,9 @@
 
 #include "lib/policy/improve/first_controller.hpp"
 #include "lib/policy/improve/local_certificate.hpp"
+#include "lib/policy/tuning.hpp"
 
 namespace pomshield {
-namespace {
-
-// Each of these was varied threefold on halls and offices, which changed the result by less than luck did.
-
-/// A loop that gets nowhere must not tie with progress. A chance gets more patient as it nears its bound.
-constexpr double kFirstImpatience = 0.2;
-constexpr double kLeastImpatience = 0.01;
-constexpr double kImpatienceOfATotal = 0.05;  // Its costs mostly see to that.
-constexpr size_t kMostUndoings = 4;           // Each takes a new chain, and the second rarely finds much.
-constexpr double kToleratedHarm = 0.3;        // Of what the other changes gain.
-constexpr double kStall = 0.03;               // Of the scope, in a round. Gaining less calls for finer nodes.
-constexpr double kGrowth = 0.2;               // Of the busy nodes, in a round.
-
-}  // namespace
 
 bool ControllerSearch::can_search(const UnderlyingMdp& mdp, const Region& region) {
   const Payoff::Kind kind = mdp.payoff().kind;

@@ -3,17 +3,10 @@
 #include <bit>
 
 #include "lib/policy/search/progress.hpp"
+#include "lib/policy/tuning.hpp"
 #include "lib/region/checker.hpp"
 
 namespace pomshield {
-namespace {
-
-constexpr uint64_t kUsefulRounds = 8;
-/// A millisecond, in which the trials close most small models.
-constexpr double kHeadStartOfTrials = 1e5;
-
-}  // namespace
-
 ControllerStrand::ControllerStrand(const UnderlyingMdp& mdp, const Payoff& certified_for,
                                    const Region& region, uint64_t all_work, uint64_t most_bytes,
                                    Budget budget)
@@ -29,8 +22,6 @@ ControllerStrand::ControllerStrand(const UnderlyingMdp& mdp, const Payoff& certi
       credit_(-kHeadStartOfTrials - static_cast<double>(last_cost_)) {}
 
 bool ControllerStrand::has_next_to_nothing(double rival, double upper) const {
-  constexpr double kSmallShare =
-      0.2;  // On floors the trials stay below it, and elsewhere they pass it at once.
   return mdp_.payoff().is_chance() ? rival < kSmallShare * upper : rival == -HUGE_VAL;
 }
 
@@ -43,9 +34,6 @@ bool ControllerStrand::is_due(uint64_t spent, double rival, double upper) {
 }
 
 bool ControllerStrand::begin(Need need, const Budget& within) {
-  // Where sets are large and overlap, a round takes ten times its estimate, and the trials do better.
-  constexpr uint64_t kUsualExcess = 3;
-  constexpr uint64_t kSmallPart = 32;
   Budget budget = within.part(
       need == Need::Essential ? kUnlimitedWork : std::max(kUsualExcess * last_cost_, all_work_ / kSmallPart));
   search_.emplace(mdp_, region_, most_bytes_, budget);
@@ -60,8 +48,6 @@ bool ControllerStrand::begin(Need need, const Budget& within) {
 }
 
 std::optional<RankedPolicy> ControllerStrand::start(Need need, const Monitor& monitor) {
-  // Where the first moves dawdle for so long that the values drown in rounding, a few rounds mend that.
-  constexpr int kMostRounds = 20;
   if (!(need == Need::Essential ? can_search_ : is_affordable_)) return std::nullopt;
   Budget unhurried(kUnlimitedWork, {}, monitor);
   if (!search_ && !begin(need, unhurried)) return std::nullopt;
@@ -108,11 +94,9 @@ std::optional<RankedPolicy> ControllerStrand::run_round(double rival, double upp
 }
 
 void ControllerStrand::adjust_share(double gain, uint64_t cost, double rival, double upper) {
-  constexpr double kProgressThatMatters = 0.02;  // Of the gap, as its work doubles.
-  constexpr double kShareToCatchUp = 0.3;
   leads_ = value_ >= rival;
   const double own_work = static_cast<double>(spent());
-  const bool gains = !(gain <= kProgressThatMatters * std::min(upper - value_, std::abs(value_)));
+  const bool gains = !(gain <= kGainThatMatters * std::min(upper - value_, std::abs(value_)));
   // At its last pace, within as much work again.
   const bool catches_up = gain > 0 && gain * own_work / static_cast<double>(cost) > rival - value_;
   gains_fast_ = is_large_gain(gain, value_, upper);

@@ -1,0 +1,50 @@
+#include "lib/policy/search/stopping.hpp"
+
+#include "lib/policy/tuning.hpp"
+
+namespace pomshield {
+
+namespace {
+
+bool has_stalled(const SearchState& search) {
+  return search.spent() > 4 * search.progress.improved_at() + search.limits.work / 8 &&
+         search.trial_count() > kLeastTrials;
+}
+
+bool is_out_of_work(const SearchState& search) {
+  // Totals are left out for the trials: they creep on every large model, where an agent must not wait.
+  const bool trials_gain_fast = search.belief_mdp.payoff().is_chance() && search.progress.policy_gains_fast();
+  return search.spent() >= search.limits.most_work(search.strand.gains_fast() || trials_gain_fast);
+}
+
+void make_room(SearchState& search) {
+  search.result.is_machine_bound = true;
+  // Half, so that pruning is rare.
+  search.pool.prune(search.incumbent.starts, search.limits.bytes / 2, search.budget);
+  if (search.pool.bytes() <= search.limits.bytes / 4 * 3) return;
+  search.result.lacked_memory = !search.strand.leads();
+  if (search.strand.leads()) search.restart_trials();
+}
+
+}  // namespace
+
+bool is_finished(SearchState& search) {
+  if (search.result.lower == HUGE_VAL || search.belief_mdp.starts().empty() || search.deadline.passed() ||
+      search.monitor.stopping())
+    return true;
+  if (search.trials_have_news() &&
+      search.seconds_left() <= std::min(search.certifier.likely_seconds(), search.watch.seconds() / 4))
+    return true;
+  if (search.strand.leads() &&
+      search.seconds_left() <= std::min(search.strand.likely_seconds(), search.watch.seconds() / 4))
+    return true;
+  if (search.pool.bytes() > search.limits.bytes) make_room(search);
+  // Rounding can take a little off a value when it is certified, so that is tried before stopping.
+  if (search.is_enough(search.incumbent.value) && search.trials_have_news())
+    search.adopt(search.certify_trials(0));
+  if (search.result.lacked_memory || search.result.upper == -HUGE_VAL || is_out_of_work(search)) return true;
+  return search.result.policy && (search.is_enough(std::min(search.result.lower, search.best_value())) ||
+                                  (search.limits.stops_when_stalled && has_stalled(search)));
+}
+
+}  // namespace pomshield
