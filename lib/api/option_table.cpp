@@ -1,6 +1,7 @@
 #include "lib/api/option_table.hpp"
 
 #include "lib/base/phrases.hpp"
+#include "lib/load/query.hpp"
 #include "lib/report/export/identifiers.hpp"
 
 namespace pomshield {
@@ -94,7 +95,7 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
   {"engine", Group::Shield, One, "sat|search|auto", "Default auto: SAT within a budget, exact search for the rest",
    [](Options& o, Value v) { o.solve.engine = v.as_one_of<Engine>({"sat", "search", "auto"}); }},
   {"factor-by", Group::Shield, Many, "EXPR", "States that agree on all these form a factor (default auto)",
-   [](Options& o, Value v) { o.solve.factor_by.push_back(v.text); }},
+   [](Options& o, Value v) { o.solve.factor_by.push_back(state_function("--factor-by", v.text)); }},
   {"until", Group::Shield, One, "fixpoint|initial", "initial stops once the start is winning (default fixpoint)",
    [](Options& o, Value v) { o.solve.until = v.as_one_of<sat::Until>({"fixpoint", "initial"}); }},
   {"time-limit", Group::Shield, One, "SECONDS", "Stop solving then, and keep the sound region found so far",

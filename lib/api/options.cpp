@@ -35,8 +35,9 @@ Options parse_options(const OptionValues& values) {
   }
   refuse_two_tasks(values);
   options.specification.avoid_adds = values.contains("property") && values.contains("avoid");
-  std::vector<std::string>& factor_by = options.solve.factor_by;
-  if (std::erase(factor_by, "auto") > 0 && !factor_by.empty()) {
+  std::vector<StateFunction>& factor_by = options.solve.factor_by;
+  if (std::erase_if(factor_by, [](const StateFunction& one) { return one.text == "auto"; }) > 0 &&
+      !factor_by.empty()) {
     fail(ErrorKind::Usage, "--factor-by auto cannot go with other --factor-by expressions");
   }
   options.solve.region_to_read = options.region;

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "lib/load/specify.hpp"
 #include "lib/plan/episodes.hpp"
 #include "lib/report/comparison.hpp"
 #include "lib/report/page.hpp"

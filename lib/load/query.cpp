@@ -43,6 +43,17 @@ IdVector<StateId, bool> satisfying_states(const Model& model, const std::string&
   return satisfying_states(model, prism::parse_expression(source, model.vocabulary.limits));
 }
 
+StateFunction state_function(std::string option, const std::string& text) {
+  return {text, [option = std::move(option), text](const Model& model) {
+            const Source source(option, text);
+            const prism::Term* term = model.expressions->program.resolve_query(
+                prism::parse_expression(source, model.vocabulary.limits));
+            StateFunction::Values values{term->type, {}};
+            evaluate(model, term, [&](StateId /*state*/, double value) { values.of_state.push_back(value); });
+            return values;
+          }};
+}
+
 Support select_support(const Model& model, const Task& task, const std::string& text) {
   const IdVector<StateId, bool> holds = satisfying_states(model, "--support", text);
   std::vector<StateId> states;

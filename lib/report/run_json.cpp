@@ -49,15 +49,16 @@ Json planner_settings(const Planner& planner, const RunOptions& run) {
 }  // namespace
 
 Json begin_report(const Instance& instance, const SolveOptions& options, const Solution* solution) {
-  const Json settings{
-      {"shield", pick(options.shield, {"centralized", "factored", "none"})},
-      {"engine", name_of(options.engine)},
-      {"factor_by", options.factor_by.empty() ? std::vector<std::string>{"auto"} : options.factor_by},
-      {"until", pick(options.until, {"fixpoint", "initial"})},
-      {"time_limit", or_null(options.time_limit)},
-      {"sat_budget", options.sat_work},
-      {"search_budget", options.search_work},
-      {"region", options.region_to_read ? Json(options.region_to_read->string()) : Json()}};
+  std::vector<std::string> factor_by;
+  for (const StateFunction& function : options.factor_by) factor_by.push_back(function.text);
+  const Json settings{{"shield", pick(options.shield, {"centralized", "factored", "none"})},
+                      {"engine", name_of(options.engine)},
+                      {"factor_by", options.factor_by.empty() ? std::vector<std::string>{"auto"} : factor_by},
+                      {"until", pick(options.until, {"fixpoint", "initial"})},
+                      {"time_limit", or_null(options.time_limit)},
+                      {"sat_budget", options.sat_work},
+                      {"search_budget", options.search_work},
+                      {"region", options.region_to_read ? Json(options.region_to_read->string()) : Json()}};
   return {{"schema", kReportSchema},
           {"version", POMSHIELD_VERSION},
           {"partial", true},

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "lib/load/specify.hpp"
+#include "lib/model/state_function.hpp"
 #include "lib/region/cache.hpp"
 #include "lib/solve/explanation.hpp"
 #include "lib/solve/instance.hpp"
@@ -23,7 +23,7 @@ std::string_view name_of(Verdict verdict);
 struct SolveOptions {
   ShieldKind shield = ShieldKind::Centralized;
   Engine engine = Engine::Auto;
-  std::vector<std::string> factor_by;  // Empty for the automatic decomposition.
+  std::vector<StateFunction> factor_by;  // Empty for the automatic decomposition.
   sat::Until until = sat::Until::Fixpoint;
   std::optional<double> time_limit;
   /// What `auto` gives the SAT fixpoint for its first turn, beyond a few passes over the model.

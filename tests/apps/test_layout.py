@@ -17,6 +17,7 @@ class Layout(unittest.TestCase):
                 for included in re.findall(r'#include "(\w+/.*)"', source.read_text()):
                     self.assertTrue(included.startswith(tuple(LAYERS[:position + 1])), f"{source} includes {included}")
                     self.assertFalse(layer == "lib/model" and included.startswith("parser"), f"{source} knows a format")
+                    self.assertFalse(layer in LAYERS[4:8] and included.startswith(("parser", "lib/load")), f"{source} knows about expressions")
 
 
 main()

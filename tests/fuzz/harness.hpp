@@ -4,6 +4,7 @@
 #include <string_view>
 
 #include "lib/load/loader.hpp"
+#include "lib/load/specify.hpp"
 #include "lib/solve/solver.hpp"
 
 namespace pomshield::fuzz {

@@ -33,7 +33,7 @@ TEST(Region, FindsACoverExactlyWhenOneExists) {
 
 TEST(RegionFile, RoundTripsAndNoticesEveryFlippedByteAndEveryCut) {
   const Solution solution = Case(project_file("models/four-rooms.prism"))
-                                .solved({.shield = ShieldKind::Factored, .factor_by = {"room"}});
+                                .solved({.shield = ShieldKind::Factored, .factor_by = factors_by("room")});
   const std::string bytes = encode_region(solution.origin, solution.knowledge.winning.own_nodes());
   const StoredRegion stored = decode_region(bytes);
   EXPECT_EQ(stored.nodes, solution.knowledge.winning.own_nodes());

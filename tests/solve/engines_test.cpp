@@ -61,18 +61,22 @@ TEST(Engines, SearchIsExact) { check_engine({.engine = Engine::Search}); }
 TEST(Engines, AutoIsExact) { check_engine({}); }
 TEST(Engines, AutoIsExactWhenSatIsCutShort) { check_engine({.sat_work = 300}); }
 TEST(Engines, FactoredSatIsSoundOnAnyPartition) {
-  check_engine({.shield = ShieldKind::Factored, .engine = Engine::Sat, .factor_by = {"part"}, .threads = 2});
+  check_engine(
+      {.shield = ShieldKind::Factored, .engine = Engine::Sat, .factor_by = factors_by("part"), .threads = 2});
 }
-TEST(Engines, FactoredAutoIsExact) { check_engine({.shield = ShieldKind::Factored, .factor_by = {"part"}}); }
+TEST(Engines, FactoredAutoIsExact) {
+  check_engine({.shield = ShieldKind::Factored, .factor_by = factors_by("part")});
+}
 
 TEST(Engines, WithoutAGoalSatIsSound) {
   check_engine({.engine = Engine::Sat}, Aim::Stay);
-  check_engine({.shield = ShieldKind::Factored, .engine = Engine::Sat, .factor_by = {"part"}}, Aim::Stay);
+  check_engine({.shield = ShieldKind::Factored, .engine = Engine::Sat, .factor_by = factors_by("part")},
+               Aim::Stay);
 }
 TEST(Engines, WithoutAGoalTheOthersAreExact) {
   check_engine({.engine = Engine::Search}, Aim::Stay);
   check_engine({}, Aim::Stay);
-  check_engine({.shield = ShieldKind::Factored, .factor_by = {"part"}}, Aim::Stay);
+  check_engine({.shield = ShieldKind::Factored, .factor_by = factors_by("part")}, Aim::Stay);
 }
 
 TEST(Engines, AStarvedSearchSaysUnknownAndNeverAnythingWrong) {
@@ -142,7 +146,7 @@ TEST(Engines, MergingFactorsCoversEveryStartThatCentralizedSatCovers) {
     Case tried(tiny.text());
     const bool centralized = tried.solved({.engine = Engine::Sat}).initial == Verdict::Winning;
     const bool factored =
-        tried.solved({.shield = ShieldKind::Factored, .engine = Engine::Sat, .factor_by = {"part"}})
+        tried.solved({.shield = ShieldKind::Factored, .engine = Engine::Sat, .factor_by = factors_by("part")})
             .initial == Verdict::Winning;
     return centralized == factored ? "" : "the two disagree on the start";
   });
@@ -151,7 +155,7 @@ TEST(Engines, MergingFactorsCoversEveryStartThatCentralizedSatCovers) {
 TEST(Engines, FactoredRegionsDoNotDependOnTheThreads) {
   Case grid(project_file("models/obstacle.prism"), "N=15");
   const auto nodes = [&](size_t threads) {
-    return grid.solved({.shield = ShieldKind::Factored, .factor_by = {"room"}, .threads = threads})
+    return grid.solved({.shield = ShieldKind::Factored, .factor_by = factors_by("room"), .threads = threads})
         .knowledge.winning.own_nodes();
   };
   EXPECT_EQ(nodes(1), nodes(4));

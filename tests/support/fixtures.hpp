@@ -5,6 +5,8 @@
 #include <string>
 
 #include "lib/load/loader.hpp"
+#include "lib/load/query.hpp"
+#include "lib/load/specify.hpp"
 #include "lib/solve/solver.hpp"
 
 namespace pomshield::test {
@@ -12,6 +14,10 @@ namespace pomshield::test {
 inline Model model_of(const std::string& text, const std::string& constants = "", const Limits& limits = {}) {
   Monitor monitor;
   return load_model(std::make_unique<Source>("test.prism", text), {{&constants, 1}, limits}, monitor);
+}
+
+inline std::vector<StateFunction> factors_by(const std::string& expression) {
+  return {state_function("--factor-by", expression)};
 }
 
 /// A file of the source tree.

@@ -1,6 +1,7 @@
 // A shield and a policy for a task and a start other than those that an agent began with.
 #pragma once
 
+#include "lib/load/specify.hpp"
 #include "lib/plan/planner.hpp"
 
 namespace pomshield {

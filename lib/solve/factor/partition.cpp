@@ -3,8 +3,6 @@
 #include <map>
 
 #include "lib/base/components.hpp"
-#include "lib/load/expressions.hpp"
-#include "parser/prism/expression_parser.hpp"
 
 namespace pomshield {
 namespace {
@@ -53,24 +51,23 @@ class Packer {
 
 }  // namespace
 
-Partition partition_by(const Model& model, std::span<const std::string> expressions) {
+Partition partition_by(const Model& model, std::span<const StateFunction> functions) {
   Partition partition{IdVector<StateId, FactorId>(model.pomdp.state_count()), {""}};
-  for (const std::string& text : expressions) {
-    const Source source("--factor-by", text);
-    const prism::Term* term =
-        model.expressions->program.resolve_query(prism::parse_expression(source, model.vocabulary.limits));
+  for (const StateFunction& function : functions) {
+    const StateFunction::Values values = function.evaluate(model);
     Interner<FactorId, double> refined;
     IdVector<FactorId, std::string> names;
-    evaluate(model, term, [&](StateId state, double value) {
+    for (const StateId state : values.of_state.ids()) {
+      const double value = values.of_state[state];
       FactorId& factor = partition.factor_of[state];
       const auto [id, is_new] = refined.intern(std::array{static_cast<double>(raw(factor)), value + 0.0});
       if (is_new) {
         const std::string& so_far = partition.names[factor];
-        names.add(fmt::format("{}{}{}={}", so_far, so_far.empty() ? "" : ", ", text,
-                              format_value(value, term->type)));
+        names.add(fmt::format("{}{}{}={}", so_far, so_far.empty() ? "" : ", ", function.text,
+                              format_value(value, values.type)));
       }
       factor = id;
-    });
+    }
     partition.names = std::move(names);
   }
   return partition;

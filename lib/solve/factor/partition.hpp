@@ -3,7 +3,7 @@
 #include <span>
 #include <string>
 
-#include "lib/model/model.hpp"
+#include "lib/model/state_function.hpp"
 #include "lib/solve/problem.hpp"
 
 namespace pomshield {
@@ -16,8 +16,8 @@ struct Partition {
   IdVector<FactorId, std::string> names;
 };
 
-/// States that agree on all the expressions form a factor.
-Partition partition_by(const Model& model, std::span<const std::string> expressions);
+/// States that agree on all the functions form a factor.
+Partition partition_by(const Model& model, std::span<const StateFunction> functions);
 
 /// Cuts where the agent can see the border and never comes back, then by distance to the goal.
 Partition partition_automatically(const Problem& problem);
