@@ -1,3 +1,6 @@
+// In: a certified policy. Out: a finite-state controller (Hansen, 1998) as a robot runs it, over the model's
+// own observations.
+//
 // A finite-state controller as a robot runs it: it knows its node and what it sees, and nothing of states or
 // values. Under a step bound it has no clock but its nodes, so its edges name plain observations.
 #pragma once

@@ -1,3 +1,5 @@
+// In: a model's file and its constants. Out: its reachable states as a `Model`, built breadth first with the
+// semantics of PRISM (Kwiatkowska, Norman and Parker, 2011) or of the file's own format.
 #pragma once
 
 #include "lib/load/expressions.hpp"

@@ -1,3 +1,5 @@
+// What the builders make and the engines read: a sparse POMDP (Kaelbling, Littman and Cassandra, 1998) with
+// its names, labels and rewards.
 #pragma once
 
 #include <functional>

@@ -1,3 +1,5 @@
+// In: a solved task, rewards and a risk. Out: agents that choose an action at each step, by POMCP (Silver and
+// Veness, 2010) under a shield (Sheng, Parker and Feng, 2024).
 #pragma once
 
 #include <memory>

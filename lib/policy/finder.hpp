@@ -1,3 +1,6 @@
+// In: a solved task and a payoff. Out: a certified policy, and a bound on all policies. It follows heuristic
+// search value iteration (Smith and Simmons, 2004) and SARSOP (Kurniawati, Hsu and Lee, 2008), with
+// controller nodes as its alpha vectors.
 #pragma once
 
 #include "lib/controller/finite_controller.hpp"

@@ -1,3 +1,6 @@
+// In: a task and a finite-state controller, with or without values. Out: its first flaw, or none. It is the
+// checker of a certifying algorithm (McConnell et al., 2011), on the Markov chain that the controller
+// induces.
 #pragma once
 
 #include <optional>

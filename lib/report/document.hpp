@@ -1,3 +1,4 @@
+// In: the results of the folders above. Out: JSON, pages and exports, whose fields docs/formats.md lists.
 #pragma once
 
 #include <memory>

@@ -1,3 +1,6 @@
+// In: a model with its task. Out: a checked winning region, and the verdict on the start. The fixpoint
+// follows Junges, Jansen and Seshia (2021), and the exact search is strong cyclic planning over supports
+// (Cimatti et al., 2003).
 #pragma once
 
 #include <optional>
