@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(pomshield VERSION 0.2.0 LANGUAGES CXX
+project(pomshield VERSION 0.3.0 LANGUAGES CXX
         DESCRIPTION "Certified answers and safe agents under partial observability")
 
 set(CMAKE_CXX_STANDARD 20)

@@ -36,6 +36,12 @@ bool takes_a_value(std::string_view word) {
 
 std::vector<std::string> in_own_words(std::span<const std::string> words) {
   std::vector<std::string> own(words.begin(), words.end());
+  // Storm names the model by an option.
+  for (size_t i = 0; i < own.size() && own[i] != "--"; ++i) {
+    if (own[i] == "--prism" && i + 1 < own.size()) own.erase(own.begin() + static_cast<std::ptrdiff_t>(i));
+    if (own[i].starts_with("--prism=")) own[i].erase(0, own[i].find('=') + 1);
+    if (takes_a_value(own[i])) ++i;
+  }
   const auto first_other = std::ranges::find_if_not(own, is_general_flag);
   if (asks_for_check({first_other, own.end()})) {
     own.insert(own.begin(), "check");

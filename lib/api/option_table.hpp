@@ -56,6 +56,7 @@ inline constexpr auto kOptionAliases = std::to_array<OptionAlias>({{"-const", "c
                                                                    {"--constants", "const"},
                                                                    {"--prop", "property"},
                                                                    {"-pf", "property"},
+                                                                   {"-pctl", "property"},
                                                                    {"-prop", "property-name"}});
 
 std::vector<std::string> aliases_of(const OptionSpec& spec);

@@ -23,7 +23,7 @@ class Spellings(CommandTest):
         props = self.write("steps.props", STEPS)
         wanted = self.answer("check", OBSTACLE, props, "-c", "N=6")
         for words in (["check", OBSTACLE, "-const", "N=6", "-pf", STEPS], ["check", OBSTACLE, "--constants=N=6", "--prop", props],
-                      [OBSTACLE, props, "-const", "N=6", "-prop", 1], ["-q", "--constants", "N=6", OBSTACLE, "--prop", STEPS]):
+                      ["--prism", OBSTACLE, "-pctl", STEPS, "-const", "N=6"], [OBSTACLE, props, "-const", "N=6", "-prop", 1], ["-q", "--constants", "N=6", OBSTACLE, "--prop", STEPS]):
             self.assertEqual(self.answer(*words), wanted, words)
 
     def test_a_misspelt_command_is_not_taken_for_a_model(self):

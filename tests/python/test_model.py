@@ -41,7 +41,7 @@ def test_errors_have_the_message_and_the_place():
     assert (pickle.loads(pickle.dumps(caught.value)).line, caught.value.kind) == (3, "name")
     model = pomshield.load("tests/cases/waiting-ties.prism")
     assert model.solve()["initial"] == "losing"
-    for cause, call in [("max-risk", model.run), ("max-risk", model.agent), ("did you mean", lambda: model.run(episode=1)), ("does not take", lambda: model.solve(episodes=1)),
+    for cause, call in [("max-risk", model.run), ("max-risk", model.agent), ("did you mean 'max_risk'", lambda: model.run(max_rsk=1)), ("does not take", lambda: model.solve(episodes=1)),
                         ("nan", lambda: model.run(max_risk=float("nan"))), ("unknown label", lambda: model.check('Pmax=? [ F "gol" ]')),
                         ("missing.prism", lambda: pomshield.load("missing.prism")), ("unknown option", lambda: pomshield.load(ROOMS, what=1))]:
         with pytest.raises(pomshield.Error, match=cause):

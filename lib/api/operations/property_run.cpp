@@ -81,8 +81,7 @@ void PropertyRun::answer_or_refuse(const Model& model, const prism::Property* pr
 void PropertyRun::refuse(const prism::Property* property, const Error& error) {
   if (!monitor_.stopping()) monitor_.log(Level::Error, error.render());
   outcome_.document["results"].push_back(refusal_json(property, error));
-  outcome_.summary +=
-      heading_of(outcome_.document["results"].back()) + fmt::format("  Not answered: {}\n", error.what());
+  outcome_.summary += heading_of(outcome_.document["results"].back()) + "  Not answered; see the error\n";
   if (!first_error_) first_error_ = error;
   outcome_.failure = first_error_->kind();
 }

@@ -1,4 +1,5 @@
 import json
+import re
 import warnings
 from typing import Any
 
@@ -25,6 +26,11 @@ class ModelWarning(UserWarning):
     """What the program would log, such as a goal that cannot be seen."""
 
 
+def _as_keywords(message: str) -> str:
+    """The library names an option as the program does."""
+    return re.sub(r"(unknown option|does not take the option) .*", lambda found: found[0].replace("-", "_"), message)
+
+
 def from_fields(fields: dict[str, Any], text: str | None = None) -> Error:
     error = Error(text or fields["message"])
     vars(error).update(fields)
@@ -32,7 +38,8 @@ def from_fields(fields: dict[str, Any], text: str | None = None) -> Error:
 
 
 def from_json(document: str, text: str) -> Error:
-    return from_fields(json.loads(document)["error"], text)
+    fields = json.loads(document)["error"]
+    return from_fields({**fields, "message": _as_keywords(fields["message"])}, _as_keywords(text))
 
 
 def warn(message: str) -> None:
