@@ -52,9 +52,7 @@ if(POMSHIELD_WERROR)
   add_compile_options(-Werror)
 endif()
 if(POMSHIELD_SANITIZE)
-  # The checks that are left out take a fifth of the build's time, and the address sanitizer catches nearly the same.
-  add_compile_options(-fsanitize=address,undefined,float-cast-overflow -fno-sanitize=null,object-size,vptr
-                      -fno-sanitize-recover=all)
+  add_compile_options(-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
   add_compile_definitions(_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=address,undefined)
 endif()

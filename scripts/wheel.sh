@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Builds build/wheel/pomshield-*.whl, which carries its shared libraries. The argument is the Python to build for.
+# Builds build/wheel/pomshield-*.whl, which carries its shared libraries, and tries it in a new environment.
+# The argument is the Python to build for.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 source scripts/packages.sh
@@ -11,4 +12,15 @@ trap 'rm -rf "$work"' EXIT
 export PATH=$work/tools/bin:$PATH
 pip install --quiet --disable-pip-version-check auditwheel patchelf
 pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir "$work" .
-auditwheel repair --wheel-dir build/wheel "$work"/pomshield-*.whl
+auditwheel repair --wheel-dir "$work/repaired" "$work"/pomshield-*.whl
+
+"${1:-python3}" -m venv "$work/trial"
+"$work/trial/bin/pip" install --quiet --disable-pip-version-check "$(find "$work/repaired" -name '*.whl')[gym]"
+cp models/four-rooms.prism "$work"
+(
+  cd "$work"
+  trial/bin/pomshield run four-rooms.prism --no-cache | grep '100% reached the goal'
+  trial/bin/python -c 'import pomshield; pomshield.gym.PomdpEnv(pomshield.load("four-rooms.prism", no_cache=True)).step(0)'
+)
+mkdir -p build/wheel
+cp "$work"/repaired/*.whl build/wheel
