@@ -3,6 +3,7 @@
 #include <deque>
 
 #include "lib/policy/search/controller_strand.hpp"
+#include "lib/policy/search/gap_search.hpp"
 #include "lib/policy/search/lane.hpp"
 #include "lib/policy/search/periodic_tasks.hpp"
 #include "lib/policy/search/progress.hpp"

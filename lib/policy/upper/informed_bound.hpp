@@ -1,5 +1,6 @@
 #pragma once
 
+#include "lib/base/budget.hpp"
 #include "lib/base/hash_map.hpp"
 #include "lib/policy/belief_mdp.hpp"
 
