@@ -19,6 +19,13 @@ class Spellings(CommandTest):
     def answer(self, *words, **options):
         return without_timings(self.pomshield(*words, **options))
 
+    def test_a_warning_and_a_refusal_are_each_said_once(self):
+        model = self.write("m.prism", "pomdp const int N; module m s : [0..N]; [go] true -> (s'=min(s+1, N)); endmodule")
+        done = self.execute(PROGRAM, model, "Pmax=? [ F s=N ]", "-c", "N=2:4")
+        self.assertEqual(done.stderr.count("looks like"), 1)
+        done = self.execute(PROGRAM, model, "Pmax=? [ F G s=N ]", "-c", "N=2", code=3)
+        self.assertEqual((done.stdout + done.stderr).count("persistence"), 1)
+
     def test_each_way_to_ask_gives_the_same_answer(self):
         props = self.write("steps.props", STEPS)
         wanted = self.answer("check", OBSTACLE, props, "-c", "N=6")
