@@ -28,10 +28,7 @@ Monitor::LogSink without_repeats(const Monitor& monitor) {
   };
   return [&monitor, said = std::make_shared<Said>()](Level level, const std::string& message) {
     const std::scoped_lock lock(said->mutex);
-    // A warning is the same where only its numbers differ, as those of its example do from row to row.
-    std::string key = message;
-    if (level == Level::Notice) std::erase_if(key, [](unsigned char c) { return std::isdigit(c) != 0; });
-    if (level == Level::Detail || said->messages.insert(key).second) monitor.log(level, message);
+    if (level == Level::Detail || said->messages.insert(message).second) monitor.log(level, message);
   };
 }
 

@@ -23,6 +23,9 @@ class Spellings(CommandTest):
         model = self.write("m.prism", "pomdp const int N; module m s : [0..N]; [go] true -> (s'=min(s+1, N)); endmodule")
         done = self.execute(PROGRAM, model, "Pmax=? [ F s=N ]", "-c", "N=2:4")
         self.assertEqual(done.stderr.count("looks like"), 1)
+        for constants in ("N=4", "N=4:6"):
+            done = self.execute(PROGRAM, model, "Pmax=? [ F s=2 ]; Pmax=? [ F s=3 ]", "-c", constants)
+            self.assertEqual(done.stderr.count("looks like"), 2)
         done = self.execute(PROGRAM, model, "Pmax=? [ F G s=N ]", "-c", "N=2", code=3)
         self.assertEqual((done.stdout + done.stderr).count("persistence"), 1)
 

@@ -25,17 +25,27 @@ bool spares_the_rest(const Error& error) {
 PropertyRun::PropertyRun(ModelSource& source, const Options& options, Monitor& monitor)
     : source_(source),
       options_(options),
-      monitor_(&monitor, without_repeats(monitor)),
+      monitor_(&monitor,
+               [this, say_once = without_repeats(monitor)](Level level, const std::string& message) {
+                 if (level != Level::Notice || !was_said_in_an_earlier_row(message)) say_once(level, message);
+               }),
       request_(options.specification.with_properties(options.limits)),
       properties_(properties_to_check(request_)),
       choices_(expand_ranges(options.constants)),
       outcome_{{{"schema", kCheckSchema}, {"model", nullptr}, {"results", Json::array()}}} {}
+
+bool PropertyRun::was_said_in_an_earlier_row(std::string warning) {
+  std::erase_if(warning, [](unsigned char c) { return std::isdigit(c) != 0; });
+  const std::scoped_lock lock(warnings_mutex_);
+  return first_rows_of_warnings_.try_emplace({at_hand_, std::move(warning)}, row_).first->second < row_;
+}
 
 Outcome PropertyRun::run(AnswerOne answer, VetModel vet) && {
   answer_ = std::move(answer);
   vet_ = std::move(vet);
   for (const ConstantChoice& choice : choices_) {
     answer_choice(choice);
+    ++row_;
     if (monitor_.stopping()) break;
   }
   if (outcome_.document["model"].is_null()) throw Error(first_error_.value());
@@ -45,6 +55,7 @@ Outcome PropertyRun::run(AnswerOne answer, VetModel vet) && {
 
 void PropertyRun::answer_choice(const ConstantChoice& choice) {
   options_.constants = choice.lists;
+  at_hand_ = nullptr;
   const size_t first_result = outcome_.document["results"].size();
   Json described;
   try {
@@ -70,6 +81,7 @@ void PropertyRun::answer_choice(const ConstantChoice& choice) {
 }
 
 void PropertyRun::answer_or_refuse(const Model& model, const prism::Property* property) {
+  at_hand_ = property;
   try {
     answer_one(model, property);
   } catch (const std::exception&) {

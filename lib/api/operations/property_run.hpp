@@ -1,5 +1,8 @@
 #pragma once
 
+#include <map>
+#include <mutex>
+
 #include "lib/api/stages.hpp"
 #include "lib/load/constant_ranges.hpp"
 
@@ -26,6 +29,8 @@ class PropertyRun {
 
  private:
   bool has_ranges() const { return !choices_[0].varied.empty(); }
+  /// For the property at hand, and but for its numbers, which follow the constants.
+  bool was_said_in_an_earlier_row(std::string warning);
   void answer_choice(const ConstantChoice& choice);
   void answer_or_refuse(const Model& model, const prism::Property* property);
   void answer_one(const Model& model, const prism::Property* property);
@@ -41,6 +46,10 @@ class PropertyRun {
   VetModel vet_;
   Outcome outcome_;
   std::optional<Error> first_error_;
+  size_t row_ = 0;
+  const prism::Property* at_hand_ = nullptr;
+  std::mutex warnings_mutex_;
+  std::map<std::pair<const prism::Property*, std::string>, size_t> first_rows_of_warnings_;
 };
 
 }  // namespace pomshield
