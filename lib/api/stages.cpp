@@ -46,9 +46,8 @@ Solution solve_logged(const Instance& instance, const SolveOptions& options, Mon
 }
 
 SolveOptions solving_for_an_agent(const Instance& instance, const Options& options) {
-  const MaxRisk risk = options.plan.risk_for(instance.specification.question).value_or(MaxRisk());
   SolveOptions solving = options.solve;
-  solving.needs_verdict = risk.most == 0 && !risk.is_best;
+  solving.needs_verdict = !options.plan.accepts_a_risk(instance.specification.question);
   return solving;
 }
 

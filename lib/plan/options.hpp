@@ -52,6 +52,18 @@ struct PlanOptions {
     return !max_risk && accepted > 0 ? MaxRisk{accepted} : max_risk;
   }
 
+  /// Whether an agent can do without a winning start.
+  bool accepts_a_risk(const Question& question) const {
+    const MaxRisk risk = risk_for(question).value_or(MaxRisk());
+    return risk.most > 0 || risk.is_best;
+  }
+
+  RewardOptions discounted_reward() const {
+    RewardOptions discounted = reward;
+    discounted.discount = discount;
+    return discounted;
+  }
+
   /// The settings of Sheng, Parker and Feng (ICRA 2024).
   void use_paper_preset() {
     simulations = 40'000;

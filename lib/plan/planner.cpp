@@ -3,15 +3,6 @@
 #include "lib/plan/risk/risk_budget.hpp"
 
 namespace pomshield {
-namespace {
-
-RewardOptions rewards_of(const PlanOptions& options) {
-  RewardOptions rewards = options.reward;
-  rewards.discount = options.discount;
-  return rewards;
-}
-
-}  // namespace
 
 Planner::Planner(const Instance& instance, const Solution* solution, PlanOptions options, Monitor& monitor)
     : instance_(instance),
@@ -19,7 +10,7 @@ Planner::Planner(const Instance& instance, const Solution* solution, PlanOptions
       options_(std::move(options)),
       monitor_(monitor),
       paced_(instance.problem.recurs() ? instance.paced(monitor) : nullptr),
-      objective_(planned(), rewards_of(options_)) {
+      objective_(planned(), options_.discounted_reward()) {
   options_.shielded = solution != nullptr;
   if (options_.policy.file && (solution == nullptr || options_.leaf != Leaf::Auto))
     fail(ErrorKind::Usage, "--policy needs a shield and --leaf auto");

@@ -17,12 +17,6 @@ void require_the_same(const char* what, std::vector<std::string> believed, std::
        list_some(real));
 }
 
-RewardOptions rewards_in_world(const Planner& planner) {
-  RewardOptions rewards = planner.options().reward;
-  rewards.discount = planner.options().discount;
-  return rewards;
-}
-
 /// Whether the session took it.
 bool is_accepted(const std::function<void()>& request) {
   try {
@@ -37,7 +31,7 @@ bool is_accepted(const std::function<void()>& request) {
 }  // namespace
 
 Rehearsal::Rehearsal(const Planner& planner, const Instance& world)
-    : planner_(planner), world_(world), objective_(world, rewards_in_world(planner)) {
+    : planner_(planner), world_(world), objective_(world, planner.options().discounted_reward()) {
   const Vocabulary& believed = planner.instance().model.vocabulary;
   require_the_same("actions", believed.actions, world.model.vocabulary.actions);
   require_the_same("observables", names_of(believed.observables),

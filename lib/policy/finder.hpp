@@ -24,6 +24,13 @@ struct PolicyOptions {
 
   /// Absent where time takes its place.
   std::optional<uint64_t> work_for(const Pomdp& pomdp) const;
+  /// The file and the size limit were given for the first start and task alone.
+  PolicyOptions for_another_start() const {
+    PolicyOptions options = *this;
+    options.file.reset();
+    options.size = {};
+    return options;
+  }
 };
 
 enum class Purpose : uint8_t {

@@ -8,9 +8,7 @@ BestEffort::BestEffort(const Planner& planner, Belief start, Monitor& monitor)
     : monitor_(monitor),
       start_(std::move(start)),
       instance_(planner.instance().started_at(start_.support(), start_.probabilities(), monitor)) {
-  PolicyOptions options = planner.options().policy;
-  options.file.reset();
-  options.size = {};
+  const PolicyOptions options = planner.options().policy.for_another_start();
   const Solution known{.knowledge = Knowledge::extending(planner.knowledge()),
                        .origin = planner.solution()->origin,
                        .cache = planner.solution()->cache};

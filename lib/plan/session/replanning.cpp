@@ -14,8 +14,7 @@ Specification specification_of(const Planner& first, const Restart& restart, con
 }
 
 SolveOptions solving_for(const Planner& first, const Instance& instance, SolveOptions options) {
-  const MaxRisk risk = first.options().risk_for(instance.specification.question).value_or(MaxRisk());
-  options.needs_verdict = risk.most == 0 && !risk.is_best;
+  options.needs_verdict = !first.options().accepts_a_risk(instance.specification.question);
   options.region_to_read.reset();
   return options;
 }
@@ -23,8 +22,7 @@ SolveOptions solving_for(const Planner& first, const Instance& instance, SolveOp
 PlanOptions planning_for(const Planner& first, const Instance& instance) {
   PlanOptions options = first.options();
   options.takes_any_start = true;
-  options.policy.file.reset();
-  options.policy.size = {};
+  options.policy = options.policy.for_another_start();
   // A goal in the place of a mission keeps the rewards that its property named.
   if (instance.specification.question.text.empty())
     options.reward =
