@@ -154,14 +154,10 @@ bool Agent::is_prepared() {
   return risk_ || (planner_.start_failure().empty() && (!promise_ || !values_by_guide().empty()));
 }
 
-std::string Agent::explain_blocked(ActionId action) {
-  for (const auto& [one, risk] : risks()) {
-    if (one != action) continue;
-    return risk > risk_left()
-               ? fmt::format("its certified risk is {}, and {:.7g} is left", format_bound(risk, 1),
-                             risk_left())
-               : "the policy that the agent keeps to does not take it now, or a state does not offer it";
-  }
+std::string Agent::explain_blocked(ActionId action, std::optional<double> risk) {
+  if (risk && *risk > risk_left())
+    return fmt::format("its certified risk is {}, and {:.7g} is left", format_bound(*risk, 1), risk_left());
+  if (risk) return "the policy that the agent keeps to does not take it now, or a state does not offer it";
   Budget budget(kUnlimitedWork, Deadline(planner_.options().step_time), planner_.monitor());
   return pomshield::explain_blocked(planner_.instance().model, oracle_.value(), belief_.support(), action,
                                     budget, planner_.monitor());
@@ -224,13 +220,9 @@ std::optional<Decision> Agent::decide_by_sampling(Deadline deadline) {
   return decision;
 }
 
-void Agent::observe(ActionId action, ObservationId observation, Belief after) {
+void Agent::observe(ActionId action, ObservationId observation, ObservationId for_policy, Belief after) {
   const Problem& problem = planner_.running();
   belief_ = std::move(after);
-  // Only a policy can go by an observation that the states do not have, since its nodes serve all twins.
-  const ObservationId for_policy = observation;
-  if (!belief_.support().empty() && problem.pomdp.observation(belief_.support()[0]) != observation)
-    observation = kNo<ObservationId>;
   if (risk_) risk_->observe(action, observation, belief_);
   if (particles_)
     particles_ =

@@ -24,7 +24,6 @@ class Agent {
   explicit Agent(const Planner& planner) : planner_(planner) {}
 
   /// Begins a run. Nothing is carried over from the last, so a run depends only on these arguments.
-
   void begin(Support start, Random random);
   /// The same, but keeps what the shield has proven.
   void restart(Support start);
@@ -42,18 +41,19 @@ class Agent {
   /// One of the allowed actions; nothing if there is none.
   std::optional<Decision> decide();
   void observe(ActionId action, ObservationId observation) {
-    observe(action, observation, belief_.after(planner_.running(), action, observation));
+    observe(action, observation, observation, belief_.after(planner_.running(), action, observation));
   }
-  /// For a caller that has worked out the belief after the step. Its states may look different, if a reading
-  /// was missed. The observation is the one that its policy goes by, or kNo.
-  void observe(ActionId action, ObservationId observation, Belief after);
+  /// For a caller that has worked out the belief after the step. `observation` is kNo if its states look
+  /// different, as they may after a missed reading. A policy can go by `for_policy` even so, since its nodes
+  /// serve all twins.
+  void observe(ActionId action, ObservationId observation, ObservationId for_policy, Belief after);
 
   /// The expected return that is certified after each action that has one.
   std::vector<ActionValue> returns();
   /// Whether its policies do for this belief what new ones could.
   bool is_prepared();
-  /// For an action that some state offers, but that is not allowed.
-  std::string explain_blocked(ActionId action);
+  /// For an action that some state offers, but that is not allowed. `risk` is its entry in `risks`.
+  std::string explain_blocked(ActionId action, std::optional<double> risk);
 
   void forget_tree() {
     if (sampling_) sampling_->forget();

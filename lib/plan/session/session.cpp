@@ -138,7 +138,7 @@ std::vector<Session::ActionReport> Session::explain() {
     const bool is_allowed = std::ranges::binary_search(agent().allowed(), action);
     reports.push_back({action, is_allowed, is_allowed ? entry_in(values) : std::nullopt,
                        risks.empty() && is_allowed ? std::optional(0.0) : entry_in(risks),
-                       is_allowed ? "" : agent().explain_blocked(action)});
+                       is_allowed ? "" : agent().explain_blocked(action, entry_in(risks))});
   }
   return reports;
 }
@@ -179,13 +179,13 @@ void Session::step(const std::string& action_name, const Observation& observatio
   now.surprise = next.chance > kSureButForRounding ? 0 : -std::log2(next.chance);
   now.is_past_goal = next.is_past_goal;
   now.needs_observation = now.is_at_start = false;
-  // A policy that allows for lost readings can take a partial one as lost.
   const Support& support = next.running.support();
-  const ObservationId seen = support.empty()                      ? kNo<ObservationId>
-                             : look_alike(model().pomdp, support) ? model().pomdp.observation(support[0])
-                                                                  : now.filter.lost_reading();
-  if (now.best_effort) now.best_effort->observe(action, seen);
-  now.agent.observe(action, seen, std::move(next.running));
+  const bool is_one_look = !support.empty() && look_alike(model().pomdp, support);
+  const ObservationId seen = is_one_look ? model().pomdp.observation(support[0]) : kNo<ObservationId>;
+  // A policy that allows for lost readings can take a partial one as lost.
+  const ObservationId for_policy = is_one_look || support.empty() ? seen : now.filter.lost_reading();
+  if (now.best_effort) now.best_effort->observe(action, for_policy);
+  now.agent.observe(action, seen, for_policy, std::move(next.running));
 }
 
 Belief Session::belief() const {
