@@ -41,11 +41,16 @@ std::string Model::describe(StateId state) const {
          (progress == Automaton::kFulfilled ? " with the mission fulfilled" : " with the mission failed");
 }
 
+std::vector<std::pair<MissionState, double>> Product::weigh_progress(std::span<const StateId> states,
+                                                                     std::span<const double> weights) const {
+  std::map<MissionState, double> sums;
+  for (size_t i = 0; i < states.size(); ++i) sums[progress[states[i]]] += weights[i];
+  return {sums.begin(), sums.end()};
+}
+
 std::vector<std::string> Model::missions_left(std::span<const StateId> states,
                                               std::span<const double> probabilities) const {
-  std::map<MissionState, double> weights;
-  for (size_t i = 0; i < states.size(); ++i) weights[product.progress[states[i]]] += probabilities[i];
-  std::vector<std::pair<MissionState, double>> ranked(weights.begin(), weights.end());
+  std::vector<std::pair<MissionState, double>> ranked = product.weigh_progress(states, probabilities);
   std::ranges::stable_sort(ranked, std::greater(), &std::pair<MissionState, double>::second);
   std::vector<std::string> texts;
   for (const auto& [progress, weight] : ranked) {

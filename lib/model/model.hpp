@@ -38,6 +38,10 @@ struct Product {
 
   bool is_late(StateId state) const { return exists() && progress[state] == Automaton::kLate; }
 
+  /// The sum of the weights for each progress, in order.
+  std::vector<std::pair<MissionState, double>> weigh_progress(std::span<const StateId> states,
+                                                              std::span<const double> weights) const;
+
   std::shared_ptr<const Automaton> automaton;
   uint64_t horizon = 0;
   bool recurs = false;         // It has a sink.

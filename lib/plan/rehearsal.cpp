@@ -99,19 +99,13 @@ Episode Rehearsal::run_episode(const RunOptions& options, uint64_t index) const 
     }
     recorder.add_step(problem, agent, state, std::move(*decision), *step);
     state = step->target;
-    const SearchCounts before = agent.search_counts();
-    const uint64_t off_model = episode.off_model;
     if (!is_over()) has_belief = tell(session, action, state, episode);
-    // A relocation makes a new agent.
-    if (episode.off_model > off_model && session.agent().search_counts().simulations < before.simulations)
-      episode.counts = {episode.counts.simulations + before.simulations, episode.counts.steps + before.steps};
   }
   if (is_over()) episode.ending = ending_in(problem, state);
   if (episode.steps == 0 && problem.is_avoid(state)) ++episode.unsafe_visits;
   episode.final_state = state;
-  episode.counts.simulations += session.agent().search_counts().simulations;
-  episode.counts.steps += session.agent().search_counts().steps;
-  episode.undecided = session.agent().undecided_count();
+  episode.counts = session.search_counts();
+  episode.undecided = session.undecided_count();
   return episode;
 }
 

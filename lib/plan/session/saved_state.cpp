@@ -37,7 +37,7 @@ double risk_asked_of(const Planner& planner) {
 }  // namespace
 
 std::string Session::save() {
-  const State& now = *now_;
+  const SessionState& now = *now_;
   BinaryWriter out(kAgentFormat);
   out.fingerprint(written().fingerprint);
   out.fingerprint(first_.instance().specification.fingerprint);
@@ -74,11 +74,11 @@ bool Session::restore(std::string_view state) {
       fail(ErrorKind::Request, "its agent was started with another task");
     if (in.real() != risk_asked_of(first_))
       fail(ErrorKind::Request, "its agent was started with another --max-risk");
-    std::unique_ptr<State> kept =
+    std::unique_ptr<SessionState> kept =
         state_for(in.flag() ? std::make_shared<Replanned>(first_, replanning(),
                                                           Restart::restore(in, written(), replanning().task))
                             : nullptr);
-    State& next = *kept;
+    SessionState& next = *kept;
     if (in.fingerprint() != next.planner.instance().specification.fingerprint)
       fail(ErrorKind::Request, "its task means something else here");
     next.ended = EndedRuns::restore(in, written().pomdp);
@@ -105,7 +105,7 @@ bool Session::restore(std::string_view state) {
           std::make_unique<BestEffort>(next.planner, std::move(effort_from), replanning().monitor);
       next.best_effort->move_to(effort_node);
     }
-    now_ = std::move(kept);
+    go_on_with(std::move(kept));
   };
   try {
     as_request(read);

@@ -5,8 +5,9 @@
 namespace pomshield {
 
 Session::Session(const Planner& planner, uint64_t seed, std::optional<Replanning> replanning)
-    : first_(planner), replanning_(std::move(replanning)), now_(std::make_unique<State>(planner, nullptr)) {
-  agent().begin({}, Random(seed));
+    : first_(planner),
+      replanning_(std::move(replanning)),
+      now_(std::make_unique<SessionState>(planner, nullptr, Random(seed))) {
   reset(std::nullopt);
 }
 
@@ -29,30 +30,28 @@ const Replanning& Session::replanning() const {
   return *replanning_;
 }
 
-void Session::begin(State& state, ObservationId seen) {
-  const Model& model = state.planner.instance().model;
-  Support starts;
-  std::ranges::copy_if(model.pomdp.initial_states(), std::back_inserter(starts), [&](StateId one) {
-    return seen == kNo<ObservationId> || model.plain(model.pomdp.observation(one)) == seen;
-  });
-  state.ended = state.filter.split(starts, Belief::at_start(model.pomdp, starts).probabilities()).ended;
-  state.agent.restart(std::move(starts));
-  state.before_last_step = {{Automaton::kInitial, 1}};
-  state.detector = ChangeDetector(model);
-  state.best_effort.reset();
-  state.surprise.reset();
-  state.off_model = 0;
-  state.is_at_start = true;
-  state.is_past_goal = state.needs_observation = state.is_on_best_effort = false;
+std::unique_ptr<SessionState> Session::state_for(std::shared_ptr<const Replanned> replanned) {
+  first_.monitor().poll();
+  auto state = std::make_unique<SessionState>(first_, std::move(replanned), random());
+  state->has_new_task = now_->has_new_task;
+  return state;
 }
 
-std::unique_ptr<Session::State> Session::state_for(std::shared_ptr<const Replanned> replanned) {
-  auto state = std::make_unique<State>(first_, std::move(replanned));
-  first_.monitor().poll();
-  state->agent.begin({}, random());
-  state->has_new_task = now_->has_new_task;
-  begin(*state, kNo<ObservationId>);
+std::unique_ptr<SessionState> Session::replanned_for(Restart restart) {
+  auto state = state_for(std::make_shared<Replanned>(first_, replanning(), std::move(restart)));
+  state->begin(kNo<ObservationId>);
   return state;
+}
+
+void Session::go_on_with(std::unique_ptr<SessionState> next) {
+  earlier_counts_ = search_counts();
+  earlier_undecided_ = undecided_count();
+  now_ = std::move(next);
+}
+
+SearchCounts Session::search_counts() const {
+  const SearchCounts& own = now_->agent.search_counts();
+  return {earlier_counts_.simulations + own.simulations, earlier_counts_.steps + own.steps};
 }
 
 void Session::reset(const std::optional<Observation>& observation) {
@@ -75,13 +74,14 @@ void Session::reset(const std::optional<Observation>& observation) {
                           std::ranges::equal(present.start.probabilities(), restart.start.probabilities());
     restart.task.steps_made = 0;
     as_request([&] {
-      if (!now_->has_new_task || !is_there)
-        now_ = state_for(now_->has_new_task
-                             ? std::make_shared<Replanned>(first_, replanning(), std::move(restart))
-                             : nullptr);
+      if (!now_->has_new_task) {
+        go_on_with(state_for(nullptr));
+      } else if (!is_there) {
+        go_on_with(replanned_for(std::move(restart)));
+      }
     });
   }
-  begin(*now_, seen);
+  now_->begin(seen);
   now_->needs_observation = !look_alike(model().pomdp, agent().belief().support());
 }
 
@@ -157,7 +157,7 @@ void Session::refuse_step(ActionId action, const Reading& reading) {
 }
 
 void Session::step(const std::string& action_name, const Observation& observation, Reading::Kind kind) {
-  State& now = *now_;
+  SessionState& now = *now_;
   const ActionId action = model().find_action(action_name);
   if (action == kNo<ActionId>)
     fail(ErrorKind::Request, "unknown action '{:.100}'{}", action_name,
@@ -172,29 +172,7 @@ void Session::step(const std::string& action_name, const Observation& observatio
                     "nothing is guaranteed",
                     reading.text(), model().describe(action)));
   }
-  if (reading.is_whole()) now.detector.observe(action, reading.whole(), now.filter.forecast());
-  if (counts_steps()) now.before_last_step = progress();
-  now.ended = std::move(next.ended);
-  constexpr double kSureButForRounding = 1 - 1e-12;
-  now.surprise = next.chance > kSureButForRounding ? 0 : -std::log2(next.chance);
-  now.is_past_goal = next.is_past_goal;
-  now.needs_observation = now.is_at_start = false;
-  const Support& support = next.running.support();
-  const bool is_one_look = !support.empty() && look_alike(model().pomdp, support);
-  const ObservationId seen = is_one_look ? model().pomdp.observation(support[0]) : kNo<ObservationId>;
-  // A policy that allows for lost readings can take a partial one as lost.
-  const ObservationId for_policy = is_one_look || support.empty() ? seen : now.filter.lost_reading();
-  if (now.best_effort) now.best_effort->observe(action, for_policy);
-  now.agent.observe(action, seen, for_policy, std::move(next.running));
-}
-
-Belief Session::belief() const {
-  const Belief& own = now_->agent.belief();
-  if (!model().product.exists()) return own;
-  std::vector<std::pair<StateId, double>> states;
-  for (size_t i = 0; i < own.support().size(); ++i)
-    states.emplace_back(model().product.origin(own.support()[i]), own.probabilities()[i]);
-  return Belief::weighted(std::move(states));
+  now.advance(action, reading, std::move(next));
 }
 
 std::vector<std::pair<StateId, double>> Session::likeliest(size_t count) const {
@@ -203,7 +181,7 @@ std::vector<std::pair<StateId, double>> Session::likeliest(size_t count) const {
   for (size_t i = 0; i < running.support().size(); ++i)
     states.emplace_back(written().pomdp.original(running.support()[i]), running.probabilities()[i]);
   for (const Resumption::Start& start :
-       states.empty() ? whereabouts().starts : std::vector<Resumption::Start>())
+       states.empty() ? now_->whereabouts().starts : std::vector<Resumption::Start>())
     states.emplace_back(written().pomdp.original(start.origin), start.weight);
   const Belief merged = Belief::weighted(std::exchange(states, {}));
   for (size_t i = 0; i < merged.support().size(); ++i)

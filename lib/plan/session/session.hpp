@@ -1,10 +1,6 @@
 #pragma once
 
-#include "lib/plan/agent.hpp"
-#include "lib/plan/session/best_effort.hpp"
-#include "lib/plan/session/change_detector.hpp"
-#include "lib/plan/session/filter.hpp"
-#include "lib/plan/session/replanning.hpp"
+#include "lib/plan/session/session_state.hpp"
 
 namespace pomshield {
 
@@ -31,8 +27,8 @@ class Session {
   Session(const Planner& planner, uint64_t seed, std::optional<Replanning> replanning = std::nullopt);
 
   /// The one that is solved for the present task.
-  const Model& model() const { return planner().instance().model; }
-  const Specification& specification() const { return planner().instance().specification; }
+  const Model& model() const { return now_->model(); }
+  const Specification& specification() const { return now_->specification(); }
   const Model& written() const { return first_.instance().written; }
 
   Verdict verdict() { return support_size() == 0 && may_have_failed() ? Verdict::Losing : agent().verdict(); }
@@ -64,7 +60,7 @@ class Session {
   std::string failure() const { return now_->is_at_start ? planner().start_failure() : std::string(); }
 
   /// Over the written model, given that the run goes on.
-  Belief belief() const;
+  Belief belief() const { return now_->written_belief(); }
   /// Its likeliest originals. Once the run is over, they are where it ended.
   std::vector<std::pair<StateId, double>> likeliest(size_t count) const;
   /// For each action that some state offers.
@@ -93,38 +89,13 @@ class Session {
 
   Agent& agent() { return now_->agent; }
   Random& random() { return agent().random(); }
+  // Of its agents under all plans so far.
+  SearchCounts search_counts() const;
+  uint64_t undecided_count() const { return earlier_undecided_ + now_->agent.undecided_count(); }
   /// Of fields of a request that mean nothing. Only the first call warns.
   void warn_of_ignored(const std::vector<std::string>& fields);
 
  private:
-  using Progress = std::vector<std::pair<MissionState, double>>;
-
-  /// All that a new plan replaces at once, so that a failure on the way changes nothing.
-  struct State {
-    State(const Planner& first, std::shared_ptr<const Replanned> own)
-        : replanned(std::move(own)),
-          planner(replanned ? replanned->planner : first),
-          filter(planner),
-          agent(planner),
-          detector(planner.instance().model) {}
-
-    std::shared_ptr<const Replanned> replanned;
-    const Planner& planner;
-    Filter filter;
-    Agent agent;
-    EndedRuns ended;
-    Progress before_last_step{{Automaton::kInitial, 1}};  // Only where a mission counts steps.
-    ChangeDetector detector;
-    std::unique_ptr<BestEffort> best_effort;
-    std::optional<double> surprise;
-    uint64_t off_model = 0;
-    bool has_new_task = false;
-    bool is_at_start = true;
-    bool is_past_goal = false;
-    bool needs_observation = false;
-    bool is_on_best_effort = false;
-  };
-
   /// Whatever is the client's fault becomes an error of the kind Request.
   static void as_request(const std::function<void()>& work);
   const Planner& planner() const { return now_->planner; }
@@ -135,24 +106,21 @@ class Session {
   void require_running() const;
   /// In the written model: where a mission has failed, its product has no more actions.
   std::vector<ActionId> offered() const { return offered_actions(written().pomdp, belief().support()); }
-  bool counts_steps() const;
-  uint32_t steps_made() const;
-  Progress progress() const;
-  /// Of every run, over the written model.
-  Resumption whereabouts() const;
 
-  /// At those of its planner's starts that show the observation, or at all of them for kNo.
-  static void begin(State& state, ObservationId seen);
-  std::unique_ptr<State> state_for(std::shared_ptr<const Replanned> replanned);
+  /// Its agent is nowhere yet.
+  std::unique_ptr<SessionState> state_for(std::shared_ptr<const Replanned> replanned);
+  /// With a plan of its own, and at the start of that.
+  std::unique_ptr<SessionState> replanned_for(Restart restart);
+  void go_on_with(std::unique_ptr<SessionState> next);
   void relocate(const Belief& place);
-  /// Nothing if the solved model lacks one of the states.
-  std::optional<Belief> find_in_model(const Resumption& situation) const;
   Restart restart_at(SpecificationRequest task, Resumption situation, bool goes_on) const;
   [[noreturn]] void refuse_step(ActionId action, const Reading& reading);
 
   const Planner& first_;
   std::optional<Replanning> replanning_;
-  std::unique_ptr<State> now_;
+  std::unique_ptr<SessionState> now_;
+  SearchCounts earlier_counts_;
+  uint64_t earlier_undecided_ = 0;
   bool has_warned_of_ignored_ = false;
 };
 
