@@ -8,6 +8,7 @@
 #include "lib/policy/search/controller_alone.hpp"
 #include "lib/policy/small/shrinking.hpp"
 #include "lib/policy/small/small_search.hpp"
+#include "lib/policy/tuning.hpp"
 #include "lib/region/cache.hpp"
 #include "lib/region/checker.hpp"
 
@@ -32,7 +33,6 @@ uint64_t bytes_for_nodes(const Pomdp& pomdp, const Payoff& payoff, uint64_t shar
 /// Where a loop is free or pays, the best policy may take any time to arrive. This payoff puts a small price
 /// on each step, and pays nothing within such loops. It never earns more than the true one.
 std::optional<Payoff> payoff_in_a_hurry(const UnderlyingMdp& mdp, const Monitor& monitor) {
-  constexpr double kPriceOfAStep = 1e-4;  // Of a typical reward.
   const Payoff& payoff = mdp.payoff();
   if (payoff.kind != Payoff::Kind::Total) return std::nullopt;
   const Process process = mdp.process();
@@ -53,7 +53,7 @@ std::optional<Payoff> payoff_in_a_hurry(const UnderlyingMdp& mdp, const Monitor&
       if (original == state && mdp.is_live(state) && mdp.is_usable(choices[i]) &&
           stays[to_id<Option>(option++)])
         reward = std::min(reward, 0.0);
-      reward = original == state ? reward - kPriceOfAStep * mdp.scale()
+      reward = original == state ? reward - kPriceOfAStepInAHurry * mdp.scale()
                                  : hurried.rewards[pomdp.choices(original)[i]];
     }
   }
@@ -69,20 +69,14 @@ void note_lack_of_memory(const SearchResult& result, const Monitor& monitor) {
 }  // namespace
 
 std::optional<uint64_t> PolicyOptions::work_for(const Pomdp& pomdp) const {
-  // A second or two for 10,000 transitions, and ten times that for a thousand times the model.
-  constexpr uint64_t kWorkForARoot = 8'000'000;
-  constexpr uint64_t kMostWork = 1'000'000'000;  // Nobody expects to wait for much more than that.
   if (work || seconds) return work;
   return std::min<uint64_t>(
-      kMostWork,
+      kMostDefaultWork,
       kWorkForARoot * std::llround(std::cbrt(static_cast<double>(pomdp.stored_transition_count()))));
 }
 
 SearchLimits PolicyFinder::limits_for(Purpose purpose, std::optional<Threshold> threshold,
                                       double scale) const {
-  constexpr uint64_t kLeastForAnAnswer = 300'000'000;  // A small model can be hard, and nobody waits to act.
-  // They take a tenth of a second to check, and 9 MB to store.
-  constexpr uint64_t kMostPairsToKeep = 1'000'000;
   const bool acts = purpose != Purpose::Answer;
   const bool by_default = !options_.work && !options_.seconds;
   SearchLimits limits{.work = options_.work_for(instance_.problem.pomdp).value_or(kUnlimitedWork),
@@ -94,7 +88,7 @@ SearchLimits PolicyFinder::limits_for(Purpose purpose, std::optional<Threshold> 
                       .may_overrun = by_default,
                       .reports_bound = !acts,
                       .relative_precision = options_.precision};
-  if (by_default && !acts) limits.work = std::max(limits.work, kLeastForAnAnswer);
+  if (by_default && !acts) limits.work = std::max(limits.work, kLeastWorkForAnAnswer);
   const uint64_t memory = options_.memory_limit.value_or(usable_memory());
   constexpr uint64_t kForTheRest = uint64_t{16}
                                    << 20;  // What even a small model takes for its actions and lanes.
@@ -160,9 +154,6 @@ SearchResult PolicyFinder::search_any_size(Purpose purpose, SearchLimits limits,
 
 SearchResult PolicyFinder::search_small(Purpose purpose, SearchLimits limits,
                                         const BeliefMdp& belief_mdp) const {
-  // The rest goes to the controllers that were asked for. This part gives the other bound, and a policy to
-  // shrink.
-  constexpr uint64_t kPartForAnySize = 5;
   const Stopwatch clock;
   SearchLimits first = limits;
   if (first.work != kUnlimitedWork) limits.work -= first.work /= kPartForAnySize;
@@ -181,8 +172,6 @@ SearchResult PolicyFinder::search_small(Purpose purpose, SearchLimits limits,
 }
 
 void PolicyFinder::shrink(SearchResult& result, const SearchLimits& limits, const UnderlyingMdp& mdp) const {
-  constexpr uint64_t kLeastWork =
-      100'000'000;  // A second is worth a small file, however short the search was.
   const double allowed = limits.precision(result.lower);
   // An answer that is closed or decided stays so, and a sure one sure.
   double least = is_sure() ? 1
@@ -199,19 +188,17 @@ void PolicyFinder::shrink(SearchResult& result, const SearchLimits& limits, cons
   if (quantity_.payoff.is_chance() && !is_sure())
     least = std::max(least, result.lower * (1 - std::min(0.5, 10 * options_.precision)));
   monitor_.begin("shrinking the policy");
-  Budget budget(std::max(limits.all_work() / 2, kLeastWork), {}, monitor_);
+  Budget budget(std::max(limits.all_work() / 2, kLeastWorkOfShrinking), {}, monitor_);
   result.policy = shrink_to_value(*result.policy, least, FactoredModel(mdp, budget), instance_.model, budget);
   result.lower = value_at_start(instance_.problem, quantity_.payoff, *result.policy);
-  // A controller that is nearly small enough to read is worth a short search for one that is smaller still.
-  constexpr size_t kFewNodes = 24;
-  constexpr uint64_t kWorkForANode = 4'000'000;
-  const SearchLimits briefly{.work = kWorkForANode,
+  const SearchLimits briefly{.work = kWorkToDropANode,
                              .grid_bytes = limits.grid_bytes,
                              .may_overrun = true,
                              .precision = [](double /*value*/) { return -1.0; },
                              .is_enough = [=](double lower, double /*upper*/) { return lower >= least; }};
   for (size_t nodes = result.policy->node_count();
-       nodes > 1 && nodes <= kFewNodes && mdp.problem().pomdp.transition_count() < kWorkForANode / 100;
+       nodes > 1 && nodes <= kNearlyReadableNodes &&
+       mdp.problem().pomdp.transition_count() < kWorkToDropANode / 100;
        nodes = result.policy->node_count()) {
     SearchResult smaller =
         search_within_size(result, {.nodes = nodes - 1}, mdp, instance_.model, briefly, monitor_);

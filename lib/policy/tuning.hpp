@@ -1,11 +1,30 @@
-// How the policy search shares out its work. None of these can make a bound wrong. A constant that concerns
-// one formula stands beside it.
+// The policy engine's settings: how much work there is, who gets it, and when a search ends. None of them can
+// make a bound wrong. Tolerances of rounding, and estimates of what one loop costs, stand beside their code.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
 
 namespace pomshield {
+
+// Budgets, in `PolicyFinder`.
+
+/// Roughly, on one core.
+inline constexpr double kWorkInASecond = 1e8;
+/// Times the cube root of the transitions: a second or two for 10,000, and ten times that for a thousand
+/// times the model.
+inline constexpr uint64_t kWorkForARoot = 8'000'000;
+/// Nobody expects to wait for much more than that.
+inline constexpr uint64_t kMostDefaultWork = 1'000'000'000;
+/// A small model can be hard, and nobody waits to act.
+inline constexpr uint64_t kLeastWorkForAnAnswer = 300'000'000;
+/// While the policy gains fast. Enough for a floor of a few thousand cells, and about as long as anybody
+/// would wait unasked.
+inline constexpr auto kWorkWithOverrun = static_cast<uint64_t>(15 * kWorkInASecond);
+/// Of nodes and states. They take a tenth of a second to check, and 9 MB to store.
+inline constexpr uint64_t kMostPairsToKeep = 1'000'000;
+/// Of a typical reward, where a loop is free. Enough to break ties, and well within the default precision.
+inline constexpr double kPriceOfAStepInAHurry = 1e-4;
 
 // The search as a whole.
 
@@ -21,6 +40,51 @@ inline constexpr uint64_t kLeastTrials = 1000;
 /// With counted work the number of lanes is fixed. More would fill more cores, but each sees less of the
 /// others.
 inline constexpr size_t kTrialLanes = 7;
+/// Of the gap, as the work doubles. Any slower would never close it.
+inline constexpr double kProgressThatMatters = 0.05;
+/// Nobody would stop at a value that has just moved by some percent of itself.
+inline constexpr double kLargeGain = 0.03;
+/// A walk that keeps coming back to a belief has nothing new to show.
+inline constexpr size_t kMostReturnsOfAWalk = 3;
+/// The walks grow as long as the policy is, but a lost one must not make the next longer still.
+inline constexpr size_t kLongestUsualWalk = 2000;
+
+// Folding and certifying on the way.
+
+/// Three milliseconds, so that a small policy is folded whole from the start.
+inline constexpr uint64_t kLeastWorkOfAFold = 300'000;
+/// Of all the work so far, for the copying. Evaluating the copies costs several times that.
+inline constexpr uint64_t kPartForAFold = 50;
+/// With less, loops closed late; with more, large models did worse.
+inline constexpr double kLeastShareOfFolding = 0.05;
+inline constexpr double kMostShareOfFolding = 0.3;
+/// It only serves a watcher or an early stop.
+inline constexpr double kShareOfCertifying = 0.05;
+
+// The share of the upper bound, in `SearchProgress` and `GapTrials`.
+
+/// Where it is half of the answer, it gets most of the work as soon as the policy slows down. The rest is for
+/// a gain that has only been missed.
+inline constexpr double kBoundShareWhilePolicyGains = 0.3;
+inline constexpr double kBoundShareWhilePolicyCreeps = 0.65;
+inline constexpr double kBoundShareOncePolicyStands = 0.85;
+/// For an agent it only guides the search, and ends it by closing the gap.
+inline constexpr double kGuideShareWhileItCloses = 0.3;
+inline constexpr double kGuideShareOtherwise = 0.1;
+inline constexpr double kGuideExtraOncePolicySlows = 0.2;
+/// Of that share. Coarse grids often tell nothing where fine ones tell much, so they are never dropped.
+inline constexpr double kShareOfTheFirstGrid = 0.5;
+inline constexpr double kShareOfALeadingGrid = 0.6;
+inline constexpr double kShareOfATrailingGrid = 0.1;
+/// It takes about a hundred passes and may tell nothing new, so it waits until it adds a third at most.
+inline constexpr uint64_t kPassesBeforeInformedBound = 300;
+/// What they have by then is sound, and nearly always final. The tighter bound starts from near its end.
+inline constexpr uint64_t kMostPassesOfInformedBound = 400;
+inline constexpr uint64_t kMostPassesOfTighterBound = 100;
+/// In multiples of the last solve of the whole graph, which so takes a fifth of the share.
+inline constexpr uint64_t kWorkBetweenSolves = 4;
+/// Once the policy has settled. A backup of the policy costs more than one of the bound.
+inline constexpr uint64_t kWalksForABackup = 8;
 
 // The share of the whole controller, in `ControllerStrand`.
 
@@ -36,15 +100,16 @@ inline constexpr uint64_t kUsualExcess = 3;
 inline constexpr uint64_t kSmallPart = 32;
 /// Before a first certificate. Where the first moves dawdle for so long that the values drown in rounding, a
 /// few rounds mend that.
-inline constexpr int kMostRounds = 20;
+inline constexpr int kMostRoundsToCertify = 20;
 /// Of the gap, as its work doubles. Slower gains would not close it within any budget.
 inline constexpr double kGainThatMatters = 0.02;
 /// While it gains but is not far ahead. The trials keep most of the work, since they gain in leaps.
 inline constexpr double kShareToCatchUp = 0.3;
+/// Within the noise of any timing.
+inline constexpr double kLeastShareOfTheStrand = 0.02;
 
-// Its rounds, in `ControllerSearch`.
-
-// Each of these was varied threefold on halls and offices, which changed the result by less than luck did.
+// Its rounds, in `ControllerSearch`. Each of the first seven was varied threefold on halls and offices, which
+// changed the result by less than luck did.
 
 /// A loop that gets nowhere must not tie with progress. A chance gets more patient as it nears its bound.
 inline constexpr double kFirstImpatience = 0.2;
@@ -52,7 +117,65 @@ inline constexpr double kLeastImpatience = 0.01;
 inline constexpr double kImpatienceOfATotal = 0.05;  // Its costs mostly see to that.
 inline constexpr size_t kMostUndoings = 4;     // Each takes a new chain, and the second rarely finds much.
 inline constexpr double kToleratedHarm = 0.3;  // Of what the other changes gain.
-inline constexpr double kStall = 0.03;  // Of the scope, in a round. Gaining less calls for finer nodes.
-inline constexpr double kGrowth = 0.2;  // Of the busy nodes, in a round.
+inline constexpr double kStall = 0.03;     // Of the scope, in a round. Gaining less calls for finer nodes.
+inline constexpr double kGrowth = 0.2;     // Of the busy nodes, in a round.
+inline constexpr size_t kLeastGrowth = 8;  // So that a small controller grows too.
+inline constexpr double kLeakOfAPair = 8;  // In shares of the scope. Few pairs are on the edge of their node.
+inline constexpr double kWorthOfANode = 0.01;  // In shares of the scope. Many small gains add up.
+/// In multiples of the least flow that keeps a state in its node. A node costs more than one state does, and
+/// is busy well above that.
+inline constexpr double kFlowOfANode = 3;
+inline constexpr double kBusyFlow = 10;
+/// Both values shrink after a round that gains little. These floors keep the nodes few, and the rounds
+/// useful.
+inline constexpr double kFinestCoarseness = 0.01;
+inline constexpr double kLeastShareChanged = 0.05;
+
+// Small controllers, in `search_within_size`.
+
+/// This part of the work goes to the search without a limit, for the other bound and a policy to shrink.
+inline constexpr uint64_t kPartForAnySize = 5;
+/// Shrinking that policy may take this part, so that the families keep most of the work.
+inline constexpr uint64_t kPartForShrinking = 4;
+/// A second is worth a small file, however short the search was.
+inline constexpr uint64_t kLeastWorkOfShrinking = 100'000'000;
+/// A controller that is nearly small enough to read is worth a short search for one that is smaller still.
+inline constexpr size_t kNearlyReadableNodes = 24;
+inline constexpr uint64_t kWorkToDropANode = 4'000'000;
+/// More would leave a large model too little for each.
+inline constexpr size_t kAscentLanes = 2;
+/// In each lane. Starting its thread is then a small part.
+inline constexpr uint64_t kWorkOfAscentRound = 1'000'000;
+/// In multiples of the last certificate, so that certifying takes a sixth at most.
+inline constexpr uint64_t kSearchForEachCertificate = 5;
+/// After so many attempts in vain, a family gets half as many turns.
+inline constexpr double kManyAttempts = 50;
+/// Beyond as many as the last gain took, before a default budget is cut short.
+inline constexpr uint64_t kAttemptsInVain = 300;
+/// Enumeration leaves out random moves, so a family gets so many more attempts.
+inline constexpr uint64_t kAttemptsForOdds = 60;
+
+// One attempt, in `Ascent`. No one setting suits all models, so each attempt draws its own from these ranges.
+// They were chosen on fifteen public and shipped models, on which slower or faster climbs, and more or less
+// impatience, did no better.
+
+struct TuningRange {
+  double least;
+  double most;
+};
+
+/// What cutting runs off takes from one that goes straight to the goal.
+inline constexpr TuningRange kImpatienceOfAClimb{0.004, 0.15};
+inline constexpr TuningRange kLossOfACutRun{1, 10};    // In values of a whole run.
+inline constexpr TuningRange kSpread{0.3, 6};          // Of the logarithms of the first probabilities.
+inline constexpr TuningRange kShareUndone{0.03, 0.7};  // Of the incumbent's holes.
+inline constexpr TuningRange kSoftness{0.01, 0.7};     // Of the others.
+inline constexpr TuningRange kWayOfAClimb{6, 24};      // The sum of its rates.
+inline constexpr TuningRange kLeastProbabilityOfAClimb{1e-4, 2e-2};
+inline constexpr double kShareFresh = 0.4;  // Of the attempts. The others begin at the incumbent.
+inline constexpr int kStepsOfAClimb = 50;
+inline constexpr int kSweepsOfAStep = 2;
+inline constexpr int kMostRepeatsOfAMove = 9;    // In one node.
+inline constexpr double kWorthPolishing = 0.01;  // How far behind the incumbent, relative to it.
 
 }  // namespace pomshield

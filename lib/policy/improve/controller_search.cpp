@@ -164,26 +164,19 @@ double ControllerSearch::scope() const {
 }
 
 ImprovementStep ControllerSearch::next_step() const {
-  constexpr double kLeakOfAPair = 8;  // In shares of the scope. Few pairs are on the edge of their node.
-  constexpr double kBusy = 10;
-  constexpr double kWorthOfANode = 0.01;  // In shares of the scope.
-  constexpr double kLeastGain = 1e-7;     // Above the rounding of a float.
-  constexpr size_t kFewNodes = 8;
+  constexpr double kLeastGain = 1e-7;  // Above the rounding of a float.
   size_t pairs = 1;
   for (const LocalNode& node : controller_.nodes) pairs += node.states.size();
   const double size = criterion_.may_give_up() ? bound_ + kLeastNormal
                                                : std::max(std::abs(best_value_), model_.mdp().scale());
   const double least_flow = coarseness_ * kLeakOfAPair * scope() / size / static_cast<double>(pairs);
   const auto busy = static_cast<double>(std::ranges::count_if(
-      controller_.nodes, [&](const LocalNode& node) { return node.flow() > kBusy * least_flow; }));
+      controller_.nodes, [&](const LocalNode& node) { return node.flow() > kBusyFlow * least_flow; }));
   return {share_changed_, kLeastGain * size, least_flow, coarseness_ * kWorthOfANode * scope() / (busy + 1),
-          bytes_ > most_bytes_ ? 0 : static_cast<size_t>(kGrowth * busy) + kFewNodes};
+          bytes_ > most_bytes_ ? 0 : static_cast<size_t>(kGrowth * busy) + kLeastGrowth};
 }
 
 void ControllerSearch::run_round(Budget& budget) {
-  constexpr double kFlowOfANode = 3;  // It costs more than one state does.
-  constexpr double kFinest = 0.01;
-  constexpr double kLeastShareChanged = 0.05;
   const ImprovementStep step = next_step();
   if (criterion_.may_give_up()) {
     for (LocalNode& node : controller_.nodes) drop_rare_states(step.least_flow, node);
@@ -199,7 +192,7 @@ void ControllerSearch::run_round(Budget& budget) {
     has_lacked_memory_ = true;
     coarseness_ *= 2;
   } else if (gain < kStall * scope()) {
-    coarseness_ = std::max(0.8 * coarseness_, kFinest);
+    coarseness_ = std::max(0.8 * coarseness_, kFinestCoarseness);
   }
   if (gain > 0) {
     keep_as_best(budget);

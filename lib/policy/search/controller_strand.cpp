@@ -52,10 +52,11 @@ std::optional<RankedPolicy> ControllerStrand::start(Need need, const Monitor& mo
   Budget unhurried(kUnlimitedWork, {}, monitor);
   if (!search_ && !begin(need, unhurried)) return std::nullopt;
   std::optional<RankedPolicy> first;
-  for (int round = 0; !first && round < kMostRounds && !monitor.stopping(); ++round) {
+  for (int round = 0; !first && round < kMostRoundsToCertify && !monitor.stopping(); ++round) {
     search_->run_round(unhurried);
     spent_unhurried_ += std::exchange(unhurried, Budget(kUnlimitedWork, {}, monitor)).spent();
-    if (std::has_single_bit(static_cast<unsigned>(round + 1)) || round + 1 == kMostRounds) first = certify();
+    if (std::has_single_bit(static_cast<unsigned>(round + 1)) || round + 1 == kMostRoundsToCertify)
+      first = certify();
   }
   return first;
 }
@@ -107,7 +108,7 @@ void ControllerStrand::adjust_share(double gain, uint64_t cost, double rival, do
   } else if (is_far_ahead || ((leads_ || catches_up) && gains)) {
     share_ = kShareToCatchUp;
   } else {
-    share_ = std::max(leads_ ? share_ / 2 : std::min(share_, kShareToCatchUp) / 4, kLeastShare);
+    share_ = std::max(leads_ ? share_ / 2 : std::min(share_, kShareToCatchUp) / 4, kLeastShareOfTheStrand);
   }
 }
 

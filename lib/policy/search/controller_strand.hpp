@@ -2,6 +2,7 @@
 
 #include "lib/policy/improve/controller_search.hpp"
 #include "lib/policy/search/result.hpp"
+#include "lib/policy/tuning.hpp"
 
 namespace pomshield {
 
@@ -43,11 +44,11 @@ class ControllerStrand {
   /// A better policy, if it has found one since the last. Neither time nor a stop request ends that.
   std::optional<RankedPolicy> certify();
   /// The same, unless it is too far behind for that to matter.
-  std::optional<RankedPolicy> finish() { return share_ > kLeastShare || leads_ ? certify() : std::nullopt; }
+  std::optional<RankedPolicy> finish() {
+    return share_ > kLeastShareOfTheStrand || leads_ ? certify() : std::nullopt;
+  }
 
  private:
-  static constexpr double kLeastShare = 0.02;  // Within the noise of any timing.
-
   bool begin(Need need, const Budget& within);
   /// Such trials are nothing to measure against.
   bool has_next_to_nothing(double rival, double upper) const;

@@ -4,12 +4,10 @@
 
 #include "lib/policy/belief_mdp.hpp"
 #include "lib/policy/search/result.hpp"
+#include "lib/policy/tuning.hpp"
 #include "lib/solve/search/knowledge.hpp"
 
 namespace pomshield {
-
-/// Roughly, on one core.
-inline constexpr double kWorkInASecond = 1e8;
 
 struct SearchLimits {
   uint64_t work = kUnlimitedWork;
@@ -44,9 +42,7 @@ struct SearchLimits {
                     static_cast<uint64_t>(std::min(seconds.value_or(kForEver), kForEver) * kWorkInASecond));
   }
   uint64_t most_work(bool policy_gains_fast) const {
-    // Enough for a floor of a few thousand cells, and about as long as anybody would wait unasked.
-    constexpr auto kWithOverrun = static_cast<uint64_t>(15 * kWorkInASecond);
-    return std::max(work, may_overrun && policy_gains_fast ? kWithOverrun : 0);
+    return std::max(work, may_overrun && policy_gains_fast ? kWorkWithOverrun : 0);
   }
 };
 

@@ -1,5 +1,7 @@
 #include "lib/policy/search/gap_trials.hpp"
 
+#include "lib/policy/tuning.hpp"
+
 namespace pomshield {
 
 GapTrials::GapTrials(Pool& pool, Backup& backup, Prover& prover, BeliefGrid& grid, Random& random,
@@ -75,8 +77,9 @@ void GapTrials::ask_shield(BeliefId id) {
 }
 
 bool GapTrials::is_turn_of_grid() const {
-  // Coarse grids often tell nothing where fine ones tell much, so they are never dropped for lack of success.
-  const double share = grid_.resolution() == 1 ? 0.5 : grid_leads_ ? 0.6 : 0.1;
+  const double share = grid_.resolution() == 1 ? kShareOfTheFirstGrid
+                       : grid_leads_           ? kShareOfALeadingGrid
+                                               : kShareOfATrailingGrid;
   return most_grid_bytes_ > 0 &&
          static_cast<double>(spent_on_grid_) < share * static_cast<double>(budget_.spent());
 }
@@ -100,16 +103,14 @@ void GapTrials::use_global_bounds(uint64_t most_bytes) {
 }
 
 bool GapTrials::has_bound_to_come(uint64_t spent) const {
-  // It takes about a hundred passes and may tell nothing new, so it waits until it adds a third at most.
-  constexpr uint64_t kPassesBefore = 300;
   return informed_size_ > 0 &&
-         spent > (graph_.informed_bound() ? kPassesBefore / 3 : kPassesBefore) * informed_size_;
+         spent > (graph_.informed_bound() ? kPassesBeforeInformedBound / 3 : kPassesBeforeInformedBound) *
+                     informed_size_;
 }
 
 void GapTrials::use_informed_bound() {
-  // What it has by then is sound, and nearly always final. The tighter bound starts from near its end.
   const bool is_first = !graph_.informed_bound();
-  const uint64_t most_passes = is_first ? 400 : 100;
+  const uint64_t most_passes = is_first ? kMostPassesOfInformedBound : kMostPassesOfTighterBound;
   Budget solving = budget_.part(most_passes * informed_size_);
   graph_.use_informed_bound(solving);
   budget_.spend(solving.spent());
@@ -119,7 +120,6 @@ void GapTrials::use_informed_bound() {
 void GapTrials::run_one(double precision, bool policy_has_settled) {
   if (has_bound_to_come(budget_.spent())) return use_informed_bound();
   if (is_turn_of_grid()) return refine_grid();
-  constexpr uint64_t kWorkBetweenSolves = 4;  // In multiples of the last solve.
   ++walk_;
   path_.clear();
   const BeliefGraph::Link* link = choose_link(graph_.starts(), 0);
@@ -140,8 +140,6 @@ void GapTrials::run_one(double precision, bool policy_has_settled) {
     if (here.cell_action != nullptr)
       tolerated /= std::max(1 - mean_over(graph_.belief(here.belief), here.cell_action->leaks), 1e-9);
   }
-  // A backup of the policy costs more than one of the bound.
-  constexpr uint64_t kWalksForABackup = 8;
   const bool improves_policy = !policy_has_settled || walk_ % kWalksForABackup == 0;
   for (size_t i = path_.size(); i-- > 0 && !budget_.exhausted();) {
     graph_.update(path_[i].belief, budget_);

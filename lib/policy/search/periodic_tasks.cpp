@@ -1,6 +1,7 @@
 #include "lib/policy/search/periodic_tasks.hpp"
 
 #include "lib/policy/lower/subcontrollers.hpp"
+#include "lib/policy/tuning.hpp"
 
 namespace pomshield {
 
@@ -29,16 +30,10 @@ double value_of_starts(const Pool& pool, std::span<const NodeId> starts) {
 }
 
 std::optional<Policy> Folder::run(const Incumbent& incumbent, uint64_t spent, bool seeks_paying_loop) {
-  // Three milliseconds, so that a small policy is folded whole from the start.
-  constexpr uint64_t kAlwaysAffordable = 300'000;
-  // Of all the work so far, for the copying. Evaluating the copies costs several times that.
-  constexpr uint64_t kOnePartIn = 50;
-  // With more than this, large models did worse; with less, loops closed late.
-  constexpr double kLeastShare = 0.05;
-  constexpr double kMostShare = 0.3;
   const uint64_t before = budget_.spent();
   pool_ = Pool::extending(shared_);
-  Fold fold = fold_policy(pool_, incumbent.starts, caution_, kAlwaysAffordable + spent / kOnePartIn, budget_);
+  Fold fold =
+      fold_policy(pool_, incumbent.starts, caution_, kLeastWorkOfAFold + spent / kPartForAFold, budget_);
   if (seeks_paying_loop && fold.is_closed) {
     if (auto policy = certify_paying_loop(pool_, incumbent.starts, fold, budget_)) return policy;
   }
@@ -55,8 +50,8 @@ std::optional<Policy> Folder::run(const Incumbent& incumbent, uint64_t spent, bo
   const double own_rate = (value - incumbent.value) / static_cast<double>(cost);
   const double trials_rate =
       (incumbent.value - value_last_time_) / static_cast<double>(spent - spent_last_time_ + 1);
-  share_ = std::clamp(share_ * (own_rate > trials_rate || !std::isfinite(trials_rate) ? 2 : 0.7), kLeastShare,
-                      kMostShare);
+  share_ = std::clamp(share_ * (own_rate > trials_rate || !std::isfinite(trials_rate) ? 2 : 0.7),
+                      kLeastShareOfFolding, kMostShareOfFolding);
   value_last_time_ = std::max(value, incumbent.value);
   spent_last_time_ = spent + cost;
   work_share_.done(spent + cost, cost, share_);
@@ -69,7 +64,6 @@ std::optional<std::vector<NodeId>> Folder::hand_in(Pool& shared, Budget& budget)
 }
 
 std::optional<Policy> Certifier::run(const Incumbent& incumbent, uint64_t spent, uint64_t most_pairs) {
-  constexpr double kShare = 0.05;  // Certifying on the way only serves a watcher or an early stop.
   const Stopwatch watch;
   const Monitor unstoppable;
   Budget budget(kUnlimitedWork, {}, unstoppable);
@@ -81,7 +75,7 @@ std::optional<Policy> Certifier::run(const Incumbent& incumbent, uint64_t spent,
   spent_ += budget.spent();
   spent_when_run_ = spent + budget.spent();
   last_seconds_ = watch.seconds();
-  work_share_.done(spent + budget.spent(), budget.spent(), kShare);
+  work_share_.done(spent + budget.spent(), budget.spent(), kShareOfCertifying);
   return policy;
 }
 

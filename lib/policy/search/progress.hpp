@@ -4,12 +4,13 @@
 #include <cmath>
 #include <cstdint>
 
+#include "lib/policy/tuning.hpp"
+
 namespace pomshield {
 
-/// Nobody would stop at a value that has just moved by some percent of itself, with as much left to gain.
+/// With as much left to gain.
 inline bool is_large_gain(double gain, double value, double upper) {
-  constexpr double kLargeShare = 0.03;
-  return std::min(gain, upper - value) > kLargeShare * std::abs(value);
+  return std::min(gain, upper - value) > kLargeGain * std::abs(value);
 }
 
 /// How fast each bound has moved as the work grew, and so which of them deserves more of it.
@@ -24,7 +25,6 @@ class SearchProgress {
 
   /// It looks again each time that the work has doubled.
   void note_bounds(double value, double upper, uint64_t spent) {
-    constexpr double kProgressThatMatters = 0.05;  // Of the gap. Any slower would never close it.
     if (spent <= 2 * looked_at_) return;
     upper_is_closing_ = !(last_upper_ - upper <= kProgressThatMatters * (upper - value));
     policy_is_closing_ = !(value - last_value_ <= kProgressThatMatters * (upper - value));
@@ -40,22 +40,16 @@ class SearchProgress {
   /// The work that had been spent when the policy last gained.
   uint64_t improved_at() const { return improved_at_; }
 
-  /// Where the bound is half of the answer, it gets most of the work as soon as the policy slows down.
+  /// Where the bound is half of the answer.
   double share_of_reported_bound(uint64_t spent) const {
-    constexpr double kWhilePolicyGains = 0.3;
-    constexpr double kWhilePolicyCreeps = 0.65;
-    constexpr double kOncePolicyStands = 0.85;  // The rest is for a gain that has only been missed.
-    if (spent > 8 * improved_at_) return kOncePolicyStands;
-    return policy_is_closing_ ? kWhilePolicyGains : kWhilePolicyCreeps;
+    if (spent > 8 * improved_at_) return kBoundShareOncePolicyStands;
+    return policy_is_closing_ ? kBoundShareWhilePolicyGains : kBoundShareWhilePolicyCreeps;
   }
 
-  /// For an agent, the bound only guides the search, and ends it by closing the gap.
+  /// For an agent.
   double share_of_guiding_bound(uint64_t spent) const {
-    constexpr double kWhileItCloses = 0.3;
-    constexpr double kOtherwise = 0.1;
-    constexpr double kOncePolicySlows = 0.2;
-    return (upper_is_closing_ ? kWhileItCloses : kOtherwise) +
-           (spent > 2 * improved_at_ ? kOncePolicySlows : 0);
+    return (upper_is_closing_ ? kGuideShareWhileItCloses : kGuideShareOtherwise) +
+           (spent > 2 * improved_at_ ? kGuideExtraOncePolicySlows : 0);
   }
 
  private:

@@ -1,6 +1,8 @@
 // No one setting suits every model, so each walk draws its own, evenly over orders of magnitude.
 #include "lib/policy/search/trials.hpp"
 
+#include "lib/policy/tuning.hpp"
+
 namespace pomshield {
 
 namespace {
@@ -102,7 +104,6 @@ const BeliefUpdate::Branch& Trials::choose_branch(const CellAction& cell_action,
 
 void Trials::walk() {
   constexpr int kSameForAWalk = 12;  // Binary digits.
-  constexpr size_t kMostReturns = 3;
   constexpr double kNothingToGain = 1e-8;
   seen_.clear();
   size_t returns = 0;
@@ -114,9 +115,8 @@ void Trials::walk() {
     const Valued best = pool_.best(belief, here.node, budget_);
     here.node = best.node;
     if (best.value >= belief_mdp_.corner_bound(belief) - kNothingToGain * belief_mdp_.mdp().scale()) break;
-    // A walk that keeps coming back has nothing new to show.
     if (!seen_.insert(hash_of(belief, kSameForAWalk)).second) {
-      if (++returns > kMostReturns) break;
+      if (++returns > kMostReturnsOfAWalk) break;
       if (guide_ != Guide::Chance) burst_left_ = 0;
     }
     choose_guide(belief, best.node != kNo<NodeId>);
@@ -136,9 +136,7 @@ void Trials::walk() {
     budget_.spend(20 + branch.belief.masses.size());
     path_.push_back({CellBelief(branch.belief), next, nullptr});
   }
-  // The walks grow as long as the policy is, but a lost one must not make the next longer still.
-  constexpr size_t kLongestUsual = 2000;
-  usual_steps_ = std::min((7 * usual_steps_ + steps_with_node + 7) / 8, kLongestUsual);
+  usual_steps_ = std::min((7 * usual_steps_ + steps_with_node + 7) / 8, kLongestUsualWalk);
 }
 
 void Trials::run_one() {

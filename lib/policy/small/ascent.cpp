@@ -1,36 +1,17 @@
 #include "lib/policy/small/ascent.hpp"
 
+#include "lib/policy/tuning.hpp"
+
 #include <bit>
 
 namespace pomshield {
 
 namespace {
 
-// No one setting suits all models, so each attempt draws its own from these ranges. They were chosen on
-// fifteen public and shipped models, on which slower or faster climbs, and more or less impatience, did no
-// better.
-
-struct Range {
-  /// Evenly in its logarithm.
-  double draw(Random& random) const { return least * std::pow(most / least, random.unit()); }
-
-  double least;
-  double most;
-};
-
-constexpr Range kImpatience{0.004,
-                            0.15};  // What cutting runs off takes from one that goes straight to the goal.
-constexpr Range kLossOfACutRun{1, 10};    // In values of a whole run.
-constexpr Range kSpread{0.3, 6};          // Of the logarithms of the first probabilities.
-constexpr Range kShareUndone{0.03, 0.7};  // Of the incumbent's holes.
-constexpr Range kSoftness{0.01, 0.7};     // Of the others.
-constexpr Range kWayOfAClimb{6, 24};      // The sum of its rates.
-constexpr Range kLeastProbability{1e-4, 2e-2};
-constexpr double kShareFresh = 0.4;  // Of the attempts. The others begin at the incumbent.
-constexpr int kStepsOfAClimb = 50;
-constexpr int kSweepsOfAStep = 2;
-constexpr int kMostTimes = 9;             // That a node lists one action.
-constexpr double kWorthPolishing = 0.01;  // How far behind the incumbent, relative to it.
+/// Evenly in its logarithm.
+double draw_within(TuningRange range, Random& random) {
+  return range.least * std::pow(range.most / range.least, random.unit());
+}
 
 constexpr Relaxation::Stride kGreedy{1, 1, 1e-4};
 
@@ -44,9 +25,9 @@ void Ascent::begin(const RatedSelection& incumbent, bool is_first, Budget& budge
   relaxation_.restart(impatience_);
   if (!family_.mdp().payoff().is_chance() && by_a_coin()) relaxation_.forbid_failing_options();
   const bool is_fresh = is_first || incumbent.selection.empty() || random_.unit() < kShareFresh;
-  const double spread = kSpread.draw(random_);
-  const double undone = kShareUndone.draw(random_);
-  const double softness = kSoftness.draw(random_);
+  const double spread = draw_within(kSpread, random_);
+  const double undone = draw_within(kShareUndone, random_);
+  const double softness = draw_within(kSoftness, random_);
   for (const HoleId hole : family_.holes().ids()) {
     const bool is_undone = !is_fresh && random_.unit() < undone;
     relaxation_.scatter(hole, is_undone ? kDecided : spread, random_);
@@ -68,8 +49,9 @@ void Ascent::begin(const RatedSelection& incumbent, bool is_first, Budget& budge
 void Ascent::climb(int steps, Budget& budget) {
   constexpr double kUneven = 0.3;
   constexpr double kMorePatience = 4;  // Once it has found its way, the true payoff counts for more.
-  const Relaxation::Stride stride{kWayOfAClimb.draw(random_) / steps, random_.unit() < 0.5 ? 1 : kUneven,
-                                  kLeastProbability.draw(random_)};
+  const Relaxation::Stride stride{draw_within(kWayOfAClimb, random_) / steps,
+                                  random_.unit() < 0.5 ? 1 : kUneven,
+                                  draw_within(kLeastProbabilityOfAClimb, random_)};
   for (int step = 0; step < steps && !budget.exhausted(); ++step) {
     if (step == steps / 2)
       relaxation_.set_impatience({impatience_.of_a_step / kMorePatience, impatience_.of_a_run});
@@ -166,7 +148,7 @@ void Ascent::polish(RatedSelection& best, Budget& budget) {
   constexpr size_t kFirstChanges =
       64;  // At once. It doubles while they gain, and falls to a quarter where not.
   HashSet<uint64_t> failed;
-  const int most_times = has_odds(best.selection) ? kMostTimes : 1;
+  const int most_times = has_odds(best.selection) ? kMostRepeatsOfAMove : 1;
   relaxation_.set_impatience({kNearlyNone * impatience_.of_a_step, impatience_.of_a_run});
   for (size_t together = kFirstChanges; failed.size() < kMostFailures && !budget.exhausted();) {
     for (const HoleId hole : family_.holes().ids()) relaxation_.lean_toward(best.selection, hole, 1);
@@ -196,13 +178,14 @@ RatedSelection Ascent::run(const RatedSelection& incumbent, uint64_t attempt, si
   random_ = Random(attempt, lane);
   const UnderlyingMdp& mdp = family_.mdp();
   const double known = std::isfinite(incumbent.value) ? incumbent.value : mdp.bound_at_start();
-  impatience_ = {kImpatience.draw(random_) / (kFewSteps + family_.distance()),
-                 ((std::isfinite(known) ? std::abs(known) : 0) + mdp.scale()) * kLossOfACutRun.draw(random_)};
+  impatience_ = {
+      draw_within(kImpatienceOfAClimb, random_) / (kFewSteps + family_.distance()),
+      ((std::isfinite(known) ? std::abs(known) : 0) + mdp.scale()) * draw_within(kLossOfACutRun, random_)};
   begin(incumbent, attempt == 0, budget);
   // Every fourth attempt climbs twice as slowly, every sixteenth four times, and so on.
   climb(kStepsOfAClimb << std::min(std::countr_zero(attempt + 1) / 2, kMostDoublings), budget);
   RatedSelection best = round(1, budget);
-  if (const int times = 2 + static_cast<int>(random_.below(kMostTimes - 1));
+  if (const int times = 2 + static_cast<int>(random_.below(kMostRepeatsOfAMove - 1));
       attempt > 0 && has_odds(relaxation_.rounded(times))) {
     if (RatedSelection with_odds = round(times, budget); is_gain(with_odds.value, best.value))
       best = std::move(with_odds);

@@ -8,6 +8,7 @@
 #include "lib/policy/small/enumeration.hpp"
 #include "lib/policy/small/evaluation.hpp"
 #include "lib/policy/small/shrinking.hpp"
+#include "lib/policy/tuning.hpp"
 
 namespace pomshield {
 
@@ -43,7 +44,7 @@ class SmallSearch {
         limits_(limits),
         budget_(limits.work, Deadline(limits.seconds), monitor),
         factored_(mdp, budget_),
-        lanes_(limits.work == kUnlimitedWork ? limits.threads : kCountedLanes) {
+        lanes_(limits.work == kUnlimitedWork ? limits.threads : kAscentLanes) {
     for (const FamilyShape shape : shapes_within(size)) levels_.push_back({shape});
     for (const StateId state : model.pomdp.initial_states())
       won_at_start_ +=
@@ -71,8 +72,6 @@ class SmallSearch {
         continue;
       }
       run_round(*level);
-      constexpr uint64_t kSearchForEachCertificate = 5;
-      constexpr uint64_t kAttemptsForOdds = 60;  // Enumeration leaves those out.
       const bool is_exhausted = level->enumeration && level->enumeration->is_finished() &&
                                 level->attempts > level->gained_at + kAttemptsForOdds;
       if (is_exhausted ||
@@ -87,12 +86,9 @@ class SmallSearch {
   }
 
  private:
-  static constexpr size_t kCountedLanes = 2;  // More would leave a large model too little for each.
-
   struct Level {
     /// The lowest goes next. A family that has long been searched in vain makes way for the others.
     double turn() const {
-      constexpr double kManyAttempts = 50;
       return static_cast<double>(spent) * (1 + static_cast<double>(attempts - gained_at) / kManyAttempts);
     }
 
@@ -110,7 +106,6 @@ class SmallSearch {
   };
 
   bool is_done() const {
-    constexpr uint64_t kAttemptsInVain = 300;  // Beyond as many as the last gain took.
     if (result_.policy && (result_.upper - result_.lower <= limits_.precision(result_.lower) ||
                            (limits_.is_enough && limits_.is_enough(result_.lower, result_.upper))))
       return true;
@@ -158,11 +153,10 @@ class SmallSearch {
   }
 
   void run_round(Level& level) {
-    constexpr uint64_t kWorkOfARound = 1'000'000;  // In each lane. Starting its thread is then a small part.
     const uint64_t count =
         level.attempts == 0
             ? 1
-            : std::min(level.attempts, 1 + kWorkOfARound * lanes_ * level.attempts / level.spent);
+            : std::min(level.attempts, 1 + kWorkOfAscentRound * lanes_ * level.attempts / level.spent);
     const uint64_t spent_before = level.spent;
     std::vector<RatedSelection> found(lanes_, level.best);
     std::vector<Budget> budgets(lanes_, budget_.part(budget_.left() / lanes_));
@@ -213,7 +207,6 @@ class SmallSearch {
   }
 
   void offer_shrunk(const Policy& policy) {
-    constexpr uint64_t kPartForShrinking = 4;
     Budget shrinking = budget_.part(limits_.all_work() / kPartForShrinking);
     std::optional<Policy> small = shrink_to_size(policy, size_, factored_, model_, shrinking);
     budget_.spend(shrinking.spent());
