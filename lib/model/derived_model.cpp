@@ -14,8 +14,8 @@ void DerivedModel::close_choice(ActionId action, ChoiceId origin) {
 void DerivedModel::close_state(ObservationId observation, StateId origin) {
   if (model_.pomdp.stored_transition_count() + model_.pomdp.choice_count() > raw(kNo<ChoiceId>) / 2)
     fail(ErrorKind::Limit,
-         "with its mission or its lost readings, the model has more than 2 billion transitions, the most "
-         "that can be stored");
+         "the model has grown past 2 billion transitions, the most that can be stored; a mission, a step "
+         "bound and --lose-readings each multiply them");
   sharer_.close_state(observation);
   state_origins_.push_back(origin);
 }
