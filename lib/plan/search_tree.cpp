@@ -9,7 +9,7 @@ SearchTree::SearchTree(double exploration, size_t capacity) : capacity_(capacity
     weights_.push_back(
         static_cast<float>(std::min(exploration, kLargestWeight) * std::sqrt(std::log(visits))));
   }
-  // Reserved, not touched: growing a belief MDP in the middle of a timed step would miss its deadline.
+  // Reserved, not touched: growing an arena in the middle of a timed step would miss its deadline.
   nodes_.reserve(capacity);
   blocks_.reserve(4 * capacity);
 }

@@ -19,7 +19,7 @@ struct WeightedRow {
   float weight;
 };
 
-/// The position on the set of alpha vectors with the largest weighted sum of its rows, or -1 if none has a
+/// The position of the alpha vector with the largest weighted sum of its rows, or -1 if none has a
 /// value.
 POMSHIELD_WIDEST_VECTORS int32_t best_position(const Lanes* const* blocks, int32_t block_count,
                                                const WeightedRow* rows, size_t count, size_t* rows_read) {

@@ -46,7 +46,7 @@ class Pool {
   /// Takes over the nodes of a pool that extends this one, and notes which nodes it used.
   void absorb(Pool&& extension, Budget& budget);
 
-  /// Takes the nodes that have not been used for long off their sets of alpha vectors, and drops those that
+  /// Takes the nodes that have not been used for long out of the alpha vectors, and drops those that
   /// no other leads to. That changes the ids, which `roots` follow.
   void tidy(std::span<NodeId> roots, Budget& budget);
 

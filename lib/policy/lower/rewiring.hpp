@@ -42,7 +42,7 @@ class Rewiring {
     NodeId original;
     CellId cell;
     std::vector<const CellAction*> cell_actions;
-    std::vector<std::vector<Target>> targets;  // By play and branch.
+    std::vector<std::vector<Target>> targets;  // By action and branch.
     std::vector<double> flow;                  // By position: all that has come so far.
     std::vector<double> waiting;               // What has not been passed on.
     double total = 0;

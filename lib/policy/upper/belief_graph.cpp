@@ -55,7 +55,7 @@ BeliefId BeliefGraph::intern(BeliefView belief, Budget& budget) {
   }
   Entry entry{.belief = CellBelief(belief), .same_hash = newest};
   find_first_bound(entry, budget);
-  bytes_ += 2 * sizeof(Entry) + belief.masses.size_bytes() + sizeof(double) * entry.by_play.size();
+  bytes_ += 2 * sizeof(Entry) + belief.masses.size_bytes() + sizeof(double) * entry.by_action.size();
   bounds_.push_back(entry.first_bound);
   return newest = entries_.add(std::move(entry));
 }
@@ -64,18 +64,18 @@ void BeliefGraph::find_first_bound(Entry& entry, Budget& budget) {
   const BeliefView belief = entry.belief.view();
   const std::span<const CellAction> cell_actions = belief_mdp_.cell_actions(belief.cell);
   double most = belief_mdp_.payoff().of_giving_up();
-  entry.by_play.clear();
-  entry.by_play.reserve(cell_actions.size());
+  entry.by_action.clear();
+  entry.by_action.reserve(cell_actions.size());
   for (const CellAction& cell_action : cell_actions) {
-    entry.by_play.push_back(rounded_mean_over(belief, informed_
-                                                          ? informed_->bounds_of(belief.cell, cell_action)
-                                                          : cell_action.bounds)
-                                .above());
-    most = std::max(most, entry.by_play.back());
+    entry.by_action.push_back(rounded_mean_over(belief, informed_
+                                                            ? informed_->bounds_of(belief.cell, cell_action)
+                                                            : cell_action.bounds)
+                                  .above());
+    most = std::max(most, entry.by_action.back());
   }
   // What is left of the belief may lack the very state that rules an action out.
-  if (!std::ranges::all_of(entry.by_play, [](double value) { return std::isfinite(value); }))
-    entry.by_play = {};
+  if (!std::ranges::all_of(entry.by_action, [](double value) { return std::isfinite(value); }))
+    entry.by_action = {};
   RoundedSum corner;
   for (const Mass mass : belief.masses) {
     const StateId state = belief_mdp_.cells().states(belief.cell)[mass.position];
@@ -105,10 +105,10 @@ void BeliefGraph::use_informed_bound(Budget& budget) {
 
 double BeliefGraph::bound_of_rest(const Entry& entry, const Entry& anchor, double share) const {
   const double by_states = entry.corner - share * anchor.corner;
-  if (entry.by_play.empty() || anchor.by_play.empty()) return by_states;
+  if (entry.by_action.empty() || anchor.by_action.empty()) return by_states;
   double most = belief_mdp_.payoff().of_giving_up();
-  for (size_t i = 0; i < entry.by_play.size(); ++i)
-    most = std::max(most, entry.by_play[i] - share * anchor.by_play[i]);
+  for (size_t i = 0; i < entry.by_action.size(); ++i)
+    most = std::max(most, entry.by_action[i] - share * anchor.by_action[i]);
   return std::min(most, by_states);
 }
 
@@ -192,7 +192,7 @@ void BeliefGraph::interpolate(BeliefId id, Budget& budget) {
     if (share == 0 || share * gain <= best) continue;
     const double rest = bound_of_rest(entry, entries_[other], share);
     const double gained = entry.first_bound - (rest + share * bound(other));
-    compared += entry.by_play.size();
+    compared += entry.by_action.size();
     if (!(gained > best)) continue;
     best = gained;
     entry.anchor = {other, share};
@@ -204,7 +204,7 @@ void BeliefGraph::interpolate(BeliefId id, Budget& budget) {
 }
 
 double BeliefGraph::slack_of_anchor(const Entry& entry) const {
-  const double size = std::max(std::abs(entry.corner), largest_size(entry.by_play)) +
+  const double size = std::max(std::abs(entry.corner), largest_size(entry.by_action)) +
                       2 * belief_mdp_.mdp().headroom() +
                       entry.anchor.probability * std::abs(bound(entry.anchor.target));
   return std::isfinite(size) ? static_cast<double>(2 * entry.belief.masses.size() + 8) * kEpsilon * size : 0;

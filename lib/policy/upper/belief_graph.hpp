@@ -69,9 +69,9 @@ class BeliefGraph {
  private:
   struct Entry {
     CellBelief belief;
-    double corner = 0;            // The mean of its states' bounds.
-    std::vector<double> by_play;  // The same after each action. Empty unless all are finite.
-    double first_bound = 0;       // The better of the two.
+    double corner = 0;              // The mean of its states' bounds.
+    std::vector<double> by_action;  // The same after each action. Empty unless all are finite.
+    double first_bound = 0;         // The better of the two.
     bool is_expanded = false;
     std::vector<Option> options;
     Link anchor{kNo<BeliefId>, 0};  // The belief that it is interpolated from, and its share.

@@ -22,7 +22,7 @@ void add_decision(const UnderlyingMdp& mdp, std::span<const ReadStep> steps, flo
     for (const ReadStep& step : steps) {
       const ChoiceId choice = pomdp.find_choice(step.target, action);
       const double probability = std::max(step.probability / total, kLeastNormal);
-      if (is_played(mdp, step.target, choice)) {
+      if (may_be_taken(mdp, step.target, choice)) {
         process.add_step(vertex_of_choice(pomdp, choice), probability);
       } else {
         lost += probability;
@@ -43,7 +43,7 @@ uint64_t InformedBound::size_for(const UnderlyingMdp& mdp) {
   std::vector<ReadStep> steps;
   for (size_t count = 0; const StateId state : pomdp.originals()) {
     for (const ChoiceId choice : count++ % stride == 0 ? pomdp.choices(state) : IdRange<ChoiceId>()) {
-      if (!is_played(mdp, state, choice)) continue;
+      if (!may_be_taken(mdp, state, choice)) continue;
       for_each_reading(mdp, choice, steps, [&](std::span<const ReadStep> seen) {
         if (seen.front().target != seen.back().target)
           in_decisions += stride * seen.size() * pomdp.choices(seen[0].target).size();
@@ -62,7 +62,7 @@ InformedBound::InformedBound(const BeliefMdp& belief_mdp, Budget& budget) : beli
   Process process;
   for (const StateId state : pomdp.states_with_copies()) {
     for (const ChoiceId choice : pomdp.choices(state)) {
-      if (!is_played(mdp, state, choice)) continue;
+      if (!may_be_taken(mdp, state, choice)) continue;
       process.add_step(vertex_of_choice(pomdp, choice), 1);
       process.close_option(0, 0, {});
     }
@@ -87,7 +87,7 @@ InformedBound::InformedBound(const BeliefMdp& belief_mdp, Budget& budget) : beli
             to_id<Vertex>(pomdp.state_count() + pomdp.choice_count() + raw(decisions.close_row())),
             probability_of(seen));
       };
-      if (is_played(mdp, state, choice)) {
+      if (may_be_taken(mdp, state, choice)) {
         const auto [reward, leak, inaccuracy] = for_each_reading(mdp, choice, steps, add_reading);
         process.close_option(reward, leak, inaccuracy);
         ++played;
@@ -125,17 +125,17 @@ void InformedBound::tighten(Budget& budget) {
     double& known = bounds_[to_id<Vertex>(raw(state))];
     known = std::min(known, most);
   }
-  by_play_.clear();
+  by_action_.clear();
 }
 
 const std::vector<double>& InformedBound::bounds_of(CellId cell, const CellAction& cell_action) {
-  const auto [entry, is_new] = by_play_.try_emplace(uint64_t{raw(cell)} << 32 | raw(cell_action.action));
+  const auto [entry, is_new] = by_action_.try_emplace(uint64_t{raw(cell)} << 32 | raw(cell_action.action));
   if (is_new) entry.value() = cell_action.bounds;
   const Pomdp& pomdp = belief_mdp_.mdp().problem().pomdp;
   for (size_t position = 0; is_new && position < cell_action.bounds.size(); ++position) {
     const StateId state = belief_mdp_.cells().states(cell)[position];
     if (const ChoiceId choice = pomdp.find_choice(state, cell_action.action);
-        is_played(belief_mdp_.mdp(), state, choice))
+        may_be_taken(belief_mdp_.mdp(), state, choice))
       entry.value()[position] =
           std::min(cell_action.bounds[position], bounds_[vertex_of_choice(pomdp, choice)]);
   }

@@ -27,7 +27,7 @@ class InformedBound {
   const BeliefMdp& belief_mdp_;
   VertexValues bounds_;  // The states, the choices, and then the decisions after a reading.
   uint64_t work_of_a_tighter_sweep_ = 0;
-  HashMap<uint64_t, std::vector<double>> by_play_;  // By cell and action.
+  HashMap<uint64_t, std::vector<double>> by_action_;  // By cell and action.
 };
 
 }  // namespace pomshield

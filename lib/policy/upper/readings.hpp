@@ -30,7 +30,7 @@ UnderlyingMdp::Ending for_each_reading(const UnderlyingMdp& mdp, ChoiceId choice
   return ending;
 }
 
-inline bool is_played(const UnderlyingMdp& mdp, StateId state, ChoiceId choice) {
+inline bool may_be_taken(const UnderlyingMdp& mdp, StateId state, ChoiceId choice) {
   return choice != kNo<ChoiceId> && mdp.is_live(state) && mdp.problem().original(state) == state &&
          mdp.is_usable(choice);
 }

@@ -24,7 +24,7 @@ class TighterBound {
     }
     for (const StateId state : pomdp_.originals()) {
       for (const ChoiceId choice : pomdp_.choices(state)) {
-        if (is_played(mdp, state, choice)) add_readings(choice, budget);
+        if (may_be_taken(mdp, state, choice)) add_readings(choice, budget);
         readings_.close_row();
       }
     }
@@ -33,7 +33,7 @@ class TighterBound {
         RoundedSum sum(error_);
         for (const auto [state, weight] : shares_[posterior]) {
           const ChoiceId choice = pomdp_.find_choice(state, action);
-          sum.add(weight, is_played(mdp, state, choice) ? bounds[choice] : mdp.payoff().of_giving_up());
+          sum.add(weight, may_be_taken(mdp, state, choice) ? bounds[choice] : mdp.payoff().of_giving_up());
         }
         values_.push_back(sum.total().above());
       }
@@ -66,7 +66,7 @@ class TighterBound {
   void lower(IdVector<ChoiceId, double>& bounds) const {
     for (const StateId state : pomdp_.originals()) {
       for (const ChoiceId choice : pomdp_.choices(state)) {
-        if (is_played(mdp_, state, choice))
+        if (may_be_taken(mdp_, state, choice))
           bounds[choice] = std::min(bounds[choice], values_[index(of_state_[state], pomdp_.action(choice))]);
       }
     }
@@ -120,11 +120,11 @@ class TighterBound {
     size_t terms = 0;
     for (const auto [state, weight] : shares_[posterior]) {
       const ChoiceId choice = pomdp_.find_choice(state, action);
-      const bool cell_actions = is_played(mdp_, state, choice);
-      const double reward = cell_actions ? rewards_[choice] : mdp_.payoff().of_giving_up();
+      const bool is_taken = may_be_taken(mdp_, state, choice);
+      const double reward = is_taken ? rewards_[choice] : mdp_.payoff().of_giving_up();
       value += weight * reward;
       size += std::isfinite(reward) ? weight * std::abs(reward) : 0;
-      for (const Reading& reading : cell_actions ? readings_[choice] : std::span<const Reading>()) {
+      for (const Reading& reading : is_taken ? readings_[choice] : std::span<const Reading>()) {
         double* sums = sums_for(reading.observation);
         const double* next = &values_[index(reading.posterior, ActionId{})];
         const double probability = std::max(weight * reading.probability, kLeastNormal);

@@ -44,9 +44,9 @@ ControllerNode KnownSets::node_for(LocalObservation observation, BitsView bits) 
   return node;
 }
 
-std::vector<LocalState> KnownSets::targets_of(PlayId play, BitsView bits) const {
+std::vector<LocalState> KnownSets::targets_of(LocalAction local_action, BitsView bits) const {
   std::vector<LocalState> targets;
-  for (const LocalChoice choice : submodel_.plays[play].choices) {
+  for (const LocalChoice choice : submodel_.actions[local_action].choices) {
     if (!has_bit(bits, submodel_.bit_of(submodel_.choices[choice].state))) continue;
     for (const LocalState target : submodel_.successors[choice]) targets.push_back(target);
   }
@@ -54,11 +54,11 @@ std::vector<LocalState> KnownSets::targets_of(PlayId play, BitsView bits) const 
   return targets;
 }
 
-void KnownSets::add_step(PlayId play, BitsView bits) {
-  const LocalObservation observation = submodel_.plays[play].observation;
+void KnownSets::add_step(LocalAction local_action, BitsView bits) {
+  const LocalObservation observation = submodel_.actions[local_action].observation;
   ControllerNode node = node_for(observation, bits);
-  ControllerMove& move = node.moves.emplace_back(ControllerMove{submodel_.plays[play].action, {}});
-  const std::vector<LocalState> targets = targets_of(play, bits);
+  ControllerMove& move = node.moves.emplace_back(ControllerMove{submodel_.actions[local_action].action, {}});
+  const std::vector<LocalState> targets = targets_of(local_action, bits);
   for (size_t i = 0; i < targets.size();) {
     const LocalObservation next = submodel_.observation_of(targets[i]);
     Bits entered = no_bits(submodel_.observations[next].states.size());
@@ -80,9 +80,10 @@ void KnownSets::add_policy(std::vector<Claim> claims, const IdVector<LocalObserv
     entry[claims[i].observation] = to_id<NodeId>(raw(next_node()) + i);
   for (Claim& claim : claims) {
     ControllerNode node = node_for(claim.observation, claim.bits);
-    for (const PlayId play : claim.plays) {
-      ControllerMove& move = node.moves.emplace_back(ControllerMove{submodel_.plays[play].action, {}});
-      for (const LocalState target : targets_of(play, claim.bits)) {
+    for (const LocalAction local_action : claim.actions) {
+      ControllerMove& move =
+          node.moves.emplace_back(ControllerMove{submodel_.actions[local_action].action, {}});
+      for (const LocalState target : targets_of(local_action, claim.bits)) {
         const LocalObservation next = submodel_.observation_of(target);
         const ControllerEdge edge{submodel_.observations[next].global, entry[next]};
         if (move.edges.empty() || move.edges.back() != edge) move.edges.push_back(edge);

@@ -23,11 +23,11 @@ class KnownSets {
     bool is_maximal = true;
   };
 
-  /// A set that a policy wins by playing `plays` at its observation.
+  /// A set that a policy wins by playing `actions` at its observation.
   struct Claim {
     LocalObservation observation;
     Bits bits;
-    std::vector<PlayId> plays;
+    std::vector<LocalAction> actions;
   };
 
   KnownSets(const Submodel& submodel, const Region& region);
@@ -43,9 +43,9 @@ class KnownSets {
   bool is_won(LocalObservation observation) const { return won_by_[observation] != kNo<NodeId>; }
   size_t won_count() const { return won_count_; }
 
-  /// Adds a set from which one play leads into known sets only.
-  void add_step(PlayId play, BitsView bits);
-  /// Adds the sets of one policy, at most one for an observation and none of them covered. Each play leads
+  /// Adds a set from which one action leads into known sets only.
+  void add_step(LocalAction local_action, BitsView bits);
+  /// Adds the sets of one policy, at most one for an observation and none of them covered. Each action leads
   /// into the claim of the next observation or, where there is none, into the set that `handover` names.
   void add_policy(std::vector<Claim> claims, const IdVector<LocalObservation, SetId>& handover);
   std::optional<SetId> find_superset(LocalObservation observation, BitsView bits) const {
@@ -58,8 +58,8 @@ class KnownSets {
   void file(LocalObservation observation, Bits bits, NodeId node);
   NodeId next_node() const { return to_id<NodeId>(first_node_ + nodes_.size()); }
   ControllerNode node_for(LocalObservation observation, BitsView bits) const;
-  /// Where the play leads from the states in `bits`, in order and so grouped by observation.
-  std::vector<LocalState> targets_of(PlayId play, BitsView bits) const;
+  /// Where the action leads from the states in `bits`, in order and so grouped by observation.
+  std::vector<LocalState> targets_of(LocalAction local_action, BitsView bits) const;
 
   const Submodel& submodel_;
   size_t first_node_;

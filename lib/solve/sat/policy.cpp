@@ -3,7 +3,7 @@
 namespace pomshield::sat {
 namespace {
 
-/// A backward search that takes up another play only when the plays that it has are of no more use.
+/// A backward search that takes up another action only when the actions that it has are of no more use.
 /// A controller with few actions wanders less, and is quicker to check.
 class ProgressSearch {
  public:
@@ -11,17 +11,17 @@ class ProgressSearch {
       : submodel_(submodel),
         policy_(policy),
         among_(among),
-        result_{StateFlags(submodel.states.size()), IdVector<PlayId, uint8_t>(submodel.plays.size())},
+        result_{StateFlags(submodel.states.size()), IdVector<LocalAction, uint8_t>(submodel.actions.size())},
         helps_(submodel.choices.size()) {}
 
   Progress run(Budget& budget) && {
     const auto hands_over = [&](LocalState state) {
-      return policy_.playing[submodel_.observation_of(state)] == 0;
+      return policy_.acts[submodel_.observation_of(state)] == 0;
     };
-    for (const PlayId play : submodel_.plays.ids()) {
-      if (policy_.plays[play] == 0) continue;
-      budget.spend(2 * uint64_t{submodel_.plays[play].choices.size()});
-      for (const LocalChoice choice : submodel_.plays[play].choices) {
+    for (const LocalAction local_action : submodel_.actions.ids()) {
+      if (policy_.actions[local_action] == 0) continue;
+      budget.spend(2 * uint64_t{submodel_.actions[local_action].choices.size()});
+      for (const LocalChoice choice : submodel_.actions[local_action].choices) {
         if (submodel_.choices[choice].is_progress ||
             std::ranges::any_of(submodel_.successors[choice], hands_over))
           offer(choice);
@@ -30,7 +30,7 @@ class ProgressSearch {
     // `candidates_` grows on the way.
     for (size_t next = 0; next < candidates_.size(); ++next) {  // NOLINT(modernize-loop-convert)
       const Submodel::Choice& candidate = submodel_.choices[candidates_[next]];
-      if (result_.arrives[candidate.state] == 0) take_up(candidate.play);
+      if (result_.arrives[candidate.state] == 0) take_up(candidate.local_action);
     }
     return std::move(result_);
   }
@@ -39,9 +39,10 @@ class ProgressSearch {
   /// The choice has a successor that arrives.
   void offer(LocalChoice id) {
     const Submodel::Choice& choice = submodel_.choices[id];
-    if (result_.arrives[choice.state] != 0 || among_[choice.state] == 0 || policy_.plays[choice.play] == 0)
+    if (result_.arrives[choice.state] != 0 || among_[choice.state] == 0 ||
+        policy_.actions[choice.local_action] == 0)
       return;
-    if (result_.needed[choice.play] != 0) {
+    if (result_.needed[choice.local_action] != 0) {
       result_.arrives[choice.state] = 1;
       arrived_.push_back(choice.state);
     } else if (!helps_[id]) {
@@ -50,9 +51,9 @@ class ProgressSearch {
     }
   }
 
-  void take_up(PlayId play) {
-    result_.needed[play] = 1;
-    for (const LocalChoice choice : submodel_.plays[play].choices) {
+  void take_up(LocalAction local_action) {
+    result_.needed[local_action] = 1;
+    for (const LocalChoice choice : submodel_.actions[local_action].choices) {
       if (helps_[choice]) offer(choice);
     }
     for (; next_arrived_ < arrived_.size(); ++next_arrived_) {
@@ -76,17 +77,18 @@ StateFlags applicable_states(const Submodel& submodel, const Policy& policy, con
   IdVector<LocalState, uint32_t> offered(submodel.states.size());
   for (const LocalObservation id : submodel.observations.ids()) {
     const Submodel::Observation& observation = submodel.observations[id];
-    uint32_t played = 0;
-    for (const PlayId play : observation.plays) {
-      if (policy.plays[play] == 0) continue;
-      ++played;
-      for (const LocalChoice choice : submodel.plays[play].choices) ++offered[submodel.choices[choice].state];
+    uint32_t taken = 0;
+    for (const LocalAction local_action : observation.actions) {
+      if (policy.actions[local_action] == 0) continue;
+      ++taken;
+      for (const LocalChoice choice : submodel.actions[local_action].choices)
+        ++offered[submodel.choices[choice].state];
     }
     const SetId handover = policy.handover[id];
     for (const LocalState state : observation.states) {
       const bool handed_over =
           handover != kNo<SetId> && has_bit(known.all()[handover].bits, submodel.bit_of(state));
-      applicable[state] = known.is_won(id) || handed_over || (played > 0 && offered[state] == played) ? 1 : 0;
+      applicable[state] = known.is_won(id) || handed_over || (taken > 0 && offered[state] == taken) ? 1 : 0;
     }
   }
   return applicable;
@@ -101,7 +103,7 @@ void spread_losses(const Submodel& submodel, const Policy& policy, std::vector<L
     wins[state] = 0;
     for (const LocalChoice id : submodel.predecessors[state]) {
       const Submodel::Choice& choice = submodel.choices[id];
-      if (policy.plays[choice.play] != 0 && std::exchange(wins[choice.state], 0) != 0)
+      if (policy.actions[choice.local_action] != 0 && std::exchange(wins[choice.state], 0) != 0)
         lost.push_back(choice.state);
     }
   }
@@ -131,17 +133,17 @@ bool adopt_policy(const Submodel& submodel, Policy policy, KnownSets& known, Bud
   Progress progress = find_progress(submodel, policy, wins, budget);
   std::vector<LocalState> stuck = states_where(submodel, [&](LocalState state) {
     return wins[state] != 0 && progress.arrives[state] == 0 &&
-           policy.playing[submodel.observation_of(state)] != 0;
+           policy.acts[submodel.observation_of(state)] != 0;
   });
   if (!stuck.empty()) {
-    // What is left cannot get to a stuck state, so it keeps its paths; fewer plays may now be enough.
+    // What is left cannot get to a stuck state, so it keeps its paths; fewer actions may now be enough.
     spread_losses(submodel, policy, std::move(stuck), wins);
     progress = find_progress(submodel, policy, wins, budget);
   }
 
   std::vector<KnownSets::Claim> claims;
   for (const LocalObservation id : submodel.observations.ids()) {
-    if (policy.playing[id] == 0) continue;
+    if (policy.acts[id] == 0) continue;
     const Submodel::Observation& observation = submodel.observations[id];
     KnownSets::Claim claim{id, no_bits(observation.states.size()), {}};
     for (const LocalState state : observation.states) {
@@ -151,8 +153,8 @@ bool adopt_policy(const Submodel& submodel, Policy policy, KnownSets& known, Bud
       policy.handover[id] = known.find_superset(id, claim.bits).value_or(kNo<SetId>);
       continue;
     }
-    for (const PlayId play : observation.plays) {
-      if (progress.needed[play] != 0) claim.plays.push_back(play);
+    for (const LocalAction local_action : observation.actions) {
+      if (progress.needed[local_action] != 0) claim.actions.push_back(local_action);
     }
     claims.push_back(std::move(claim));
   }

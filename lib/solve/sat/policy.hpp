@@ -8,22 +8,22 @@ namespace pomshield::sat {
 using StateFlags = IdVector<LocalState, uint8_t>;
 
 /// An observation-based policy with shortcuts. At an observation it either picks at random among the
-/// plays that are set, or hands over to the controller of a known set. It always hands over at one that is
+/// actions that are set, or hands over to the controller of a known set. It always hands over at one that is
 /// won.
 struct Policy {
   explicit Policy(const Submodel& submodel)
-      : plays(submodel.plays.size()),
-        playing(submodel.observations.size()),
+      : actions(submodel.actions.size()),
+        acts(submodel.observations.size()),
         handover(submodel.observations.size(), kNo<SetId>) {}
 
-  IdVector<PlayId, uint8_t> plays;
-  IdVector<LocalObservation, uint8_t> playing;
+  IdVector<LocalAction, uint8_t> actions;
+  IdVector<LocalObservation, uint8_t> acts;
   IdVector<LocalObservation, SetId> handover;
 };
 
 struct Progress {
-  StateFlags arrives;                // Has a path to a goal or a hand-over.
-  IdVector<PlayId, uint8_t> needed;  // Few plays that are enough for those paths.
+  StateFlags arrives;                     // Has a path to a goal or a hand-over.
+  IdVector<LocalAction, uint8_t> needed;  // Few actions that are enough for those paths.
 };
 
 /// Looks at the states in `among` where the policy plays. The policy must never leave `among`.

@@ -19,7 +19,7 @@ PolicyFinder::PolicyFinder(const Submodel& submodel, KnownSets& known, Budget& b
       budget_(budget),
       observations_(submodel.observations.size()),
       covers_(submodel.states.size(), CMSat::lit_Undef),
-      plays_(submodel.plays.size(), CMSat::lit_Undef) {
+      takes_(submodel.actions.size(), CMSat::lit_Undef) {
   // The calls are many and easy, so simplifying between them never pays. Positive polarity gives large
   // policies.
   solver_.set_no_simplify();
@@ -33,8 +33,9 @@ PolicyFinder::PolicyFinder(const Submodel& submodel, KnownSets& known, Budget& b
     if (known.is_won(id)) continue;
     open_.push_back(id);
     observations_[id] = {new_variable(), new_variable(), new_variable(), {}};
-    somewhere_new.push_back(observations_[id].plays);
-    for (const PlayId play : submodel.observations[id].plays) plays_[play] = new_variable();
+    somewhere_new.push_back(observations_[id].acts);
+    for (const LocalAction local_action : submodel.observations[id].actions)
+      takes_[local_action] = new_variable();
     for (const LocalState state : submodel.observations[id].states) covers_[state] = new_variable();
   }
   choices_of_ = Rows<LocalState, LocalChoice>::grouped(submodel.states.size(), [&](const auto& emit) {
@@ -62,26 +63,26 @@ void PolicyFinder::add(const Clause& clause) {
 void PolicyFinder::encode_observation(LocalObservation id) {
   const Submodel::Observation& observation = submodel_.observations[id];
   const ObservationVariables& at = observations_[id];
-  add({~at.plays, ~at.hands_over});
+  add({~at.acts, ~at.hands_over});
   add({~at.hands_over, at.later_set});
-  for (const PlayId play : observation.plays) add({~plays_[play], at.plays});
-  Clause covers_something{~at.plays};
+  for (const LocalAction local_action : observation.actions) add({~takes_[local_action], at.acts});
+  Clause covers_something{~at.acts};
   for (const LocalState state : observation.states) {
     const Literal covered = covers_[state];
     covers_something.push_back(covered);
     Clause moves_on{~covered, at.hands_over};
     auto choice = choices_of_[state].begin();
-    for (const PlayId play : observation.plays) {
-      if (choice == choices_of_[state].end() || submodel_.choices[*choice].play != play) {
-        add({~covered, ~plays_[play]});
+    for (const LocalAction local_action : observation.actions) {
+      if (choice == choices_of_[state].end() || submodel_.choices[*choice].local_action != local_action) {
+        add({~covered, ~takes_[local_action]});
         continue;
       }
       bool leaves = submodel_.choices[*choice].is_progress;
       for (const LocalState next : submodel_.successors[*choice++]) {
         leaves = leaves || next != state;
-        if (next != state && is_encoded(next)) add({~covered, ~plays_[play], covers_[next]});
+        if (next != state && is_encoded(next)) add({~covered, ~takes_[local_action], covers_[next]});
       }
-      if (leaves) moves_on.push_back(plays_[play]);
+      if (leaves) moves_on.push_back(takes_[local_action]);
     }
     add(moves_on);
   }
@@ -93,10 +94,10 @@ void PolicyFinder::encode_new_sets() {
     const auto id = to_id<SetId>(next_set_);
     const KnownSets::Set& set = known_.all()[id];
     ObservationVariables& at = observations_[set.observation];
-    if (!set.is_maximal || at.plays == CMSat::lit_Undef) continue;
+    if (!set.is_maximal || at.acts == CMSat::lit_Undef) continue;
     const Literal picked = new_variable();
     // Where the covered states lie in a known set the policy may as well hand over, so playing must be new.
-    Clause goes_beyond{~at.plays};
+    Clause goes_beyond{~at.acts};
     for (const LocalState state : submodel_.observations[set.observation].states) {
       if (has_bit(set.bits, submodel_.bit_of(state))) continue;
       add({~picked, ~covers_[state]});
@@ -142,9 +143,10 @@ Policy PolicyFinder::read_policy(StateFlags& covered) const {
       covered[state] = holds(covers_[state]) ? 1 : 0;
       if (covered[state] != 0) set_bit(bits, submodel_.bit_of(state));
     }
-    if (holds(observations_[id].plays)) {
-      policy.playing[id] = 1;
-      for (const PlayId play : observation.plays) policy.plays[play] = holds(plays_[play]) ? 1 : 0;
+    if (holds(observations_[id].acts)) {
+      policy.acts[id] = 1;
+      for (const LocalAction local_action : observation.actions)
+        policy.actions[local_action] = holds(takes_[local_action]) ? 1 : 0;
     } else {
       policy.handover[id] = known_.find_superset(id, bits).value_or(kNo<SetId>);
     }
@@ -162,7 +164,7 @@ void PolicyFinder::forbid_loops(const Policy& policy, const std::vector<LocalSta
   Rows<Vertex, Vertex> graph;
   for (const LocalState state : stuck) {
     for (const LocalChoice choice : choices_of_[state]) {
-      if (policy.plays[submodel_.choices[choice].play] == 0) continue;
+      if (policy.actions[submodel_.choices[choice].local_action] == 0) continue;
       for (const LocalState next : submodel_.successors[choice]) graph.append(vertex_of(next));
     }
     graph.close_row();
@@ -179,7 +181,7 @@ void PolicyFinder::forbid_loops(const Policy& policy, const std::vector<LocalSta
       for (const LocalChoice choice : choices_of_[state]) {
         if (submodel_.choices[choice].is_progress ||
             std::ranges::any_of(submodel_.successors[choice], is_outside)) {
-          ways_out.push_back(plays_[submodel_.choices[choice].play]);
+          ways_out.push_back(takes_[submodel_.choices[choice].local_action]);
         }
       }
     }
@@ -205,7 +207,7 @@ PolicyFinder::Outcome PolicyFinder::find() {
     std::vector<LocalState> stuck;
     for (const LocalObservation id : open_) {
       for (const LocalState state : submodel_.observations[id].states) {
-        if (policy.playing[id] != 0 && covered[state] != 0 && progress.arrives[state] == 0)
+        if (policy.acts[id] != 0 && covered[state] != 0 && progress.arrives[state] == 0)
           stuck.push_back(state);
       }
     }

@@ -30,7 +30,7 @@ class PolicyFinder {
   using Clause = std::vector<Literal>;
 
   struct ObservationVariables {
-    Literal plays = CMSat::lit_Undef;
+    Literal acts = CMSat::lit_Undef;
     Literal hands_over = CMSat::lit_Undef;
     /// "A hand-over picks a set that is not listed yet." Assumed false, so clauses are only ever added.
     Literal later_set = CMSat::lit_Undef;
@@ -54,7 +54,7 @@ class PolicyFinder {
   std::vector<LocalObservation> open_;
   IdVector<LocalObservation, ObservationVariables> observations_;
   IdVector<LocalState, Literal> covers_;
-  IdVector<PlayId, Literal> plays_;
+  IdVector<LocalAction, Literal> takes_;
   Rows<LocalState, LocalChoice> choices_of_;
   size_t next_set_ = 0;
 };

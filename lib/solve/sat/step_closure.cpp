@@ -3,10 +3,11 @@
 namespace pomshield::sat {
 
 StepClosure::StepClosure(const Submodel& submodel, KnownSets& known, Budget& budget)
-    : submodel_(submodel), known_(known), budget_(budget), queued_(submodel.plays.size()) {
+    : submodel_(submodel), known_(known), budget_(budget), queued_(submodel.actions.size()) {
   std::vector<std::pair<LocalObservation, LinkId>> entering;
-  for (const PlayId play : submodel.plays.ids()) {
-    if (!known.is_won(submodel.plays[play].observation) && !budget.exhausted()) add_links(play, entering);
+  for (const LocalAction local_action : submodel.actions.ids()) {
+    if (!known.is_won(submodel.actions[local_action].observation) && !budget.exhausted())
+      add_links(local_action, entering);
   }
   links_into_ = Rows<LocalObservation, LinkId>::grouped(submodel.observations.size(), [&](const auto& emit) {
     for (const auto& [observation, link] : entering) emit(observation, link);
@@ -15,9 +16,10 @@ StepClosure::StepClosure(const Submodel& submodel, KnownSets& known, Budget& bud
   for (const LinkId link : links_.ids()) add_option(link, nullptr);
 }
 
-void StepClosure::add_links(PlayId play, std::vector<std::pair<LocalObservation, LinkId>>& entering) {
+void StepClosure::add_links(LocalAction local_action,
+                            std::vector<std::pair<LocalObservation, LinkId>>& entering) {
   std::vector<std::pair<LocalState, LocalState>> by_target;
-  for (const LocalChoice choice : submodel_.plays[play].choices) {
+  for (const LocalChoice choice : submodel_.actions[local_action].choices) {
     for (const LocalState target : submodel_.successors[choice]) {
       if (!known_.is_won(submodel_.observation_of(target)))
         by_target.emplace_back(target, submodel_.choices[choice].state);
@@ -26,7 +28,7 @@ void StepClosure::add_links(PlayId play, std::vector<std::pair<LocalObservation,
   std::ranges::sort(by_target);
   budget_.spend(16 + 4 * by_target.size());
   const size_t first = links_.size();
-  // A play that needs no pick still gets one link, without steps, to carry its one option.
+  // An action that needs no pick still gets one link, without steps, to carry its one option.
   for (size_t i = 0; i < by_target.size() || links_.size() == first;) {
     if (i < by_target.size())
       entering.emplace_back(submodel_.observation_of(by_target[i].first), to_id<LinkId>(links_.size()));
@@ -35,16 +37,16 @@ void StepClosure::add_links(PlayId play, std::vector<std::pair<LocalObservation,
       steps_.append({submodel_.bit_of(by_target[i].second), submodel_.bit_of(by_target[i].first)});
     }
     steps_.close_row();
-    links_.add({.play = play});
+    links_.add({.local_action = local_action});
   }
   const IdRange<LinkId> siblings{static_cast<uint32_t>(first), static_cast<uint32_t>(links_.size())};
   for (const LinkId link : siblings) links_[link].siblings = siblings;
 }
 
-Bits StepClosure::offering_states(PlayId id) const {
-  const Submodel::Play& play = submodel_.plays[id];
-  Bits bits = no_bits(submodel_.observations[play.observation].states.size());
-  for (const LocalChoice choice : play.choices)
+Bits StepClosure::offering_states(LocalAction id) const {
+  const Submodel::Action& local_action = submodel_.actions[id];
+  Bits bits = no_bits(submodel_.observations[local_action.observation].states.size());
+  for (const LocalChoice choice : local_action.choices)
     set_bit(bits, submodel_.bit_of(submodel_.choices[choice].state));
   return bits;
 }
@@ -56,19 +58,20 @@ bool StepClosure::is_useless(LocalObservation observation, BitsView bits) {
 
 void StepClosure::add_option(LinkId id, const Bits* picked) {
   Link& link = links_[id];
-  const LocalObservation observation = submodel_.plays[link.play].observation;
+  const LocalObservation observation = submodel_.actions[link.local_action].observation;
   if (known_.is_won(observation) || budget_.exhausted()) return;
-  Bits bits = offering_states(link.play);
+  Bits bits = offering_states(link.local_action);
   for (const Step step : steps_[id]) {
     if (picked == nullptr || !has_bit(*picked, step.to_bit)) clear_bit(bits, step.from_bit);
   }
-  budget_.spend(8 +
-                (steps_[id].size() + submodel_.plays[link.play].choices.size() + link.options.size()) / 4);
+  budget_.spend(
+      8 +
+      (steps_[id].size() + submodel_.actions[link.local_action].choices.size() + link.options.size()) / 4);
   // Intersecting only shrinks a set, so one that is covered now can never give anything new.
   if (is_useless(observation, bits) || !link.options.add(bits, Age::Fresh)) return;
   link.has_fresh = true;
-  if (!queued_[link.play]) queue_.push_back(link.siblings[0]);
-  queued_[link.play] = true;
+  if (!queued_[link.local_action]) queue_.push_back(link.siblings[0]);
+  queued_[link.local_action] = true;
 }
 
 Antichain<StepClosure::Age> StepClosure::intersect(LocalObservation observation, const Antichain<Age>& left,
@@ -93,10 +96,10 @@ Antichain<StepClosure::Age> StepClosure::intersect(LocalObservation observation,
 }
 
 void StepClosure::combine(LinkId first) {
-  const PlayId play = links_[first].play;
+  const LocalAction local_action = links_[first].local_action;
   const IdRange<LinkId> siblings = links_[first].siblings;
-  const LocalObservation observation = submodel_.plays[play].observation;
-  queued_[play] = false;
+  const LocalObservation observation = submodel_.actions[local_action].observation;
+  queued_[local_action] = false;
   // A new result uses a fresh option. Once one link's options were all fresh, every result has been seen.
   bool saw_all = known_.is_won(observation);
   for (const LinkId id : siblings) {
@@ -116,8 +119,8 @@ void StepClosure::combine(LinkId first) {
       if (other != id) results = intersect(observation, results, links_[other].options);
     }
     for (size_t i = 0; i < results.size() && !budget_.exhausted(); ++i) {
-      budget_.spend(64 + 8 * uint64_t{submodel_.plays[play].choices.size()});
-      if (!is_useless(observation, results[i])) known_.add_step(play, results[i]);
+      budget_.spend(64 + 8 * uint64_t{submodel_.actions[local_action].choices.size()});
+      if (!is_useless(observation, results[i])) known_.add_step(local_action, results[i]);
     }
   }
 }

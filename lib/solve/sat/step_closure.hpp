@@ -11,7 +11,7 @@ namespace pomshield::sat {
 /// Adds every set from which one action leads into known sets.
 ///
 /// Most winning sets are of this kind, and bit operations find them far faster than a SAT call. For one
-/// play, pick a known set for each observation that can follow; the states that step only into the picked
+/// action, pick a known set for each observation that can follow; the states that step only into the picked
 /// sets win. Each pick rules out some states, so the results are intersections, one term for each
 /// observation.
 class StepClosure {
@@ -26,9 +26,9 @@ class StepClosure {
   enum class LinkId : uint32_t {};
   enum class Age : uint8_t { Combined, Fresh };
 
-  /// The transitions of one play into one observation.
+  /// The transitions of one action into one observation.
   struct Link {
-    PlayId play;
+    LocalAction local_action;
     IdRange<LinkId> siblings;
     Antichain<Age> options;  // The states that some pick leaves in.
     bool has_fresh = false;
@@ -38,8 +38,8 @@ class StepClosure {
     uint32_t to_bit;
   };
 
-  void add_links(PlayId play, std::vector<std::pair<LocalObservation, LinkId>>& entering);
-  Bits offering_states(PlayId id) const;
+  void add_links(LocalAction local_action, std::vector<std::pair<LocalObservation, LinkId>>& entering);
+  Bits offering_states(LocalAction id) const;
   void add_option(LinkId id, const Bits* picked);
   void combine(LinkId first);
   Antichain<Age> intersect(LocalObservation observation, const Antichain<Age>& left,
@@ -53,8 +53,8 @@ class StepClosure {
   Rows<LinkId, Step> steps_;
   Rows<LocalObservation, LinkId> links_into_;
   size_t next_set_ = 0;
-  std::deque<LinkId> queue_;  // The first link of each play that has fresh options.
-  IdVector<PlayId, bool> queued_;
+  std::deque<LinkId> queue_;  // The first link of each action that has fresh options.
+  IdVector<LocalAction, bool> queued_;
 };
 
 }  // namespace pomshield::sat

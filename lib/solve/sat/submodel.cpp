@@ -83,11 +83,11 @@ Submodel::Submodel(const Problem& problem, std::span<const StateId> scope) {
   }
   for (const LocalObservation id : observations.ids()) {
     Observation& observation = observations[id];
-    observation.plays.first = static_cast<uint32_t>(plays.size());
+    observation.actions.first = static_cast<uint32_t>(actions.size());
     for (const Offer& offer : offers_by_action(problem, *this, observation.states)) {
-      if (plays.size() == observation.plays.first || plays.back().action != offer.action) {
+      if (actions.size() == observation.actions.first || actions.back().action != offer.action) {
         const auto first = static_cast<uint32_t>(choices.size());
-        plays.add({id, offer.action, {first, first}});
+        actions.add({id, offer.action, {first, first}});
       }
       bool is_progress = problem.aim == Aim::Stay;
       for (const StateId target : problem.pomdp.targets(offer.choice)) {
@@ -100,10 +100,10 @@ Submodel::Submodel(const Problem& problem, std::span<const StateId> scope) {
         }
       }
       successors.close_row();
-      choices.add({offer.state, to_id<PlayId>(plays.size() - 1), is_progress});
-      ++plays.back().choices.last;
+      choices.add({offer.state, to_id<LocalAction>(actions.size() - 1), is_progress});
+      ++actions.back().choices.last;
     }
-    observation.plays.last = static_cast<uint32_t>(plays.size());
+    observation.actions.last = static_cast<uint32_t>(actions.size());
   }
   predecessors = Rows<LocalState, LocalChoice>::grouped(states.size(), [&](const auto& emit) {
     for (const LocalChoice choice : choices.ids()) {

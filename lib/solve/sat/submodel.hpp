@@ -10,7 +10,7 @@ enum class LocalState : uint32_t {};
 enum class LocalChoice : uint32_t {};
 enum class LocalObservation : uint32_t {};
 /// An action at an observation.
-enum class PlayId : uint32_t {};
+enum class LocalAction : uint32_t {};
 
 /// The part of a problem that one fixpoint works on: the safe choices of the *inner* states, and the
 /// *outlets* that they can step to. Goals are left out. States are numbered by observation, so a set of
@@ -24,17 +24,17 @@ struct Submodel {
   struct Observation {
     ObservationId global;
     IdRange<LocalState> states;
-    IdRange<PlayId> plays;
+    IdRange<LocalAction> actions;
     uint32_t inner_count;
   };
-  struct Play {
+  struct Action {
     LocalObservation observation;
     ActionId action;
     IdRange<LocalChoice> choices;  // Of the states in which the action is safe.
   };
   struct Choice {
     LocalState state;
-    PlayId play;
+    LocalAction local_action;
     bool is_progress;  // It may reach a goal, or the aim is only to stay safe.
   };
 
@@ -51,7 +51,7 @@ struct Submodel {
 
   IdVector<LocalState, State> states;
   IdVector<LocalObservation, Observation> observations;  // In the order of their global ids.
-  IdVector<PlayId, Play> plays;
+  IdVector<LocalAction, Action> actions;
   IdVector<LocalChoice, Choice> choices;
   Rows<LocalChoice, LocalState> successors;
   Rows<LocalState, LocalChoice> predecessors;

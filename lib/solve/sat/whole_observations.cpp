@@ -11,16 +11,17 @@ namespace {
 class WholeObservations {
  public:
   WholeObservations(const Submodel& submodel, const KnownSets& known)
-      : submodel_(submodel), policy_(submodel), play_counts_(submodel.observations.size()) {
+      : submodel_(submodel), policy_(submodel), action_counts_(submodel.observations.size()) {
     for (const LocalObservation id : submodel.observations.ids()) {
       if (known.is_won(id)) continue;
       const Submodel::Observation& observation = submodel.observations[id];
-      policy_.playing[id] = 1;
-      for (const PlayId play : observation.plays) {
-        policy_.plays[play] = submodel.plays[play].choices.size() == observation.inner_count ? 1 : 0;
-        play_counts_[id] += policy_.plays[play];
+      policy_.acts[id] = 1;
+      for (const LocalAction local_action : observation.actions) {
+        policy_.actions[local_action] =
+            submodel.actions[local_action].choices.size() == observation.inner_count ? 1 : 0;
+        action_counts_[id] += policy_.actions[local_action];
       }
-      if (play_counts_[id] == 0) give_up(id);
+      if (action_counts_[id] == 0) give_up(id);
     }
     for (const LocalState state : submodel.states.ids()) {
       if (submodel.states[state].is_outlet && !known.is_won(submodel.observation_of(state)))
@@ -37,8 +38,7 @@ class WholeObservations {
         given_up_.pop_back();
         for (const LocalState state : submodel_.observations[id].states) forbid_entering(state);
       }
-      if (std::ranges::find(policy_.playing, 1) == policy_.playing.end() || budget.exhausted())
-        return std::nullopt;
+      if (std::ranges::find(policy_.acts, 1) == policy_.acts.end() || budget.exhausted()) return std::nullopt;
       const Progress progress = find_progress(submodel_, policy_, everywhere, budget);
       for (const LocalState state : submodel_.states.ids()) {
         if (progress.arrives[state] == 0 && !submodel_.states[state].is_outlet)
@@ -50,22 +50,23 @@ class WholeObservations {
 
  private:
   void give_up(LocalObservation id) {
-    if (std::exchange(policy_.playing[id], 0) == 0) return;
-    for (const PlayId play : submodel_.observations[id].plays) policy_.plays[play] = 0;
+    if (std::exchange(policy_.acts[id], 0) == 0) return;
+    for (const LocalAction local_action : submodel_.observations[id].actions)
+      policy_.actions[local_action] = 0;
     given_up_.push_back(id);
   }
 
   void forbid_entering(LocalState state) {
     for (const LocalChoice choice : submodel_.predecessors[state]) {
-      const PlayId play = submodel_.choices[choice].play;
-      const LocalObservation from = submodel_.plays[play].observation;
-      if (std::exchange(policy_.plays[play], 0) != 0 && --play_counts_[from] == 0) give_up(from);
+      const LocalAction local_action = submodel_.choices[choice].local_action;
+      const LocalObservation from = submodel_.actions[local_action].observation;
+      if (std::exchange(policy_.actions[local_action], 0) != 0 && --action_counts_[from] == 0) give_up(from);
     }
   }
 
   const Submodel& submodel_;
   Policy policy_;
-  IdVector<LocalObservation, uint32_t> play_counts_;
+  IdVector<LocalObservation, uint32_t> action_counts_;
   std::vector<LocalObservation> given_up_;
 };
 
