@@ -1,4 +1,5 @@
-// The one way from a model and options to a result, for the program, the C++ library and Python.
+// In: a command, a model and options. Out: a result as JSON, with a summary. The program, the C++ library and
+// Python all come through here.
 #pragma once
 
 #include "lib/api/stages.hpp"

@@ -1,5 +1,5 @@
-// What the builders make and the engines read: a sparse POMDP (Kaelbling, Littman and Cassandra, 1998) with
-// its names, labels and rewards.
+// In: the states and rows that a builder has found. Out: a sparse POMDP (Kaelbling, Littman and Cassandra,
+// 1998) with its names, labels and rewards, which is all that the engines read.
 #pragma once
 
 #include <functional>

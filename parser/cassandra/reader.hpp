@@ -1,3 +1,4 @@
+// In: the text of a file in the format of Cassandra's pomdp-solve. Out: its tables, checked.
 #pragma once
 
 #include "lib/base/monitor.hpp"

@@ -1,3 +1,4 @@
+// In: the text of a DRN file, the explicit format of Storm (Hensel et al., 2022). Out: its states and rows.
 #pragma once
 
 #include <map>

@@ -1,3 +1,4 @@
+// In: the text of a POMDPX file, the factored format of SARSOP (Ong et al., 2010). Out: its tables, checked.
 #pragma once
 
 #include "lib/base/monitor.hpp"

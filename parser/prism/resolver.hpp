@@ -1,3 +1,6 @@
+// In: the syntax of a PRISM file, and the values of its open constants. Out: a `Program` with every name
+// resolved and every type checked. The language is that of PRISM (Kwiatkowska, Norman and Parker, 2011) with
+// its observables (Norman, Parker and Zou, 2017).
 #pragma once
 
 #include <functional>

@@ -1,3 +1,5 @@
+// In: a planner, and what a robot did and saw. Out: its belief by a Bayes filter, its next action, and a
+// warning when the readings stop fitting the model.
 #pragma once
 
 #include "lib/plan/session/session_state.hpp"
