@@ -91,6 +91,15 @@ class PathParser {
            starts_operand(end_of_bound(index + 1));
   }
 
+  /// Other tools take `GF a`. Here that is a name, which no operand can follow.
+  void refuse_joined_operators(size_t index) const {
+    const Token& token = at(index);
+    if (token.kind != TokenKind::Word || token.text.size() < 2 ||
+        token.text.find_first_not_of("XFG") != std::string_view::npos || !starts_operand(index + 1))
+      return;
+    fail_at(token.at, ErrorKind::Syntax, "temporal operators need spaces between them, as in G F");
+  }
+
   void find_operators() {
     constexpr size_t kMostOperators = 1000;  // Simplifying compares them pairwise.
     bool expects_operand = true;
@@ -100,6 +109,7 @@ class PathParser {
       if (token.is("{"))
         refuse_feature(token.at,
                        index > 0 && at(index - 1).is("R") ? "nested properties are" : "filters are");
+      if (expects_operand) refuse_joined_operators(index);
       if (expects_operand ? !is_unary_operator(index) : !is_letter_of(token, "UWR")) {
         expects_operand = token.kind == TokenKind::Symbol && !token.is(")");
         ++index;
