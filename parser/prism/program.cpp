@@ -1,5 +1,6 @@
 #include "parser/prism/program.hpp"
 
+#include "lib/base/phrases.hpp"
 #include "parser/prism/declarations.hpp"
 #include "parser/prism/expression_parser.hpp"
 #include "parser/prism/file_parser.hpp"
@@ -58,8 +59,16 @@ void Program::make_resolver(std::span<const std::string> constants, const WorldC
                          (properties_ && leaves_open(properties_->declarations, given.name));
     return is_replaced(given.name) || (world.is_another_file && !is_open);
   });
+  std::vector<std::string> names;
   for (syntax::Constant& constant : file_->constants) {
+    names.emplace_back(constant.name.text);
     if (is_replaced(constant.name)) constant.value.reset();
+  }
+  for (const auto& [name, value] : replacing) {
+    if (std::ranges::find(names, name.text) == names.end() &&
+        !(properties_ && leaves_open(properties_->declarations, name)))
+      fail_at(name.at, ErrorKind::Constant, "unknown constant '{}' (the model has: {}){}", name.text,
+              list_some(names), suggestion(name.text, names));
   }
   std::ranges::move(replacing, std::back_inserter(given_));
   resolver_ =

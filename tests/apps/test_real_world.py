@@ -268,7 +268,7 @@ class RealWorld(CommandTest):
         self.assertEqual([{**episode, "off_model": 0, "suspect": 0} for episode in plain], same)
         self.refused(3, "must have the model's actions", "run", ROOMS, "--world", self.write("w.prism", ROOMS.read_text().replace("[west]", "[left]")))
         self.assertEqual(self.pomshield("run", *COURIER, "--reach", '"store"', "--world-const", "stall=1", "--max-steps", 9)["summary"]["goal_rate"], 0)
-        self.refused(3, "unknown constant 'slop'", "run", ROOMS, "--world-const", "slop=0.3")
+        self.refused(3, "unknown constant 'slop'.*did you mean 'slip'", "run", ROOMS, "--world-const", "slop=0.3")
 
     @optimised_only
     def test_a_batch_sweeps_worlds_whose_readings_the_model_does_not_have(self):
