@@ -95,9 +95,10 @@ std::string model_line(const Model& model) {
                      pomdp.transition_count(), pomdp.observation_count());
 }
 
-std::string specification_line(const Specification& specification) {
+std::string specification_line(const Specification& specification, bool accepts_a_risk) {
+  const char* const how_surely = accepts_a_risk ? "within the accepted risk" : "with probability 1";
   if (specification.has_formula()) {
-    return fmt::format("Task:     {} with probability 1{}\n", specification.mission->text(),
+    return fmt::format("Task:     {} {}{}\n", specification.mission->text(), how_surely,
                        specification.avoid == "false" ? "" : ", avoid " + specification.avoid);
   }
   const std::optional<uint64_t>& steps = specification.question.steps;
@@ -108,7 +109,7 @@ std::string specification_line(const Specification& specification) {
     return fmt::format("Task:     avoid {}{}{}\n", specification.avoid, steps ? within : " for ever",
                        specification.reach == kNoGoal ? "" : ", or until " + specification.reach);
   }
-  return fmt::format("Task:     reach {}{} with probability 1, avoid {}\n", specification.reach, within,
+  return fmt::format("Task:     reach {}{} {}, avoid {}\n", specification.reach, within, how_surely,
                      specification.avoid);
 }
 

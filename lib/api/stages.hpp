@@ -51,7 +51,7 @@ RunReport run_to_report(ModelSource& source, const Instance& instance, const Sol
                         const Options& options, Monitor& monitor);
 
 std::string model_line(const Model& model);
-std::string specification_line(const Specification& specification);
+std::string specification_line(const Specification& specification, bool accepts_a_risk = false);
 std::string region_line(const Solution& solution);
 
 }  // namespace pomshield

@@ -29,6 +29,12 @@ class Spellings(CommandTest):
         done = self.execute(PROGRAM, model, "Pmax=? [ F G s=N ]", "-c", "N=2", code=3)
         self.assertEqual((done.stdout + done.stderr).count("persistence"), 1)
 
+    def test_the_task_line_claims_no_certainty_under_a_risk(self):
+        for words in (["--max-risk", 0.1], ["--max-risk", "best"], ["--property", 'P>=0.9 [ !"avoid" U "goal" ]'],
+                      ["--max-risk", 0.1, "--property", 'Pmax=? [ X F "goal" ]']):
+            self.assertRegex(self.execute(PROGRAM, "run", ROOMS, *words).stdout, "Task: .* within the accepted risk")
+        self.assertRegex(self.execute(PROGRAM, "run", ROOMS, "--max-risk", 0).stdout, "Task: .* with probability 1")
+
     def test_each_way_to_ask_gives_the_same_answer(self):
         props = self.write("steps.props", STEPS)
         wanted = self.answer("check", OBSTACLE, props, "-c", "N=6")

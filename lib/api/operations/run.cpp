@@ -85,7 +85,9 @@ Outcome run_command(ModelSource& source, const Options& options, Monitor& monito
   const std::optional<Solution> solution = shield_for(instance, options, monitor);
   const Solution* shield = solution ? &*solution : nullptr;
   const std::string heading =
-      model_line(loaded.model) + specification_line(instance.specification) +
+      model_line(loaded.model) +
+      specification_line(instance.specification,
+                         options.plan.accepts_a_risk(instance.specification.question)) +
       (solution ? region_line(*solution) : "Region:   none, so the agent is not shielded\n");
   try {
     monitor.poll();
