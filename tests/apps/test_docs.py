@@ -7,6 +7,14 @@ from harness import MODELS, PROGRAM, ROOT, CommandTest, main, optimised_only
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
+def lines_without_numbers(text):
+    return {re.sub(r"\d[\d.]*(e-?\d+)?( m?s\b)?", "0", line) for line in text.replace(", cache hit", "").splitlines()}
+
+
+def anchors_of(page):
+    return {re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)}
+
+
 @optimised_only
 class Docs(CommandTest):
     def setUp(self):
@@ -23,9 +31,10 @@ class Docs(CommandTest):
     def test_the_shell_blocks_run(self):
         # Blocks marked sh are run. Those marked bash install or build, which CI does in its own right.
         for page in PAGES:
-            for block in re.findall(r"^```sh\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL):
+            for block, shown in re.findall(r"^```sh\n(.*?)^```\n(?:\n```\n(.*?)^```)?", page.read_text(), re.MULTILINE | re.DOTALL):
                 with self.subTest(page.name, block=block):
-                    self.execute("bash", "-eo", "pipefail", "-c", block)
+                    done = self.execute("bash", "-eo", "pipefail", "-c", block)
+                    self.assertEqual(lines_without_numbers(shown) - lines_without_numbers(done.stdout + done.stderr), set())
 
     def test_the_examples_in_help_and_in_the_models_run(self):
         for text in self.help_texts():
@@ -42,8 +51,11 @@ class Docs(CommandTest):
 
     def test_links_lead_somewhere(self):
         for page in PAGES:
-            for target in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text()):
-                self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")
+            for name, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", page.read_text()):
+                target = page.parent / name if name else page
+                self.assertTrue(target.exists(), f"{page.name}: {name}")
+                if anchor:
+                    self.assertIn(anchor, anchors_of(target), f"{page.name}: {name}")
 
 
 main()
