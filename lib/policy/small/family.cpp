@@ -22,7 +22,7 @@ class ControllerFamily::Builder {
   bool build(uint64_t most_children, Budget& budget) {
     add_constants();
     add_nodes();
-    subcontrollers_.push_back({Layer::Step, CoreState{0}});  // kFailure.
+    pending_.push_back({Layer::Step, CoreState{0}});  // kFailure.
     children_.close_row();
     for (const StartBelief& start : starts_) {
       for (const CoreMass mass : start.masses) {
@@ -31,8 +31,8 @@ class ControllerFamily::Builder {
       }
     }
     constexpr uint64_t kWorkOfAChild = 8;  // A hash table, and a sort.
-    while (children_.size() < subcontrollers_.size()) {
-      const Vertex vertex = add_children(subcontrollers_[to_id<Vertex>(children_.size())]);
+    while (children_.size() < pending_.size()) {
+      const Vertex vertex = add_children(pending_[to_id<Vertex>(children_.size())]);
       budget.spend(kWorkOfAChild * children_[vertex].size());
       if (children_.item_count() > most_children || budget.exhausted()) return false;
     }
@@ -46,7 +46,7 @@ class ControllerFamily::Builder {
   /// In the order in which a value passes through them, backward.
   enum class Layer : uint8_t { Step, Action, Edge, Reading };
 
-  struct Subcontroller {
+  struct PendingVertex {
     Layer layer;
     CoreState state;
     WeightId first_weight{};
@@ -118,10 +118,10 @@ class ControllerFamily::Builder {
     }
   }
 
-  Vertex vertex_for(uint64_t key, const Subcontroller& subcontroller) {
-    auto& known = known_.at(static_cast<size_t>(subcontroller.layer));
-    const auto [entry, is_new] = known.try_emplace(key, to_id<Vertex>(subcontrollers_.size()));
-    if (is_new) subcontrollers_.push_back(subcontroller);
+  Vertex vertex_for(uint64_t key, const PendingVertex& pending) {
+    auto& known = known_.at(static_cast<size_t>(pending.layer));
+    const auto [entry, is_new] = known.try_emplace(key, to_id<Vertex>(pending_.size()));
+    if (is_new) pending_.push_back(pending);
     return entry->second;
   }
 
@@ -166,23 +166,23 @@ class ControllerFamily::Builder {
   }
 
   /// By value, since its children are added to the list that holds it.
-  Vertex add_children(Subcontroller subcontroller) {
-    switch (subcontroller.layer) {
+  Vertex add_children(PendingVertex pending) {
+    switch (pending.layer) {
       case Layer::Step:
-        for (const FactoredModel::Motion motion : factored_.motions(*subcontroller.step))
-          children_.append(after_arriving(subcontroller.move, motion.arrival));
+        for (const FactoredModel::Motion motion : factored_.motions(*pending.step))
+          children_.append(after_arriving(pending.move, motion.arrival));
         break;
       case Layer::Action:
-        for (size_t option = 0; option < family_.nodes_[subcontroller.node].actions.size(); ++option)
-          children_.append(after_choosing(subcontroller.node, option, subcontroller.state));
+        for (size_t option = 0; option < family_.nodes_[pending.node].actions.size(); ++option)
+          children_.append(after_choosing(pending.node, option, pending.state));
         break;
       case Layer::Edge:
-        for (const NodeId node : family_.candidates_[subcontroller.observation])
-          children_.append(in_node(node, subcontroller.state));
+        for (const NodeId node : family_.candidates_[pending.observation])
+          children_.append(in_node(node, pending.state));
         break;
       case Layer::Reading:
-        for (const FactoredModel::Reading reading : factored_.readings(subcontroller.arrival))
-          children_.append(after_seeing(subcontroller.move, reading.observation, subcontroller.state));
+        for (const FactoredModel::Reading reading : factored_.readings(pending.arrival))
+          children_.append(after_seeing(pending.move, reading.observation, pending.state));
     }
     return children_.close_row();
   }
@@ -211,19 +211,19 @@ class ControllerFamily::Builder {
   void lay_out() {
     const IdVector<CoreState, uint32_t> ranks = state_ranks();
     IdVector<Vertex, Vertex> order;
-    for (const Vertex vertex : subcontrollers_.ids()) order.push_back(vertex);
+    for (const Vertex vertex : pending_.ids()) order.push_back(vertex);
     std::ranges::stable_sort(std::span(order).subspan(1), {}, [&](Vertex vertex) {
-      return std::pair(ranks[subcontrollers_[vertex].state], subcontrollers_[vertex].layer);
+      return std::pair(ranks[pending_[vertex].state], pending_[vertex].layer);
     });
     IdVector<Vertex, Vertex> renumbered(order.size());
     for (const Vertex vertex : order.ids()) renumbered[order[vertex]] = vertex;
-    for (const Vertex in_subcontroller : order) {
-      for (const Vertex child : children_[in_subcontroller]) family_.children_.append(renumbered[child]);
+    for (const Vertex unsorted : order) {
+      for (const Vertex child : children_[unsorted]) family_.children_.append(renumbered[child]);
       family_.children_.close_row();
-      const Subcontroller& subcontroller = subcontrollers_[in_subcontroller];
-      family_.first_weights_.push_back(subcontroller.first_weight);
-      family_.holes_of_.push_back(subcontroller.hole);
-      family_.steps_.push_back(subcontroller.step);
+      const PendingVertex& pending = pending_[unsorted];
+      family_.first_weights_.push_back(pending.first_weight);
+      family_.holes_of_.push_back(pending.hole);
+      family_.steps_.push_back(pending.step);
     }
     for (Weighted<Vertex>& start : family_.starts_) start.state = renumbered[start.state];
   }
@@ -233,7 +233,7 @@ class ControllerFamily::Builder {
   std::vector<StartBelief> starts_;
   IdVector<ArrivalId, WeightId> sensor_weights_;
   size_t move_count_ = 1;
-  IdVector<Vertex, Subcontroller> subcontrollers_;
+  IdVector<Vertex, PendingVertex> pending_;
   Rows<Vertex, Vertex> children_;
   std::array<HashMap<uint64_t, Vertex>, 4> known_;  // By layer.
 };

@@ -71,7 +71,7 @@ InformedBound::InformedBound(const BeliefMdp& belief_mdp, Budget& budget) : beli
   }
   Rows<Vertex, ReadStep> decisions;
   std::vector<float> errors;
-  size_t played = 0;
+  size_t taken = 0;
   size_t reading_count = 0;
   size_t step_count = 0;
   std::vector<ReadStep> steps;
@@ -90,7 +90,7 @@ InformedBound::InformedBound(const BeliefMdp& belief_mdp, Budget& budget) : beli
       if (may_be_taken(mdp, state, choice)) {
         const auto [reward, leak, inaccuracy] = for_each_reading(mdp, choice, steps, add_reading);
         process.close_option(reward, leak, inaccuracy);
-        ++played;
+        ++taken;
         errors.resize(decisions.size(), 2 * inaccuracy.error + static_cast<float>(kEpsilon));
       }
       process.close_vertex();
@@ -103,7 +103,7 @@ InformedBound::InformedBound(const BeliefMdp& belief_mdp, Budget& budget) : beli
   const auto actions = static_cast<double>(action_count_of(pomdp));
   work_of_a_tighter_sweep_ =
       static_cast<uint64_t>(static_cast<double>(reading_count) * static_cast<double>(step_count) /
-                            static_cast<double>(std::max<size_t>(played, 1)) * actions * (4 + actions) / 12);
+                            static_cast<double>(std::max<size_t>(taken, 1)) * actions * (4 + actions) / 12);
   budget.spend(4 * process.step_count());
   tighten_bounds(process, {mdp.payoff().of_never_ending()}, bounds_, budget);
 }

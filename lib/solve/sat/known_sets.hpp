@@ -23,7 +23,7 @@ class KnownSets {
     bool is_maximal = true;
   };
 
-  /// A set that a policy wins by playing `actions` at its observation.
+  /// A set that a policy wins by taking `actions` at its observation.
   struct Claim {
     LocalObservation observation;
     Bits bits;

@@ -16,10 +16,10 @@ class ProgressSearch {
 
   Progress run(Budget& budget) && {
     const auto hands_over = [&](LocalState state) {
-      return policy_.acts[submodel_.observation_of(state)] == 0;
+      return policy_.is_acting[submodel_.observation_of(state)] == 0;
     };
     for (const LocalAction local_action : submodel_.actions.ids()) {
-      if (policy_.actions[local_action] == 0) continue;
+      if (policy_.takes[local_action] == 0) continue;
       budget.spend(2 * uint64_t{submodel_.actions[local_action].choices.size()});
       for (const LocalChoice choice : submodel_.actions[local_action].choices) {
         if (submodel_.choices[choice].is_progress ||
@@ -40,7 +40,7 @@ class ProgressSearch {
   void offer(LocalChoice id) {
     const Submodel::Choice& choice = submodel_.choices[id];
     if (result_.arrives[choice.state] != 0 || among_[choice.state] == 0 ||
-        policy_.actions[choice.local_action] == 0)
+        policy_.takes[choice.local_action] == 0)
       return;
     if (result_.needed[choice.local_action] != 0) {
       result_.arrives[choice.state] = 1;
@@ -79,7 +79,7 @@ StateFlags applicable_states(const Submodel& submodel, const Policy& policy, con
     const Submodel::Observation& observation = submodel.observations[id];
     uint32_t taken = 0;
     for (const LocalAction local_action : observation.actions) {
-      if (policy.actions[local_action] == 0) continue;
+      if (policy.takes[local_action] == 0) continue;
       ++taken;
       for (const LocalChoice choice : submodel.actions[local_action].choices)
         ++offered[submodel.choices[choice].state];
@@ -103,7 +103,7 @@ void spread_losses(const Submodel& submodel, const Policy& policy, std::vector<L
     wins[state] = 0;
     for (const LocalChoice id : submodel.predecessors[state]) {
       const Submodel::Choice& choice = submodel.choices[id];
-      if (policy.actions[choice.local_action] != 0 && std::exchange(wins[choice.state], 0) != 0)
+      if (policy.takes[choice.local_action] != 0 && std::exchange(wins[choice.state], 0) != 0)
         lost.push_back(choice.state);
     }
   }
@@ -133,7 +133,7 @@ bool adopt_policy(const Submodel& submodel, Policy policy, KnownSets& known, Bud
   Progress progress = find_progress(submodel, policy, wins, budget);
   std::vector<LocalState> stuck = states_where(submodel, [&](LocalState state) {
     return wins[state] != 0 && progress.arrives[state] == 0 &&
-           policy.acts[submodel.observation_of(state)] != 0;
+           policy.is_acting[submodel.observation_of(state)] != 0;
   });
   if (!stuck.empty()) {
     // What is left cannot get to a stuck state, so it keeps its paths; fewer actions may now be enough.
@@ -143,7 +143,7 @@ bool adopt_policy(const Submodel& submodel, Policy policy, KnownSets& known, Bud
 
   std::vector<KnownSets::Claim> claims;
   for (const LocalObservation id : submodel.observations.ids()) {
-    if (policy.acts[id] == 0) continue;
+    if (policy.is_acting[id] == 0) continue;
     const Submodel::Observation& observation = submodel.observations[id];
     KnownSets::Claim claim{id, no_bits(observation.states.size()), {}};
     for (const LocalState state : observation.states) {

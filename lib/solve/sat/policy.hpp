@@ -12,12 +12,12 @@ using StateFlags = IdVector<LocalState, uint8_t>;
 /// won.
 struct Policy {
   explicit Policy(const Submodel& submodel)
-      : actions(submodel.actions.size()),
-        acts(submodel.observations.size()),
+      : takes(submodel.actions.size()),
+        is_acting(submodel.observations.size()),
         handover(submodel.observations.size(), kNo<SetId>) {}
 
-  IdVector<LocalAction, uint8_t> actions;
-  IdVector<LocalObservation, uint8_t> acts;
+  IdVector<LocalAction, uint8_t> takes;
+  IdVector<LocalObservation, uint8_t> is_acting;
   IdVector<LocalObservation, SetId> handover;
 };
 
@@ -26,7 +26,7 @@ struct Progress {
   IdVector<LocalAction, uint8_t> needed;  // Few actions that are enough for those paths.
 };
 
-/// Looks at the states in `among` where the policy plays. The policy must never leave `among`.
+/// Looks at the states in `among` where the policy acts. The policy must never leave `among`.
 Progress find_progress(const Submodel& submodel, const Policy& policy, const StateFlags& among,
                        Budget& budget);
 

@@ -96,7 +96,7 @@ void PolicyFinder::encode_new_sets() {
     ObservationVariables& at = observations_[set.observation];
     if (!set.is_maximal || at.acts == CMSat::lit_Undef) continue;
     const Literal picked = new_variable();
-    // Where the covered states lie in a known set the policy may as well hand over, so playing must be new.
+    // Where the covered states lie in a known set the policy may as well hand over, so acting must be new.
     Clause goes_beyond{~at.acts};
     for (const LocalState state : submodel_.observations[set.observation].states) {
       if (has_bit(set.bits, submodel_.bit_of(state))) continue;
@@ -144,9 +144,9 @@ Policy PolicyFinder::read_policy(StateFlags& covered) const {
       if (covered[state] != 0) set_bit(bits, submodel_.bit_of(state));
     }
     if (holds(observations_[id].acts)) {
-      policy.acts[id] = 1;
+      policy.is_acting[id] = 1;
       for (const LocalAction local_action : observation.actions)
-        policy.actions[local_action] = holds(takes_[local_action]) ? 1 : 0;
+        policy.takes[local_action] = holds(takes_[local_action]) ? 1 : 0;
     } else {
       policy.handover[id] = known_.find_superset(id, bits).value_or(kNo<SetId>);
     }
@@ -155,7 +155,7 @@ Policy PolicyFinder::read_policy(StateFlags& covered) const {
 }
 
 // The policy never leaves a bottom component of stuck states. To cover one of its states, a policy has to
-// hand over somewhere in it, or play something that leads out of it.
+// hand over somewhere in it, or take an action that leads out of it.
 void PolicyFinder::forbid_loops(const Policy& policy, const std::vector<LocalState>& stuck) {
   enum class Vertex : uint32_t {};
   const auto vertex_of = [&](LocalState state) {
@@ -164,7 +164,7 @@ void PolicyFinder::forbid_loops(const Policy& policy, const std::vector<LocalSta
   Rows<Vertex, Vertex> graph;
   for (const LocalState state : stuck) {
     for (const LocalChoice choice : choices_of_[state]) {
-      if (policy.actions[submodel_.choices[choice].local_action] == 0) continue;
+      if (policy.takes[submodel_.choices[choice].local_action] == 0) continue;
       for (const LocalState next : submodel_.successors[choice]) graph.append(vertex_of(next));
     }
     graph.close_row();
@@ -207,7 +207,7 @@ PolicyFinder::Outcome PolicyFinder::find() {
     std::vector<LocalState> stuck;
     for (const LocalObservation id : open_) {
       for (const LocalState state : submodel_.observations[id].states) {
-        if (policy.acts[id] != 0 && covered[state] != 0 && progress.arrives[state] == 0)
+        if (policy.is_acting[id] != 0 && covered[state] != 0 && progress.arrives[state] == 0)
           stuck.push_back(state);
       }
     }

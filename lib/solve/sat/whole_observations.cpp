@@ -1,5 +1,5 @@
 // If the agent treats every state of an observation as possible, it needs no memory, and the best it can do
-// is to play every action that stays among the winning observations. So these are a greatest fixpoint.
+// is to take every action that stays among the winning observations. So these are a greatest fixpoint.
 // On many models that settles most observations, and the SAT instance for the rest is small.
 #include "lib/solve/sat/whole_observations.hpp"
 
@@ -15,11 +15,11 @@ class WholeObservations {
     for (const LocalObservation id : submodel.observations.ids()) {
       if (known.is_won(id)) continue;
       const Submodel::Observation& observation = submodel.observations[id];
-      policy_.acts[id] = 1;
+      policy_.is_acting[id] = 1;
       for (const LocalAction local_action : observation.actions) {
-        policy_.actions[local_action] =
+        policy_.takes[local_action] =
             submodel.actions[local_action].choices.size() == observation.inner_count ? 1 : 0;
-        action_counts_[id] += policy_.actions[local_action];
+        action_counts_[id] += policy_.takes[local_action];
       }
       if (action_counts_[id] == 0) give_up(id);
     }
@@ -38,7 +38,8 @@ class WholeObservations {
         given_up_.pop_back();
         for (const LocalState state : submodel_.observations[id].states) forbid_entering(state);
       }
-      if (std::ranges::find(policy_.acts, 1) == policy_.acts.end() || budget.exhausted()) return std::nullopt;
+      if (std::ranges::find(policy_.is_acting, 1) == policy_.is_acting.end() || budget.exhausted())
+        return std::nullopt;
       const Progress progress = find_progress(submodel_, policy_, everywhere, budget);
       for (const LocalState state : submodel_.states.ids()) {
         if (progress.arrives[state] == 0 && !submodel_.states[state].is_outlet)
@@ -50,9 +51,8 @@ class WholeObservations {
 
  private:
   void give_up(LocalObservation id) {
-    if (std::exchange(policy_.acts[id], 0) == 0) return;
-    for (const LocalAction local_action : submodel_.observations[id].actions)
-      policy_.actions[local_action] = 0;
+    if (std::exchange(policy_.is_acting[id], 0) == 0) return;
+    for (const LocalAction local_action : submodel_.observations[id].actions) policy_.takes[local_action] = 0;
     given_up_.push_back(id);
   }
 
@@ -60,7 +60,7 @@ class WholeObservations {
     for (const LocalChoice choice : submodel_.predecessors[state]) {
       const LocalAction local_action = submodel_.choices[choice].local_action;
       const LocalObservation from = submodel_.actions[local_action].observation;
-      if (std::exchange(policy_.actions[local_action], 0) != 0 && --action_counts_[from] == 0) give_up(from);
+      if (std::exchange(policy_.takes[local_action], 0) != 0 && --action_counts_[from] == 0) give_up(from);
     }
   }
 
