@@ -21,7 +21,7 @@ inline constexpr uint64_t kLeastWorkForAnAnswer = 300'000'000;
 /// While the policy gains fast. Enough for a floor of a few thousand cells, and about as long as anybody
 /// would wait unasked.
 inline constexpr auto kWorkWithOverrun = static_cast<uint64_t>(15 * kWorkInASecond);
-/// Of nodes and states. They take a tenth of a second to check, and 9 MB to store.
+/// A policy keeps all its values up to this many. They take a tenth of a second to check, and 9 MB to store.
 inline constexpr uint64_t kMostPairsToKeep = 1'000'000;
 /// Of a typical reward, where a loop is free. Enough to break ties, and well within the default precision.
 inline constexpr double kPriceOfAStepInAHurry = 1e-4;
@@ -58,27 +58,30 @@ inline constexpr uint64_t kPartForAFold = 50;
 /// With less, loops closed late; with more, large models did worse.
 inline constexpr double kLeastShareOfFolding = 0.05;
 inline constexpr double kMostShareOfFolding = 0.3;
-/// It only serves a watcher or an early stop.
+/// A certificate on the way only serves a watcher or an early stop.
 inline constexpr double kShareOfCertifying = 0.05;
 
 // The share of the upper bound, in `SearchProgress` and `GapTrials`.
 
-/// Where it is half of the answer, it gets most of the work as soon as the policy slows down. The rest is for
-/// a gain that has only been missed.
+/// Where the bound is half of the answer, it gets most of the work as soon as the policy slows down. The rest
+/// is for a gain that has only been missed.
 inline constexpr double kBoundShareWhilePolicyGains = 0.3;
 inline constexpr double kBoundShareWhilePolicyCreeps = 0.65;
 inline constexpr double kBoundShareOncePolicyStands = 0.85;
-/// For an agent it only guides the search, and ends it by closing the gap.
+/// For an agent the bound only guides the search, and ends it by closing the gap.
 inline constexpr double kGuideShareWhileItCloses = 0.3;
 inline constexpr double kGuideShareOtherwise = 0.1;
 inline constexpr double kGuideExtraOncePolicySlows = 0.2;
-/// Of that share. Coarse grids often tell nothing where fine ones tell much, so they are never dropped.
+/// Of the bound's share. Coarse grids often tell nothing where fine ones tell much, so they are never
+/// dropped.
 inline constexpr double kShareOfTheFirstGrid = 0.5;
 inline constexpr double kShareOfALeadingGrid = 0.6;
 inline constexpr double kShareOfATrailingGrid = 0.1;
-/// It takes about a hundred passes and may tell nothing new, so it waits until it adds a third at most.
+/// The informed bound takes about a hundred passes and may tell nothing new, so it waits until it adds a
+/// third at most.
 inline constexpr uint64_t kPassesBeforeInformedBound = 300;
-/// What they have by then is sound, and nearly always final. The tighter bound starts from near its end.
+/// What these bounds have by then is sound, and nearly always final. The tighter bound starts from near its
+/// end.
 inline constexpr uint64_t kMostPassesOfInformedBound = 400;
 inline constexpr uint64_t kMostPassesOfTighterBound = 100;
 /// In multiples of the last solve of the whole graph, which so takes a fifth of the share.
@@ -126,8 +129,8 @@ inline constexpr double kWorthOfANode = 0.01;  // In shares of the scope. Many s
 /// is busy well above that.
 inline constexpr double kFlowOfANode = 3;
 inline constexpr double kBusyFlow = 10;
-/// Both values shrink after a round that gains little. These floors keep the nodes few, and the rounds
-/// useful.
+/// Coarseness and the share of nodes that change shrink after a round that gains little. These floors keep
+/// the nodes few, and the rounds useful.
 inline constexpr double kFinestCoarseness = 0.01;
 inline constexpr double kLeastShareChanged = 0.05;
 
@@ -142,7 +145,7 @@ inline constexpr uint64_t kLeastWorkOfShrinking = 100'000'000;
 /// A controller that is nearly small enough to read is worth a short search for one that is smaller still.
 inline constexpr size_t kNearlyReadableNodes = 24;
 inline constexpr uint64_t kWorkToDropANode = 4'000'000;
-/// More would leave a large model too little for each.
+/// More lanes would leave a large model too little for each.
 inline constexpr size_t kAscentLanes = 2;
 /// In each lane. Starting its thread is then a small part.
 inline constexpr uint64_t kWorkOfAscentRound = 1'000'000;

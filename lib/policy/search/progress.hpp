@@ -8,7 +8,7 @@
 
 namespace pomshield {
 
-/// With as much left to gain.
+/// Whether the value has just moved by much, and has as much left to gain.
 inline bool is_large_gain(double gain, double value, double upper) {
   return std::min(gain, upper - value) > kLargeGain * std::abs(value);
 }
@@ -40,13 +40,13 @@ class SearchProgress {
   /// The work that had been spent when the policy last gained.
   uint64_t improved_at() const { return improved_at_; }
 
-  /// Where the bound is half of the answer.
+  /// The upper bound's share of the work, where it is half of the answer.
   double share_of_reported_bound(uint64_t spent) const {
     if (spent > 8 * improved_at_) return kBoundShareOncePolicyStands;
     return policy_is_closing_ ? kBoundShareWhilePolicyGains : kBoundShareWhilePolicyCreeps;
   }
 
-  /// For an agent.
+  /// The same where it only guides the search for an agent.
   double share_of_guiding_bound(uint64_t spent) const {
     return (upper_is_closing_ ? kGuideShareWhileItCloses : kGuideShareOtherwise) +
            (spent > 2 * improved_at_ ? kGuideExtraOncePolicySlows : 0);
