@@ -67,7 +67,7 @@ std::vector<std::pair<std::string, std::string>> split_constants(std::span<const
   return items;
 }
 
-std::vector<ConstantChoice> expand_ranges(std::span<const std::string> lists) {
+std::vector<ConstantChoice> expand_ranges(std::span<const std::string> lists, const Monitor& monitor) {
   const ConstantChoice as_given{{lists.begin(), lists.end()}};
   if (std::ranges::none_of(lists,
                            [](const std::string& list) { return list.find(':') != std::string::npos; }))
@@ -81,6 +81,9 @@ std::vector<ConstantChoice> expand_ranges(std::span<const std::string> lists) {
       continue;
     }
     const std::vector<std::string> values = values_in_range(given, kMostRows / choices.size());
+    if (given.parts.size() == 2 && values.size() == 1 && given.parts[0].value != given.parts[1].value)
+      monitor.warn(fmt::format(
+          "warning: {:.100} has only one value, since its step is 1; write FIRST:STEP:LAST", item));
     for (const ConstantChoice& before : std::exchange(choices, {})) {
       for (const std::string& value : values) {
         choices.push_back(before);

@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "lib/base/monitor.hpp"
+
 namespace pomshield {
 
 /// The constants for one row of a table.
@@ -14,7 +16,7 @@ struct ConstantChoice {
 
 /// Every combination of the values in ranges such as "N=4:2:10", the last range varying fastest. Without a
 /// range there is one, in which nothing is varied.
-std::vector<ConstantChoice> expand_ranges(std::span<const std::string> lists);
+std::vector<ConstantChoice> expand_ranges(std::span<const std::string> lists, const Monitor& monitor);
 
 /// "N=6,slip=.1" as its items, each with its name.
 std::vector<std::pair<std::string, std::string>> split_constants(std::span<const std::string> lists);

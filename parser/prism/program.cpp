@@ -34,7 +34,7 @@ std::vector<syntax::Definition> Program::read_constants(const char* option,
     for (syntax::GivenConstant& given : parse_constant_list(*sources_.back(), limits_)) {
       if (given.parts.size() > 1)
         fail_at(given.name.at, ErrorKind::Syntax,
-                "'{}' has a range of values, which only check takes; for runs, batch has a grid",
+                "'{}' has a range of values, which only check and evaluate take; for runs, batch has a grid",
                 given.name.text);
       read.push_back({given.name, std::move(given.parts[0])});
     }

@@ -23,6 +23,8 @@ class Spellings(CommandTest):
         model = self.write("m.prism", "pomdp const int N; module m s : [0..N]; [go] true -> (s'=min(s+1, N)); endmodule")
         done = self.execute(PROGRAM, model, "Pmax=? [ F s=N ]", "-c", "N=2:4")
         self.assertEqual(done.stderr.count("looks like"), 1)
+        self.assertIn("later rows have 2 more", done.stderr)
+        self.assertEqual(self.execute(PROGRAM, model, "Pmax=? [ F s=N ]", "-c", "N=2:4", "-v").stderr.count("looks like"), 3)
         for constants in ("N=4", "N=4:6"):
             done = self.execute(PROGRAM, model, "Pmax=? [ F s=2 ]; Pmax=? [ F s=3 ]", "-c", constants)
             self.assertEqual(done.stderr.count("looks like"), 2)
@@ -34,6 +36,16 @@ class Spellings(CommandTest):
                       ["--max-risk", 0.1, "--property", 'Pmax=? [ X F "goal" ]']):
             self.assertRegex(self.execute(PROGRAM, "run", ROOMS, *words).stdout, "Task: .* within the accepted risk")
         self.assertRegex(self.execute(PROGRAM, "run", ROOMS, "--max-risk", 0).stdout, "Task: .* with probability 1")
+
+    def test_a_range_hides_no_warning_about_another_line_or_name(self):
+        lines = self.write("lines.prism", """pomdp const int N; observables s endobservables module m s : [0..2];
+            [a] s=0 & N=1 -> log(8,2)-3 : (s'=2) + 4-log(8,2) : (s'=1);
+            [a] s=0 & N=2 -> log(4,2)-2 : (s'=2) + 3-log(4,2) : (s'=1);
+            endmodule label "goal" = s=1;""")
+        self.assertRegex(self.execute(PROGRAM, lines, "-c", "N=1:2").stderr, r"(?s)lines.prism:2:.*lines.prism:3:")
+        names = self.write("names.prism", """pomdp const int N; observable "o" = s=3; module m s : [1..3];
+            [a1] s=1 & N=1 -> (s'=3); [a2] s=1 & N=2 -> (s'=3); [go] true -> (s'=min(s+1, 3)); endmodule label "goal" = s=3;""")
+        self.assertRegex(self.execute(PROGRAM, names, "-c", "N=1:2").stderr, "(?s)'a1'.*'a2'")
 
     def test_each_way_to_ask_gives_the_same_answer(self):
         props = self.write("steps.props", STEPS)
@@ -103,7 +115,7 @@ class Ranges(CommandTest):
         for code, cause, *words in [(3, "never gets to its end", "N=8:6"), (3, "never gets to its end", "N=6:0:8"), (3, "plain numbers", "N=6:2*4"),
                                     (5, "limited to", "N=6:1e-9:7"), (3, "unknown constant 'M'", "M=1:2"), (2, "range of constants", "N=6:7", "--policy", "p")]:
             self.refused(code, cause, "check", OBSTACLE, "-const", *words)
-        self.refused(3, "only check takes", "run", OBSTACLE, "-const", "N=6:8")
+        self.refused(3, "only check and evaluate take", "run", OBSTACLE, "-const", "N=6:8")
 
 
 class Messages(CommandTest):

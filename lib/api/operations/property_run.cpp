@@ -16,6 +16,19 @@ std::vector<const prism::Property*> properties_to_check(const SpecificationReque
   return all;
 }
 
+/// The place before the cause keeps its numbers, and so do names.
+std::string without_values(const std::string& warning) {
+  const size_t cause = std::min({warning.find("warning: "), warning.find("note: "), warning.size()});
+  std::string rest = warning.substr(0, cause);
+  bool is_in_name = false;
+  for (const unsigned char c : std::string_view(warning).substr(cause)) {
+    const bool is_digit = std::isdigit(c) != 0;
+    is_in_name = std::isalpha(c) != 0 || c == '_' || c == '@' || (is_in_name && is_digit);
+    if (is_in_name || !is_digit) rest += static_cast<char>(c);
+  }
+  return rest;
+}
+
 bool spares_the_rest(const Error& error) {
   return error.kind() != ErrorKind::System && error.kind() != ErrorKind::Usage;
 }
@@ -27,17 +40,21 @@ PropertyRun::PropertyRun(ModelSource& source, const Options& options, Monitor& m
       options_(options),
       monitor_(&monitor,
                [this, say_once = without_repeats(monitor)](Level level, const std::string& message) {
-                 if (level != Level::Notice || !was_said_in_an_earlier_row(message)) say_once(level, message);
+                 say_once(
+                     level == Level::Notice && was_said_in_an_earlier_row(message) ? Level::Detail : level,
+                     message);
                }),
       request_(options.specification.with_properties(options.limits)),
       properties_(properties_to_check(request_)),
-      choices_(expand_ranges(options.constants)),
+      choices_(expand_ranges(options.constants, monitor)),
       outcome_{{{"schema", kCheckSchema}, {"model", nullptr}, {"results", Json::array()}}} {}
 
-bool PropertyRun::was_said_in_an_earlier_row(std::string warning) {
-  std::erase_if(warning, [](unsigned char c) { return std::isdigit(c) != 0; });
+bool PropertyRun::was_said_in_an_earlier_row(const std::string& warning) {
   const std::scoped_lock lock(warnings_mutex_);
-  return first_rows_of_warnings_.try_emplace({at_hand_, std::move(warning)}, row_).first->second < row_;
+  const auto& [row, text] =
+      first_warnings_.try_emplace({at_hand_, without_values(warning)}, row_, warning).first->second;
+  if (row < row_ && text != warning) ++warnings_left_out_;
+  return row < row_;
 }
 
 Outcome PropertyRun::run(AnswerOne answer, VetModel vet) && {
@@ -49,6 +66,10 @@ Outcome PropertyRun::run(AnswerOne answer, VetModel vet) && {
     if (monitor_.stopping()) break;
   }
   if (outcome_.document["model"].is_null()) throw Error(first_error_.value());
+  if (warnings_left_out_ > 0)
+    monitor_.warn(fmt::format(
+        "note: later rows have {} more of the warnings above, with other numbers; --verbose shows them",
+        warnings_left_out_));
   if (has_ranges()) outcome_.summary = check_table(outcome_.document["results"]);
   return std::move(outcome_);
 }

@@ -30,7 +30,7 @@ class PropertyRun {
  private:
   bool has_ranges() const { return !choices_[0].varied.empty(); }
   /// For the property at hand, and but for its numbers, which follow the constants.
-  bool was_said_in_an_earlier_row(std::string warning);
+  bool was_said_in_an_earlier_row(const std::string& warning);
   void answer_choice(const ConstantChoice& choice);
   void answer_or_refuse(const Model& model, const prism::Property* property);
   void answer_one(const Model& model, const prism::Property* property);
@@ -49,7 +49,9 @@ class PropertyRun {
   size_t row_ = 0;
   const prism::Property* at_hand_ = nullptr;
   std::mutex warnings_mutex_;
-  std::map<std::pair<const prism::Property*, std::string>, size_t> first_rows_of_warnings_;
+  /// The row and the text of the first of each kind.
+  std::map<std::pair<const prism::Property*, std::string>, std::pair<size_t, std::string>> first_warnings_;
+  size_t warnings_left_out_ = 0;
 };
 
 }  // namespace pomshield
