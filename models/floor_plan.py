@@ -36,6 +36,12 @@ def read_plan(text: str) -> Plan:
     return plan
 
 
+def blanks_beside_floor(text: str, plan: Plan) -> list[Cell]:
+    """Unlike those outside the walls, these may have been meant as floor."""
+    return [(x, y) for y, line in enumerate(text.splitlines()) for x, mark in enumerate(line.rstrip())
+            if mark == " " and any((x + dx, y + dy) in plan for dx, dy in MOVES.values())]
+
+
 def state_name(plan: Plan, cell: Cell) -> str:
     return ENDS.get(plan[cell], f"c{cell[0]}_{cell[1]}")
 
@@ -82,11 +88,14 @@ def main() -> None:
         parser.error("--slip must be from 0 to 1/3, and --noise from 0 to 1")
     try:
         content = arguments.plan.read()
-        plan = read_plan(content.decode("utf-16" if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"))
+        text = content.decode("utf-16" if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig")
+        plan = read_plan(text)
     except UnicodeDecodeError:
         sys.exit(f"error: {arguments.plan.name} is not UTF-8 text")
     except ValueError as error:
         sys.exit(f"error: {arguments.plan.name}: {error}")
+    for x, y in blanks_beside_floor(text, plan)[:1]:
+        print(f"warning: {arguments.plan.name}: line {y + 1}, column {x + 1}: a blank counts as a wall; write . for floor", file=sys.stderr)
     print("\n".join(cassandra_lines(plan, arguments.slip, arguments.noise)))
 
 

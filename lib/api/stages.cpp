@@ -105,6 +105,8 @@ std::string specification_line(const Specification& specification, bool accepts_
   const std::string within = steps ? fmt::format(" within {} steps", *steps) : "";
   if (steps && specification.reach == kNoGoal && specification.avoid == "false")
     return fmt::format("Task:     make {} steps\n", *steps);
+  if (specification.has_nothing_to_fail())
+    return "Task:     no goal that must be reached, and nothing to avoid\n";
   if (specification.asked_aim == Aim::Stay) {
     return fmt::format("Task:     avoid {}{}{}\n", specification.avoid, steps ? within : " for ever",
                        specification.reach == kNoGoal ? "" : ", or until " + specification.reach);

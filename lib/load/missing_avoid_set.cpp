@@ -1,5 +1,7 @@
 #include "lib/load/missing_avoid_set.hpp"
 
+#include <array>
+
 #include "lib/base/phrases.hpp"
 #include "lib/load/query.hpp"
 #include "lib/load/reach_avoid.hpp"
@@ -7,11 +9,25 @@
 namespace pomshield {
 namespace {
 
+constexpr std::array<std::string_view, 6> kDangers{"avoid", "bad", "unsafe", "crash", "crashed", "fallen"};
+
+/// Each as in crash, Crash and CRASH. A variable may have too many values to look at each.
+std::vector<std::string> spellings_of_dangers() {
+  std::vector<std::string> spellings;
+  for (const std::string_view word : kDangers) {
+    std::string capitals(word);
+    std::ranges::transform(capitals, capitals.begin(), [](unsigned char c) { return std::toupper(c); });
+    spellings.insert(spellings.end(),
+                     {std::string(word), capitals.substr(0, 1).append(word.substr(1)), capitals});
+  }
+  return spellings;
+}
+
 /// The labels, and the values of the file's variables, whose names say that they are to be kept out of.
 std::vector<std::string> names_of_dangers(const Model& model, const SpecificationRequest& request) {
   const auto is_danger = [](std::string name) {
     std::ranges::transform(name, name.begin(), [](unsigned char c) { return std::tolower(c); });
-    return name == "avoid" || name == "bad" || name == "unsafe";
+    return std::ranges::find(kDangers, name) != kDangers.end();
   };
   std::vector<std::string> names;
   std::ranges::copy_if(model.vocabulary.labels, std::back_inserter(names), is_danger);
@@ -21,7 +37,7 @@ std::vector<std::string> names_of_dangers(const Model& model, const Specificatio
     }
   }
   for (const Variable& variable : model.vocabulary.variables) {
-    for (const char* value : {"avoid", "bad", "unsafe", "Avoid", "Bad", "Unsafe", "AVOID", "BAD", "UNSAFE"}) {
+    for (const std::string& value : spellings_of_dangers()) {
       if (variable.values.find(value))
         names.push_back(model.vocabulary.variables.size() == 1 ? value : variable.name + "=" + value);
     }

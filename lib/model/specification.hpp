@@ -37,6 +37,7 @@ struct Specification {
   Resumption resumption;
   size_t avoided_goals = 0;  // States in both sets, which count as goals.
 
+  bool has_nothing_to_fail() const { return asked_aim == Aim::Stay && avoid == "false" && !has_formula(); }
   /// A step bound is a mission too, but one that its reach set and avoid set describe.
   bool has_formula() const { return mission && !question.steps; }
 };

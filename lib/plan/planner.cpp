@@ -1,6 +1,7 @@
 #include "lib/plan/planner.hpp"
 
 #include "lib/plan/risk/risk_budget.hpp"
+#include "lib/plan/warnings.hpp"
 
 namespace pomshield {
 
@@ -27,6 +28,7 @@ Planner::Planner(const Instance& instance, const Solution* solution, PlanOptions
             ? error.what()
             : solution->reason.line();
   }
+  warn_of_unmet_expectations(*this);
   if (solution == nullptr && instance.specification.has_formula())
     until_decided_ = instance.until_it_fails(
         [&](StateId state) { return !instance.model.product.is_decided(state); }, monitor);

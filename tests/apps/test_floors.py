@@ -22,6 +22,15 @@ class FloorTest(CommandTest):
 
 
 class Plans(FloorTest):
+    def test_a_floor_without_its_property_is_not_called_safe_in_silence(self):
+        done = self.execute(PROGRAM, "solve", self.hall("#S.O.G#"))
+        self.assertIn('nothing keeps a run out of "fallen"', done.stderr)
+        self.assertIn("nothing to avoid", done.stdout)
+
+    def test_a_blank_beside_the_floor_gets_a_warning(self):
+        for plan, warns in (("#S  .G#", True), ("  #S.G#\n  #####", False)):
+            self.assertEqual("column 3" in self.execute(sys.executable, FLOOR_PLAN, self.write("p.txt", plan)).stderr, warns)
+
     def test_a_corridor_has_the_values_of_its_formulas(self):
         # Three moves in ten get nowhere.
         self.assertAlmostEqual(self.result(self.hall("S..G", "--slip", 0.1), 'Rmax=? [ F "goal" ]')["lower"], -3 / 0.7, delta=0.01)

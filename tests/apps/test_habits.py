@@ -47,6 +47,20 @@ class Spellings(CommandTest):
             [a1] s=1 & N=1 -> (s'=3); [a2] s=1 & N=2 -> (s'=3); [go] true -> (s'=min(s+1, 3)); endmodule label "goal" = s=3;""")
         self.assertRegex(self.execute(PROGRAM, names, "-c", "N=1:2").stderr, "(?s)'a1'.*'a2'")
 
+    def test_a_risk_or_threshold_that_does_not_hold_as_given_gets_a_warning(self):
+        crossing = [CROSSING, "-c", "ROAD=3", "--policy-budget", 1e6]
+        coin = [self.write("coin.prism", COIN.replace("endmodule", "[pay] s=0 -> (s'=1); endmodule") + 'rewards [pay] true : 1; endrewards'), "-c", "p=0.5"]
+        for warning, words, quiet in [
+                ("without a shield", [ROOMS, "--max-risk", 0.1, "--shield", "none"], [ROOMS, "--shield", "none"]),
+                ("takes its place", [*crossing, 'P>=0.9 [ F "goal" ]', "--max-risk", 0.5], [*crossing, 'P>=0.4 [ F "goal" ]', "--max-risk", 0.5]),
+                ("no heed", [*coin, 'R<=0.5 [ F "goal" ]'], [*coin, 'P>=0.5 [ F "goal" ]']),
+                ("no episode counts", [MODELS / "ferry.pomdp", "--max-risk", 0.1], [MODELS / "ferry.pomdp", "--max-risk", 0.1, "--avoid", '"aground"']),
+                ("on purpose", [*coin, 'Rmin=? [ F "goal" ]', "--max-risk", 0.1], [*coin, 'Rmin=? [ F "goal" ]', "--max-risk", 0.1, "--avoid-cost", 9])]:
+            self.assertIn(warning, self.execute(PROGRAM, "run", *words, "--max-steps", 9).stderr)
+            self.assertNotIn(warning, self.execute(PROGRAM, "run", *quiet, "--max-steps", 9).stderr)
+            if "none" not in words:
+                self.assertIn(warning, self.execute(PROGRAM, "serve", *words, input="").stderr)
+
     def test_each_way_to_ask_gives_the_same_answer(self):
         props = self.write("steps.props", STEPS)
         wanted = self.answer("check", OBSTACLE, props, "-c", "N=6")

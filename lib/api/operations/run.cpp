@@ -71,10 +71,10 @@ void warn_of_unfinished_episodes(const Json& report, const Instance& instance, c
       steps && report["settings"]["max_steps"] < *steps)
     return monitor.warn(
         fmt::format("warning: --max-steps ends the episodes before the task's {} steps", *steps));
-  monitor.warn(fmt::format(
-      "warning: {:.0f}% of the episodes had not ended at --max-steps. To be this safe may take very long; "
-      "a small --max-risk, or a higher one, can buy much time",
-      100 * unfinished));
+  monitor.warn(
+      fmt::format("warning: {:.0f}% of the episodes had not ended at --max-steps. Raise it, or accept more "
+                  "risk with --max-risk: the safest way can be very slow",
+                  100 * unfinished));
 }
 
 }  // namespace
@@ -87,7 +87,7 @@ Outcome run_command(ModelSource& source, const Options& options, Monitor& monito
   const std::string heading =
       model_line(loaded.model) +
       specification_line(instance.specification,
-                         options.plan.accepts_a_risk(instance.specification.question)) +
+                         solution && options.plan.accepts_a_risk(instance.specification.question)) +
       (solution ? region_line(*solution) : "Region:   none, so the agent is not shielded\n");
   try {
     monitor.poll();

@@ -1,0 +1,37 @@
+#include "lib/plan/warnings.hpp"
+
+namespace pomshield {
+
+void warn_of_unmet_expectations(const Planner& planner) {
+  const Monitor& monitor = planner.monitor();
+  const PlanOptions& options = planner.options();
+  const Specification& task = planner.instance().specification;
+  const Question& question = task.question;
+  const std::optional<double> accepted = question.accepted_risk();
+  if (question.threshold && !accepted)
+    monitor.warn(
+        "warning: an agent plans for the best value, and pays no heed to the property's threshold; check "
+        "says whether that can be met");
+  if (!options.accepts_a_risk(question)) return;
+  if (!options.shielded)
+    return monitor.warn("warning: without a shield, nothing keeps a run within the risk that is accepted");
+  if (task.has_nothing_to_fail())
+    return monitor.warn(
+        "warning: the task has no goal and nothing to avoid, so no episode counts as failed, whatever "
+        "happens in it; give a property or --avoid");
+  const double risk = planner.guarantee().risk.value_or(0);
+  // As for --max-risk itself, a risk that agrees to 12 digits is within it.
+  constexpr double kSameButForRounding = 1 + 1e-12;
+  if (options.max_risk && accepted && risk > *accepted * kSameButForRounding)
+    monitor.warn(
+        fmt::format("warning: the property accepts a risk of {:.7g}, but --max-risk takes its place, so the "
+                    "risk is {:.7g}",
+                    *accepted, risk));
+  if (risk > 0 && question.structure && question.optimum == Question::Optimum::Min &&
+      !options.reward.avoid_cost)
+    monitor.warn(
+        "note: a failure ends the costs and has none of its own, so the agent may fail on purpose, within "
+        "the risk; --avoid-cost gives it one");
+}
+
+}  // namespace pomshield
