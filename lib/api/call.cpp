@@ -69,8 +69,10 @@ Outcome carry_out(const CommandSpec& command, const Options& options, Monitor& m
     if (outcome.document.is_object()) outcome.document.update(error_document(stop));
   }
   Document document{std::move(outcome.document), outcome.episodes};
-  if (options.output && !document.json.is_null() && outcome.may_replace_output)
+  if (options.output && !document.json.is_null() && outcome.may_replace_output) {
+    warn_if_not_named_as_json(*options.output, monitor);
     document.write_atomically(*options.output);
+  }
   outcome.document = std::move(document.json);
   return outcome;
 }

@@ -5,6 +5,7 @@
 #include "lib/load/loader.hpp"
 #include "lib/plan/rehearsal.hpp"
 #include "lib/report/model_json.hpp"
+#include "lib/report/question_text.hpp"
 #include "lib/report/run_json.hpp"
 
 namespace pomshield {
@@ -30,6 +31,18 @@ Monitor::LogSink without_repeats(const Monitor& monitor) {
     const std::scoped_lock lock(said->mutex);
     if (level == Level::Detail || said->messages.insert(message).second) monitor.log(level, message);
   };
+}
+
+void warn_if_not_named_as_json(const Path& output, const Monitor& monitor) {
+  const Path extension = output.extension();
+  const char* const maker = extension == ".html"  ? "view"
+                            : extension == ".csv" ? "batch"
+                            : extension == ".h" || extension == ".dot" || extension == ".prism"
+                                ? "export with --policy"
+                                : nullptr;
+  if (maker != nullptr)
+    monitor.warn(fmt::format("warning: '{}' is written as JSON; {} makes a {} file", output.string(), maker,
+                             extension.string()));
 }
 
 void require_shield(const Options& options) {
@@ -62,6 +75,18 @@ GivenPolicy read_given_policy(const Options& options, const Monitor& monitor) {
                                         GivenPolicy::Rules::Always);
   if (given.stored && given.stored->policy.loop) monitor.warn(std::string(kNoLoopInAController));
   return given;
+}
+
+void warn_if_its_property_is_missing(const GivenPolicy& given, const Instance& instance,
+                                     const Options& options, const Monitor& monitor) {
+  if (options.specification.property || !given.document || !given.document->about.contains("property"))
+    return;
+  const InputJson& own = given.document->about["property"];
+  const std::string asked = question_text(instance, options.plan.reward);
+  if (own.is_string() && own != asked)
+    monitor.warn(fmt::format(
+        "note: the controller was made for {:.200}, but without a property it is judged by {:.200}",
+        own.get<std::string>(), asked));
 }
 
 RunReport run_to_report(ModelSource& source, const Instance& instance, const Solution* solution,

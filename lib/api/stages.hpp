@@ -27,6 +27,9 @@ struct Loaded {
 /// A log that gives `monitor` each warning and error once, for work that has many rows or jobs.
 Monitor::LogSink without_repeats(const Monitor& monitor);
 
+/// For JSON that goes to a file whose extension promises something else.
+void warn_if_not_named_as_json(const Path& output, const Monitor& monitor);
+
 void require_shield(const Options& options);
 SolveOptions solving_for_an_agent(const Instance& instance, const Options& options);
 Solution solve_logged(const Instance& instance, const SolveOptions& options, Monitor& monitor);
@@ -40,6 +43,10 @@ inline constexpr std::string_view kNoLoopInAController =
 
 /// What --policy names, with its rules if it has any.
 GivenPolicy read_given_policy(const Options& options, const Monitor& monitor);
+
+/// Without a property it is judged by the model's default task, which its user may not have meant.
+void warn_if_its_property_is_missing(const GivenPolicy& given, const Instance& instance,
+                                     const Options& options, const Monitor& monitor);
 
 struct RunReport {
   Document document;

@@ -61,6 +61,20 @@ class Spellings(CommandTest):
             if "none" not in words:
                 self.assertIn(warning, self.execute(PROGRAM, "serve", *words, input="").stderr)
 
+    def test_a_controller_that_is_judged_by_another_property_gets_a_note(self):
+        self.pomshield("check", ROOMS, STEPS, "--max-nodes", 6, "--policy", "c.json")
+        for command, *more in (["evaluate"], ["export", "-o", "c.h"]):
+            self.assertIn(f"made for {STEPS}", self.execute(PROGRAM, command, ROOMS, "--policy", "c.json", *more).stderr)
+            self.assertEqual(self.execute(PROGRAM, command, ROOMS, STEPS, "--policy", "c.json", *more).stderr, "")
+
+    def test_json_under_another_extension_gets_a_warning(self):
+        for command, name in (("export", "m.h"), ("run", "r.html"), ("check", "c.csv")):
+            self.assertIn("written as JSON", self.execute(PROGRAM, command, ROOMS, "-o", name).stderr)
+            self.assertEqual(self.execute(PROGRAM, command, ROOMS, "-o", "out.json").stderr, "")
+
+    def test_the_advice_names_the_limit_that_ended_the_search(self):
+        self.assertIn("higher --policy-budget", self.execute(PROGRAM, CROSSING, "-c", "ROAD=11", "--policy-budget", 1e3, "--policy-time", 9).stdout)
+
     def test_each_way_to_ask_gives_the_same_answer(self):
         props = self.write("steps.props", STEPS)
         wanted = self.answer("check", OBSTACLE, props, "-c", "N=6")

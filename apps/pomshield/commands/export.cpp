@@ -51,6 +51,7 @@ Outcome export_command(const Options& options, Monitor& monitor) {
   const Model& model = *shared;
   monitor.begin("exporting");
   if (options.output) {
+    if (!options.export_format) warn_if_not_named_as_json(*options.output, monitor);
     AtomicFile file(*options.output);
     export_to(PieceWriter([&](std::string_view text) { file.write(text); }), model, request, options,
               monitor);

@@ -50,7 +50,7 @@ PropertyRun::Answered check_one(const Instance& instance, const Options& options
       answer.policy ? std::optional(answer.policy->node_count()) : std::nullopt;
   PropertyRun::Answered answered{
       answer_json(instance, solution.initial, rewards, answer, nodes, watch.seconds()),
-      check_lines(answer, question, policy.size, watch.seconds())};
+      check_lines(answer, question, policy, watch.seconds())};
   if (solution.initial == Verdict::Losing && !std::isfinite(answer.policy_value)) {
     answered.lines += fmt::format("  No policy is sure to succeed: {}\n", solution.reason.laid_out("    "));
   } else if (policy.size.is_set() && !answer.policy) {

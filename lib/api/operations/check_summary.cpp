@@ -56,13 +56,14 @@ std::string size_remark(const SizeLimit& size) {
                      size.text());
 }
 
-std::string check_lines(const Answer& answer, const Question& question, const SizeLimit& size,
+std::string check_lines(const Answer& answer, const Question& question, const PolicyOptions& options,
                         double seconds) {
-  const char* state = answer.closed          ? "closed"
-                      : answer.holds         ? "enough to decide"
-                      : answer.lacked_memory ? "not closed; --memory-limit gives it more room"
-                      : size.is_set()        ? "not closed"
-                                             : "not closed; --policy-time gives it longer";
+  const char* state = answer.closed           ? "closed"
+                      : answer.holds          ? "enough to decide"
+                      : answer.lacked_memory  ? "not closed; --memory-limit gives it more room"
+                      : options.size.is_set() ? "not closed"
+                      : options.work          ? "not closed; a higher --policy-budget gives it longer"
+                                              : "not closed; --policy-time gives it longer";
   std::string lines = value_lines(answer, question, state, seconds);
   const bool is_upper =
       answer.policy_value > answer.bounds.lower || question.optimum == Question::Optimum::Min;
@@ -71,7 +72,7 @@ std::string check_lines(const Answer& answer, const Question& question, const Si
                          format_bound(answer.policy_value, is_upper ? 1 : -1), answer.policy->node_count(),
                          answer.policy->node_count() == 1 ? "" : "s");
   }
-  return answer.policy && size.is_set() ? lines + "  " + size_remark(size) : lines;
+  return answer.policy && options.size.is_set() ? lines + "  " + size_remark(options.size) : lines;
 }
 
 std::string evaluation_lines(const Answer& answer, const Question& question, bool is_whole, double seconds) {

@@ -7,7 +7,7 @@ namespace pomshield {
 
 /// Of an entry of `results`.
 std::string heading_of(const Json& result);
-std::string check_lines(const Answer& answer, const Question& question, const SizeLimit& size,
+std::string check_lines(const Answer& answer, const Question& question, const PolicyOptions& options,
                         double seconds);
 std::string size_remark(const SizeLimit& size);
 /// `is_whole` is about the chain.

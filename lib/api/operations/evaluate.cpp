@@ -38,12 +38,15 @@ Outcome evaluate_command(ModelSource& source, const Options& options, Monitor& m
   if (!options.plan.policy.file) fail(ErrorKind::Usage, "evaluate needs --policy FILE");
   GivenPolicy given = read_given_policy(options, monitor);
   Outcome outcome = PropertyRun(source, options, monitor)
-                        .run([&](const Instance& instance, const Stopwatch& watch,
-                                 Monitor& own) { return evaluate_one(given, instance, options, watch, own); },
-                             [&](const Model& model, Monitor& own) {
-                               if (given.document)
-                                 bind_to_model(given.document->controller, model, given.path.string(), own);
-                             });
+                        .run(
+                            [&](const Instance& instance, const Stopwatch& watch, Monitor& own) {
+                              warn_if_its_property_is_missing(given, instance, options, own);
+                              return evaluate_one(given, instance, options, watch, own);
+                            },
+                            [&](const Model& model, Monitor& own) {
+                              if (given.document)
+                                bind_to_model(given.document->controller, model, given.path.string(), own);
+                            });
   outcome.document["controller"] = {{"file", given.path.string()}};
   return outcome;
 }

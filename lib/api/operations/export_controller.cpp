@@ -83,6 +83,8 @@ Outcome export_controller(ModelSource& source, const Options& options, Monitor& 
                            is_chain ? std::optional(InducedChain::Scope{.keeps_twins = true}) : std::nullopt,
                            monitor);
   require_own_task(found, monitor);
+  if (!found.given.stored)
+    warn_if_its_property_is_missing(found.given, found.loaded.instance, options, monitor);
   if (!found.flaw.empty()) refuse_policy(found.given.path, found.flaw);
   const Instance& instance = found.loaded.instance;
   const RewardOptions& rewards = options.plan.reward;
