@@ -48,6 +48,14 @@ void add_command(CLI::App& app, const CommandSpec& command) {
   sub.footer(footer);
 }
 
+std::string commands_with(const OptionSpec& option) {
+  std::vector<std::string> names;
+  for (const CommandSpec& command : command_table()) {
+    if (command.takes(option.group)) names.emplace_back(command.name);
+  }
+  return "; it belongs to " + join(names);
+}
+
 [[noreturn]] void refuse_words(const CLI::App& app, const CLI::ParseError& error) {
   const std::vector<std::string> unread = app.remaining(true);
   if (app.get_subcommands().empty()) {
@@ -62,8 +70,14 @@ void add_command(CLI::App& app, const CommandSpec& command) {
     const std::string name = unread[0].substr(2, unread[0].find('=') - 2);
     const OptionSpec* elsewhere = find_option(name);
     fail(ErrorKind::Usage, "{} has no option --{}{}", command, name,
-         elsewhere != nullptr && elsewhere->name == name ? "" : suggest_option(name));
+         elsewhere != nullptr && elsewhere->name == name ? commands_with(*elsewhere) : suggest_option(name));
   }
+  if (std::ranges::find(unread, "]") != unread.end())
+    fail(ErrorKind::Usage, "the shell has split the property into words; put it in single quotes");
+  if (!unread.empty() && unread[0].starts_with("-export"))
+    fail(ErrorKind::Usage,
+         "{} has no option {:.100}; --policy FILE writes the policy, and -o FILE the results", command,
+         unread[0]);
   fail(ErrorKind::Usage, "{} (see pomshield {} --help)", error.what(), command);
 }
 

@@ -10,6 +10,8 @@ bool is_general_flag(const std::string& word) {
   return word == "--json" || word == "-q" || word == "--quiet" || word == "-v" || word == "--verbose";
 }
 
+bool is_command(const std::string& word) { return find_command(word) != nullptr; }
+
 /// Anything else is more likely a command that is misspelt.
 bool looks_like_a_file(const std::string& word) {
   std::error_code ignored;
@@ -18,7 +20,6 @@ bool looks_like_a_file(const std::string& word) {
 }
 
 bool asks_for_check(std::span<const std::string> words) {
-  const auto is_command = [](const std::string& word) { return find_command(word) != nullptr; };
   if (words.empty() || is_command(words[0]) || words[0] == "--version") return false;
   return looks_like_a_file(words[0]) ||
          (words[0].starts_with('-') && std::ranges::none_of(words, is_command) &&
@@ -32,15 +33,32 @@ bool takes_a_value(std::string_view word) {
   });
 }
 
+/// Storm names the model by an option, which may stand anywhere.
+std::optional<std::string> take_out_model(std::vector<std::string>& words) {
+  std::optional<std::string> model;
+  for (auto word = words.begin(); word < words.end() && *word != "--";) {
+    const bool is_joined = word->starts_with("--prism=");
+    if (!is_joined && *word != "--prism") {
+      word += takes_a_value(*word) && word + 1 != words.end() ? 2 : 1;
+      continue;
+    }
+    if (model || (!is_joined && (word + 1 == words.end() || word[1].starts_with("--"))))
+      fail(ErrorKind::Usage, "--prism takes one model's file");
+    model = is_joined ? word->substr(word->find('=') + 1) : word[1];
+    word = words.erase(word, word + (is_joined ? 1 : 2));
+  }
+  return model;
+}
+
 }  // namespace
 
 std::vector<std::string> in_own_words(std::span<const std::string> words) {
   std::vector<std::string> own(words.begin(), words.end());
-  // Storm names the model by an option.
-  for (size_t i = 0; i < own.size() && own[i] != "--"; ++i) {
-    if (own[i] == "--prism" && i + 1 < own.size()) own.erase(own.begin() + static_cast<std::ptrdiff_t>(i));
-    if (own[i].starts_with("--prism=")) own[i].erase(0, own[i].find('=') + 1);
-    if (takes_a_value(own[i])) ++i;
+  const std::optional<std::string> model = take_out_model(own);
+  if (model && std::ranges::none_of(own, is_command)) own.insert(own.begin(), "check");
+  if (!own.empty() && own[0] == "help") {
+    own.erase(own.begin());
+    own.emplace_back("--help");
   }
   const auto first_other = std::ranges::find_if_not(own, is_general_flag);
   if (asks_for_check({first_other, own.end()})) {
@@ -48,6 +66,7 @@ std::vector<std::string> in_own_words(std::span<const std::string> words) {
   } else if (first_other != own.end()) {
     std::rotate(own.begin(), first_other, first_other + 1);
   }
+  if (model) own.insert(own.begin() + 1, *model);
   for (size_t i = 0; i < own.size() && own[i] != "--"; ++i) {
     const std::string spelling = own[i].substr(0, own[i].find('='));
     const auto* alias = std::ranges::find(kOptionAliases, spelling, &OptionAlias::spelling);

@@ -61,9 +61,11 @@ void warn_if_lookalikes_differ(const Model& model, const IdVector<StateId, Role>
     return model.describe(state) + " offers " + list_some(names);
   };
   monitor.warn(
-      fmt::format("{}: warning: states that look alike offer different actions: {}, but {}. An action "
+      fmt::format("{}: warning: states that look alike{} offer different actions: {}, but {}. An action "
                   "is allowed only where every state that the agent may be in offers it",
-                  model.vocabulary.file_name, offer(mismatch->first), offer(mismatch->second)));
+                  model.vocabulary.file_name,
+                  pomdp.observation(mismatch->first) == model.lost_reading ? " when a reading is lost" : "",
+                  offer(mismatch->first), offer(mismatch->second)));
 }
 
 void warn_if_a_goal_is_hidden(const Model& model, const IdVector<StateId, Role>& roles,

@@ -71,10 +71,10 @@ std::shared_ptr<const prism::PropertyFile> read_properties(const std::string& pr
   if (std::error_code ignored; is_property_file(property) &&
                                property.find_first_of("\"=") != std::string::npos &&
                                !property.ends_with(".props") && !std::filesystem::exists(property, ignored))
-    fail(ErrorKind::File,
-         "there is no file '{:.200}', and it is no property; a formula goes inside one, as in Pmax=? [ F "
-         "\"goal\" ]",
-         property);
+    fail(ErrorKind::File, "there is no file '{:.200}', and it is no property; {}", property,
+         property.find_first_of(" \"") == std::string::npos
+             ? "constants are joined by commas, as in -c N=4,slip=0.1"
+             : R"(a formula goes inside one, as in Pmax=? [ F "goal" ])");
   auto source = is_property_file(property) ? Source::from_file(property, limits.file_bytes)
                                            : std::make_unique<Source>("--property", property);
   return std::make_shared<prism::PropertyFile>(prism::parse_properties(std::move(source), limits));

@@ -49,7 +49,8 @@ std::string describe_standstill(const Model& model, const Problem& problem, Supp
     }
     if (const std::vector<StateId> against = objectors(problem, support, helpful); !against.empty()) {
       return fmt::format(
-          "{} needs {} to get closer to the goal, but that is unsafe or not offered in the look-alike {}",
+          "{} needs {} to get closer to the goal. The agent cannot tell it from {}, where that is unsafe or "
+          "not offered",
           model.describe(state), either_of(model, helpful), model.describe(against));
     }
   }

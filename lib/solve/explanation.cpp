@@ -39,12 +39,12 @@ std::string wrapped(std::string_view text, std::string_view indent) {
 }
 
 std::string changes_in(std::span<const Variable> variables, std::span<const double> before,
-                       std::span<const double> after) {
+                       std::span<const double> after, const char* without_any) {
   std::vector<std::string> changes;
   for (size_t i = 0; i < variables.size(); ++i) {
     if (before[i] != after[i]) changes.push_back(variables[i].name + "=" + variables[i].format(after[i]));
   }
-  return changes.empty() ? "no change" : list_some(changes);
+  return changes.empty() ? without_any : list_some(changes);
 }
 
 }  // namespace
@@ -69,7 +69,8 @@ Explanation::Step step_between(const Model& model, StateId from, ActionId action
   model.layout.unpack(model.packed(from), before);
   model.layout.unpack(model.packed(to), after);
   return {fmt::format("{} to {}", model.describe(action), model.describe(to)),
-          fmt::format("{} to {}", model.describe(action), changes_in(variables, before, after))};
+          fmt::format("{} to {}", model.describe(action),
+                      changes_in(variables, before, after, "the same state"))};
 }
 
 Explanation::Step step_between(const Model& model, ObservationId from, ActionId action, ObservationId to) {
@@ -78,7 +79,7 @@ Explanation::Step step_between(const Model& model, ObservationId from, ActionId 
   };
   return {fmt::format("{} and observing {}", model.describe(action), model.describe(to)),
           fmt::format("{} and observing {}", model.describe(action),
-                      changes_in(model.vocabulary.observables, seen(from), seen(to)))};
+                      changes_in(model.vocabulary.observables, seen(from), seen(to), "the same again"))};
 }
 
 }  // namespace pomshield

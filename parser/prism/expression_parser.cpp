@@ -146,6 +146,9 @@ Expr ExpressionParser::parse_operand() {
     expr.name = lexer_.take().text;
   } else {
     expr.kind = Expr::Kind::Name;
+    if (token.is("'")) lexer_.fail_expected("an expression", "; a label takes double quotes");
+    if (is_one_of(token, {"=", "&", "|"}))
+      lexer_.fail_expected("an expression", "; operators are not doubled here, so write =, & and |");
     expr.name = lexer_.expect_name("an expression").text;
     if (!lexer_.accept("(")) return expr;
     expr.kind = Expr::Kind::Call;

@@ -194,11 +194,24 @@ class FileParser {
 
   bool at_assignment() { return lexer_.peek().is("(") && lexer_.peek(2).is("'"); }
 
+  /// For `(x=1)` before a prime or the command's end. As the start of a probability, it would have a `?`
+  /// first.
+  bool lacks_its_prime() {
+    if (!lexer_.peek().is("(") || lexer_.peek(1).kind != TokenKind::Word || !lexer_.peek(2).is("="))
+      return false;
+    Lexer ahead = lexer_;
+    while (!ahead.at_end() && !is_one_of(ahead.peek(), {"?", ":", "'", ";"})) ahead.take();
+    return is_one_of(ahead.peek(), {"'", ";"});
+  }
+
   syntax::Branch parse_branch() {
     syntax::Branch branch{.probability = {.type = Type::Int, .at = lexer_.peek().at, .value = 1}};
     const bool bare_true = lexer_.peek().is("true") && !lexer_.peek(1).is("?");
     if (lexer_.peek().is("["))
       fail_at(lexer_.peek().at, ErrorKind::Model, "interval probabilities are not supported");
+    if (lacks_its_prime())
+      fail_at(lexer_.peek(1).at, ErrorKind::Syntax,
+              "syntax error: an update needs a prime, as in ({:.60}'=1)", lexer_.peek(1).text);
     if (!at_assignment() && !bare_true) {
       branch.probability = expressions_.parse();
       if (!lexer_.accept(":")) lexer_.fail_expected("':' after a probability, or an update such as (x'=1)");

@@ -49,7 +49,7 @@ class Spellings(CommandTest):
 
     def test_a_risk_or_threshold_that_does_not_hold_as_given_gets_a_warning(self):
         crossing = [CROSSING, "-c", "ROAD=3", "--policy-budget", 1e6]
-        coin = [self.write("coin.prism", COIN.replace("endmodule", "[pay] s=0 -> (s'=1); endmodule") + 'rewards [pay] true : 1; endrewards'), "-c", "p=0.5"]
+        coin = [self.write("coin.prism", COIN.replace("endmodule", "[pay] s=0 -> (s'=1); endmodule") + 'rewards [pay] true : 1; endrewards'), "-c", "p=0.5,m=1"]
         for warning, words, quiet in [
                 ("without a shield", [ROOMS, "--max-risk", 0.1, "--shield", "none"], [ROOMS, "--shield", "none"]),
                 ("takes its place", [*crossing, 'P>=0.9 [ F "goal" ]', "--max-risk", 0.5], [*crossing, 'P>=0.4 [ F "goal" ]', "--max-risk", 0.5]),
@@ -75,10 +75,23 @@ class Spellings(CommandTest):
     def test_the_advice_names_the_limit_that_ended_the_search(self):
         self.assertIn("higher --policy-budget", self.execute(PROGRAM, CROSSING, "-c", "ROAD=11", "--policy-budget", 1e3, "--policy-time", 9).stdout)
 
+    def test_a_newcomer_is_told_how_to_mend_a_slip(self):
+        unprimed = self.write("u.prism", COIN.replace("p:(s'=1) + 1-p:(s'=2)", "(s=1) & (s'=2)"))
+        for code, cause, words in [
+                (2, "single quotes", ["check", ROOMS, "Pmax=?", "[", "F", "goal", "]"]), (2, "belongs to run", ["check", ROOMS, "--max-risk", 0.1]),
+                (2, "--policy FILE", [ROOMS, "-exportstrat", "s"]), (2, "one model", ["solve", "--prism"]),
+                (3, "commas", ["solve", OBSTACLE, "-const", "N=4", "slip=0.1"]), (3, "double quotes", ["solve", ROOMS, "Pmax=? [ F 'goal' ]"]),
+                (3, "not doubled", ["solve", ROOMS, "--reach", "row==1"]), (3, "needs a prime", ["info", unprimed]),
+                (3, "floor_plan.py", [MODELS / "hall.txt"]), (3, "as --policy", ["export", MODELS / "controllers" / "four-rooms.json"])]:
+            self.refused(code, cause, *words)
+        self.assertEqual(self.execute(PROGRAM, "help", "run").stdout, self.execute(PROGRAM, "run", "--help").stdout)
+        self.assertIn("only one value", self.execute(PROGRAM, self.write("coin.prism", COIN), "-c", "p=0.1:0.3,m=1").stderr)
+
     def test_each_way_to_ask_gives_the_same_answer(self):
         props = self.write("steps.props", STEPS)
         wanted = self.answer("check", OBSTACLE, props, "-c", "N=6")
         for words in (["check", OBSTACLE, "-const", "N=6", "-pf", STEPS], ["check", OBSTACLE, "--constants=N=6", "--prop", props],
+                      [STEPS, "-c", "N=6", "--prism", OBSTACLE], ["check", STEPS, f"--prism={OBSTACLE}", "-c", "N=6"],
                       ["--prism", OBSTACLE, "-pctl", STEPS, "-const", "N=6"], [OBSTACLE, props, "-const", "N=6", "-prop", 1], ["-q", "--constants", "N=6", OBSTACLE, "--prop", STEPS]):
             self.assertEqual(self.answer(*words), wanted, words)
 

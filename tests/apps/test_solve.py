@@ -43,7 +43,7 @@ class Explanations(CommandTest):
 
     def test_a_state_that_a_lookalike_holds_back(self):
         reason = self.pomshield("solve", TRAPS / "stuck-state.prism", code=4)["reason"]
-        self.assertRegex(reason, r"after 'start'.*\(s=2\) needs 'jump'.*look-alike \{\(s=1\)\}")
+        self.assertRegex(reason, r"after 'start'.*\(s=2\) needs 'jump'.*cannot tell it from \{\(s=1\)\}")
 
     def test_lookalikes_without_a_common_action(self):
         answer = self.pomshield("query", TRAPS / "hidden-border.prism", "--support", "s=0")["answers"][0]
