@@ -150,3 +150,17 @@ def test_a_pickled_agent_goes_on_alike(file, options):
                 one.step(action, seen)
                 assert (one.status(), one.belief().tolist()) == (agent.status(), agent.belief().tolist())
         assert twins
+
+
+def test_each_call_takes_a_property_first():
+    model, blocked = pomshield.load(ROOMS), 'Pmax=? [ row=1 U "goal" ]'
+    assert model.solve()["initial"] == "winning" and model.solve(blocked)["initial"] == "losing"
+    for call in (model.run, model.agent):
+        with pytest.raises(pomshield.Error, match="losing"):
+            call(blocked)
+
+
+def test_a_config_file_keeps_its_own_spelling(tmp_path):
+    (tmp_path / "c.toml").write_text("max-rsk = 0.1")
+    with pytest.raises(pomshield.Error, match="did you mean 'max-risk'"):
+        pomshield.load(ROOMS, config=tmp_path / "c.toml")

@@ -39,6 +39,8 @@ def from_fields(fields: dict[str, Any], text: str | None = None) -> Error:
 
 def from_json(document: str, text: str) -> Error:
     fields = json.loads(document)["error"]
+    if fields.get("file"):  # A config file spells options as the program does.
+        return from_fields(fields, text)
     return from_fields({**fields, "message": _as_keywords(fields["message"])}, _as_keywords(text))
 
 

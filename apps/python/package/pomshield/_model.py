@@ -55,9 +55,9 @@ class Model:
     def info(self, **options: Any) -> Document:
         return self._call("info", options)
 
-    def solve(self, **options: Any) -> Document:
+    def solve(self, properties: Properties = None, **options: Any) -> Document:
         """A start that is not winning is an answer, under "initial", and no error."""
-        return self._call("solve", options)
+        return self._call("solve", {"property": properties, **options})
 
     def query(self, *supports: str, **options: Any) -> Document:
         return self._call("query", {"support": supports or None, **options})
@@ -95,12 +95,12 @@ class Model:
         command = "view" if pathlib.Path(path).suffix == ".html" else "export"
         return self._call(command, {"policy": policy, "output": path, "property": properties, **options})
 
-    def run(self, **options: Any) -> Document:
-        return self._call("run", options)
+    def run(self, properties: Properties = None, **options: Any) -> Document:
+        return self._call("run", {"property": properties, **options})
 
-    def agent(self, **options: Any) -> Agent:
+    def agent(self, properties: Properties = None, **options: Any) -> Agent:
         """Takes the options of `serve`. Raises unless the start is winning, or within `max_risk`."""
-        return Agent(self, as_values(options))
+        return Agent(self, as_values({"property": properties, **options}))
 
     def arrays(self) -> Arrays:
         if self._terms is None:
