@@ -2,6 +2,7 @@
 
 #include "lib/base/phrases.hpp"
 #include "lib/load/expressions.hpp"
+#include "lib/load/missions.hpp"
 #include "lib/load/query.hpp"
 #include "parser/prism/expression_parser.hpp"
 
