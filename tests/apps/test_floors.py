@@ -28,8 +28,8 @@ class Plans(FloorTest):
         self.assertIn("nothing to avoid", done.stdout)
 
     def test_a_blank_beside_the_floor_gets_a_warning(self):
-        for plan, warns in (("#S  .G#", True), ("  #S.G#\n  #####", False)):
-            self.assertEqual("column 3" in self.execute(sys.executable, FLOOR_PLAN, self.write("p.txt", plan)).stderr, warns)
+        self.assertIn("column 3", self.execute(sys.executable, FLOOR_PLAN, self.write("p.txt", "#S  .G#")).stderr)
+        self.assertEqual(self.execute(sys.executable, FLOOR_PLAN, self.write("p.txt", "  #S.G#\n  #####")).stderr, "")
 
     def test_a_corridor_has_the_values_of_its_formulas(self):
         # Three moves in ten get nowhere.
