@@ -36,8 +36,9 @@ std::vector<std::string> names_of_dangers(const Model& model, const Specificatio
       if (is_danger(std::string(label.name.text))) names.emplace_back(label.name.text);
     }
   }
+  const std::vector<std::string> spellings = spellings_of_dangers();
   for (const Variable& variable : model.vocabulary.variables) {
-    for (const std::string& value : spellings_of_dangers()) {
+    for (const std::string& value : spellings) {
       if (variable.values.find(value))
         names.push_back(model.vocabulary.variables.size() == 1 ? value : variable.name + "=" + value);
     }

@@ -57,6 +57,17 @@ Threshold threshold_of(const Model& model, Relation relation, const prism::synta
           nearest_double(1 - *exact.fraction)};
 }
 
+std::unique_ptr<Source> read_property_file(const std::string& name, const Limits& limits) {
+  // A quoted label or a relation is seldom part of a file's name.
+  const bool is_unlike_a_name = name.find_first_of("\"=") != std::string::npos && !name.ends_with(".props");
+  if (std::error_code ignored; is_unlike_a_name && !std::filesystem::exists(name, ignored))
+    fail(ErrorKind::File, "there is no file '{:.200}', and it is no property; {}", name,
+         name.find_first_of(" \"") == std::string::npos
+             ? "constants are joined by commas, as in -c N=4,slip=0.1"
+             : R"(a formula goes inside one, as in Pmax=? [ F "goal" ])");
+  return Source::from_file(name, limits.file_bytes);
+}
+
 }  // namespace
 
 bool is_property_file(const std::string& property) {
@@ -67,15 +78,7 @@ bool is_property_file(const std::string& property) {
 
 std::shared_ptr<const prism::PropertyFile> read_properties(const std::string& property,
                                                            const Limits& limits) {
-  // A quoted label or a relation is seldom part of a file's name.
-  if (std::error_code ignored; is_property_file(property) &&
-                               property.find_first_of("\"=") != std::string::npos &&
-                               !property.ends_with(".props") && !std::filesystem::exists(property, ignored))
-    fail(ErrorKind::File, "there is no file '{:.200}', and it is no property; {}", property,
-         property.find_first_of(" \"") == std::string::npos
-             ? "constants are joined by commas, as in -c N=4,slip=0.1"
-             : R"(a formula goes inside one, as in Pmax=? [ F "goal" ])");
-  auto source = is_property_file(property) ? Source::from_file(property, limits.file_bytes)
+  auto source = is_property_file(property) ? read_property_file(property, limits)
                                            : std::make_unique<Source>("--property", property);
   return std::make_shared<prism::PropertyFile>(prism::parse_properties(std::move(source), limits));
 }

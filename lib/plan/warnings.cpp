@@ -20,9 +20,7 @@ void warn_of_unmet_expectations(const Planner& planner) {
         "warning: the task has no goal and nothing to avoid, so no episode counts as failed, whatever "
         "happens in it; give a property or --avoid");
   const double risk = planner.guarantee().risk.value_or(0);
-  // As for --max-risk itself, a risk that agrees to 12 digits is within it.
-  constexpr double kSameButForRounding = 1 + 1e-12;
-  if (options.max_risk && accepted && risk > *accepted * kSameButForRounding)
+  if (options.max_risk && accepted && risk > *accepted * PolicyPortfolio::kSameRisk)
     monitor.warn(
         fmt::format("warning: the property accepts a risk of {:.7g}, but --max-risk takes its place, so the "
                     "risk is {:.7g}",

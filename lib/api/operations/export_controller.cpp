@@ -60,8 +60,9 @@ struct GivenOnModel {
 };
 
 /// A policy file was made for one model and task, and its user may not know that these are others.
-void require_own_task(const GivenOnModel& found, const Monitor& monitor) {
-  if (!found.given.stored) return;
+void require_own_task(const GivenOnModel& found, const Options& options, const Monitor& monitor) {
+  if (!found.given.stored)
+    return warn_if_its_property_is_missing(found.given, found.loaded.instance, options, monitor);
   const PolicyOrigin& own = found.given.stored->origin;
   const PolicyOrigin asked = found.quantity.origin(found.loaded.instance);
   if (own.model != asked.model)
@@ -82,9 +83,7 @@ Outcome export_controller(ModelSource& source, const Options& options, Monitor& 
   const GivenOnModel found(source, options,
                            is_chain ? std::optional(InducedChain::Scope{.keeps_twins = true}) : std::nullopt,
                            monitor);
-  require_own_task(found, monitor);
-  if (!found.given.stored)
-    warn_if_its_property_is_missing(found.given, found.loaded.instance, options, monitor);
+  require_own_task(found, options, monitor);
   if (!found.flaw.empty()) refuse_policy(found.given.path, found.flaw);
   const Instance& instance = found.loaded.instance;
   const RewardOptions& rewards = options.plan.reward;
