@@ -61,6 +61,9 @@ class Budget {
     return cut_short_ || spent_ >= limit_;
   }
 
+  /// Ends it now if so much more work, without which the rest is of no use, would not fit.
+  void expect(uint64_t work) { cut_short_ = cut_short_ || work > left(); }
+
   /// A fresh budget of at most `work` under the same deadline. Charge what it spends back by hand.
   Budget part(uint64_t work) const {
     Budget part(std::min(work, left()), deadline_, *monitor_);

@@ -72,6 +72,26 @@ TEST(WholeController, IsCertifiedForEveryWinningStartWhateverTheLoops) {
   EXPECT_GT(searched, 20);
 }
 
+TEST(WholeController, LeavesMostOfABudgetThatCannotPayForItsFirstController) {
+  // Two hidden walkers, so that each node soon holds many states.
+  Posed posed(R"(pomdp
+    observables t endobservables
+    module clock t : [0..30]; [a] t < 30 -> (t' = t + 1); [b] t < 30 -> (t' = t + 1); endmodule
+    module one x : [0..6]; [a] true -> 0.5 : (x' = mod(x + 1, 7)) + 0.5 : (x' = mod(x + 3, 7)); endmodule
+    module other = one [x = y] endmodule)",
+              "Pmax=? [ F t = 30 & x = y ]");
+  const auto work_within = [&](uint64_t work) {
+    Budget budget(work, {}, posed.monitor);
+    const ControllerSearch search(posed.belief_mdp.mdp(), Region(), kUnlimitedWork, budget);
+    return std::pair(budget.spent(), budget.exhausted());
+  };
+  const uint64_t needed = work_within(kUnlimitedWork).first;
+  EXPECT_EQ(work_within(needed + 1), std::pair(needed, false));
+  const auto [spent, has_given_up] = work_within(needed / 4);
+  EXPECT_TRUE(has_given_up);
+  EXPECT_LT(spent, needed / 8);
+}
+
 TEST(WholeController, NeverPassesTheOptimumAndMostlyMeetsIt) {
   size_t met = 0;
   size_t asked = 0;

@@ -165,8 +165,7 @@ double ControllerSearch::scope() const {
 
 ImprovementStep ControllerSearch::next_step() const {
   constexpr double kLeastGain = 1e-7;  // Above the rounding of a float.
-  size_t pairs = 1;
-  for (const LocalNode& node : controller_.nodes) pairs += node.states.size();
+  const size_t pairs = controller_.pair_count() + 1;
   const double size = criterion_.may_give_up() ? bound_ + kLeastNormal
                                                : std::max(std::abs(best_value_), model_.mdp().scale());
   const double least_flow = coarseness_ * kLeakOfAPair * scope() / size / static_cast<double>(pairs);

@@ -112,6 +112,7 @@ LocalController controller_of_states(const FactoredModel& model, const Criterion
                                      const IdVector<CoreState, double>& observed, Budget& budget) {
   constexpr int kRounds = 4;  // Each lets the nodes meet states that are one more slip away.
   constexpr int kSweeps = 3;  // The edges are still rough, so the imagined runs are kept short.
+  constexpr uint64_t kLeastWorkOfAPair = 40;  // In a round. Floors and the public models take 55 to 130.
   LocalController controller;
   for (const CoreState state : model.states()) controller.nodes.push_back({{state}, {}, {NAN}, {0}, {state}});
   const std::vector<StartBelief> starts = start_beliefs(model);
@@ -126,6 +127,8 @@ LocalController controller_of_states(const FactoredModel& model, const Criterion
     for (const NodeId id : controller.nodes.ids())
       follow_likeliest_state(model, observed, update, id, controller, leaks, budget);
     take_in(std::exchange(leaks, {}), HUGE_VAL, controller, budget);
+    // Nodes only grow here, and the caller evaluates the last round's.
+    budget.expect(kLeastWorkOfAPair * controller.pair_count() * (kRounds - round + 1));
     if (round == kRounds || budget.exhausted()) return controller;
     ProductChain(model, controller, criterion, budget).count_visits(controller, {}, kSweeps, budget);
   }

@@ -18,6 +18,12 @@ std::vector<CoreMass> LocalNode::belief() const {
   return masses;
 }
 
+size_t LocalController::pair_count() const {
+  size_t pairs = 0;
+  for (const LocalNode& node : nodes) pairs += node.states.size();
+  return pairs;
+}
+
 void find_leaks(const LocalNode& node, NodeId id, std::span<const CoreMass> masses, double least_flow,
                 std::vector<Leak>& leaks) {
   const double least = kFarBelow * std::min(least_flow, kLeastShareOfFlow * node.flow());

@@ -46,6 +46,9 @@ struct LocalNode {
 struct LocalController {
   IdVector<NodeId, LocalNode> nodes;
   ControllerMove start{};
+
+  /// Of a node and a state that it holds.
+  size_t pair_count() const;
 };
 
 /// Of all imagined runs together, beside the one real run. They must not bend the beliefs of the nodes that
