@@ -209,7 +209,7 @@ class LoopBounder {
     double size = 0;
     for (int round = 0; round < kMostRounds && !budget_.exhausted(); ++round) {
       if (!evaluate(bonus, size, values)) return false;
-      for (int sweep = 0; sweep < kSweepsInARound; ++sweep) {
+      for (int sweep = 0; sweep < kSweepsInARound && !budget_.exhausted(); ++sweep) {
         size = 0;
         for (const Vertex vertex : order_) size = std::max(size, std::abs(values[vertex]));
         // Values that carry a much larger bonus would pass too, but be loose.
