@@ -164,3 +164,14 @@ def test_a_config_file_keeps_its_own_spelling(tmp_path):
     (tmp_path / "c.toml").write_text("max-rsk = 0.1")
     with pytest.raises(pomshield.Error, match="did you mean 'max-risk'"):
         pomshield.load(ROOMS, config=tmp_path / "c.toml")
+
+
+@pytest.mark.parametrize("command", ["check", "solve", "run", "agent"])
+def test_a_property_given_twice_gets_a_warning(command):
+    with pytest.warns(pomshield.ModelWarning, match="only property= is used"):
+        getattr(pomshield.load(ROOMS), command)('Pmax=? [ F "unknown" ]', property='Pmax=? [ !"avoid" U "goal" ]')
+
+
+def test_a_keyword_of_none_leaves_the_property_that_was_given():
+    asked = 'Rmin=? [ F "goal" ]'
+    assert pomshield.load(ROOMS).check(asked, property=None)["results"][0]["property"] == asked

@@ -9,7 +9,7 @@ from ._agent import Agent
 from ._arrays import Arrays
 from ._controller import Controller
 from ._errors import from_fields
-from ._options import as_values, encode
+from ._options import as_values, encode, merged
 from ._terms import ArrayTerms
 
 Document = dict[str, Any]
@@ -57,13 +57,13 @@ class Model:
 
     def solve(self, properties: Properties = None, **options: Any) -> Document:
         """A start that is not winning is an answer, under "initial", and no error."""
-        return self._call("solve", {"property": properties, **options})
+        return self._call("solve", merged(options, property=properties))
 
     def query(self, *supports: str, **options: Any) -> Document:
-        return self._call("query", {"support": supports or None, **options})
+        return self._call("query", merged(options, support=supports or None))
 
     def _answers(self, command: str, properties: Properties, options: dict[str, Any]) -> Document:
-        document = self._call(command, {"property": properties, **options})
+        document = self._call(command, merged(options, property=properties))
         if document["results"] and all("error" in result for result in document["results"]):
             raise from_fields(document["results"][0]["error"])
         return document
@@ -93,14 +93,14 @@ class Model:
     def export(self, policy: Controller | str | os.PathLike[str], path: str | os.PathLike[str], properties: Properties = None, **options: Any) -> Document:
         """Writes a controller as `export` does, by the extension; or as `view` does, for .html."""
         command = "view" if pathlib.Path(path).suffix == ".html" else "export"
-        return self._call(command, {"policy": policy, "output": path, "property": properties, **options})
+        return self._call(command, merged(options, policy=policy, output=path, property=properties))
 
     def run(self, properties: Properties = None, **options: Any) -> Document:
-        return self._call("run", {"property": properties, **options})
+        return self._call("run", merged(options, property=properties))
 
     def agent(self, properties: Properties = None, **options: Any) -> Agent:
         """Takes the options of `serve`. Raises unless the start is winning, or within `max_risk`."""
-        return Agent(self, as_values({"property": properties, **options}))
+        return Agent(self, as_values(merged(options, property=properties)))
 
     def arrays(self) -> Arrays:
         if self._terms is None:

@@ -10,6 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from ._errors import warn
+
 Values = dict[str, list[bytes]]
 
 
@@ -63,6 +65,15 @@ def _items(value: Any) -> list[Any]:
     if isinstance(value, np.ndarray):
         return list(value.flat)
     return list(value) if isinstance(value, (list, tuple)) else [value]
+
+
+def merged(keywords: Mapping[str, Any], **arguments: Any) -> dict[str, Any]:
+    """A call's options, with the arguments that stand for one. Where both are given, the keyword holds."""
+    given = {name: value for name, value in keywords.items() if value is not None}
+    for name, value in arguments.items():
+        if value is not None and name in given:
+            warn(f"warning: {name} is given both as an argument and as {name}=; only {name}= is used")
+    return {**arguments, **given}
 
 
 def as_values(options: Mapping[str, Any]) -> Values:
