@@ -78,4 +78,19 @@ void rebase_paths(OptionValues& values, const Path& folder) {
   }
 }
 
+std::optional<ExportFormat> format_named_by(const Path& file) {
+  static const std::map<std::string, ExportFormat> kByExtension{
+      {".json", ExportFormat::JsonText},  {".dot", ExportFormat::Dot},     {".gv", ExportFormat::Dot},
+      {".h", ExportFormat::CHeader},      {".hpp", ExportFormat::CHeader}, {".drn", ExportFormat::Drn},
+      {".prism", ExportFormat::Prism},    {".pm", ExportFormat::Prism},    {".nm", ExportFormat::Prism},
+      {".pomdp", ExportFormat::Cassandra}};
+  const auto found = kByExtension.find(file.extension().string());
+  return found == kByExtension.end() ? std::nullopt : std::optional(found->second);
+}
+
+bool is_named_as_exported_controller(const Path& file) {
+  const ExportFormat format = format_named_by(file).value_or(ExportFormat::JsonText);
+  return format != ExportFormat::JsonText && format != ExportFormat::Cassandra;
+}
+
 }  // namespace pomshield

@@ -23,8 +23,12 @@ struct Shard {
 
 enum class ExportFormat : uint8_t { JsonText, Cassandra, Drn, Prism, Dot, CHeader };
 
-/// Every option of every command, checked and typed.
+/// By its extension.
+std::optional<ExportFormat> format_named_by(const Path& file);
+/// Whether its extension is that of a format in which only `export` writes a controller.
+bool is_named_as_exported_controller(const Path& file);
 
+/// Every option of every command, checked and typed.
 struct Options {
   void use_threads(size_t count) { solve.threads = run.threads = plan.policy.threads = count; }
   std::vector<std::string> arguments;  // The positional ones.

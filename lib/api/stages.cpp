@@ -35,11 +35,10 @@ Monitor::LogSink without_repeats(const Monitor& monitor) {
 
 void warn_if_not_named_as_json(const Path& output, const Monitor& monitor) {
   const Path extension = output.extension();
-  const char* const maker = extension == ".html"  ? "view"
-                            : extension == ".csv" ? "batch"
-                            : extension == ".h" || extension == ".dot" || extension == ".prism"
-                                ? "export with --policy"
-                                : nullptr;
+  const char* const maker = extension == ".html"                      ? "view"
+                            : extension == ".csv"                     ? "batch"
+                            : is_named_as_exported_controller(output) ? "export with --policy"
+                                                                      : nullptr;
   if (maker != nullptr)
     monitor.warn(fmt::format("warning: '{}' is written as JSON; {} makes a {} file", output.string(), maker,
                              extension.string()));

@@ -68,7 +68,7 @@ class Spellings(CommandTest):
             self.assertEqual(self.execute(PROGRAM, command, ROOMS, STEPS, "--policy", "c.json", *more).stderr, "")
 
     def test_json_under_another_extension_gets_a_warning(self):
-        for command, name in (("export", "m.h"), ("run", "r.html"), ("check", "c.csv")):
+        for command, name in (("export", "m.h"), ("info", "m.drn"), ("solve", "s.gv"), ("run", "r.html"), ("check", "c.csv")):
             self.assertIn("written as JSON", self.execute(PROGRAM, command, ROOMS, "-o", name).stderr)
             self.assertEqual(self.execute(PROGRAM, command, ROOMS, "-o", "out.json").stderr, "")
 

@@ -23,11 +23,10 @@ void write_policy(const Policy& policy, const Path& file, const Instance& instan
   const std::string text = controller_text(
       rules, about_controller(running.chain, instance, rewards, value, std::nullopt, unstoppable));
   const bool is_json = file.extension() == ".json";
-  if (const Path extension = file.extension();
-      extension == ".h" || extension == ".dot" || extension == ".drn" || extension == ".prism")
+  if (is_named_as_exported_controller(file))
     monitor.warn(
         fmt::format("warning: '{}' is written as a policy file; 'pomshield export' makes a {} file of that",
-                    file.string(), extension.string()));
+                    file.string(), file.extension().string()));
   if (is_json && policy.loop) monitor.warn(std::string(kNoLoopInAController));
   write_atomically(file, is_json ? text
                                  : encode_policy(quantity.origin(instance), quantity.payoff.kind, policy, {},

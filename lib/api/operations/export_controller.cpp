@@ -12,19 +12,14 @@ namespace pomshield {
 namespace {
 
 ExportFormat controller_format(const Options& options) {
-  static const std::map<std::string, ExportFormat> kByExtension{
-      {".dot", ExportFormat::Dot},     {".gv", ExportFormat::Dot},   {".h", ExportFormat::CHeader},
-      {".hpp", ExportFormat::CHeader}, {".drn", ExportFormat::Drn},  {".prism", ExportFormat::Prism},
-      {".pm", ExportFormat::Prism},    {".nm", ExportFormat::Prism}, {".pomdp", ExportFormat::Cassandra}};
-  const auto found = kByExtension.find(options.output.value_or("").extension().string());
+  const std::optional<ExportFormat> named = format_named_by(options.output.value_or(""));
   const Path extension = options.output.value_or("").extension();
-  if (!options.export_format && found == kByExtension.end() && !extension.empty() && extension != ".json") {
+  if (!options.export_format && !named && !extension.empty()) {
     fail(ErrorKind::Usage,
          "'{}' names no format: use .json, .dot, .h, .drn or .prism, or --format; view draws a page",
          extension.string());
   }
-  const ExportFormat format =
-      options.export_format.value_or(found == kByExtension.end() ? ExportFormat::JsonText : found->second);
+  const ExportFormat format = options.export_format.value_or(named.value_or(ExportFormat::JsonText));
   if (format == ExportFormat::Cassandra || options.negate_costs)
     fail(ErrorKind::Usage,
          "a policy cannot be written as a Cassandra file; it can as json, dot, c, drn or prism");
