@@ -14,6 +14,12 @@ constexpr size_t kMostPrices = 6;
 /// By default: they only add to the return, and an agent waits.
 constexpr uint64_t kMostWorkForAPrice = 50'000'000;
 
+bool is_within_risk(double chance, double risk) {
+  // A certificate holds chances, whose last bits are much of a small risk.
+  const double grain = std::min(1e-15, 1e-6 * risk);
+  return 1 - chance <= PolicyPortfolio::kSameRisk * risk + grain;
+}
+
 [[noreturn]] void refuse_risk(double asked, Interval chance, const Solution& solution,
                               const PolicyOptions& followed) {
   if (followed.file) {
@@ -79,9 +85,7 @@ PolicyPortfolio::PolicyPortfolio(const Instance& instance, const Solution& solut
       solution.initial == Verdict::Winning ? safest.lower : std::min(safest.lower, std::nextafter(1.0, 0));
   const Interval chance = chance_.shown(at_least, safest.upper);
   risk_ = asked.is_best ? least_risk(chance, options.policy.precision, monitor) : asked.most;
-  // A certificate holds chances, whose last bits are much of a small risk.
-  const double grain = std::min(1e-15, 1e-6 * risk_);
-  if (!safest.policy || risk_ == 0 || 1 - at_least > risk_to_spend() + grain)
+  if (!safest.policy || risk_ == 0 || !is_within_risk(at_least, risk_))
     refuse_risk(risk_, chance, solution,
                 is_followed_ || solution.initial == Verdict::Winning ? options.policy : PolicyOptions());
   if (!belief_mdp_) belief_mdp_ = belief_mdp_for(instance, chance_.payoff, options.policy.cache, monitor);
@@ -96,10 +100,10 @@ PolicyPortfolio::PolicyPortfolio(const Instance& instance, const Solution& solut
     const RatedController& first = controllers_.front();
     if ((!first.returns.empty() || !first.index.is_mostly_local()) && !(is_followed_ && options.policy.file))
       add_priced_policies(solution, options.policy);
-    if (is_followed_) keep_one_controller(grain);
+    if (is_followed_) keep_one_controller();
     double promised = -HUGE_VAL;
     for (const RatedController& rated : controllers_) {
-      if (!rated.returns.empty() && 1 - rated.chance_at_start <= risk_to_spend() + grain)
+      if (!rated.returns.empty() && is_within_risk(rated.chance_at_start, risk_))
         promised = std::max(promised, rated.return_at_start);
     }
     if (instance.problem.aim == Aim::Reach) {
@@ -110,9 +114,9 @@ PolicyPortfolio::PolicyPortfolio(const Instance& instance, const Solution& solut
   monitor.poll();
 }
 
-void PolicyPortfolio::keep_one_controller(double grain) {
+void PolicyPortfolio::keep_one_controller() {
   const auto best = std::ranges::max_element(controllers_, {}, [&](const RatedController& rated) {
-    return std::pair(1 - rated.chance_at_start <= risk_to_spend() + grain, rated.return_at_start);
+    return std::pair(is_within_risk(rated.chance_at_start, risk_), rated.return_at_start);
   });
   std::iter_swap(controllers_.begin(), best);
   controllers_.resize(1);
@@ -144,8 +148,8 @@ FoundPolicy PolicyPortfolio::find_safest(const Solution& solution, MaxRisk asked
   if (asked.most > 0) options.precision = std::min(options.precision, asked.most / 4);
   const PolicyFinder finder(instance_, solution, chance_, options, monitor_);
   FoundPolicy found = finder.find(Purpose::Act, std::nullopt, belief_mdp_);
-  const bool is_undecided =
-      !asked.is_best && asked.most > 0 && found.lower < 1 - asked.most && found.upper >= 1 - asked.most;
+  const bool is_undecided = !asked.is_best && asked.most > 0 && !is_within_risk(found.lower, asked.most) &&
+                            found.upper >= 1 - asked.most;
   if (!is_undecided || options.work || options.seconds) return found;
   // That search gives up early, and stops at the precision. Before a refusal, one goes on until it knows.
   options.precision = 0;

@@ -63,7 +63,7 @@ class PolicyPortfolio {
     return !instance_.problem.recurs() && (rewards_.must_end() || rewards_.discount < 1);
   }
   /// Leaves the one that earns most within the risk.
-  void keep_one_controller(double grain);
+  void keep_one_controller();
 
   /// The rewards of the running task, where a failure costs `price` on top.
   Quantity priced(double price) const;
