@@ -11,6 +11,8 @@ TIGER, TWO_NODES = CASES / "tiger.pomdp", CASES / "needs-two-nodes.prism"
 BY_HAND = MODELS / "controllers" / "four-rooms.json"
 STEPS = 'Rmin=? [ !"avoid" U "goal" ]'
 TO_GOAL = 'Rmin=? [ F "goal" ]'
+# A search for a controller that does not exist spends all that it is given.
+BRIEFLY = ["--policy-budget", "1e7"]
 # Fast slips off with the given chance, and slow takes two steps. Nothing is seen but the end.
 LEDGE = """pomdp const double slip; observable "end" = s>=2;
 module m s : [0..3];
@@ -67,11 +69,11 @@ class Limits(ControllerTest):
         self.assertIn("no controller within --max-nodes 1 was found", result["note"])
         self.assertFalse((self.folder / "p").exists())
         for command in ("run", "serve"):
-            self.refused(5, "start is winning, but no controller within --max-nodes 1", command, ROOMS, "--max-nodes", 1, input="")
+            self.refused(5, "start is winning, but no controller within --max-nodes 1", command, ROOMS, "--max-nodes", 1, *BRIEFLY, input="")
 
     def test_a_threshold_holds_only_by_a_controller_within_the_limit(self):
         for threshold in ('P>=1 [ !"avoid" U "goal" ]', 'R<=12 [ !"avoid" U "goal" ]'):
-            self.assertEqual([self.answer("check", ROOMS, threshold, "--max-nodes", size)["holds"] for size in (1, 8)], [None, True])
+            self.assertEqual([self.answer("check", ROOMS, threshold, "--max-nodes", *size)["holds"] for size in ([1, *BRIEFLY], [8])], [None, True])
         self.assertIs(self.answer("check", ROOMS, 'R<=5 [ !"avoid" U "goal" ]', "--max-nodes", 8)["holds"], False)
 
     def test_shrinking_keeps_a_threshold_decided_and_a_sure_policy_sure(self):
@@ -221,7 +223,7 @@ class Use(ControllerTest):
         for risk, steps in [(0.05, {2}), (0.2, {1})]:
             report = self.pomshield("run", *self.ledge(), STEPS, "--max-nodes", 1, "--max-risk", risk, "--episodes", 50)
             self.assertEqual({episode["steps"] for episode in report["episodes"]}, steps)
-        self.refused(5, "least risk that is known within --max-nodes 1", "run", ROOMS, "--max-nodes", 1, "--max-risk", 0.01)
+        self.refused(5, "least risk that is known within --max-nodes 1", "run", ROOMS, "--max-nodes", 1, "--max-risk", 0.01, *BRIEFLY)
 
     def test_moves_that_an_agent_cannot_tell_apart_are_evaluated_but_not_run(self):
         controller = always("rest", "rest")
