@@ -9,7 +9,8 @@ cmake -S . -B build/includes -G Ninja --log-level=WARNING -DCMAKE_CXX_COMPILER=c
   -DCMAKE_UNITY_BUILD=OFF -DPOMSHIELD_TESTS=ON -DPOMSHIELD_PYTHON=ON -DPython3_EXECUTABLE=/usr/bin/python3
 cd build/includes
 # Parsing the same few headers takes most of the time, so those are precompiled. A file gets the first of them that its own
-# first include leads to, and so sees nothing that it would not see anyway.
+# first include leads to, and so its own code sees nothing that it would not see anyway. A header on the way there does, and is
+# checked alone only if it has a source file.
 export SHARED_HEADERS="lib/api/stages.hpp lib/plan/planner.hpp lib/policy/belief_mdp.hpp lib/model/specification.hpp lib/model/pomdp.hpp lib/base/error.hpp"
 # Without generating code, which shows nothing more. A precompiled header needs one kind of code for all targets.
 ninja -t commands pomshield pomshield_shield pomshield_tests _native | grep -e ' -c .*\.cpp$' |
