@@ -77,9 +77,13 @@ def patience(seconds: float) -> float:
     return SECONDS_TO_BUILD + 1.5 * seconds
 
 
+def digest_of(file: pathlib.Path) -> str:
+    return hashlib.sha256(file.read_bytes()).hexdigest()
+
+
 @functools.cache
 def program_digest() -> str:
-    return hashlib.sha256(pathlib.Path(PROGRAM).read_bytes()).hexdigest()
+    return digest_of(pathlib.Path(PROGRAM))
 
 
 def ours(command: str, job: Job, *options: Any, seconds: float, turn: int = 0) -> Record:
@@ -92,7 +96,9 @@ def ours(command: str, job: Job, *options: Any, seconds: float, turn: int = 0) -
 def storm(task: str, job: Job, *options: Any, seconds: float, turn: int = 0) -> list[Record]:
     """The first record is of building."""
     words = [task, job.file, job.constants, job.formula, *options]
-    printed = output_of([PYTHON, "-B", pathlib.Path(__file__).with_name("storm_driver.py"), *words], seconds, (words, seconds, turn))
+    # An exported chain changes under the same name.
+    identity = (words, digest_of(job.file), seconds, turn)
+    printed = output_of([PYTHON, "-B", pathlib.Path(__file__).with_name("storm_driver.py"), *words], seconds, identity)
     return [json.loads(line) for line in printed.splitlines() if line.startswith('{"seconds"')]
 
 
