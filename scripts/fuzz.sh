@@ -7,9 +7,11 @@ cd "$(dirname "$0")/.."
 scripts/sanitize.sh --build-only
 
 extent=(-max_total_time="${1:-600}")
-[[ ${1:-} != --quick ]] || extent=(-runs=10000 -seed=1)
+# A leak still fails a quick run, at exit. Scanning the heap after each input would take most of its time.
+[[ ${1:-} != --quick ]] || extent=(-runs=10000 -seed=1 -detect_leaks=0)
 targets=("${@:2}")
-((${#targets[@]} > 0)) || targets=(model cassandra pomdpx drn property region policy controller serve)
+# The slowest comes first, so that the others run beside it.
+((${#targets[@]} > 0)) || targets=(serve model cassandra pomdpx drn property region policy controller)
 
 fuzz_one() {
   local target=$1
