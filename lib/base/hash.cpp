@@ -1,6 +1,6 @@
 #include "lib/base/hash.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <xxhash.h>
 
 namespace pomshield {

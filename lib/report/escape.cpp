@@ -1,6 +1,6 @@
 #include "lib/report/escape.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
