@@ -68,10 +68,15 @@ class Translator {
                      : is_until                   ? Formulas::kTrue
                                                   : Formulas::kFalse;
     FormulaId right = translate(formula.operands.back(), is_negated);
-    // a W b is b R (a | b).
-    if (formula.kind == Kind::WeakUntil)
-      std::tie(left, right) = std::pair(
-          right, formulas_.junction(is_negated ? Formulas::Op::And : Formulas::Op::Or, {left, right}));
+    // As in PRISM, a W b is (!a | b) R (a | b). Unless the window opens later, b alone will do on the left.
+    if (formula.kind == Kind::WeakUntil) {
+      const Formulas::Op either = is_negated ? Formulas::Op::And : Formulas::Op::Or;
+      const FormulaId releases =
+          window.first == 0
+              ? right
+              : formulas_.junction(either, {translate(formula.operands[0], !is_negated), right});
+      std::tie(left, right) = std::pair(releases, formulas_.junction(either, {left, right}));
+    }
     return is_until ? formulas_.until(left, right, window) : formulas_.release(left, right, window);
   }
 

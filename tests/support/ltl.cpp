@@ -1,6 +1,6 @@
 #include "tests/support/ltl.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace pomshield::test {
 
@@ -68,7 +68,7 @@ bool Ltl::holds(const Lasso& word, size_t position) const {
     case 'U':
       return until(left, right);
     case 'W':
-      return !until([&](size_t at) { return !right(at); },
+      return !until([&](size_t at) { return left(at) && !right(at); },
                     [&](size_t at) { return !left(at) && !right(at); });
     default:
       return !until([&](size_t at) { return !left(at); }, [&](size_t at) { return !right(at); });

@@ -1,6 +1,6 @@
 #include "lib/model/mission/formula.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "lib/base/phrases.hpp"
 
@@ -131,7 +131,7 @@ std::string Formulas::temporal_text(const Node& node) const {
   if (left == (is_until ? kTrue : kFalse))
     return fmt::format("{}{} {}", is_until ? 'F' : 'G', steps, operand_text(right, true));
   const std::vector<FormulaId> either = parts(Op::Or, right);
-  if (!is_until && either.size() == 2 && std::ranges::count(either, left) == 1)
+  if (!is_until && node.window.first == 0 && either.size() == 2 && std::ranges::count(either, left) == 1)
     return fmt::format("{} W{} {}", operand_text(either[either[0] == left ? 1 : 0], false), steps,
                        operand_text(left, false));
   return fmt::format("{} {}{} {}", operand_text(left, false), is_until ? 'U' : 'R', steps,
