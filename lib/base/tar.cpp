@@ -13,22 +13,28 @@ namespace pomshield {
 
 namespace {
 
-bool is_tar_or_xz(std::string_view bytes) {
-  using namespace std::string_view_literals;
+using namespace std::string_view_literals;
+
+bool is_xz(std::string_view bytes) { return bytes.starts_with("\3757zXZ\0"sv); }
+
+bool is_tar(std::string_view bytes) {
   constexpr size_t kTarMagicAt = 257;
   const std::string_view magic = bytes.substr(std::min(kTarMagicAt, bytes.size()));
   // With their NUL, which no text has. The second is GNU's.
-  return magic.starts_with("ustar\0"sv) || magic.starts_with("ustar  \0"sv) ||
-         bytes.starts_with("\3757zXZ\0"sv);
+  return magic.starts_with("ustar\0"sv) || magic.starts_with("ustar  \0"sv);
 }
 
-class TarReader {
+/// Takes off one layer: xz or tar.
+class ArchiveReader {
  public:
-  TarReader(std::string_view bytes, const Path& path) : path_(path) {
+  ArchiveReader(std::string_view bytes, const Path& path) : path_(path) {
     if (!archive_) throw std::bad_alloc();
-    archive_read_support_filter_xz(archive_.get());
-    archive_read_support_format_tar(archive_.get());
-    archive_read_support_format_raw(archive_.get());
+    if (is_xz(bytes)) {
+      archive_read_support_filter_xz(archive_.get());
+      archive_read_support_format_raw(archive_.get());
+    } else {
+      archive_read_support_format_tar(archive_.get());
+    }
     if (archive_read_open_memory(archive_.get(), bytes.data(), bytes.size()) != ARCHIVE_OK) refuse_damage();
   }
 
@@ -82,8 +88,14 @@ class TarReader {
 }  // namespace
 
 std::string out_of_archive(std::string bytes, const Path& path, uint64_t max_bytes) {
-  if (!is_tar_or_xz(bytes)) return bytes;
-  return TarReader(bytes, path).only_file(max_bytes);
+  // One after the other: a reader of tar stops at its end mark, which comes before the checksum of xz.
+  const bool was_xz = is_xz(bytes);
+  if (was_xz) bytes = ArchiveReader(bytes, path).only_file(max_bytes);
+  // The oldest form of tar has no magic, but unlike a text it pads its first name with NUL.
+  constexpr size_t kEndOfName = 99;
+  const bool is_old_tar =
+      was_xz && bytes.size() > 1024 && bytes.compare(kEndOfName - 3, 4, "\0\0\0\0"sv) == 0;
+  return is_tar(bytes) || is_old_tar ? ArchiveReader(bytes, path).only_file(max_bytes) : bytes;
 }
 
 void check_unpacked_size(uint64_t size, const Path& path, uint64_t max_bytes) {
