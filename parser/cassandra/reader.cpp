@@ -130,6 +130,21 @@ class Reader {
     return items_[slot == kTo ? kFrom : slot].find(word, model_.slots[slot]);
   }
 
+  /// A name may hold a minus, so only a plus ends one.
+  uint32_t take_item(Slot slot) {
+    const std::string_view text = words_.peek().text;
+    const ValueNames& names = *model_.slots[slot].values;
+    if (!names.find(text) && words_.peek(1).text != ":") {
+      const size_t sign = std::min(text.find_first_of("+-", 1), text.size());
+      const size_t plus = std::min(text.find('+', 1), text.size());
+      words_.split_after(text.starts_with('*')               ? 1
+                         : parse_count(text.substr(0, sign)) ? sign
+                         : names.find(text.substr(0, plus))  ? plus
+                                                             : text.size());
+    }
+    return item_of(words_.take(), slot);
+  }
+
   void read_entry(const Word& key) {
     make_tables(key.at);
     if (key.text == "O" && is_mdp()) refuse_missing("observations", key.at);
@@ -138,12 +153,16 @@ class Reader {
                                     : key.text == "T" ? std::vector{kAction, kFrom, kTo}
                                                       : std::vector{kAction, kTo, kSeen};
     RuleTable& table = is_reward ? model_.rewards[0] : model_.step[key.text == "T" ? 0 : 1].table;
-    std::vector<uint32_t> pattern{item_of(words_.take(), kAction)};
+    std::vector<uint32_t> pattern{take_item(kAction)};
     // One writer puts a colon before the number too.
     while (words_.accept(":") && pattern.size() < slots.size())
-      pattern.push_back(item_of(words_.take(), slots[pattern.size()]));
+      pattern.push_back(take_item(slots[pattern.size()]));
     // Some MDPs keep the place of the observation.
-    if (is_reward && is_mdp() && pattern.size() == slots.size() && words_.accept("*")) words_.accept(":");
+    if (is_reward && is_mdp() && pattern.size() == slots.size() && words_.peek().text.starts_with('*')) {
+      words_.split_after(1);
+      words_.take();
+      words_.accept(":");
+    }
     const size_t open = slots.size() - pattern.size();
     pattern.resize(slots.size(), RuleTable::kEach);
     if (is_reward) pattern.push_back(RuleTable::kAny);
@@ -204,6 +223,27 @@ class Reader {
            (start_[0].spells("uniform") && !model_.slots[kFrom].values->find(start_[0].text));
   }
 
+  Words words_of_start() const { return Words(*start_[0].at.source, start_[0].at.offset); }
+
+  bool starts_with_a_probability() const {
+    return start_[0].is_number() ||
+           (!model_.slots[kFrom].values->find(start_[0].text) && words_of_start().starts_number());
+  }
+
+  void read_start_row(RuleTable& table, uint32_t states) {
+    size_t count = 0;
+    for (Words words = words_of_start(); !words.ends_statement(); words.take_number()) ++count;
+    if (count != states)
+      fail_at(start_[0].at, ErrorKind::Syntax,
+              "the start needs {} probabilities, but has {}; 'start include:' takes a list of states", states,
+              count);
+    table.add_entry(std::array{RuleTable::kEach}, Fill::Numbers, start_[0].at);
+    for (Words words = words_of_start(); !words.ends_statement();) {
+      const Word word = words.take_number();
+      table.add_number(probabilities_.read(word), word.at);
+    }
+  }
+
   void make_start() {
     const Location at = start_.empty() ? declared_["states"] : start_[0].at;
     const uint32_t states = model_.size_of(kFrom);
@@ -214,15 +254,10 @@ class Reader {
     const bool names_one_state = start_.size() == 1 && states > 1 && parse_count(start_[0].text);
     if (starts_uniformly()) {
       table.add_entry(std::array{RuleTable::kAny}, Fill::Uniform, at);
-    } else if (!start_kind_.empty() || names_one_state || !start_[0].is_number()) {
+    } else if (!start_kind_.empty() || names_one_state || !starts_with_a_probability()) {
       read_start_list(table);
     } else {
-      if (start_.size() != states)
-        fail_at(at, ErrorKind::Syntax,
-                "the start needs {} probabilities, but has {}; 'start include:' takes a list of states",
-                states, start_.size());
-      table.add_entry(std::array{RuleTable::kEach}, Fill::Numbers, at);
-      for (const Word& word : start_) table.add_number(probabilities_.read(word), word.at);
+      read_start_row(table, states);
     }
     if (RuleTable& moves = model_.step[0].table; moves.resets())
       moves.reset_to(model_.checked_row(model_.start[0], {}));

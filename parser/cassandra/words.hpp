@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 
 #include "parser/tables/word.hpp"
 
@@ -9,7 +10,7 @@ namespace pomshield::cassandra {
 /// Splits at white space and colons, and looks two words ahead. A colon is a word.
 class Words {
  public:
-  explicit Words(const Source& source) : source_(source) {
+  explicit Words(const Source& source, size_t offset = 0) : source_(source), offset_(offset) {
     for (Word& word : ahead_) word = scan();
   }
 
@@ -30,14 +31,24 @@ class Words {
     return matches;
   }
 
+  /// A word may run into the next without a space, as in `*-1` or `0.5+0.5`. Nearly any word can be a name,
+  /// so that is settled only where it is known what is due.
+  void split_after(size_t length) {
+    if (length >= peek().text.size()) return;
+    offset_ = peek().at.offset + length;
+    ahead_ = {Word{peek().text.substr(0, length), peek().at}, scan(), scan()};
+  }
+
   /// A sign may stand apart from its digits. Only where a number is due, since "-" can also be a name.
-  bool starts_number() const { return peek().is_number() || has_loose_sign(); }
+  bool starts_number() const { return Word{number_at(has_loose_sign() ? 1 : 0), {}}.is_number(); }
   /// Its text lasts until the next call.
   Word take_number() {
-    if (!has_loose_sign()) return take();
-    const Word sign = take();
-    joined_ = std::string(sign.text).append(take().text);
-    return {joined_, sign.at};
+    if (!starts_number()) return take();
+    const std::optional<Word> sign = has_loose_sign() ? std::optional(take()) : std::nullopt;
+    split_after(number_at(0).size());
+    if (!sign) return take();
+    joined_ = std::string(sign->text).append(take().text);
+    return {joined_, sign->at};
   }
 
   /// Whether a list ends here. Line ends mean nothing, so only the next keyword tells.
@@ -53,8 +64,16 @@ class Words {
   }
 
  private:
+  /// The word, up to a sign that begins another number.
+  std::string_view number_at(size_t offset) const {
+    const std::string_view text = peek(offset).text;
+    for (size_t at = 1; at < text.size(); ++at) {
+      if ((text[at] == '-' || text[at] == '+') && (text[at - 1] | 0x20) != 'e') return text.substr(0, at);
+    }
+    return text;
+  }
   bool has_loose_sign() const {
-    return (peek().text == "-" || peek().text == "+") && peek(1).is_number() &&
+    return (peek().text == "-" || peek().text == "+") && Word{number_at(1), {}}.is_number() &&
            peek(1).text.find_first_of("+-") != 0;
   }
 
