@@ -1,6 +1,7 @@
 #include "parser/pomdpx/document.hpp"
 
 #include "lib/base/phrases.hpp"
+#include "parser/pomdpx/well_formed.hpp"
 
 namespace pomshield::pomdpx {
 
@@ -12,6 +13,7 @@ Document::Document(const Source& source, const Limits& limits) : source_(source)
     fail_at({&source, static_cast<size_t>(result.offset)}, ErrorKind::Syntax,
             "this is not well-formed XML: {}", result.description());
   check_depth(limits.expression_depth);
+  require_well_formed(source);
 }
 
 void Document::check_depth(uint64_t most) const {

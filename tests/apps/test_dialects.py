@@ -203,4 +203,39 @@ class Exports(DialectTest):
         self.refused(2, "only for --format cassandra", "export", CASES / "fare.prism", "--negate-costs")
 
 
+class Damage(DialectTest):
+    def test_a_sign_needs_no_space_before_it(self):
+        plain = self.pomshield("export", self.write("plain", WHOLE + "start: 0.25 0.75\nR: go : a : b -1 2\nR: go : b : * : * -1"))
+        for start, row, last in [("0.25+0.75", "b -1+2", "*-1"), ("+ 0.25 + 0.75", "1-1 +2", "*- 1"), ("25e-2+75e-2", "1- 1+ 2", "* -1"),
+                                 ("+0.25 0.75", "b -1e+0+2", "0-1\nR: go : b : * : y+0 R: go:b:*:1-1")]:
+            self.assertEqual(self.pomshield("export", self.write("plain", f"{WHOLE}start: {start}\nR: go : a : {row}\nR: go : b : * : {last}")), plain)
+        self.assert_same_model(HEAD + "T:*identity O:*uniform R:*:*:*:*2", WHOLE + "R: * : * : * : * 2")
+        self.assert_same_model("discount: 0.5 states: 1 actions: 1 T: * identity R: 0:0:0:*-1", "discount: 0.5 states: 1 actions: 1 T: * identity R: 0:0:0 -1")
+        self.refused(3, "unknown state 'b-1'", "info", self.write("m", WHOLE + "R: go : a : b-1 2"))
+
+    def test_xml_that_would_lose_text_is_refused(self):
+        sound = (ROOT / "tests" / "cases" / "doors.pomdpx").read_text()
+        for wrong, cause in [*((sound.replace("<ValueEnum>", f"<ValueEnum>a{reference}", 1), "no character") for reference in
+                               ("&#0;", "&#x00;", "&#xD800;", "&#57343;", "&#xFFFE;", "&#x110000;", "&#4294967393;", "&#1;", "&#x;")),
+                             (sound.replace('vname="', 'vname="&#0;', 1), "no character"), (sound.replace("<ValueEnum>", "<ValueEnum>&mine;", 1), "entity"),
+                             (sound.replace('vname="', 'vname="b" vname="', 1), "twice"), (sound + "<pomdpx/>", "second root"),
+                             (sound + "0.9", "follows the root"), (sound + "<![CDATA[0.9]]>", "follows the root"), (sound + "\0<pomdpx/>", "XML|zero|NUL")]:
+            self.assertIsNotNone(self.refused(3, cause, "info", self.write("m", wrong))["line"])
+        self.assert_same_model(sound.replace("<Discount>", "<!-- &#0; --><Discount>&#32;") + "<!-- the end -->\n", sound)
+
+    def test_every_damaged_byte_of_a_tar_in_xz_is_noticed(self):
+        for form in (tarfile.USTAR_FORMAT, tarfile.GNU_FORMAT):
+            packed = io.BytesIO()
+            with tarfile.open(fileobj=packed, mode="w", format=form) as archive:
+                entry = tarfile.TarInfo("m.pomdp")
+                entry.size = len(WHOLE)
+                archive.addfile(entry, io.BytesIO(WHOLE.encode()))
+            # What follows the end mark is long, so that a reader has the file before it sees the checksum.
+            whole = lzma.compress(packed.getvalue() + bytes(1 << 20))
+            self.assertEqual(self.info(whole)["states"], 2)
+            for position in range(len(whole) - 36, len(whole), 3):
+                self.refused(3, "damaged", "info", self.write("m", whole[:position] + bytes([whole[position] ^ 1]) + whole[position + 1:]))
+            self.refused(3, "damaged", "info", self.write("m", whole[:-9]))
+
+
 main()
