@@ -19,5 +19,9 @@ class Layout(unittest.TestCase):
                     self.assertFalse(layer == "lib/model" and included.startswith("parser"), f"{source} knows a format")
                     self.assertFalse(layer in LAYERS[4:8] and included.startswith(("parser", "lib/load")), f"{source} knows about expressions")
 
+    def test_formatting_comes_from_a_header_that_has_it_in_every_version_of_fmt(self):
+        sources = [source for layer in LAYERS + ["tests"] for source in (ROOT / layer).rglob("*.[ch]pp")]
+        self.assertEqual([source for source in sources if re.search(r"<fmt/(core|base)\.h>", source.read_text())], [])
+
 
 main()

@@ -3,29 +3,13 @@
 #include <fmt/ranges.h>
 
 #include "lib/base/phrases.hpp"
+#include "lib/report/export/c_names.hpp"
 #include "lib/report/export/identifiers.hpp"
 #include "lib/report/model_json.hpp"
 
 namespace pomshield {
 
 namespace {
-
-/// The keywords of C and C++, and macros that compilers and common headers define.
-constexpr std::string_view kReservedInC =
-    "alignas alignof and and_eq asm assert auto bitand bitor bool break case catch char char8_t char16_t "
-    "char32_t class "
-    "co_await co_return co_yield compl complex concept const const_cast consteval constexpr constinit "
-    "continue decltype "
-    "default delete do double dynamic_cast else enum errno explicit export extern false float for friend "
-    "goto i386 if "
-    "imaginary inline int linux long mutable namespace new noexcept noreturn not not_eq nullptr operator or "
-    "or_eq private "
-    "protected public register reinterpret_cast requires restrict return short signed sizeof static "
-    "static_assert "
-    "static_cast stderr stdin stdout struct switch template this thread_local throw true try typedef typeid "
-    "typename "
-    "typeof typeof_unqual union unix unsigned using virtual void volatile wchar_t while xor xor_eq "
-    "BUFSIZ EDOM EOF ERANGE I INFINITY NAN NDEBUG NULL";
 
 constexpr double kLargestLong = 0x7FFFFFFF;  // That C promises.
 
@@ -83,13 +67,14 @@ class HeaderWriter {
   };
 
   void find_fields() {
-    Identifiers names(kReservedInC);
+    Identifiers names(names_reserved_in_c());
     for (size_t i = 0; const Variable& observable : model_.vocabulary.observables) {
       bool is_whole = observable.type != ValueType::Real;
       for (const ObservationId seen : model_.observation_values.ids())
         is_whole = is_whole && std::abs(model_.observation_values[seen][i]) <= kLargestLong;
       // Our own macros and constants all begin with the capitals.
-      const std::string wanted = (observable.name.starts_with(capitals_ + "_") ? "x" : "") + observable.name;
+      const std::string wanted = (observable.name.starts_with(capitals_ + "_") ? "x" : "") + observable.name +
+                                 (is_numeric_macro_of_c(plain_identifier(observable.name)) ? "_" : "");
       Field& field = fields_.emplace_back(Field{&observable, names.add(wanted),
                                                 observable.type == ValueType::Bool ? "int"
                                                 : is_whole                         ? "long"
@@ -175,11 +160,13 @@ class HeaderWriter {
       const double number = number_of(values[code], *field.observable);
       if (!written.insert(number).second) continue;
       if (is_real) {
-        // Past the largest double there is only infinity.
-        const std::string test = std::isfinite(number)
-                                     ? fmt::format("value >= {0:a} && value <= {0:a}", number)
-                                 : number > 0 ? "value > 0x1.fffffffffffffp+1023"
-                                              : "value < -0x1.fffffffffffffp+1023";
+        // Past the largest double there is only infinity. C++ had no hexadecimal form before 2017, and the
+        // cast takes off the excess precision that a literal may have.
+        const std::string test =
+            std::isfinite(number)
+                ? fmt::format("value >= (double){0:.16e} && value <= (double){0:.16e}", number)
+            : number > 0 ? "value > (double)1.7976931348623157e+308"
+                         : "value < (double)-1.7976931348623157e+308";
         out_.print("  if ({}) return {}; /* {} */\n", test, raw(code) + 1, number);
       } else if (number == std::floor(number) && std::abs(number) <= kLargestLong) {
         out_.print("    case {:.0f}: return {};\n", number, raw(code) + 1);

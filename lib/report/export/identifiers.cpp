@@ -1,6 +1,6 @@
 #include "lib/report/export/identifiers.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -21,11 +21,16 @@ Identifiers::Identifiers(std::string_view reserved) {
   }
 }
 
-std::string Identifiers::add(std::string_view name) {
+std::string plain_identifier(std::string_view name) {
   std::string plain = name.empty() || !is_letter(name[0]) ? "x" : "";
   for (const char c : name) {
     if (is_word_character(c) || !plain.ends_with('_')) plain += is_word_character(c) ? c : '_';
   }
+  return plain;
+}
+
+std::string Identifiers::add(std::string_view name) {
+  std::string plain = plain_identifier(name);
   if (taken_.contains(plain) && !plain.ends_with('_')) plain += '_';
   // Counting on from the size keeps many names that look alike from taking quadratic time.
   std::string unique = plain;

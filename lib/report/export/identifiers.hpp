@@ -22,6 +22,9 @@ class Identifiers {
 /// ASCII letters, digits and '_', beginning with a letter.
 bool is_plain_identifier(std::string_view name);
 
+/// The nearest name of that form.
+std::string plain_identifier(std::string_view name);
+
 /// For a string or a comment in C, or in any language that ends comments as C does. All but harmless ASCII is
 /// in octal.
 std::string c_text(std::string_view text);
