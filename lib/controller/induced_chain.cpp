@@ -87,6 +87,7 @@ void InducedChain::expand(ChainState id, Budget& budget) {
   const std::span<const ActionId> actions = controller_.actions[from.node];
   const double share = 1 / static_cast<double>(actions.size());
   const size_t first = steps_.size();
+  edges_[from.node].resize(actions.size());
   for (size_t move = 0; move < actions.size(); ++move) {
     const ChoiceId choice = task_.pomdp.find_choice(from.state, actions[move]);
     if (choice == kNo<ChoiceId>) {
@@ -105,7 +106,6 @@ void InducedChain::expand(ChainState id, Budget& budget) {
 }
 
 NodeId InducedChain::next_node(NodeId node, size_t move, ObservationId observation) {
-  if (node != kNo<NodeId>) edges_[node].resize(controller_.actions[node].size());
   auto& known = node == kNo<NodeId> ? start_edges_ : edges_[node][move];
   if (const auto edge = known.find(observation); edge != known.end()) return edge->second;
   return known[observation] = controller_.next(node, move, model_.plain(observation));
@@ -187,6 +187,16 @@ IdVector<NodeId, NodeId> InducedChain::running_ids() const {
   return ids;
 }
 
+std::vector<std::vector<NodeId>> InducedChain::successors(NodeId node) const {
+  std::vector<std::vector<NodeId>> all;
+  for (const HashMap<ObservationId, NodeId>& edges : edges_[node]) {
+    std::vector<NodeId>& own = all.emplace_back();
+    for (const auto& [observation, next] : edges) own.push_back(next);
+    sort_without_repeats(own);
+  }
+  return all;
+}
+
 ValuedController InducedChain::running_part() const {
   const auto states = Rows<NodeId, StateId>::grouped(edges_.size(), [&](const auto& emit) {
     for (const State& state : states_) {
@@ -210,11 +220,8 @@ ValuedController InducedChain::running_part() const {
         ControllerNode{task_.pomdp.observation(states[id][0]), {states[id].begin(), states[id].end()}});
     sort_without_repeats(node.states);
     node.values.resize(node.states.size());
-    for (size_t move = 0; move < controller_.actions[id].size(); ++move) {
-      const ActionId action = controller_.actions[id][move];
-      node.moves.push_back(edges_[id].empty() ? ControllerMove{action, {}}
-                                              : move_of(action, edges_[id][move]));
-    }
+    for (size_t move = 0; move < controller_.actions[id].size(); ++move)
+      node.moves.push_back(move_of(controller_.actions[id][move], edges_[id][move]));
   }
   return part;
 }

@@ -75,6 +75,10 @@ class InducedChain {
   /// How often a run is in each state, roughly. A run counts for about `horizon` steps.
   IdVector<ChainState, double> visits(double horizon, Budget& budget) const;
 
+  /// By move, the nodes to which runs go on from this one, in order; kNo where they give up. Empty if no run
+  /// comes to it. For a chain that is whole.
+  std::vector<std::vector<NodeId>> successors(NodeId node) const;
+
   /// The nodes that run, each with its states and the edges that those need. The values are 0.
   ValuedController running_part() const;
   /// For each node, its id in that, or kNo.

@@ -1,6 +1,7 @@
 #include "lib/report/controller_about.hpp"
 
 #include <map>
+#include <set>
 
 #include "lib/base/phrases.hpp"
 #include "lib/controller/counterexample.hpp"
@@ -81,6 +82,21 @@ Json arrows_on(const Json& map, const InducedChain& chain, const Visits& visits)
   return arrows;
 }
 
+/// For each node, those that runs go on to. Null if no run comes to it.
+Json successors_in(const InducedChain& chain) {
+  Json all = Json::array();
+  for (const NodeId id : chain.controller().actions.ids()) {
+    const std::vector<std::vector<NodeId>> by_move = chain.successors(id);
+    std::set<uint32_t> own;
+    for (const std::vector<NodeId>& targets : by_move) {
+      for (const NodeId target : targets) own.insert(raw(target));
+    }
+    own.erase(raw(kNo<NodeId>));
+    all.push_back(by_move.empty() ? Json() : Json(own));
+  }
+  return all;
+}
+
 }  // namespace
 
 Json about_controller(const InducedChain& chain, const Instance& instance, const RewardOptions& rewards,
@@ -100,6 +116,7 @@ Json about_controller(const InducedChain& chain, const Instance& instance, const
               json_number(quantity.attained(quantity.shown(value, value)))},
              {"visits", Json::array()}};
   for (const double count : of_nodes) about["visits"].push_back(rounded(count));
+  if (chain.is_whole()) about["successors"] = successors_in(chain);
   for (const Counterexample& run : find_counterexamples(chain))
     about["fails"].push_back(describe_failure(run, chain.model()));
   if (Json map = choose_map(chain, grid); !map.is_null()) {

@@ -144,4 +144,38 @@ class Exports(CommandTest):
         self.assertEqual(list(self.folder.glob("c.*")), [])
 
 
+class AmongOtherCode(CommandTest):
+    HEADERS = "".join(f"#include <{name}.h>\n" for name in "assert complex ctype errno fenv float inttypes iso646 limits locale math setjmp signal "
+                      "stdarg stdbool stddef stdint stdio stdlib string time wchar wctype".split())
+
+    def export_header(self, observables):
+        self.write("m", f"pomdp {observables} module m s : [0..2]; [go] true -> (s'=min(s+1, 2)); endmodule label \"goal\" = s=2;")
+        self.pomshield("check", "m", "--policy", "c.json")
+        self.pomshield("export", "m", "--policy", "c.json", "-o", "c.h")
+
+    def assert_compiles(self, source):
+        for compiler, language, standard in (("gcc", "c", "c99"), ("gcc", "c", "gnu11"), ("g++", "c++", "c++11"), ("g++", "c++", "gnu++20")):
+            self.execute(compiler, "-x", language, f"-std={standard}", "-Wall", "-Wextra", "-pedantic-errors", "-Werror", "-o", "program", self.write("main.c", source))
+            self.execute("./program")
+
+    def test_a_real_observable_is_matched_exactly_in_each_language(self):
+        self.export_header('observable "level" = s=0 ? 0.1 : s=1 ? -1/0 : 5e-324;')
+        self.assert_compiles("""#include "c.h"
+            int main(void) { pomshield_observation at = {0.1}, near = {0.10000000000000002}; return pomshield_start(at) < 0 || pomshield_start(near) >= 0; }""")
+
+    def test_no_field_is_a_macro_of_a_standard_header(self):
+        macros = set(re.findall(r"(?m)^#define ([A-Za-z]\w*) ", self.execute("g++", "-x", "c++", "-dM", "-E", self.write("all.c", self.HEADERS.replace("complex", "math"))).stdout))
+        self.assertIn("EXIT_SUCCESS", macros)
+        self.export_header("".join(f'observable "{name}" = s=1;' for name in sorted(macros | {"EAST", "SPEED_MAX", "I", "complex"})))
+        self.assert_compiles(self.HEADERS + '#include "c.h"\nint main(void) { static pomshield_observation seen; return seen.EAST + seen.SPEED_MAX + seen.EXIT_SUCCESS_; }')
+
+    def test_a_picture_has_only_the_edges_that_a_run_can_take(self):
+        self.write("m", """pomdp observables s endobservables module m s : [0..2];
+                           [first] s=0 -> (s'=1); [second] s=1 -> (s'=2); endmodule label "goal" = s=2;""")
+        self.pomshield("check", "m", "--policy", "c.json")
+        self.pomshield("export", "m", "--policy", "c.json", "-o", "c.dot")
+        self.assertEqual(re.findall(r"(\w+) -> (\w+)", (self.folder / "c.dot").read_text()), [("start", "n0"), ("n0", "n1")])
+        self.assertEqual(self.read("c.json")["about"]["successors"], [[1], []])
+
+
 main()

@@ -107,7 +107,7 @@ Outcome export_controller(ModelSource& source, const Options& options, Monitor& 
     outcome.document["table_bytes"] = bytes;
     outcome.summary += fmt::format("Tables:   {} bytes\n", bytes);
   } else if (format == ExportFormat::Dot) {
-    export_dot(found.rules, out);
+    export_dot(found.rules, found.running.chain, out);
   } else {
     out.print("{}", controller_text(found.rules, about_controller(found.running.chain, instance, rewards,
                                                                   found.value, std::nullopt, monitor)));

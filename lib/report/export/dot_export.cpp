@@ -1,5 +1,7 @@
 #include "lib/report/export/dot_export.hpp"
 
+#include <set>
+
 #include "lib/base/phrases.hpp"
 #include "lib/report/escape.hpp"
 
@@ -14,8 +16,22 @@ std::string dot_text(std::string_view text) {
   return escaped;
 }
 
-void write_edges(const RuleController& controller, RuleListId id, const std::string& source,
-                 const std::string& heading, PieceWriter& out) {
+/// The nodes that can follow the node's moves with this list. Nothing if any may.
+using Targets = std::optional<std::set<NodeId>>;
+
+Targets targets_of(const std::vector<std::vector<NodeId>>& successors,
+                   const std::function<bool(size_t)>& is_drawn) {
+  if (successors.empty()) return std::nullopt;
+  std::set<NodeId> targets;
+  for (size_t move = 0; move < successors.size(); ++move) {
+    if (is_drawn(move)) targets.insert(successors[move].begin(), successors[move].end());
+  }
+  return targets;
+}
+
+/// Returns how many it has left out.
+size_t write_edges(const RuleController& controller, RuleListId id, const Targets& targets,
+                   const std::string& source, const std::string& heading, PieceWriter& out) {
   constexpr size_t kMostLines = 6;
   const RuleList& rules = controller[id];
   // Rules about different observables may both match, and then their order counts.
@@ -26,6 +42,8 @@ void write_edges(const RuleController& controller, RuleListId id, const std::str
   std::map<NodeId, std::vector<size_t>> positions;
   for (size_t position = 0; position < rules.size(); ++position)
     positions[rules[position].node].push_back(position);
+  const size_t left_out =
+      std::erase_if(positions, [&](const auto& edge) { return targets && !targets->contains(edge.first); });
   for (const auto& [target, own] : positions) {
     std::vector<std::string> lines;
     if (!heading.empty()) lines.push_back(heading);
@@ -39,14 +57,21 @@ void write_edges(const RuleController& controller, RuleListId id, const std::str
     out.print("  {} -> {} [label=\"{}\"];\n", source,
               target == kNo<NodeId> ? "give_up" : fmt::format("n{}", raw(target)), join(lines, "\\n"));
   }
+  return left_out;
 }
 
 }  // namespace
 
-void export_dot(const RuleController& controller, PieceWriter& out) {
+void export_dot(const RuleController& controller, const InducedChain& chain, PieceWriter& out) {
   out.print(
       "digraph controller {{\n  rankdir=LR;\n  node [shape=box, style=rounded];\n  start [shape=point];\n");
-  write_edges(controller, controller.start, "start", "", out);
+  const bool is_whole = chain.is_whole();
+  std::set<NodeId> first;
+  for (const InducedChain::Step start : chain.starts()) {
+    if (chain[start.target].node != kNo<NodeId> || chain[start.target].status == RunStatus::GaveUp)
+      first.insert(chain[start.target].node);
+  }
+  size_t left_out = write_edges(controller, controller.start, first, "start", "", out);
   for (const NodeId id : controller.nodes.ids()) {
     const RuleController::Node& node = controller.nodes[id];
     const auto odds = node.odds();
@@ -61,10 +86,16 @@ void export_dot(const RuleController& controller, PieceWriter& out) {
               node.name.empty() ? std::to_string(raw(id)) : dot_text(node.name), join(actions, " or "));
     const bool moves_agree = std::ranges::all_of(
         node.moves, [&](const RuleController::Move& move) { return move.next == node.moves[0].next; });
-    for (size_t move = 0; move < (moves_agree ? 1 : odds.size()); ++move)
-      write_edges(controller, odds[move].first.next, name, moves_agree ? "" : "after " + actions[move] + ":",
-                  out);
+    const auto successors = is_whole ? chain.successors(id) : std::vector<std::vector<NodeId>>();
+    for (size_t move = 0; move < (moves_agree ? 1 : odds.size()); ++move) {
+      const Targets targets = targets_of(
+          successors, [&](size_t other) { return moves_agree || node.moves[other] == odds[move].first; });
+      left_out += write_edges(controller, odds[move].first.next, targets, name,
+                              moves_agree ? "" : "after " + actions[move] + ":", out);
+    }
   }
+  if (left_out > 0)
+    out.print("  // {} edge(s) that no run takes on this model and task are left out.\n", left_out);
   out.print("}}\n");
   out.flush();
 }

@@ -89,7 +89,7 @@ function graphView(controller, ids) {
     const labels = new Map();
     for (const { action, list } of controller.nodes[id].moves) {
       controller.lists[list].forEach((rule, position) => {
-        if (!places.has(rule[1])) return;
+        if (!places.has(rule[1]) || controller.about?.successors?.[id]?.includes(rule[1]) === false) return;
         if (!labels.has(rule[1])) labels.set(rule[1], []);
         labels.get(rule[1]).push((controller.nodes[id].moves.length > 1 ? action + ": " : "") + ruleText(rule, position));
       });
