@@ -11,13 +11,15 @@
 namespace pomshield {
 namespace {
 
+/// They come after the options, so that the columns of earlier releases keep their places.
+constexpr std::array kLastColumns{"risk", "failure_rate", "mean_rounds", "off_model_rate", "suspect_rate"};
+
 struct SummaryRow {
   std::vector<std::string> texts;  // Case, method and status.
   std::vector<double> figures;     // Empty without a report.
   std::string report;
   std::string error;
-  std::optional<double> risk;
-  std::optional<double> failure_rate;
+  std::array<std::optional<double>, kLastColumns.size()> last_figures;
 };
 
 constexpr const char* kPastItsRisk = "past its risk";
@@ -64,8 +66,8 @@ SummaryRow row_of(const BatchFolder& folder, const JobEntry& job) {
            result.seconds_per_step},
           "reports/" + folder.report_of(job).filename().string(),
           "",
-          result.risk,
-          static_cast<double>(result.failures) / static_cast<double>(result.returns.size())};
+          {result.risk, static_cast<double>(result.failures) / static_cast<double>(result.returns.size()),
+           result.mean_rounds, result.off_model_rate, result.suspect_rate}};
 }
 
 }  // namespace
@@ -80,9 +82,11 @@ size_t write_batch_summary(const BatchFolder& folder, std::span<const JobEntry> 
   const std::set<std::string> options = option_columns(jobs);
   std::string csv = join(table[0], ",");
   for (const std::string& name : options) csv += "," + name;
-  // Last, so that the released columns keep their places.
-  csv += ",risk,failure_rate\n";
-  table[0].insert(table[0].end(), {"risk", "failure_rate"});
+  for (const std::string name : kLastColumns) {
+    csv += "," + name;
+    table[0].push_back(name);
+  }
+  csv += "\n";
   size_t past_their_risk = 0;
   for (const JobEntry& job : jobs) {
     const SummaryRow row = row_of(folder, job);
@@ -101,7 +105,7 @@ size_t write_batch_summary(const BatchFolder& folder, std::span<const JobEntry> 
     add_text(row.report);
     add_text(row.error);
     for (const std::string& name : options) cells.push_back(csv_text(option_of(job, name)));
-    for (const std::optional<double>& figure : {row.risk, row.failure_rate}) {
+    for (const std::optional<double>& figure : row.last_figures) {
       cells.push_back(figure ? fmt::format("{}", *figure) : "");
       shown.push_back(figure ? fmt::format("{:.5g}", *figure) : "");
     }

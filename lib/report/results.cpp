@@ -20,6 +20,12 @@ void read_head(const InputJson& report, Result& result) {
     result.risk = risk.get<double>();
   result.partial = report.value("partial", false);
   result.seconds_per_step = summary.value("seconds_per_step", 0.0);
+  const auto figure = [&](const char* name) {
+    return summary.contains(name) ? std::optional(summary[name].get<double>()) : std::nullopt;
+  };
+  result.mean_rounds = figure("mean_rounds");
+  result.off_model_rate = figure("off_model_rate");
+  result.suspect_rate = figure("suspect_rate");
   result.seconds_step_p50 = summary.value("seconds_step_p50", 0.0);
   result.seconds_step_p90 = summary.value("seconds_step_p90", 0.0);
 }

@@ -34,6 +34,9 @@ struct Result {
   std::vector<double> unsafe_visits;
   std::vector<double> steps;
   double seconds_per_step = 0;
+  std::optional<double> mean_rounds;     // Of a mission that never ends.
+  std::optional<double> off_model_rate;  // Of a rehearsal, like the next.
+  std::optional<double> suspect_rate;
   double seconds_step_p50 = 0;
   double seconds_step_p90 = 0;
 };
