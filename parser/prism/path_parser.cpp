@@ -21,10 +21,12 @@ class PathParser {
   PathParser(Lexer& lexer, const Limits& limits) : limits_(limits) {
     read_tokens(lexer);
     find_operators();
+    refuse_condition();
   }
 
   ParsedPath parse() && {
-    PathFormula formula = parse_binary({0, tokens_.size() - 1});
+    PathFormula formula;
+    parse_binary({0, tokens_.size() - 1}, formula);
     return {std::move(formula), swallowed_};
   }
 
@@ -124,6 +126,19 @@ class PathParser {
     }
   }
 
+  /// Storm's `F a || F b`. Between two state formulas, the bars are only a slip for one.
+  void refuse_condition() const {
+    for (size_t index = 0; index + 2 < tokens_.size(); ++index) {
+      if (!at(index).is("|") || !at(index + 1).is("|")) continue;
+      size_t next = index + 2;
+      while (at(next).is("(") || at(next).is("!")) ++next;
+      if (operators_.contains(next))
+        fail_at(at(index).at, ErrorKind::Specification,
+                "conditional probabilities and rewards (F a || F b) are not supported; for \"or\", write (F "
+                "a) | (F b)");
+    }
+  }
+
   bool has_operator(Span span) const {
     const auto found = operators_.lower_bound(span.first);
     return found != operators_.end() && found->first < span.last;
@@ -137,14 +152,14 @@ class PathParser {
     return std::min(index, span.last);
   }
 
-  PathFormula parse_state(Span span, std::string_view expected_next) const {
+  [[gnu::noinline]] void parse_state(Span span, std::string_view expected_next, PathFormula& state) const {
     // With the token that follows, so that an error can name it.
     const Token& end = at(span.last);
     Lexer lexer(at(span.first).at, end.at.offset + (end.kind == TokenKind::Quoted ? 2 : 0) + end.text.size() -
                                        at(span.first).at.offset);
     if (span.first == span.last) lexer.fail_expected("an expression");
     Lexer own(at(span.first).at, end.at.offset - at(span.first).at.offset);
-    PathFormula state{.at = at(span.first).at};
+    state.at = at(span.first).at;
     try {
       state.expr = ExpressionParser(own, limits_).parse();
     } catch (const Error&) {
@@ -153,12 +168,15 @@ class PathParser {
     }
     state.text = own.text_since(state.at);
     if (!own.at_end()) own.fail_expected(expected_next);
-    return state;
   }
 
-  void parse_bound(Span span, PathFormula& formula) const {
+  [[gnu::noinline]] void parse_bound(Span span, PathFormula& formula) const {
     if (span.first == span.last) return;
-    const auto limit = [&](Span part) { return parse_state(part, "the end of the step bound").expr; };
+    const auto limit = [&](Span part) {
+      PathFormula steps;
+      parse_state(part, "the end of the step bound", steps);
+      return std::move(steps.expr);
+    };
     const Token& first = at(span.first);
     if (first.is("[")) {
       size_t comma = span.first + 1;
@@ -177,22 +195,22 @@ class PathParser {
   }
 
   /// Without its operands.
-  PathFormula operator_at(size_t index) const {
+  void read_operator(size_t index, PathFormula& formula) const {
     constexpr std::array kKinds{Kind::Next,  Kind::Eventually, Kind::Globally,
                                 Kind::Until, Kind::WeakUntil,  Kind::Release};
-    PathFormula formula{kKinds.at(std::string_view("XFGUWR").find(at(index).text)), at(index).at};
+    formula.kind = kKinds.at(std::string_view("XFGUWR").find(at(index).text));
+    formula.at = at(index).at;
     parse_bound({index + 1, operators_.at(index)}, formula);
-    return formula;
   }
 
-  PathFormula parse_binary(Span span) {
+  // A formula is large, so those that recurse fill in one that is on the heap, and keep their frames small.
+  void parse_binary(Span span, PathFormula& formula) {
     const DepthGuard guard(depth_, limits_, at(span.first).at);
     const size_t index = find_operator(span, "UWR");
-    if (index == span.last) return parse_boolean(span, 0);
-    PathFormula formula = operator_at(index);
-    formula.operands.push_back(parse_boolean({span.first, index}, 0));
-    formula.operands.push_back(parse_binary({operators_.at(index), span.last}));
-    return formula;
+    if (index == span.last) return parse_boolean(span, 0, formula);
+    read_operator(index, formula);
+    parse_boolean({span.first, index}, 0, formula.operands.emplace_back());
+    parse_binary({operators_.at(index), span.last}, formula.operands.emplace_back());
   }
 
   /// The parts between the separators that are outside parentheses and before any temporal operator, which
@@ -207,47 +225,51 @@ class PathParser {
     return parts;
   }
 
-  static PathFormula negated(PathFormula operand) {
-    PathFormula formula{Kind::Not, operand.at};
-    formula.operands.push_back(std::move(operand));
-    return formula;
+  /// Makes it a negation, and returns the operand.
+  static PathFormula& negate(Location place, PathFormula& formula) {
+    formula.kind = Kind::Not;
+    formula.at = place;
+    return formula.operands.emplace_back();
   }
 
-  PathFormula parse_boolean(Span span, size_t level) {
-    constexpr std::array<std::pair<std::string_view, Kind>, 4> kLevels{
+  void parse_boolean(Span span, size_t level, PathFormula& formula) {
+    static constexpr std::array<std::pair<std::string_view, Kind>, 4> kLevels{
         {{"=>", Kind::Or}, {"<=>", Kind::Iff}, {"|", Kind::Or}, {"&", Kind::And}}};
-    if (!has_operator(span)) return parse_state(span, "an operator such as U, or the end of the formula");
-    if (level == kLevels.size()) return parse_operand(span);
+    if (!has_operator(span))
+      return parse_state(span, "an operator such as U, or the end of the formula", formula);
     if (level == 0 && split(span, "?").size() > 1)
       refuse_feature(at(span.first).at, "temporal operators within ? : are");
+    while (level < kLevels.size() && split(span, kLevels.at(level).first).size() == 1) ++level;
+    if (level == kLevels.size()) return parse_operand(span, formula);
+    const DepthGuard guard(depth_, limits_, at(span.first).at);
+    formula.kind = kLevels.at(level).second;
+    formula.at = at(span.first).at;
     const std::vector<Span> parts = split(span, kLevels.at(level).first);
-    if (parts.size() == 1) return parse_boolean(span, level + 1);
-    PathFormula formula{kLevels.at(level).second, at(span.first).at};
     for (const Span& part : parts) {
-      PathFormula operand = parse_boolean(part, level + 1);
+      PathFormula& operand = formula.operands.emplace_back();
       // a => b => c is !a | !b | c.
-      formula.operands.push_back(level == 0 && &part != &parts.back() ? negated(std::move(operand))
-                                                                      : std::move(operand));
+      parse_boolean(part, level + 1,
+                    level == 0 && &part != &parts.back() ? negate(at(part.first).at, operand) : operand);
     }
-    return formula;
   }
 
-  PathFormula parse_operand(Span span) {
+  void parse_operand(Span span, PathFormula& formula) {
     const Token& first = at(span.first);
+    if (first.is("(") && after(span.first) == span.last)
+      return parse_binary({span.first + 1, span.last - 1}, formula);
     const DepthGuard guard(depth_, limits_, first.at);
-    if (first.is("!")) return negated(parse_operand({span.first + 1, span.last}));
-    if (first.is("(") && after(span.first) == span.last) return parse_binary({span.first + 1, span.last - 1});
+    if (first.is("!"))
+      return parse_operand({span.first + 1, span.last}, negate(at(span.first + 1).at, formula));
     if (!operators_.contains(span.first))
       fail_at(first.at, ErrorKind::Syntax,
               "a temporal formula can be joined to others only by !, &, |, => and <=>");
-    PathFormula formula = operator_at(span.first);
+    read_operator(span.first, formula);
     const Span body{operators_.at(span.first), span.last};
     const size_t inner = find_operator(body, "XFG");
-    formula.operands.push_back(parse_boolean(body, 0));
+    parse_boolean(body, 0, formula.operands.emplace_back());
     if (const Kind kind = formula.operands[0].kind;
         inner < body.last && (kind == Kind::And || kind == Kind::Or || kind == Kind::Iff))
       swallowed_ = at(inner).at;
-    return formula;
   }
 
   const Limits& limits_;
