@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <limits>
 #include <optional>
+#include <utility>
 
 #include "lib/base/monitor.hpp"
 
@@ -64,6 +65,13 @@ class Budget {
   /// Ends it now if so much more work, without which the rest is of no use, would not fit.
   void expect(uint64_t work) { cut_short_ = cut_short_ || work > left(); }
 
+  /// Work beyond the limit, for a step without which all the rest would be in vain.
+  void keep_in_reserve(uint64_t work) { reserve_ = work; }
+  /// Raises the limit by so much if the reserve has it all.
+  void draw_on_reserve(uint64_t work) {
+    if (work <= std::exchange(reserve_, 0)) limit_ += work;
+  }
+
   /// A fresh budget of at most `work` under the same deadline. Charge what it spends back by hand.
   Budget part(uint64_t work) const {
     Budget part(std::min(work, left()), deadline_, *monitor_);
@@ -80,6 +88,7 @@ class Budget {
   static constexpr uint64_t kWorkBetweenClockChecks = 4096;
 
   uint64_t limit_;
+  uint64_t reserve_ = 0;
   uint64_t spent_ = 0;
   uint64_t next_clock_check_ = 0;
   bool cut_short_ = false;

@@ -2,7 +2,27 @@
 
 namespace pomshield {
 
+namespace {
+
+/// For a good part of the model, where a pass over all states beats sorting.
+std::vector<Support> split_many(const Task& task, std::span<const StateId> states) {
+  IdVector<StateId, uint8_t> is_among(task.pomdp.state_count());
+  for (const StateId state : states) is_among[state] = 1;
+  IdVector<ObservationId, Support> supports(task.pomdp.observation_count());
+  for (const StateId state : is_among.ids()) {
+    if (is_among[state] != 0 && !task.is_goal(state))
+      supports[task.pomdp.observation(state)].push_back(state);
+  }
+  std::erase_if(supports, [](const Support& support) { return support.empty(); });
+  return supports;
+}
+
+}  // namespace
+
 std::vector<Support> split_by_observation(const Task& task, std::span<const StateId> states) {
+  // Sorting takes about thirty times as long for a state as that pass does.
+  if (states.size() > 64 + task.pomdp.state_count() / 16 + task.pomdp.observation_count() / 4)
+    return split_many(task, states);
   std::vector<uint64_t> keys;
   keys.reserve(states.size());
   for (const StateId state : states) {

@@ -33,6 +33,10 @@ Fingerprint options_fingerprint(const SolveOptions& options, const std::optional
 /// A few seconds, in which nearly all starts that are ever decided have been.
 constexpr uint64_t kWorkForAWelcomeVerdict = 300'000'000;
 
+/// The same once the SAT fixpoint finds nothing more. That is a tenth of a usual search for a policy, which
+/// is waiting.
+constexpr uint64_t kWorkWithoutGrowth = 40'000'000;
+
 class Solver {
  public:
   Solver(const Instance& instance, const SolveOptions& options, Monitor& monitor)
@@ -64,9 +68,9 @@ class Solver {
       if (solution_.cache != CacheUse::Miss) return;
       check_region();
       store_region(*options_.cache,
-                   has_failed   ? origin_of_failure()
-                   : took_long_ ? origin_marked("long")
-                                : origin(),
+                   has_failed                  ? origin_of_failure()
+                   : took_long_ && !is_hasty() ? origin_marked("long")
+                                               : origin(),
                    region().own_nodes(), monitor_);
     };
     if (!stores_finds) store();
@@ -91,8 +95,10 @@ class Solver {
   }
 
   bool is_hasty() const { return !options_.needs_verdict && !options_.has_search_budget; }
+  uint64_t work_in_haste() const { return is_growing_ ? kWorkForAWelcomeVerdict : kWorkWithoutGrowth; }
+
   uint64_t work_for_start() const {
-    return std::min(options_.question_work(), is_hasty() ? kWorkForAWelcomeVerdict : kUnlimitedWork);
+    return std::min(options_.question_work(), is_hasty() ? work_in_haste() : kUnlimitedWork);
   }
 
   RegionOrigin origin_marked(std::string_view mark) {
@@ -145,7 +151,11 @@ class Solver {
       const FactoredOptions factored{options_.until, options_.engine == Engine::Sat, options_.threads};
       origin().fixpoint = solve_factored(problem_, *partition_, factored, budget, region(), origin().factors);
     } else {
+      const bool takes_turns = options_.engine == Engine::Auto && options_.sat_gets_more;
+      // A first turn that is too short to pose its question would only be repeated.
+      if (takes_turns) budget.keep_in_reserve(kWorkForAWelcomeVerdict - options_.sat_work);
       sat::Extension found = extend_everywhere(problem_, region(), options_.until, budget);
+      if (takes_turns) is_growing_ = !found.is_fixpoint && !found.nodes.empty();
       origin().fixpoint = found.is_fixpoint;
       region().append(std::move(found.nodes));
     }
@@ -168,38 +178,41 @@ class Solver {
   /// Either engine can be a thousand times as fast as the other, so they take turns with growing budgets.
   Turn take_turns() {
     constexpr uint64_t kGrowth = 4;  // Each turn starts again, so the earlier ones waste a third at most.
-    const uint64_t most = has_failed_before_ ? 0 : work_for_start();
+    const auto most = [&] { return has_failed_before_ ? 0 : work_for_start(); };
     const auto turn_with = [&](uint64_t search_work, uint64_t sat_work) {
       return take_turn(problem_, solution_.knowledge,
                        {search_work, sat_work, options_.until, deadline_, options_.threads}, monitor_);
     };
     const auto sat_can_help = [&] {
       return options_.engine == Engine::Auto && options_.sat_gets_more && !is_factored(options_) &&
-             !options_.region_to_read && !origin().fixpoint && most > 0;
+             !options_.region_to_read && !origin().fixpoint && most() > 0;
     };
     // A hasty search is the beginning of a patient one.
     const auto next_after = [&](uint64_t work) {
-      const uint64_t end = work < kWorkForAWelcomeVerdict && !options_.has_search_budget
-                               ? std::min(most, kWorkForAWelcomeVerdict)
-                               : most;
+      const uint64_t end =
+          work < work_in_haste() && !options_.has_search_budget ? std::min(most(), work_in_haste()) : most();
       return sat_can_help() && 2 * kGrowth * work < end ? kGrowth * work : end;
     };
     // A region from the cache has had its turns, unless an earlier release made it.
-    uint64_t work =
-        sat_can_help() && solution_.cache != CacheUse::Hit ? std::min(fixpoint_work() / kGrowth, most) : most;
+    uint64_t work = sat_can_help() && solution_.cache != CacheUse::Hit
+                        ? std::min(is_growing_ ? fixpoint_work() / kGrowth : kWorkWithoutGrowth, most())
+                        : most();
     Turn turn = turn_with(work, 0);
-    took_long_ = turn.search_work > kWorkForAWelcomeVerdict;
-    for (bool is_last = false; turn.verdict == Verdict::Unknown && !is_last &&
-                               (sat_can_help() || work < most) && !deadline_.passed() &&
-                               !monitor_.stopping();) {
+    took_long_ = turn.search_work > work_in_haste();
+    for (bool is_first = true;
+         turn.verdict == Verdict::Unknown && (work < most() || (is_first && is_growing_ && sat_can_help())) &&
+         !deadline_.passed() && !monitor_.stopping();
+         is_first = false) {
       work = next_after(work);
-      is_last = work == most;
-      took_long_ = work > kWorkForAWelcomeVerdict;
+      took_long_ = took_long_ || work > work_in_haste();
+      // With no more work than it had, and nothing new to start from, the fixpoint would do the same again.
+      const bool has_sat = sat_can_help() && (is_growing_ || work > fixpoint_work());
       turn = {};
-      turn = turn_with(work, sat_can_help() ? work : 0);
+      turn = turn_with(work, has_sat ? work : 0);
       if (turn.verdict != Verdict::Unknown) break;
       if (solution_.cache == CacheUse::Hit) solution_.cache = CacheUse::Miss;
       origin().fixpoint = origin().fixpoint || turn.extension.is_fixpoint;
+      if (has_sat) is_growing_ = !origin().fixpoint && !turn.extension.nodes.empty();
       turn.search.reset();
       region().append(std::move(turn.extension.nodes));
       region() = std::move(region()).compacted();
@@ -261,7 +274,8 @@ class Solver {
   Solution solution_;
   bool is_checked_ = true;
   bool has_failed_before_ = false;
-  bool took_long_ = false;
+  bool is_growing_ = true;  // Unless the last turn of the SAT fixpoint showed that it is not.
+  bool took_long_ = false;  // Longer than a hasty search goes on.
 };
 
 }  // namespace

@@ -94,4 +94,15 @@ void KnownSets::add_policy(std::vector<Claim> claims, const IdVector<LocalObserv
   }
 }
 
+uint64_t KnownSets::open_step_count() const {
+  uint64_t count = 0;
+  for (const LocalChoice choice : submodel_.choices.ids()) {
+    const LocalState source = submodel_.choices[choice].state;
+    if (is_won(submodel_.observation_of(source))) continue;
+    for (const LocalState target : submodel_.successors[choice])
+      count += target == source || is_won(submodel_.observation_of(target)) ? 0 : 1;
+  }
+  return count;
+}
+
 }  // namespace pomshield::sat

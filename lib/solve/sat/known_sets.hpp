@@ -41,6 +41,8 @@ class KnownSets {
   bool covers(LocalObservation observation, BitsView bits) const;
   /// Whether one set holds every state of the observation. Such states are as good as goals.
   bool is_won(LocalObservation observation) const { return won_by_[observation] != kNo<NodeId>; }
+  /// The steps from one state to another between observations that are not won yet.
+  uint64_t open_step_count() const;
   size_t won_count() const { return won_count_; }
 
   /// Adds a set from which one action leads into known sets only.

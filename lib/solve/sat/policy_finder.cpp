@@ -20,6 +20,11 @@ PolicyFinder::PolicyFinder(const Submodel& submodel, KnownSets& known, Budget& b
       observations_(submodel.observations.size()),
       covers_(submodel.states.size(), CMSat::lit_Undef),
       takes_(submodel.actions.size(), CMSat::lit_Undef) {
+  // Nothing is found before the whole instance stands, so a part of it is not worth making.
+  const uint64_t encoding = 3 * kWorkPerLiteral * known.open_step_count();
+  if (known.all().empty()) budget.draw_on_reserve(encoding);
+  budget.expect(encoding);
+  if (budget.exhausted()) return;
   // The calls are many and easy, so simplifying between them never pays. Positive polarity gives large
   // policies.
   solver_.set_no_simplify();

@@ -2,8 +2,27 @@
 
 namespace pomshield::sat {
 
+namespace {
+
+constexpr uint64_t kWorkOfALinkedStep = 4;
+
+/// It keeps the order of the sources. Counting is several times as fast where there are many.
+void sort_by_target(std::vector<std::pair<LocalState, LocalState>>& steps, size_t state_count) {
+  if (steps.size() < state_count) return static_cast<void>(std::ranges::sort(steps));
+  const auto sources = Rows<LocalState, LocalState>::grouped(state_count, [&](const auto& emit) {
+    for (const auto& [target, source] : steps) emit(target, source);
+  });
+  steps.clear();
+  for (const LocalState target : sources.ids()) {
+    for (const LocalState source : sources[target]) steps.emplace_back(target, source);
+  }
+}
+
+}  // namespace
+
 StepClosure::StepClosure(const Submodel& submodel, KnownSets& known, Budget& budget)
     : submodel_(submodel), known_(known), budget_(budget), queued_(submodel.actions.size()) {
+  budget.expect(kWorkOfALinkedStep * known.open_step_count());
   std::vector<std::pair<LocalObservation, LinkId>> entering;
   for (const LocalAction local_action : submodel.actions.ids()) {
     if (!known.is_won(submodel.actions[local_action].observation) && !budget.exhausted())
@@ -25,8 +44,8 @@ void StepClosure::add_links(LocalAction local_action,
         by_target.emplace_back(target, submodel_.choices[choice].state);
     }
   }
-  std::ranges::sort(by_target);
-  budget_.spend(16 + 4 * by_target.size());
+  sort_by_target(by_target, submodel_.states.size());
+  budget_.spend(16 + kWorkOfALinkedStep * by_target.size());
   const size_t first = links_.size();
   // An action that needs no pick still gets one link, without steps, to carry its one option.
   for (size_t i = 0; i < by_target.size() || links_.size() == first;) {
