@@ -53,6 +53,8 @@ if(POMSHIELD_WERROR)
 endif()
 if(POMSHIELD_SANITIZE)
   add_compile_options(-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+  # A number that is cut to fit is no undefined behaviour, but as wrong.
+  add_compile_options($<$<CXX_COMPILER_ID:Clang>:-fsanitize=implicit-integer-truncation>)
   add_compile_definitions(_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=address,undefined)
 endif()

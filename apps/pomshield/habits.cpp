@@ -42,6 +42,7 @@ std::optional<std::string> take_out_model(std::vector<std::string>& words) {
       word += takes_a_value(*word) && word + 1 != words.end() ? 2 : 1;
       continue;
     }
+    if (*word == "--prism=") refuse_empty_value("--prism");
     if (model || (!is_joined && (word + 1 == words.end() || word[1].starts_with("--"))))
       fail(ErrorKind::Usage, "--prism takes one model's file");
     model = is_joined ? word->substr(word->find('=') + 1) : word[1];
@@ -69,6 +70,8 @@ std::vector<std::string> in_own_words(std::span<const std::string> words) {
   if (model) own.insert(own.begin() + 1, *model);
   for (size_t i = 0; i < own.size() && own[i] != "--"; ++i) {
     const std::string spelling = own[i].substr(0, own[i].find('='));
+    // The parser would take the next word for the value.
+    if (own[i].starts_with('-') && own[i] == spelling + "=") refuse_empty_value(spelling);
     const auto* alias = std::ranges::find(kOptionAliases, spelling, &OptionAlias::spelling);
     if (alias != kOptionAliases.end()) own[i].replace(0, spelling.size(), fmt::format("--{}", alias->option));
     if (takes_a_value(own[i])) ++i;

@@ -98,8 +98,9 @@ Prepared::Prepared(ModelSource& source, const Options& options, Monitor& monitor
       planner(loaded.instance, unless_stopped(solution, monitor), options.plan, monitor) {}
 
 ServedAgent::ServedAgent(ModelSource& source, const Options& options, Monitor& monitor)
-    : prepared(source, with_shield(options), monitor),
+    : prepared(source.kept(with_shield(options).limits), options, monitor),
       session(prepared.planner, options.run.seed,
-              Replanning{prepared.loaded.request, options.solve, monitor}) {}
+              Replanning{prepared.loaded.request, options.solve, monitor,
+                         source.builder(options, prepared.loaded.request, monitor)}) {}
 
 }  // namespace pomshield

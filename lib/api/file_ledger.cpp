@@ -5,6 +5,8 @@
 #include <unistd.h>
 #include <set>
 
+#include "lib/controller/controller_json.hpp"
+#include "lib/region/binary_format.hpp"
 #include "lib/report/batch_folder.hpp"
 
 namespace pomshield {
@@ -21,6 +23,18 @@ std::string identity_of(const Path& path) {
   return ((error ? path : full) / "").string();
 }
 
+/// Whether nobody's work is in the file. A controller that was edited no longer matches its digest.
+bool can_be_made_again(const Path& path) {
+  if (std::error_code ignored; !std::filesystem::is_regular_file(path, ignored)) return true;
+  try {
+    const std::string bytes = read_file(path, kMaxStoredFileBytes);
+    return bytes.empty() || is_whole_binary_file(bytes) ||
+           !parse_controller(Source(path.string(), bytes)).about.is_null();
+  } catch (const Error&) {
+    return false;
+  }
+}
+
 }  // namespace
 
 FileLedger::FileLedger(const CommandSpec& command, const Options& options) : inputs_(options.config_files) {
@@ -34,6 +48,7 @@ FileLedger::FileLedger(const CommandSpec& command, const Options& options) : inp
         inputs_.emplace_back(text);
       } else if (&text == &texts.back()) {
         writes(text);
+        if (!options.force && (name == "policy" || name == "region")) guarded_.emplace_back(name, text);
       }
     }
   }
@@ -57,6 +72,15 @@ void FileLedger::check() const {
         {.file = output.string()});
   }
   for (const Path& output : std::span(outputs_).first(named_outputs_)) require_writable(output);
+  for (const auto& [option, path] : guarded_) {
+    if (can_be_made_again(path)) continue;
+    throw Error(ErrorKind::Usage,
+                fmt::format("here --{} names a file to write, and '{}' holds something that pomshield did "
+                            "not write; choose another name, or replace it with --force{}",
+                            option, path.string(),
+                            option == "policy" ? ". 'pomshield evaluate' reads a controller" : ""),
+                {.file = path.string()});
+  }
 }
 
 }  // namespace pomshield

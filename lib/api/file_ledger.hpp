@@ -15,13 +15,14 @@ class FileLedger {
   void writes(const Path& path) { outputs_.push_back(path); }
 
   /// Throws if an output is also an input or another output, or if one that an option names cannot be
-  /// written.
+  /// written, or is somebody's own work under an option that other commands read.
   void check() const;
 
  private:
   std::vector<Path> inputs_;
   std::vector<Path> outputs_;
   size_t named_outputs_ = 0;
+  std::vector<std::pair<std::string, Path>> guarded_;  // Each with its option.
 };
 
 }  // namespace pomshield

@@ -19,22 +19,6 @@ std::vector<std::string> overlay_constants(std::span<const std::string> lower,
   return upper;
 }
 
-void rename_option(OptionValues& values, const std::string& from, const std::string& to) {
-  if (auto entry = values.extract(from)) values[to] = std::move(entry.mapped());
-}
-
-/// Moves what `lower` says about the task to options that yield to `upper` only where that speaks.
-void yield_task(OptionValues& lower, const OptionValues& upper) {
-  if (upper.contains("property") || upper.contains("base-property")) {
-    for (const char* name : {"property", "base-property", "reach"}) lower.erase(name);
-    // Whether a property has an avoid set shows only once it is read.
-    rename_option(lower, "avoid", "default-avoid");
-  } else if (upper.contains("avoid") || (upper.contains("reach") && !lower.contains("avoid"))) {
-    // With an `avoid` of its own layer beside it, this would drop the property's. That mix is refused later.
-    rename_option(lower, "property", "base-property");
-  }
-}
-
 }  // namespace
 
 OptionValues overlay(OptionValues lower, const OptionValues& upper) {

@@ -4,6 +4,7 @@
 
 #include "lib/api/options.hpp"
 #include "lib/load/loader.hpp"
+#include "lib/plan/session/extended_model.hpp"
 
 namespace pomshield {
 
@@ -15,7 +16,7 @@ class ModelSource {
   /// `name` is for messages.
   ModelSource(std::string name, std::string bytes, StateLabels labels = {}, bool observes_start = false)
       : name_(std::move(name)),
-        bytes_(std::move(bytes)),
+        bytes_(std::make_shared<std::string>(std::move(bytes))),
         labels_(std::move(labels)),
         observes_start_(observes_start) {}
 
@@ -28,9 +29,15 @@ class ModelSource {
   std::shared_ptr<const Model> world(const Options& options, const SpecificationRequest& request,
                                      Monitor& monitor);
 
+  /// Reads the file now, and keeps its text: it may change while an agent runs.
+  ModelSource& kept(const Limits& limits);
+
+  /// For a source that is kept. The result may outlive it, but not the monitor.
+  BuildFromRoots builder(const Options& options, const SpecificationRequest& request, Monitor& monitor) const;
+
  private:
   std::string name_;
-  std::optional<std::string> bytes_;
+  std::shared_ptr<const std::string> bytes_;
   StateLabels labels_;
   bool observes_start_ = false;
   std::mutex mutex_;

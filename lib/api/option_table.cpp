@@ -26,6 +26,9 @@ std::pair<std::string, std::string> split_in_two(Value value, char separator, st
   return parts;
 }
 
+/// `task_from` reads these together.
+void for_the_task(Options& /*options*/, Value /*value*/) {}
+
 void set_shard(Options& options, Value value) {
   const auto [index, count] = split_in_two(value, '/', "K/N, such as 1/4");
   options.shard.count = OptionValue{value.option, count}.as_count(1, kMostCount);
@@ -64,7 +67,7 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
   {"json", Group::General, Flag, "", "Print exactly one JSON document, also on failure",
    [](Options& o, Value) { o.json = true; }},
   {"output", Group::General, One, "FILE", "Write the JSON document (for view, the page) there, atomically",
-   [](Options& o, Value v) { o.output = v.as_path(); }, 'o'},
+   [](Options& o, Value v) { o.output = v.text; }, 'o'},
   {"quiet", Group::General, Flag, "", "Log errors only",
    [](Options& o, Value) { o.verbosity = -1; }, 'q'},
   {"verbose", Group::General, Flag, "", "Log each phase and its time",
@@ -73,19 +76,22 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
   {"threads", Group::General, One, "N", "For building, solving and episodes (default: all cores)",
    [](Options& o, Value v) { o.use_threads(v.as_count(1, kMostThreads)); }},
 
+  {"force", Group::Replacing, Flag, "", "Let --policy or --region replace a file that pomshield did not write",
+   [](Options& o, Value) { o.force = true; }},
+
   {"reach", Group::Specification, One, "EXPR", R"(The states to reach, or none (default: the label "goal", else "target"))",
-   [](Options& o, Value v) { o.specification.reach = v.text; }},
+   for_the_task},
   {"avoid", Group::Specification, Many, "EXPR", R"(The states to avoid (default: "avoid", else "bad", else !"notbad"))",
-   [](Options& o, Value v) { o.specification.avoid.push_back(v.text); }},
+   for_the_task},
   {"default-avoid", Group::Specification, Many, "EXPR", "The states to avoid unless --avoid or the property says",
-   [](Options& o, Value v) { o.specification.default_avoid.push_back(v.text); }},
+   for_the_task},
   {"base-property", Group::Specification, One, "PROPERTY", "A property whose halves --reach and --avoid may replace",
-   [](Options& o, Value v) { o.specification.property = v.text; }},
+   for_the_task},
   {"property", Group::Specification, One, "PROPERTY", R"(Such as Pmax=? [ "notbad" U "goal" ] or Rmin=? [ F "goal" ], or a file)",
-   [](Options& o, Value v) { o.specification.property = v.text; }},
+   for_the_task},
 
   {"property-name", Group::Specification, One, "NAME", "Which property of several, by its name or its number from 1",
-   [](Options& o, Value v) { o.specification.property_name = v.text; }},
+   for_the_task},
 
   {"horizon", Group::Specification, One, "K", "For a file with a discount of its own: its total over K steps",
    [](Options& o, Value v) { o.specification.horizon = v.as_count(0, kMostCount); }},
@@ -101,13 +107,13 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
   {"time-limit", Group::Shield, One, "SECONDS", "Stop solving then, and keep the sound region found so far",
    [](Options& o, Value v) { o.solve.time_limit = v.as_number(0, kMostSeconds); }},
   {"region", Group::Shield, One, "FILE", "solve writes the region there; other commands read it",
-   [](Options& o, Value v) { o.region = v.as_path(); }},
+   [](Options& o, Value v) { o.region = v.text; }},
   {"sat-budget", Group::Shield, One, "WORK", "Work that auto gives the SAT fixpoint (default: 6e7, and more while the start is undecided)",
    [](Options& o, Value v) { o.solve.sat_work = v.as_count(0, kMostWork); o.solve.sat_gets_more = false; }},
   {"search-budget", Group::Shield, One, "WORK", "Work for the start and for each question of query (default 1e9)",
    [](Options& o, Value v) { o.solve.search_work = v.as_count(1, kMostWork); o.solve.has_search_budget = true; }},
   {"cache-dir", Group::Cache, One, "DIR", "Default $XDG_CACHE_HOME/pomshield",
-   [](Options& o, Value v) { o.solve.cache->path = v.as_path(); }},
+   [](Options& o, Value v) { o.solve.cache->path = v.text; }},
   {"cache-limit", Group::Cache, One, "SIZE", "Past this, the entries used least recently go; a bare number is megabytes (default 4G)",
    [](Options& o, Value v) { o.solve.cache->most_bytes = v.as_size(uint64_t{1} << 20); }},
   {"no-cache", Group::Cache, Flag, "", "Neither read nor write the cache",
@@ -124,7 +130,7 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
   {"memory-states", Group::Policy, One, "K", "It has K nodes at most for each observation; 1 is memoryless",
    [](Options& o, Value v) { o.plan.policy.size.memory_states = v.as_count(1, kMostCount); }},
   {"policy", Group::PolicyFile, One, "FILE", "check writes the policy there, as a controller in JSON for .json; other commands read it",
-   [](Options& o, Value v) { o.plan.policy.file = v.as_path(); }},
+   [](Options& o, Value v) { o.plan.policy.file = v.text; }},
 
   {"preset", Group::Planning, One, "paper", "The paper's POMCP and settings; other flags override it",
    [](Options& o, Value v) { v.position_among({"paper"}); o.plan.use_paper_preset(); }},
@@ -150,7 +156,7 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
   {"patience", Group::Planning, One, "N|off", "Steps without progress before the certificate takes over",
    [](Options& o, Value v) { o.plan.patience = v.text == "off" ? PlanOptions::kPatienceOff : v.as_count(1, kMostCount); }},
   {"step-search-budget", Group::Planning, One, "WORK", "Work for each support met outside the region (default 2e6)",
-   [](Options& o, Value v) { o.plan.question_work = v.as_count(0, kMostWork); }},
+   [](Options& o, Value v) { o.plan.question_work = v.as_count(0, kMostWork); o.plan.has_question_budget = true; }},
   {"seed", Group::Planning, One, "N", "Default 0",
    [](Options& o, Value v) { o.run.seed = v.as_count(0, UINT64_MAX); }},
 
@@ -170,7 +176,7 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
   {"max-steps", Group::Episodes, One, "N", "Default 1000",
    [](Options& o, Value v) { o.plan.max_steps = v.as_count(1, kMostCount); }},
   {"world", Group::Episodes, One, "FILE", "Draw the episodes from this model, while the agent believes its own",
-   [](Options& o, Value v) { o.world = v.as_path(); }},
+   [](Options& o, Value v) { o.world = v.text; }},
   {"world-const", Group::Episodes, Many, "slip=0.3", "The same for other values of constants, also of those that the file sets",
    [](Options& o, Value v) { o.world_constants.push_back(v.text); }},
   {"trace", Group::Episodes, Flag, "", "Record every step, for view",
@@ -181,14 +187,14 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
   {"max-line-length", Group::Serve, One, "SIZE", "The longest request (default 1M)",
    [](Options& o, Value v) { o.max_line_bytes = v.as_size(1); }},
   {"out", Group::Batch, One, "DIR", "The folder for reports and summaries",
-   [](Options& o, Value v) { o.out_folder = v.as_path(); }},
+   [](Options& o, Value v) { o.out_folder = v.text; }},
   {"jobs", Group::Batch, One, "N", "Jobs at a time (default: all cores)",
    [](Options& o, Value v) { o.jobs = v.as_count(1, kMostThreads); }},
   {"shard", Group::Batch, One, "K/N", "Run only the K-th of N parts, K from 1", set_shard},
   {"print-commands", Group::Batch, Flag, "", "Print a shell command for each unfinished job instead",
    [](Options& o, Value) { o.print_commands = true; }},
   {"junit", Group::Compare, One, "FILE", "Also write the checks as JUnit XML",
-   [](Options& o, Value v) { o.junit = v.as_path(); }},
+   [](Options& o, Value v) { o.junit = v.text; }},
   {"accept-task-change", Group::Compare, Flag, "", "Do not fail where the reach or avoid set differs",
    [](Options& o, Value) { o.task_change = TaskChange::Accept; }},
   {"grid", Group::View, One, "X,Y", "The variables to draw as a map (default: guessed from their names)", set_grid},
@@ -217,9 +223,9 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
 std::span<const OptionSpec> option_table() { return kOptions; }
 
 std::string_view title_of(Group group) {
-  static constexpr std::array kTitles{"Options",  "Specification", "Shield",   "Cache",  "Policy", "Policy",
-                                      "Planning", "Rewards",       "Episodes", "Query",  "Serve",  "Batch",
-                                      "Compare",  "View",          "Export",   "Upkeep", "Limits"};
+  static constexpr std::array kTitles{"Options",  "Specification", "Shield",   "Cache",  "Policy",  "Policy",
+                                      "Planning", "Rewards",       "Episodes", "Query",  "Serve",   "Batch",
+                                      "Compare",  "View",          "Export",   "Upkeep", "Options", "Limits"};
   return kTitles.at(static_cast<size_t>(group));
 }
 
@@ -242,6 +248,10 @@ std::string suggest_option(std::string_view name) {
   std::vector<std::string> names;
   for (const OptionSpec& spec : kOptions) names.emplace_back(spec.name);
   return suggestion(name, names);
+}
+
+void refuse_empty_value(std::string_view option) {
+  fail(ErrorKind::Usage, "{:.100} takes a value that is not empty", option);
 }
 
 void require_a_set(const OptionSpec& spec, std::span<const std::string> texts, const Place& place) {

@@ -28,6 +28,7 @@ enum class Group : uint8_t {
   View,
   Export,
   Upkeep,
+  Replacing,
   Limits
 };
 enum class Arity : uint8_t { Flag, One, Many };
@@ -65,6 +66,9 @@ std::vector<std::string> aliases_of(const OptionSpec& spec);
 const OptionSpec* find_option(std::string_view name);
 /// "; did you mean ...?" for a name that is no option, or "".
 std::string suggest_option(std::string_view name);
+
+/// `option` as it was spelt.
+[[noreturn]] void refuse_empty_value(std::string_view option);
 
 /// An empty list in a file would say neither which states are meant nor that none is.
 void require_a_set(const OptionSpec& spec, std::span<const std::string> texts, const Place& place);

@@ -72,11 +72,6 @@ uint64_t OptionValue::as_size(uint64_t bare_unit) const {
   return static_cast<uint64_t>(bytes);
 }
 
-Path OptionValue::as_path() const {
-  if (text.empty()) refuse("a path");
-  return text;
-}
-
 size_t OptionValue::position_among(std::initializer_list<const char*> names) const {
   const std::vector<std::string> known(names.begin(), names.end());
   const auto found = std::ranges::find(known, text);

@@ -5,8 +5,6 @@
 #include <string>
 #include <string_view>
 
-#include "lib/base/files.hpp"
-
 namespace pomshield {
 
 /// The text of one option. Each reading throws a usage error that names the option and what it takes.
@@ -23,7 +21,6 @@ struct OptionValue {
   double as_positive(double most) const;
   /// Bytes, from a number with K, M or G. A bare number counts in `bare_unit`.
   uint64_t as_size(uint64_t bare_unit) const;
-  Path as_path() const;
 
   /// The enumerator at the position of the text among `names`.
   template <class Enum>

@@ -1,26 +1,14 @@
 #include "lib/api/options.hpp"
 
+#include <set>
+
 #include "lib/api/option_table.hpp"
 #include "lib/base/machine.hpp"
 
 namespace pomshield {
-namespace {
-
-/// `overlay` never leaves these together, so they come from one source.
-void refuse_two_tasks(const OptionValues& values) {
-  if (!values.contains("property")) return;
-  if (values.contains("base-property")) fail(ErrorKind::Usage, "--property cannot go with --base-property");
-  if (values.contains("reach")) {
-    fail(ErrorKind::Usage,
-         "--property states the whole specification, so it cannot go with --reach; to replace "
-         "one half of it, give it as --base-property");
-  }
-}
-
-}  // namespace
 
 Options parse_options(const OptionValues& values) {
-  Options options{.given = values};
+  Options options{.given = values, .specification = task_from(values)};
   options.solve.cache = {CacheFolder::default_path()};
   options.use_threads(options.jobs = usable_cores());
   // In the order of the table, where a preset comes before what may override it.
@@ -30,11 +18,12 @@ Options parse_options(const OptionValues& values) {
     const std::span<const std::string> all = given->second;
     for (const std::string& text : spec.arity == Arity::Many || all.empty() ? all : all.last(1)) {
       const OptionValue value{spec.name, text};
+      // A script may well have no constants to give.
+      if (text.empty() && !spec.name.ends_with("const")) refuse_empty_value(fmt::format("--{}", spec.name));
       if (spec.arity != Arity::Flag || value.as_flag()) spec.apply(options, value);
     }
   }
-  refuse_two_tasks(values);
-  options.specification.avoid_adds = values.contains("property") && values.contains("avoid");
+
   std::vector<StateFunction>& factor_by = options.solve.factor_by;
   if (std::erase_if(factor_by, [](const StateFunction& one) { return one.text == "auto"; }) > 0 &&
       !factor_by.empty()) {
@@ -73,9 +62,22 @@ bool is_path(std::string_view option, const std::string& text) {
 void rebase_paths(OptionValues& values, const Path& folder) {
   for (auto& [name, texts] : values) {
     for (std::string& text : texts) {
-      if (is_path(name, text)) text = (folder / text).string();
+      if (!text.empty() && is_path(name, text)) text = (folder / text).string();
     }
   }
+}
+
+std::string extension_of(const Path& file) {
+  std::string extension = file.extension().string();
+  for (char& c : extension) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  return extension;
+}
+
+bool is_named_as_foreign_format(const Path& file) {
+  static const std::set<std::string> kExtensions{".pomdpx", ".xml",  ".jani", ".mdp", ".dpomdp", ".tra",
+                                                 ".sm",     ".yaml", ".yml",  ".gz",  ".tgz",    ".xz",
+                                                 ".bz2",    ".zst",  ".zip",  ".tar"};
+  return kExtensions.contains(extension_of(file));
 }
 
 std::optional<ExportFormat> format_named_by(const Path& file) {
@@ -84,7 +86,7 @@ std::optional<ExportFormat> format_named_by(const Path& file) {
       {".h", ExportFormat::CHeader},      {".hpp", ExportFormat::CHeader}, {".drn", ExportFormat::Drn},
       {".prism", ExportFormat::Prism},    {".pm", ExportFormat::Prism},    {".nm", ExportFormat::Prism},
       {".pomdp", ExportFormat::Cassandra}};
-  const auto found = kByExtension.find(file.extension().string());
+  const auto found = kByExtension.find(extension_of(file));
   return found == kByExtension.end() ? std::nullopt : std::optional(found->second);
 }
 

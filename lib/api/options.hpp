@@ -1,20 +1,17 @@
 #pragma once
 
-#include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include "lib/load/specify.hpp"
+#include "lib/load/task_layers.hpp"
 #include "lib/plan/episodes.hpp"
 #include "lib/report/comparison.hpp"
 #include "lib/report/page.hpp"
 
 namespace pomshield {
 
-/// Options as text, by long name: the common form of a command line, a config file and an experiment.
-/// A flag's value is "true" or "false".
-using OptionValues = std::map<std::string, std::vector<std::string>>;
+class ModelSource;
 
 struct Shard {
   uint64_t index = 1;
@@ -23,10 +20,16 @@ struct Shard {
 
 enum class ExportFormat : uint8_t { JsonText, Cassandra, Drn, Prism, Dot, CHeader };
 
+/// In small letters.
+std::string extension_of(const Path& file);
+
 /// By its extension.
 std::optional<ExportFormat> format_named_by(const Path& file);
 /// Whether its extension is that of a format in which only `export` writes a controller.
 bool is_named_as_exported_controller(const Path& file);
+
+/// Whether its extension is that of a model's format, or of a packed file, that nothing here writes.
+bool is_named_as_foreign_format(const Path& file);
 
 /// Every option of every command, checked and typed.
 struct Options {
@@ -38,6 +41,7 @@ struct Options {
   bool json = false;
   int verbosity = 0;
   std::optional<Path> output;
+  bool force = false;
   std::optional<uint64_t> memory_limit;
   Limits limits;
   uint64_t max_line_bytes = uint64_t{1} << 20;
@@ -45,6 +49,7 @@ struct Options {
   std::vector<std::string> constants;
   double loss_of_readings = 0;
   std::optional<Path> world;
+  ModelSource* world_source = nullptr;  // From a library's caller, in the place of that file.
   std::vector<std::string> world_constants;
   SpecificationRequest specification;
   SolveOptions solve;

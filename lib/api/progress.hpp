@@ -25,10 +25,4 @@ class Supervisor {
   uint64_t ticks_ = 0;
 };
 
-/// Expressions are read and evaluated by recursion, so the stacks follow --max-expression-depth.
-inline uint64_t stack_bytes_for(uint64_t depth) {
-  constexpr uint64_t kBytesPerLevel = 2048;  // Room for the frames of one level, with a margin.
-  return (uint64_t{4} << 20) + depth * kBytesPerLevel;
-}
-
 }  // namespace pomshield

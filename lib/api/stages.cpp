@@ -34,14 +34,16 @@ Monitor::LogSink without_repeats(const Monitor& monitor) {
 }
 
 void warn_if_not_named_as_json(const Path& output, const Monitor& monitor) {
-  const Path extension = output.extension();
+  const std::string extension = extension_of(output);
   const char* const maker = extension == ".html"                      ? "view"
                             : extension == ".csv"                     ? "batch"
+                            : extension == ".pomdp"                   ? "export"
                             : is_named_as_exported_controller(output) ? "export with --policy"
+                            : is_named_as_foreign_format(output)      ? "no command"
                                                                       : nullptr;
   if (maker != nullptr)
     monitor.warn(fmt::format("warning: '{}' is written as JSON; {} makes a {} file", output.string(), maker,
-                             extension.string()));
+                             extension));
 }
 
 void require_shield(const Options& options) {

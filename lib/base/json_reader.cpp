@@ -1,6 +1,7 @@
 #include "lib/base/json_reader.hpp"
 
 #include "lib/base/decimal.hpp"
+#include "lib/base/phrases.hpp"
 #include "lib/base/unicode.hpp"
 
 namespace pomshield {
@@ -106,6 +107,8 @@ class JsonBuilder final : public nlohmann::json_sax<InputJson> {
   }
 
   bool number_float(double value, const std::string& written) override {
+    if (!reading_.echoed_field.empty() && !keys_.empty() && keys_[0] == reading_.echoed_field)
+      return add(InputJson::binary({written.begin(), written.end()}));
     if (reading_.as_typed && !is_same_decimal(written, InputJson(value).dump())) return add(written);
     if (value == 0 && !is_same_decimal(written, "0"))
       text_.refuse(fmt::format("the number {:.60} is out of range for a double", written));
@@ -167,6 +170,15 @@ class JsonBuilder final : public nlohmann::json_sax<InputJson> {
 };
 
 }  // namespace
+
+std::string echo_of(const InputJson& value) {
+  if (value.is_binary()) return {value.get_binary().begin(), value.get_binary().end()};
+  if (!value.is_structured()) return value.dump();
+  std::vector<std::string> items;
+  for (const auto& item : value.items())
+    items.push_back((value.is_object() ? InputJson(item.key()).dump() + ":" : "") + echo_of(item.value()));
+  return value.is_object() ? "{" + join(items, ",") + "}" : "[" + join(items, ",") + "]";
+}
 
 InputJson parse_json(const Source& source, const JsonReading& reading) {
   std::optional<std::string> whole(source.text());

@@ -18,7 +18,12 @@ struct JsonReading {
   /// true is not kept, so a document of any size can be read in little memory.
   std::function<bool(std::span<const std::string> keys, InputJson& item)> take;
   bool refuses_repeated_keys = as_typed;
+  /// The field of the top object that is only handed back, by `echo_of`. Its numbers keep all their digits.
+  std::string_view echoed_field;
 };
+
+/// The text of a value that was read as the `echoed_field`.
+std::string echo_of(const InputJson& value);
 
 /// Errors are placed in the source.
 InputJson parse_json(const Source& source, const JsonReading& reading);

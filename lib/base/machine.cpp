@@ -103,9 +103,13 @@ uint64_t usable_memory() {
 }
 
 uint64_t resident_bytes() {
-  static const int kFigures = ::open("/proc/self/statm", O_RDONLY | O_CLOEXEC);
+  // Opened each time: a descriptor that a forked child inherits would go on describing its parent.
+  const int figures = ::open("/proc/self/statm", O_RDONLY | O_CLOEXEC);
+  if (figures < 0) return 0;
   std::array<char, 128> text{};
-  if (::pread(kFigures, text.data(), text.size() - 1, 0) <= 0) return 0;
+  const ssize_t count = ::read(figures, text.data(), text.size() - 1);
+  ::close(figures);
+  if (count <= 0) return 0;
   char* second = nullptr;
   std::strtoull(text.data(), &second, 10);
   return std::strtoull(second, nullptr, 10) * sysconf(_SC_PAGESIZE);

@@ -1,6 +1,7 @@
 #include <pomshield/pomshield.hpp>
 
 #include "lib/api/call.hpp"
+#include "lib/base/deep_thread.hpp"
 
 namespace pomshield {
 namespace {
@@ -60,8 +61,10 @@ std::vector<CheckResult> results_of(std::string_view command, const std::string&
     if (!properties.empty()) given["property"] = {properties};
     const Options parsed = options_for(command, source, {}, given);
     Monitor monitor;
-    const Outcome outcome = carry_out(*find_command(command), parsed, monitor,
-                                      [&] { return operate(command, source, parsed, monitor); });
+    const Outcome outcome = on_a_deep_stack(parsed.limits.expression_depth, [&] {
+      return carry_out(*find_command(command), parsed, monitor,
+                       [&] { return operate(command, source, parsed, monitor); });
+    });
     std::vector<CheckResult> results;
     for (const Json& answer : outcome.document["results"]) results.push_back(result_of(answer));
     return results;
@@ -83,9 +86,16 @@ std::vector<CheckResult> evaluate(const std::string& model, const std::string& c
 }
 
 struct __attribute__((visibility("hidden"))) Shield::Parts {
-  Parts(const Settings& settings, const OptionList& options)
-      : source(settings.model),
-        agent(source, options_for("serve", source, values_of(settings), values_of(options)), monitor) {}
+  Parts(const std::string& model, const Options& options) : source(model), agent(source, options, monitor) {}
+
+  /// For a request that reads an expression or makes a new plan.
+  void ask(const std::function<Session::Notes()>& request) {
+    for (const std::string& note :
+         on_a_deep_stack(agent.model().vocabulary.limits.expression_depth, request)) {
+      if (std::ranges::none_of(warnings, [&](const std::string& said) { return said.ends_with(note); }))
+        warnings.push_back("note: " + note);
+    }
+  }
 
   std::vector<std::string> warnings;
   Monitor monitor{[this](Level level, const std::string& warning) {
@@ -100,7 +110,12 @@ struct __attribute__((visibility("hidden"))) Shield::Parts {
 Shield::Shield(const Settings& settings) : Shield(settings, OptionList()) {}
 Shield::Shield(const Settings& settings, Risk risk) : Shield(settings, options_of(risk)) {}
 Shield::Shield(const Settings& settings, const OptionList& options)
-    : parts_(with_places([&] { return std::make_unique<Parts>(settings, options); })) {}
+    : parts_(with_places([&] {
+        const Options parsed =
+            options_for("serve", ModelSource(settings.model), values_of(settings), values_of(options));
+        return on_a_deep_stack(parsed.limits.expression_depth,
+                               [&] { return std::make_unique<Parts>(settings.model, parsed); });
+      })) {}
 
 Shield::Shield(Shield&& other) noexcept = default;
 Shield& Shield::operator=(Shield&& other) noexcept = default;
@@ -111,38 +126,47 @@ std::string Shield::plan() { return parts_->session.plan(); }
 void Shield::step(const std::string& action, const Observation& observation) {
   parts_->session.step(action, observation);
 }
-void Shield::reset(const std::optional<Observation>& observation) { parts_->session.reset(observation); }
+void Shield::reset(const std::optional<Observation>& observation) {
+  parts_->ask([&] {
+    parts_->session.reset(observation);
+    return Session::Notes();
+  });
+}
 void Shield::step_missed(const std::string& action, const Observation& partial) {
   parts_->session.step(action, partial, Reading::Kind::Partial);
 }
-void Shield::relocate(const std::string& support) { parts_->session.relocate_to_support(support); }
+void Shield::relocate(const std::string& support) {
+  parts_->ask([&] { return parts_->session.relocate_to_support(support); });
+}
 void Shield::relocate_to_observation(const Observation& observation) {
-  parts_->session.relocate_to_observation(observation);
+  parts_->ask([&] { return parts_->session.relocate_to_observation(observation); });
 }
 
 void Shield::relocate_to_belief(const std::vector<WeightedState>& belief) {
   std::vector<Session::WeightedState> states;
   for (const auto& [state, probability] : belief) states.push_back({state, probability});
-  parts_->session.relocate_to_belief(states);
+  parts_->ask([&] { return parts_->session.relocate_to_belief(states); });
 }
 
 void Shield::task(const Task& task) {
   const auto if_given = [](const std::string& text) {
     return text.empty() ? std::nullopt : std::optional(text);
   };
-  parts_->session.change_task({if_given(task.reach), if_given(task.avoid), if_given(task.property)});
+  parts_->ask([&] {
+    return parts_->session.change_task({if_given(task.reach), if_given(task.avoid), if_given(task.property)});
+  });
 }
 
 std::vector<Shield::ActionReport> Shield::explain() {
   std::vector<ActionReport> reports;
   for (const Session::ActionReport& report : parts_->session.explain())
-    reports.push_back({parts_->agent.model().name(report.action), report.is_allowed, report.value,
+    reports.push_back({parts_->session.written().name(report.action), report.is_allowed, report.value,
                        report.risk, report.reason});
   return reports;
 }
 
 std::vector<Shield::WeightedState> Shield::belief(size_t count) const {
-  const Model& model = parts_->agent.model();
+  const Model& model = parts_->session.written();
   std::vector<WeightedState> states;
   for (const auto& [state, probability] : parts_->session.likeliest(count)) {
     states.push_back({{}, probability});
@@ -160,9 +184,12 @@ bool Shield::suspect() const { return parts_->session.is_suspect(); }
 std::string Shield::save() { return parts_->session.save(); }
 
 void Shield::restore(const std::string& state) {
-  if (!parts_->session.restore(state))
-    parts_->monitor.warn(
-        "note: the state was saved under other policies, so the agent may choose other actions");
+  parts_->ask([&] {
+    return parts_->session.restore(state)
+               ? Session::Notes()
+               : Session::Notes{
+                     "the state was saved under other policies, so the agent may choose other actions"};
+  });
 }
 
 bool Shield::winning() { return parts_->session.verdict() == Verdict::Winning; }

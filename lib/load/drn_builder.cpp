@@ -24,7 +24,7 @@ std::vector<std::string> action_names(const drn::State& state) {
 
 Vocabulary vocabulary_for(const drn::File& file) {
   Vocabulary vocabulary{.file_name = file.name,
-                        .format = "drn",
+                        .format = std::string(kDrnFormat),
                         .observables = {{"observation"}},
                         .rewards = file.reward_names};
   std::string number = "state";
@@ -47,9 +47,11 @@ Vocabulary vocabulary_for(const drn::File& file) {
 }
 
 /// By a state's number in the file. kNo for one that cannot be reached.
-std::vector<StateId> reachable_ids(const drn::File& file) {
+std::vector<StateId> reachable_ids(const drn::File& file, std::span<const Valuation> roots) {
   std::vector<StateId> ids(file.states.size(), kNo<StateId>);
-  for (std::vector<uint32_t> pending = file.initial; !pending.empty();) {
+  std::vector<uint32_t> pending = file.initial;
+  for (const Valuation& root : roots) pending.push_back(static_cast<uint32_t>(root[0]));
+  while (!pending.empty()) {
     const uint32_t number = pending.back();
     pending.pop_back();
     if (std::exchange(ids[number], StateId{}) != kNo<StateId>) continue;
@@ -92,7 +94,7 @@ void add_state(const drn::State& state, StateId id, std::span<const StateId> ids
 
 Model build_from_drn(const drn::File& file, const LoadRequest& request) {
   Model model = empty_model(vocabulary_for(file), request);
-  const std::vector<StateId> ids = reachable_ids(file);
+  const std::vector<StateId> ids = reachable_ids(file, request.roots);
   RowSharer sharer(model.pomdp);
   for (const uint32_t number : file.initial) model.pomdp.add_initial(ids[number]);
   for (size_t number = 0; number < ids.size(); ++number) {

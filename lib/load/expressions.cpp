@@ -53,6 +53,7 @@ Fingerprint fingerprint_of_request(const LoadRequest& request) {
   if (request.observes_start) hasher.add("observed start");
   for (const std::string& list : request.world.replacing) hasher.add("replacing").add(list);
   if (request.world.is_another_file) hasher.add("another file");
+  for (const Valuation& root : request.roots) hasher.add("root").add_all(root);
   if (!request.properties) return hasher.finish();
   const prism::syntax::File& declared = request.properties->declarations;
   if (!declared.constants.empty() || !declared.formulas.empty() || !declared.labels.empty())

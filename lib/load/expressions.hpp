@@ -17,6 +17,11 @@ struct Expressions {
 /// For a Cassandra file, which has none of its own: the numbers of each label's states.
 using StateLabels = std::map<std::string, std::vector<uint32_t>>;
 
+inline constexpr std::string_view kDrnFormat = "drn";
+
+/// A state by the values of its variables. For a DRN file that is only the first, which is its number.
+using Valuation = std::vector<double>;
+
 /// What the user gave beside the model's file.
 struct LoadRequest {
   std::span<const std::string> constants;  // Each is a list such as "N=6,slip=0.1".
@@ -28,6 +33,7 @@ struct LoadRequest {
   bool observes_start = false;  // For tables, whose sensors are otherwise silent until the first step.
   double loss_of_readings = 0;
   prism::WorldConstants world;
+  std::span<const Valuation> roots;  // States to build from, beside the initial ones.
 };
 
 /// Of all in it that shapes a model, or may refuse it.

@@ -11,9 +11,9 @@ namespace pomshield {
 
 namespace {
 
-double number_in_property(const Model& model, const prism::syntax::Expr& expr, prism::Type type) {
+double number_in_property(const Model& model, const prism::syntax::Expr& expr) {
   const prism::Term* term = model.expressions->program.resolve_query(expr);
-  prism::require_type(term->type, type, expr.at);
+  prism::require_type(term->type, prism::Type::Real, expr.at);
   if (term->reads_variables)
     fail_at(expr.at, ErrorKind::Type, "this must be constant, but depends on a variable");
   const double value = prism::constant_value(*term);
@@ -22,11 +22,62 @@ double number_in_property(const Model& model, const prism::syntax::Expr& expr, p
   return value;
 }
 
+/// The whole numbers on either side of a number, which are equal if it is one.
+struct Neighbours {
+  double below;
+  double above;
+};
+
+/// On the decimals as written: 0.3/0.1 is 3, although its double is less.
+Neighbours neighbours_of(const Model& model, const prism::syntax::Expr& expr) {
+  const double plain = number_in_property(model, expr);
+  const prism::Term& term = *model.expressions->program.resolve_query(expr);
+  if (term.type == prism::Type::Int) return {plain, plain};
+  const prism::Exact exact = prism::ExactConstants()(term);
+  if (exact.fraction) {
+    mpz_class floor;
+    mpz_fdiv_q(floor.get_mpz_t(), exact.fraction->get_num_mpz_t(), exact.fraction->get_den_mpz_t());
+    return {floor.get_d(), floor.get_d() + (exact.fraction->get_den() == 1 ? 0 : 1)};
+  }
+  // A whole double counts as an int, as it does in a model.
+  if (plain == std::floor(plain)) return {plain, plain};
+  const double error = exact.estimate.error + std::abs(plain - exact.estimate.value);
+  if (!(std::abs(plain - std::round(plain)) > error))
+    fail_at(expr.at, ErrorKind::Specification,
+            "this is {}, which doubles cannot tell from a whole number; round it with round(...)", plain);
+  return {std::floor(plain), std::ceil(plain)};
+}
+
+double whole_number_in(const Model& model, const prism::syntax::Expr& expr) {
+  const auto [below, above] = neighbours_of(model, expr);
+  if (below != above)
+    fail_at(expr.at, ErrorKind::Type, "a whole number is needed here, but this lies between {} and {}", below,
+            above);
+  return below;
+}
+
+/// The first or the last step that a bound lets in.
+uint32_t step_within(const Model& model, const prism::Bound& bound) {
+  const auto [below, above] = neighbours_of(model, bound.limit);
+  const bool is_last = bound.relation == prism::Binary::Less || bound.relation == prism::Binary::LessEqual;
+  const bool is_strict = bound.relation == prism::Binary::Less || bound.relation == prism::Binary::Greater;
+  const double step = is_last ? (is_strict ? above - 1 : below) : (is_strict ? below + 1 : above);
+  if (step < 0) {
+    fail_at(bound.limit.at, ErrorKind::Specification, "a step bound cannot be negative, but this {} {} steps",
+            is_last ? "allows at most" : "begins at", step);
+  }
+  if (step >= StepWindow::kForEver) {
+    fail_at(bound.limit.at, ErrorKind::Specification, "a step bound can be {} at most, but this is {}",
+            StepWindow::kForEver - 1, step);
+  }
+  return static_cast<uint32_t>(step);
+}
+
 size_t structure_of(const Model& model, const prism::Property& property) {
   const std::optional<prism::syntax::Expr>& given = property.structure;
   if (given && given->kind == prism::syntax::Expr::Kind::QuotedName)
     return find_structure(model, std::string(given->name), given->at);
-  const double number = given ? number_in_property(model, *given, prism::Type::Int) : 1;
+  const double number = given ? whole_number_in(model, *given) : 1;
   const size_t count = model.vocabulary.rewards.size();
   if (number < 1 || number > static_cast<double>(count)) {
     fail_at(given ? given->at : property.at, ErrorKind::Name,
@@ -48,7 +99,7 @@ double nearest_double(const mpq_class& number) {
 }
 
 Threshold threshold_of(const Model& model, Relation relation, const prism::syntax::Expr& expr) {
-  const double plain = number_in_property(model, expr, prism::Type::Real);
+  const double plain = number_in_property(model, expr);
   const prism::Exact exact = prism::ExactConstants()(*model.expressions->program.resolve_query(expr));
   if (!exact.fraction || !std::isfinite(exact.estimate.value))
     return {relation, plain, exact.estimate.error + std::abs(plain - exact.estimate.value)};
@@ -120,19 +171,10 @@ const prism::Property& default_property(const prism::PropertyFile& file, const M
 
 StepWindow window_of(const Model& model, const std::optional<prism::Bound>& first,
                      const std::optional<prism::Bound>& last) {
-  const auto steps_in = [&](const prism::Bound& bound) {
-    const double steps = number_in_property(model, bound.limit, prism::Type::Int) +
-                         (bound.relation == prism::Binary::Less      ? -1
-                          : bound.relation == prism::Binary::Greater ? 1
-                                                                     : 0);
-    if (steps < 0) {
-      fail_at(bound.limit.at, ErrorKind::Specification,
-              "a step bound cannot be negative, but this {} {} steps",
-              first && &bound == &*first ? "begins at" : "allows at most", steps);
-    }
-    return static_cast<uint32_t>(steps);
-  };
-  const StepWindow window{first ? steps_in(*first) : 0, last ? steps_in(*last) : StepWindow::kForEver};
+  if (first && last && first->limit.at.offset == last->limit.at.offset)
+    whole_number_in(model, last->limit);  // F=k
+  const StepWindow window{first ? step_within(model, *first) : 0,
+                          last ? step_within(model, *last) : StepWindow::kForEver};
   if (first && window.first > window.last)
     fail_at(first->limit.at, ErrorKind::Specification,
             "this interval of steps is empty: it goes from {} to {}", window.first, window.last);
@@ -144,6 +186,7 @@ Question question_of(const Model& model, const prism::Property& property) {
   Question question{
       property.name, property.text,
       property.optimum == prism::Property::Optimum::Min ? Question::Optimum::Min : Question::Optimum::Max};
+  question.has_direction = property.has_direction;
   if (property.measure == prism::Property::Measure::Reward)
     question.structure = structure_of(model, property);
   if (property.threshold) {
@@ -155,8 +198,9 @@ Question question_of(const Model& model, const prism::Property& property) {
   }
   if (property.steps) question.steps = window_of(model, std::nullopt, property.steps).last;
   question.is_instantaneous = property.path == prism::Property::Path::Instantaneous;
+  if (question.is_instantaneous) whole_number_in(model, property.steps.value().limit);
   if (property.discount) {
-    const double discount = number_in_property(model, *property.discount, prism::Type::Real);
+    const double discount = number_in_property(model, *property.discount);
     if (discount < 0 || discount >= 1)
       fail_at(property.discount->at, ErrorKind::Specification,
               "a discount must be at least 0 and below 1, but is {}", discount);

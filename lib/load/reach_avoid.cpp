@@ -110,15 +110,67 @@ StatedSets sets_in(const Model& model, const prism::Property& property) {
   return sets;
 }
 
+bool lies_within(const StateSet& set, const StateSet& other) {
+  for (const StateId state : set.holds.ids()) {
+    if (set.holds[state] && !other.holds[state]) return false;
+  }
+  return true;
+}
+
+/// `own` is the property's. `uses_labels` is whether the model's usual labels are the last resort.
+void choose_avoid_set(const Model& model, const SpecificationRequest& request,
+                      const std::optional<StateSet>& own, bool uses_labels, ReachAvoid& sets) {
+  const auto fallback = [&] {
+    return union_of(model, "--default-avoid", request.default_avoid, std::nullopt);
+  };
+  if (!request.avoid.empty()) {
+    sets.avoid = union_of(model, "--avoid", request.avoid, std::nullopt);
+    if (!own || sets.avoid.text != own->text) sets.added_avoid = sets.avoid.text;
+    if (sets.avoid.text != "false" && lies_within(sets.avoid, no_states(model)))
+      sets.notes.push_back(fmt::format("no reachable state is in the avoid set {:.200}", sets.avoid.text));
+    if (own && request.avoid_adds) sets.avoid = union_of(model, "--avoid", request.avoid, own);
+    if (own && !lies_within(*own, sets.avoid))
+      sets.notes.push_back(fmt::format(
+          "the property's avoid set, {:.200}, is replaced by {:.200}, so it is no longer kept out of",
+          own->text, sets.avoid.text));
+  } else if (own) {
+    sets.avoid = *own;
+  } else {
+    sets.avoid = !request.default_avoid.empty() ? fallback()
+                 : uses_labels                  ? default_avoid(model)
+                                                : no_states(model);
+    sets.added_avoid = sets.avoid.text;
+  }
+}
+
+/// An avoid set from an earlier layer either stays or yields to the property's, and neither in silence.
+void note_earlier_avoid_set(const Model& model, const SpecificationRequest& request, bool has_own,
+                            ReachAvoid& sets) {
+  if (request.default_avoid.empty() || (!request.avoid.empty() && !has_own)) return;
+  if (!has_own)
+    return sets.notes.push_back(
+        fmt::format("the property states no avoid set, so {:.200} is kept", sets.avoid.text));
+  try {
+    if (lies_within(union_of(model, "--default-avoid", request.default_avoid, std::nullopt), sets.avoid))
+      return;
+  } catch (const Error&) {
+    // It is not used, so it need not fit this model.
+  }
+  sets.notes.push_back(
+      fmt::format("the earlier avoid set, {:.200}, is replaced by {:.200}, so it is no longer kept out of",
+                  join(request.default_avoid, " and "), sets.avoid.text));
+}
+
 }  // namespace
 
-ReachAvoid sets_for(const Model& model, const SpecificationRequest& request, const prism::Property* property,
-                    const Monitor& monitor) {
+ReachAvoid sets_for(const Model& model, const SpecificationRequest& request,
+                    const prism::Property* property) {
   StatedSets stated = property != nullptr ? sets_in(model, *property) : StatedSets{.aim = Aim::Reach};
   const std::tuple as_stated(stated.reach ? stated.reach->text : std::string(kNoGoal),
                              stated.avoid ? stated.avoid->text : "false", stated.aim);
   // A model's own question goes with its own labels. Only one from arrays has both.
   const bool is_own = property != nullptr && !request.property;
+  const std::optional<StateSet> own_reach = is_own ? std::nullopt : stated.reach;
   if (is_own && stated.aim == Aim::Stay) stated.reach = goal_label(model);
   if (request.reach == kNoGoal) {
     std::optional<StateSet> label = first_label(model, {kNoGoal});
@@ -130,18 +182,11 @@ ReachAvoid sets_for(const Model& model, const SpecificationRequest& request, con
   }
   ReachAvoid sets{
       stated.reach.value_or(StateSet{std::string(kNoGoal), no_states(model).holds}), {}, stated.aim};
-  if (!request.avoid.empty()) {
-    sets.avoid = union_of(model, "--avoid", request.avoid, request.avoid_adds ? stated.avoid : std::nullopt);
-  } else if (stated.avoid) {
-    sets.avoid = std::move(*stated.avoid);
-  } else if (!request.default_avoid.empty()) {
-    sets.avoid = union_of(model, "--default-avoid", request.default_avoid, std::nullopt);
-    if (property != nullptr)
-      monitor.warn(
-          fmt::format("note: the property states no avoid set, so {:.200} is kept", sets.avoid.text));
-  } else {
-    sets.avoid = property != nullptr && !is_own ? no_states(model) : default_avoid(model);
-  }
+  if (own_reach && own_reach->holds != sets.reach.holds)
+    sets.notes.push_back(fmt::format("the property's goal, {:.200}, is replaced by {:.200}", own_reach->text,
+                                     sets.reach.text));
+  choose_avoid_set(model, request, stated.avoid, property == nullptr || is_own, sets);
+  if (property != nullptr) note_earlier_avoid_set(model, request, stated.avoid.has_value(), sets);
   if (is_own && sets.aim == Aim::Reach) leave_out(sets.avoid, sets.reach);
   sets.amends_property =
       property != nullptr && std::tuple(sets.reach.text, sets.avoid.text, sets.aim) != as_stated;
@@ -150,6 +195,12 @@ ReachAvoid sets_for(const Model& model, const SpecificationRequest& request, con
 
 ReachAvoid labelled_sets(const Model& model) {
   return {goal_label(model).value_or(no_states(model)), default_avoid(model)};
+}
+
+bool states_an_avoid_set(const prism::Property& property) {
+  const bool is_opposite = property.measure == prism::Property::Measure::Probability &&
+                           property.optimum == prism::Property::Optimum::Min;
+  return is_opposite ? property.reach.has_value() : property.stay.has_value();
 }
 
 bool is_whole(const prism::Property* property) {

@@ -19,13 +19,17 @@ struct ReachAvoid {
   StateSet avoid;
   Aim aim = Aim::Reach;
   bool amends_property = false;
+  std::string added_avoid = "false";  // As in `Specification`.
+  std::vector<std::string>
+      notes;  // Of what was given and does not count, or counts though it was not repeated.
 };
 
 /// `property` is null where there is none.
-ReachAvoid sets_for(const Model& model, const SpecificationRequest& request, const prism::Property* property,
-                    const Monitor& monitor);
+ReachAvoid sets_for(const Model& model, const SpecificationRequest& request, const prism::Property* property);
 /// By the usual labels alone. A set without one is empty.
 ReachAvoid labelled_sets(const Model& model);
+
+bool states_an_avoid_set(const prism::Property& property);
 
 /// Whether the property states both halves of the task.
 bool is_whole(const prism::Property* property);

@@ -20,6 +20,11 @@ void refuse_clashes(const Model& model, const IdVector<StateId, Role>& roles) {
 }
 
 void check_options_fit(const SpecificationRequest& request, const prism::Property& property) {
+  if (!property.has_direction && !request.is_for_one_controller) {
+    fail_at(property.at, ErrorKind::Specification,
+            "the value depends on the policy, so ask for its min or max, as in Pmax=? or Rmin=?; 'pomshield "
+            "evaluate' gives that of one controller");
+  }
   if (request.horizon && (request.property || request.reach.value_or(std::string(kNoGoal)) != kNoGoal))
     fail(ErrorKind::Usage,
          "--horizon is for the question that a file poses itself; in a property, write F<={0}, or C<={0} for "
@@ -112,10 +117,13 @@ Specification specify(const Model& model, const SpecificationRequest& request,
   if (question.is_instantaneous) warn_of_no_state_rewards(model, *question.structure, monitor);
   if (question.steps) *question.steps -= std::min(*question.steps, request.steps_made);
   if (request.horizon) question.discount = model.vocabulary.discount;
-  const ReachAvoid sets = sets_for(model, request, property, monitor);
-  const auto& [reach, avoid, aim, amends_property] = sets;
+  const ReachAvoid sets = sets_for(model, request, property);
+  const auto& [reach, avoid, aim, amends_property, added_avoid, notes] = sets;
   question.is_amended = amends_property;
   Specification specification{reach.text, avoid.text, sets.roles(), {}, std::move(question), aim};
+  specification.added_avoid = added_avoid;
+  specification.notes = notes;
+  for (const std::string& note : notes) monitor.warn("note: " + note);
   if (property != nullptr && property->mission) add_mission(model, *property, specification, monitor);
   if (specification.question.steps)
     specification.mission = std::make_shared<Mission>(step_bound_of(specification));
@@ -125,10 +133,10 @@ Specification specify(const Model& model, const SpecificationRequest& request,
   }
   specification.avoided_goals = in_both.size();
   if (!in_both.empty()) {
-    monitor.warn(
-        fmt::format("warning: {} state(s) are in both the reach and the avoid set, such as {}; they count as "
-                    "reach states",
-                    in_both.size(), model.describe(in_both[0])));
+    monitor.warn("warning: " + specification.notes.emplace_back(
+                                   fmt::format("{} state(s) are in both the reach and the avoid set, such as "
+                                               "{}; they count as reach states, so an agent may enter them",
+                                               in_both.size(), model.describe(in_both[0]))));
   }
   refuse_clashes(model, specification.roles);
   warn_if_nothing_is_avoided(model, request, property, specification.roles, monitor);

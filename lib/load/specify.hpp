@@ -12,9 +12,10 @@ struct SpecificationRequest {
   std::vector<std::string> avoid;       // They add up, but `false` clears those before it.
   std::optional<std::string> property;  // Its text, or the path of a property file.
   std::optional<std::string> property_name;
-  std::optional<uint64_t> horizon;  // For the question that a file poses itself.
-  uint64_t steps_made = 0;          // They count against a step bound.
-  bool may_lack_a_goal = false;     // For a world, in which it may be out of reach.
+  std::optional<uint64_t> horizon;     // For the question that a file poses itself.
+  uint64_t steps_made = 0;             // They count against a step bound.
+  bool may_lack_a_goal = false;        // For a world, in which it may be out of reach.
+  bool is_for_one_controller = false;  // Then a property needs no min or max.
   /// For where neither `avoid` nor the property states an avoid set.
   std::vector<std::string> default_avoid;
   /// `avoid` came with the property, and not after it, so it adds to the property's own.

@@ -78,11 +78,16 @@ class TableBuilder {
       file_actions_.push_back(actions.find(name).value());
   }
 
-  void build(bool finds_absorbing, bool observes_start) {
+  void build(bool finds_absorbing, const LoadRequest& request) {
     for_each_outcome(tables_.start, 0, 1, [&](double probability) {
-      if (observes_start) return sense_start(probability);
-      starts_.push_back({sight(true), probability});
+      if (!request.observes_start) return starts_.push_back({sight(true), probability});
+      std::ranges::copy(sense(probability), std::back_inserter(starts_));
     });
+    for (const Valuation& root : request.roots) {
+      for (size_t i = 0; i < root.size(); ++i)
+        values_[tables_.variables[i].before] = static_cast<uint32_t>(root[i]);
+      sense(1);
+    }
     for (size_t next = 0; next < states_.size(); ++next) visit(to_id<StateId>(next));
     sightings_.assign(seen_.begin(), seen_.end());
     std::ranges::sort(sightings_);
@@ -139,8 +144,8 @@ class TableBuilder {
     emit(std::max(probability, std::numeric_limits<double>::min()));
   }
 
-  /// The sensors speak as if some action, each equally likely, had led to this start.
-  void sense_start(double probability) {
+  /// The sensors speak as if some action, each equally likely, had led to this state.
+  std::map<Sighting, double> sense(double probability) {
     for (const auto& variable : tables_.variables) values_[variable.after] = values_[variable.before];
     std::map<Sighting, double> sums;
     for (const uint32_t action : file_actions_) {
@@ -149,7 +154,7 @@ class TableBuilder {
                        probability / static_cast<double>(file_actions_.size()),
                        [&](double share) { sums[sight(false)] += share; });
     }
-    starts_.insert(starts_.end(), sums.begin(), sums.end());
+    return sums;
   }
 
   Sighting sight(bool is_start) {
@@ -295,8 +300,7 @@ Model build_from_tables(TableModel tables, const LoadRequest& request, Monitor& 
     if (distribution.table.is_empty()) tables.checked_row(distribution, SlotValues(tables.slots.size()));
   }
   Model model = empty_model(vocabulary_for(tables, request.labels), request);
-  TableBuilder(tables, model, monitor)
-      .build(model.vocabulary.labels.size() > request.labels.size(), request.observes_start);
+  TableBuilder(tables, model, monitor).build(model.vocabulary.labels.size() > request.labels.size(), request);
   auto position = model.labels.begin();
   for (const auto& label : request.labels) {
     const HashSet<uint32_t> listed(label.second.begin(), label.second.end());

@@ -33,6 +33,8 @@ struct Question {
   bool is_instantaneous = false;   // Only the state reward after those steps counts.
   bool is_amended = false;         // Options changed its sets, so `text` is no longer what is asked.
 
+  bool has_direction = true;  // False for `P=?` and `R=?`.
+
   /// The chance of failure that a bound on a probability accepts.
   std::optional<double> accepted_risk() const;
 };

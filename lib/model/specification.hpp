@@ -35,7 +35,9 @@ struct Specification {
   StateId sink = kNo<StateId>;  // As in `Task`.
 
   Resumption resumption;
-  size_t avoided_goals = 0;  // States in both sets, which count as goals.
+  size_t avoided_goals = 0;           // States in both sets, which count as goals.
+  std::string added_avoid = "false";  // The part of `avoid` that the property does not state.
+  std::vector<std::string> notes;     // Where it is not all that was given. They have been logged.
 
   bool has_nothing_to_fail() const { return asked_aim == Aim::Stay && avoid == "false" && !has_formula(); }
   /// A step bound is a mission too, but one that its reach set and avoid set describe.

@@ -22,6 +22,9 @@ void Agent::begin(Support start, Random random) {
   counts_ = {};
   if (planner_.options().shielded)
     oracle_.emplace(planner_.problem(), planner_.knowledge(), planner_.options().question_work);
+  // Under a risk the policies allow the actions, and a verdict is only welcome.
+  if (planner_.portfolio() != nullptr && !planner_.options().has_question_budget)
+    oracle_->spare_work(planner_.solution()->initial == Verdict::Unknown);
   restart(std::move(start));
 }
 

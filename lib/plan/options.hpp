@@ -45,6 +45,7 @@ struct PlanOptions {
   std::optional<uint64_t> patience;
   /// What the shield may spend on each support that it meets outside the region. 0 means no search.
   uint64_t question_work = 2'000'000;
+  bool has_question_budget = false;  // From the user.
 
   /// Absent where neither an option nor the property names one.
   std::optional<MaxRisk> risk_for(const Question& question) const {

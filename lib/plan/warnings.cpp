@@ -12,6 +12,11 @@ void warn_of_unmet_expectations(const Planner& planner) {
     monitor.warn(
         "warning: an agent plans for the best value, and pays no heed to the property's threshold; check "
         "says whether that can be met");
+  // Under prior pruning, rollouts are blind to the shield.
+  const bool is_sure = options.shielded && !options.accepts_a_risk(question) &&
+                       (options.leaf != Leaf::Rollout || options.pruning == Pruning::OnTheFly);
+  warn_of_idle_rewards(planner.instance(), options.reward, is_sure ? RewardUse::SureRuns : RewardUse::AnyRuns,
+                       monitor);
   if (!options.accepts_a_risk(question)) return;
   if (!options.shielded)
     return monitor.warn("warning: without a shield, nothing keeps a run within the risk that is accepted");

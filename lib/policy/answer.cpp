@@ -75,13 +75,17 @@ std::optional<Policy> brisk_policy(const Instance& instance, const Solution& sol
   return policy;
 }
 
+bool is_closed(Interval bounds, double precision) {
+  const double size = std::max(1.0, std::min(std::abs(bounds.lower), std::abs(bounds.upper)));
+  return bounds.lower == bounds.upper ||
+         (std::isfinite(size) && bounds.upper - bounds.lower <= precision * size);
+}
+
 Answer answer_from(FoundPolicy found, const Quantity& quantity, double precision) {
   const Interval bounds = quantity.shown(found.lower, found.upper);
-  const double size = std::max(1.0, std::min(std::abs(bounds.lower), std::abs(bounds.upper)));
   Answer answer{.bounds = bounds,
                 .policy_value = quantity.attained(bounds),
-                .closed = bounds.lower == bounds.upper ||
-                          (std::isfinite(size) && bounds.upper - bounds.lower <= precision * size),
+                .closed = is_closed(bounds, precision),
                 .cache = found.cache,
                 .lacked_memory = found.lacked_memory,
                 .policy = std::move(found.policy)};
@@ -94,6 +98,17 @@ Answer answer_from(FoundPolicy found, const Quantity& quantity, double precision
 }
 
 }  // namespace
+
+void raise_answer(Answer& answer, double value, const Quantity& quantity, const Question& question,
+                  double precision) {
+  const double attained = quantity.attained(quantity.shown(value, value));
+  Interval& bounds = answer.bounds;
+  (quantity.is_negated ? bounds.upper : bounds.lower) = answer.policy_value =
+      std::clamp(attained, bounds.lower, bounds.upper);
+  answer.closed = is_closed(bounds, precision);
+  answer.history.push_back({answer.history.back().seconds, bounds.lower, bounds.upper});
+  if (question.threshold && !answer.holds) answer.holds = decide_threshold(*question.threshold, bounds);
+}
 
 Answer answer_of(const Evaluation& evaluation, const Quantity& quantity, const Question& question,
                  double precision) {

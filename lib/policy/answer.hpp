@@ -20,7 +20,11 @@ struct Answer {
 Answer answer_question(const Instance& instance, const Solution& solution, const RewardOptions& rewards,
                        const PolicyOptions& options, Monitor& monitor);
 
-/// The same for the value of one controller.
+/// For a higher value of its policy that has been certified since. It is in the payoff's terms.
+void raise_answer(Answer& answer, double value, const Quantity& quantity, const Question& question,
+                  double precision);
+
+/// The answer about the value of one controller.
 Answer answer_of(const Evaluation& evaluation, const Quantity& quantity, const Question& question,
                  double precision);
 

@@ -7,6 +7,28 @@ void check_reward_names(const Model& model, const RewardOptions& options) {
   for (const std::string& name : options.costs) find_structure(model, name);
 }
 
+void warn_of_idle_rewards(const Instance& instance, const RewardOptions& options, RewardUse use,
+                          const Monitor& monitor) {
+  const Specification& task = instance.specification;
+  const auto lacks = [&](Role role) { return std::ranges::find(task.roles, role) == task.roles.end(); };
+  if (use == RewardUse::None) {
+    if (options.is_given())
+      monitor.warn("note: the reward options have no effect on a chance; they count in an R property");
+    return;
+  }
+  if (options.goal_reward.value_or(0) != 0 && lacks(Role::Goal))
+    monitor.warn("warning: --goal-reward has no effect, since the task has no goal");
+  if (options.avoid_cost.value_or(0) == 0) return;
+  if (lacks(Role::Avoid)) {
+    monitor.warn(fmt::format("warning: --avoid-cost has no effect, since {}",
+                             task.avoided_goals > 0 ? "the avoid states are goals too, and count as those"
+                                                    : "the task has no avoid states"));
+  } else if (use == RewardUse::SureRuns) {
+    monitor.warn(
+        "note: --avoid-cost has no effect, since no avoid state is entered unless a risk is accepted");
+  }
+}
+
 Objective::Objective(const Instance& instance, const RewardOptions& options)
     : model_(instance.model),
       specification_(instance.specification),

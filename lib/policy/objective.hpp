@@ -26,6 +26,17 @@ struct RewardOptions {
 /// Throws for a reward structure that the model lacks. For failing before the solving starts.
 void check_reward_names(const Model& model, const RewardOptions& options);
 
+/// What the rewards are for.
+enum class RewardUse : uint8_t {
+  None,      // A chance is asked for.
+  SureRuns,  // No run, real or simulated, enters an avoid state.
+  AnyRuns,
+};
+
+/// Warns of each option that can have no effect.
+void warn_of_idle_rewards(const Instance& instance, const RewardOptions& options, RewardUse use,
+                          const Monitor& monitor);
+
 /// What a step earns: the chosen reward structures, less costs, plus what its target is worth.
 class Objective {
  public:

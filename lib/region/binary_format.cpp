@@ -15,6 +15,11 @@ std::string first_line_of(const BinaryFormat& format) { return fmt::format("poms
 
 }  // namespace
 
+bool is_whole_binary_file(std::string_view bytes) {
+  return bytes.starts_with("pomshield ") && bytes.size() > Fingerprint::kHexDigits &&
+         bytes.ends_with(checksum_of(bytes.substr(0, bytes.size() - Fingerprint::kHexDigits)));
+}
+
 BinaryWriter::BinaryWriter(const BinaryFormat& format) : bytes_(first_line_of(format)) {
   number(format.version);
 }
@@ -70,8 +75,7 @@ BinaryReader::BinaryReader(const BinaryFormat& format, std::string_view bytes)
   if (version_ == 0 || version_ > format.version)
     fail(error_kind_, "it has format version {}, and this pomshield reads {} {}", version_,
          format.version == 1 ? "version" : "versions 1 to", format.version);
-  if (bytes_.size() < Fingerprint::kHexDigits ||
-      !bytes.ends_with(checksum_of(bytes.substr(0, bytes.size() - Fingerprint::kHexDigits))))
+  if (bytes_.size() < Fingerprint::kHexDigits || !is_whole_binary_file(bytes))
     fail(error_kind_, "its checksum does not match, so it is truncated or corrupted");
   bytes_.remove_suffix(Fingerprint::kHexDigits);
 }

@@ -79,6 +79,9 @@ class BinaryReader {
   uint64_t version_ = 0;
 };
 
+/// Of any of the formats, in any version, and with its checksum.
+bool is_whole_binary_file(std::string_view bytes);
+
 /// Passes the bytes of a file to `decode`, whose errors then name the file.
 template <class Decode>
 auto decode_file(const BinaryFormat& format, const Path& path, std::string_view bytes, const Decode& decode) {

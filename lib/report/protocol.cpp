@@ -63,6 +63,14 @@ NamedValues named_values(const InputJson& object, const std::vector<Variable>& v
   return values;
 }
 
+void add_note(const std::string& note, Json& reply) {
+  reply["note"] = reply.contains("note") ? note + ". Also, " + reply["note"].get<std::string>() : note;
+}
+
+void add_notes(const Session::Notes& notes, Json& reply) {
+  for (const std::string& note : notes) add_note(note, reply);
+}
+
 void plan(const InputJson& request, Session& session, Json& reply) {
   reply["action"] = flag_field(request, "best_effort") ? session.plan_with_best_effort() : session.plan();
 }
@@ -79,12 +87,11 @@ void relocate(const InputJson& request, Session& session, Json& reply) {
                          field_of(request, "observation")};
   if (std::ranges::count(given, nullptr) != 2)
     fail(ErrorKind::Request, R"(relocate needs one of "support", "belief" and "observation")");
-  // The expression may hold in more, of which the model knows nothing.
   if (given[0] != nullptr)
-    reply["note"] = "the support holds only states that the model can reach from its own start";
-  if (given[0] != nullptr) return session.relocate_to_support(text_field(request, "support"));
+    return add_notes(session.relocate_to_support(text_field(request, "support")), reply);
   if (given[2] != nullptr)
-    return session.relocate_to_observation(observation_field(request, session.written()).value());
+    return add_notes(session.relocate_to_observation(observation_field(request, session.written()).value()),
+                     reply);
   const auto is_entry = [](const InputJson& entry) {
     return entry.is_object() && entry.size() == 2 && entry.contains("state") && entry["state"].is_object() &&
            entry.contains("probability") && entry["probability"].is_number();
@@ -96,17 +103,13 @@ void relocate(const InputJson& request, Session& session, Json& reply) {
   for (const InputJson& entry : *given[1])
     states.push_back(
         {named_values(entry["state"], session.written().vocabulary.variables), entry["probability"]});
-  session.relocate_to_belief(states);
+  add_notes(session.relocate_to_belief(states), reply);
 }
 
 void task(const InputJson& request, Session& session, Json& reply) {
-  session.change_task(
-      {optional_text(request, "reach"), optional_text(request, "avoid"), optional_text(request, "property")});
-  if (const size_t count = session.specification().avoided_goals; count > 0)
-    reply["note"] = fmt::format(
-        "{} state(s) are in both the reach and the avoid set; they count as goals, so the agent may enter "
-        "them",
-        count);
+  add_notes(session.change_task({optional_text(request, "reach"), optional_text(request, "avoid"),
+                                 optional_text(request, "property")}),
+            reply);
 }
 
 void belief(const InputJson& request, Session& session, Json& reply) {
@@ -123,9 +126,10 @@ void belief(const InputJson& request, Session& session, Json& reply) {
 
 void restore(const InputJson& request, Session& session, Json& reply) {
   if (!session.restore(text_field(request, "state")))
-    reply["note"] =
+    add_note(
         "the state was saved under other policies, so the agent goes on from its belief and its risk, but "
-        "may choose other actions";
+        "may choose other actions",
+        reply);
 }
 
 struct Operation {
@@ -194,17 +198,18 @@ void add_status(Session& session, Json& reply) {
   if (session.may_have_failed())
     reply[session.support_size() == 0 && !session.may_be_done() ? "failed" : "may_have_failed"] = true;
   if (const std::string failure = session.failure(); !failure.empty())
-    reply["note"] = "nothing is guaranteed from here: " + failure;
+    add_note("nothing is guaranteed from here: " + failure, reply);
   if (session.needs_observation()) {
     reply["needs_observation"] = true;
-    reply["note"] =
+    add_note(
         "the initial states look different, so reset needs an observation; until then the answer is for all "
-        "of them at once";
+        "of them at once",
+        reply);
   }
   if (session.is_past_goal()) {
     reply["past_goal"] = true;
-    reply["note"] =
-        "this step is explained only by a run that went on past the goal, where nothing is guaranteed";
+    add_note("this step is explained only by a run that went on past the goal, where nothing is guaranteed",
+             reply);
   }
 }
 
@@ -223,10 +228,11 @@ std::string reply_to(std::string_view line, Session& session) {
   std::vector<std::string> ignored;
   Json actions;
   try {
-    const InputJson request = parse_json(Source("request", line), {ErrorKind::Request});
+    const InputJson request =
+        parse_json(Source("request", line), {.kind = ErrorKind::Request, .echoed_field = "id"});
     if (!request.is_object())
       fail(ErrorKind::Request, R"(a request is a JSON object, such as {{"op": "allowed"}})");
-    if (request.contains("id")) id = request["id"].dump();
+    if (request.contains("id")) id = echo_of(request["id"]);
     const Operation* operation = operation_of(request);
     ignored = ignored_fields(request, operation);
     if (operation == nullptr) {

@@ -8,6 +8,7 @@ namespace {
 std::string optimum_text(const Question& question) {
   constexpr std::array kRelations{"<", "<=", ">", ">="};
   const std::optional<Threshold>& threshold = question.threshold;
+  if (!question.has_direction) return "=?";
   return (question.optimum == Question::Optimum::Min ? "min" : "max") +
          (threshold
               ? fmt::format("{}{}", kRelations.at(static_cast<size_t>(threshold->relation)), threshold->limit)

@@ -2,9 +2,28 @@
 
 namespace pomshield {
 
+namespace {
+
+uint64_t step_count(const Pomdp& pomdp, SupportView states) {
+  uint64_t count = 0;
+  for (const StateId state : states) {
+    for (const ChoiceId choice : pomdp.choices(state)) count += pomdp.targets(choice).size();
+  }
+  return count;
+}
+
+}  // namespace
+
 Oracle::Oracle(const Problem& problem, const Knowledge& base, uint64_t question_work)
     : problem_(problem), knowledge_(Knowledge::extending(base)), question_work_(question_work) {
   work_.emplace(problem_, knowledge_);
+}
+
+void Oracle::spare_work(bool is_doubtful) {
+  constexpr uint64_t kLeastWork =
+      20'000;  // A fraction of a millisecond, which settles a support that is near a known one.
+  least_work_ = std::min(question_work_, kLeastWork);
+  next_work_ = is_doubtful ? least_work_ : question_work_;
 }
 
 Verdict Oracle::decide(SupportId support, Budget& budget) {
@@ -14,9 +33,13 @@ Verdict Oracle::decide(SupportId support, Budget& budget) {
   given_up.resize(graph().size());
   if (given_up[support]) return verdict;
   if (may_search() && !budget.exhausted()) {
-    Budget question = budget.part(question_work_);
-    verdict = work_->search.decide(support, question);
+    Budget question = budget.part(next_work_);
+    // A search looks at its budget only after it has followed every step from a support.
+    if (next_work_ < question_work_) question.expect(step_count(problem_.pomdp, graph().states(support)));
+    verdict = question.exhausted() ? Verdict::Unknown : work_->search.decide(support, question);
     budget.spend(question.spent());
+    next_work_ = std::clamp(verdict == Verdict::Unknown ? next_work_ / 4 : 4 * next_work_, least_work_,
+                            question_work_);
   }
   if (verdict == Verdict::Unknown) {
     ++undecided_count_;

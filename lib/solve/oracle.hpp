@@ -34,6 +34,10 @@ class Oracle {
   /// observed. Nothing then tells the agent later which it was in, so they count as one support.
   Permission permission(SupportView states, Budget& budget);
 
+  /// For a caller that can do without answers: each search in vain leaves the next a quarter of the work, and
+  /// each that succeeds gives it back. `is_doubtful` says that searches have failed on this task before.
+  void spare_work(bool is_doubtful);
+
   /// How many supports were asked about and left unknown.
   uint64_t undecided_count() const { return undecided_count_; }
   uint64_t question_work() const { return question_work_; }
@@ -59,6 +63,8 @@ class Oracle {
   const Problem& problem_;
   Knowledge knowledge_;
   uint64_t question_work_;
+  uint64_t least_work_ = question_work_;
+  uint64_t next_work_ = question_work_;
   std::optional<Workspace> work_;
   uint64_t undecided_count_ = 0;
 };

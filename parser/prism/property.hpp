@@ -31,6 +31,9 @@ struct Property {
 
   Measure measure = Measure::Probability;
   Optimum optimum = Optimum::Max;
+  /// False for `P=?` and `R=?`, which can be asked only of one controller. Its failure then counts as it does
+  /// for `Pmax` and `Rmin`, so the chance is lower and the total infinite, as in PRISM.
+  bool has_direction = true;
   std::optional<syntax::Expr> structure;  // Of rewards: a quoted name, or a number from 1.
   std::optional<Bound> threshold;
 

@@ -50,10 +50,6 @@ class PropertyParser {
       take_path(parse_path(lexer_, limits_));
     lexer_.expect("]");
     if (!lexer_.at_end()) refuse_feature(lexer_.peek().at, "a combination of properties is");
-    if (!has_direction_) {
-      fail_at(property_.at, ErrorKind::Specification,
-              "the value depends on the policy, so ask for its min or max, as in Pmax=? or Rmin=?");
-    }
   }
 
  private:
@@ -82,7 +78,7 @@ class PropertyParser {
 
   void parse_operator() {
     if (lexer_.peek().is("[")) {
-      property_.asks_for_certainty = has_direction_ = true;
+      property_.asks_for_certainty = true;
       return;
     }
     if (!is_operator_word(lexer_.peek())) refuse_other_operator();
@@ -102,8 +98,9 @@ class PropertyParser {
       if (!lexer_.accept("=")) lexer_.fail_expected("'=?' or a bound such as >=0.9");
       lexer_.expect("?");
     }
-    has_direction_ = !direction.empty();
-    if (direction == "min") property_.optimum = Property::Optimum::Min;
+    property_.has_direction = !direction.empty();
+    if (direction == "min" || (direction.empty() && word[0] == 'R'))
+      property_.optimum = Property::Optimum::Min;
     property_.asks_for_certainty =
         word[0] == 'P' && direction == "max" && (!property_.threshold || is_at_least_one());
   }
@@ -178,7 +175,6 @@ class PropertyParser {
   Lexer lexer_;
   ExpressionParser expressions_;
   Property& property_;
-  bool has_direction_ = false;
 };
 
 Property read_property(Lexer& lexer, const Limits& limits) {

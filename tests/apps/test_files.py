@@ -1,5 +1,6 @@
 """No command replaces or moves a file that it reads, or that it did not write."""
 
+import json
 import os
 import stat
 
@@ -30,6 +31,40 @@ class Files(CommandTest):
             self.assert_refused_untouched("run", "m.prism", "--config", "c.toml", "-o", output)
             self.assert_refused_untouched("solve", "m.prism", "--config", "c.toml", "--region", output)
             self.assert_refused_untouched("batch", "e.json", "--out", "out", "-o", output)
+
+    def test_an_empty_value_takes_no_other_word(self):
+        before = self.contents()
+        for words in (["--policy=", "p.props"], ["--output=", "p.props"], ["-o=", "p.props"], ["--policy", "", "p.props"], ["--avoid=", "p.props"],
+                      ["--avoid", ""], ["-const=", "p.props"], ["--prism=", "p.props"], ["--config", self.write("empty.toml", "policy = ''")]):
+            self.refused(2, "not empty", "check", "m.prism", *words)
+        (self.folder / "empty.toml").unlink()
+        self.assertEqual(self.contents(), before)
+        self.pomshield("check", "m.prism", "-c", "")
+
+    def test_a_policy_or_a_region_replaces_only_what_can_be_made_again(self):
+        self.pomshield("check", "m.prism", "--no-cache", "--policy", "own.json")
+        written = (self.folder / "own.json").read_text()
+        by_hand = json.dumps({name: value for name, value in json.loads(written).items() if name != "about"})
+        for content in (by_hand, written.replace('{"moves"', '{"name": "mine", "moves"'), "pomshield policy\nnotes on how to make one " * 3, "\n"):
+            for command, option in (("check", "--policy"), ("solve", "--region")):
+                self.write("mine.json", content)
+                self.refused(2, "did not write.*--force", command, "m.prism", option, "mine.json")
+                self.refused(2, "did not write", command, "m.prism", "--config", self.write("out.toml", f"{option[2:]} = 'mine.json'"))
+                self.assertEqual((self.folder / "mine.json").read_text(), content)
+                self.pomshield(command, "m.prism", option, "mine.json", "--force")
+                self.pomshield("verify", "m.prism", option, "mine.json")
+        self.assert_refused_untouched("check", "m.prism", "p.props", "--policy", "p.props", "--force")
+        for command, option, name in (("check", "--policy", "a.json"), ("check", "--policy", "a.policy"), ("solve", "--region", "a.region")):
+            for target in (self.write(name, ""), name, os.devnull):
+                self.pomshield(command, "m.prism", option, target)
+            self.assertGreater((self.folder / name).stat().st_size, 0)
+
+    def test_a_model_is_not_exported_as_json_under_the_name_of_another_format(self):
+        for name in ("x.pomdpx", "x.POMDPX", "x.prism", "x.jani", "x.pomdp.gz"):
+            self.refused(2, "cannot be written as", "export", "m.prism", "-o", name)
+            self.assertFalse((self.folder / name).exists())
+        self.pomshield("export", "m.prism", "-o", "x.DRN")
+        self.assertEqual(self.pomshield("info", "x.DRN")["format"], "drn")
 
     def test_two_outputs_are_two_files(self):
         self.assert_refused_untouched("solve", "m.prism", "--region", "new", "-o", "./new")

@@ -1,6 +1,7 @@
 """Missed readings, relocation, new tasks, saved agents and rehearsals."""
 
 import collections
+import csv
 import importlib.util
 import itertools
 import math
@@ -8,7 +9,7 @@ import os
 import random
 import sys
 
-from harness import MODELS, OBSTACLE, ROOMS, ROOT, SANITIZED, CommandTest, main, optimised_only, without_timings
+from harness import MODELS, OBSTACLE, PROGRAM, ROOMS, ROOT, SANITIZED, CommandTest, main, optimised_only, without_timings
 
 spec = importlib.util.spec_from_file_location("client", ROOT / "apps" / "python" / "pomshield.py")
 client = importlib.util.module_from_spec(spec)
@@ -242,6 +243,21 @@ class RealWorld(CommandTest):
                 shield.request("restore", state=text)
             self.assertEqual(shield.allowed(), before)
         self.assertIn("other policies", self.serve(ROOMS, "--leaf", "mdp").request("restore", state=state)["note"])
+
+    def test_an_id_comes_back_with_all_its_digits(self):
+        ids = ["18446744073709551617", "-9223372036854775809", "0.1000000000000000000001", '[1e-999,{"a":123456789012345678901234567890}]', '"x"', "1.0"]
+        replies = self.execute(PROGRAM, "serve", ROOMS, input="\n".join(f'{{"id": {one}, "op": "{op}"}}' for one in ids for op in ("allowed", "fly"))).stdout
+        self.assertEqual([line.partition('"id":')[2] for line in replies.splitlines()], [one + "}" for one in ids for _ in range(2)])
+
+    def test_a_batch_shows_rounds_and_what_left_the_model(self):
+        self.write("e.json", {"cases": [{"model": str(COURIER[0]), "avoid": '"stairs"', "property": 'Pmax=? [ G F "dock" ]', "max-steps": 20},
+                                        {"model": str(ROOMS), "world-const": "slip=0.5"}]})
+        self.pomshield("batch", "e.json", "--out", "out")
+        rows = list(csv.DictReader((self.folder / "out/summary.csv").read_text().splitlines()))
+        for row, name in zip(rows, ("mean_rounds", "off_model_rate"), strict=True):
+            self.assertEqual(float(row[name]), self.read("out/" + row["report"])["summary"][name])
+            self.assertIn(name, (self.folder / "out/summary.md").read_text())
+        self.assertEqual((rows[0]["off_model_rate"], rows[1]["mean_rounds"]), ("", ""))
 
     def test_a_released_state_opens(self):
         fixtures = ROOT / "tests" / "fixtures" / "v1"

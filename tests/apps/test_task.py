@@ -81,6 +81,49 @@ class Layers(CommandTest):
                 self.assertEqual(sizes(json.loads(self.execute("bash", "-c", command + " --json").stdout)), (reach, avoid))
 
 
+class Requests(CommandTest):
+    PIT = FAULTS / "pit.prism"
+    PROPERTIES = ['Pmin=? [ F "mud" ]', 'Pmax=? [ G !"mud" ]', 'Pmin=? [ s!=3 U "mud" ]', 'Rmin=? [ !"mud" U "goal" ]', 'Rmin=? [ F "goal" ]',
+                  'Pmin=? [ G !"goal" ]', 'Pmax=? [ F<=3 "goal" ]', 'Pmax=? [ (G !"mud") & (F "goal") ]', "Rmax=? [ Cdiscount=0.5 ]", 'P<=0 [ F<=2 "mud" ]']
+
+    def test_a_request_states_the_task_that_the_command_line_does(self):
+        for text in self.PROPERTIES:
+            expected, = self.talk(self.PIT, {"op": "allowed"}, options=["--property", text, "--avoid", '"pit"'])
+            self.assertEqual(("pit" in expected["allowed"], "mud" in expected["allowed"]), (False, "mud" not in text), text)
+            together, = self.talk(self.PIT, {"op": "task", "property": text, "avoid": '"pit"'})
+            # The avoid set outlasts a property in between, and that property's own does not.
+            _, kept = self.talk(self.PIT, {"op": "task", "property": "Pmax=? [ G s!=2 ]" if "mud" in text else 'Pmax=? [ F "goal" ]'},
+                                {"op": "task", "property": text}, options=["--avoid", '"pit"'])
+            self.assertEqual([together["allowed"], kept["allowed"]], [expected["allowed"]] * 2, text)
+            self.assertIn('"pit" is kept', kept["note"])
+
+    def test_what_a_request_erases_is_said(self):
+        for options, request in [(["--avoid", '"pit"'], {"property": 'Pmax=? [ !"mud" U "goal" ]'}), (["--property", 'Pmin=? [ F "pit" ]'], {"avoid": '"mud"'}),
+                                 (["--property", 'Pmax=? [ G !"pit" ]'], {"property": 'Pmax=? [ G !"mud" ]'}),
+                                 ([], {"property": 'Pmin=? [ F "pit" ]', "avoid": "false"})]:
+            reply, = self.talk(self.PIT, {"op": "task", **request}, options=options)
+            self.assertIn("pit", reply["allowed"])
+            self.assertIn('"pit", is replaced', reply["note"])
+        self.assertNotIn("note", self.talk(self.PIT, {"op": "task", "reach": '"mud"'}, options=["--avoid", '"pit"'])[0])
+
+    def test_what_an_option_erases_or_cannot_change_is_said(self):
+        config = self.write("c.toml", "avoid = '\"pit\"'")
+        for words, message in [(["check", 'Pmin=? [ F "pit" ]', "--avoid", "false"], '"pit", is replaced by false'),
+                               (["solve", "--base-property", 'Pmax=? [ !"pit" U "goal" ]', "--avoid", '"mud"'], '"pit", is replaced'),
+                               (["solve", "--base-property", 'Pmax=? [ F "goal" ]', "--reach", '"mud"'], 'goal, "goal", is replaced'),
+                               (["solve", "--config", config, 'Pmax=? [ G !"mud" ]'], '"pit", is replaced'),
+                               (["solve", "--avoid", "s=7"], "no reachable state is in the avoid set"),
+                               (["run", 'Rmin=? [ F s>0 ]', "--avoid", '"pit"', "--avoid-cost", 9, "--max-risk", 0.1], "--avoid-cost has no effect, since the avoid states are goals"),
+                               (["run", "--avoid-cost", 9], "--avoid-cost has no effect, since the task has no avoid states"),
+                               (["run", "--avoid", '"pit"', "--avoid-cost", 9], "--avoid-cost has no effect, since no avoid state is entered"),
+                               (["run", "--reach", "none", "--goal-reward", 9, "--max-steps", 3], "--goal-reward has no effect"),
+                               (["check", 'Pmax=? [ F "goal" ]', "--step-cost", 2], "no effect on a chance")]:
+            self.pomshield(words[0], self.PIT, *words[1:])
+            self.assertIn(message, self.log)
+        self.pomshield("run", self.PIT, 'Rmin=? [ !"pit" U "goal" ]', "--avoid", '"mud"', "--avoid-cost", 9, "--max-risk", 0.1)
+        self.assertNotRegex(self.log, "no effect|replaced")
+
+
 class Properties(CommandTest):
     def test_one_that_is_not_supported_swallows_no_other(self):
         self.assertEqual(sizes(self.pomshield("solve", CLIFF, "--property", FAULTS / "swallowed.props")), (1, 1))

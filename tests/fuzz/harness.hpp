@@ -32,8 +32,10 @@ int expect_result_or_error(const uint8_t* data, size_t size, const Action& actio
 
 /// The four-room model, solved.
 struct Rooms {
+  static constexpr const char* kFile = POMSHIELD_SOURCE_DIR "/models/four-rooms.prism";
+
   Monitor monitor;
-  Model model = load_model(POMSHIELD_SOURCE_DIR "/models/four-rooms.prism", {.limits = kLimits}, monitor);
+  Model model = load_model(kFile, {.limits = kLimits}, monitor);
   Instance instance{model, specify(model, {}, monitor), monitor};
   Solution solution = solve(instance, {}, monitor);
 };

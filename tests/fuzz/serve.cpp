@@ -8,7 +8,10 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   static const Planner kPlanner(rooms.instance, &rooms.solution,
                                 {.policy = {.work = 10'000}, .simulations = 20, .patience = 2},
                                 rooms.monitor);
-  Session session(kPlanner, 0, Replanning{{}, {}, rooms.monitor});
+  const auto build = [&](std::span<const Valuation> roots) {
+    return load_model(fuzz::Rooms::kFile, {.limits = fuzz::kLimits, .roots = roots}, rooms.monitor);
+  };
+  Session session(kPlanner, 0, Replanning{{}, {}, rooms.monitor, build});
   // No error may escape: every line gets a reply of one line of JSON.
   for (std::string_view rest(reinterpret_cast<const char*>(data), size); !rest.empty();) {
     const std::string_view line = rest.substr(0, rest.find('\n'));

@@ -93,3 +93,17 @@ def test_errors_name_the_place():
     form["nodes"][1]["moves"][0]["next"][0]["node"] = 99
     with pytest.raises(pomshield.Error, match="node 1 .*move 0, rule 0: there is no node 99"):
         pomshield.Controller(form)
+
+
+def test_a_controller_is_asked_what_it_was_made_for(tmp_path):
+    model = pomshield.load(ROOMS)
+    controller = model.controller(STEPS)
+    controller.save(tmp_path / "c.json")
+    steps = pytest.approx(controller.result["policy_value"])
+    for same in (controller, pickle.loads(pickle.dumps(controller)), pomshield.Controller.load(tmp_path / "c.json")):
+        assert same.evaluate(model)["results"][0]["upper"] == steps
+        assert model.export(same, tmp_path / "c.h")["policy_value"] == steps
+    assert controller.evaluate(model, 'P=? [ F "goal" ]')["results"][0]["upper"] == 1
+    for own in (model.controller('Rmin=? [ F "goal" ]', avoid='"avoid"', step_cost=1),
+                pomshield.load(ROOMS, avoid='"avoid"', step_cost=1).controller('Rmin=? [ F "goal" ]')):
+        assert own.evaluate(model)["results"][0]["property"] == own.result["property"]

@@ -256,3 +256,22 @@ def test_a_new_task_holds_for_an_agent_that_is_not_told_its_start():
         PomdpEnv(model, world="other.prism")
     env = PomdpEnv(model, lose_readings=1)
     assert env.step(1)[0] in env.observation_space
+
+
+class AtTheGoal(gymnasium.Env):
+    observation_space, action_space = gymnasium.spaces.Discrete(2), gymnasium.spaces.Discrete(1)
+
+    def reset(self, *, seed=None, options=None):
+        return 1, {}
+
+    def step(self, action):
+        raise AssertionError("no action is proven safe past the goal")
+
+
+@pytest.mark.parametrize("start", [[0, 1], [0.5, 0.5]])
+def test_an_episode_that_starts_in_the_goal_ends_with_its_first_step(start):
+    model = pomshield.from_arrays(np.array([[[0, 1], [0, 1]]]), start=start, labels={"goal": {1}})
+    for env in (PomdpEnv(model), ShieldWrapper(AtTheGoal(), model)):
+        assert any(env.reset(seed=seed)[0] == 1 for seed in range(20))
+        seen, reward, terminated, truncated, info = pickle.loads(pickle.dumps(env)).step(0)
+        assert (seen, reward, terminated, truncated, info["executed"]) == (1, 0, True, False, -1)

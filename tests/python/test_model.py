@@ -175,3 +175,23 @@ def test_a_property_given_twice_gets_a_warning(command):
 def test_a_keyword_of_none_leaves_the_property_that_was_given():
     asked = 'Rmin=? [ F "goal" ]'
     assert pomshield.load(ROOMS).check(asked, property=None)["results"][0]["property"] == asked
+
+
+def test_a_world_may_be_a_model():
+    model = pomshield.load("models/obstacle.prism", const={"N": 6})
+    by_constant = model.run(world_const="N=7", episodes=20)
+    by_model = model.run(world=pomshield.load("models/obstacle.prism", const={"N": 7}), episodes=20)
+    assert (by_model["world"], by_model["summary"]["mean_return"]) == (by_constant["world"], by_constant["summary"]["mean_return"])
+    sure, slippery = (pomshield.from_arrays([[[0, 1 - slip, slip], [0, 1, 0], [0, 0, 1]]], start=[1, 0, 0], labels={"goal": [1], "avoid": [2]}) for slip in (0, 0.5))
+    assert 0.3 < sure.run(world=slippery, episodes=200)["summary"]["failure_rate"] < 0.7
+
+
+def test_an_agent_is_carried_to_a_state_that_the_start_cannot_reach():
+    agent = pomshield.load("tests/faults/lanes.prism", quiet=True).agent()
+    assert agent.relocate("x=0 & lane=1")["verdict"] == "losing"
+    assert pickle.loads(pickle.dumps(agent)).likeliest() == [{"state": {"lane": 1, "x": 0}, "probability": 1}]
+    with pytest.raises(pomshield.Error, match="likeliest"):
+        agent.belief()
+    assert "own start" in agent.relocate("x=0")["note"] and list(agent.belief()) == [1, 0]
+    from_arrays = pomshield.from_arrays([[[0, 1, 0], [0, 1, 0], [1, 0, 0]]], start=[1, 0, 0], labels={"goal": [1]}).agent()
+    assert from_arrays.relocate("state=2")["verdict"] == "winning" and list(from_arrays.belief()) == [0, 0, 1]

@@ -11,9 +11,13 @@ namespace {
 
 ExportFormat export_format(const Options& options) {
   if (options.export_format) return *options.export_format;
-  const Path extension = options.output.value_or("").extension();
-  if (extension == ".pomdp" || extension == ".POMDP") return ExportFormat::Cassandra;
-  return extension == ".drn" ? ExportFormat::Drn : ExportFormat::JsonText;
+  const Path file = options.output.value_or("");
+  const std::optional<ExportFormat> named = format_named_by(file);
+  if (named == ExportFormat::Prism || is_named_as_foreign_format(file))
+    fail(ErrorKind::Usage,
+         "a model cannot be written as a {} file: use .json, .pomdp or .drn, or say which with --format",
+         file.extension().string());
+  return named == ExportFormat::Cassandra || named == ExportFormat::Drn ? *named : ExportFormat::JsonText;
 }
 
 void export_to(PieceWriter out, const Model& model, const SpecificationRequest& request,
@@ -51,7 +55,7 @@ Outcome export_command(const Options& options, Monitor& monitor) {
   const Model& model = *shared;
   monitor.begin("exporting");
   if (options.output) {
-    if (!options.export_format) warn_if_not_named_as_json(*options.output, monitor);
+    if (!options.export_format && is_json) warn_if_not_named_as_json(*options.output, monitor);
     AtomicFile file(*options.output);
     export_to(PieceWriter([&](std::string_view text) { file.write(text); }), model, request, options,
               monitor);

@@ -24,6 +24,16 @@ std::vector<std::vector<std::string>> NativeController::actions() const {
   return all;
 }
 
+std::optional<std::string> NativeController::own_property() const {
+  const InputJson text =
+      document_.about.is_object() ? document_.about.value("property", InputJson()) : InputJson();
+  if (!text.is_string()) return std::nullopt;
+  const std::string property = text;
+  // `question_text` puts options after the bracket, and calls the sum of the reward options "return".
+  const bool stands_alone = property.ends_with(']') && !property.starts_with(R"(R{"return"})");
+  return stands_alone ? std::optional(property) : std::nullopt;
+}
+
 ValueCode NativeController::code_in(const InputJson& observation, ObservableId id, RuleListId list) const {
   const RuleController& controller = document_.controller;
   const RuleController::Observable& observable = controller.observables()[id];

@@ -16,6 +16,9 @@ class NativeController {
 
   /// By node, the action of each move.
   std::vector<std::vector<std::string>> actions() const;
+
+  /// The one that its file was made for. Nothing if that was edited, or if the question took options too.
+  std::optional<std::string> own_property() const;
   /// Without a node, from the start. Nothing where it gives up. A bare value stands for the only observable.
   std::optional<uint32_t> follow(std::optional<uint32_t> node, size_t move,
                                  const InputJson& observation) const;

@@ -6,6 +6,8 @@
 
 #include "apps/python/native/arrays.hpp"
 #include "apps/python/native/controller.hpp"
+#include "apps/python/native/interpreter_exit.hpp"
+#include "lib/api/layers.hpp"
 #include "lib/base/gzip.hpp"
 #include "lib/plan/environment.hpp"
 #include "lib/report/protocol.hpp"
@@ -35,9 +37,22 @@ py::bytes read_model(const std::string& file, const OptionValues& given) {
   return read_unpacked(file, options_for("load", ModelSource(file), {}, given).limits.file_bytes);
 }
 
+/// The world keeps the constants that it was loaded with, unless the call replaces them.
+void use_as_world(PythonSource& world, const OptionValues& its_own, Options& options) {
+  const Options own = options_for("info", world.text, its_own, {});
+  if (own.loss_of_readings > 0 && own.loss_of_readings != options.loss_of_readings)
+    fail(ErrorKind::Usage,
+         "the world loses readings as the agent's model does, so give both the same lose_readings");
+  options.world_source = &world.text;
+  options.world_constants =
+      overlay({{"const", own.constants}}, {{"const", options.world_constants}}).at("const");
+}
+
+/// `world` is null unless the option of that name is a model.
 py::str call(PythonSource& source, const std::string& command, const OptionValues& standing,
-             const OptionValues& given) {
+             const OptionValues& given, PythonSource* world, const OptionValues& of_world) {
   Options options = options_for(command, source.text, standing, given);
+  if (world != nullptr && options.world) use_as_world(*world, of_world, options);
   options.json = true;
   if (find_command(command) == nullptr) fail(ErrorKind::Usage, "unknown command '{:.100}'", command);
   Worker worker(options);
@@ -86,10 +101,10 @@ bool is_shielded(const PythonSource& source, const OptionValues& standing, const
 
 class NativeAgent {
  public:
-  NativeAgent(PythonSource& source, const Options& options) : worker_(options) {
+  NativeAgent(PythonSource& source, const Options& options) : worker_(options), arrays_(source.arrays) {
     worker_.run_long([&] {
       agent_.emplace(source.text, source.completed("serve", options, worker_.monitor()), worker_.monitor());
-      numbering_.emplace(agent_->prepared.loaded.model, source.arrays);
+      numbering_.emplace(agent_->model(), arrays_);
     });
   }
 
@@ -161,11 +176,21 @@ class NativeAgent {
     return worker_.run_short([&] { return reply_to(R"({"op": "allowed"})", agent_->session); });
   }
   py::bytearray belief() {
-    return numbering_->dense(worker_.run_short([&] { return agent_->session.belief(); }));
+    return worker_.run_short([&] {
+      Session& session = agent_->session;
+      if (const std::optional<Belief> known = session.belief_in_first_model())
+        return numbering_->dense(*known);
+      if (!arrays_)
+        fail(ErrorKind::Request,
+             "the agent may be in a state that the model's start cannot reach, which has no number in "
+             "Model.arrays; likeliest names it");
+      return Numbering(session.written(), arrays_).dense(session.belief());
+    });
   }
 
  private:
   Worker worker_;
+  std::optional<ArrayTerms> arrays_;
   std::optional<ServedAgent> agent_;
   std::optional<Numbering> numbering_;
 };
@@ -259,6 +284,7 @@ void translate(std::exception_ptr thrown) {
 }  // namespace
 
 PYBIND11_MODULE(_native, module) {
+  prepare_for_exit();
   py::register_local_exception_translator(translate);
   module.attr("version") = POMSHIELD_VERSION;
   module.def("read_model", read_model);
@@ -276,6 +302,7 @@ PYBIND11_MODULE(_native, module) {
       .def(py::init<std::string, std::string>())
       .def_static("text_of_file", &NativeController::text_of_file)
       .def("actions", &NativeController::actions)
+      .def("own_property", &NativeController::own_property)
       .def("follow",
            [](const NativeController& controller, std::optional<uint32_t> node, size_t move,
               py::handle observation) { return controller.follow(node, move, observation_of(observation)); });

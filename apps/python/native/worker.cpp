@@ -1,39 +1,18 @@
 #include "apps/python/native/worker.hpp"
 
-#include <pthread.h>
 #include <unistd.h>
 
 #include <future>
+
+#include "apps/python/native/interpreter_exit.hpp"
+#include "lib/base/deep_thread.hpp"
 
 namespace pomshield::python {
 
 namespace {
 
-/// Unlike std::thread it takes the size of its stack, and leaves the process's default alone.
-class DeepThread {
- public:
-  DeepThread(std::packaged_task<void()>& task, uint64_t stack_bytes) {
-    pthread_attr_t attributes;
-    pthread_attr_init(&attributes);
-    pthread_attr_setstacksize(&attributes, stack_bytes);
-    const auto start = [](void* given) -> void* {
-      (*static_cast<std::packaged_task<void()>*>(given))();
-      return nullptr;
-    };
-    const int error = pthread_create(&thread_, &attributes, start, &task);
-    pthread_attr_destroy(&attributes);
-    if (error != 0) fail(ErrorKind::System, "cannot start a thread");
-  }
-  DeepThread(const DeepThread&) = delete;
-  DeepThread& operator=(const DeepThread&) = delete;
-  ~DeepThread() { pthread_join(thread_, nullptr); }
-
- private:
-  pthread_t thread_{};
-};
-
 bool is_done_soon(const std::future<void>& result) {
-  const py::gil_scoped_release released;
+  const WithoutGil released;
   return result.wait_for(Supervisor::kPeriod) == std::future_status::ready;
 }
 
@@ -46,23 +25,28 @@ py::str to_str(std::string_view text) {
 
 Worker::Worker(const Options& options)
     : memory_limit_(options.memory_limit),
-      stack_bytes_(stack_bytes_for(options.limits.expression_depth)),
+      expression_depth_(options.limits.expression_depth),
       is_quiet_(options.verbosity < 0),
       monitor_([this](Level level, const std::string& message) {
         const std::scoped_lock lock(log_mutex_);
         if (level == Level::Notice && !is_quiet_) warnings_.push_back(message);
       }) {}
 
-std::unique_lock<std::mutex> Worker::take_turn() {
-  std::unique_lock turn(turn_, std::try_to_lock);
-  // Whoever has the turn needs the GIL to finish.
-  while (!turn.owns_lock()) {
+Worker::Turn::Turn(Worker& worker) : worker_(worker) {
+  for (const std::optional<Caller>& caller = worker.caller_; caller;) {
+    if (caller->forks != fork_count())
+      fail(ErrorKind::Request,
+           "this object was in the middle of a call when the process was forked; make a new one here");
+    if (caller->thread == std::this_thread::get_id())
+      fail(ErrorKind::Request,
+           "this object is in the middle of a call, which a signal handler has interrupted; set a flag "
+           "there, and act on it once the call has returned");
     if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-    const py::gil_scoped_release released;
+    // Whoever has the turn needs the GIL to finish.
+    const WithoutGil released;
     std::this_thread::sleep_for(std::chrono::microseconds(100));
-    turn.try_lock();
   }
-  return turn;
+  worker.caller_ = {std::this_thread::get_id(), fork_count()};
 }
 
 void Worker::pass_on_warnings() {
@@ -74,12 +58,16 @@ void Worker::pass_on_warnings() {
 }
 
 void Worker::run_long(const std::function<void()>& work) {
-  std::unique_lock turn = take_turn();
-  std::packaged_task<void()> task(work);
+  std::optional<Turn> turn(std::in_place, *this);
+  auto awaited = std::make_unique<AwaitedAtExit>(monitor_);
+  std::packaged_task<void()> task([&] {
+    const std::unique_ptr<AwaitedAtExit> until_done = std::move(awaited);
+    work();
+  });
   std::future<void> result = task.get_future();
   std::exception_ptr signal;
   {
-    const DeepThread thread(task, stack_bytes_);
+    const DeepThread thread(task, expression_depth_);
     std::optional<Supervisor> supervisor;  // Made late, since most calls are over by then.
     bool has_shown = false;
     while (!is_done_soon(result)) {
@@ -95,7 +83,7 @@ void Worker::run_long(const std::function<void()>& work) {
     if (has_shown) write_all(STDERR_FILENO, "\r\033[K");
   }
   monitor_.resume();
-  turn.unlock();
+  turn.reset();
   if (signal) std::rethrow_exception(signal);
   pass_on_warnings();
   try {

@@ -2,6 +2,8 @@
 
 #include <pybind11/pybind11.h>
 
+#include <thread>
+
 #include "lib/api/call.hpp"
 
 namespace pomshield::python {
@@ -21,21 +23,35 @@ class Worker {
   /// For work that is bounded by a small budget.
   template <class Work>
   auto run_short(const Work& work) {
-    std::unique_lock turn = take_turn();
+    std::optional<Turn> turn(std::in_place, *this);
     auto result = work();
-    turn.unlock();
+    turn.reset();
     pass_on_warnings();
     return result;
   }
 
  private:
-  std::unique_lock<std::mutex> take_turn();
+  /// Waits until no other call is under way. Throws where that would be for ever.
+  class Turn {
+   public:
+    explicit Turn(Worker& worker);
+    Turn(const Turn&) = delete;
+    Turn& operator=(const Turn&) = delete;
+    ~Turn() { worker_.caller_.reset(); }
+
+   private:
+    Worker& worker_;
+  };
+  struct Caller {
+    std::thread::id thread;
+    uint64_t forks;  // So many lie between the import and its process.
+  };
   void pass_on_warnings();
 
   std::optional<uint64_t> memory_limit_;
-  uint64_t stack_bytes_;
+  uint64_t expression_depth_;
   bool is_quiet_;
-  std::mutex turn_;
+  std::optional<Caller> caller_;  // Who has the turn. The GIL guards it.
   std::mutex log_mutex_;
   std::vector<std::string> warnings_;
   Monitor monitor_;

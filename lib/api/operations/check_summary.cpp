@@ -56,8 +56,8 @@ std::string size_remark(const SizeLimit& size) {
                      size.text());
 }
 
-std::string check_lines(const Answer& answer, const Question& question, const PolicyOptions& options,
-                        double seconds) {
+std::string check_lines(const Answer& answer, std::optional<size_t> nodes, const Question& question,
+                        const PolicyOptions& options, double seconds) {
   const char* state = answer.closed           ? "closed"
                       : answer.holds          ? "enough to decide"
                       : answer.lacked_memory  ? "not closed; --memory-limit gives it more room"
@@ -67,10 +67,10 @@ std::string check_lines(const Answer& answer, const Question& question, const Po
   std::string lines = value_lines(answer, question, state, seconds);
   const bool is_upper =
       answer.policy_value > answer.bounds.lower || question.optimum == Question::Optimum::Min;
-  if (answer.policy && std::isfinite(answer.policy_value)) {
-    lines += fmt::format("  Policy: {}, certificate checked, {} node{}\n",
-                         format_bound(answer.policy_value, is_upper ? 1 : -1), answer.policy->node_count(),
-                         answer.policy->node_count() == 1 ? "" : "s");
+  if (nodes && std::isfinite(answer.policy_value)) {
+    lines +=
+        fmt::format("  Policy: {}, certificate checked, {} node{}\n",
+                    format_bound(answer.policy_value, is_upper ? 1 : -1), *nodes, *nodes == 1 ? "" : "s");
   }
   return answer.policy && options.size.is_set() ? lines + "  " + size_remark(options.size) : lines;
 }

@@ -7,8 +7,8 @@ namespace pomshield {
 
 /// Of an entry of `results`.
 std::string heading_of(const Json& result);
-std::string check_lines(const Answer& answer, const Question& question, const PolicyOptions& options,
-                        double seconds);
+std::string check_lines(const Answer& answer, std::optional<size_t> nodes, const Question& question,
+                        const PolicyOptions& options, double seconds);
 std::string size_remark(const SizeLimit& size);
 /// `is_whole` is about the chain.
 std::string evaluation_lines(const Answer& answer, const Question& question, bool is_whole, double seconds);

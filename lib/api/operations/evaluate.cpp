@@ -28,6 +28,10 @@ PropertyRun::Answered evaluate_one(GivenPolicy& given, const Instance& instance,
   for (const Counterexample& run : evaluation.counterexamples) {
     runs.push_back(counterexample_json(run, instance.model));
     answered.lines += counterexample_lines(run, instance.model);
+    if (!question.has_direction && !question.structure && run.kind == FailureKind::GivesUp)
+      monitor.warn(
+          "note: this controller can give up, and P=? counts such a run as one that does not satisfy the "
+          "formula; Pmin=? counts it as one that does");
   }
   return answered;
 }
@@ -37,7 +41,9 @@ PropertyRun::Answered evaluate_one(GivenPolicy& given, const Instance& instance,
 Outcome evaluate_command(ModelSource& source, const Options& options, Monitor& monitor) {
   if (!options.plan.policy.file) fail(ErrorKind::Usage, "evaluate needs --policy FILE");
   GivenPolicy given = read_given_policy(options, monitor);
-  Outcome outcome = PropertyRun(source, options, monitor)
+  Options of_one = options;
+  of_one.specification.is_for_one_controller = true;
+  Outcome outcome = PropertyRun(source, of_one, monitor)
                         .run(
                             [&](const Instance& instance, const Stopwatch& watch, Monitor& own) {
                               warn_if_its_property_is_missing(given, instance, options, own);

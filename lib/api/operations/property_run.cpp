@@ -126,6 +126,14 @@ void PropertyRun::answer_one(const Model& model, const prism::Property* property
       model,
       property == nullptr ? specify(model, request_, monitor_) : specify(model, request_, property, monitor_),
       monitor_);
+  const RewardOptions& rewards = options_.plan.reward;
+  // Under a recurrence they set the pace of the policy that is written.
+  if (!instance.problem.recurs())
+    warn_of_idle_rewards(instance, rewards,
+                         Quantity::asks_for_return(instance.specification.question, rewards)
+                             ? RewardUse::SureRuns
+                             : RewardUse::None,
+                         monitor_);
   auto [result, lines] = answer_(instance, watch, monitor_);
   outcome_.summary += heading_of(result);
   if (property != nullptr && (request_.reach || !request_.avoid.empty() || !request_.default_avoid.empty()))

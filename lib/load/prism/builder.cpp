@@ -27,7 +27,7 @@ class Builder {
     model_.labels.resize(program_.labels.size());
   }
 
-  void explore() {
+  void explore(std::span<const Valuation> roots) {
     for_each_initial_state(program_, monitor_, [&](std::span<const double> values) {
       const std::vector<uint64_t> packed = model_.layout.pack(values);
       pomdp_.add_initial(states_.intern(packed.data(), states_.hash(packed.data())));
@@ -35,6 +35,10 @@ class Builder {
     });
     if (states_.size() == 0) {
       fail_at(program_.initial_condition->at, ErrorKind::Model, "no state satisfies init ... endinit");
+    }
+    for (const Valuation& root : roots) {
+      const std::vector<uint64_t> packed = model_.layout.pack(root);
+      states_.intern(packed.data(), states_.hash(packed.data()));
     }
     try {
       while (pomdp_.state_count() < states_.size()) {
@@ -218,7 +222,7 @@ Model empty_prism_model(std::unique_ptr<Source> source, const LoadRequest& reque
 
 Model build_prism_model(std::unique_ptr<Source> source, const LoadRequest& request, Monitor& monitor) {
   Model model = empty_prism_model(std::move(source), request, monitor);
-  Builder(model, request.threads, monitor).explore();
+  Builder(model, request.threads, monitor).explore(request.roots);
   return model;
 }
 

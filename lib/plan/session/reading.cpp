@@ -103,21 +103,22 @@ std::string Reading::mismatch_with(const Forecast& forecast) const {
   return join(parts, "; ");
 }
 
-std::vector<StateId> states_with(const Model& model, const NamedValues& values) {
-  std::vector<std::pair<VariableId, double>> wanted;
+StatePattern::StatePattern(const Model& model, const NamedValues& given)
+    : values_(model.vocabulary.variables.size()) {
   std::vector<std::string> parts;
-  for (const auto& [name, value] : values) {
-    wanted.emplace_back(to_id<VariableId>(position_of(name, model.vocabulary.variables, "variable")), value);
-    parts.push_back(name + "=" + value_text(model.vocabulary.variables[wanted.back().first], value));
+  for (const auto& [name, value] : given) {
+    const size_t position = position_of(name, model.vocabulary.variables, "variable");
+    values_[position] = value;
+    parts.push_back(name + "=" + value_text(model.vocabulary.variables[to_id<VariableId>(position)], value));
   }
-  std::vector<StateId> states;
-  for (const StateId state : model.pomdp.originals()) {
-    if (std::ranges::all_of(wanted,
-                            [&](const auto& one) { return model.value(state, one.first) == one.second; }))
-      states.push_back(state);
+  text_ = join(parts);
+}
+
+bool StatePattern::fits(const Model& model, StateId state) const {
+  for (size_t i = 0; i < values_.size(); ++i) {
+    if (values_[i] && values_[i] != model.value(state, to_id<VariableId>(i))) return false;
   }
-  if (states.empty()) fail(ErrorKind::Request, "no reachable state has {:.200}", join(parts));
-  return states;
+  return true;
 }
 
 }  // namespace pomshield

@@ -32,6 +32,9 @@ class Reading {
     return is_whole_ ? plain == whole_ : plain != model_.lost_reading && differences(plain).empty();
   }
 
+  /// By observable.
+  const std::vector<std::optional<double>>& values() const { return values_; }
+
   /// "(x=1, y=2)"
   std::string text() const;
   /// For a reading that none of them fits: which observables are off, and what was expected.
@@ -46,7 +49,22 @@ class Reading {
   ObservationId whole_ = kNo<ObservationId>;
 };
 
-/// The originals that agree with the values, of which variables may be left out. Throws if there is none.
-std::vector<StateId> states_with(const Model& model, const NamedValues& values);
+/// What a client says about a state. Variables may be left out.
+class StatePattern {
+ public:
+  /// Throws for a variable that the model lacks.
+  StatePattern(const Model& model, const NamedValues& given);
+
+  /// For any model with the same variables.
+  bool fits(const Model& model, StateId state) const;
+  /// By variable.
+  const std::vector<std::optional<double>>& values() const { return values_; }
+  /// "x=1, y=2"
+  const std::string& text() const { return text_; }
+
+ private:
+  std::vector<std::optional<double>> values_;
+  std::string text_;
+};
 
 }  // namespace pomshield

@@ -1,37 +1,31 @@
 // A shield and a policy for a task and a start other than those that an agent began with.
 #pragma once
 
-#include "lib/load/specify.hpp"
+#include "lib/load/task_layers.hpp"
 #include "lib/plan/planner.hpp"
+#include "lib/plan/session/extended_model.hpp"
 
 namespace pomshield {
-
-/// What is left out stays as it is.
-struct TaskChangeRequest {
-  std::optional<std::string> reach;
-  std::optional<std::string> avoid;
-  std::optional<std::string> property;
-};
-
-/// All that a new plan depends on, besides the options.
-struct Restart {
-  void save(BinaryWriter& out, const SpecificationRequest& first) const;
-  static Restart restore(BinaryReader& in, const Model& written, const SpecificationRequest& first);
-
-  SpecificationRequest task;
-  Belief start;  // Over the written model.
-  Resumption resumption;
-};
-
-/// `present` is what `task` has been resolved to. Throws for a change that makes no sense.
-SpecificationRequest changed(SpecificationRequest task, const Specification& present,
-                             const TaskChangeRequest& change, const Limits& limits);
 
 /// What the first plan was made from.
 struct Replanning {
   SpecificationRequest task;
   SolveOptions solving;
   Monitor& monitor;
+  BuildFromRoots build;
+};
+
+/// All that a new plan depends on, besides the options.
+struct Restart {
+  void save(BinaryWriter& out, const SpecificationRequest& first) const;
+  static Restart restore(BinaryReader& in, const Model& first_model, const Replanning& how);
+
+  const Model& written(const Model& first_model) const { return extended ? extended->model : first_model; }
+
+  SpecificationRequest task;
+  Belief start;  // Over the written model.
+  Resumption resumption;
+  std::shared_ptr<const ExtendedModel> extended;  // Null while the first model will do.
 };
 
 struct Replanned {

@@ -7,7 +7,7 @@ namespace pomshield {
 
 namespace {
 
-constexpr BinaryFormat kAgentFormat{"agent", 1, ErrorKind::Request};
+constexpr BinaryFormat kAgentFormat{"agent", 2, ErrorKind::Request};
 
 std::string to_hex(std::string_view bytes) {
   constexpr std::string_view kDigits = "0123456789abcdef";
@@ -39,7 +39,7 @@ double risk_asked_of(const Planner& planner) {
 std::string Session::save() {
   const SessionState& now = *now_;
   BinaryWriter out(kAgentFormat);
-  out.fingerprint(written().fingerprint);
+  out.fingerprint(first_model().fingerprint);
   out.fingerprint(first_.instance().specification.fingerprint);
   out.real(risk_asked_of(first_));
   out.flag(now.replanned != nullptr);
@@ -68,7 +68,7 @@ bool Session::restore(std::string_view state) {
   const auto read = [&] {
     const std::string bytes = from_hex(state);
     BinaryReader in(kAgentFormat, bytes);
-    if (in.fingerprint() != written().fingerprint)
+    if (in.fingerprint() != first_model().fingerprint)
       fail(ErrorKind::Request, "it is for another model, or for other constants or --lose-readings");
     if (in.fingerprint() != first_.instance().specification.fingerprint)
       fail(ErrorKind::Request, "its agent was started with another task");
@@ -76,12 +76,12 @@ bool Session::restore(std::string_view state) {
       fail(ErrorKind::Request, "its agent was started with another --max-risk");
     std::unique_ptr<SessionState> kept =
         state_for(in.flag() ? std::make_shared<Replanned>(first_, replanning(),
-                                                          Restart::restore(in, written(), replanning().task))
+                                                          Restart::restore(in, first_model(), replanning()))
                             : nullptr);
     SessionState& next = *kept;
     if (in.fingerprint() != next.planner.instance().specification.fingerprint)
       fail(ErrorKind::Request, "its task means something else here");
-    next.ended = EndedRuns::restore(in, written().pomdp);
+    next.ended = EndedRuns::restore(in, next.planner.instance().written.pomdp);
     next.before_last_step.resize(in.count());
     in.require(!next.before_last_step.empty());
     for (auto& [progress, share] : next.before_last_step) {

@@ -55,10 +55,12 @@ SearchCounts Session::search_counts() const {
 }
 
 void Session::reset(const std::optional<Observation>& observation) {
-  const Pomdp& pomdp = written().pomdp;
+  // A new task may speak of the states that the agent was carried to.
+  const Model& there = now_->has_new_task ? written() : first_model();
+  const Pomdp& pomdp = there.pomdp;
   ObservationId seen = kNo<ObservationId>;
   if (observation) {
-    const Reading reading(written(), *observation, Reading::Kind::First);
+    const Reading reading(there, *observation, Reading::Kind::First);
     seen = reading.whole();
     if (seen == kNo<ObservationId>)
       fail(ErrorKind::Request, "impossible observation: no state of the model looks like this");
@@ -67,7 +69,7 @@ void Session::reset(const std::optional<Observation>& observation) {
       fail(ErrorKind::Request, "impossible observation: no initial state looks like {}", reading.text());
   }
   if (now_->replanned) {
-    Restart restart{task(), Belief::at_start(pomdp, pomdp.initial_states())};
+    Restart restart{task(), Belief::at_start(pomdp, pomdp.initial_states()), {}, extended()};
     const Restart& present = now_->replanned->restart;
     const bool is_there = present.start.support() == restart.start.support() &&
                           present.resumption.starts.empty() && present.task.steps_made == 0 &&
@@ -173,6 +175,17 @@ void Session::step(const std::string& action_name, const Observation& observatio
                     reading.text(), model().describe(action)));
   }
   now.advance(action, reading, std::move(next));
+}
+
+std::optional<Belief> Session::belief_in_first_model() {
+  const Belief own = belief();
+  if (!extended()) return own;
+  std::vector<std::pair<StateId, double>> states;
+  for (size_t i = 0; i < own.support().size(); ++i) {
+    states.emplace_back(first_index().find(written(), own.support()[i]), own.probabilities()[i]);
+    if (states.back().first == kNo<StateId>) return std::nullopt;
+  }
+  return Belief::weighted(std::move(states));
 }
 
 std::vector<std::pair<StateId, double>> Session::likeliest(size_t count) const {

@@ -12,6 +12,8 @@ class Session {
  public:
   using Observation = NamedValues;
 
+  /// Where a request was not taken quite as it may have been meant.
+  using Notes = std::vector<std::string>;
   struct WeightedState {
     NamedValues values;
     double probability;
@@ -31,7 +33,8 @@ class Session {
   /// The one that is solved for the present task.
   const Model& model() const { return now_->model(); }
   const Specification& specification() const { return now_->specification(); }
-  const Model& written() const { return first_.instance().written; }
+  /// As it was written, with the states that the agent was carried to.
+  const Model& written() const { return extended() ? extended()->model : first_model(); }
 
   Verdict verdict() { return support_size() == 0 && may_have_failed() ? Verdict::Losing : agent().verdict(); }
   std::vector<std::string> allowed() { return model().names(agent().allowed()); }
@@ -63,6 +66,8 @@ class Session {
 
   /// Over the written model, given that the run goes on.
   Belief belief() const { return now_->written_belief(); }
+  /// The same over the first model. Nothing if that lacks one of the states.
+  std::optional<Belief> belief_in_first_model();
   /// Its likeliest originals. Once the run is over, they are where it ended.
   std::vector<std::pair<StateId, double>> likeliest(size_t count) const;
   /// For each action that some state offers.
@@ -79,10 +84,11 @@ class Session {
   void reset(const std::optional<Observation>& observation);
 
   // Each of these begins a new episode, with the whole of the accepted risk.
-  void relocate_to_support(const std::string& expression);
-  void relocate_to_belief(std::span<const WeightedState> states);
-  void relocate_to_observation(const Observation& observation);
-  void change_task(const TaskChangeRequest& change);
+  // A place is among the states that the start can reach, unless it is named in full or none of those fits.
+  Notes relocate_to_support(const std::string& expression);
+  Notes relocate_to_belief(std::span<const WeightedState> states);
+  Notes relocate_to_observation(const Observation& observation);
+  Notes change_task(const TaskChangeRequest& change);
 
   std::string save();
   /// Returns whether it goes on exactly as the other would. If not, their policies differ, and it goes on
@@ -98,9 +104,18 @@ class Session {
   void warn_of_ignored(const std::vector<std::string>& fields);
 
  private:
+  struct Whereabouts;
+
   /// Whatever is the client's fault becomes an error of the kind Request.
   static void as_request(const std::function<void()>& work);
   const Planner& planner() const { return now_->planner; }
+  const Model& first_model() const { return first_.instance().written; }
+  const StateIndex& first_index() {
+    return first_index_ ? *first_index_ : first_index_.emplace(first_model());
+  }
+  std::shared_ptr<const ExtendedModel> extended() const {
+    return now_->replanned ? now_->replanned->restart.extended : nullptr;
+  }
   const Replanning& replanning() const;
   SpecificationRequest task() const {
     return now_->replanned ? now_->replanned->restart.task : replanning().task;
@@ -114,12 +129,23 @@ class Session {
   /// With a plan of its own, and at the start of that.
   std::unique_ptr<SessionState> replanned_for(Restart restart);
   void go_on_with(std::unique_ptr<SessionState> next);
-  void relocate(const Belief& place);
-  Restart restart_at(SpecificationRequest task, Resumption situation, bool goes_on) const;
+  void relocate(std::span<const Whereabouts> parts);
+  /// The present one if that has all their candidates.
+  std::shared_ptr<const ExtendedModel> extended_to(std::span<const Whereabouts> parts);
+  void relocate_within_model(const Belief& place);
+  void relocate_beyond_model(const Belief& place, const std::shared_ptr<const ExtendedModel>& wider);
+  SessionState::Progress progress_before_relocating() const;
+  /// `automaton` is null where the progress does not matter.
+  Resumption situation_at(const Belief& place, const SessionState::Progress& before,
+                          const Automaton* automaton, const IdVector<StateId, Role>& roles) const;
+  Restart restart_at(SpecificationRequest task, Resumption situation, bool goes_on,
+                     std::shared_ptr<const ExtendedModel> extended) const;
+  static void require_whole(const Automaton& automaton);
   [[noreturn]] void refuse_step(ActionId action, const Reading& reading);
 
   const Planner& first_;
   std::optional<Replanning> replanning_;
+  std::optional<StateIndex> first_index_;  // Made on first use.
   std::unique_ptr<SessionState> now_;
   SearchCounts earlier_counts_;
   uint64_t earlier_undecided_ = 0;

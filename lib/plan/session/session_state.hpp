@@ -28,6 +28,11 @@ struct SessionState {
   const Model& model() const { return planner.instance().model; }
   const Specification& specification() const { return planner.instance().specification; }
   bool is_running() const { return !agent.belief().support().empty(); }
+  /// After a blocked action, the belief of an agent that takes no risk may hold a mission that has failed.
+  bool is_under_way() const {
+    return !std::ranges::all_of(agent.belief().support(),
+                                [&](StateId state) { return model().product.is_decided(state); });
+  }
   bool counts_steps() const;
   uint32_t steps_made() const;
   Progress progress() const {

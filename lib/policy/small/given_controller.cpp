@@ -1,6 +1,7 @@
 #include "lib/policy/small/given_controller.hpp"
 
 #include "lib/controller/binding.hpp"
+#include "lib/controller/completion.hpp"
 #include "lib/controller/rule_writer.hpp"
 #include "lib/policy/lower/certification.hpp"
 
@@ -41,6 +42,25 @@ FiniteController as_finite(const Policy& policy, const Model& model) {
 
 RuleController rules_of(const Policy& policy, const Model& model) {
   return write_as_rules(as_finite(policy, model), model);
+}
+
+std::optional<RuleController> completed_rules(const Policy& policy, const InducedChain& chain,
+                                              const Instance& instance, const Payoff& payoff) {
+  const Problem& problem = instance.problem;
+  if (!payoff.is_chance() || value_at_start(problem, payoff, policy) == 1) return std::nullopt;
+  const IdVector<StateId, uint32_t> distances = Predecessors(problem).distances(
+      problem, [&](Predecessors::Step step) { return !problem.is_avoid(step.state); });
+  IdVector<StateId, bool> can_succeed;
+  for (const StateId state : problem.pomdp.states_with_copies())
+    can_succeed.push_back(problem.roles[state] == Role::Ordinary &&
+                          (problem.aim == Aim::Stay || distances[state] != kNoPath));
+  bool gives_up = !chain.is_whole();
+  for (const ChainState id : chain.ids())
+    gives_up = gives_up || (chain[id].status == RunStatus::GaveUp && can_succeed[chain[id].state]);
+  if (!gives_up) return std::nullopt;
+  FiniteController controller = as_finite(policy, instance.model);
+  complete_edges(controller, instance.model, can_succeed);
+  return write_as_rules(controller, instance.model);
 }
 
 const RuleController& rules_of(GivenPolicy& given, const Instance& instance, const Quantity& quantity,

@@ -10,6 +10,11 @@ namespace pomshield {
 /// A checked policy in the model's names.
 RuleController rules_of(const Policy& policy, const Model& model);
 
+/// The same with a rule for each observation that can come while the task may still succeed. Nothing if
+/// `chain`, which is that of the plain rules, shows that they have those already.
+std::optional<RuleController> completed_rules(const Policy& policy, const InducedChain& chain,
+                                              const Instance& instance, const Payoff& payoff);
+
 /// Those of the file. A policy file of version 1 has none, so they are written here; it must be for this very
 /// question, or for the chance of its task.
 const RuleController& rules_of(GivenPolicy& given, const Instance& instance, const Quantity& quantity,

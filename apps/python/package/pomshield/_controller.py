@@ -33,6 +33,8 @@ class Controller(AsFile):
         self.node: int | None = None
         #: From `Model.controller`: the entry of `check`'s results.
         self.result: dict[str, Any] | None = None
+        # What it was made for: the options of its model, and those of the call.
+        self._question: tuple[dict[str, Any], dict[str, Any]] = {}, {"property": own} if (own := self._native.own_property()) else {}
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], **options: Any) -> "Controller":
@@ -61,7 +63,8 @@ class Controller(AsFile):
         return f"<pomshield.Controller with {len(self)} nodes>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Controller, (self._content,), {"_random": self._random, "_move": self._move, "node": self.node, "result": self.result}
+        return Controller, (self._content,), {"_random": self._random, "_move": self._move, "node": self.node, "result": self.result,
+                                              "_question": self._question}
 
     def evaluate(self, model: "Model", properties: "Properties" = None, **options: Any) -> "Document":
         return model.evaluate(self, properties, **options)

@@ -2,6 +2,7 @@ import json
 import os
 import pathlib
 import tempfile
+from collections.abc import Mapping
 from typing import Any
 
 from . import _native
@@ -9,14 +10,14 @@ from ._agent import Agent
 from ._arrays import Arrays
 from ._controller import Controller
 from ._errors import from_fields
-from ._options import as_values, encode, merged
+from ._options import Named, as_values, encode, merged, question_in
 from ._terms import ArrayTerms
 
 Document = dict[str, Any]
 Properties = str | os.PathLike[str] | None
 
 
-class Model:
+class Model(Named):
     """A built model, from `load` or `from_arrays`. Keywords are the program's long options, and the dicts its JSON.
 
     It may be pickled, and shared between threads.
@@ -24,7 +25,7 @@ class Model:
 
     def __init__(self, name: str, content: bytes, labels: dict[str, list[int]], options: dict[str, Any], terms: ArrayTerms | None = None) -> None:
         self._parts = (name, content, labels, options, terms)
-        self._terms = terms
+        self._name, self._terms = name, terms
         self._source = self._source_with(observes_start=terms is not None and terms.builds_observed_start())
         self._standing = as_values(options)
         self.info()
@@ -46,11 +47,21 @@ class Model:
     def __repr__(self) -> str:
         return f"<pomshield.Model {self._parts[0]}>"
 
-    def _call(self, command: str, options: dict[str, Any]) -> Document:
-        document: Document = json.loads(self._source.call(command, self._standing, as_values(options)))
+    def _call(self, command: str, options: dict[str, Any], made_for: Mapping[str, Any] | None = None) -> Document:
+        world = options.get("world", self._parts[3].get("world"))
+        of_world = (world._source, world._standing) if isinstance(world, Model) else (None, {})
+        standing = {**as_values(made_for), **self._standing} if made_for else self._standing
+        document: Document = json.loads(self._source.call(command, standing, as_values(options), *of_world))
         if "error" in document:
             raise from_fields(document["error"])
         return document
+
+    def _call_about(self, policy: object, command: str, options: dict[str, Any]) -> Document:
+        """A call that asks no question of its own asks the one that the controller was made for."""
+        if not isinstance(policy, Controller) or question_in(options) or "config" in options:
+            return self._call(command, options)
+        of_its_model, of_its_call = policy._question
+        return self._call(command, {**options, **of_its_call}, None if question_in(self._parts[3]) else of_its_model)
 
     def info(self, **options: Any) -> Document:
         return self._call("info", options)
@@ -63,7 +74,7 @@ class Model:
         return self._call("query", merged(options, support=supports or None))
 
     def _answers(self, command: str, properties: Properties, options: dict[str, Any]) -> Document:
-        document = self._call(command, merged(options, property=properties))
+        document = self._call_about(options.get("policy"), command, merged(options, property=properties))
         if document["results"] and all("error" in result for result in document["results"]):
             raise from_fields(document["results"][0]["error"])
         return document
@@ -84,16 +95,17 @@ class Model:
                                    "message": result.get("note", f"there is no policy that is sure to succeed: the start is {result['initial']}")})
             controller = Controller(path.read_text(encoding="utf-8"))
         controller.result = result
+        controller._question = question_in(self._parts[3]), question_in({"property": properties} | question_in(options))
         return controller
 
     def evaluate(self, policy: Controller | str | os.PathLike[str], properties: Properties = None, **options: Any) -> Document:
-        """What a controller, or the one in a file, achieves here."""
+        """What a controller, or the one in a file, achieves here. By default a `Controller` is asked what it was made for."""
         return self._answers("evaluate", properties, {"policy": policy, **options})
 
     def export(self, policy: Controller | str | os.PathLike[str], path: str | os.PathLike[str], properties: Properties = None, **options: Any) -> Document:
         """Writes a controller as `export` does, by the extension; or as `view` does, for .html."""
         command = "view" if pathlib.Path(path).suffix == ".html" else "export"
-        return self._call(command, merged(options, policy=policy, output=path, property=properties))
+        return self._call_about(policy, command, merged(options, policy=policy, output=path, property=properties))
 
     def run(self, properties: Properties = None, **options: Any) -> Document:
         return self._call("run", merged(options, property=properties))

@@ -22,6 +22,12 @@ class AsFile:
         self._content = content
 
 
+class Named:
+    """Something that an option can hold, and that goes to the library beside its name."""
+
+    _name: str
+
+
 class StandIn(bytes):
     """The path of a temporary file with that content. The file lasts as long as this does, and a copy gets its own."""
 
@@ -50,6 +56,8 @@ def _remove(folder: str, process: int) -> None:
 def _text(value: Any) -> str:
     if isinstance(value, (bool, np.bool_)):
         return "true" if value else "false"
+    if isinstance(value, Named):
+        return value._name
     if isinstance(value, Mapping):
         return ",".join(f"{name}={_text(item)}" for name, item in value.items())
     return os.fsdecode(value) if isinstance(value, (os.PathLike, bytes)) else str(value)
@@ -74,6 +82,16 @@ def merged(keywords: Mapping[str, Any], **arguments: Any) -> dict[str, Any]:
         if value is not None and name in given:
             warn(f"warning: {name} is given both as an argument and as {name}=; only {name}= is used")
     return {**arguments, **given}
+
+
+_OF_THE_TASK = {"property", "base_property", "property_name", "reach", "avoid", "default_avoid", "horizon"}
+_OF_THE_REWARDS = {"reward", "cost", "goal_reward", "step_cost", "avoid_cost"}
+
+
+def question_in(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Those that say what is asked."""
+    named = {name.replace("-", "_"): value for name, value in options.items() if value is not None}
+    return {name: value for name, value in named.items() if name in _OF_THE_TASK | _OF_THE_REWARDS}
 
 
 def as_values(options: Mapping[str, Any]) -> Values:

@@ -102,6 +102,7 @@ class PomdpEnv(gymnasium.Env[Any, Any]):
         seen, self._mask, goal, unsafe = self._native.reset(seed)
         if self.model._terms is not None and self.model._terms.only_first_observation is not None:
             seen = self.model._terms.only_first_observation
+        self._seen: int = seen
         return self._input(seen), self._with_mission({"action_mask": self.action_masks(), "goal": goal, "unsafe": unsafe})
 
     def _with_mission(self, info: Info) -> Info:
@@ -135,6 +136,8 @@ class PomdpEnv(gymnasium.Env[Any, Any]):
             raise BlockedActionError(f"the shield blocks {self.actions[wanted]!r} here")
         seen, self._mask, goal, unsafe, executed, reward = self._native.step(wanted)
         self._history.append(wanted)
+        # Where the episode is over, as one is that starts in the goal, nothing moves.
+        seen = self._seen = seen if executed >= 0 else getattr(self, "_seen", seen)
         over = 1 not in self._mask
         info = {"action_mask": self.action_masks(), "goal": goal, "unsafe": unsafe, "executed": executed, "blocked": executed != wanted}
         if self.render_mode == "human":
@@ -203,6 +206,9 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
         self._random = np.random.default_rng()
         self._is_tracking = False
 
+    #: The first observation and its `info`, until a step is made.
+    _at_start: tuple[Any, Info] | None = None
+
     def _translated(self, observation: Any) -> Any:
         if self._observe is None:
             return snapshot(observation)
@@ -228,13 +234,13 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
         return shielded
 
     def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Any, Info]:
-        self._is_tracking = False
+        self._is_tracking, self._at_start = False, None
         observation, info = self.env.reset(seed=seed, options=options)
         if seed is not None:
             self._random = np.random.default_rng([seed, 1])  # Apart from the environment's own luck.
         if self.agent:
             self.agent.reset(self._start.news_in(lambda: self._first_reading(observation)) if self._start else None)
-        self._is_tracking = True
+        self._is_tracking, self._at_start = True, (observation, info)
         return observation, self._with_shield(info, self.action_masks())
 
     def step(self, action: SupportsIndex) -> tuple[Any, SupportsFloat, bool, bool, Info]:
@@ -246,9 +252,13 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
             executed = wanted if mask[wanted] else int(self._random.choice(np.flatnonzero(mask)))
         elif self.agent and self._may_try():
             executed = self.actions.index(self.agent.plan(best_effort=True))
+        elif self._at_start and self.agent and self.agent.status()["support_size"] == 0:
+            # `reset` cannot say that an episode is over, so this step does, and executes nothing.
+            observation, info = self._at_start
+            return observation, 0.0, True, False, {**self._with_shield(info, mask), "executed": -1, "blocked": True}
         else:
             raise BlockedActionError("no action is allowed, so reset the environment")
-        self._is_tracking = False
+        self._is_tracking, self._at_start = False, None
         observation, reward, terminated, truncated, info = self.env.step(executed)
         is_off_model = self.agent is not None and not self._tell(self.agent, self.actions[executed], self._translated(observation))
         self._is_tracking = True

@@ -1,0 +1,81 @@
+#include "lib/api/operations/policy_writer.hpp"
+
+#include "lib/api/stages.hpp"
+#include "lib/base/gzip.hpp"
+#include "lib/policy/small/evaluation.hpp"
+#include "lib/policy/small/given_controller.hpp"
+#include "lib/region/checker.hpp"
+#include "lib/report/controller_about.hpp"
+
+namespace pomshield {
+namespace {
+
+constexpr InducedChain::Scope kForAPicture{.most_transitions = 3'000'000, .tolerated_rest = 1e-2};
+
+/// As `evaluate` certifies it. Nothing for a large total, which holds all the states that it meets, and so is
+/// exact already.
+std::optional<Policy> certified_as_written(const RuleController& rules, const ControllerOnTask& drawn,
+                                           const Instance& instance, const Payoff& payoff,
+                                           const PolicyOptions& options, Monitor& monitor) {
+  if (monitor.stopping() || (!drawn.chain.is_whole() && !payoff.is_chance())) return std::nullopt;
+  monitor.begin("evaluating the controller");
+  try {
+    std::string flaw;
+    if (drawn.chain.is_whole()) return drawn.certify(payoff, flaw, monitor);
+    return ControllerOnTask(rules, instance, options.file.value(), scope_for(payoff, options.precision),
+                            monitor)
+        .certify(payoff, flaw, monitor);
+  } catch (const std::exception&) {
+    // After Ctrl-C or at the memory limit, the policy is still written, with the value that it had.
+    if (!monitor.stopping()) throw;
+    return std::nullopt;
+  }
+}
+
+}  // namespace
+
+size_t write_policy(Answer& answer, const Instance& instance, const Options& options, Monitor& monitor) {
+  constexpr double kPrintedDigits = 1e-7;
+  const Monitor unstoppable;
+  const Path& file = options.plan.policy.file.value();
+  const RewardOptions& rewards = options.plan.reward;
+  const Quantity quantity = Quantity::asked(instance, rewards);
+  Policy& policy = answer.policy.value();
+  RuleController rules = rules_of(policy, instance.model);
+  std::optional<ControllerOnTask> drawn(std::in_place, rules, instance, file, kForAPicture, unstoppable);
+  if (std::optional<RuleController> whole =
+          completed_rules(policy, drawn->chain, instance, quantity.payoff)) {
+    drawn.reset();
+    rules = std::move(*whole);
+    drawn.emplace(rules, instance, file, kForAPicture, unstoppable);
+  }
+
+  double value =
+      value_at_start(instance.problem, quantity.payoff, policy.loop ? Policy{policy.controller} : policy);
+  std::optional<Policy> written = policy.loop ? std::nullopt
+                                              : certified_as_written(rules, *drawn, instance, quantity.payoff,
+                                                                     options.plan.policy, monitor);
+  const double own = written ? value_at_start(instance.problem, quantity.payoff, *written) : value;
+  const bool is_json = extension_of(file) == ".json";
+  // A policy file keeps the search's values unless they are visibly lower, since an agent can use them in
+  // more states.
+  if (own > value + (is_json ? 0 : kPrintedDigits * std::abs(value))) {
+    value = own;
+    if (!is_json) policy = std::move(written.value());
+    raise_answer(answer, value, quantity, instance.specification.question, options.plan.policy.precision);
+  }
+
+  const std::string text = controller_text(
+      rules, about_controller(drawn->chain, instance, rewards, value, std::nullopt, unstoppable));
+  if (is_named_as_exported_controller(file))
+    monitor.warn(
+        fmt::format("warning: '{}' is written as a policy file; 'pomshield export' makes a {} file of that",
+                    file.string(), file.extension().string()));
+  if (is_json && policy.loop) monitor.warn(std::string(kNoLoopInAController));
+  write_atomically(file, is_json ? text
+                                 : encode_policy(quantity.origin(instance), quantity.payoff.kind, policy, {},
+                                                 gzipped(text)));
+  return is_json && !policy.loop ? rules.nodes.size() : policy.node_count();
+}
+
+}  // namespace pomshield
