@@ -41,6 +41,26 @@ TEST(Markov, ASlowWalkIsBracketedTightly) {
   }
 }
 
+TEST(Markov, ALoopThatIsAlmostFreeDoesNotCostTheBound) {
+  // Each vertex of a ring may leave for its own value, or go round. The leak is so small that any bonus for a
+  // step makes going round look best.
+  constexpr uint32_t kSize = 1000;
+  constexpr double kLeak = 1e-10;
+  Process ring;
+  for (uint32_t i = 0; i < kSize; ++i) {
+    ring.add_step(to_id<Vertex>((i + 1) % kSize), 1 - kLeak);
+    ring.close_option(0, kLeak, {.misplaced = 1e-20F});
+    ring.close_option(0.5 * i / kSize, 1, {});
+    ring.close_vertex();
+  }
+  const Monitor monitor;
+  Budget budget(200 * (ring.step_count() + ring.option_count()), {}, monitor);
+  VertexValues bounds(kSize, 1);
+  tighten_bounds(ring, {0, 1}, bounds, budget);
+  EXPECT_GT(std::ranges::min(bounds), 0.499);
+  EXPECT_LT(std::ranges::max(bounds), 0.55);
+}
+
 TEST(Markov, ADenseLoopThatIsRarelyLeftIsSolved) {
   constexpr uint32_t kSize = 5000;
   constexpr double kLeak = 1e-6;

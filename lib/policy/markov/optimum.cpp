@@ -199,17 +199,34 @@ class LoopBounder {
     return largest;
   }
 
+  /// They cost about twice what the last evaluation did, which is little where the chosen policy has few
+  /// loops.
+  uint64_t sweeps_after(uint64_t work_of_evaluating) const {
+    constexpr uint64_t kLeastSweeps = 3;
+    constexpr uint64_t kMostSweeps = 24;
+    return std::clamp<uint64_t>(2 * work_of_evaluating / (loop_.step_count() + loop_.option_count()),
+                                kLeastSweeps, kMostSweeps);
+  }
+
   bool guess(double relative_bonus) {
-    constexpr int kMostRounds = 40;  // Policy iteration settles in far fewer, unless rounding makes it cycle.
-    constexpr int kSweepsInARound = 24;  // About the cost of one evaluation.
+    constexpr uint64_t kAllSweeps =
+        1000;  // Policy iteration settles in far fewer, unless rounding makes it cycle.
     VertexValues values(loop_.size());
     for (const Vertex vertex : loop_.ids())
       values[vertex] = chosen_[vertex] == kNo<Option> ? bounds_[vertex] : 0;
     double bonus = 0;
     double size = 0;
-    for (int round = 0; round < kMostRounds && !budget_.exhausted(); ++round) {
+    double runaway = HUGE_VAL;
+    for (uint64_t swept = 0; swept < kAllSweeps && !budget_.exhausted();) {
+      const uint64_t before = budget_.spent();
       if (!evaluate(bonus, size, values)) return false;
-      for (int sweep = 0; sweep < kSweepsInARound && !budget_.exhausted(); ++sweep) {
+      // In a loop that is very slow to leave, the bonus adds up to more than the values, and then feeds on
+      // itself.
+      if (swept == 0) runaway = 2 * (largest_size(bounds_) + largest_size(values));
+      if (std::ranges::max(values) > runaway) return false;
+      const uint64_t sweeps = sweeps_after(budget_.spent() - before);
+      swept += sweeps;
+      for (uint64_t sweep = 0; sweep < sweeps && !budget_.exhausted(); ++sweep) {
         size = 0;
         for (const Vertex vertex : order_) size = std::max(size, std::abs(values[vertex]));
         // Values that carry a much larger bonus would pass too, but be loose.
