@@ -60,6 +60,10 @@ inline constexpr double kLeastShareOfFolding = 0.05;
 inline constexpr double kMostShareOfFolding = 0.3;
 /// A certificate on the way only serves a watcher or an early stop.
 inline constexpr double kShareOfCertifying = 0.05;
+/// Against the clock, the search stops in time for its last certificate. That takes so many times as long as
+/// finding the (node, state) pairs that it holds, which is timed again once the nodes have grown by half.
+inline constexpr double kCertificateInExtractions = 12;
+inline constexpr double kGrowthBetweenMeasures = 1.5;
 
 // The share of the upper bound, in `SearchProgress` and `GapTrials`.
 

@@ -40,7 +40,8 @@ class Oracle {
 
   /// How many supports were asked about and left unknown.
   uint64_t undecided_count() const { return undecided_count_; }
-  uint64_t question_work() const { return question_work_; }
+  /// What the next search may spend.
+  uint64_t question_work() const { return next_work_; }
   bool may_search() const { return question_work_ > 0; }
 
   const Problem& problem() const { return problem_; }

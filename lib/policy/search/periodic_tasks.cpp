@@ -1,5 +1,6 @@
 #include "lib/policy/search/periodic_tasks.hpp"
 
+#include "lib/policy/lower/extraction.hpp"
 #include "lib/policy/lower/subcontrollers.hpp"
 #include "lib/policy/tuning.hpp"
 
@@ -61,6 +62,15 @@ std::optional<Policy> Folder::run(const Incumbent& incumbent, uint64_t spent, bo
 std::optional<std::vector<NodeId>> Folder::hand_in(Pool& shared, Budget& budget) {
   shared.absorb(std::exchange(pool_, Pool::extending(shared)), budget);
   return std::exchange(starts_, std::nullopt);
+}
+
+void Certifier::measure(const Incumbent& incumbent) {
+  const Stopwatch watch;
+  const Monitor unstoppable;
+  Budget budget(kUnlimitedWork, {}, unstoppable);
+  Extraction(pool_, {}, budget).enter_starts(incumbent.starts);
+  last_seconds_ = kCertificateInExtractions * watch.seconds();
+  bytes_last_time_ = pool_.bytes() + 1;
 }
 
 std::optional<Policy> Certifier::run(const Incumbent& incumbent, uint64_t spent, uint64_t most_pairs) {

@@ -78,6 +78,11 @@ class Certifier {
   uint64_t spent() const { return spent_; }
   double likely_seconds() const { return growth() * last_seconds_; }
 
+  /// Whether the pool has grown so much since the last run or `measure` that `likely_seconds` may be far off.
+  bool is_out_of_date() const { return growth() > kGrowthBetweenMeasures; }
+  /// Brings that up to date, for a small part of what a certificate costs.
+  void measure(const Incumbent& incumbent);
+
   /// Neither time nor a stop request ends it, since it is what the search was for.
   std::optional<Policy> run(const Incumbent& incumbent, uint64_t spent, uint64_t most_pairs);
 

@@ -17,6 +17,15 @@ bool is_out_of_work(const SearchState& search) {
   return search.spent() >= search.limits.most_work(search.strand.gains_fast() || trials_gain_fast);
 }
 
+/// Whether the time that is left is needed to certify what the trials have found.
+bool must_certify_now(SearchState& search) {
+  if (!search.limits.seconds || !search.trials_have_news()) return false;
+  // A certificate takes twice as long as the search at most, so there is no hurry before.
+  if (search.seconds_left() > 3 * search.watch.seconds()) return false;
+  if (search.certifier.is_out_of_date()) search.certifier.measure(search.incumbent);
+  return search.seconds_left() <= search.certifier.likely_seconds();
+}
+
 void make_room(SearchState& search) {
   search.result.is_machine_bound = true;
   // Half, so that pruning is rare.
@@ -32,9 +41,7 @@ bool is_finished(SearchState& search) {
   if (search.result.lower == HUGE_VAL || search.belief_mdp.starts().empty() || search.deadline.passed() ||
       search.monitor.stopping())
     return true;
-  if (search.trials_have_news() &&
-      search.seconds_left() <= std::min(search.certifier.likely_seconds(), search.watch.seconds() / 4))
-    return true;
+  if (must_certify_now(search)) return true;
   if (search.strand.leads() &&
       search.seconds_left() <= std::min(search.strand.likely_seconds(), search.watch.seconds() / 4))
     return true;
