@@ -104,6 +104,8 @@ class Offices(FloorTest):
         one, two = (self.pomshield("solve", restless, "-c", "W=6,H=4,LOST=0", "--no-cache", "--threads", threads) for threads in (1, 2))
         self.assertEqual((one["initial"], one["fixpoint"]), ("winning", True))
         self.assertEqual(without_timings(one), without_timings(two))
+        # Its first turn gets that far, so the search needs no work.
+        self.assertEqual(self.pomshield("solve", restless, "-c", "W=6,H=4,LOST=0", "--search-budget", 1)["initial"], "winning")
 
 
 @optimised_only
@@ -112,6 +114,15 @@ class Halls(FloorTest):
         one, two = (self.result(self.hall(), CHANCE, "--policy-budget", 1e8, "--no-cache", "--threads", threads) for threads in (1, 2))
         self.assertGreater(one["lower"], 0.95)
         self.assertEqual((one["lower"], one["upper"]), (two["lower"], two["upper"]))
+
+    def test_check_gives_the_value_of_the_file_that_it_writes(self):
+        for name in ("c.json", "c.policy"):
+            words = [self.hall(), CHANCE, "--policy", name]
+            written = self.result(*words, "--policy-budget", 3e7)
+            evaluated, = self.pomshield("evaluate", *words)["results"]
+            self.assertEqual([evaluated["lower"], self.pomshield("verify", *words)["policy_value"]], [written["lower"]] * 2)
+            self.assertNotIn("gives-up", [run["kind"] for run in evaluated["counterexamples"]])
+            self.assertEqual(written["seconds_lower_upper"][-1][1], written["lower"])
 
     def test_a_risk_is_kept_and_buys_time(self):
         words = ["run", self.hall(), CHANCE, "--policy-budget", 1e8, "--episodes", 300, "--max-risk"]

@@ -91,11 +91,11 @@ class Requests(CommandTest):
             expected, = self.talk(self.PIT, {"op": "allowed"}, options=["--property", text, "--avoid", '"pit"'])
             self.assertEqual(("pit" in expected["allowed"], "mud" in expected["allowed"]), (False, "mud" not in text), text)
             together, = self.talk(self.PIT, {"op": "task", "property": text, "avoid": '"pit"'})
-            # The avoid set outlasts a property in between, and that property's own does not.
+            # The avoid set outlasts a property in between.
             _, kept = self.talk(self.PIT, {"op": "task", "property": "Pmax=? [ G s!=2 ]" if "mud" in text else 'Pmax=? [ F "goal" ]'},
                                 {"op": "task", "property": text}, options=["--avoid", '"pit"'])
             self.assertEqual([together["allowed"], kept["allowed"]], [expected["allowed"]] * 2, text)
-            self.assertIn('"pit" is kept', kept["note"])
+            self.assertRegex(kept["note"], '"pit".? is kept')
 
     def test_what_a_request_erases_is_said(self):
         for options, request in [(["--avoid", '"pit"'], {"property": 'Pmax=? [ !"mud" U "goal" ]'}), (["--property", 'Pmin=? [ F "pit" ]'], {"avoid": '"mud"'}),

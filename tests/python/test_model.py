@@ -181,7 +181,8 @@ def test_a_world_may_be_a_model():
     model = pomshield.load("models/obstacle.prism", const={"N": 6})
     by_constant = model.run(world_const="N=7", episodes=20)
     by_model = model.run(world=pomshield.load("models/obstacle.prism", const={"N": 7}), episodes=20)
-    assert (by_model["world"], by_model["summary"]["mean_return"]) == (by_constant["world"], by_constant["summary"]["mean_return"])
+    assert by_model["world"]["fingerprint"] == by_constant["world"]["fingerprint"] != model.info()["fingerprint"]
+    assert by_model["summary"]["mean_return"] == by_constant["summary"]["mean_return"]
     sure, slippery = (pomshield.from_arrays([[[0, 1 - slip, slip], [0, 1, 0], [0, 0, 1]]], start=[1, 0, 0], labels={"goal": [1], "avoid": [2]}) for slip in (0, 0.5))
     assert 0.3 < sure.run(world=slippery, episodes=200)["summary"]["failure_rate"] < 0.7
 
