@@ -76,7 +76,8 @@ void FileLedger::check() const {
     if (can_be_made_again(path)) continue;
     throw Error(ErrorKind::Usage,
                 fmt::format("here --{} names a file to write, and '{}' holds something that pomshield did "
-                            "not write; choose another name, or replace it with --force{}",
+                            "not write as a policy or region, or that has been edited; choose another name, "
+                            "or replace it with --force{}",
                             option, path.string(),
                             option == "policy" ? ". 'pomshield evaluate' reads a controller" : ""),
                 {.file = path.string()});

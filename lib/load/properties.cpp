@@ -63,8 +63,8 @@ uint32_t step_within(const Model& model, const prism::Bound& bound) {
   const bool is_strict = bound.relation == prism::Binary::Less || bound.relation == prism::Binary::Greater;
   const double step = is_last ? (is_strict ? above - 1 : below) : (is_strict ? below + 1 : above);
   if (step < 0) {
-    fail_at(bound.limit.at, ErrorKind::Specification, "a step bound cannot be negative, but this {} {} steps",
-            is_last ? "allows at most" : "begins at", step);
+    fail_at(bound.limit.at, ErrorKind::Specification,
+            "a step bound cannot be negative, but this one {} before step 0", is_last ? "ends" : "begins");
   }
   if (step >= StepWindow::kForEver) {
     fail_at(bound.limit.at, ErrorKind::Specification, "a step bound can be {} at most, but this is {}",
@@ -177,7 +177,8 @@ StepWindow window_of(const Model& model, const std::optional<prism::Bound>& firs
                           last ? step_within(model, *last) : StepWindow::kForEver};
   if (first && window.first > window.last)
     fail_at(first->limit.at, ErrorKind::Specification,
-            "this interval of steps is empty: it goes from {} to {}", window.first, window.last);
+            "this interval of steps is empty: its first whole step would be {}, and its last {}",
+            window.first, window.last);
   return window;
 }
 

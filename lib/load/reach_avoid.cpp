@@ -73,7 +73,7 @@ StateSet union_of(const Model& model, const std::string& option, std::span<const
       continue;
     }
     for (const StateId state : holds.ids()) all.holds[state] = all.holds[state] || holds[state];
-    parts.push_back(text);
+    if (std::ranges::count(parts, text) == 0) parts.push_back(text);
   }
   if (!parts.empty()) all.text = parts.size() == 1 ? parts[0] : "(" + join(parts, ") | (") + ")";
   return all;
@@ -117,6 +117,17 @@ bool lies_within(const StateSet& set, const StateSet& other) {
   return true;
 }
 
+/// It goes by the texts too, since `relocate` may add states on which the two differ.
+void note_if_replaced(std::string_view whose, const std::string& text, bool is_within, ReachAvoid& sets) {
+  const std::string& now = sets.avoid.text;
+  const bool is_a_part = now == text || now.starts_with("(" + text + ") | (") ||
+                         now.find(") | (" + text + ")") != std::string::npos;
+  if (text == "false" || (is_within && is_a_part)) return;
+  sets.notes.push_back(fmt::format(
+      "{} avoid set, {:.200}, is replaced by {:.200}, {}", whose, text, now,
+      is_within ? "which covers it only as far as the start can reach" : "so it is no longer kept out of"));
+}
+
 /// `own` is the property's. `uses_labels` is whether the model's usual labels are the last resort.
 void choose_avoid_set(const Model& model, const SpecificationRequest& request,
                       const std::optional<StateSet>& own, bool uses_labels, ReachAvoid& sets) {
@@ -125,14 +136,11 @@ void choose_avoid_set(const Model& model, const SpecificationRequest& request,
   };
   if (!request.avoid.empty()) {
     sets.avoid = union_of(model, "--avoid", request.avoid, std::nullopt);
-    if (!own || sets.avoid.text != own->text) sets.added_avoid = sets.avoid.text;
+    sets.added_avoid = sets.avoid.text;
     if (sets.avoid.text != "false" && lies_within(sets.avoid, no_states(model)))
       sets.notes.push_back(fmt::format("no reachable state is in the avoid set {:.200}", sets.avoid.text));
     if (own && request.avoid_adds) sets.avoid = union_of(model, "--avoid", request.avoid, own);
-    if (own && !lies_within(*own, sets.avoid))
-      sets.notes.push_back(fmt::format(
-          "the property's avoid set, {:.200}, is replaced by {:.200}, so it is no longer kept out of",
-          own->text, sets.avoid.text));
+    if (own) note_if_replaced("the property's", own->text, lies_within(*own, sets.avoid), sets);
   } else if (own) {
     sets.avoid = *own;
   } else {
@@ -150,15 +158,14 @@ void note_earlier_avoid_set(const Model& model, const SpecificationRequest& requ
   if (!has_own)
     return sets.notes.push_back(
         fmt::format("the property states no avoid set, so {:.200} is kept", sets.avoid.text));
+  StateSet earlier{join(request.default_avoid, " and ")};
   try {
-    if (lies_within(union_of(model, "--default-avoid", request.default_avoid, std::nullopt), sets.avoid))
-      return;
+    earlier = union_of(model, "--default-avoid", request.default_avoid, std::nullopt);
   } catch (const Error&) {
     // It is not used, so it need not fit this model.
   }
-  sets.notes.push_back(
-      fmt::format("the earlier avoid set, {:.200}, is replaced by {:.200}, so it is no longer kept out of",
-                  join(request.default_avoid, " and "), sets.avoid.text));
+  note_if_replaced("the earlier", earlier.text, !earlier.holds.empty() && lies_within(earlier, sets.avoid),
+                   sets);
 }
 
 }  // namespace

@@ -20,13 +20,15 @@ void refuse_two_tasks(const OptionValues& values) {
   }
 }
 
-/// An agent's task, with its avoid set spelt out, since that may have come from a part that is replaced.
+/// An agent's task. Its avoid set is spelt out, unless that is all the property's own.
 OptionValues layer_of(const SpecificationRequest& task, const Specification& present) {
   OptionValues layer;
   if (task.property) layer["base-property"] = {*task.property};
   if (task.property_name) layer["property-name"] = {*task.property_name};
   if (task.reach) layer["reach"] = {*task.reach};
-  if (present.avoid != "false" || !task.avoid.empty()) layer["avoid"] = {present.avoid};
+  const bool is_the_propertys = task.property && present.added_avoid == "false";
+  if ((present.avoid != "false" && !is_the_propertys) || !task.avoid.empty())
+    layer["avoid"] = {present.avoid};
   return layer;
 }
 
@@ -89,6 +91,11 @@ SpecificationRequest changed(const SpecificationRequest& task, const Specificati
   if (change.reach && change.property)
     fail(ErrorKind::Request, R"("property" states the goal, so it cannot go with "reach")");
   const auto properties = change.property ? read_requested_property(*change.property, limits) : nullptr;
+  if (properties && change.avoid && is_whole(properties->properties.data()) &&
+      states_an_avoid_set(properties->properties[0]))
+    fail(
+        ErrorKind::Request,
+        R"(this "property" states the whole task, so it cannot go with "avoid"; put both sets before its U)");
   const bool keeps_question = !change.property && (!change.reach || has_a_single_goal(task, present));
   const SpecificationRequest kept = keeps_question ? task : SpecificationRequest{.avoid = task.avoid};
 

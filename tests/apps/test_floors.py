@@ -141,6 +141,10 @@ class Halls(FloorTest):
         self.assertGreaterEqual(self.pomshield(*words, 0.02)["summary"]["goal_rate"], 0.9)
         self.assertNotIn("had not ended", self.log)
 
+    def test_a_verdict_that_is_not_needed_gets_little_work(self):
+        words = [self.hall(), CHANCE, "--policy-budget", 1e7, "--max-risk", 0.5, "--episodes", 1, "--max-steps", 1]
+        self.assertIn("budget of 40000000 ", self.pomshield("run", *words)["region"]["reason"])
+
     def test_a_small_memory_limit_still_gives_a_good_policy(self):
         done = self.execute(PROGRAM, "check", self.hall(), CHANCE, "--memory-limit", "200M", "--no-cache", "--json")
         self.assertRegex(done.stdout, r'"lower": ?0\.9[5-9]')

@@ -106,6 +106,20 @@ class Requests(CommandTest):
             self.assertIn('"pit", is replaced', reply["note"])
         self.assertNotIn("note", self.talk(self.PIT, {"op": "task", "reach": '"mud"'}, options=["--avoid", '"pit"'])[0])
 
+    def test_so_is_a_set_that_the_start_cannot_reach_and_what_a_mission_forbade(self):
+        lanes = FAULTS / "lanes.prism"
+        for options, request in [(["--avoid", '"avoid"'], {"property": "Pmax=? [ lane<2 U x=1 ]"}), (['Pmax=? [ !"avoid" U "goal" ]'], {"avoid": "false"})]:
+            self.assertIn('"avoid", is replaced', self.talk(lanes, {"op": "task", **request}, options=options)[0]["note"])
+        for request in ({"reach": "s=3"}, {"property": "Pmax=? [ F s=3 ]"}):
+            reply, = self.talk(self.PIT, {"op": "task", **request}, options=['Pmax=? [ (G !"pit") & (F "goal") ]'])
+            self.assertRegex(reply["note"], 'mission .*"pit".* is replaced whole')
+        self.assertIn("step bound still holds", self.talk(self.PIT, {"op": "task", "reach": "s=3"}, options=["Rmax=? [ C<=2 ]"])[0]["note"])
+
+    def test_a_given_set_outlasts_a_property_that_states_it_too(self):
+        requests = [{"property": 'Pmax=? [ G !"pit" ]'}, {"reach": "s=3"}, {"property": 'Pmax=? [ G !"mud" ]'}]
+        last = self.talk(self.PIT, *({"op": "task", **request} for request in requests), options=["--avoid", '"pit"'])[-1]
+        self.assertEqual(last["allowed"], ["go", "stay"])
+
     def test_what_an_option_erases_or_cannot_change_is_said(self):
         config = self.write("c.toml", "avoid = '\"pit\"'")
         for words, message in [(["check", 'Pmin=? [ F "pit" ]', "--avoid", "false"], '"pit", is replaced by false'),

@@ -16,7 +16,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
         evaluate_chain_of(running.chain, Quantity::chance(instance).payoff, fuzz::rooms().monitor);
     if (found.lower > found.upper) fail(ErrorKind::System, "the bounds of a controller have crossed");
     PieceWriter out([](std::string_view /*text*/) {});
-    export_dot(rules, out);
+    export_dot(rules, running.chain, out);
     export_c_header(rules, instance.model, "fuzz", "", out);
   });
 }

@@ -107,3 +107,21 @@ def test_a_controller_is_asked_what_it_was_made_for(tmp_path):
     for own in (model.controller('Rmin=? [ F "goal" ]', avoid='"avoid"', step_cost=1),
                 pomshield.load(ROOMS, avoid='"avoid"', step_cost=1).controller('Rmin=? [ F "goal" ]')):
         assert own.evaluate(model)["results"][0]["property"] == own.result["property"]
+
+
+def test_a_task_that_load_got_wins_over_the_controllers():
+    pit = ROOT / "tests/faults/pit.prism"
+    controller = pomshield.load(pit).controller('Pmax=? [ F "pit" ]')
+    for task in ({"property": 'Pmax=? [ !"pit" U "goal" ]'}, {"reach": '"goal"', "avoid": '"pit"'}):
+        assert pomshield.load(pit, **task).evaluate(controller)["results"][0]["upper"] == 0
+
+
+def test_a_controller_outlasts_its_file_of_properties(tmp_path):
+    model, properties = pomshield.load(ROOT / "tests/faults/pit.prism"), tmp_path / "q.props"
+    properties.write_text('const int k = 2;\nPmax=? [ F<=k "goal" ]')
+    controller = model.controller(properties)
+    controller.save(tmp_path / "c.json")
+    properties.unlink()
+    assert model.evaluate(controller)["results"][0]["property"] == controller.result["property"]
+    with pytest.warns(pomshield.ModelWarning, match="was made for"):
+        assert model.evaluate(pomshield.Controller.load(tmp_path / "c.json"))["results"][0]["lower"] == 1

@@ -33,7 +33,10 @@ PropertyRun::Answered check_one(const Instance& instance, const Options& options
     answered.lines += fmt::format("  Policy: {}\n", no_controller_within(policy.size));
   }
   if (policy.file && !answer.policy) {
-    monitor.warn(fmt::format("warning: there is no policy to write to '{}'", policy.file->string()));
+    std::error_code ignored;
+    monitor.warn(fmt::format(
+        "warning: there is no policy to write to '{}'{}", policy.file->string(),
+        std::filesystem::is_regular_file(*policy.file, ignored) ? ", which keeps what it held" : ""));
   }
   return answered;
 }

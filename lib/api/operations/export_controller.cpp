@@ -87,8 +87,9 @@ Outcome export_controller(ModelSource& source, const Options& options, Monitor& 
                                           format_bound(shown, found.quantity.is_negated ? 1 : -1));
   Outcome outcome{
       .document = {{"nodes", found.rules.nodes.size()}, {"policy_value", json_number(shown)}},
-      .summary = model_line(found.loaded.model) + fmt::format("Policy:   {} nodes; {}, certificate checked\n",
-                                                              found.rules.nodes.size(), attains),
+      .summary = model_line(found.loaded.model) +
+                 fmt::format("Policy:   {} node{}; {}, certificate checked\n", found.rules.nodes.size(),
+                             found.rules.nodes.size() == 1 ? "" : "s", attains),
       .may_replace_output = false};
   monitor.begin("exporting");
   std::optional<AtomicFile> file;

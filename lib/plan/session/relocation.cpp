@@ -19,7 +19,8 @@ struct Session::Whereabouts {
 namespace {
 
 constexpr std::string_view kOnlyReachable =
-    "the support holds only states that the model can reach from its own start, or that are named in full";
+    "the verdict is only about the matching states that the model can reach from its own start, or whose "
+    "variables are all given with =";
 
 Session::Notes note_if(bool may_leave_states_out) {
   return may_leave_states_out ? Session::Notes{std::string(kOnlyReachable)} : Session::Notes();
@@ -269,6 +270,11 @@ Session::Notes Session::change_task(const TaskChangeRequest& change) {
     if (wanted.avoid_adds && !change.avoid)
       notes.push_back(fmt::format(
           R"(beside the property's avoid set, {:.200} is kept; "avoid" replaces that)", present.added_avoid));
+    if (present.has_formula() && (change.reach || change.property))
+      notes.push_back(fmt::format("the mission {:.200} is replaced whole, with all that it forbade",
+                                  present.mission->text()));
+    if (const std::optional<uint64_t> steps = next->specification().question.steps; steps && change.reach)
+      notes.push_back(R"(the step bound still holds; a "property" replaces it)");
     go_on_with(std::move(next));
   });
   return notes;

@@ -9,12 +9,27 @@ from . import _native
 from ._agent import Agent
 from ._arrays import Arrays
 from ._controller import Controller
-from ._errors import from_fields
+from ._errors import Error, from_fields
 from ._options import Named, as_values, encode, merged, question_in
 from ._terms import ArrayTerms
 
 Document = dict[str, Any]
 Properties = str | os.PathLike[str] | None
+
+
+def _answered(document: Document) -> Document:
+    if document.get("results") and all("error" in result for result in document["results"]):
+        raise from_fields(document["results"][0]["error"])
+    return document
+
+
+def _without_files(question: dict[str, Any]) -> dict[str, Any]:
+    """A file of properties may be edited or removed, so its text takes its place."""
+    def text_of(value: Any) -> Any:
+        is_file = isinstance(value, (str, os.PathLike)) and os.path.isfile(value)
+        return pathlib.Path(value).read_text(encoding="utf-8-sig", errors="replace") + "\n" if is_file else value
+
+    return {name: text_of(value) if name.endswith("property") else value for name, value in question.items()}
 
 
 class Model(Named):
@@ -58,10 +73,16 @@ class Model(Named):
 
     def _call_about(self, policy: object, command: str, options: dict[str, Any]) -> Document:
         """A call that asks no question of its own asks the one that the controller was made for."""
-        if not isinstance(policy, Controller) or question_in(options) or "config" in options:
-            return self._call(command, options)
-        of_its_model, of_its_call = policy._question
-        return self._call(command, {**options, **of_its_call}, None if question_in(self._parts[3]) else of_its_model)
+        given = {**self._parts[3], **options}
+        if isinstance(policy, Controller) and any(policy._question) and not question_in(given) and "config" not in given:
+            of_its_model, of_its_call = policy._question
+            try:
+                return _answered(self._call(command, {**options, **of_its_call}, of_its_model))
+            except Error as error:
+                # Its question names something that is not known here. The next call says what it is judged by instead.
+                if error.kind not in ("file", "name", "constant", "type"):
+                    raise
+        return self._call(command, options)
 
     def info(self, **options: Any) -> Document:
         return self._call("info", options)
@@ -74,10 +95,7 @@ class Model(Named):
         return self._call("query", merged(options, support=supports or None))
 
     def _answers(self, command: str, properties: Properties, options: dict[str, Any]) -> Document:
-        document = self._call_about(options.get("policy"), command, merged(options, property=properties))
-        if document["results"] and all("error" in result for result in document["results"]):
-            raise from_fields(document["results"][0]["error"])
-        return document
+        return _answered(self._call_about(options.get("policy"), command, merged(options, property=properties)))
 
     def check(self, properties: Properties = None, **options: Any) -> Document:
         """Raises if no property could be answered. Otherwise a refused one has an "error" in its result."""
@@ -95,7 +113,8 @@ class Model(Named):
                                    "message": result.get("note", f"there is no policy that is sure to succeed: the start is {result['initial']}")})
             controller = Controller(path.read_text(encoding="utf-8"))
         controller.result = result
-        controller._question = question_in(self._parts[3]), question_in({"property": properties} | question_in(options))
+        asked = question_in({"property": properties} | question_in(options))
+        controller._question = _without_files(question_in(self._parts[3])), _without_files(asked)
         return controller
 
     def evaluate(self, policy: Controller | str | os.PathLike[str], properties: Properties = None, **options: Any) -> Document:
