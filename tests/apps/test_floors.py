@@ -142,7 +142,8 @@ class Halls(FloorTest):
         self.assertNotIn("had not ended", self.log)
 
     def test_a_verdict_that_is_not_needed_gets_little_work(self):
-        words = [self.hall(), CHANCE, "--policy-budget", 1e7, "--max-risk", 0.5, "--episodes", 1, "--max-steps", 1]
+        cells = "\n".join("".join("O" if (13 * x + 29 * y) % 97 == 50 else "." for x in range(24)) for y in range(24))
+        words = [self.hall(f"S{cells[1:-1]}G"), CHANCE, "--policy-budget", 1, "--max-risk", 1, "--episodes", 1, "--max-steps", 1]
         self.assertIn("budget of 40000000 ", self.pomshield("run", *words)["region"]["reason"])
 
     def test_a_small_memory_limit_still_gives_a_good_policy(self):

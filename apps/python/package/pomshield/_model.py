@@ -73,8 +73,8 @@ class Model(Named):
 
     def _call_about(self, policy: object, command: str, options: dict[str, Any]) -> Document:
         """A call that asks no question of its own asks the one that the controller was made for."""
-        given = {**self._parts[3], **options}
-        if isinstance(policy, Controller) and any(policy._question) and not question_in(given) and "config" not in given:
+        has_a_question = any(question_in(given) or "config" in given for given in (self._parts[3], options))
+        if isinstance(policy, Controller) and any(policy._question) and not has_a_question:
             of_its_model, of_its_call = policy._question
             try:
                 return _answered(self._call(command, {**options, **of_its_call}, of_its_model))
