@@ -2,9 +2,12 @@
 
 import pathlib
 import random
+import statistics
+import time
 
 import qmdp
 from measure import MODELS, ROOT, figure, pomshield, table
+from planning import Shield
 from policies import first_step_seconds
 from qmdp import floor_plan
 
@@ -40,6 +43,24 @@ def _hall_file(side: int, seed: int) -> pathlib.Path:
     return _written(f"hall-{side}-{seed}.pomdp", "\n".join(floor_plan.cassandra_lines(_random_hall(side, seed), SLIP, NOISE)))
 
 
+def _seconds_of_a_step(model: pathlib.Path, plan: floor_plan.Plan, risk: float) -> float:
+    """The median of `serve`, over one episode."""
+    rng, seconds = random.Random(1), []
+    cells = {floor_plan.state_name(plan, cell): cell for cell in plan}
+    cell = next(cell for cell, mark in plan.items() if mark == "S")
+    with Shield(str(model), BEST_CHANCE, "--max-risk", str(risk), "-q") as shield:
+        while True:
+            action = shield.plan()["action"]
+            targets = floor_plan.motion(plan, cell, floor_plan.MOVES[action], SLIP)
+            cell = cells[rng.choices(list(targets), list(targets.values()))[0]]
+            if plan[cell] in floor_plan.ENDS:
+                return statistics.median(seconds)
+            reading = rng.choices(floor_plan.READINGS, floor_plan.sensing(plan, cell, NOISE))[0]
+            start = time.perf_counter()
+            shield.step(action, {"observation": "walls" + "".join(str(int(seen)) for seen in reading)})
+            seconds.append(time.perf_counter() - start)
+
+
 def offices() -> str:
     """Offices
 
@@ -64,7 +85,8 @@ def halls() -> str:
     Random halls with open pits, for the robot of [`floor_plan.py`](floors.md), where no policy is sure to arrive. The
     certified chance is that of `check --policy-time 20`. The agent is a default `run --max-risk R` of 500 episodes of up
     to 2,000 steps. QMDP has the exact belief and a discount of 0.999, and promises nothing. Steps are those of the
-    episodes that arrive.
+    episodes that arrive. "Region" is the part of the first step that goes to the verdict on the start. `serve` is the median
+    time of the request `step` in one episode, with its verdict and all allowed actions.
     """
     rows = []
     for side, seed, risk in [(32, 1, 0.05), (64, 1, 0.05), (64, 3, 0.15)]:
@@ -74,9 +96,12 @@ def halls() -> str:
         steps = [episode["steps"] for episode in report["episodes"] if episode["outcome"] == "goal"]
         arrives, qmdp_steps, _ = qmdp.run(_random_hall(side, seed), SLIP, NOISE, 500, 2000)
         rows.append([f"{side}, {seed}", f"{checked['results'][0]['lower']:.3f}", risk, figure(first_step_seconds(report)),
+                     figure(report["region"]["seconds_solve"]),
                      f"{report['summary']['goal_rate']:.3f}", figure(sum(steps) / len(steps)),
-                     figure(1000 * report["summary"]["seconds_per_step"]), f"{arrives:.3f}", figure(qmdp_steps)])
-    return table(["Side, seed", "Certified chance", "R", "First step (s)", "Arrives", "Steps", "ms a step", "QMDP arrives", "QMDP's steps"], rows)
+                     figure(1000 * report["summary"]["seconds_per_step"]),
+                     figure(1000 * _seconds_of_a_step(model, _random_hall(side, seed), risk)), f"{arrives:.3f}", figure(qmdp_steps)])
+    return table(["Side, seed", "Certified chance", "R", "First step (s)", "Region (s)", "Arrives", "Steps", "ms a step", "`serve` (ms)",
+                  "QMDP arrives", "QMDP's steps"], rows)
 
 
 def missions() -> str:
