@@ -71,7 +71,7 @@ function(pomshield_add_folders target)
 endfunction()
 
 add_library(pomshield_core STATIC)
-pomshield_add_folders(pomshield_core lib/base parser lib/model lib/load lib/region lib/controller lib/solve lib/policy lib/plan lib/report lib/api)
+pomshield_add_folders(pomshield_core lib/base parser lib/model lib/certify lib/load lib/store lib/controller lib/solve lib/policy lib/plan lib/report lib/api)
 # The largest folder is three groups, so that an edit to it keeps two cores busy.
 file(GLOB searches CONFIGURE_DEPENDS lib/policy/improve/*.cpp lib/policy/search/*.cpp)
 set_source_files_properties(${searches} PROPERTIES UNITY_GROUP lib_policy_search)

@@ -2,7 +2,7 @@ find_package(GTest REQUIRED)
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
 
 add_executable(pomshield_tests)
-pomshield_add_folders(pomshield_tests tests/support tests/base tests/parser tests/model tests/region tests/solve tests/policy tests/plan tests/report)
+pomshield_add_folders(pomshield_tests tests/support tests/base tests/parser tests/model tests/certify tests/solve tests/policy tests/plan tests/report)
 # One group: GoogleTest's headers cost more to read than the tests do.
 get_target_property(test_sources pomshield_tests SOURCES)
 set_source_files_properties(${test_sources} PROPERTIES UNITY_GROUP tests)

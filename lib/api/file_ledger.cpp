@@ -6,7 +6,7 @@
 #include <set>
 
 #include "lib/controller/controller_json.hpp"
-#include "lib/region/binary_format.hpp"
+#include "lib/store/binary_format.hpp"
 #include "lib/report/batch_folder.hpp"
 
 namespace pomshield {

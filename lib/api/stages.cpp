@@ -55,7 +55,7 @@ Solution solve_logged(const Instance& instance, const SolveOptions& options, Mon
   monitor.log(
       Level::Detail,
       fmt::format("{} a region of {} sets in {}", solution.cache == CacheUse::Hit ? "loaded" : "obtained",
-                  solution.knowledge.winning.set_count(), format_duration(solution.seconds)));
+                  solution.knowledge.winning->set_count(), format_duration(solution.seconds)));
   return solution;
 }
 
@@ -111,7 +111,7 @@ RunReport run_to_report(ModelSource& source, const Instance& instance, const Sol
   run_episodes(planner, rehearsal.get(), options.run, monitor,
                [&](const Episode& episode) { episodes.add(episode); });
   add_run(report, planner, world.get(), options.run, episodes, watch.seconds());
-  return {std::move(report), episodes.preview()};
+  return {std::move(report), episodes.preview(), world ? Guarantee() : planner.guarantee()};
 }
 
 std::string model_line(const Model& model) {
@@ -145,7 +145,7 @@ std::string region_line(const Solution& solution) {
   const RegionOrigin& origin = solution.origin;
   const auto factors = std::ranges::count(origin.factors, false, &FactorRecord::merged);
   return fmt::format("Region:   {} sets, certificate checked (engine {}{}{}{}{}, {})\n",
-                     solution.knowledge.winning.set_count(), origin.engine,
+                     solution.knowledge.winning->set_count(), origin.engine,
                      factors > 0 ? fmt::format(", {} factors", factors) : "",
                      origin.fixpoint ? ", fixpoint" : "", origin.partial ? ", partial" : "",
                      solution.cache == CacheUse::Hit ? ", cache hit" : "", format_duration(solution.seconds));

@@ -51,6 +51,7 @@ void warn_if_its_property_is_missing(const GivenPolicy& given, const Instance& i
 struct RunReport {
   Document document;
   Json preview;  // The start of the first episode, under --trace.
+  Guarantee guarantee;
 };
 
 /// Runs the episodes and gives the report. `solution` is null without a shield.

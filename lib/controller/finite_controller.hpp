@@ -6,7 +6,7 @@
 #pragma once
 
 #include "lib/model/model.hpp"
-#include "lib/region/policy.hpp"
+#include "lib/certify/policy.hpp"
 
 namespace pomshield {
 

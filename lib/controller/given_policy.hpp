@@ -1,7 +1,7 @@
 #pragma once
 
 #include "lib/controller/controller_json.hpp"
-#include "lib/region/policy_file.hpp"
+#include "lib/store/policy_file.hpp"
 
 namespace pomshield {
 

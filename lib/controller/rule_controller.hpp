@@ -6,7 +6,7 @@
 
 #include "lib/base/interner.hpp"
 #include "lib/model/model.hpp"
-#include "lib/region/controller.hpp"
+#include "lib/certify/controller.hpp"
 
 namespace pomshield {
 

@@ -40,4 +40,16 @@ void AliasSampler::assign(std::span<const double> weights, size_t column_count) 
   }
 }
 
+Belief resampled(const Belief& belief, uint64_t particles, Random& random) {
+  if (belief.support().size() <= 1) return belief;
+  AliasSampler sampler;
+  sampler.assign(belief.probabilities());
+  std::vector<double> counts(belief.support().size());
+  for (uint64_t i = 0; i < particles; ++i) ++counts[sampler.draw(random)];
+  Belief result;
+  for (size_t i = 0; i < counts.size(); ++i) result.append(belief.support()[i], counts[i]);
+  result.normalise();
+  return result;
+}
+
 }  // namespace pomshield

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "lib/base/random.hpp"
-#include "lib/model/pomdp.hpp"
+#include "lib/model/belief.hpp"
 
 namespace pomshield {
 
@@ -42,5 +42,8 @@ class AliasSampler {
   std::vector<uint32_t> small_;
   std::vector<uint32_t> large_;
 };
+
+/// The shares of `particles` draws: the belief as a particle filter holds it.
+Belief resampled(const Belief& belief, uint64_t particles, Random& random);
 
 }  // namespace pomshield

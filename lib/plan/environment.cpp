@@ -26,7 +26,7 @@ Environment::Step Environment::step(ActionId action) {
   if (!std::ranges::binary_search(open, action)) action = open[random_.below(open.size())];
   const Pomdp& pomdp = planner_.problem().pomdp;
   const std::optional<WorldStep> step =
-      draw_step(planner_.problem(), planner_.objective(), state_, action, random_);
+      draw_step(planner_.problem(), planner_.objective(), state_, agent_.permit(action).action(), random_);
   has_ended_ = !step || planner_.running().is_goal(step->target);
   if (!step) return {action, 0};
   state_ = step->target;

@@ -24,7 +24,7 @@ Episode run_episode(const Planner& planner, Agent& agent, const RunOptions& opti
     std::optional<Decision> decision = recorder.decide(agent);
     if (!decision && planner.options().shielded && !planner.options().follows_controller)
       fail(ErrorKind::System, "internal error: the shield left no action");
-    const ActionId action = decision ? decision->action : kNo<ActionId>;
+    const ActionId action = decision ? decision->action() : kNo<ActionId>;
     const std::optional<WorldStep> step =
         decision ? draw_step(problem, planner.objective(), state, action, world) : std::nullopt;
     if (!step) {
@@ -106,7 +106,7 @@ void EpisodeRecorder::add_step(const Task& world, Agent& agent, StateId from, De
   if (options_.trace) {
     // A guided agent asks the shield for the whole list only here.
     if (decision.decider == Decider::Search && agent.allowed().size() == 1)
-      decision = {decision.action, Decider::OnlyAction, {}};
+      decision = {decision.permit, Decider::OnlyAction, {}};
     episode_.trace.push_back({from, agent.belief(), agent.allowed(), std::move(decision), step.reward,
                               agent.risk_left(), agent.risks()});
   }

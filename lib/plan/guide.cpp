@@ -2,18 +2,16 @@
 
 #include "lib/policy/belief_mdp_cache.hpp"
 #include "lib/policy/small/given_controller.hpp"
-#include "lib/region/checker.hpp"
 
 namespace pomshield {
 
-CheckedPolicy policy_from(GivenPolicy given, const Instance& instance, const Quantity& quantity,
-                          const Quantity& other, const PolicyOptions& options, const Monitor& monitor) {
+PolicyOfFile policy_from(GivenPolicy given, const Instance& instance, const Quantity& quantity,
+                         const Quantity& other, const PolicyOptions& options, const Monitor& monitor) {
   const Quantity& checked = given.stored && given.stored->kind == other.payoff.kind ? other : quantity;
-  std::string flaw;
-  std::optional<Policy> policy = certify_given(given, instance, checked, options.size, options.precision,
-                                               Executor::Agent, flaw, monitor);
+  auto [policy, flaw] =
+      certify_given(given, instance, checked, options.size, options.precision, Executor::Agent, monitor);
   if (!policy) refuse_policy(given.path, flaw);
-  return {{std::move(policy->controller)}, &checked == &other};
+  return {std::move(*policy), &checked == &other};
 }
 
 std::unique_ptr<Guide> Guide::make(const Instance& instance, const Solution& solution, Quantity quantity,
@@ -22,10 +20,10 @@ std::unique_ptr<Guide> Guide::make(const Instance& instance, const Solution& sol
   auto guide = std::make_unique<Guide>();
   guide->quantity_ = std::move(quantity);
   const Payoff& payoff = guide->quantity_.payoff;
-  std::optional<Policy> policy;
+  std::optional<CertifiedPolicy>& policy = guide->policy_;
   if (given) {
-    CheckedPolicy checked = policy_from(std::move(*given), instance, guide->quantity_,
-                                        Quantity::chance(instance), options, monitor);
+    PolicyOfFile checked = policy_from(std::move(*given), instance, guide->quantity_,
+                                       Quantity::chance(instance), options, monitor);
     if (!checked.is_for_other) policy = std::move(checked.policy);
   }
   if (options.file && !policy)
@@ -39,9 +37,7 @@ std::unique_ptr<Guide> Guide::make(const Instance& instance, const Solution& sol
   monitor.poll();
   if (!policy) return nullptr;
   if (!guide->belief_mdp_) guide->belief_mdp_ = belief_mdp_for(instance, payoff, options.cache, monitor);
-  guide->value_ = value_at_start(instance.problem, payoff, *policy);
-  guide->controller_ = std::move(policy->controller);
-  guide->index_ = NodeIndex(*guide->belief_mdp_, guide->controller_.nodes, payoff.of_giving_up(),
+  guide->index_ = NodeIndex(*guide->belief_mdp_, policy->nodes(), payoff.of_giving_up(),
                             guide->belief_mdp_->mdp().scale());
   return guide;
 }

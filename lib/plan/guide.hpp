@@ -16,27 +16,24 @@ class Guide {
 
   const BeliefMdp& belief_mdp() const { return *belief_mdp_; }
   const Quantity& quantity() const { return quantity_; }
-  const ValuedController& controller() const { return controller_; }
-  /// At the start, in the payoff's terms.
-  double value() const { return value_; }
+  const CertifiedPolicy& policy() const { return policy_.value(); }
 
   const NodeIndex& index() const { return index_; }
 
  private:
   Quantity quantity_;
   std::unique_ptr<BeliefMdp> belief_mdp_;
-  ValuedController controller_;
-  double value_ = 0;
+  std::optional<CertifiedPolicy> policy_;
   NodeIndex index_;
 };
 
-struct CheckedPolicy {
-  Policy policy;
+struct PolicyOfFile {
+  CertifiedPolicy policy;
   bool is_for_other;
 };
 
 /// Throws unless the given policy is for the quantity, or is a policy file for `other`.
-CheckedPolicy policy_from(GivenPolicy given, const Instance& instance, const Quantity& quantity,
-                          const Quantity& other, const PolicyOptions& options, const Monitor& monitor);
+PolicyOfFile policy_from(GivenPolicy given, const Instance& instance, const Quantity& quantity,
+                         const Quantity& other, const PolicyOptions& options, const Monitor& monitor);
 
 }  // namespace pomshield

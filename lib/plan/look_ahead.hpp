@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lib/plan/belief.hpp"
+#include "lib/model/belief.hpp"
 #include "lib/plan/promise.hpp"
 
 namespace pomshield {

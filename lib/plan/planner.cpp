@@ -1,6 +1,6 @@
 #include "lib/plan/planner.hpp"
 
-#include "lib/plan/risk/risk_budget.hpp"
+#include "lib/plan/risk/action_outcomes.hpp"
 #include "lib/plan/warnings.hpp"
 
 namespace pomshield {
@@ -56,12 +56,12 @@ void Planner::prepare_policies(const Solution& solution, Monitor& monitor) {
   if (risk && ((risk->most > 0 && !keeps_sure) || solution.initial != Verdict::Winning)) {
     portfolio_ = std::make_unique<PolicyPortfolio>(instance_, solution, objective_, *risk, std::move(given),
                                                    options_, monitor);
-    guarantee_ = {portfolio_->risk(),
-                  options_.leaf == Leaf::Auto ? RiskBudget::promised_return(*portfolio_) : std::nullopt};
+    guarantee_ = {portfolio_->certified_risk(),
+                  options_.leaf == Leaf::Auto ? promised_return(*portfolio_) : std::nullopt};
     return;
   }
   require_winning_start(solution);
-  guarantee_.risk = 0;
+  guarantee_.risk = knowledge_.winning.risk_at_start(problem());
   // Without a goal or a discount, a return has no bound to certify.
   const bool has_no_return = problem().aim == Aim::Stay && objective_.discount() == 1;
   if (has_no_return && is_for_a_controller)
@@ -70,7 +70,7 @@ void Planner::prepare_policies(const Solution& solution, Monitor& monitor) {
   guide_ = Guide::make(planned(), solution, Quantity::expected_return(objective_), std::move(given), policy,
                        monitor);
   if (guide_) {
-    if (!paced_) guarantee_.least_return = guide_->quantity().shown(guide_->value(), guide_->value()).lower;
+    if (!paced_) guarantee_.least_return = guide_->policy().value_plus(guide_->quantity().offset);
   } else if (policy.size.is_set()) {
     fail(ErrorKind::Undecided, "the start is winning, but {}", no_controller_within(policy.size));
   } else {
@@ -87,17 +87,17 @@ Fingerprint Planner::fingerprint() const {
       hasher.add_all(node.states).add_all(node.values);
       for (const ControllerMove& move : node.moves) hasher.add(raw(move.action)).add_all(move.edges);
     };
-    for (size_t id = 0; id < knowledge_.winning.node_count(); ++id)
-      add(knowledge_.winning[to_id<NodeId>(id)]);
+    for (size_t id = 0; id < knowledge_.winning->node_count(); ++id)
+      add((*knowledge_.winning)[to_id<NodeId>(id)]);
     hasher.add(static_cast<uint64_t>(options_.belief))
         .add(tuning_.patience)
         .add(guide_       ? "guided"
              : portfolio_ ? "risk"
                           : "");
-    if (guide_) std::ranges::for_each(guide_->controller().nodes, add);
+    if (guide_) std::ranges::for_each(guide_->policy().nodes(), add);
     for (const RatedController& rated :
          portfolio_ ? portfolio_->controllers() : std::span<const RatedController>())
-      std::ranges::for_each(rated.chances.nodes, add);
+      std::ranges::for_each(rated.chances.nodes(), add);
     fingerprint_ = hasher.finish();
   });
   return fingerprint_;

@@ -19,8 +19,10 @@ enum class LeafSource : uint8_t { Rollouts, States, Controller };
 
 /// What a run promises. Each part is absent where nothing is.
 struct Guarantee {
-  std::optional<double> risk;
-  std::optional<double> least_return;  // Expected, of an episode that is not cut off.
+  double risk_or(double none) const { return risk ? risk->get() : none; }
+
+  std::optional<CertifiedValue> risk;
+  std::optional<CertifiedValue> least_return;  // Expected, of an episode that is not cut off.
 };
 
 /// The options that were left open, as derived from the model.

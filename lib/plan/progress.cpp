@@ -72,9 +72,8 @@ void ProgressGuard::observe(ActionId action, ObservationId observation, const Be
   if (stretch_left_ == 0) return;
   if (--stretch_left_ == 0) steps_since_low_ = 0;
   if (node_ == kNo<NodeId>) return;
-  const std::vector<ControllerMove>& moves = region[node_].moves;
-  const auto taken = std::ranges::find(moves, action, &ControllerMove::action);
-  node_ = taken == moves.end() ? kNo<NodeId> : taken->next(observation);
+  const ControllerMove* taken = region[node_].find_move(action);
+  node_ = taken == nullptr ? kNo<NodeId> : taken->next(observation);
 }
 
 }  // namespace pomshield

@@ -2,9 +2,10 @@
 
 #include <optional>
 
-#include "lib/plan/belief.hpp"
-#include "lib/region/region.hpp"
+#include "lib/model/belief.hpp"
+#include "lib/certify/region.hpp"
 #include "lib/solve/problem.hpp"
+#include "lib/store/binary_format.hpp"
 
 namespace pomshield {
 

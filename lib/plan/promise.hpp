@@ -2,7 +2,7 @@
 
 #include "lib/plan/guide.hpp"
 #include "lib/policy/lower/pool.hpp"
-#include "lib/region/binary_format.hpp"
+#include "lib/store/binary_format.hpp"
 
 namespace pomshield {
 
@@ -10,13 +10,20 @@ namespace pomshield {
 /// The node changes by its own edges, or for one that is certified to be better, so the promise is kept.
 class Promise {
  public:
-  explicit Promise(const Guide& guide) : guide_(guide) {}
+  explicit Promise(const Guide& guide)
+      : guide_(guide), plan_(guide.belief_mdp().mdp().problem(), guide.quantity().payoff, guide.policy()) {}
 
   const Guide& guide() const { return guide_; }
   /// kNo if there is none, which only a client that leaves the plan can bring about.
   NodeId node() const { return node_; }
-  const ControllerNode& operator[](NodeId id) const;
-  size_t node_count() const { return guide_.controller().nodes.size() + own_nodes_.size(); }
+  const CertifiedPlan& plan() const { return plan_; }
+  const ControllerNode& operator[](NodeId id) const { return plan_[id]; }
+  size_t node_count() const { return plan_.node_count(); }
+  /// One of the node's moves. There must be a node.
+  ActionId draw(Random& random) const {
+    const std::vector<ControllerMove>& moves = plan_[node_].moves;
+    return moves[random.below(moves.size())].action;
+  }
 
   double value_of(NodeId id, BeliefView belief) const;
   /// `favourite`, unless another node is better by a real gain.
@@ -39,7 +46,7 @@ class Promise {
 
  private:
   const Guide& guide_;
-  std::vector<ControllerNode> own_nodes_;
+  CertifiedPlan plan_;
   NodeId node_ = kNo<NodeId>;
 };
 

@@ -88,7 +88,7 @@ Episode Rehearsal::run_episode(const RunOptions& options, uint64_t index) const 
     Agent& agent = session.agent();
     std::optional<Decision> decision =
         has_belief && session.support_size() > 0 ? recorder.decide(agent) : std::nullopt;
-    const ActionId action = decision ? decision->action : kNo<ActionId>;
+    const ActionId action = decision ? decision->action() : kNo<ActionId>;
     const std::optional<WorldStep> step =
         decision ? draw_step(problem, objective_, state,
                              world_.model.find_action(session.model().name(action)), luck)

@@ -24,8 +24,8 @@ void warn_of_unmet_expectations(const Planner& planner) {
     return monitor.warn(
         "warning: the task has no goal and nothing to avoid, so no episode counts as failed, whatever "
         "happens in it; give a property or --avoid");
-  const double risk = planner.guarantee().risk.value_or(0);
-  if (options.max_risk && accepted && risk > *accepted * PolicyPortfolio::kSameRisk)
+  const double risk = planner.guarantee().risk_or(0);
+  if (options.max_risk && accepted && risk > RiskLedger::budget_for(*accepted))
     monitor.warn(
         fmt::format("warning: the property accepts a risk of {:.7g}, but --max-risk takes its place, so the "
                     "risk is {:.7g}",

@@ -55,24 +55,20 @@ std::optional<bool> decide_on_the_graph(Threshold threshold, const Quantity& qua
 
 /// Any policy that keeps a recurrence has a chance of 1, but one that is handed over should also keep a good
 /// pace.
-std::optional<Policy> brisk_policy(const Instance& instance, const Solution& solution,
-                                   const RewardOptions& rewards, const PolicyOptions& options,
-                                   Monitor& monitor) {
+std::optional<CertifiedPolicy> brisk_policy(const Instance& instance, const Solution& solution,
+                                            const RewardOptions& rewards, const PolicyOptions& options,
+                                            Monitor& monitor) {
   const std::unique_ptr<Instance> paced = instance.paced(monitor);
   const Quantity steps = Quantity::expected_return(Objective(*paced, {.rewards = rewards.rewards,
                                                                       .costs = rewards.costs,
                                                                       .goal_reward = 0,
                                                                       .step_cost = rewards.step_cost}));
   std::unique_ptr<BeliefMdp> belief_mdp;
-  std::optional<Policy> policy = PolicyFinder(*paced, solution, steps, options, monitor)
-                                     .find(Purpose::Answer, std::nullopt, belief_mdp)
-                                     .policy;
+  std::optional<CertifiedPolicy> policy = PolicyFinder(*paced, solution, steps, options, monitor)
+                                              .find(Purpose::Answer, std::nullopt, belief_mdp)
+                                              .policy;
   if (!policy) return policy;
-  policy->loop.reset();
-  for (ControllerNode& node : policy->controller.nodes) std::ranges::fill(node.values, 1);
-  if (const auto flaw = find_flaw(instance.problem, Quantity::chance(instance).payoff, *policy))
-    fail(ErrorKind::System, "internal error: the policy for a few rounds does not go on for ever: {}", *flaw);
-  return policy;
+  return as_sure_policy(instance.problem, (*policy)->controller);
 }
 
 bool is_closed(Interval bounds, double precision) {
@@ -82,6 +78,8 @@ bool is_closed(Interval bounds, double precision) {
 }
 
 Answer answer_from(FoundPolicy found, const Quantity& quantity, double precision) {
+  // Whatever a search says, only the kernel's value is shown.
+  found.lower = std::min(found.lower, found.policy ? found.policy->value() : quantity.payoff.of_giving_up());
   const Interval bounds = quantity.shown(found.lower, found.upper);
   Answer answer{.bounds = bounds,
                 .policy_value = quantity.attained(bounds),
@@ -99,9 +97,10 @@ Answer answer_from(FoundPolicy found, const Quantity& quantity, double precision
 
 }  // namespace
 
-void raise_answer(Answer& answer, double value, const Quantity& quantity, const Question& question,
+void raise_answer(Answer& answer, CertifiedPolicy better, const Quantity& quantity, const Question& question,
                   double precision) {
-  const double attained = quantity.attained(quantity.shown(value, value));
+  const double attained = quantity.attained(quantity.shown(better.value(), better.value()));
+  answer.policy = std::move(better);
   Interval& bounds = answer.bounds;
   (quantity.is_negated ? bounds.upper : bounds.lower) = answer.policy_value =
       std::clamp(attained, bounds.lower, bounds.upper);
@@ -112,7 +111,7 @@ void raise_answer(Answer& answer, double value, const Quantity& quantity, const 
 
 Answer answer_of(const Evaluation& evaluation, const Quantity& quantity, const Question& question,
                  double precision) {
-  Answer answer = answer_from({{std::nullopt, evaluation.lower, evaluation.upper}}, quantity, precision);
+  Answer answer = answer_from({{evaluation.policy, evaluation.lower, evaluation.upper}}, quantity, precision);
   if (!question.threshold) return answer;
   answer.holds = decide_on_the_graph(*question.threshold, quantity, evaluation.is_sure,
                                      [&] { return evaluation.has_a_chance; });
@@ -146,7 +145,7 @@ Answer answer_question(const Instance& instance, const Solution& solution, const
   } else if (quantity.payoff.is_about_for_ever() &&
              decide_any_chance(instance.problem, solution, options.question_work, monitor) ==
                  Verdict::Losing) {
-    found.policy.emplace();
+    found.policy = giving_up(instance.problem);
     found.lower = found.upper = 0;
   } else {
     std::unique_ptr<BeliefMdp> belief_mdp;

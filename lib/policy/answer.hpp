@@ -14,14 +14,14 @@ struct Answer {
   std::vector<BoundsAt> history;
   CacheUse cache;
   bool lacked_memory = false;
-  std::optional<Policy> policy;
+  std::optional<CertifiedPolicy> policy;
 };
 
 Answer answer_question(const Instance& instance, const Solution& solution, const RewardOptions& rewards,
                        const PolicyOptions& options, Monitor& monitor);
 
-/// For a higher value of its policy that has been certified since. It is in the payoff's terms.
-void raise_answer(Answer& answer, double value, const Quantity& quantity, const Question& question,
+/// For a better certificate of its policy that has been found since.
+void raise_answer(Answer& answer, CertifiedPolicy better, const Quantity& quantity, const Question& question,
                   double precision);
 
 /// The answer about the value of one controller.

@@ -3,14 +3,14 @@
 #include <bit>
 
 #include "lib/base/machine.hpp"
+#include "lib/certify/certified_policy.hpp"
 #include "lib/policy/belief_mdp_cache.hpp"
 #include "lib/policy/markov/end_components.hpp"
 #include "lib/policy/search/controller_alone.hpp"
 #include "lib/policy/small/shrinking.hpp"
 #include "lib/policy/small/small_search.hpp"
 #include "lib/policy/tuning.hpp"
-#include "lib/region/cache.hpp"
-#include "lib/region/checker.hpp"
+#include "lib/store/cache.hpp"
 
 namespace pomshield {
 
@@ -190,16 +190,16 @@ void PolicyFinder::shrink(SearchResult& result, const SearchLimits& limits, cons
   monitor_.begin("shrinking the policy");
   Budget budget(std::max(limits.all_work() / 2, kLeastWorkOfShrinking), {}, monitor_);
   result.policy = shrink_to_value(*result.policy, least, FactoredModel(mdp, budget), instance_.model, budget);
-  result.lower = value_at_start(instance_.problem, quantity_.payoff, *result.policy);
+  result.lower = result.policy->value();
   const SearchLimits briefly{.work = kWorkToDropANode,
                              .grid_bytes = limits.grid_bytes,
                              .may_overrun = true,
                              .precision = [](double /*value*/) { return -1.0; },
                              .is_enough = [=](double lower, double /*upper*/) { return lower >= least; }};
-  for (size_t nodes = result.policy->node_count();
+  for (size_t nodes = result.policy->nodes().size();
        nodes > 1 && nodes <= kNearlyReadableNodes &&
        mdp.problem().pomdp.transition_count() < kWorkToDropANode / 100;
-       nodes = result.policy->node_count()) {
+       nodes = result.policy->nodes().size()) {
     SearchResult smaller =
         search_within_size(result, {.nodes = nodes - 1}, mdp, instance_.model, briefly, monitor_);
     if (!smaller.policy || smaller.lower < least) break;
@@ -216,7 +216,7 @@ SearchResult PolicyFinder::search(Purpose purpose, std::optional<Threshold> thre
                                                : search_any_size(purpose, limits, belief_mdp);
   if (result.lacked_memory) note_lack_of_memory(result, monitor_);
   const bool is_written = purpose == Purpose::Answer && options_.file && !options_.size.is_set();
-  if (is_written && result.policy && !result.policy->loop && !monitor_.stopping())
+  if (is_written && result.policy && !(*result.policy)->loop && !monitor_.stopping())
     shrink(result, limits, belief_mdp.mdp());
   return result;
 }
@@ -239,12 +239,9 @@ FoundPolicy PolicyFinder::find(Purpose purpose, std::optional<Threshold> thresho
   for (const PolicyOrigin* wanted : {&origin, &within_memory, &out_of_memory}) {
     auto stored = cache ? load_policy(*cache, *wanted, problem, quantity_.payoff, monitor_) : std::nullopt;
     if (!stored) continue;
-    FoundPolicy found{{std::nullopt, -HUGE_VAL, stored->history.back().upper, stored->history},
+    FoundPolicy found{{stored->policy, stored->policy ? stored->policy->value() : -HUGE_VAL,
+                       stored->history.back().upper, stored->history},
                       CacheUse::Hit};
-    if (!records_failure(*stored)) {
-      found.lower = value_at_start(problem, quantity_.payoff, stored->policy);
-      found.policy = std::move(stored->policy);
-    }
     found.lacked_memory = wanted == &out_of_memory;
     if (found.lacked_memory) note_lack_of_memory(found, monitor_);
     return found;
@@ -256,11 +253,8 @@ FoundPolicy PolicyFinder::find(Purpose purpose, std::optional<Threshold> thresho
     const PolicyOrigin& filed = found.lacked_memory      ? out_of_memory
                                 : found.is_machine_bound ? within_memory
                                                          : origin;
-    const Policy none;
-    store_policy(
-        *cache, filed,
-        encode_policy(filed, quantity_.payoff.kind, found.policy ? *found.policy : none, found.history),
-        monitor_);
+    store_policy(*cache, filed, encode_policy(filed, quantity_.payoff.kind, found.policy, found.history),
+                 monitor_);
   }
   return found;
 }
@@ -271,20 +265,21 @@ std::string no_controller_within(const SizeLimit& size) {
       size.text());
 }
 
-Policy sure_policy(const Instance& instance, const Solution& solution) {
-  const Region& region = solution.knowledge.winning;
-  Policy policy{{region.own_nodes()}};
-  for (ControllerNode& node : policy.controller.nodes) {
-    node.states = originals_of(instance.problem, node.states);
-    node.values.assign(node.states.size(), 1);
-  }
+CertifiedPolicy as_sure_policy(const Task& task, ValuedController controller) {
+  for (ControllerNode& node : controller.nodes) node.values.assign(node.states.size(), 1);
+  return CertifiedPolicy::of(task, Payoff::chance_on(task), Policy{std::move(controller)})
+      .or_internal_error("a policy that cannot fail");
+}
+
+CertifiedPolicy sure_policy(const Instance& instance, const Solution& solution) {
+  const Region& region = *solution.knowledge.winning;
+  ValuedController controller{region.own_nodes()};
+  for (ControllerNode& node : controller.nodes) node.states = originals_of(instance.problem, node.states);
   for (const Support& start : initial_supports(instance.problem)) {
     const ObservationId seen = instance.problem.pomdp.observation(start[0]);
-    policy.controller.start.edges.push_back({seen, region.find_cover(seen, start)});
+    controller.start.edges.push_back({seen, region.find_cover(seen, start)});
   }
-  if (const auto flaw = find_flaw(instance.problem, Quantity::chance(instance).payoff, policy))
-    fail(ErrorKind::System, "internal error: the region is no policy: {}", *flaw);
-  return policy;
+  return as_sure_policy(instance.problem, std::move(controller));
 }
 
 }  // namespace pomshield

@@ -75,7 +75,10 @@ class PolicyFinder {
 /// What to say where a sure task has no policy under the limit.
 std::string no_controller_within(const SizeLimit& size);
 
+/// With a chance of 1 in each of its states, for a controller that was proven to succeed almost surely.
+CertifiedPolicy as_sure_policy(const Task& task, ValuedController controller);
+
 /// The region's own controller, which succeeds for sure. The start must be winning.
-Policy sure_policy(const Instance& instance, const Solution& solution);
+CertifiedPolicy sure_policy(const Instance& instance, const Solution& solution);
 
 }  // namespace pomshield

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "lib/base/budget.hpp"
-#include "lib/region/controller.hpp"
+#include "lib/certify/controller.hpp"
 
 namespace pomshield {
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "lib/region/payoff.hpp"
+#include "lib/certify/payoff.hpp"
 #include "lib/solve/solver.hpp"
 
 namespace pomshield {

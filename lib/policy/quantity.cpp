@@ -4,10 +4,7 @@
 
 namespace pomshield {
 
-Quantity Quantity::chance(const Instance& instance) {
-  if (instance.problem.recurs()) return {{Payoff::Kind::Recurring}};
-  return {{instance.problem.aim == Aim::Reach ? Payoff::Kind::Reaching : Payoff::Kind::Staying}};
-}
+Quantity Quantity::chance(const Instance& instance) { return {Payoff::chance_on(instance.problem)}; }
 
 Quantity Quantity::expected_return(const Objective& objective) {
   return {objective.payoff(), objective.beyond_payoff()};

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "lib/policy/objective.hpp"
-#include "lib/region/policy_file.hpp"
+#include "lib/store/policy_file.hpp"
 
 namespace pomshield {
 

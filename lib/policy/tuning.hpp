@@ -185,4 +185,10 @@ inline constexpr int kSweepsOfAStep = 2;
 inline constexpr int kMostRepeatsOfAMove = 9;    // In one node.
 inline constexpr double kWorthPolishing = 0.01;  // How far behind the incumbent, relative to it.
 
+// The agent.
+
+/// Relative, for leaving a plan. It is above the rounding of a float, and a tie could have the agent wait for
+/// ever.
+inline constexpr double kLeastGainOfAPlan = 1e-7;
+
 }  // namespace pomshield

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "lib/policy/markov/process.hpp"
-#include "lib/region/payoff.hpp"
+#include "lib/certify/payoff.hpp"
 #include "lib/solve/problem.hpp"
 
 namespace pomshield {

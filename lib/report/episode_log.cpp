@@ -36,7 +36,7 @@ Json step_json(const Model& model, const Model& world, const TraceStep& step) {
   Json json{{"state", state_json(world, step.state)},
             {"allowed", model.names(step.allowed)},
             {"blocked", model.names(blocked)},
-            {"action", model.name(step.decision.action)},
+            {"action", model.name(step.decision.action())},
             {"reward", json_number(step.reward)},
             {"decided_by", pick(step.decision.decider, {"only-action", "search", "controller"})},
             {"values", std::move(values)},

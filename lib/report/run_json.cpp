@@ -31,7 +31,7 @@ Json planner_settings(const Planner& planner, const RunOptions& run) {
           {"return_discount", json_number(planner.objective().discount())},
           {"max_risk", options.max_risk && options.max_risk->is_best
                            ? Json("best")
-                           : json_number(planner.guarantee().risk.value_or(0))},
+                           : json_number(planner.guarantee().risk_or(0))},
           {"policy_budget", or_null(options.policy.work_for(planner.problem().pomdp))},
           {"policy_time", or_null(options.policy.seconds)},
           {"precision", options.policy.precision},
@@ -75,13 +75,15 @@ void add_run(Document& report, const Planner& planner, const Instance* world, co
   json["partial"] = log.size() < options.episodes;
   json["settings"].update(planner_settings(planner, options));
   const Guarantee& guarantee = planner.guarantee();
-  json["guarantee"] = {{"risk", guarantee.risk ? json_number(*guarantee.risk) : Json()},
-                       {"return", guarantee.least_return ? json_number(*guarantee.least_return) : Json()}};
+  json["guarantee"] = {
+      {"risk", guarantee.risk ? json_number(guarantee.risk->get()) : Json()},
+      {"return", guarantee.least_return ? json_number(guarantee.least_return->get()) : Json()}};
   if (world != nullptr) json.update({{"guarantee", nullptr}, {"world", describe_model(world->written)}});
   json["summary"] = log.summary();
   json["summary"]["within_guarantee"] =
-      guarantee.risk && world == nullptr ? Json(is_within_risk(log.failures(), log.size(), *guarantee.risk))
-                                         : Json();
+      guarantee.risk && world == nullptr
+          ? Json(is_within_risk(log.failures(), log.size(), guarantee.risk->get()))
+          : Json();
   json["summary"].update({{"seconds_prepare", planner.seconds_prepare()}, {"seconds_episodes", seconds}});
   report.episodes = log.text();
   const Instance& real = world == nullptr ? planner.instance() : *world;

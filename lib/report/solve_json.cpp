@@ -19,7 +19,7 @@ Json describe_specification(const Specification& specification) {
 
 Json describe_solution(const Instance& instance, const Solution& solution) {
   constexpr std::array kCacheUses{"hit", "miss", "off"};
-  const Region& region = solution.knowledge.winning;
+  const Region& region = *solution.knowledge.winning;
   Json json{{"initial", name_of(solution.initial)},
             {"fixpoint", solution.origin.fixpoint},
             {"partial", solution.origin.partial},

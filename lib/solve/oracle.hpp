@@ -46,7 +46,13 @@ class Oracle {
 
   const Problem& problem() const { return problem_; }
   VerdictGraph& graph() { return work_->graph; }
-  const Region& region() const { return knowledge_.winning; }
+  const Region& region() const { return *knowledge_.winning; }
+  const CertifiedRegion& certified_region() const { return knowledge_.winning; }
+  /// Nodes from elsewhere, as from a saved agent.
+  [[nodiscard]] Flaw learn(std::vector<ControllerNode> nodes) {
+    graph().refresh_unknown();
+    return knowledge_.winning.extend(problem_, std::move(nodes));
+  }
   /// Frees the graph once it has grown large, which ends the life of every SupportId. Returns whether it did.
   bool trim();
   /// What was learnt, on top of the base. The oracle is spent afterwards.

@@ -1,6 +1,5 @@
 #include "lib/solve/solver.hpp"
 
-#include "lib/region/checker.hpp"
 #include "lib/solve/explain.hpp"
 #include "lib/solve/explain_mission.hpp"
 #include "lib/solve/factor/factored_fixpoint.hpp"
@@ -66,32 +65,37 @@ class Solver {
     const bool stores_finds = solution_.initial == Verdict::Winning || origin().partial || has_failed;
     const auto store = [&] {
       if (solution_.cache != CacheUse::Miss) return;
-      check_region();
       store_region(*options_.cache,
                    has_failed                  ? origin_of_failure()
                    : took_long_ && !is_hasty() ? origin_marked("long")
                                                : origin(),
-                   region().own_nodes(), monitor_);
+                   solution_.knowledge.winning, monitor_);
     };
     if (!stores_finds) store();
-    if (!found.empty()) {
-      region().append(std::move(found));
-      region() = std::move(region()).compacted();
-      is_checked_ = false;
-    }
+    if (!found.empty()) grow(std::move(found));
+    if (solution_.initial == Verdict::Winning && !solution_.knowledge.winning.risk_at_start(problem_))
+      fail(ErrorKind::System, "internal error: the checked region does not cover the start");
     if (stores_finds) store();
-    check_region();
     solution_.seconds = instance_.seconds_analysis + watch.seconds();
     return std::move(solution_);
   }
 
  private:
   RegionOrigin& origin() { return solution_.origin; }
-  Region& region() { return solution_.knowledge.winning; }
+  const Region& region() const { return *solution_.knowledge.winning; }
 
-  void adopt(StoredRegion stored) {
-    origin() = std::move(stored.origin);
-    region().append(std::move(stored.nodes));
+  /// Only the maximal sets are kept, so the search starts from the very region that a warm cache would give
+  /// it.
+  void adopt(Region draft) {
+    monitor_.begin("checking the certificate");
+    solution_.knowledge.winning =
+        CertifiedRegion::of(problem_, std::move(draft).compacted()).or_internal_error("a new region");
+  }
+
+  void grow(std::vector<ControllerNode> nodes) {
+    Region draft = std::move(solution_.knowledge.winning).release();
+    draft.append(std::move(nodes));
+    adopt(std::move(draft));
   }
 
   bool is_hasty() const { return !options_.needs_verdict && !options_.has_search_budget; }
@@ -112,7 +116,7 @@ class Solver {
   bool load() {
     if (!options_.cache) return false;
     const Fingerprint options = origin().options;
-    std::optional<StoredRegion> stored =
+    std::optional<CachedRegion> stored =
         load_region(*options_.cache, origin_of_failure(), problem_, monitor_);
     has_failed_before_ = stored.has_value();
     if (!stored) stored = load_region(*options_.cache, origin(), problem_, monitor_);
@@ -120,18 +124,23 @@ class Solver {
     if (!stored && !is_hasty())
       stored = load_region(*options_.cache, origin_marked("long"), problem_, monitor_);
     solution_.cache = stored ? CacheUse::Hit : CacheUse::Miss;
-    if (stored) adopt(std::move(*stored));
+    if (stored) {
+      origin() = std::move(stored->origin);
+      solution_.knowledge.winning = std::move(stored->region);
+    }
     origin().options = options;
     return stored.has_value();
   }
 
   void read(const Path& path) {
     StoredRegion stored = read_region(path);
-    if (const auto flaw = find_stored_flaw(stored, problem_, origin().model, origin().specification)) {
-      throw Error(ErrorKind::Region, fmt::format("cannot use the region '{}': {}", path.string(), *flaw),
+    auto [certified, flaw] = certify_stored(stored, problem_, origin().model, origin().specification);
+    if (!certified) {
+      throw Error(ErrorKind::Region, fmt::format("cannot use the region '{}': {}", path.string(), flaw),
                   {.file = path.string()});
     }
-    adopt(std::move(stored));
+    origin() = std::move(stored.origin);
+    solution_.knowledge.winning = std::move(*certified);
   }
 
   uint64_t fixpoint_work() const {
@@ -145,34 +154,23 @@ class Solver {
     monitor_.begin("solving: SAT fixpoint");
     const Deadline deadline = options_.engine == Engine::Auto ? deadline_.after_share(0.5) : deadline_;
     Budget budget(fixpoint_work(), deadline, monitor_);
+    Region draft;
     if (is_factored(options_)) {
       if (!partition_) partition_ = partition_automatically(problem_);
       // Where search will fill the gaps, merging factors is not worth its cost.
       const FactoredOptions factored{options_.until, options_.engine == Engine::Sat, options_.threads};
-      origin().fixpoint = solve_factored(problem_, *partition_, factored, budget, region(), origin().factors);
+      origin().fixpoint = solve_factored(problem_, *partition_, factored, budget, draft, origin().factors);
     } else {
       const bool takes_turns = options_.engine == Engine::Auto && options_.sat_gets_more;
       // A first turn that is too short to pose its question would only be repeated.
       if (takes_turns) budget.keep_in_reserve(kWorkForAWelcomeVerdict - options_.sat_work);
-      sat::Extension found = extend_everywhere(problem_, region(), options_.until, budget);
+      sat::Extension found = extend_everywhere(problem_, draft, options_.until, budget);
       if (takes_turns) is_growing_ = !found.is_fixpoint && !found.nodes.empty();
       origin().fixpoint = found.is_fixpoint;
-      region().append(std::move(found.nodes));
+      draft.append(std::move(found.nodes));
     }
     origin().partial = !origin().fixpoint && (deadline.passed() || monitor_.stopping());
-    // The search then starts from the very region that a warm cache would give it.
-    region() = std::move(region()).compacted();
-    is_checked_ = false;
-  }
-
-  /// Until here the fixpoint's sets have only guided the search, which cannot make it call anything losing.
-  void check_region() {
-    if (std::exchange(is_checked_, true)) return;
-    monitor_.begin("checking the certificate");
-    require_sound(problem_, region().own_nodes());
-    if (solution_.initial == Verdict::Winning && !region().covers_start(problem_)) {
-      fail(ErrorKind::System, "internal error: the checked region does not cover the start");
-    }
+    adopt(std::move(draft));
   }
 
   /// Either engine can be a thousand times as fast as the other, so they take turns with growing budgets.
@@ -214,9 +212,8 @@ class Solver {
       origin().fixpoint = origin().fixpoint || turn.extension.is_fixpoint;
       if (has_sat) is_growing_ = !origin().fixpoint && !turn.extension.nodes.empty();
       turn.search.reset();
-      region().append(std::move(turn.extension.nodes));
-      region() = std::move(region()).compacted();
-      is_checked_ = false;
+      if (!turn.extension.nodes.empty()) grow(std::move(turn.extension.nodes));
+      monitor_.begin("solving: exact search");
       turn = turn_with(0, 0);
     }
     return turn;
@@ -272,7 +269,7 @@ class Solver {
   Deadline deadline_;
   std::optional<Partition> partition_;
   Solution solution_;
-  bool is_checked_ = true;
+
   bool has_failed_before_ = false;
   bool is_growing_ = true;  // Unless the last turn of the SAT fixpoint showed that it is not.
   bool took_long_ = false;  // Longer than a hasty search goes on.

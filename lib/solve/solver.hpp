@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "lib/model/state_function.hpp"
-#include "lib/region/cache.hpp"
+#include "lib/store/cache.hpp"
 #include "lib/solve/explanation.hpp"
 #include "lib/solve/instance.hpp"
 #include "lib/solve/oracle.hpp"

@@ -27,8 +27,8 @@ Turn take_turn(const Problem& problem, const Knowledge& knowledge, const TurnLim
   const auto fixpoint = [&] {
     Budget budget(limits.sat_work, limits.deadline, monitor);
     budget.race_against(search_needed);
-    turn.extension = extend_everywhere(problem, knowledge.winning, limits.until, budget);
-    Region grown = Region::extending(knowledge.winning);
+    turn.extension = extend_everywhere(problem, *knowledge.winning, limits.until, budget);
+    Region grown = Region::extending(*knowledge.winning);
     grown.append(turn.extension.nodes);
     if (grown.covers_start(problem)) sat_needed = budget.spent();
   };

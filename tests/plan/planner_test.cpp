@@ -108,7 +108,7 @@ std::string flaw_in_run(Case& tried, const TinyPomdp& tiny, const Solution& solu
       const Mask support = mask_of(tried.model, step.belief.support());
       if (!std::ranges::binary_search(step.belief.support(), step.state))
         return "the support lost the true state";
-      if (!std::ranges::binary_search(truth.allowed(support), tried.model.name(step.decision.action)))
+      if (!std::ranges::binary_search(truth.allowed(support), tried.model.name(step.decision.action())))
         return "a losing action was executed";
     }
   }
@@ -165,7 +165,7 @@ TEST(Episodes, TheMeanReturnKeepsThePromise) {
         returns.push_back(episode.total_return);
         all_arrive = all_arrive && episode.ending == Ending::Goal && episode.unsafe_visits == 0;
       });
-      const double promised = planner.guarantee().least_return.value();
+      const double promised = planner.guarantee().least_return.value().get();
       if (!all_arrive) return "an episode was unsafe or did not arrive";
       if (mean_of(returns) + 2.5 * half_width_95(returns) + 1e-9 < promised)
         return fmt::format("{} is earned, but {} promised", mean_of(returns), promised);

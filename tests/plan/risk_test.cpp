@@ -24,11 +24,60 @@ class RecklessClient {
     return on_arrival(start, kNo<ActionId>, steps);
   }
 
+  /// Down one random history that does not end. At each step, what fails at once and what is handed on must
+  /// be within what was left, which by induction bounds the whole. Returns how far it got.
+  size_t audit(size_t steps, Random& random) {
+    Masses masses;
+    for (const StateId state : pomdp_.initial_states()) masses[state] = 1;
+    for (ActionId action = kNo<ActionId>; history_.size() <= steps;) {
+      double handed_on = 0;
+      const std::map<ObservationId, Masses> branches = sorted_by_observation(masses, handed_on);
+      if (branches.empty()) break;
+      const double left = history_.empty() ? HUGE_VAL : agent_.risk_left();
+      for (const auto& [observation, branch] : history_.empty() ? decltype(branches)() : branches) {
+        history_.emplace_back(action, observation);
+        replay();
+        handed_on += sum_of_masses(branch) * agent_.risk_left();
+        history_.pop_back();
+      }
+      EXPECT_LE(handed_on + lacking_, left * (1 + 1e-9) + 1e-15) << "at step " << history_.size();
+      const auto& [observation, branch] = *std::next(branches.begin(), random.below(branches.size()));
+      if (history_.empty())
+        std::ranges::transform(branch, std::back_inserter(start_), [](auto entry) { return entry.first; });
+      history_.emplace_back(action, observation);
+      replay();
+      const std::vector<ActionId> allowed = agent_.allowed();
+      EXPECT_FALSE(allowed.empty()) << "at step " << history_.size();
+      if (allowed.empty()) break;
+      for (const ActionId one : allowed) agent_.permit(one);
+      action = allowed[random.below(allowed.size())];
+      lacking_ = 0;
+      masses = after(branch, action, lacking_);
+      for (auto& entry : masses) entry.second /= sum_of_masses(branch);
+      lacking_ /= sum_of_masses(branch);
+    }
+    return history_.empty() ? 0 : history_.size() - 1;
+  }
+
  private:
   using Masses = std::map<StateId, double>;
 
-  double on_arrival(const Masses& arrival, ActionId action, size_t steps) {
-    double failing = 0;
+  static double sum_of_masses(const Masses& masses) {
+    double sum = 0;
+    for (const auto& entry : masses) sum += entry.second;
+    return sum;
+  }
+
+  void replay() {
+    agent_.random() = Random(0);
+    agent_.restart(start_);
+    for (const auto& [action, observation] : std::span(history_).subspan(1)) {
+      agent_.allowed();
+      agent_.observe(action, observation);
+    }
+  }
+
+  std::map<ObservationId, Masses> sorted_by_observation(const Masses& arrival, double& failing) const {
     std::map<ObservationId, Masses> going_on;
     for (const auto& [state, mass] : arrival) {
       if (!planner_.running().is_goal(state)) {
@@ -37,6 +86,23 @@ class RecklessClient {
         failing += mass;
       }
     }
+    return going_on;
+  }
+
+  Masses after(const Masses& masses, ActionId action, double& failing) const {
+    Masses next;
+    for (const auto& [state, mass] : masses) {
+      const ChoiceId choice = pomdp_.find_choice(state, action);
+      failing += choice == kNo<ChoiceId> ? mass : 0;
+      for (size_t i = 0; choice != kNo<ChoiceId> && i < pomdp_.targets(choice).size(); ++i)
+        next[pomdp_.targets(choice)[i]] += mass * pomdp_.transitions(choice)[i].probability;
+    }
+    return next;
+  }
+
+  double on_arrival(const Masses& arrival, ActionId action, size_t steps) {
+    double failing = 0;
+    const std::map<ObservationId, Masses> going_on = sorted_by_observation(arrival, failing);
     for (const auto& [observation, masses] : steps == 0 ? decltype(going_on)() : going_on) {
       if (history_.empty()) {
         start_.clear();
@@ -50,21 +116,13 @@ class RecklessClient {
   }
 
   double at_worst(const Masses& masses, size_t steps) {
-    agent_.restart(start_);
-    for (const auto& [action, observation] : std::span(history_).subspan(1))
-      agent_.observe(action, observation);
+    replay();
     const std::vector<ActionId> allowed = agent_.allowed();
     double worst = 0;
     for (const auto& entry : allowed.empty() ? masses : Masses()) worst += entry.second;
     for (const ActionId action : allowed) {
       double failing = 0;
-      Masses next;
-      for (const auto& [state, mass] : masses) {
-        const ChoiceId choice = pomdp_.find_choice(state, action);
-        failing += choice == kNo<ChoiceId> ? mass : 0;
-        for (size_t i = 0; choice != kNo<ChoiceId> && i < pomdp_.targets(choice).size(); ++i)
-          next[pomdp_.targets(choice)[i]] += mass * pomdp_.transitions(choice)[i].probability;
-      }
+      const Masses next = after(masses, action, failing);
       worst = std::max(worst, failing + on_arrival(next, action, steps - 1));
     }
     return worst;
@@ -74,6 +132,7 @@ class RecklessClient {
   const Pomdp& pomdp_;
   Agent agent_;
   Support start_;
+  double lacking_ = 0;  // The chance that the state did not offer the last action.
   std::vector<std::pair<ActionId, ObservationId>> history_;
 };
 
@@ -86,7 +145,7 @@ PlanOptions accepting(MaxRisk risk) {
 /// 1 where nothing can be promised.
 double least_risk_of(Case& tried, const Solution& solution, const PlanOptions& options) {
   try {
-    return Planner(tried.instance, &solution, options, tried.monitor).guarantee().risk.value();
+    return Planner(tried.instance, &solution, options, tried.monitor).guarantee().risk.value().get();
   } catch (const Error& error) {
     if (error.kind() != ErrorKind::Undecided) throw;
     return 1;
@@ -112,6 +171,34 @@ TEST(Risk, TheRiskiestClientStaysWithinIt) {
     return "";
   });
   EXPECT_GT(spent, 0);
+}
+
+TEST(Risk, IsSharedOutSoundlyFiftyStepsDeep) {
+  constexpr size_t kDeep = 50;
+  size_t deep = 0;
+  const auto audit = [&](Case& tried, PlanOptions options) {
+    const Solution solution = tried.solved();
+    options.max_risk = {.is_best = true};
+    const double least = least_risk_of(tried, solution, options);
+    for (const double more : {0.0, 0.2}) {
+      options.max_risk = {std::min(least + more, 1.0)};
+      if (least + more == 0) continue;
+      const Planner planner(tried.instance, &solution, options, tried.monitor);
+      Random random(1);
+      deep += RecklessClient(planner).audit(kDeep, random) == kDeep && least + more < 1 ? 1 : 0;
+    }
+  };
+  check_on_random_models(100, [&](const TinyPomdp& tiny) -> std::string {
+    Case tried(PaidPomdp(tiny, -3, 0).text());
+    audit(tried, accepting({}));
+    return HasFailure() ? "a step hands on more than was left" : "";
+  });
+  for (uint64_t seed = 0; seed < scaled_count(30); ++seed) {
+    Case tried(NoisyPomdp(seed, NoisyPomdp::Loops::Any).text(NoisyPomdp::Format::Cassandra, 7), "",
+               {.property = R"(Pmax=? [ !"bad" U "goal" ])"});
+    audit(tried, {.policy = {.work = 100'000}});
+  }
+  EXPECT_GT(deep, 0);
 }
 
 TEST(Risk, IsKeptWithItsPromiseUnderNoisySensorsAndRoundedRows) {
@@ -141,10 +228,10 @@ TEST(Risk, IsKeptWithItsPromiseUnderNoisySensorsAndRoundedRows) {
         returns.push_back(episode.total_return);
       });
       EXPECT_TRUE(is_within_risk(failures, returns.size(), risk));
-      const std::optional<double> promised = planner.guarantee().least_return;
+      const std::optional<CertifiedValue> promised = planner.guarantee().least_return;
       if (!promised) continue;
       ++promises;
-      EXPECT_GE(mean_of(returns), *promised - 3 * half_width_95(returns) - 0.2);
+      EXPECT_GE(mean_of(returns), promised->get() - 3 * half_width_95(returns) - 0.2);
     }
   }
   EXPECT_GT(promises, 0);
@@ -155,7 +242,7 @@ TEST(Risk, ManySmallRisksAddUp) {
   const Solution solution = gates.solved();
   const Planner planner(gates.instance, &solution, {.max_risk = MaxRisk{0.025}}, gates.monitor);
   // Two dashes fit, and a third does not.
-  EXPECT_NEAR(RecklessClient(planner).chance_of_failing(20), 1 - 0.99 * 0.99, 1e-12);
+  EXPECT_NEAR(RecklessClient(planner).chance_of_failing(50), 1 - 0.99 * 0.99, 1e-12);
 }
 
 TEST(Risk, ThePlannerArrivesAndEarnsAsPromisedWithEveryLeaf) {
@@ -176,12 +263,12 @@ TEST(Risk, ThePlannerArrivesAndEarnsAsPromisedWithEveryLeaf) {
         failures += episode.ending == Ending::Goal ? 0 : 1;
         returns.push_back(episode.total_return);
       });
-      if (!is_within_risk(failures, returns.size(), *planner.guarantee().risk))
+      if (!is_within_risk(failures, returns.size(), planner.guarantee().risk_or(0)))
         return fmt::format("{} failures", failures);
-      const std::optional<double> promised = planner.guarantee().least_return;
+      const std::optional<CertifiedValue> promised = planner.guarantee().least_return;
       promises += promised ? 1 : 0;
-      if (promised && mean_of(returns) < *promised - 3 * half_width_95(returns) - 1e-9)
-        return fmt::format("it earns {}, short of {}", mean_of(returns), *promised);
+      if (promised && mean_of(returns) < promised->get() - 3 * half_width_95(returns) - 1e-9)
+        return fmt::format("it earns {}, short of {}", mean_of(returns), promised->get());
     }
     return "";
   });

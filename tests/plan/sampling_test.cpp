@@ -1,8 +1,8 @@
 #include <numeric>
 
 #include "lib/load/query.hpp"
+#include "lib/model/belief.hpp"
 #include "lib/plan/alias_sampler.hpp"
-#include "lib/plan/belief.hpp"
 #include "tests/support/fixtures.hpp"
 
 namespace pomshield::test {
@@ -53,10 +53,10 @@ TEST(Belief, ParticlesLoseARareStateButTheSupportKeepsIt) {
   const Case rare(project_file("tests/traps/rare-state.prism"));
   const Support both = select_support(rare.model, rare.problem(), "s=1|s=2");
   Random random(0);
-  const Belief particles =
+  const Belief particles = resampled(
       Belief::weighted({{StateId{}, 1}})
-          .after(rare.problem(), rare.model.find_action("start"), rare.model.pomdp.observation(both[0]))
-          .resampled(1000, random);
+          .after(rare.problem(), rare.model.find_action("start"), rare.model.pomdp.observation(both[0])),
+      1000, random);
   EXPECT_EQ(particles.support(), both);
   EXPECT_EQ(std::ranges::min(particles.probabilities()), 0);
 }

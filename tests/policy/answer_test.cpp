@@ -4,7 +4,7 @@
 
 #include <numeric>
 
-#include "lib/region/checker.hpp"
+#include "lib/certify/certified_policy.hpp"
 #include "tests/support/exact_values.hpp"
 #include "tests/support/fixtures.hpp"
 #include "tests/support/noisy_pomdp.hpp"
@@ -26,9 +26,11 @@ struct Asked {
                                {.work = work, .precision = 1e-6, .file = "unused"}, monitor)) {}
 
   std::optional<std::string> flaw_in(const Policy& policy) const {
-    return find_flaw(instance.problem, Quantity::asked(instance, {}).payoff, policy);
+    const auto [passed, flaw] =
+        CertifiedPolicy::of(instance.problem, Quantity::asked(instance, {}).payoff, Policy(policy));
+    return passed ? std::nullopt : Flaw(flaw);
   }
-  Policy policy() const { return answer.policy.value(); }
+  Policy policy() const { return *answer.policy.value(); }
 
   Monitor monitor;
   Model model;

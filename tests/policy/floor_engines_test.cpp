@@ -2,10 +2,10 @@
 // small model before any of them has had a turn.
 #include <gtest/gtest.h>
 
+#include "lib/certify/certified_policy.hpp"
 #include "lib/policy/improve/controller_search.hpp"
 #include "lib/policy/quantity.hpp"
 #include "lib/policy/upper/belief_graph.hpp"
-#include "lib/region/checker.hpp"
 #include "tests/support/exact_values.hpp"
 #include "tests/support/fixtures.hpp"
 #include "tests/support/noisy_pomdp.hpp"
@@ -26,15 +26,13 @@ struct Posed {
   /// Nothing if it cannot search, and minus infinity if what it finds is not certified.
   std::optional<double> value_of_whole_controller() {
     const Solution solution = solve(instance, {}, monitor);
-    const Region& region = solution.knowledge.winning;
+    const Region& region = *solution.knowledge.winning;
     if (belief_mdp.starts().empty() || !ControllerSearch::can_search(belief_mdp.mdp(), region))
       return std::nullopt;
     ControllerSearch search(belief_mdp.mdp(), region, kUnlimitedWork, budget);
     for (int round = 0; round < 12; ++round) search.run_round(budget);
-    const std::optional<Policy> policy = search.certify(quantity.payoff, budget);
-    return policy && !find_flaw(instance.problem, quantity.payoff, *policy)
-               ? value_at_start(instance.problem, quantity.payoff, *policy)
-               : -HUGE_VAL;
+    const std::optional<CertifiedPolicy> policy = search.certify(quantity.payoff, budget);
+    return policy ? policy->value() : -HUGE_VAL;
   }
 
   /// Fully observed, one step late, and two steps late.

@@ -54,7 +54,7 @@ struct PosedTiny {
   }
 
   /// Through its rules, as a user gets it.
-  TinyController written(const Policy& policy) const {
+  TinyController written(const CertifiedPolicy& policy) const {
     const RuleController rules =
         parse_controller(Source("written", controller_text(rules_of(policy, model), {}))).controller;
     const auto edges_of = [&](RuleListId list) {
@@ -252,7 +252,7 @@ TEST(Controllers, LoseNoMoreThanThePrecisionByShrinking) {
       if (!whole.policy) continue;
       const Answer shrunk = posed.answer({}, kPrecision);
       if (whole.closed && !shrunk.closed) return "it is no longer closed";
-      saved += whole.policy->node_count() > shrunk.policy.value().node_count() ? 1 : 0;
+      saved += whole.policy->nodes().size() > shrunk.policy.value().nodes().size() ? 1 : 0;
       const double least =
           whole.bounds.lower == 1 && worth != Worth::Discounted
               ? 1

@@ -131,7 +131,7 @@ TEST(Engines, TheSatFixpointHoldsWhatMemorylessPoliciesWin) {
         if (!truth.wins(support)) continue;
         ++won;
         const Support states = support_of(tried.model, support);
-        if (solution.knowledge.winning.find_cover(tried.model.pomdp.observation(states[0]), states) ==
+        if (solution.knowledge.winning->find_cover(tried.model.pomdp.observation(states[0]), states) ==
             kNo<NodeId>)
           return "a set is missed";
       }
@@ -156,7 +156,7 @@ TEST(Engines, FactoredRegionsDoNotDependOnTheThreads) {
   Case grid(project_file("models/obstacle.prism"), "N=15");
   const auto nodes = [&](size_t threads) {
     return grid.solved({.shield = ShieldKind::Factored, .factor_by = factors_by("room"), .threads = threads})
-        .knowledge.winning.own_nodes();
+        .knowledge.winning->own_nodes();
   };
   EXPECT_EQ(nodes(1), nodes(4));
 }

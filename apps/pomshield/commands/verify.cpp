@@ -1,8 +1,8 @@
 #include "apps/pomshield/commands/commands.hpp"
 #include "lib/api/command_table.hpp"
 #include "lib/api/stages.hpp"
+#include "lib/certify/certified_policy.hpp"
 #include "lib/policy/small/given_controller.hpp"
-#include "lib/region/checker.hpp"
 #include "lib/report/solve_json.hpp"
 
 namespace pomshield::app {
@@ -20,11 +20,10 @@ void reject(Outcome& outcome, std::string_view what, const Path& file, const std
 
 void verify_region(StoredRegion stored, const Path& file, const Instance& instance, Outcome& outcome) {
   const Task& task = instance.problem;
-  if (const auto flaw =
-          find_stored_flaw(stored, task, instance.model.fingerprint, instance.specification.fingerprint))
-    return reject(outcome, "region", file, *flaw);
-  Region region;
-  region.append(std::move(stored.nodes));
+  const auto [certified, flaw] =
+      certify_stored(stored, task, instance.model.fingerprint, instance.specification.fingerprint);
+  if (!certified) return reject(outcome, "region", file, flaw);
+  const Region& region = **certified;
   const bool covers_start = region.covers_start(task);
   outcome.document.update({{"sets", region.set_count()},
                            {"controller_nodes", region.node_count()},
@@ -39,13 +38,11 @@ void verify_policy(GivenPolicy given, const Options& options, const Instance& in
                    const Monitor& monitor, Outcome& outcome) {
   const Quantity quantity = Quantity::asked(instance, options.plan.reward);
   outcome.document["policy_value"] = nullptr;
-  std::string flaw;
-  const std::optional<Policy> policy =
-      certify_given(given, instance, quantity, options.plan.policy.size, options.plan.policy.precision,
-                    Executor::Controller, flaw, monitor);
+  const auto [policy, flaw] = certify_given(given, instance, quantity, options.plan.policy.size,
+                                            options.plan.policy.precision, Executor::Controller, monitor);
   if (!policy) return reject(outcome, "policy", given.path, flaw);
-  const double value = value_at_start(instance.problem, quantity.payoff, *policy);
-  const size_t nodes = given.stored ? policy->node_count() : given.document->controller.nodes.size();
+  const double value = policy->value();
+  const size_t nodes = given.stored ? (*policy)->node_count() : given.document->controller.nodes.size();
   outcome.document["nodes"] = nodes;
   const double shown = quantity.attained(quantity.shown(value, value));
   outcome.document["policy_value"] = json_number(shown);

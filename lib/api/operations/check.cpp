@@ -22,7 +22,7 @@ PropertyRun::Answered check_one(const Instance& instance, const Options& options
   if (answer.cache == CacheUse::Hit) monitor.log(Level::Detail, "loaded the policy from the cache");
   std::optional<size_t> nodes;
   if (answer.policy)
-    nodes = policy.file ? write_policy(answer, instance, options, monitor) : answer.policy->node_count();
+    nodes = policy.file ? write_policy(answer, instance, options, monitor) : (*answer.policy)->node_count();
   PropertyRun::Answered answered{
       answer_json(instance, solution.initial, rewards, answer, nodes, watch.seconds()),
       check_lines(answer, nodes, question, policy, watch.seconds())};

@@ -67,7 +67,7 @@ std::string check_lines(const Answer& answer, std::optional<size_t> nodes, const
   std::string lines = value_lines(answer, question, state, seconds);
   const bool is_upper =
       answer.policy_value > answer.bounds.lower || question.optimum == Question::Optimum::Min;
-  if (nodes && std::isfinite(answer.policy_value)) {
+  if (answer.policy && nodes && std::isfinite(answer.policy_value)) {
     lines +=
         fmt::format("  Policy: {}, certificate checked, {} node{}\n",
                     format_bound(answer.policy_value, is_upper ? 1 : -1), *nodes, *nodes == 1 ? "" : "s");

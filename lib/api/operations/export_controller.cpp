@@ -39,10 +39,11 @@ struct GivenOnModel {
         quantity(Quantity::asked(loaded.instance, options.plan.reward)),
         rules(rules_of(given, loaded.instance, quantity, monitor)),
         running(rules, loaded.instance, given.path,
-                scope.value_or(scope_for(quantity.payoff, options.plan.policy.precision)), monitor) {
-    const std::optional<Policy> policy = running.certify(quantity.payoff, flaw, monitor);
-    value = policy ? value_at_start(loaded.instance.problem, quantity.payoff, *policy)
-                   : quantity.payoff.of_giving_up();
+                scope.value_or(scope_for(quantity.payoff, options.plan.policy.precision)), monitor),
+        checked(running.certify(quantity.payoff, monitor)) {}
+
+  double value() const {
+    return checked.certified ? checked.certified->value() : quantity.payoff.of_giving_up();
   }
 
   GivenPolicy given;
@@ -50,8 +51,7 @@ struct GivenOnModel {
   Quantity quantity;
   const RuleController& rules;
   ControllerOnTask running;
-  std::string flaw;  // Empty if it has passed the checker.
-  double value;
+  Checked<CertifiedPolicy> checked;
 };
 
 /// A policy file was made for one model and task, and its user may not know that these are others.
@@ -79,10 +79,10 @@ Outcome export_controller(ModelSource& source, const Options& options, Monitor& 
                            is_chain ? std::optional(InducedChain::Scope{.keeps_twins = true}) : std::nullopt,
                            monitor);
   require_own_task(found, options, monitor);
-  if (!found.flaw.empty()) refuse_policy(found.given.path, found.flaw);
+  if (!found.checked.certified) refuse_policy(found.given.path, found.checked.flaw);
   const Instance& instance = found.loaded.instance;
   const RewardOptions& rewards = options.plan.reward;
-  const double shown = found.quantity.attained(found.quantity.shown(found.value, found.value));
+  const double shown = found.quantity.attained(found.quantity.shown(found.value(), found.value()));
   const std::string attains = fmt::format("{} attains {}", question_text(instance, rewards),
                                           format_bound(shown, found.quantity.is_negated ? 1 : -1));
   Outcome outcome{
@@ -111,7 +111,7 @@ Outcome export_controller(ModelSource& source, const Options& options, Monitor& 
     export_dot(found.rules, found.running.chain, out);
   } else {
     out.print("{}", controller_text(found.rules, about_controller(found.running.chain, instance, rewards,
-                                                                  found.value, std::nullopt, monitor)));
+                                                                  found.value(), std::nullopt, monitor)));
     out.flush();
   }
   if (!file) return {};
@@ -124,7 +124,7 @@ Outcome export_controller(ModelSource& source, const Options& options, Monitor& 
 void draw_controller(ModelSource& source, const Options& options, Monitor& monitor, const TextSink& write) {
   const GivenOnModel found(source, options, std::nullopt, monitor);
   const Json about = about_controller(found.running.chain, found.loaded.instance, options.plan.reward,
-                                      found.value, options.grid, monitor);
+                                      found.value(), options.grid, monitor);
   render_controller_page(found.given.path.string(), found.rules, InputJson(about), write);
 }
 

@@ -2,9 +2,9 @@
 
 #include "lib/api/stages.hpp"
 #include "lib/base/gzip.hpp"
+#include "lib/certify/certified_policy.hpp"
 #include "lib/policy/small/evaluation.hpp"
 #include "lib/policy/small/given_controller.hpp"
-#include "lib/region/checker.hpp"
 #include "lib/report/controller_about.hpp"
 
 namespace pomshield {
@@ -14,17 +14,17 @@ constexpr InducedChain::Scope kForAPicture{.most_transitions = 3'000'000, .toler
 
 /// As `evaluate` certifies it. Nothing for a large total, which holds all the states that it meets, and so is
 /// exact already.
-std::optional<Policy> certified_as_written(const RuleController& rules, const ControllerOnTask& drawn,
+std::optional<CertifiedPolicy> certified_as_written(const RuleController& rules, const ControllerOnTask& drawn,
                                            const Instance& instance, const Payoff& payoff,
                                            const PolicyOptions& options, Monitor& monitor) {
   if (monitor.stopping() || (!drawn.chain.is_whole() && !payoff.is_chance())) return std::nullopt;
   monitor.begin("evaluating the controller");
   try {
-    std::string flaw;
-    if (drawn.chain.is_whole()) return drawn.certify(payoff, flaw, monitor);
+    if (drawn.chain.is_whole()) return drawn.certify(payoff, monitor).certified;
     return ControllerOnTask(rules, instance, options.file.value(), scope_for(payoff, options.precision),
                             monitor)
-        .certify(payoff, flaw, monitor);
+        .certify(payoff, monitor)
+        .certified;
   } catch (const std::exception&) {
     // After Ctrl-C or at the memory limit, the policy is still written, with the value that it had.
     if (!monitor.stopping()) throw;
@@ -40,7 +40,7 @@ size_t write_policy(Answer& answer, const Instance& instance, const Options& opt
   const Path& file = options.plan.policy.file.value();
   const RewardOptions& rewards = options.plan.reward;
   const Quantity quantity = Quantity::asked(instance, rewards);
-  Policy& policy = answer.policy.value();
+  const CertifiedPolicy& policy = answer.policy.value();
   RuleController rules = rules_of(policy, instance.model);
   std::optional<ControllerOnTask> drawn(std::in_place, rules, instance, file, kForAPicture, unstoppable);
   if (std::optional<RuleController> whole =
@@ -50,20 +50,17 @@ size_t write_policy(Answer& answer, const Instance& instance, const Options& opt
     drawn.emplace(rules, instance, file, kForAPicture, unstoppable);
   }
 
-  double value =
-      value_at_start(instance.problem, quantity.payoff, policy.loop ? Policy{policy.controller} : policy);
-  std::optional<Policy> written = policy.loop ? std::nullopt
-                                              : certified_as_written(rules, *drawn, instance, quantity.payoff,
-                                                                     options.plan.policy, monitor);
-  const double own = written ? value_at_start(instance.problem, quantity.payoff, *written) : value;
+  const std::optional<CertifiedPolicy> written =
+      policy->loop
+          ? std::nullopt
+          : certified_as_written(rules, *drawn, instance, quantity.payoff, options.plan.policy, monitor);
   const bool is_json = extension_of(file) == ".json";
   // A policy file keeps the search's values unless they are visibly lower, since an agent can use them in
   // more states.
-  if (own > value + (is_json ? 0 : kPrintedDigits * std::abs(value))) {
-    value = own;
-    if (!is_json) policy = std::move(written.value());
-    raise_answer(answer, value, quantity, instance.specification.question, options.plan.policy.precision);
-  }
+  if (written &&
+      written->value() > policy.value() + (is_json ? 0 : kPrintedDigits * std::abs(policy.value())))
+    raise_answer(answer, *written, quantity, instance.specification.question, options.plan.policy.precision);
+  const double value = policy.value_without_loop();
 
   const std::string text = controller_text(
       rules, about_controller(drawn->chain, instance, rewards, value, std::nullopt, unstoppable));
@@ -71,11 +68,11 @@ size_t write_policy(Answer& answer, const Instance& instance, const Options& opt
     monitor.warn(
         fmt::format("warning: '{}' is written as a policy file; 'pomshield export' makes a {} file of that",
                     file.string(), file.extension().string()));
-  if (is_json && policy.loop) monitor.warn(std::string(kNoLoopInAController));
+  if (is_json && policy->loop) monitor.warn(std::string(kNoLoopInAController));
   write_atomically(file, is_json ? text
                                  : encode_policy(quantity.origin(instance), quantity.payoff.kind, policy, {},
                                                  gzipped(text)));
-  return is_json && !policy.loop ? rules.nodes.size() : policy.node_count();
+  return is_json && !policy->loop ? rules.nodes.size() : policy->node_count();
 }
 
 }  // namespace pomshield

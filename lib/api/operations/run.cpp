@@ -4,7 +4,7 @@
 namespace pomshield {
 namespace {
 
-std::string result_lines(const Json& report, const Json& first) {
+std::string result_lines(const Json& report, const Json& first, const Guarantee& guarantee) {
   const auto figure = [&](const char* name) { return report["summary"][name].get<double>(); };
   const std::string arrivals = report["specification"]["reach_states"] == 0
                                    ? ""
@@ -21,8 +21,7 @@ std::string result_lines(const Json& report, const Json& first) {
   if (!has_goal)
     lines += fmt::format("          {:.6g} when discounted by {}\n", figure("mean_discounted_return"),
                          report["settings"]["return_discount"].get<double>());
-  const Json guarantee =
-      report["guarantee"].is_null() ? Json{{"risk", nullptr}, {"return", nullptr}} : report["guarantee"];
+
   if (report.contains("world")) {
     lines += fmt::format(
         "World:    another model, so nothing is promised. {:.4g}% of the episodes failed, and {:.4g}% had "
@@ -32,14 +31,14 @@ std::string result_lines(const Json& report, const Json& first) {
         std::round(1e4 * (1 - figure("failure_rate") - figure("goal_rate"))) / 100 + 0.0,
         100 * figure("off_model_rate"), 100 * figure("suspect_rate"));
   }
-  if (const Json& risk = guarantee["risk"]; risk.is_number() && risk > 0) {
+  if (const double risk = guarantee.risk_or(0); risk > 0) {
     lines += fmt::format(
         "Risk:     {:.4g} of the episodes failed; the chance is at most {}, certificate checked\n",
         figure("failure_rate"), format_bound(risk, 1));
   }
-  if (const Json& promised = guarantee["return"]; promised.is_number())
+  if (guarantee.least_return)
     lines += fmt::format("Promise:  an expected {}return of at least {}, certificate checked\n",
-                         has_goal ? "" : "discounted ", format_bound(promised, -1));
+                         has_goal ? "" : "discounted ", format_bound(guarantee.least_return->get(), -1));
   if (figure("undecided") > 0)
     lines += fmt::format("Blocked for lack of proof: {} supports\n", figure("undecided"));
   if (first.is_null()) return lines;
@@ -92,8 +91,8 @@ Outcome run_command(ModelSource& source, const Options& options, Monitor& monito
   try {
     monitor.poll();
 
-    auto [report, preview] = run_to_report(source, instance, shield, options, monitor);
-    const std::string summary = heading + result_lines(report.json, preview);
+    auto [report, preview, guarantee] = run_to_report(source, instance, shield, options, monitor);
+    const std::string summary = heading + result_lines(report.json, preview, guarantee);
     Outcome outcome{.document = std::move(report.json), .summary = summary, .episodes = report.episodes};
     warn_of_unfinished_episodes(outcome.document, instance, monitor);
     if (outcome.document["summary"]["within_guarantee"] == false) {

@@ -11,7 +11,7 @@ Outcome solve_command(ModelSource& source, const Options& options, Monitor& moni
   solving.region_to_read.reset();  // Here --region names an output.
   const Solution solution = solve_logged(loaded.instance, solving, monitor);
   if (options.region)
-    write_atomically(*options.region, encode_region(solution.origin, solution.knowledge.winning.own_nodes()));
+    write_atomically(*options.region, encode_region(solution.origin, solution.knowledge.winning));
 
   Outcome outcome{describe_solution(loaded.instance, solution),
                   model_line(loaded.model) + specification_line(loaded.instance.specification) +

@@ -1,7 +1,5 @@
 #include "lib/plan/risk/action_outcomes.hpp"
 
-#include "lib/plan/arrivals.hpp"
-
 namespace pomshield {
 
 namespace {
@@ -19,26 +17,19 @@ void add_candidates(const PolicyPortfolio& portfolio, ActionOutcomes::Branch& br
   }
 }
 
-void add_branches(const PolicyPortfolio& portfolio, Arrivals& arrivals, ActionOutcomes& outcomes) {
-  const Problem& problem = portfolio.instance().problem;
-  std::vector<ActionOutcomes::Branch>& branches = outcomes.branches;
-  arrivals.drain([&](StateId state, double probability) {
-    if (portfolio.running().problem.is_goal(state)) {
-      outcomes.fails += problem.is_goal(state) ? 0 : probability;
-      return;
-    }
-    const ObservationId seen = problem.pomdp.observation(state);
-    auto branch = std::ranges::lower_bound(branches, seen, {}, &ActionOutcomes::Branch::observation);
-    if (branch == branches.end() || branch->observation != seen)
-      branch = branches.insert(branch, {seen, kLeastNormal, {}, {Follower()}});
-    branch->probability += probability;
-    branch->belief.append(state, probability);
+ActionOutcomes with_candidates(const PolicyPortfolio& portfolio, const RiskLedger::Account& account,
+                               ActionId action) {
+  StepOutcomes step = account.belief.outcomes(portfolio.instance().problem, action, [&](StateId state) {
+    return !portfolio.running().problem.is_goal(state);
   });
-  for (ActionOutcomes::Branch& branch : branches) {
-    branch.belief.normalise();
-    add_candidates(portfolio, branch);
+  ActionOutcomes outcomes{.fails = step.fails,
+                          .reward = -portfolio.price_of_risk() * step.fails,
+                          .error = account.spread + step.error};
+  for (auto& [observation, probability, belief] : step.branches) {
+    outcomes.branches.push_back({observation, probability, std::move(belief), {Follower()}});
+    add_candidates(portfolio, outcomes.branches.back());
   }
-  outcomes.reward -= portfolio.price_of_risk() * outcomes.fails;
+  return outcomes;
 }
 
 bool is_safer(const Follower& one, const Follower& other) {
@@ -52,8 +43,8 @@ Follower follower_at(const PolicyPortfolio& portfolio, size_t controller, NodeId
   if (node == kNo<NodeId>) return {};
   if (controller == Follower::kShield) return {controller, node, 0};
   const RatedController& rated = portfolio.controllers()[controller];
-  const ControllerNode& chances = rated.chances.nodes[raw(node)];
-  Follower follower{controller, node, 0, rated.returns.empty() ? -HUGE_VAL : 0};
+  const ControllerNode& chances = rated.chances.nodes()[raw(node)];
+  Follower follower{controller, node, 0, rated.returns().empty() ? -HUGE_VAL : 0};
   const Task& task = portfolio.instance().problem;
   size_t position = 0;
   for (size_t i = 0; i < belief.support().size(); ++i) {
@@ -69,7 +60,7 @@ Follower follower_at(const PolicyPortfolio& portfolio, size_t controller, NodeId
     const double probability = belief.probabilities()[i];
     follower.risk += probability * (is_held ? 1 - chances.values[position] : 1);
     if (follower.earns == -HUGE_VAL) continue;
-    const double earns = is_held ? rated.returns[raw(node)].values[position] : rated.of_giving_up;
+    const double earns = is_held ? rated.returns()[raw(node)].values[position] : rated.of_giving_up;
     follower.earns = earns == -HUGE_VAL ? earns : follower.earns + probability * earns;
   }
   follower.risk = std::min(follower.risk, 1.0);
@@ -78,54 +69,66 @@ Follower follower_at(const PolicyPortfolio& portfolio, size_t controller, NodeId
 }
 
 ActionOutcomes ActionOutcomes::of_start(const PolicyPortfolio& portfolio) {
-  const Pomdp& pomdp = portfolio.instance().problem.pomdp;
-
-  ActionOutcomes outcomes;
-  Arrivals& arrivals = Arrivals::for_model(pomdp);
-  for (const StateId state : pomdp.initial_states()) arrivals.add(state, pomdp.initial_probability(state));
-  add_branches(portfolio, arrivals, outcomes);
+  ActionOutcomes outcomes = with_candidates(portfolio, {}, kNo<ActionId>);
   for (Branch& branch : outcomes.branches) {
     for (size_t i = 0; i < portfolio.controllers().size(); ++i)
       branch.candidates.push_back(follower_at(
-          portfolio, i, portfolio.controllers()[i].chances.start.next(branch.observation), branch.belief));
+          portfolio, i, portfolio.controllers()[i].chances->controller.start.next(branch.observation),
+          branch.belief));
     if (portfolio.instance().problem.aim == Aim::Reach)
       outcomes.reward += branch.probability * portfolio.objective().goal_reward();
   }
   return outcomes;
 }
 
-ActionOutcomes ActionOutcomes::of_action(const PolicyPortfolio& portfolio, const Belief& belief,
+ActionOutcomes ActionOutcomes::of_action(const PolicyPortfolio& portfolio, const RiskLedger::Account& account,
                                          ActionId action) {
-  const Pomdp& pomdp = portfolio.instance().problem.pomdp;
-  ActionOutcomes outcomes{.discount = portfolio.objective().discount()};
-  Arrivals& arrivals = Arrivals::for_model(pomdp);
-  for (size_t i = 0; i < belief.support().size(); ++i) {
-    const ChoiceId choice = pomdp.find_choice(belief.support()[i], action);
-    if (choice == kNo<ChoiceId>) {
-      outcomes.fails += belief.probabilities()[i];
-      outcomes.reward = -HUGE_VAL;  // There is no return to promise.
-      continue;
-    }
-    outcomes.reward += belief.probabilities()[i] * portfolio.reward(choice);
-    for (const auto [target, probability] : pomdp.transitions(choice))
-      arrivals.add(target, belief.probabilities()[i] * probability);
-  }
-  add_branches(portfolio, arrivals, outcomes);
+  ActionOutcomes outcomes = with_candidates(portfolio, account, action);
+  outcomes.discount = portfolio.objective().discount();
+  bool is_offered = true;
+  outcomes.reward += account.belief.expectation([&](StateId state) {
+    const ChoiceId choice = portfolio.instance().problem.pomdp.find_choice(state, action);
+    is_offered = is_offered && choice != kNo<ChoiceId>;
+    return is_offered ? portfolio.rewards().rewards[choice] : 0;
+  });
+  if (!is_offered) outcomes.reward = -HUGE_VAL;  // There is no return to promise.
   return outcomes;
+}
+
+ActionOutcomes::Plan ActionOutcomes::whole_plan(const PolicyPortfolio& portfolio, size_t controller) const {
+  std::vector<Follower> followers;
+  for (const Branch& branch : branches)
+    followers.push_back(
+        branch.candidates[branch.candidates.size() - portfolio.controllers().size() + controller]);
+  return plan_with(std::move(followers));
+}
+
+ActionOutcomes::Plan ActionOutcomes::first_plan(const PolicyPortfolio& portfolio) const {
+  if (portfolio.is_followed()) return whole_plan(portfolio, 0);
+  const double risk = portfolio.risk_to_spend();
+  if (Plan safest = safest_earning_plan(); portfolio.seeks_safety() && safest.risk <= risk) return safest;
+  Plan best = best_plan(risk);
+  // Greed may miss a controller that fits as a whole.
+  for (size_t i = 0; i < portfolio.controllers().size(); ++i) {
+    if (Plan whole = whole_plan(portfolio, i); whole.risk <= risk && whole.earns > best.earns)
+      best = std::move(whole);
+  }
+  // The first controller is within the risk, whatever rounding says.
+  return best.risk <= risk ? best : whole_plan(portfolio, 0);
 }
 
 ActionOutcomes::Plan ActionOutcomes::plan_with(std::vector<Follower> followers) const {
   Plan plan{std::move(followers), fails, reward};
-  size_t terms = 4;
+
   for (size_t i = 0; i < branches.size(); ++i) {
     plan.risk += branches[i].probability * plan.followers[i].risk;
-    terms += branches[i].belief.support().size();
+
     plan.earns += plan.followers[i].earns == -HUGE_VAL
                       ? -HUGE_VAL
                       : discount * branches[i].probability * plan.followers[i].earns;
   }
-  // So that no step, however often it is taken, gains anything from rounding.
-  plan.risk = std::min(1.0, plan.risk * (1 + static_cast<double>(terms) * kEpsilon));
+  // Once for these sums and once for the ledger's, so that it admits each plan that fits here.
+  plan.risk = std::min(1.0, plan.risk * (1 + 2 * error));
   return plan;
 }
 
@@ -173,12 +176,32 @@ ActionOutcomes::Plan ActionOutcomes::best_plan(double risk) const {
   }
 }
 
-double ActionOutcomes::risk_left_in(size_t branch, const Plan& plan, double risk) const {
-  const double own = plan.followers[branch].risk;
-  if (plan.risk > risk) return risk <= fails ? 0 : own * (risk - fails) / (plan.risk - fails);
-  double room = 0;
-  for (size_t i = 0; i < branches.size(); ++i) room += branches[i].probability * (1 - plan.followers[i].risk);
-  return risk == 1 || risk - plan.risk >= room ? 1 : own + (1 - own) * ((risk - plan.risk) / room);
+std::vector<Witness> witnesses_of(const PolicyPortfolio& portfolio, std::span<const Follower> followers) {
+  std::vector<Witness> witnesses;
+  for (const Follower& one : followers)
+    witnesses.push_back(
+        {one.controller == Follower::kShield ? nullptr : &portfolio.controllers()[one.controller].chances,
+         one.node});
+  return witnesses;
+}
+
+std::optional<CertifiedValue> promised_return(const PolicyPortfolio& portfolio) {
+  if (!portfolio.keeps_returns()) return std::nullopt;
+  const ActionOutcomes start = ActionOutcomes::of_start(portfolio);
+  std::vector<CertifiedPolicy::Start> starts;
+  for (const Follower& one : start.first_plan(portfolio).followers) {
+    if (one.earns == -HUGE_VAL) return std::nullopt;
+    const CertifiedPolicy& returns = portfolio.controllers()[one.controller].certified_returns.value();
+    starts.push_back({start.branches[starts.size()].observation, &returns, one.node});
+  }
+  // The returns take the goal's reward for granted.
+  const Task& running = portfolio.running().problem;
+  const double reward =
+      portfolio.instance().problem.aim == Aim::Reach ? portfolio.objective().goal_reward() : 0;
+  Approximation rest =
+      running.pomdp.mean_at_start([&](StateId state) { return running.is_goal(state) ? 0 : reward; });
+  rest.error += Accuracy().approximate(reward).error;
+  return CertifiedPolicy::value_of(starts, running, portfolio.rewards(), rest);
 }
 
 }  // namespace pomshield

@@ -30,7 +30,13 @@ struct ActionOutcomes {
   };
 
   static ActionOutcomes of_start(const PolicyPortfolio& portfolio);
-  static ActionOutcomes of_action(const PolicyPortfolio& portfolio, const Belief& belief, ActionId action);
+  static ActionOutcomes of_action(const PolicyPortfolio& portfolio, const RiskLedger::Account& account,
+                                  ActionId action);
+
+  /// Of the start: the plan of one controller as a whole.
+  Plan whole_plan(const PolicyPortfolio& portfolio, size_t controller) const;
+  /// Of the start: the plan that agents begin with.
+  Plan first_plan(const PolicyPortfolio& portfolio) const;
 
   Plan plan_with(std::vector<Follower> followers) const;
   Plan safest_plan() const;
@@ -39,17 +45,21 @@ struct ActionOutcomes {
   /// The plan that earns most among those within this risk, as far as greed finds it. Else the
   /// safest.
   Plan best_plan(double risk) const;
-  /// The risk that is left in a branch: its follower's, and a share of what the plan spares. On average, with
-  /// what fails at once, that is `risk` at most. A plan that is past `risk` has its followers' risks cut.
-  double risk_left_in(size_t branch, const Plan& plan, double risk) const;
 
   double fails = 0;   // The chance of failure at once.
   double reward = 0;  // In the terms of the controllers' returns, and less the price of failing at once.
   double discount = 1;
+  double error = 0;              // Of a risk, relative to it.
   std::vector<Branch> branches;  // In order of observation.
 };
 
 /// The node's values at the belief.
 Follower follower_at(const PolicyPortfolio& portfolio, size_t controller, NodeId node, const Belief& belief);
+
+/// In the kernel's terms.
+std::vector<Witness> witnesses_of(const PolicyPortfolio& portfolio, std::span<const Follower> followers);
+
+/// The expected return of the first plan, if that is certified.
+std::optional<CertifiedValue> promised_return(const PolicyPortfolio& portfolio);
 
 }  // namespace pomshield

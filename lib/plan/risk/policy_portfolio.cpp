@@ -15,9 +15,7 @@ constexpr size_t kMostPrices = 6;
 constexpr uint64_t kMostWorkForAPrice = 50'000'000;
 
 bool is_within_risk(double chance, double risk) {
-  // A certificate holds chances, whose last bits are much of a small risk.
-  const double grain = std::min(1e-15, 1e-6 * risk);
-  return 1 - chance <= PolicyPortfolio::kSameRisk * risk + grain;
+  return std::min(1.0, sum_of({1}, {-chance}).above()) <= RiskLedger::budget_for(risk);
 }
 
 [[noreturn]] void refuse_risk(double asked, Interval chance, const Solution& solution,
@@ -32,7 +30,7 @@ bool is_within_risk(double chance, double risk) {
                                         chance.lower > 0 ? "; --max-risk best accepts it" : "");
   const double at_least = sum_of({1}, {-chance.upper}).below();
   const std::string shown = format_bound(std::max(at_least, 0.0), -1);
-  if (at_least > PolicyPortfolio::kSameRisk * asked || (asked == 0 && solution.initial == Verdict::Losing)) {
+  if (at_least > RiskLedger::budget_for(asked) || (asked == 0 && solution.initial == Verdict::Losing)) {
     fail(
         ErrorKind::Losing, "a risk of {} is out of reach: every policy fails with a probability of {}. {}",
         asked,
@@ -93,18 +91,18 @@ PolicyPortfolio::PolicyPortfolio(const Instance& instance, const Solution& solut
       instance.until_it_fails([&](StateId state) { return belief_mdp_->mdp().is_live(state); }, monitor);
   rewards_ = priced(0).payoff;
   controllers_.reserve(kMostPrices + 2);  // So that pointers to them last.
-  add(std::move(safest.policy->controller), std::nullopt);
+  add(std::move(*safest.policy), std::nullopt);
   if (options.leaf == Leaf::Auto && has_returns()) {
     // A return needs a plan for every state that a run can meet, which is out of reach where nodes must be
     // local.
     const RatedController& first = controllers_.front();
-    if ((!first.returns.empty() || !first.index.is_mostly_local()) && !(is_followed_ && options.policy.file))
+    if ((!first.returns().empty() || !first.index.is_mostly_local()) && !(is_followed_ && options.policy.file))
       add_priced_policies(solution, options.policy);
     if (is_followed_) keep_one_controller();
     double promised = -HUGE_VAL;
     for (const RatedController& rated : controllers_) {
-      if (!rated.returns.empty() && is_within_risk(rated.chance_at_start, risk_))
-        promised = std::max(promised, rated.return_at_start);
+      if (!rated.returns().empty() && is_within_risk(rated.chance_at_start(), risk_))
+        promised = std::max(promised, rated.return_at_start());
     }
     if (instance.problem.aim == Aim::Reach) {
       const double expected = promised > -HUGE_VAL ? promised : estimate_returns(controllers_.front());
@@ -114,25 +112,29 @@ PolicyPortfolio::PolicyPortfolio(const Instance& instance, const Solution& solut
   monitor.poll();
 }
 
+CertifiedValue PolicyPortfolio::certified_risk() const {
+  const std::optional<CertifiedValue> risk =
+      RiskLedger::certify(instance_.problem, controllers_.at(0).chances, risk_);
+  if (!risk) reject_as_internal_error("the safest policy", "it is past the risk");
+  return *risk;
+}
+
 void PolicyPortfolio::keep_one_controller() {
   const auto best = std::ranges::max_element(controllers_, {}, [&](const RatedController& rated) {
-    return std::pair(is_within_risk(rated.chance_at_start, risk_), rated.return_at_start);
+    return std::pair(is_within_risk(rated.chance_at_start(), risk_), rated.return_at_start());
   });
   std::iter_swap(controllers_.begin(), best);
-  controllers_.resize(1);
+  controllers_.erase(controllers_.begin() + 1, controllers_.end());
 }
 
 FoundPolicy PolicyPortfolio::find_safest(const Solution& solution, MaxRisk asked,
                                          std::optional<GivenPolicy> file, PolicyOptions options) {
   const bool is_binding = file && (is_followed_ || !file->stored);
-  std::optional<Policy> given;
+  std::optional<CertifiedPolicy> given;
   if (file) {
     auto [policy, is_for_rewards] = policy_from(std::move(*file), instance_, chance_,
                                                 Quantity::expected_return(objective_), options, monitor_);
-    // One for the rewards is sure to succeed.
-    for (ControllerNode& node : policy.controller.nodes)
-      node.values = is_for_rewards ? std::vector(node.values.size(), 1.0) : node.values;
-    given = std::move(policy);
+    given = is_for_rewards ? as_sure_policy(instance_.problem, policy->controller) : std::move(policy);
   }
   if (solution.initial == Verdict::Winning && !is_followed_ && !is_binding) {
     if (given)
@@ -142,7 +144,7 @@ FoundPolicy PolicyPortfolio::find_safest(const Solution& solution, MaxRisk asked
     return {{sure_policy(instance_, solution), 1, 1}};
   }
   if (given) {
-    const double value = value_at_start(instance_.problem, chance_.payoff, *given);
+    const double value = given->value();
     return {{std::move(given), value, 1}};
   }
   if (asked.most > 0) options.precision = std::min(options.precision, asked.most / 4);
@@ -179,36 +181,29 @@ Quantity PolicyPortfolio::priced(double price) const {
   return quantity;
 }
 
-const RatedController* PolicyPortfolio::add(ValuedController controller, std::optional<double> price) {
+std::optional<CertifiedPolicy> PolicyPortfolio::revalued(const CertifiedPolicy& policy, const Task& task,
+                                                         const Payoff& payoff) const {
   Budget budget(kUnlimitedWork, {}, monitor_);
-  const auto rate = [&](const Task& task, const Payoff& payoff, Policy& policy) {
-    return assign_values(task, payoff, policy.controller.nodes, ClosedLoops::NeverEnd, budget) &&
-           !find_flaw(task, payoff, policy);
-  };
-  const Payoff& rewards = rewards_;
-  Policy returns{controller};
-  Policy chances{std::move(controller)};
-  if (price && !rate(instance_.problem, chance_.payoff, chances)) return nullptr;
-  RatedController& rated = controllers_.emplace_back();
-  rated.chance_at_start = value_at_start(instance_.problem, chance_.payoff, chances);
-  rated.chances = std::move(chances.controller);
-  if (has_returns() && rate(running_->problem, rewards, returns)) {
-    rated.return_at_start = value_at_start(running_->problem, rewards, returns);
-    rated.returns = std::move(returns.controller.nodes);
+  Policy draft{policy->controller};
+  return evaluate_and_certify(task, payoff, draft, budget);
+}
+
+const RatedController& PolicyPortfolio::add(CertifiedPolicy chances, std::optional<double> price) {
+  RatedController& rated = controllers_.emplace_back(RatedController{std::move(chances)});
+  if (has_returns()) rated.certified_returns = revalued(rated.chances, running_->problem, rewards_);
+  if (price && !rated.returns().empty()) {
+    index_by_returns(rated, *price);
+  } else {
+    rated.index = NodeIndex(*belief_mdp_, rated.chances.nodes(), 0, 1);
   }
-  if (!price || rated.returns.empty()) {
-    rated.index = NodeIndex(*belief_mdp_, rated.chances.nodes, 0, 1);
-    return &rated;
-  }
-  index_by_returns(rated, *price);
-  return &rated;
+  return rated;
 }
 
 void PolicyPortfolio::index_by_returns(RatedController& rated, double price) const {
-  std::vector<ControllerNode> ranked = rated.returns;
+  std::vector<ControllerNode> ranked(rated.returns().begin(), rated.returns().end());
   for (size_t node = 0; node < ranked.size(); ++node) {
     for (size_t i = 0; i < ranked[node].values.size(); ++i)
-      ranked[node].values[i] -= price * (1 - rated.chances.nodes[node].values[i]);
+      ranked[node].values[i] -= price * (1 - rated.chances.nodes()[node].values[i]);
   }
   rated.index =
       NodeIndex(*belief_mdp_, ranked, rated.of_giving_up - price, std::max(objective_.typical_step(), 1e-6));
@@ -235,7 +230,7 @@ void PolicyPortfolio::replace_dawdling_policies(double expected, const Solution&
   FoundPolicy brisk = PolicyFinder(instance_, solution, chance_, options, monitor_)
                           .find(Purpose::Hurry, std::nullopt, belief_mdp_);
   if (!brisk.policy || 1 - brisk.lower > risk_ || brisk.lower >= 1) return;
-  RatedController rated{.chances = std::move(brisk.policy->controller), .chance_at_start = brisk.lower};
+  RatedController rated{std::move(*brisk.policy)};
   const auto [kept_returns, price] = std::pair(keeps_returns_, price_of_risk_);
   if (kWorthAPromise * estimate_returns(rated) > expected) {
     controllers_.clear();
@@ -249,7 +244,8 @@ void PolicyPortfolio::replace_dawdling_policies(double expected, const Solution&
 double PolicyPortfolio::estimate_returns(RatedController& safest) {
   Budget budget(kUnlimitedWork, {}, monitor_);
   const double of_failing = -objective_.goal_reward() - *objective_.resolved().avoid_cost;
-  safest.returns = estimate_totals(belief_mdp_->mdp(), safest.chances, rewards_.rewards, of_failing, budget);
+  safest.estimated_returns =
+      estimate_totals(belief_mdp_->mdp(), safest.chances->controller, rewards_.rewards, of_failing, budget);
   safest.of_giving_up = of_failing;
   keeps_returns_ = false;
   // Giving up spares the steps that are left, which must not look like a gain. To be as safe as it can, an
@@ -258,14 +254,14 @@ double PolicyPortfolio::estimate_returns(RatedController& safest) {
   const double at_start =
       task.pomdp
           .mean_at_start([&](StateId state) {
-            const NodeId node = safest.chances.start.next(task.pomdp.observation(state));
+            const NodeId node = safest.chances->controller.start.next(task.pomdp.observation(state));
             if (task.is_goal(state)) return 0.0;
             return node == kNo<NodeId> ? of_failing
-                                       : safest.returns[raw(node)].value_of(task.original(state), of_failing);
+                                       : safest.returns()[raw(node)].value_of(task.original(state), of_failing);
           })
           .value;
   const double steps = std::max(
-      {objective_.typical_step(), std::abs(at_start - (1 - safest.chance_at_start) * of_failing), 1e-6});
+      {objective_.typical_step(), std::abs(at_start - (1 - safest.chance_at_start()) * of_failing), 1e-6});
   constexpr double kLeastPrice = 4;  // In whole runs.
   price_of_risk_ = std::max(
       0.0,
@@ -280,12 +276,12 @@ void PolicyPortfolio::add_priced_policies(const Solution& solution, PolicyOption
   const auto add_best = [&](const Instance& instance, const Solution& proofs, const Quantity& quantity,
                             double price) {
     std::unique_ptr<BeliefMdp> belief_mdp;
-    std::optional<Policy> policy = PolicyFinder(instance, proofs, quantity, options, monitor_)
-                                       .find(Purpose::Act, std::nullopt, belief_mdp)
-                                       .policy;
-    const RatedController* rated =
-        policy && !monitor_.stopping() ? add(std::move(policy->controller), price) : nullptr;
-    return rated == nullptr || rated->returns.empty() ? nullptr : rated;
+    std::optional<CertifiedPolicy> policy = PolicyFinder(instance, proofs, quantity, options, monitor_)
+                                                .find(Purpose::Act, std::nullopt, belief_mdp)
+                                                .policy;
+    if (policy && !monitor_.stopping()) policy = revalued(*policy, instance_.problem, chance_.payoff);
+    const RatedController* rated = policy && !monitor_.stopping() ? &add(std::move(*policy), price) : nullptr;
+    return rated == nullptr || rated->returns().empty() ? nullptr : rated;
   };
   // With the whole budget, so that accepting a risk never promises less than accepting none.
   const RatedController* within =
@@ -307,22 +303,22 @@ void PolicyPortfolio::add_priced_policies(const Solution& solution, PolicyOption
     const RatedController* found = add_best(*running_, ending, priced(price), price);
     if (found == nullptr) return;
     const auto worth = [&](const RatedController* one) {
-      return one->return_at_start - price * (1 - one->chance_at_start);
+      return one->return_at_start() - price * (1 - one->chance_at_start());
     };
     if (within != nullptr && beyond != nullptr &&
         worth(found) <= worth(within) + options.precision * std::abs(worth(within)))
       return;
     // A much higher price that buys no more chance shows that the budget is too small for such a policy.
     if (within == nullptr && tries >= 2 &&
-        found->chance_at_start < std::min(1 - risk_, beyond->chance_at_start + options.precision))
+        found->chance_at_start() < std::min(1 - risk_, beyond->chance_at_start() + options.precision))
       return;
-    (found->chance_at_start >= 1 - risk_ ? within : beyond) = found;
+    (found->chance_at_start() >= 1 - risk_ ? within : beyond) = found;
     if (beyond == nullptr) return;
     // Where the two are worth the same, anything between them is best. Until there are two, it rises steeply.
-    const double size = std::abs(beyond->return_at_start) + std::max(objective_.typical_step(), 1e-3);
-    price = within != nullptr ? (beyond->return_at_start - within->return_at_start) /
-                                    (within->chance_at_start - beyond->chance_at_start)
-                              : std::max(16 * price, size / (1 - risk_ - beyond->chance_at_start));
+    const double size = std::abs(beyond->return_at_start()) + std::max(objective_.typical_step(), 1e-3);
+    price = within != nullptr ? (beyond->return_at_start() - within->return_at_start()) /
+                                    (within->chance_at_start() - beyond->chance_at_start())
+                              : std::max(16 * price, size / (1 - risk_ - beyond->chance_at_start()));
     constexpr double kHighestPrice = 1e12;  // Beside a higher one, the rewards are lost in rounding.
     if (!(price > 0 && price < kHighestPrice * size)) return;
   }

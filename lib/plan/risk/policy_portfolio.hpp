@@ -1,21 +1,26 @@
 #pragma once
 
-#include "lib/plan/belief.hpp"
+#include "lib/certify/risk_ledger.hpp"
 #include "lib/plan/guide.hpp"
 #include "lib/plan/options.hpp"
 
 namespace pomshield {
 
-/// A checked controller with two values for each pair.
+/// A controller with two values for each pair.
 struct RatedController {
-  ValuedController chances;
-  /// The same nodes with their expected returns. Empty where some run is left without a plan.
-  std::vector<ControllerNode> returns;
+  /// The same nodes with their returns. Empty where some run is left without a plan.
+  std::span<const ControllerNode> returns() const {
+    return estimated_returns.empty() && certified_returns ? certified_returns->nodes() : estimated_returns;
+  }
+  double chance_at_start() const { return chances.value(); }
+  double return_at_start() const { return certified_returns ? certified_returns->value() : -HUGE_VAL; }
+
+  CertifiedPolicy chances;
+  std::optional<CertifiedPolicy> certified_returns;
+  std::vector<ControllerNode> estimated_returns;  // They only guide.
   double of_giving_up =
       -HUGE_VAL;  // The return of any other state. It is finite where the returns are estimates.
   NodeIndex index;
-  double chance_at_start = 0;
-  double return_at_start = -HUGE_VAL;
 };
 
 /// The policies that agents under a risk choose among: the safest that was found, and the best for the
@@ -27,12 +32,10 @@ class PolicyPortfolio {
                   MaxRisk asked, std::optional<GivenPolicy> given, const PlanOptions& options,
                   Monitor& monitor);
 
-  /// 0.19 and 0.1 + 0.9 * 0.1 differ in their last bits, which is no reason to refuse. This is granted once
-  /// for an episode, and never for a step.
-  static constexpr double kSameRisk = 1 + 1e-12;
-
   double risk() const { return risk_; }
-  double risk_to_spend() const { return std::min(1.0, kSameRisk * risk_); }
+  /// The first controller keeps within it.
+  CertifiedValue certified_risk() const;
+  double risk_to_spend() const { return RiskLedger::budget_for(risk_); }
   /// The task as it is lived: a run also ends, as if in a goal, once it has failed.
   const Instance& running() const { return *running_; }
   bool has_failed(StateId state) const {
@@ -40,10 +43,16 @@ class PolicyPortfolio {
   }
   const Instance& instance() const { return instance_; }
   const Objective& objective() const { return objective_; }
-  /// Of a step, in the terms of the controllers' returns.
-  double reward(ChoiceId choice) const { return rewards_.rewards[choice]; }
+  /// That of the controllers' returns.
+  const Payoff& rewards() const { return rewards_; }
   const BeliefMdp& belief_mdp() const { return *belief_mdp_; }
   std::span<const RatedController> controllers() const { return controllers_; }
+  /// Of the controller with these chances. SIZE_MAX for none.
+  size_t position_of(const CertifiedPolicy* chances) const {
+    const auto found =
+        std::ranges::find(controllers_, chances, [](const RatedController& rated) { return &rated.chances; });
+    return found == controllers_.end() ? SIZE_MAX : static_cast<size_t>(found - controllers_.begin());
+  }
   /// Whether agents are to be as safe as they can, and not to spend what they gain.
   bool seeks_safety() const { return seeks_safety_; }
   /// Whether it is one controller, which agents keep to.
@@ -67,8 +76,11 @@ class PolicyPortfolio {
 
   /// The rewards of the running task, where a failure costs `price` on top.
   Quantity priced(double price) const;
-  /// Without a price, its values are checked chances already. Null unless it passes the checker.
-  const RatedController* add(ValuedController controller, std::optional<double> price);
+  /// The same controller with its values under another payoff. Nothing unless those pass the kernel.
+  std::optional<CertifiedPolicy> revalued(const CertifiedPolicy& policy, const Task& task,
+                                          const Payoff& payoff) const;
+  /// `price` is that of the rewards which it was found for, if any.
+  const RatedController& add(CertifiedPolicy chances, std::optional<double> price);
   void add_priced_policies(const Solution& solution, PolicyOptions options);
   /// Where no certified return is within the risk, agents steer by estimates. Returns that of the start.
   double estimate_returns(RatedController& safest);

@@ -31,9 +31,7 @@ std::optional<ActionId> BestEffort::decide(const Belief& belief, Random& random)
           in_cell ? promise_->best(in_cell->view(), 1, promise_->node(), budget) : Valued{kNo<NodeId>, 0};
       best.value > 0) {
     promise_->move_to(best.node);
-    const std::vector<ControllerMove>& moves = (*promise_)[best.node].moves;
-    if (const ActionId action = moves[random.below(moves.size())].action;
-        std::ranges::binary_search(offered, action))
+    if (const ActionId action = promise_->draw(random); std::ranges::binary_search(offered, action))
       return action;
   }
   ActionValue best{kNo<ActionId>, 0};

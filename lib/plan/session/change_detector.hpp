@@ -7,7 +7,7 @@
 #pragma once
 
 #include "lib/plan/session/reading.hpp"
-#include "lib/region/binary_format.hpp"
+#include "lib/store/binary_format.hpp"
 
 namespace pomshield {
 

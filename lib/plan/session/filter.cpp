@@ -1,7 +1,5 @@
 #include "lib/plan/session/filter.hpp"
 
-#include "lib/plan/arrivals.hpp"
-
 namespace pomshield {
 
 void EndedRuns::save(BinaryWriter& out) const {
@@ -90,25 +88,21 @@ Posterior Filter::after(const Belief& running, const EndedRuns& ended, ActionId 
   const Pomdp& pomdp = model_.pomdp;
   const StateId sink = planner_.problem().sink;
   Parts parts;
-  Arrivals& arrivals = Arrivals::for_model(pomdp);
+  // After a blocked action the support may hold a mission that has failed, which no later step can undo.
   for (size_t i = 0; i < running.support().size(); ++i) {
-    const auto [state, weight] = std::pair(running.support()[i], running.probabilities()[i]);
-    // After a blocked action the support may hold a mission that has failed, which no later step can undo.
-    if (model_.product.is_decided(state)) {
-      move_ended(model_.product.origin(state), ended.share_running * weight, action, reading, parts.failed);
-      continue;
-    }
-    const ChoiceId choice = pomdp.find_choice(state, action);
-    if (choice == kNo<ChoiceId>) continue;
-    for (const auto [target, probability] : pomdp.transitions(choice)) {
-      if (target == sink) continue;
-      const ObservationId plain = model_.plain(pomdp.observation(target));
-      expect(plain, ended.share_running * weight * probability);
-      if (plain == model_.lost_reading) lost_reading_ = pomdp.observation(target);
-      if (reading.fits(plain)) arrivals.add(target, weight * probability);
-    }
+    if (const StateId state = running.support()[i]; model_.product.is_decided(state))
+      move_ended(model_.product.origin(state), ended.share_running * running.probabilities()[i], action,
+                 reading, parts.failed);
   }
-  arrivals.drain([&](StateId state, double weight) { add(parts, state, weight, ended.share_running); });
+  const auto fits = [&](StateId source, StateId target, double weight) {
+    if (target == sink || model_.product.is_decided(source)) return false;
+    const ObservationId plain = model_.plain(pomdp.observation(target));
+    expect(plain, ended.share_running * weight);
+    if (plain == model_.lost_reading) lost_reading_ = pomdp.observation(target);
+    return reading.fits(plain);
+  };
+  running.step(pomdp, action, fits,
+               [&](StateId state, double weight) { add(parts, state, weight, ended.share_running); });
   for (size_t i = 0; i < ended.failed.support().size(); ++i)
     move_ended(ended.failed.support()[i], ended.share_failed * ended.failed.probabilities()[i], action,
                reading, parts.failed);

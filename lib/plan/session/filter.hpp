@@ -3,6 +3,7 @@
 
 #include "lib/plan/planner.hpp"
 #include "lib/plan/session/reading.hpp"
+#include "lib/store/binary_format.hpp"
 
 namespace pomshield {
 

@@ -4,6 +4,7 @@
 #include "lib/load/task_layers.hpp"
 #include "lib/plan/planner.hpp"
 #include "lib/plan/session/extended_model.hpp"
+#include "lib/store/binary_format.hpp"
 
 namespace pomshield {
 

@@ -105,7 +105,7 @@ const std::string& Session::plan() {
     fail(ErrorKind::Request, "the controller has given up; --simulations lets the agent plan for itself");
   if (!decision)
     fail(ErrorKind::Request, "no action is allowed, because the support is {}", name_of(verdict()));
-  return model().name(decision->action);
+  return model().name(decision->action());
 }
 
 const std::string& Session::plan_with_best_effort() {

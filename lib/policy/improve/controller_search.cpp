@@ -216,7 +216,7 @@ void ControllerSearch::run_round(Budget& budget) {
   }
 }
 
-std::optional<Policy> ControllerSearch::certify(const Payoff& payoff, Budget& budget) const {
+std::optional<CertifiedPolicy> ControllerSearch::certify(const Payoff& payoff, Budget& budget) const {
   return certify_local(model_, best_, payoff, budget);
 }
 

@@ -8,8 +8,8 @@
 
 #include "lib/policy/improve/improvement.hpp"
 #include "lib/policy/improve/product_chain.hpp"
-#include "lib/region/policy.hpp"
-#include "lib/region/region.hpp"
+#include "lib/certify/certified_policy.hpp"
+#include "lib/certify/region.hpp"
 
 namespace pomshield {
 
@@ -31,7 +31,7 @@ class ControllerSearch {
   uint64_t version() const { return version_; }
   bool has_lacked_memory() const { return has_lacked_memory_; }
   /// The best controller so far.
-  std::optional<Policy> certify(const Payoff& payoff, Budget& budget) const;
+  std::optional<CertifiedPolicy> certify(const Payoff& payoff, Budget& budget) const;
 
  private:
   static constexpr int kLeastForwardSweeps = 24;  // The counts go on from round to round.

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "lib/policy/improve/local_controller.hpp"
-#include "lib/region/policy.hpp"
-#include "lib/region/region.hpp"
+#include "lib/certify/policy.hpp"
+#include "lib/certify/region.hpp"
 
 namespace pomshield {
 

@@ -1,11 +1,11 @@
 #include "lib/policy/improve/local_certificate.hpp"
 
+#include "lib/certify/certified_policy.hpp"
 #include "lib/policy/improve/first_controller.hpp"
 #include "lib/policy/improve/product_chain.hpp"
 #include "lib/policy/lower/valuation.hpp"
 #include "lib/policy/markov/iteration.hpp"
 #include "lib/policy/markov/krylov.hpp"
-#include "lib/region/checker.hpp"
 
 namespace pomshield {
 namespace {
@@ -39,7 +39,7 @@ Policy policy_of(const FactoredModel& model, LocalController controller, double 
   return policy;
 }
 
-std::optional<Policy> certify_local(const FactoredModel& model, LocalController controller,
+std::optional<CertifiedPolicy> certify_local(const FactoredModel& model, LocalController controller,
                                     const Payoff& payoff, Budget& budget) {
   // Of the largest value, for each step. The first is above what the factored model is off by, and costs a
   // run of a thousand steps the fifth digit. The others are for loops that are too slow to settle to that.
@@ -60,11 +60,9 @@ std::optional<Policy> certify_local(const FactoredModel& model, LocalController 
   budget.spend(4 * chain->process().step_count());
   chain.reset();
   Policy policy = policy_of(model, std::move(controller), is_solved ? payoff.of_giving_up() : -HUGE_VAL);
-  if (is_solved && !find_flaw(task, payoff, policy)) return policy;
-  if (!assign_values(task, payoff, policy.controller.nodes, ClosedLoops::NeverEnd, budget) ||
-      find_flaw(task, payoff, policy))
-    return std::nullopt;
-  return policy;
+  if (auto certified = is_solved ? CertifiedPolicy::of(task, payoff, policy).certified : std::nullopt)
+    return certified;
+  return evaluate_and_certify(task, payoff, policy, budget);
 }
 
 std::vector<ControllerNode> estimate_totals(const UnderlyingMdp& mdp, const ValuedController& controller,

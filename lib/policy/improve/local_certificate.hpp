@@ -1,7 +1,7 @@
 #pragma once
 
 #include "lib/policy/improve/local_controller.hpp"
-#include "lib/region/policy.hpp"
+#include "lib/certify/certified_policy.hpp"
 
 namespace pomshield {
 
@@ -10,7 +10,7 @@ Policy policy_of(const FactoredModel& model, LocalController controller, double 
 
 /// The controller with its values under `payoff`, which is for the model's task and has its kind and
 /// discount. Nothing unless it passes the checker.
-std::optional<Policy> certify_local(const FactoredModel& model, LocalController controller,
+std::optional<CertifiedPolicy> certify_local(const FactoredModel& model, LocalController controller,
                                     const Payoff& payoff, Budget& budget);
 
 /// The nodes of a checked controller for a chance, without their moves, and with what they earn under

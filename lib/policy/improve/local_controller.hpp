@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "lib/policy/improve/factored_model.hpp"
-#include "lib/region/controller.hpp"
+#include "lib/certify/controller.hpp"
 
 namespace pomshield {
 

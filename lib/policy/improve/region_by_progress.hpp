@@ -1,8 +1,8 @@
 #pragma once
 
 #include "lib/base/budget.hpp"
-#include "lib/region/policy.hpp"
-#include "lib/region/region.hpp"
+#include "lib/certify/policy.hpp"
+#include "lib/certify/region.hpp"
 
 namespace pomshield {
 

@@ -4,7 +4,7 @@
 
 #include "lib/base/budget.hpp"
 #include "lib/policy/belief_mdp.hpp"
-#include "lib/region/controller.hpp"
+#include "lib/certify/controller.hpp"
 
 namespace pomshield {
 

@@ -38,7 +38,7 @@ void move_to_originals(const Task& task, ValuedController& controller) {
 
 }  // namespace
 
-std::optional<Policy> certify(const Pool& pool, std::span<const NodeId> starts, const Payoff& payoff,
+std::optional<CertifiedPolicy> certify(const Pool& pool, std::span<const NodeId> starts, const Payoff& payoff,
                               uint64_t most_pairs, Budget& budget) {
   const Task& task = pool.belief_mdp().mdp().problem();
   const uint64_t before = budget.spent();
@@ -53,29 +53,29 @@ std::optional<Policy> certify(const Pool& pool, std::span<const NodeId> starts, 
   constexpr uint64_t kCheap = 1'000'000;
   if (extracting > kCheap && payoff.discount < 1)
     lower_past_rounding(policy.controller.nodes, payoff.discount);
-  if (extracting > kCheap && &payoff == &pool.belief_mdp().payoff() && !find_flaw(task, payoff, policy))
-    return policy;
-  if (!assign_values(task, payoff, policy.controller.nodes, ClosedLoops::NeverEnd, budget) ||
-      find_flaw(task, payoff, policy))
-    return std::nullopt;
-  return policy;
+  if (extracting > kCheap && &payoff == &pool.belief_mdp().payoff()) {
+    if (auto certified = CertifiedPolicy::of(task, payoff, policy).certified) return certified;
+  }
+  return evaluate_and_certify(task, payoff, policy, budget);
 }
 
-std::optional<std::string> certify_stored(StoredPolicy& stored, const Task& task, const Payoff& payoff,
-                                          const PolicyOrigin& wanted, const Monitor& monitor) {
+Checked<CertifiedPolicy> certify_file(StoredPolicy& stored, const Task& task, const Payoff& payoff,
+                                      const PolicyOrigin& wanted, const Monitor& monitor) {
   move_to_originals(task, stored.policy.controller);
   if (stored.policy.loop) move_to_originals(task, stored.policy.loop->controller);
-  if (!find_stored_flaw(stored, task, payoff, wanted)) return std::nullopt;
-  if (auto flaw = find_stored_flaw(stored, task, payoff, wanted, Margin::WithinRounding)) return flaw;
+  Checked<CertifiedPolicy> checked = certify_stored(stored, task, payoff, wanted);
+  if (checked.certified || find_mismatch(stored, payoff, wanted)) return checked;
+  if (const Flaw flaw = find_flaw_beyond_rounding(task, payoff, stored.policy))
+    return {std::nullopt, "its certificate does not hold: " + *flaw};
   Budget budget(kUnlimitedWork, {}, monitor);
   Policy& policy = stored.policy;
   assign_values(task, payoff, policy.controller.nodes, ClosedLoops::NeverEnd, budget);
   if (policy.loop) assign_values(task, payoff, policy.loop->controller.nodes, ClosedLoops::Renew, budget);
   monitor.poll();
-  return find_stored_flaw(stored, task, payoff, wanted);
+  return certify_stored(stored, task, payoff, wanted);
 }
 
-std::optional<Policy> certify_paying_loop(const Pool& pool, std::span<const NodeId> starts, const Fold& fold,
+std::optional<CertifiedPolicy> certify_paying_loop(const Pool& pool, std::span<const NodeId> starts, const Fold& fold,
                                           Budget& budget) {
   const Task& task = pool.belief_mdp().mdp().problem();
   const Payoff& payoff = pool.belief_mdp().payoff();
@@ -90,10 +90,7 @@ std::optional<Policy> certify_paying_loop(const Pool& pool, std::span<const Node
     loop.exits.push_back(ending.enter(original, loop.controller.nodes[loop.exits.size()].states));
   }
   Policy policy{ending.controller(), std::move(loop)};
-  if (!assign_values(task, payoff, policy.controller.nodes, ClosedLoops::NeverEnd, budget) ||
-      find_flaw(task, payoff, policy))
-    return std::nullopt;
-  return policy;
+  return evaluate_and_certify(task, payoff, policy, budget);
 }
 
 }  // namespace pomshield

@@ -3,7 +3,7 @@
 #include <queue>
 
 #include "lib/policy/lower/pool.hpp"
-#include "lib/region/policy.hpp"
+#include "lib/certify/policy.hpp"
 
 namespace pomshield {
 

@@ -1,8 +1,8 @@
 #include "lib/policy/lower/paying_loop.hpp"
 
+#include "lib/certify/certified_policy.hpp"
 #include "lib/policy/lower/valuation.hpp"
 #include "lib/policy/markov/end_components.hpp"
-#include "lib/region/checker.hpp"
 #include "lib/solve/oracle.hpp"
 
 namespace pomshield {
@@ -77,7 +77,7 @@ bool keep_to_paying_loops(const Problem& problem, const Payoff& payoff, std::vec
 
 }  // namespace
 
-std::optional<Policy> find_paying_loop(const Problem& problem, const Payoff& payoff,
+std::optional<CertifiedPolicy> find_paying_loop(const Problem& problem, const Payoff& payoff,
                                        const Knowledge& knowledge, uint64_t question_work, Budget& budget) {
   Oracle oracle(problem, knowledge, question_work);
   const std::optional<ValuedController> ending = allow_everything(problem, oracle, budget);
@@ -86,11 +86,9 @@ std::optional<Policy> find_paying_loop(const Problem& problem, const Payoff& pay
   std::vector<ControllerNode>& looping = policy.loop->controller.nodes;
   for (size_t node = 0; node < looping.size(); ++node) policy.loop->exits.push_back(to_id<NodeId>(node));
   if (!keep_to_paying_loops(problem, payoff, looping, budget) ||
-      !assign_values(problem, payoff, looping, ClosedLoops::Stop, budget) ||
-      !assign_values(problem, payoff, policy.controller.nodes, ClosedLoops::NeverEnd, budget) ||
-      find_flaw(problem, payoff, policy))
+      !assign_values(problem, payoff, looping, ClosedLoops::Stop, budget))
     return std::nullopt;
-  return policy;
+  return evaluate_and_certify(problem, payoff, policy, budget);
 }
 
 }  // namespace pomshield

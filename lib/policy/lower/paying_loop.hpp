@@ -1,14 +1,14 @@
 #pragma once
 
-#include "lib/region/payoff.hpp"
-#include "lib/region/policy.hpp"
+#include "lib/certify/payoff.hpp"
+#include "lib/certify/certified_policy.hpp"
 #include "lib/solve/search/knowledge.hpp"
 
 namespace pomshield {
 
 /// Looks on the graph of supports for a loop that pays and never costs, and returns its checked proof.
 /// Backups would miss one that pays rarely, or little beside the other rewards.
-std::optional<Policy> find_paying_loop(const Problem& problem, const Payoff& payoff,
+std::optional<CertifiedPolicy> find_paying_loop(const Problem& problem, const Payoff& payoff,
                                        const Knowledge& knowledge, uint64_t question_work, Budget& budget);
 
 }  // namespace pomshield

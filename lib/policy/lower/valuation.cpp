@@ -1,11 +1,41 @@
 #include "lib/policy/lower/valuation.hpp"
 
 #include "lib/model/mission/recurrence.hpp"
+#include "lib/policy/lower/step_surplus.hpp"
 #include "lib/policy/markov/chain.hpp"
 
 namespace pomshield {
 
 namespace {
+
+/// Lowers one value by as little as it takes to meet the kernel's rule. False if that is more than rounding
+/// explains.
+bool settle_value(const Task& task, const Payoff& payoff, ControllerNode& node, size_t position,
+                  const NodeLookup& node_of) {
+  constexpr int kMostDoublings = 40;  // From the last bit to a ten-thousandth.
+  double& value = node.values[position];
+  const auto surplus = [&] {
+    const Approximation found = step_surplus(task, payoff, node, position, node_of);
+    return found.value - found.error;
+  };
+  const double lacking = -surplus();
+  if (lacking <= 0) return true;
+  // The surplus is linear in the value. Lowering it by more than is needed would compound along a chain.
+  const double claimed = value;
+  const double probe = 1e-3 * std::abs(claimed) + lacking;
+  value -= probe;
+  const double slope = (surplus() + lacking) / probe;
+  if (!(slope > 0)) return false;
+  value = std::max(claimed - lacking / slope, payoff.of_giving_up());
+  double step = 0;
+  for (int tries = 0; tries < kMostDoublings; ++tries) {
+    const double left = surplus();
+    if (left >= 0) return true;
+    step = std::max({2 * step, -left, value - std::nextafter(value, -HUGE_VAL)});
+    value = std::max(value - step, payoff.of_giving_up());
+  }
+  return false;
+}
 
 class Valuation {
  public:
@@ -54,7 +84,7 @@ class Valuation {
 
  private:
   Approximation surplus(Vertex vertex) const {
-    return surplus_at(task_, payoff_, nodes_[raw(owners_[vertex])], position_of(vertex), {nodes_});
+    return step_surplus(task_, payoff_, nodes_[raw(owners_[vertex])], position_of(vertex), {nodes_});
   }
 
   bool solve(Budget& budget) {
@@ -154,38 +184,27 @@ class Valuation {
 
 }  // namespace
 
-bool settle_value(const Task& task, const Payoff& payoff, ControllerNode& node, size_t position,
-                  const NodeLookup& node_of) {
-  constexpr int kMostDoublings = 40;  // From the last bit to a ten-thousandth.
-  double& value = node.values[position];
-  const auto surplus = [&] {
-    const Approximation found = surplus_at(task, payoff, node, position, node_of);
-    return found.value - found.error;
-  };
-  const double lacking = -surplus();
-  if (lacking <= 0) return true;
-  // The surplus is linear in the value. Lowering it by more than is needed would compound along a chain.
-  const double claimed = value;
-  const double probe = 1e-3 * std::abs(claimed) + lacking;
-  value -= probe;
-  const double slope = (surplus() + lacking) / probe;
-  if (!(slope > 0)) return false;
-  value = std::max(claimed - lacking / slope, payoff.of_giving_up());
-  double step = 0;
-  for (int tries = 0; tries < kMostDoublings; ++tries) {
-    const double left = surplus();
-    if (left >= 0) return true;
-    step = std::max({2 * step, -left, value - std::nextafter(value, -HUGE_VAL)});
-    value = std::max(value - step, payoff.of_giving_up());
-  }
-  return false;
-}
-
 bool assign_values(const Task& task, const Payoff& payoff, std::vector<ControllerNode>& nodes,
                    ClosedLoops loops, Budget& budget) {
   Valuation valuation(task, payoff, nodes);
   if (loops != ClosedLoops::NeverEnd) valuation.cut_closed_loops(loops);
   return valuation.run(budget);
+}
+
+std::optional<CertifiedPolicy> evaluate_and_certify(const Task& task, const Payoff& payoff, Policy& draft,
+                                                    Budget& budget) {
+  if (!assign_values(task, payoff, draft.controller.nodes, ClosedLoops::NeverEnd, budget))
+    return std::nullopt;
+  return CertifiedPolicy::of(task, payoff, draft).certified;
+}
+
+void back_up_values(const Task& task, const Payoff& payoff, ControllerNode& node, const NodeLookup& node_of) {
+  node.values.assign(node.states.size(), 0);
+  for (size_t position = 0; position < node.states.size(); ++position) {
+    // With a claim of 0, the surplus is the value.
+    node.values[position] = step_surplus(task, payoff, node, position, node_of).value;
+    settle_value(task, payoff, node, position, node_of);
+  }
 }
 
 }  // namespace pomshield

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "lib/base/budget.hpp"
-#include "lib/region/checker.hpp"
+#include "lib/certify/certified_policy.hpp"
 
 namespace pomshield {
 
@@ -18,9 +18,11 @@ enum class ClosedLoops : uint8_t {
 bool assign_values(const Task& task, const Payoff& payoff, std::vector<ControllerNode>& nodes,
                    ClosedLoops loops, Budget& budget);
 
-/// Lowers one value by as little as it takes to meet the checker's rule. False if that is more than rounding
-/// explains.
-bool settle_value(const Task& task, const Payoff& payoff, ControllerNode& node, size_t position,
-                  const NodeLookup& node_of);
+/// The same for a draft, which then goes to the kernel. Nothing unless it passes.
+std::optional<CertifiedPolicy> evaluate_and_certify(const Task& task, const Payoff& payoff, Policy& draft,
+                                                    Budget& budget);
+
+/// The values of a node that leads only to nodes which have theirs.
+void back_up_values(const Task& task, const Payoff& payoff, ControllerNode& node, const NodeLookup& node_of);
 
 }  // namespace pomshield

@@ -15,7 +15,7 @@ SearchResult improve_controller_alone(const UnderlyingMdp& mdp, const SearchLimi
                           {kUnlimitedWork, deadline, monitor});
   const auto adopt = [&](std::optional<RankedPolicy> found) {
     if (!found) return;
-    keeper.offer(std::move(*found), strand.value(), strand.spent());
+    keeper.offer(std::move(*found), strand.spent());
   };
   const auto is_enough = [&] { return result.upper - result.lower <= limits.precision(result.lower); };
   while (strand.is_affordable() && !is_enough() && !deadline.passed() && !monitor.stopping() &&

@@ -2,9 +2,9 @@
 
 #include <bit>
 
+#include "lib/certify/certified_policy.hpp"
 #include "lib/policy/search/progress.hpp"
 #include "lib/policy/tuning.hpp"
-#include "lib/region/checker.hpp"
 
 namespace pomshield {
 ControllerStrand::ControllerStrand(const UnderlyingMdp& mdp, const Payoff& certified_for,
@@ -118,8 +118,8 @@ std::optional<RankedPolicy> ControllerStrand::certify() {
     return std::nullopt;
   const Monitor unstoppable;
   Budget budget(kUnlimitedWork, {}, unstoppable);
-  std::optional<Policy> policy = search_->certify(mdp_.payoff(), budget);
-  const double value = policy ? value_at_start(mdp_.problem(), mdp_.payoff(), *policy) : -HUGE_VAL;
+  std::optional<CertifiedPolicy> policy = search_->certify(mdp_.payoff(), budget);
+  const double value = policy ? policy->value() : -HUGE_VAL;
   if (value > value_ && &certified_for_ != &mdp_.payoff()) policy = search_->certify(certified_for_, budget);
   spent_unhurried_ += budget.spent();
   spent_when_certified_ = spent();

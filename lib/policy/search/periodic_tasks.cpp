@@ -30,7 +30,7 @@ double value_of_starts(const Pool& pool, std::span<const NodeId> starts) {
   return value_with_subcontroller(pool, starts, {});
 }
 
-std::optional<Policy> Folder::run(const Incumbent& incumbent, uint64_t spent, bool seeks_paying_loop) {
+std::optional<CertifiedPolicy> Folder::run(const Incumbent& incumbent, uint64_t spent, bool seeks_paying_loop) {
   const uint64_t before = budget_.spent();
   pool_ = Pool::extending(shared_);
   Fold fold =
@@ -73,11 +73,11 @@ void Certifier::measure(const Incumbent& incumbent) {
   bytes_last_time_ = pool_.bytes() + 1;
 }
 
-std::optional<Policy> Certifier::run(const Incumbent& incumbent, uint64_t spent, uint64_t most_pairs) {
+std::optional<CertifiedPolicy> Certifier::run(const Incumbent& incumbent, uint64_t spent, uint64_t most_pairs) {
   const Stopwatch watch;
   const Monitor unstoppable;
   Budget budget(kUnlimitedWork, {}, unstoppable);
-  std::optional<Policy> policy = incumbent.value > -HUGE_VAL
+  std::optional<CertifiedPolicy> policy = incumbent.value > -HUGE_VAL
                                      ? certify(pool_, incumbent.starts, payoff_, most_pairs, budget)
                                      : std::nullopt;
   value_last_time_ = incumbent.value;

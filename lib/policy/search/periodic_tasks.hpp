@@ -42,7 +42,7 @@ class Folder {
   uint64_t spent() const { return budget_.spent(); }
 
   /// Returns a policy only if it was asked to look for a loop that pays, and has found one.
-  std::optional<Policy> run(const Incumbent& incumbent, uint64_t spent, bool seeks_paying_loop);
+  std::optional<CertifiedPolicy> run(const Incumbent& incumbent, uint64_t spent, bool seeks_paying_loop);
   /// Returns the starts of the fold, if it was worth keeping. Call it before any other nodes are added, so
   /// that they keep their ids.
   std::optional<std::vector<NodeId>> hand_in(Pool& shared, Budget& budget);
@@ -84,7 +84,7 @@ class Certifier {
   void measure(const Incumbent& incumbent);
 
   /// Neither time nor a stop request ends it, since it is what the search was for.
-  std::optional<Policy> run(const Incumbent& incumbent, uint64_t spent, uint64_t most_pairs);
+  std::optional<CertifiedPolicy> run(const Incumbent& incumbent, uint64_t spent, uint64_t most_pairs);
 
  private:
   /// The policy tends to grow as the pool does.

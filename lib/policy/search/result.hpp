@@ -3,13 +3,14 @@
 #include <functional>
 
 #include "lib/base/budget.hpp"
-#include "lib/region/policy_file.hpp"
+#include "lib/certify/certified_policy.hpp"
+#include "lib/store/policy_file.hpp"
 
 namespace pomshield {
 
 struct SearchResult {
-  std::optional<Policy> policy;  // It has passed the checker.
-  double lower = -HUGE_VAL;      // Its value, or that of giving up.
+  std::optional<CertifiedPolicy> policy;
+  double lower = -HUGE_VAL;  // Its value, or that of giving up.
   double upper = HUGE_VAL;
   std::vector<BoundsAt> history;
   bool lacked_memory = false;
@@ -18,7 +19,7 @@ struct SearchResult {
 
 /// A checked policy, with its value under the payoff that is searched for.
 struct RankedPolicy {
-  Policy policy;
+  CertifiedPolicy policy;
   double rank;
 };
 
@@ -30,12 +31,12 @@ class ResultKeeper {
   ResultKeeper(SearchResult& result, const Stopwatch& clock, Watch watch)
       : result_(result), clock_(clock), watch_(std::move(watch)) {}
 
-  /// `value` is the certified one. `spent` is the work of the whole search so far.
-  void offer(RankedPolicy found, double value, uint64_t spent) {
+  /// `spent` is the work of the whole search so far.
+  void offer(RankedPolicy found, uint64_t spent) {
     constexpr double kRounding = 1e-9;  // Of two that differ by that, the later may be the wider.
     if (result_.policy && found.rank < rank_ - kRounding * std::abs(found.rank)) return;
+    result_.lower = found.policy.value();
     result_.policy = std::move(found.policy);
-    result_.lower = value;
     rank_ = found.rank;
     record(spent);
   }

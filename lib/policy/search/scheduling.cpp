@@ -92,7 +92,7 @@ void run_round(SearchState& search) {
                            std::isfinite(search.result.upper - search.best_value());
   std::optional<RankedPolicy> certified;
   std::optional<RankedPolicy> improved;
-  std::optional<Policy> paying;
+  std::optional<CertifiedPolicy> paying;
   std::vector<std::function<void()>> tasks;
   if (round.improves)
     tasks.emplace_back([&] { improved = search.strand.run(search.incumbent.value, search.result.upper); });

@@ -15,7 +15,7 @@ SearchState::SearchState(const BeliefMdp& searched, const Payoff& payoff, const 
       incumbent{std::vector(belief_mdp.starts().size(), kNo<NodeId>)},
       folder(pool, new_budget()),
       certifier(pool, certified_for),
-      strand(belief_mdp.mdp(), certified_for, knowledge.winning, limits.all_work(), limits.grid_bytes,
+      strand(belief_mdp.mdp(), certified_for, *knowledge.winning, limits.all_work(), limits.grid_bytes,
              new_budget()),
       grid(belief_mdp) {
   result.lower = belief_mdp.payoff().of_giving_up();
@@ -60,7 +60,7 @@ bool SearchState::trials_have_news() const {
 }
 
 std::optional<RankedPolicy> SearchState::certify_trials(uint64_t most_pairs, std::optional<uint64_t> work) {
-  std::optional<Policy> policy = certifier.run(incumbent, work ? *work : spent(), most_pairs);
+  std::optional<CertifiedPolicy> policy = certifier.run(incumbent, work ? *work : spent(), most_pairs);
   return policy ? std::optional(RankedPolicy{std::move(*policy), incumbent.value}) : std::nullopt;
 }
 
@@ -77,13 +77,12 @@ uint64_t SearchState::trial_count() const {
 
 bool SearchState::adopt(std::optional<RankedPolicy> found) {
   if (!found) return false;
-  const double value = value_at_start(belief_mdp.mdp().problem(), certified_for, found->policy);
-  if (certifies_own_payoff()) found->rank = value;
-  keeper.offer(std::move(*found), value, spent());
+  if (certifies_own_payoff()) found->rank = found->policy.value();
+  keeper.offer(std::move(*found), spent());
   return true;
 }
 
-void SearchState::adopt_paying(std::optional<Policy> policy) {
+void SearchState::adopt_paying(std::optional<CertifiedPolicy> policy) {
   if (policy) adopt(RankedPolicy{std::move(*policy), HUGE_VAL});
 }
 

@@ -32,7 +32,7 @@ struct SearchState {
   uint64_t trial_count() const;
   /// Returns whether there was a policy.
   bool adopt(std::optional<RankedPolicy> found);
-  void adopt_paying(std::optional<Policy> policy);
+  void adopt_paying(std::optional<CertifiedPolicy> policy);
 
   const BeliefMdp& belief_mdp;
   const Payoff& certified_for;

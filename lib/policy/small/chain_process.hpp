@@ -2,7 +2,7 @@
 
 #include "lib/controller/induced_chain.hpp"
 #include "lib/policy/markov/process.hpp"
-#include "lib/region/payoff.hpp"
+#include "lib/certify/payoff.hpp"
 
 namespace pomshield {
 

@@ -98,20 +98,21 @@ InducedChain::Scope scope_for(const Payoff& payoff, double precision) {
   return {.most_transitions = kMostTransitions, .tolerated_rest = std::max(precision / 10, kLeastRest)};
 }
 
-std::optional<Policy> certify_chain(const InducedChain& chain, const Payoff& payoff, Budget& budget) {
+std::optional<CertifiedPolicy> certify_chain(const InducedChain& chain, const Payoff& payoff, Budget& budget) {
   const bool is_sure = chain.is_whole() && find_counterexamples(chain).empty();
   if (!is_sure && !payoff.is_chance()) return std::nullopt;
   Policy policy{chain.running_part()};
-  const auto passes = [&] {
-    return !find_flaw(chain.task(), payoff, policy, Margin::PastRounding, Executor::Controller);
+  const auto certify = [&] {
+    return CertifiedPolicy::of(chain.task(), payoff, policy, Executor::Controller).certified;
   };
   std::vector<ControllerNode>& nodes = policy.controller.nodes;
   if (is_sure && payoff.is_chance()) {
     for (ControllerNode& node : nodes) std::ranges::fill(node.values, 1);
-    if (passes()) return policy;
+    if (auto certified = certify()) return certified;
   }
   for (const Method method : methods_for(chain, payoff)) {
-    if (assign_by(method, chain, payoff, nodes, budget) && passes()) return policy;
+    if (auto certified = assign_by(method, chain, payoff, nodes, budget) ? certify() : std::nullopt)
+      return certified;
   }
   return std::nullopt;
 }
@@ -125,7 +126,7 @@ Evaluation evaluate_chain_of(const InducedChain& chain, const Payoff& payoff, co
                                                  : Verdict::Unknown;
   Budget budget(kUnlimitedWork, {}, monitor);
   found.policy = certify_chain(chain, payoff, budget);
-  if (found.policy) found.lower = value_at_start(chain.task(), payoff, *found.policy);
+  if (found.policy) found.lower = found.policy->value();
   const bool is_lost =
       payoff.is_chance() ? found.has_a_chance == Verdict::Losing : found.is_sure == Verdict::Losing;
   const bool is_best = payoff.is_chance() && found.is_sure == Verdict::Winning;

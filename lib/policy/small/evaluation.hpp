@@ -2,8 +2,8 @@
 // chain that it induces.
 #pragma once
 
+#include "lib/certify/certified_policy.hpp"
 #include "lib/controller/counterexample.hpp"
-#include "lib/region/checker.hpp"
 #include "lib/solve/problem.hpp"
 
 namespace pomshield {
@@ -13,10 +13,10 @@ InducedChain::Scope scope_for(const Payoff& payoff, double precision);
 
 /// The running part of the chain with its values, for any `Executor::Controller`. Nothing unless it passes
 /// the checker.
-std::optional<Policy> certify_chain(const InducedChain& chain, const Payoff& payoff, Budget& budget);
+std::optional<CertifiedPolicy> certify_chain(const InducedChain& chain, const Payoff& payoff, Budget& budget);
 
 struct Evaluation {
-  std::optional<Policy> policy;  // It has passed the checker.
+  std::optional<CertifiedPolicy> policy;
   double lower = -HUGE_VAL;
   double upper = HUGE_VAL;
   std::vector<Counterexample> counterexamples;

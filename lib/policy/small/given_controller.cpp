@@ -32,22 +32,22 @@ std::string find_twin_moves(const RuleController& rules) {
   return "";
 }
 
-FiniteController as_finite(const Policy& policy, const Model& model) {
-  std::optional<FiniteController> plain = FiniteController::of(policy.controller, model);
+FiniteController as_finite(const CertifiedPolicy& policy, const Model& model) {
+  std::optional<FiniteController> plain = FiniteController::of(policy->controller, model);
   return plain ? std::move(*plain)
-               : FiniteController::of(split_by_step(policy.controller, model), model).value();
+               : FiniteController::of(split_by_step(policy->controller, model), model).value();
 }
 
 }  // namespace
 
-RuleController rules_of(const Policy& policy, const Model& model) {
+RuleController rules_of(const CertifiedPolicy& policy, const Model& model) {
   return write_as_rules(as_finite(policy, model), model);
 }
 
-std::optional<RuleController> completed_rules(const Policy& policy, const InducedChain& chain,
+std::optional<RuleController> completed_rules(const CertifiedPolicy& policy, const InducedChain& chain,
                                               const Instance& instance, const Payoff& payoff) {
   const Problem& problem = instance.problem;
-  if (!payoff.is_chance() || value_at_start(problem, payoff, policy) == 1) return std::nullopt;
+  if (!payoff.is_chance() || policy.value() == 1) return std::nullopt;
   const IdVector<StateId, uint32_t> distances = Predecessors(problem).distances(
       problem, [&](Predecessors::Step step) { return !problem.is_avoid(step.state); });
   IdVector<StateId, bool> can_succeed;
@@ -69,16 +69,18 @@ const RuleController& rules_of(GivenPolicy& given, const Instance& instance, con
   StoredPolicy& stored = given.stored.value();
   const Quantity chance = Quantity::chance(instance);
   const Quantity& own = stored.kind == chance.payoff.kind ? chance : quantity;
-  if (const auto flaw = certify_stored(stored, instance.problem, own.payoff, own.origin(instance), monitor))
+  const auto [policy, flaw] =
+      certify_file(stored, instance.problem, own.payoff, own.origin(instance), monitor);
+  if (!policy)
     refuse_policy(given.path,
-                  *flaw + ". It has no names in it; export it as JSON with its own model and property first");
-  for (const ControllerNode& node : stored.policy.controller.nodes) {
+                  flaw + ". It has no names in it; export it as JSON with its own model and property first");
+  for (const ControllerNode& node : policy->nodes()) {
     for (const ControllerMove& move : node.moves) {
       if (raw(move.action) >= instance.model.vocabulary.actions.size())
         refuse_policy(given.path, "it plays an action that does not exist");
     }
   }
-  return given.document.emplace(ControllerDocument{rules_of(stored.policy, instance.model), {}}).controller;
+  return given.document.emplace(ControllerDocument{rules_of(*policy, instance.model), {}}).controller;
 }
 
 ControllerOnTask::ControllerOnTask(const RuleController& rules, const Instance& instance, const Path& file,
@@ -86,42 +88,43 @@ ControllerOnTask::ControllerOnTask(const RuleController& rules, const Instance& 
     : lookup(bind_to_model(rules, instance.model, file.string(), monitor)),
       chain(explored(instance, lookup, scope, monitor)) {}
 
-std::optional<Policy> ControllerOnTask::certify(const Payoff& payoff, std::string& flaw,
-                                                const Monitor& monitor) const {
+Checked<CertifiedPolicy> ControllerOnTask::certify(const Payoff& payoff, const Monitor& monitor) const {
   Budget budget(kUnlimitedWork, {}, monitor);
-  std::optional<Policy> policy = certify_chain(chain, payoff, budget);
+  std::optional<CertifiedPolicy> policy = certify_chain(chain, payoff, budget);
   monitor.poll();
-  if (policy) return policy;
+  if (policy) return {std::move(policy)};
   const std::vector<Counterexample> runs =
       payoff.is_chance() ? std::vector<Counterexample>() : find_counterexamples(chain);
-  flaw = runs.empty() ? "its values could not be worked out closely enough for the checker"
-                      : describe_failure(runs[0], chain.model()) + "; 'pomshield evaluate' shows the run";
-  return std::nullopt;
+  return {std::nullopt,
+          runs.empty() ? "its values could not be worked out closely enough for the checker"
+                       : describe_failure(runs[0], chain.model()) + "; 'pomshield evaluate' shows the run"};
 }
 
-std::optional<Policy> certify_given(GivenPolicy& given, const Instance& instance, const Quantity& quantity,
-                                    const SizeLimit& size, double precision, Executor executor,
-                                    std::string& flaw, const Monitor& monitor) {
-  std::optional<Policy> policy;
+Checked<CertifiedPolicy> certify_given(GivenPolicy& given, const Instance& instance, const Quantity& quantity,
+                                       const SizeLimit& size, double precision, Executor executor,
+                                       const Monitor& monitor) {
+  const Payoff& payoff = quantity.payoff;
+  Checked<CertifiedPolicy> checked;
   if (given.stored) {
-    flaw =
-        certify_stored(*given.stored, instance.problem, quantity.payoff, quantity.origin(instance), monitor)
-            .value_or("");
-    if (flaw.empty()) policy = std::move(given.stored->policy);
+    checked = certify_file(*given.stored, instance.problem, payoff, quantity.origin(instance), monitor);
   } else {
     const RuleController& rules = given.document.value().controller;
-    flaw = executor == Executor::Agent ? find_twin_moves(rules) : "";
-    if (flaw.empty())
-      policy = ControllerOnTask(rules, instance, given.path, scope_for(quantity.payoff, precision), monitor)
-                   .certify(quantity.payoff, flaw, monitor);
-    if (policy && executor == Executor::Agent)
-      flaw = find_flaw(instance.problem, quantity.payoff, *policy).value_or("");
+    checked.flaw = executor == Executor::Agent ? find_twin_moves(rules) : "";
+    if (checked.flaw.empty())
+      checked = ControllerOnTask(rules, instance, given.path, scope_for(payoff, precision), monitor)
+                    .certify(payoff, monitor);
   }
-  if (policy && size.is_set() && (policy->loop || !size.admits(policy->controller, instance.model)))
-    flaw = fmt::format("it has {} nodes, up to {} for one observation, and is not within {}",
-                       policy->node_count(), as_finite(*policy, instance.model).memory_states(instance.model),
-                       size.text());
-  return flaw.empty() ? std::move(policy) : std::nullopt;
+  if (!checked.certified) return checked;
+  const CertifiedPolicy& policy = *checked.certified;
+  // For the flaw's sake.
+  if (executor == Executor::Agent && !policy.serves_an_agent(instance.problem, payoff))
+    return CertifiedPolicy::of(instance.problem, payoff, Policy(*policy));
+  if (size.is_set() && (policy->loop || !size.admits(policy->controller, instance.model)))
+    return {std::nullopt,
+            fmt::format("it has {} nodes, up to {} for one observation, and is not within {}",
+                        policy->node_count(), as_finite(policy, instance.model).memory_states(instance.model),
+                        size.text())};
+  return checked;
 }
 
 void refuse_policy(const Path& file, const std::string& flaw) {

@@ -7,12 +7,12 @@
 
 namespace pomshield {
 
-/// A checked policy in the model's names.
-RuleController rules_of(const Policy& policy, const Model& model);
+/// In the model's names.
+RuleController rules_of(const CertifiedPolicy& policy, const Model& model);
 
 /// The same with a rule for each observation that can come while the task may still succeed. Nothing if
 /// `chain`, which is that of the plain rules, shows that they have those already.
-std::optional<RuleController> completed_rules(const Policy& policy, const InducedChain& chain,
+std::optional<RuleController> completed_rules(const CertifiedPolicy& policy, const InducedChain& chain,
                                               const Instance& instance, const Payoff& payoff);
 
 /// Those of the file. A policy file of version 1 has none, so they are written here; it must be for this very
@@ -26,18 +26,16 @@ struct ControllerOnTask {
   ControllerOnTask(const RuleController& rules, const Instance& instance, const Path& file,
                    const InducedChain::Scope& scope, const Monitor& monitor);
 
-  /// Its certificate. Nothing if there is none, and then `flaw` says why.
-  std::optional<Policy> certify(const Payoff& payoff, std::string& flaw, const Monitor& monitor) const;
+  Checked<CertifiedPolicy> certify(const Payoff& payoff, const Monitor& monitor) const;
 
   ControllerLookup lookup;
   InducedChain chain;
 };
 
-/// The file's policy for the quantity, of a size within the limit. Nothing if it is not one, and then `flaw`
-/// says why.
-std::optional<Policy> certify_given(GivenPolicy& given, const Instance& instance, const Quantity& quantity,
-                                    const SizeLimit& size, double precision, Executor executor,
-                                    std::string& flaw, const Monitor& monitor);
+/// The file's policy for the quantity, of a size within the limit.
+Checked<CertifiedPolicy> certify_given(GivenPolicy& given, const Instance& instance, const Quantity& quantity,
+                                       const SizeLimit& size, double precision, Executor executor,
+                                       const Monitor& monitor);
 
 [[noreturn]] void refuse_policy(const Path& file, const std::string& flaw);
 

@@ -300,7 +300,7 @@ ValuedController merged_part(LocalController controller, const FactoredModel& fa
 }
 
 /// It is finished whatever is left of the budget.
-std::optional<Policy> certified(ValuedController controller, Certainty certainty,
+std::optional<CertifiedPolicy> certified(ValuedController controller, Certainty certainty,
                                 const FactoredModel& factored, const Model& model, Budget& budget) {
   constexpr uint64_t kCheap = 1'000'000;  // Transitions. Exact values for these take a fraction of a second.
   const Task& task = factored.mdp().problem();
@@ -309,10 +309,9 @@ std::optional<Policy> certified(ValuedController controller, Certainty certainty
   const FiniteController plain = FiniteController::of(controller, model).value();
   const ControllerLookup lookup = plain.lookup(model);
   const InducedChain chain(model, task, lookup, {.most_transitions = kCheap}, own);
-  std::optional<Policy> policy = chain.is_whole() ? certify_chain(chain, payoff, own) : std::nullopt;
+  std::optional<CertifiedPolicy> policy = chain.is_whole() ? certify_chain(chain, payoff, own) : std::nullopt;
   if (!policy && certainty == Certainty::Kept) {
-    policy = Policy{std::move(controller)};
-    if (find_flaw(task, payoff, *policy)) policy.reset();
+    policy = CertifiedPolicy::of(task, payoff, Policy{std::move(controller)}).certified;
   } else if (!policy) {
     policy = certify_local(factored, local_with_values(factored, controller), payoff, own);
   }
@@ -349,14 +348,13 @@ size_t most_in_a_round(const NodeEliminator& eliminator) {
 
 }  // namespace
 
-Policy shrink_to_value(const Policy& policy, double least, const FactoredModel& factored, const Model& model,
-                       Budget& budget) {
+CertifiedPolicy shrink_to_value(const CertifiedPolicy& policy, double least, const FactoredModel& factored,
+                                const Model& model, Budget& budget) {
   constexpr double kForTheSearch = 0.9;  // Of what may be lost. The rest is for the certificate's margins.
-  const Task& task = factored.mdp().problem();
   const Payoff& payoff = factored.mdp().payoff();
-  const double value = value_at_start(task, payoff, policy);
+  const double value = policy.value();
   const Certainty certainty = payoff.is_chance() && least == 1 ? Certainty::Kept : Certainty::MayBeLost;
-  NodeEliminator eliminator(factored, policy.controller, certainty, budget);
+  NodeEliminator eliminator(factored, policy->controller, certainty, budget);
   const double floor = eliminator.value() - kForTheSearch * (value - least);
   const LocalController first = eliminator.controller();
   while (!budget.exhausted() &&
@@ -365,23 +363,25 @@ Policy shrink_to_value(const Policy& policy, double least, const FactoredModel& 
   }
   for (const LocalController* controller : {&eliminator.controller(), &first}) {
     Budget merging = budget.unlimited().part(kWorkForMerging);
-    std::optional<Policy> shrunk =
+    std::optional<CertifiedPolicy> shrunk =
         certified(merged_part(*controller, factored, model, merging), certainty, factored, model, budget);
-    if (shrunk && shrunk->controller.nodes.size() <= policy.controller.nodes.size() &&
-        value_at_start(task, payoff, *shrunk) >= least)
+    if (shrunk && shrunk->nodes().size() <= policy.nodes().size() && shrunk->value() >= least)
       return std::move(*shrunk);
   }
   return policy;
 }
 
-std::optional<Policy> shrink_to_size(const Policy& policy, const SizeLimit& limit,
+std::optional<CertifiedPolicy> shrink_to_size(const CertifiedPolicy& policy, const SizeLimit& limit,
                                      const FactoredModel& factored, const Model& model, Budget& budget) {
   const Payoff& payoff = factored.mdp().payoff();
-  if (limit.admits(policy.controller, model)) return Policy{policy.controller};
-  const bool is_sure = payoff.is_chance() && value_at_start(factored.mdp().problem(), payoff, policy) == 1;
+  if (limit.admits(policy->controller, model))
+    return policy->loop
+               ? CertifiedPolicy::of(factored.mdp().problem(), payoff, Policy{policy->controller}).certified
+               : policy;
+  const bool is_sure = payoff.is_chance() && policy.value() == 1;
   for (const Certainty certainty : {Certainty::Kept, Certainty::MayBeLost}) {
     if (certainty == Certainty::Kept && !is_sure) continue;
-    NodeEliminator eliminator(factored, policy.controller, certainty, budget);
+    NodeEliminator eliminator(factored, policy->controller, certainty, budget);
     for (bool goes_on = true; goes_on && !budget.exhausted();) {
       ValuedController merged = merged_part(eliminator.controller(), factored, model, budget);
       if (limit.admits(merged, model))

@@ -2,6 +2,7 @@
 // one that is next best in the states that they bring, or give up.
 #pragma once
 
+#include "lib/certify/certified_policy.hpp"
 #include "lib/controller/finite_controller.hpp"
 #include "lib/policy/improve/factored_model.hpp"
 
@@ -9,11 +10,11 @@ namespace pomshield {
 
 /// As small as it gets with a value of `least` or more. For a chance, a `least` of 1 keeps it sure. If the
 /// budget ends, it is as small as it has got.
-Policy shrink_to_value(const Policy& policy, double least, const FactoredModel& factored, const Model& model,
-                       Budget& budget);
+CertifiedPolicy shrink_to_value(const CertifiedPolicy& policy, double least, const FactoredModel& factored,
+                                const Model& model, Budget& budget);
 
 /// Whatever that costs. Nothing if it did not get there.
-std::optional<Policy> shrink_to_size(const Policy& policy, const SizeLimit& limit,
+std::optional<CertifiedPolicy> shrink_to_size(const CertifiedPolicy& policy, const SizeLimit& limit,
                                      const FactoredModel& factored, const Model& model, Budget& budget);
 
 }  // namespace pomshield

@@ -58,8 +58,7 @@ class SmallSearch {
                .is_machine_bound = unlimited.is_machine_bound};
     seconds_before_ = unlimited.history.empty() ? 0 : unlimited.history.back().seconds;
     // For a chance, even giving up at once is a policy.
-    if (mdp_.payoff().is_chance())
-      result_.lower = value_at_start(mdp_.problem(), mdp_.payoff(), result_.policy.emplace());
+    if (mdp_.payoff().is_chance()) result_.lower = result_.policy.emplace(giving_up(mdp_.problem())).value();
     if (unlimited.policy) offer_shrunk(*unlimited.policy);
     // Even without a budget there is one attempt, as there is a first policy without a limit.
     for (bool is_first = true; !levels_.empty() && !is_done() && (is_first || !budget_.exhausted());
@@ -194,30 +193,29 @@ class SmallSearch {
     const Monitor unstoppable;
     Budget own(kUnlimitedWork, {}, unstoppable);
     const ControllerLookup lookup = level.family->lookup(level.best.selection);
-    if (std::optional<Policy> policy =
+    if (std::optional<CertifiedPolicy> policy =
             certify_chain({model_, mdp_.problem(), lookup, {}, own}, mdp_.payoff(), own)) {
-      level.best.value =
-          std::min(level.best.value, value_at_start(mdp_.problem(), mdp_.payoff(), *policy) - won_at_start_);
-      Policy merged{merge_compatible_nodes(policy->controller, model_, own)};
-      offer_shrunk(find_flaw(mdp_.problem(), mdp_.payoff(), merged) ? *policy : merged);
+      level.best.value = std::min(level.best.value, policy->value() - won_at_start_);
+      Policy merged{merge_compatible_nodes((*policy)->controller, model_, own)};
+      offer_shrunk(CertifiedPolicy::of(mdp_.problem(), mdp_.payoff(), merged).certified.value_or(*policy));
     }
     budget_.spend(own.spent());
     level.work_of_publishing = budget_.spent() - before;
     level.published_at = level.spent;
   }
 
-  void offer_shrunk(const Policy& policy) {
+  void offer_shrunk(const CertifiedPolicy& policy) {
     Budget shrinking = budget_.part(limits_.all_work() / kPartForShrinking);
-    std::optional<Policy> small = shrink_to_size(policy, size_, factored_, model_, shrinking);
+    std::optional<CertifiedPolicy> small = shrink_to_size(policy, size_, factored_, model_, shrinking);
     budget_.spend(shrinking.spent());
 
-    if (!small || !size_.admits(small->controller, model_) ||
-        find_flaw(mdp_.problem(), mdp_.payoff(), *small))
+    if (!small || !size_.admits((*small)->controller, model_) ||
+        !small->serves_an_agent(mdp_.problem(), mdp_.payoff()))
       return;
-    const double value = value_at_start(mdp_.problem(), mdp_.payoff(), *small);
+    const double value = small->value();
     if (best_ && value <= result_.lower) return;
-    best_ = FiniteController::of(small->controller, model_);
-    keeper_.offer({std::move(*small), value}, value, budget_.spent());
+    best_ = FiniteController::of((*small)->controller, model_);
+    keeper_.offer({std::move(*small), value}, budget_.spent());
     for (Level& level : levels_) seed(level);
   }
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "lib/region/region_file.hpp"
+#include "lib/store/region_file.hpp"
 #include "lib/solve/factor/partition.hpp"
 #include "lib/solve/sat/fixpoint.hpp"
 

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "lib/base/budget.hpp"
-#include "lib/region/region.hpp"
+#include "lib/certify/region.hpp"
 #include "lib/solve/sat/submodel.hpp"
 
 namespace pomshield::sat {

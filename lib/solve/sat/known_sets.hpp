@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "lib/region/region.hpp"
+#include "lib/certify/region.hpp"
 #include "lib/solve/sat/antichain.hpp"
 #include "lib/solve/sat/submodel.hpp"
 

@@ -1,14 +1,12 @@
 #include "lib/solve/search/knowledge.hpp"
 
-#include "lib/region/checker.hpp"
-
 namespace pomshield {
 
 void VerdictGraph::look_up(SupportId support, Status& status, Budget& budget) {
   const SupportView members = states(support);
   budget.spend(8 + 2 * members.size());
   status.looked_up_at = version_;
-  status.cover = knowledge_.winning.find_cover(observation(support), members);
+  status.cover = knowledge_.winning->find_cover(observation(support), members);
   if (status.cover != kNo<NodeId>) {
     status.verdict = Verdict::Winning;
   } else if (!std::ranges::all_of(members, [&](StateId state) { return problem_.is_safe(state); }) ||
@@ -27,8 +25,8 @@ void VerdictGraph::record_losing(SupportId support, Budget& budget) {
 }
 
 void VerdictGraph::record_winning(std::vector<ControllerNode> nodes) {
-  require_sound(problem_, nodes, knowledge_.winning);
-  knowledge_.winning.append(std::move(nodes));
+  if (const Flaw flaw = knowledge_.winning.extend(problem_, std::move(nodes)))
+    reject_as_internal_error("a new region", *flaw);
   refresh_unknown();
 }
 

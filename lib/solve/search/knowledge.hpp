@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lib/region/region.hpp"
+#include "lib/certify/certified_region.hpp"
 #include "lib/solve/search/losing_sets.hpp"
 #include "lib/solve/search/support_graph.hpp"
 
@@ -8,12 +8,12 @@ namespace pomshield {
 
 /// Everything that has been proven about supports.
 struct Knowledge {
-  Region winning;
+  CertifiedRegion winning;
   LosingSets losing;
 
   /// Starts out knowing what `base` does, which must outlive the result.
   static Knowledge extending(const Knowledge& base) {
-    return {Region::extending(base.winning), LosingSets(&base.losing)};
+    return {CertifiedRegion::extending(base.winning), LosingSets(&base.losing)};
   }
 };
 
@@ -42,7 +42,7 @@ class VerdictGraph : public SupportGraph {
   /// Looking up is costly, so an unknown verdict is kept until this is called.
   void refresh_unknown() { ++version_; }
 
-  const Region& region() const { return knowledge_.winning; }
+  const Region& region() const { return *knowledge_.winning; }
 
  private:
   struct Status {

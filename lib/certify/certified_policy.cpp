@@ -1,0 +1,58 @@
+#include "lib/certify/certified_policy.hpp"
+
+#include "lib/certify/rules/chain_rules.hpp"
+#include "lib/certify/rules/policy_rules.hpp"
+
+namespace pomshield {
+
+CertifiedPolicy::CertifiedPolicy(const Task& task, const Payoff& payoff, Policy policy, bool suits_an_agent)
+    : policy_(std::make_shared<const Policy>(std::move(policy))),
+      claim_(task, payoff),
+      value_(rules::start_value(task, payoff, policy_->controller)),
+      suits_an_agent_(suits_an_agent) {}
+
+Checked<CertifiedPolicy> CertifiedPolicy::of(const Task& task, const Payoff& payoff, Policy& draft,
+                                             Executor executor) {
+  const Flaw ambiguity = rules::check_moves_differ_by_action({draft.controller.nodes});
+  if (ambiguity && executor == Executor::Agent) return {std::nullopt, *ambiguity};
+  if (Flaw flaw = rules::check_policy(task, payoff, draft, rules::Margin::PastRounding))
+    return {std::nullopt, *flaw};
+  return {CertifiedPolicy(task, payoff, std::exchange(draft, {}), !ambiguity)};
+}
+
+std::optional<CertifiedValue> CertifiedPolicy::value_of(std::span<const Start> starts, const Task& task,
+                                                        const Payoff& payoff, Approximation rest) {
+  const auto is_sound = [&](const Start& start) {
+    return start.policy->serves_an_agent(task, payoff) && raw(start.node) < start.policy->nodes().size();
+  };
+  if (!std::ranges::all_of(starts, is_sound)) return std::nullopt;
+  const Approximation mean = task.pomdp.mean_at_start([&](StateId state) {
+    if (task.is_goal(state)) return payoff.at_goal();
+    const auto start = std::ranges::find(starts, task.pomdp.observation(state), &Start::observation);
+    return start == starts.end()
+               ? payoff.of_giving_up()
+               : start->policy->nodes()[raw(start->node)].value_of(task.original(state), payoff.of_giving_up());
+  });
+  const double value = sum_of(rest, mean).below();
+  return value > -HUGE_VAL ? std::optional(CertifiedValue(value)) : std::nullopt;
+}
+
+Flaw find_flaw_beyond_rounding(const Task& task, const Payoff& payoff, const Policy& draft) {
+  if (Flaw flaw = rules::check_moves_differ_by_action({draft.controller.nodes})) return flaw;
+  return rules::check_policy(task, payoff, draft, rules::Margin::WithinRounding);
+}
+
+CertifiedPlan::CertifiedPlan(const Task& task, const Payoff& payoff, CertifiedPolicy policy)
+    : task_(task), payoff_(payoff), policy_(std::move(policy)) {
+  if (!policy_.serves_an_agent(task, payoff))
+    fail(ErrorKind::System, "internal error: an agent was given a policy that was certified for something else");
+}
+
+Flaw CertifiedPlan::extend(std::vector<ControllerNode> nodes) {
+  const auto earlier = [&](NodeId id) -> const ControllerNode& { return (*this)[id]; };
+  Flaw flaw = rules::check_for_an_agent(task_, &payoff_, {nodes, node_count(), earlier});
+  if (!flaw) std::ranges::move(nodes, std::back_inserter(added_));
+  return flaw;
+}
+
+}  // namespace pomshield
