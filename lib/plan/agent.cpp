@@ -2,6 +2,7 @@
 
 #include "lib/plan/guided_strategy.hpp"
 #include "lib/plan/risk/risk_strategy.hpp"
+#include "lib/plan/tuning.hpp"
 #include "lib/solve/explain.hpp"
 
 namespace pomshield {
@@ -24,7 +25,8 @@ void Agent::begin(Support start, Random random) {
   state_.random = random;
   state_.counts = {};
   if (planner_.options().shielded) {
-    Oracle& oracle = state_.oracle.emplace(planner_.problem(), planner_.knowledge(), planner_.options().question_work);
+    Oracle& oracle =
+        state_.oracle.emplace(planner_.problem(), planner_.knowledge(), planner_.options().question_work);
     // Under a risk the policies allow the actions, and a verdict is only welcome.
     if (planner_.portfolio() != nullptr && !planner_.options().has_question_budget)
       oracle.spare_work(planner_.solution()->initial == Verdict::Unknown);
@@ -44,15 +46,17 @@ void Agent::resume(Belief belief, std::optional<double> risk) {
 }
 
 std::optional<Decision> Agent::decide() {
-  constexpr double kSearchShare = 0.95;  // Of a timed step. The rest is for choosing and replying.
-  std::optional<Proposal> proposal = strategy_->propose(Deadline(planner_.options().step_time).after_share(kSearchShare));
+  std::optional<Proposal> proposal =
+      strategy_->propose(Deadline(planner_.options().step_time).after_share(kSearchShare));
   if (!proposal) return std::nullopt;
   return Decision{permit(proposal->action), proposal->decider, std::move(proposal->values)};
 }
 
 Permit Agent::permit(ActionId action) {
   const std::optional<Permit> given = strategy_->permit(action);
-  if (!given) fail(ErrorKind::System, "internal error: the planner chose an action that has no proof; it is not executed");
+  if (!given)
+    fail(ErrorKind::System,
+         "internal error: the planner chose an action that has no proof; it is not executed");
   return *given;
 }
 
@@ -68,7 +72,8 @@ void Agent::observe(ActionId action, ObservationId observation, ObservationId fo
 }
 
 std::vector<ActionValue> Agent::returns() {
-  return planner_.problem().recurs() || belief().support().empty() ? std::vector<ActionValue>() : strategy_->returns();
+  return planner_.problem().recurs() || belief().support().empty() ? std::vector<ActionValue>()
+                                                                   : strategy_->returns();
 }
 
 bool Agent::is_prepared() {
@@ -82,8 +87,8 @@ std::string Agent::explain_blocked(ActionId action, std::optional<double> risk) 
     return fmt::format("its certified risk is {}, and {:.7g} is left", format_bound(*risk, 1), risk_left());
   if (risk) return "the policy that the agent keeps to does not take it now, or a state does not offer it";
   Budget budget(kUnlimitedWork, Deadline(planner_.options().step_time), planner_.monitor());
-  return pomshield::explain_blocked(planner_.instance().model, state_.oracle.value(), belief().support(), action,
-                                    budget, planner_.monitor());
+  return pomshield::explain_blocked(planner_.instance().model, state_.oracle.value(), belief().support(),
+                                    action, budget, planner_.monitor());
 }
 
 void Agent::save(BinaryWriter& out) {

@@ -1,5 +1,7 @@
 #include "lib/plan/guided_search.hpp"
 
+#include "lib/plan/tuning.hpp"
+
 namespace pomshield {
 
 void GuidedSearch::add_history(BeliefView belief, double probability, NodeId inherited,
@@ -129,14 +131,13 @@ std::vector<ActionValue> GuidedSearch::back_up(BeliefView belief, const Promise&
 
 std::vector<ActionValue> GuidedSearch::improve(BeliefView belief, Promise& promise, Deadline deadline,
                                                Random& random, SearchCounts& counts) {
-  constexpr size_t kMostBytes = 32 << 20;  // Growing past it would take a timed step too long.
   Budget budget(settings_.work, deadline, monitor_);
   set_root(belief, promise, budget);
   uint64_t done = 1;
   size_t steps = 1;
   for (; done < settings_.simulations.value_or(kUnlimitedWork) && !budget.exhausted(); ++done) {
     if (select(histories_.front(), promise) == kNo<EdgeId> ||
-        masses_.size() * sizeof(Mass) + histories_.size() * sizeof(History) > kMostBytes)
+        masses_.size() * sizeof(Mass) + histories_.size() * sizeof(History) > kMostBytesOfAGuidedTree)
       break;
     steps += simulate(promise, random, budget);
   }

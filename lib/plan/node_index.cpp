@@ -2,6 +2,8 @@
 
 #include <map>
 
+#include "lib/plan/tuning.hpp"
+
 namespace pomshield {
 namespace {
 
@@ -34,8 +36,6 @@ std::optional<Holdings> holdings_of(const BeliefMdp& belief_mdp, const Controlle
 NodeIndex::NodeIndex(const BeliefMdp& belief_mdp, std::span<const ControllerNode> nodes, double absent,
                      double scale)
     : belief_mdp_(&belief_mdp) {
-  // 200 MB. A node that is left off can still be reached by its edges.
-  constexpr uint64_t kMostValues = 50'000'000;
   constexpr uint64_t kValuesOfALocalPair = 6;
   struct Part {
     SupportView states;
@@ -44,7 +44,7 @@ NodeIndex::NodeIndex(const BeliefMdp& belief_mdp, std::span<const ControllerNode
   std::vector<Part> local(nodes.size());
   size_t local_count = 0;
   uint64_t stored = 0;
-  for (size_t id = 0; id < nodes.size() && stored < kMostValues; ++id) {
+  for (size_t id = 0; id < nodes.size() && stored < kMostIndexedValues; ++id) {
     const std::optional<Holdings> holdings = holdings_of(belief_mdp, nodes[id]);
     if (!holdings) {
       local[id] = {nodes[id].states, nodes[id].values};

@@ -1,12 +1,9 @@
 #include "lib/plan/pomcp.hpp"
 
+#include "lib/plan/tuning.hpp"
+
 namespace pomshield {
 namespace {
-
-constexpr size_t kLargestTree = 1'000'000;  // Bounds the memory of a step that only the clock ends.
-constexpr size_t kMostKeptNodes = 20'000;   // Copying more would eat into the next step.
-// Visits. An exact check is too costly for a node that is rarely met.
-constexpr uint32_t kFirstSupportCheck = 32;
 
 size_t tree_capacity(const SearchSettings& settings) {
   return std::min<uint64_t>(2 * settings.simulations.value_or(kLargestTree) + 16, kLargestTree);
@@ -69,7 +66,6 @@ void Pomcp::set_root(const Root& root) {
 
 std::vector<ActionValue> Pomcp::search(const Root& root, Deadline deadline, Random& random,
                                        SearchCounts& counts) {
-  constexpr uint64_t kBetweenClockChecks = 64;    // A simulation can be as quick as a look at the clock.
   constexpr uint64_t kMostSimulations = 1 << 30;  // Visits are counted in 32 bits.
   set_root(root);
   random_ = Random(random.next());
@@ -193,7 +189,6 @@ void Pomcp::advance_rollouts() {
 }
 
 void Pomcp::check_support(SearchTree::Node& node, const Visit& parent) {
-  constexpr uint32_t kVisitsPerState = 32;  // Working out a new support has to pay for itself.
   node.check_at = 2 * node.visits;
   if (parent.node->support == kNo<SupportId>) return;
   VerdictGraph& graph = oracle_->graph();

@@ -1,5 +1,7 @@
 #include "lib/plan/progress.hpp"
 
+#include "lib/plan/tuning.hpp"
+
 namespace pomshield {
 
 namespace {
@@ -16,15 +18,12 @@ double expected_distance(const Problem& problem, const Belief& belief, std::opti
 
 ActionId draw_toward_the_goal(const Problem& problem, const Belief& belief, std::span<const ActionId> actions,
                               Random& random) {
-  constexpr uint32_t kRandomOneIn = 4;  // Mostly head for the goal, yet soon try each action.
   if (random.below(kRandomOneIn) == 0) return actions[random.below(actions.size())];
   return *std::ranges::min_element(
       actions, {}, [&](ActionId action) { return expected_distance(problem, belief, action); });
 }
 
 bool ProgressGuard::takes_over(const Belief& belief) {
-  // A controller may first have to move away, to learn where it is.
-  constexpr uint64_t kShortestStretch = 32;
   if (stretch_left_ > 0) return true;
   if (patience_ == 0 || steps_since_low_ < patience_) return false;
   const auto to_the_goal = static_cast<uint64_t>(4 * expected_distance(problem_, belief, std::nullopt));
@@ -61,11 +60,10 @@ void ProgressGuard::restore(BinaryReader& in, const Belief& belief, const Region
 
 void ProgressGuard::observe(ActionId action, ObservationId observation, const Belief& belief,
                             const Region& region) {
-  constexpr double kLeastGain = 0.25;  // Ever smaller gains must not count for ever.
   if (patience_ == 0) return;
   ++steps_since_low_;
   if (const double distance = expected_distance(problem_, belief, std::nullopt);
-      distance <= lowest_distance_ - kLeastGain) {
+      distance <= lowest_distance_ - kLeastGainInDistance) {
     lowest_distance_ = distance;
     steps_since_low_ = 0;
   }

@@ -1,7 +1,7 @@
 #include "lib/plan/promise.hpp"
 
 #include "lib/policy/lower/valuation.hpp"
-#include "lib/policy/tuning.hpp"
+#include "lib/plan/tuning.hpp"
 
 namespace pomshield {
 

@@ -1,5 +1,7 @@
 #include "lib/plan/search_tree.hpp"
 
+#include "lib/plan/tuning.hpp"
+
 namespace pomshield {
 
 SearchTree::SearchTree(double exploration, size_t capacity) : capacity_(capacity) {
@@ -21,7 +23,6 @@ void SearchTree::clear() {
 
 TreeNodeId SearchTree::add_node(const Simulator::Row& row, size_t slots, std::span<const float> priors,
                                 uint32_t check_at) {
-  constexpr uint32_t kPriorCount = 4;  // A prior outweighs one unlucky visit, but not a few.
   const auto first_block = static_cast<uint32_t>(blocks_.size());
   const auto block_count = static_cast<uint32_t>(std::max<size_t>(1, (slots + kWidth - 1) / kWidth));
   for (uint32_t first = 0; first < block_count * kWidth; first += kWidth) {

@@ -1,5 +1,7 @@
 #include "lib/plan/strategy.hpp"
 
+#include "lib/plan/tuning.hpp"
+
 namespace pomshield {
 
 void Strategy::begin(std::optional<double> /*risk_left*/) {
@@ -11,16 +13,17 @@ void Strategy::begin(std::optional<double> /*risk_left*/) {
 
 void Strategy::observe(ActionId action, ObservationId observation, ObservationId /*for_policy*/) {
   if (particles_)
-    particles_ = resampled(observation == kNo<ObservationId> ? state_.belief : particles_->after(planner_.running(), action, observation),
+    particles_ = resampled(observation == kNo<ObservationId>
+                               ? state_.belief
+                               : particles_->after(planner_.running(), action, observation),
                            planner_.options().particles, state_.random);
   permission_.reset();
   if (search_) search_->advance(action, observation);
 }
 
 const Strategy::Permission& Strategy::permission() {
-  // Of a timed step. The rest is for the search, and for finishing a proof that is just complete.
-  constexpr double kShieldShare = 0.5;
-  if (!permission_) permission_ = ask_shield(Deadline(planner_.options().step_time).after_share(kShieldShare));
+  if (!permission_)
+    permission_ = ask_shield(Deadline(planner_.options().step_time).after_share(kShieldShare));
   return *permission_;
 }
 
@@ -30,7 +33,8 @@ Budget Strategy::prepare_shield(Deadline deadline) {
 }
 
 Strategy::Permission Strategy::ask_shield(Deadline deadline) {
-  if (!state_.oracle) return {Verdict::Unknown, common_actions(planner_.problem().pomdp, state_.belief.support())};
+  if (!state_.oracle)
+    return {Verdict::Unknown, common_actions(planner_.problem().pomdp, state_.belief.support())};
   Budget budget = prepare_shield(deadline);
   Permission permission = state_.oracle->permission(state_.belief.support(), budget);
   planner_.monitor().poll();
@@ -40,7 +44,9 @@ Strategy::Permission Strategy::ask_shield(Deadline deadline) {
 std::optional<Proposal> Strategy::propose(Deadline deadline) {
   if (permission().actions.empty()) return std::nullopt;
   if (!has_a_reading()) return best_by_returns();
-  if (const auto forced = state_.oracle ? state_.progress->action(state_.belief, state_.oracle->region(), state_.random) : std::nullopt)
+  if (const auto forced = state_.oracle
+                              ? state_.progress->action(state_.belief, state_.oracle->region(), state_.random)
+                              : std::nullopt)
     return Proposal{*forced, Decider::Controller, {}};
   return sample(state_.oracle && planner_.options().pruning == Pruning::OnTheFly, deadline);
 }
@@ -62,15 +68,16 @@ Proposal Strategy::sample(bool prunes, Deadline deadline) {
 
 Proposal Strategy::best_by_returns() {
   Proposal best{kNo<ActionId>, Decider::Search, returns()};
-  best.action = best.values.empty()
-                    ? draw_toward_the_goal(planner_.problem(), state_.belief, permission().actions, state_.random)
-                    : std::ranges::max(best.values, {}, &ActionValue::value).action;
+  best.action = best.values.empty() ? draw_toward_the_goal(planner_.problem(), state_.belief,
+                                                           permission().actions, state_.random)
+                                    : std::ranges::max(best.values, {}, &ActionValue::value).action;
   return best;
 }
 
 std::optional<Permit> Strategy::permit(ActionId action) {
   if (!state_.oracle) return Permit::without_shield(action);
-  return Permit::by_successors(planner_.problem(), state_.oracle->certified_region(), nullptr, state_.belief.support(), action);
+  return Permit::by_successors(planner_.problem(), state_.oracle->certified_region(), nullptr,
+                               state_.belief.support(), action);
 }
 
 std::vector<ActionValue> Strategy::as_returns(std::vector<ActionValue> values) const {

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "lib/plan/tuning.hpp"
+
 namespace pomshield {
 
 namespace {
@@ -22,13 +24,9 @@ class ValueIteration {
   }
 
   IdVector<StateId, double> run(double tolerance, const Monitor& monitor) && {
-    // These are leaf estimates, and the search corrects them, so two seconds are enough.
-    constexpr uint64_t kMostWork = 200'000'000;
-    constexpr int kLeastSweeps = 16;   // However large the model, values must spread a little.
-    constexpr int kMostSweeps = 1000;  // A small model with a slow loop should not use up the work.
-    // The other sweeps only follow the chosen actions, which is several times cheaper than choosing.
-    constexpr int kChoosingEvery = 4;
-    for (int sweeps = 0; sweeps < kLeastSweeps || (sweeps < kMostSweeps && work_ < kMostWork); ++sweeps) {
+    for (int sweeps = 0; sweeps < kLeastSweepsOfLeafValues ||
+                         (sweeps < kMostSweepsOfLeafValues && work_ < kMostWorkOfLeafValues);
+         ++sweeps) {
       monitor.poll();
       const bool choosing = sweeps < kChoosingEvery || sweeps % kChoosingEvery == 0;
       if (sweep(choosing) <= tolerance && choosing) break;

@@ -1,5 +1,6 @@
 #include "lib/policy/answer.hpp"
 
+#include "lib/policy/tuning.hpp"
 #include "lib/solve/oracle.hpp"
 
 namespace pomshield {
@@ -25,9 +26,8 @@ Verdict decide_any_chance(const Problem& problem, const Solution& solution, uint
       std::ranges::for_each(pomdp.targets(choice), reach);
   }
   if (problem.aim == Aim::Reach && !problem.recurs()) return Verdict::Losing;
-  constexpr uint64_t kMostQuestions = 100;  // Of full length. Most are settled at once.
   Oracle oracle(problem, solution.knowledge, question_work);
-  Budget budget(kMostQuestions * question_work, {}, monitor);
+  Budget budget(kQuestionsForAnyChance * question_work, {}, monitor);
   Verdict verdict = Verdict::Losing;
   for (const StateId state : reached) {
     oracle.trim();

@@ -1,6 +1,7 @@
 #include "lib/policy/belief_mdp_cache.hpp"
 
 #include "lib/base/array_file.hpp"
+#include "lib/policy/tuning.hpp"
 
 namespace pomshield {
 
@@ -26,7 +27,6 @@ std::unique_ptr<BeliefMdp> read_belief_mdp(ArrayReader& in, const Problem& probl
 
 std::unique_ptr<BeliefMdp> belief_mdp_for(const Instance& instance, const Payoff& payoff,
                                           const std::optional<CacheFolder>& cache, const Monitor& monitor) {
-  constexpr size_t kTransitionsWorthKeeping = 100'000;  // Fewer are analysed in a few hundredths of a second.
   const Problem& problem = instance.problem;
   if (!cache || problem.pomdp.transition_count() < kTransitionsWorthKeeping)
     return std::make_unique<BeliefMdp>(problem, payoff, monitor);

@@ -5,6 +5,7 @@
 #include <tsl/robin_map.h>
 
 #include "lib/base/random.hpp"
+#include "lib/policy/tuning.hpp"
 
 namespace pomshield {
 
@@ -157,9 +158,6 @@ Cells::Cells(const UnderlyingMdp& mdp) : Cells(mdp.problem(), number_classes(mdp
 
 Cells::Cells(const Task& task, IdVector<StateId, CellId> classes)
     : classes_(std::move(classes)), cell_of_(classes_.size(), kNo<CellId>), position_of_(classes_.size()) {
-  // A node for the whole class serves all its observations, which is worth some states that it does not need.
-  constexpr size_t kMostSpareStates = 64;
-  constexpr size_t kMostTimesLarger = 8;
   size_t count = 0;
   for (const CellId id : classes_) count = std::max<size_t>(count, id == kNo<CellId> ? 0 : raw(id) + 1);
   const auto members = Rows<CellId, StateId>::grouped(count, [&](const auto& emit) {
@@ -175,7 +173,7 @@ Cells::Cells(const Task& task, IdVector<StateId, CellId> classes)
     }
     for (const Support& seen : split_by_observation(task, members[id])) {
       const Support part = originals_of(task, seen);
-      add_cell(task, kMostTimesLarger * part.size() < whole.size() ? part : whole, seen);
+      add_cell(task, kMostTimesLargerACell * part.size() < whole.size() ? part : whole, seen);
     }
   }
 }

@@ -185,10 +185,107 @@ inline constexpr int kSweepsOfAStep = 2;
 inline constexpr int kMostRepeatsOfAMove = 9;    // In one node.
 inline constexpr double kWorthPolishing = 0.01;  // How far behind the incumbent, relative to it.
 
-// The agent.
+// The sweeps of policy iteration, in `improve/`.
 
-/// Relative, for leaving a plan. It is above the rounding of a float, and a tie could have the agent wait for
-/// ever.
-inline constexpr double kLeastGainOfAPlan = 1e-7;
+inline constexpr double kLeastStepsOfARun = 10;  // A goal that is near with luck may well be further without.
+/// Values go on from round to round, so an evaluation need not finish in one.
+inline constexpr int kBackwardSweeps = 120;
+/// Relative. It only has to rank changes, since a certificate is solved again.
+inline constexpr double kToleranceOfARound = 1e-5;
+inline constexpr double kUsualGapOfATotal = 0.03;  // Its bound is undiscounted, and may be infinite.
+/// Of the bound, so that a search which has nothing yet, or nearly all, still has a scale.
+inline constexpr double kLeastScope = 1e-4;
+/// In order of distance, a few carry the values all the way.
+inline constexpr int kSweepsOfTheFirstValues = 100;
+/// They only choose the first moves, which the rounds then mend.
+inline constexpr double kFirstValuesSettle = 1e-5;
+/// The edges are still rough, so the imagined runs are kept short.
+inline constexpr int kSweepsOfImaginedRuns = 3;
+inline constexpr size_t kTriesForANode = 4;  // Most regret turns out not to be helped by one backup.
+/// Of a node's flow. It sizes the nodes that real runs hardly meet; from 1e-3 to 1e-2 did equally well.
+inline constexpr double kLeastShareOfFlow = 5e-3;
+/// A state leaks in through several edges, and must not go and come by turns.
+inline constexpr double kFarBelowTheLeastFlow = 0.1;
+inline constexpr int kSweepsOfNewPairs = 3;  // New pairs lead to each other, but seldom for long.
+inline constexpr double kVisitsSettle = 1e-3;  // Of a vertex's own visits. A belief needs no more digits.
+/// They settle nearly all, and leave few steps to turn round.
+inline constexpr int kSweepsBeforeTurningRound = 2;
+/// Where labels are hidden, any set of the automaton's states may be possible.
+inline constexpr size_t kMostGrowthByProgress = 4;
+
+// Solving a chain, in `markov/` and its callers.
+
+inline constexpr size_t kFewVertices = 24;  // Eliminating so few costs less than the first rounds.
+inline constexpr size_t kFirstRoundsOfALoop = 12;  // A loop that needs more is slow to leave.
+inline constexpr size_t kLaterRoundsOfALoop = 40;  // The last resort gets longer.
+inline constexpr uint64_t kEliminationPasses = 100;  // What the later rounds would cost.
+/// A third of a second, for values that are exact.
+inline constexpr uint64_t kWorkAlwaysForElimination = 30'000'000;
+inline constexpr size_t kSweepsBetweenExtrapolations = 5;  // They then cost about as much as extrapolating.
+/// They then cost more than the vector arithmetic between them.
+inline constexpr int kSweepsInAKrylovStep = 3;
+inline constexpr int kSweepsForASlack = 300;  // Twice what a floor takes.
+/// The slack is relative, and needs only the order of magnitude of the values.
+inline constexpr int kSweepsForTheSize = 30;
+inline constexpr int kSweepsTowardAChance = 200;  // In order of distance, each carries a value many steps.
+/// Up to these, exact values take a fraction of a second.
+inline constexpr uint64_t kTransitionsSolvedExactly = 200'000;
+/// Past these, slow loops can make exact values take minutes.
+inline constexpr uint64_t kTransitionsTooSlowForExact = 1'000'000;
+inline constexpr uint64_t kMostTransitionsOfAChain = 20'000'000;  // About ten seconds, and half a gigabyte.
+inline constexpr size_t kFewPlaces = 100;  // These are solved exactly in about the same time.
+inline constexpr int kFirstSweepsOfAnOptimum = 8;  // A third of one evaluation, which they may make needless.
+inline constexpr int kLastSweepsOfAnOptimum = 300;  // The last resort, and each of them is sound.
+/// Values that still rise then are most likely those of a loop that pays.
+inline constexpr int kSweepsOfAPotential = 1000;
+
+// The upper bound, in `upper/`.
+
+/// A belief that creeps toward a limit fills one bucket, so only the latest few are compared.
+inline constexpr int kMostBeliefsCompared = 8;
+inline constexpr size_t kMostAnchors = 10000;  // Older ones have mostly been outdone.
+inline constexpr uint64_t kMostPassesOfAGrid = 200;  // What it has by then is sound, and nearly always final.
+/// Finer than that, a triangulation sets probabilities apart anyway.
+inline constexpr uint32_t kFinestGrid = 4096;
+/// Of the largest value. That is a thousandth of the default precision.
+inline constexpr double kTighterBoundSettles = 1e-6;
+
+// Trials and folds, in `search/` and `lower/`.
+
+inline constexpr double kTieBreakOfAWalk = 1e-3;  // Far less than a step.
+/// Further flow would hardly change the mean belief, and a loop would go on for ever.
+inline constexpr double kShareWorthPassingOn = 0.1;
+inline constexpr uint32_t kMostVisitsForFlow = 12;  // Flow would otherwise go round a loop without end.
+inline constexpr size_t kMostRefusedProofs = 8;  // Each is a search, and the later states weigh ever less.
+/// Of extracting a policy. Up to this, its exact values take a fraction of a second.
+inline constexpr uint64_t kWorkOfCheapValues = 1'000'000;
+/// A node for the whole class serves all its observations, which is worth some states that it does not need.
+inline constexpr size_t kMostSpareStates = 64;
+/// Past this, the spare values of a node cost more than sharing it gains.
+inline constexpr size_t kMostTimesLargerACell = 8;
+/// Fewer are analysed in a few hundredths of a second.
+inline constexpr size_t kTransitionsWorthKeeping = 100'000;
+inline constexpr uint64_t kQuestionsForAnyChance = 100;  // Of full length. Most are settled at once.
+
+// Shrinking, and the families of small controllers, in `small/`.
+
+/// About a second, which is enough for ten thousand nodes.
+inline constexpr uint64_t kWorkForMerging = 100'000'000;
+inline constexpr int kMostTriesOfAnElimination = 4;  // Each takes a new chain.
+/// A node is ranked against these alone, which keeps a round linear in the nodes.
+inline constexpr size_t kRivalsOfANode = 100;
+inline constexpr double kShareOfSlackInARound = 0.3;  // The next round may have cheaper offers.
+/// Transitions. Exact values for these take a fraction of a second.
+inline constexpr uint64_t kTransitionsOfACheapChain = 1'000'000;
+/// Of what may be lost. The rest is for the certificate's margins.
+inline constexpr double kShareOfLossForShrinking = 0.9;
+inline constexpr uint64_t kLargestFamily = 1024;  // No budget would pay for the family.
+inline constexpr size_t kLongestBlamedPath = 8;  // An earlier decision is seldom to blame.
+inline constexpr double kDecidedSpread = 8;  // A spread that leaves one option likely.
+/// In the order of the family, they carry values all the way.
+inline constexpr int kFirstSweepsOfAnAttempt = 20;
+inline constexpr double kMorePatience = 4;  // Once it has found its way, the true payoff counts for more.
+inline constexpr int kMostRepairs = 12;  // Each rules out every failure that the controller reaches.
+inline constexpr int kMostFailedChanges = 10;  // Of single changes.
 
 }  // namespace pomshield

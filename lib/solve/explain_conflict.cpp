@@ -2,6 +2,7 @@
 
 #include "lib/base/hash_map.hpp"
 #include "lib/base/phrases.hpp"
+#include "lib/solve/tuning.hpp"
 
 namespace pomshield {
 namespace {
@@ -62,9 +63,7 @@ std::string describe_standstill(const Model& model, const Problem& problem, Supp
 // Some losing support ahead shows a conflict: if each let each of its states come closer, they would win.
 Explanation explain_conflict(const Model& model, VerdictGraph& graph, const Problem& problem,
                              SupportView support, const Monitor& monitor) {
-  constexpr uint64_t kWork = 20'000'000;      // A fifth of a second. The verdict stands without a reason.
-  constexpr size_t kLookOnForDeadlock = 500;  // A support without any safe action is the clearer reason.
-  Budget budget(kWork, {}, monitor);
+  Budget budget(kWorkForAReason, {}, monitor);
   const SupportId start = graph.intern(support);
   HashMap<SupportId, std::pair<SupportId, MoveId>> came_from{{start, {}}};
   std::vector<SupportId> queue{start};

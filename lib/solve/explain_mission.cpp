@@ -2,6 +2,8 @@
 // stays losing.
 #include "lib/solve/explain_mission.hpp"
 
+#include "lib/solve/tuning.hpp"
+
 namespace pomshield {
 
 namespace {
@@ -61,9 +63,8 @@ class PartFinder {
 
  private:
   bool loses(FormulaId formula, bool avoids) {
-    constexpr size_t kMostSolves = 24;  // Each takes up to a second.
     mission_->root = formula;
-    if (formula == Formulas::kTrue || mission_->find_unsupported() || ++solves_ > kMostSolves ||
+    if (formula == Formulas::kTrue || mission_->find_unsupported() || ++solves_ > kMostSolvesForABlame ||
         deadline_.passed() || monitor_.stopping())
       return false;
     const IdVector<StateId, Role>& roles = instance_.specification.written_roles;

@@ -1,5 +1,7 @@
 #include "lib/solve/oracle.hpp"
 
+#include "lib/solve/tuning.hpp"
+
 namespace pomshield {
 
 namespace {
@@ -20,9 +22,7 @@ Oracle::Oracle(const Problem& problem, const Knowledge& base, uint64_t question_
 }
 
 void Oracle::spare_work(bool is_doubtful) {
-  constexpr uint64_t kLeastWork =
-      20'000;  // A fraction of a millisecond, which settles a support that is near a known one.
-  least_work_ = std::min(question_work_, kLeastWork);
+  least_work_ = std::min(question_work_, kLeastWorkOfAQuestion);
   next_work_ = is_doubtful ? least_work_ : question_work_;
 }
 
@@ -93,8 +93,7 @@ Oracle::Permission Oracle::permission(SupportView states, Budget& budget) {
 }
 
 bool Oracle::trim() {
-  constexpr size_t kMostPairs = 8'000'000;  // Bounds the memory of a long episode or query.
-  if (graph().pair_count() + 16 * graph().size() <= kMostPairs) return false;
+  if (graph().pair_count() + 16 * graph().size() <= kMostPairsOfAnOracle) return false;
   work_.emplace(problem_, knowledge_);
   return true;
 }

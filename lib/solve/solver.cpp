@@ -3,6 +3,7 @@
 #include "lib/solve/explain.hpp"
 #include "lib/solve/explain_mission.hpp"
 #include "lib/solve/factor/factored_fixpoint.hpp"
+#include "lib/solve/tuning.hpp"
 #include "lib/solve/turns.hpp"
 
 namespace pomshield {
@@ -28,13 +29,6 @@ Fingerprint options_fingerprint(const SolveOptions& options, const std::optional
   }
   return hasher.finish();
 }
-
-/// A few seconds, in which nearly all starts that are ever decided have been.
-constexpr uint64_t kWorkForAWelcomeVerdict = 300'000'000;
-
-/// The same once the SAT fixpoint finds nothing more. That is a tenth of a usual search for a policy, which
-/// is waiting.
-constexpr uint64_t kWorkWithoutGrowth = 40'000'000;
 
 class Solver {
  public:
@@ -144,9 +138,8 @@ class Solver {
   }
 
   uint64_t fixpoint_work() const {
-    constexpr uint64_t kFreePasses = 3;  // Setting up takes that much, and should not use up the budget.
     if (options_.engine == Engine::Auto)
-      return options_.sat_work + kFreePasses * problem_.pomdp.transition_count();
+      return options_.sat_work + kFreePassesOfTheFixpoint * problem_.pomdp.transition_count();
     return options_.engine == Engine::Sat ? kUnlimitedWork : 0;
   }
 
@@ -175,7 +168,6 @@ class Solver {
 
   /// Either engine can be a thousand times as fast as the other, so they take turns with growing budgets.
   Turn take_turns() {
-    constexpr uint64_t kGrowth = 4;  // Each turn starts again, so the earlier ones waste a third at most.
     const auto most = [&] { return has_failed_before_ ? 0 : work_for_start(); };
     const auto turn_with = [&](uint64_t search_work, uint64_t sat_work) {
       return take_turn(problem_, solution_.knowledge,
@@ -189,12 +181,13 @@ class Solver {
     const auto next_after = [&](uint64_t work) {
       const uint64_t end =
           work < work_in_haste() && !options_.has_search_budget ? std::min(most(), work_in_haste()) : most();
-      return sat_can_help() && 2 * kGrowth * work < end ? kGrowth * work : end;
+      return sat_can_help() && 2 * kGrowthOfATurn * work < end ? kGrowthOfATurn * work : end;
     };
     // A region from the cache has had its turns, unless an earlier release made it.
-    uint64_t work = sat_can_help() && solution_.cache != CacheUse::Hit
-                        ? std::min(is_growing_ ? fixpoint_work() / kGrowth : kWorkWithoutGrowth, most())
-                        : most();
+    uint64_t work =
+        sat_can_help() && solution_.cache != CacheUse::Hit
+            ? std::min(is_growing_ ? fixpoint_work() / kGrowthOfATurn : kWorkWithoutGrowth, most())
+            : most();
     Turn turn = turn_with(work, 0);
     took_long_ = turn.search_work > work_in_haste();
     for (bool is_first = true;

@@ -1,5 +1,6 @@
 #include "lib/plan/risk/policy_portfolio.hpp"
 
+#include "lib/plan/tuning.hpp"
 #include "lib/policy/belief_mdp_cache.hpp"
 #include "lib/policy/improve/local_certificate.hpp"
 #include "lib/policy/lower/valuation.hpp"
@@ -8,11 +9,6 @@
 namespace pomshield {
 
 namespace {
-
-/// Each is a search with a quarter of the budget. The prices close in on the right one within a few.
-constexpr size_t kMostPrices = 6;
-/// By default: they only add to the return, and an agent waits.
-constexpr uint64_t kMostWorkForAPrice = 50'000'000;
 
 bool is_within_risk(double chance, double risk) {
   return std::min(1.0, sum_of({1}, {-chance}).above()) <= RiskLedger::budget_for(risk);
@@ -96,7 +92,8 @@ PolicyPortfolio::PolicyPortfolio(const Instance& instance, const Solution& solut
     // A return needs a plan for every state that a run can meet, which is out of reach where nodes must be
     // local.
     const RatedController& first = controllers_.front();
-    if ((!first.returns().empty() || !first.index.is_mostly_local()) && !(is_followed_ && options.policy.file))
+    if ((!first.returns().empty() || !first.index.is_mostly_local()) &&
+        !(is_followed_ && options.policy.file))
       add_priced_policies(solution, options.policy);
     if (is_followed_) keep_one_controller();
     double promised = -HUGE_VAL;
@@ -211,10 +208,6 @@ void PolicyPortfolio::index_by_returns(RatedController& rated, double price) con
 
 void PolicyPortfolio::replace_dawdling_policies(double expected, const Solution& solution,
                                                 PolicyOptions options) {
-  // In multiples of a run that goes straight to the goal with luck. Slips and caution take less than that.
-  constexpr double kDawdling = 2;
-  constexpr double kFewSteps = 10;
-  constexpr double kWorthAPromise = 1.25;  // An estimate has to be clearly better than a certified return.
   const UnderlyingMdp& mdp = belief_mdp_->mdp();
   const double straight = mdp.problem()
                               .pomdp
@@ -223,7 +216,7 @@ void PolicyPortfolio::replace_dawdling_policies(double expected, const Solution&
                               })
                               .value;
   if (options.file || straight == 0 ||
-      -expected <= kDawdling * (straight + kFewSteps) * objective_.typical_step())
+      -expected <= kDawdling * (straight + kStepsOfAnyDetour) * objective_.typical_step())
     return;
   // Half of the risk is left for the agent to spend.
   options.precision = risk_ / 2;
@@ -256,16 +249,17 @@ double PolicyPortfolio::estimate_returns(RatedController& safest) {
           .mean_at_start([&](StateId state) {
             const NodeId node = safest.chances->controller.start.next(task.pomdp.observation(state));
             if (task.is_goal(state)) return 0.0;
-            return node == kNo<NodeId> ? of_failing
-                                       : safest.returns()[raw(node)].value_of(task.original(state), of_failing);
+            return node == kNo<NodeId>
+                       ? of_failing
+                       : safest.returns()[raw(node)].value_of(task.original(state), of_failing);
           })
           .value;
   const double steps = std::max(
       {objective_.typical_step(), std::abs(at_start - (1 - safest.chance_at_start()) * of_failing), 1e-6});
-  constexpr double kLeastPrice = 4;  // In whole runs.
-  price_of_risk_ = std::max(
-      0.0,
-      steps * (seeks_safety_ ? 1 / std::clamp(precision_, 1e-6, 1 / kLeastPrice) : kLeastPrice) + of_failing);
+  price_of_risk_ =
+      std::max(0.0, steps * (seeks_safety_ ? 1 / std::clamp(precision_, 1e-6, 1 / kLeastPriceOfFailing)
+                                           : kLeastPriceOfFailing) +
+                        of_failing);
   index_by_returns(safest, price_of_risk_);
   return at_start;
 }
@@ -291,9 +285,7 @@ void PolicyPortfolio::add_priced_policies(const Solution& solution, PolicyOption
   if (const auto work = options.work_for(pomdp))
     options.work = options.work ? *work / 4 : std::min(*work / 4, kMostWorkForAPrice);
   if (options.seconds) *options.seconds /= 4;
-  // With less, preparing each search would take longer than the search.
-  constexpr uint64_t kLeastPasses = 200;
-  if (options.work && *options.work < kLeastPasses * pomdp.transition_count()) return;
+  if (options.work && *options.work < kLeastPassesForAPrice * pomdp.transition_count()) return;
   // Failing ends a run too, so this is an easy task, and a small budget is enough.
   const Solution ending = solve(
       *running_, {.sat_work = 10'000'000, .search_work = 100'000'000, .cache = options.cache}, monitor_);

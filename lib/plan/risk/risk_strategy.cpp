@@ -1,6 +1,6 @@
 #include "lib/plan/risk/risk_strategy.hpp"
 
-#include "lib/policy/tuning.hpp"
+#include "lib/plan/tuning.hpp"
 
 namespace pomshield {
 
@@ -50,17 +50,14 @@ void RiskStrategy::observe(ActionId action, ObservationId observation, Observati
 }
 
 void RiskStrategy::revise_write_off() {
-  constexpr double kUnlikely =
-      1e-7;  // Of the risk. A thousand steps then write off a thousandth of it at most.
-  constexpr double kShareThatMatters = 1e-3;  // Of the risk that is left.
   constexpr double kAboveRounding = 1e-9;
   RiskLedger& ledger = ledger_.value();
   ledger.weigh_written_off(state().belief);
   // The shield's proof holds for the kept states alone, and nothing could take its place.
   if (account().witness.exists() && account().witness.policy == nullptr) return;
-  if (account().written_off > std::max(kShareThatMatters * left(), kAboveRounding))
+  if (account().written_off > std::max(kShareTakenBack * left(), kAboveRounding))
     ledger.take_back_written_off(state().belief);
-  ledger.write_off(kUnlikely * std::min(left(), portfolio_.risk()));
+  ledger.write_off(kShareWrittenOff * std::min(left(), portfolio_.risk()));
 }
 
 double RiskStrategy::risk_left() const {
@@ -72,8 +69,7 @@ double RiskStrategy::risk_left() const {
 }
 
 Budget RiskStrategy::shield_budget(Deadline deadline) const {
-  constexpr uint64_t kLongQuestions = 8;  // A noisy sensor would ask one for each action and reading.
-  return {kLongQuestions * state().oracle.value().question_work() + 1, deadline, planner().monitor()};
+  return {kLongQuestionsInAStep * state().oracle.value().question_work() + 1, deadline, planner().monitor()};
 }
 
 RiskStrategy::Choice& RiskStrategy::choice_of(ActionId action) {

@@ -1,17 +1,11 @@
 #include "lib/plan/session/change_detector.hpp"
 
+#include "lib/plan/tuning.hpp"
+
 namespace pomshield {
 
-namespace {
-
-constexpr size_t kRecentSteps =
-    16;  // Enough to learn a noisy sensor's readings in one place, and soon forgotten.
-
-}  // namespace
-
 void ChangeDetector::Test::weigh(double factor, double alarm) {
-  constexpr double kFading = 0.75;  // An alarm ends within about 35 steps that bring no evidence either way.
-  evidence = std::clamp(evidence * factor * (is_raised ? kFading : 1), 1.0, alarm);
+  evidence = std::clamp(evidence * factor * (is_raised ? kFadingOfAnAlarm : 1), 1.0, alarm);
   is_raised = evidence == alarm || (is_raised && evidence > 1);
 }
 
@@ -30,7 +24,6 @@ void ChangeDetector::observe(ActionId action, ObservationId seen, const Forecast
   tests_.back().weigh(total / (std::sqrt(chance) * roots), alarm);
   // That an observable has the values that it has lately had after this action, as for a robot that is stuck.
   // Each by itself is learnt sooner than all together.
-  constexpr double kTrustInTheModel = 4;  // In steps. From 1 to 4 made little difference at a shut door.
   const auto alike =
       static_cast<double>(std::ranges::count(recent_, action, &std::pair<ActionId, ObservationId>::first));
   for (size_t i = 0; i + 1 < tests_.size(); ++i) {

@@ -46,7 +46,6 @@ ControllerSearch::ControllerSearch(const UnderlyingMdp& mdp, const Region& regio
 }
 
 void ControllerSearch::set_impatience(double impatience, Budget& budget) {
-  constexpr double kFewSteps = 10;  // A goal that is near with luck may well be further without.
   const auto mean_at_start = [&](const auto& value_of) {
     double sum = 0;
     for (const StartBelief& start : starts_) {
@@ -57,7 +56,8 @@ void ControllerSearch::set_impatience(double impatience, Budget& budget) {
   impatience_ = impatience;
   if (model_.mdp().payoff().discount == 1)
     criterion_.discount =
-        1 - impatience / (kFewSteps + mean_at_start([&](CoreState state) { return model_.distance(state); }));
+        1 - impatience /
+                (kLeastStepsOfARun + mean_at_start([&](CoreState state) { return model_.distance(state); }));
   observed_values_ = observed_values(model_, criterion_, budget);
   bound_ = mean_at_start([&](CoreState state) { return observed_values_[state]; });
 }
@@ -97,8 +97,6 @@ bool ControllerSearch::undo_harmful_changes(const ProductChain& chain, Budget& b
 }
 
 void ControllerSearch::settle(size_t most_undoings, Budget& budget) {
-  constexpr int kBackwardSweeps = 120;
-  constexpr double kTolerance = 1e-5;
   // Two copies of the chain while it is sorted, the solver's vectors, and two of the controller.
   constexpr uint64_t kBytesOfAStep = 30;
   constexpr uint64_t kBytesOfAVertex = 150;
@@ -108,7 +106,7 @@ void ControllerSearch::settle(size_t most_undoings, Budget& budget) {
     chain.count_visits(controller_, starts_, forward_sweeps_, budget);
     if (undoings++ < most_undoings && !budget.exhausted() && undo_harmful_changes(chain, budget)) continue;
     const double size = criterion_.may_give_up() ? bound_ : std::abs(bound_) + model_.mdp().scale();
-    chain.evaluate(controller_, kTolerance * size, kBackwardSweeps, budget);
+    chain.evaluate(controller_, kToleranceOfARound * size, kBackwardSweeps, budget);
     bytes_ = kBytesOfAStep * chain.process().step_count() + kBytesOfAVertex * chain.process().size();
     return last_moves_.clear();
   }
@@ -156,8 +154,6 @@ void ControllerSearch::drop_unused_nodes(double least_flow) {
 }
 
 double ControllerSearch::scope() const {
-  constexpr double kUsualGapOfATotal = 0.03;  // Its bound is undiscounted, and may be infinite.
-  constexpr double kLeastScope = 1e-4;
   if (!criterion_.may_give_up())
     return kUsualGapOfATotal * std::max(std::abs(best_value_), model_.mdp().scale());
   return std::max(std::min(bound_ - best_value_, best_value_), kLeastScope * bound_) + kLeastNormal;

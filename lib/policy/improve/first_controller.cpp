@@ -3,6 +3,7 @@
 #include "lib/policy/improve/factored_belief_update.hpp"
 #include "lib/policy/improve/product_chain.hpp"
 #include "lib/policy/improve/region_by_progress.hpp"
+#include "lib/policy/tuning.hpp"
 
 namespace pomshield {
 namespace {
@@ -49,8 +50,6 @@ std::vector<StartBelief> start_beliefs(const FactoredModel& model) {
 
 IdVector<CoreState, double> observed_values(const FactoredModel& model, const Criterion& criterion,
                                             Budget& budget) {
-  constexpr int kMostSweeps = 100;  // In order of distance, a few carry the values all the way.
-  constexpr double kSettled = 1e-5;
   std::vector<CoreState> order(model.size());
   IdVector<CoreState, double> values;
   for (const CoreState state : model.states()) {
@@ -61,7 +60,7 @@ IdVector<CoreState, double> observed_values(const FactoredModel& model, const Cr
   // Those of a total are known. Those of a chance mostly tie at 1 unless they are discounted.
   if (!criterion.may_give_up()) return values;
 
-  for (int sweep = 0; sweep < kMostSweeps; ++sweep) {
+  for (int sweep = 0; sweep < kSweepsOfTheFirstValues; ++sweep) {
     double rise = 0;
     for (const CoreState state : order) {
       for (const FactoredModel::Row& row : model.rows(state)) {
@@ -73,7 +72,7 @@ IdVector<CoreState, double> observed_values(const FactoredModel& model, const Cr
         budget.spend(1 + row.motion_count / 3);
       }
     }
-    if (rise < kSettled) break;
+    if (rise < kFirstValuesSettle) break;
   }
   return values;
 }
@@ -110,8 +109,7 @@ LocalController controller_of_policy(const FactoredModel& model, const ValuedCon
 
 LocalController controller_of_states(const FactoredModel& model, const Criterion& criterion,
                                      const IdVector<CoreState, double>& observed, Budget& budget) {
-  constexpr int kRounds = 4;  // Each lets the nodes meet states that are one more slip away.
-  constexpr int kSweeps = 3;  // The edges are still rough, so the imagined runs are kept short.
+  constexpr int kRounds = 4;                  // Each lets the nodes meet states that are one more slip away.
   constexpr uint64_t kLeastWorkOfAPair = 40;  // In a round. Floors and the public models take 55 to 130.
   LocalController controller;
   for (const CoreState state : model.states()) controller.nodes.push_back({{state}, {}, {NAN}, {0}, {state}});
@@ -130,7 +128,8 @@ LocalController controller_of_states(const FactoredModel& model, const Criterion
     // Nodes only grow here, and the caller evaluates the last round's.
     budget.expect(kLeastWorkOfAPair * controller.pair_count() * (kRounds - round + 1));
     if (round == kRounds || budget.exhausted()) return controller;
-    ProductChain(model, controller, criterion, budget).count_visits(controller, {}, kSweeps, budget);
+    ProductChain(model, controller, criterion, budget)
+        .count_visits(controller, {}, kSweepsOfImaginedRuns, budget);
   }
 }
 

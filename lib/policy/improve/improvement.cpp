@@ -1,6 +1,7 @@
 #include "lib/policy/improve/improvement.hpp"
 
 #include "lib/policy/improve/node_backup.hpp"
+#include "lib/policy/tuning.hpp"
 
 namespace pomshield {
 namespace {
@@ -115,7 +116,6 @@ class Improver {
   }
 
   void split() {
-    constexpr size_t kTriesForANode = 4;  // Most regret turns out not to be helped by one backup.
     const size_t tried = std::min(edges_.size(), kTriesForANode * step_.most_new_nodes);
     const auto key = [](const Edge& edge) {
       return std::tuple(-edge.priority, edge.source, edge.observation);

@@ -6,6 +6,7 @@
 #include "lib/policy/lower/valuation.hpp"
 #include "lib/policy/markov/iteration.hpp"
 #include "lib/policy/markov/krylov.hpp"
+#include "lib/policy/tuning.hpp"
 
 namespace pomshield {
 namespace {
@@ -40,11 +41,10 @@ Policy policy_of(const FactoredModel& model, LocalController controller, double 
 }
 
 std::optional<CertifiedPolicy> certify_local(const FactoredModel& model, LocalController controller,
-                                    const Payoff& payoff, Budget& budget) {
+                                             const Payoff& payoff, Budget& budget) {
   // Of the largest value, for each step. The first is above what the factored model is off by, and costs a
   // run of a thousand steps the fifth digit. The others are for loops that are too slow to settle to that.
   constexpr std::array kSlacks{1e-9, 1e-8, 1e-7, 1e-6, 1e-5};
-  constexpr int kSweepsForASlack = 300;  // Twice what a floor takes.
   const Task& task = model.mdp().problem();
   const Criterion criterion = payoff.is_chance() ? Criterion() : Criterion{-HUGE_VAL, 1, &payoff.rewards};
   std::optional<ProductChain> chain(std::in_place, model, controller, criterion, budget);

@@ -1,15 +1,8 @@
 #include "lib/policy/improve/local_controller.hpp"
 
+#include "lib/policy/tuning.hpp"
+
 namespace pomshield {
-namespace {
-
-/// Of a node's flow. It sizes the nodes that real runs hardly meet; from 1e-3 to 1e-2 did equally well.
-constexpr double kLeastShareOfFlow = 5e-3;
-/// A state leaks in through several edges, and must not go and come by turns.
-constexpr double kFarBelow = 0.1;
-
-}  // namespace
-
 std::vector<CoreMass> LocalNode::belief() const {
   const double total = flow();
   const double least = total == 0 ? 1e-20 : 1e-12 * total;
@@ -26,7 +19,7 @@ size_t LocalController::pair_count() const {
 
 void find_leaks(const LocalNode& node, NodeId id, std::span<const CoreMass> masses, double least_flow,
                 std::vector<Leak>& leaks) {
-  const double least = kFarBelow * std::min(least_flow, kLeastShareOfFlow * node.flow());
+  const double least = kFarBelowTheLeastFlow * std::min(least_flow, kLeastShareOfFlow * node.flow());
   for (const auto [state, weight] : masses) {
     if (weight > least && !node.holds(state)) leaks.push_back({id, state, weight});
   }
@@ -53,7 +46,7 @@ void take_in(std::vector<Leak> leaks, double least_flow, LocalController& contro
 }
 
 void drop_rare_states(double least_flow, LocalNode& node) {
-  const double least = kFarBelow * std::min(least_flow, kLeastShareOfFlow * node.flow());
+  const double least = kFarBelowTheLeastFlow * std::min(least_flow, kLeastShareOfFlow * node.flow());
   node.keep_states([&](size_t i) {
     return node.occupancy[i] >= least || std::ranges::binary_search(node.homes, node.states[i]);
   });

@@ -2,6 +2,7 @@
 
 #include "lib/base/reachability.hpp"
 #include "lib/policy/markov/krylov.hpp"
+#include "lib/policy/tuning.hpp"
 
 namespace pomshield {
 namespace {
@@ -210,14 +211,13 @@ void ProductChain::values_into(const VertexValues& values, LocalController& cont
 }
 
 IdVector<NodeId, double> ProductChain::advantages(LocalController& controller, Budget& budget) const {
-  constexpr int kSweeps = 3;  // New pairs lead to each other, but seldom for long.
   VertexValues values = values_from(controller);
   IdVector<Vertex, bool> is_open = is_arrival_;
   for (const NodeId id : controller.nodes.ids()) {
     for (size_t i = 0; i < pairs_[id].size(); ++i)
       is_open[pairs_[id][i]] = std::isnan(controller.nodes[id].values[i]);
   }
-  for (int sweep = 0; sweep < kSweeps; ++sweep) {
+  for (int sweep = 0; sweep < kSweepsOfNewPairs; ++sweep) {
     for (const Vertex vertex : process_.ids()) {
       if (is_open[vertex]) values[vertex] = value_after_step(process_, vertex, values);
     }
@@ -244,7 +244,6 @@ bool ProductChain::evaluate(LocalController& controller, double tolerance, int m
 
 void ProductChain::count_visits(LocalController& controller, std::span<const StartBelief> starts,
                                 int most_sweeps, Budget& budget) const {
-  constexpr double kSettled = 1e-3;  // Of a vertex's own visits. A belief needs no more digits.
   constexpr double kNoFlow = 1e-14;
   VertexValues visits(process_.size());
   VertexValues inflow(process_.size());
@@ -281,7 +280,7 @@ void ProductChain::count_visits(LocalController& controller, std::span<const Sta
     for (size_t i = process_.size(); i-- > 0;) {
       const auto vertex = to_id<Vertex>(i);
       const double change = inflow[vertex] - visits[vertex];
-      if (std::abs(change) > kSettled * visits[vertex] + kNoFlow) pass_on(vertex, change);
+      if (std::abs(change) > kVisitsSettle * visits[vertex] + kNoFlow) pass_on(vertex, change);
     }
     budget.spend(process_.size() / 6);
   }
@@ -293,10 +292,9 @@ void ProductChain::count_visits(LocalController& controller, std::span<const Sta
 }
 
 IdVector<Vertex, bool> ProductChain::ending_vertices(Budget& budget) const {
-  constexpr int kFirstSweeps = 2;  // They settle nearly all, and leave few steps to turn round.
   IdVector<Vertex, bool> ends;
   for (const Vertex vertex : process_.ids()) ends.push_back(process_.leak(to_id<Option>(raw(vertex))) > 0);
-  for (int sweep = 0; sweep < kFirstSweeps; ++sweep) {
+  for (int sweep = 0; sweep < kSweepsBeforeTurningRound; ++sweep) {
     for (const Vertex vertex : process_.ids())
       ends[vertex] =
           ends[vertex] || std::ranges::any_of(process_[vertex], [&](Vertex target) { return ends[target]; });

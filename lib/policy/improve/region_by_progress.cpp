@@ -2,6 +2,8 @@
 
 #include <map>
 
+#include "lib/policy/tuning.hpp"
+
 namespace pomshield {
 
 namespace {
@@ -9,9 +11,7 @@ namespace {
 class RegionSplitter {
  public:
   RegionSplitter(const Task& task, const Region& region) : task_(task), region_(region) {
-    constexpr size_t kMostGrowth =
-        4;  // Where labels are hidden, any set of the automaton's states may be possible.
-    for (const ControllerNode& node : region.own_nodes()) room_ += kMostGrowth * node.states.size();
+    for (const ControllerNode& node : region.own_nodes()) room_ += kMostGrowthByProgress * node.states.size();
   }
 
   ValuedController run(Budget& budget) && {

@@ -2,6 +2,7 @@
 
 #include "lib/policy/lower/extraction.hpp"
 #include "lib/policy/lower/valuation.hpp"
+#include "lib/policy/tuning.hpp"
 
 namespace pomshield {
 
@@ -39,7 +40,7 @@ void move_to_originals(const Task& task, ValuedController& controller) {
 }  // namespace
 
 std::optional<CertifiedPolicy> certify(const Pool& pool, std::span<const NodeId> starts, const Payoff& payoff,
-                              uint64_t most_pairs, Budget& budget) {
+                                       uint64_t most_pairs, Budget& budget) {
   const Task& task = pool.belief_mdp().mdp().problem();
   const uint64_t before = budget.spent();
   Extraction extraction(pool, {}, budget);
@@ -50,10 +51,9 @@ std::optional<CertifiedPolicy> certify(const Pool& pool, std::span<const NodeId>
   const uint64_t extracting = budget.spent() - before;
   budget.spend(kWorkOfChecking * extracting);
   // The pool's values are a hair low. Exact ones are worth having while they are cheap.
-  constexpr uint64_t kCheap = 1'000'000;
-  if (extracting > kCheap && payoff.discount < 1)
+  if (extracting > kWorkOfCheapValues && payoff.discount < 1)
     lower_past_rounding(policy.controller.nodes, payoff.discount);
-  if (extracting > kCheap && &payoff == &pool.belief_mdp().payoff()) {
+  if (extracting > kWorkOfCheapValues && &payoff == &pool.belief_mdp().payoff()) {
     if (auto certified = CertifiedPolicy::of(task, payoff, policy).certified) return certified;
   }
   return evaluate_and_certify(task, payoff, policy, budget);
@@ -75,8 +75,8 @@ Checked<CertifiedPolicy> certify_file(StoredPolicy& stored, const Task& task, co
   return certify_stored(stored, task, payoff, wanted);
 }
 
-std::optional<CertifiedPolicy> certify_paying_loop(const Pool& pool, std::span<const NodeId> starts, const Fold& fold,
-                                          Budget& budget) {
+std::optional<CertifiedPolicy> certify_paying_loop(const Pool& pool, std::span<const NodeId> starts,
+                                                   const Fold& fold, Budget& budget) {
   const Task& task = pool.belief_mdp().mdp().problem();
   const Payoff& payoff = pool.belief_mdp().payoff();
   Extraction looping(pool, fold.subcontroller, budget);

@@ -2,6 +2,7 @@
 
 #include "lib/policy/lower/rewiring.hpp"
 #include "lib/policy/lower/subcontrollers.hpp"
+#include "lib/policy/tuning.hpp"
 
 namespace pomshield {
 
@@ -83,7 +84,6 @@ Verdict Prover::decide(const BeliefMdp& belief_mdp, BeliefView belief, uint64_t 
 }
 
 bool Prover::add_proof_of_part(Pool& pool, BeliefView belief, Budget& budget) {
-  constexpr size_t kMostRefusals = 8;  // Each is a search, and the later states weigh ever less.
   const BeliefMdp& belief_mdp = pool.belief_mdp();
   const auto wins = [&](std::vector<Mass>& masses) {
     std::ranges::sort(masses, {}, &Mass::position);
@@ -96,7 +96,7 @@ bool Prover::add_proof_of_part(Pool& pool, BeliefView belief, Budget& budget) {
   std::vector<Mass> part;
   if (candidates.empty() || wins(candidates)) part = std::exchange(candidates, {});
   std::ranges::stable_sort(candidates, std::greater(), &Mass::weight);
-  for (size_t next = 0; next < candidates.size() && next - part.size() < kMostRefusals; ++next) {
+  for (size_t next = 0; next < candidates.size() && next - part.size() < kMostRefusedProofs; ++next) {
     std::vector<Mass> larger = part;
     larger.push_back(candidates[next]);
     if (wins(larger)) part = std::move(larger);

@@ -1,5 +1,7 @@
 #include "lib/policy/lower/rewiring.hpp"
 
+#include "lib/policy/tuning.hpp"
+
 namespace pomshield {
 
 namespace {
@@ -18,9 +20,6 @@ void gather_flow(const std::vector<double>& flow, double total, std::vector<Mass
 }  // namespace
 
 NodeId Rewiring::enter(NodeId node, BeliefView belief, double probability) {
-  // Further flow would hardly change the mean belief, and a loop would go on for ever.
-  constexpr double kShareWorthPassingOn = 0.1;
-  constexpr uint32_t kMostVisitsForFlow = 12;
   const auto [entry, is_new] = copy_of_.try_emplace(copy_key(node, belief.cell), copies_.size());
   if (is_new) {
     Copy& made = copies_.emplace_back(Copy{node, belief.cell, original_.cell_actions(node, belief.cell)});

@@ -3,6 +3,7 @@
 #include "lib/model/mission/recurrence.hpp"
 #include "lib/policy/markov/elimination.hpp"
 #include "lib/policy/markov/iteration.hpp"
+#include "lib/policy/tuning.hpp"
 
 namespace pomshield {
 
@@ -26,19 +27,15 @@ bool eliminate(const Process& loop, uint64_t most_work, VertexValues& values, Bu
 
 /// Iteration is quick unless the loop is slow to leave, and elimination unless it is densely linked.
 bool solve_loop(const Process& loop, VertexValues& values, Budget& budget) {
-  constexpr size_t kFewVertices = 24;           // Eliminating so few costs less than the first rounds.
-  constexpr size_t kFirstRounds = 12;           // A loop that needs more is slow to leave.
-  constexpr size_t kLaterRounds = 40;           // The last resort gets longer.
-  constexpr uint64_t kEliminationPasses = 100;  // What the later rounds would cost.
-  constexpr uint64_t kAlwaysAffordable = 30'000'000;
-  if (loop.size() > kFewVertices && iterate_chain(loop, kLoopSlack, kFirstRounds, values, budget))
+  if (loop.size() > kFewVertices && iterate_chain(loop, kLoopSlack, kFirstRoundsOfALoop, values, budget))
     return true;
-  if (loop.size() > kFewVertices && iterate_chain(loop, 1e3 * kLoopSlack, kFirstRounds, values, budget))
+  if (loop.size() > kFewVertices &&
+      iterate_chain(loop, 1e3 * kLoopSlack, kFirstRoundsOfALoop, values, budget))
     return true;
-  if (eliminate(loop, kAlwaysAffordable + kEliminationPasses * loop.step_count(), values, budget))
+  if (eliminate(loop, kWorkAlwaysForElimination + kEliminationPasses * loop.step_count(), values, budget))
     return true;
   for (const double looser : {1e4, 1e6}) {
-    if (iterate_chain(loop, looser * kLoopSlack, kLaterRounds, values, budget)) return true;
+    if (iterate_chain(loop, looser * kLoopSlack, kLaterRoundsOfALoop, values, budget)) return true;
   }
   return false;
 }

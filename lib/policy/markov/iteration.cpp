@@ -3,6 +3,8 @@
 #include <array>
 #include <deque>
 
+#include "lib/policy/tuning.hpp"
+
 namespace pomshield {
 
 namespace {
@@ -90,7 +92,6 @@ double largest_size(std::span<const double> values) {
 }
 
 bool iterate_chain(const Process& chain, double slack, size_t rounds, VertexValues& values, Budget& budget) {
-  constexpr size_t kSweepsInARound = 5;  // They then cost about as much as extrapolating.
   Extrapolation extrapolation;
   double lowered_by = 0;
   for (size_t round = 0; round < rounds && !budget.exhausted(); ++round) {
@@ -105,7 +106,7 @@ bool iterate_chain(const Process& chain, double slack, size_t rounds, VertexValu
       extrapolation = {};
     }
     const VertexValues before = values;
-    for (size_t sweep = 0; sweep < kSweepsInARound; ++sweep) {
+    for (size_t sweep = 0; sweep < kSweepsBetweenExtrapolations; ++sweep) {
       budget.spend((chain.step_count() + chain.size()) / 2);
       if (sweep_chain(chain, lowered_by, values) <= lowered_by / 2) return true;
     }

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "lib/policy/markov/iteration.hpp"
+#include "lib/policy/tuning.hpp"
 
 namespace pomshield {
 namespace {
@@ -34,8 +35,7 @@ class Sweeper {
  private:
   template <bool kEarns>
   void sweep(VertexValues& values) {
-    constexpr int kSweepsInAStep = 3;  // They then cost more than the vector arithmetic between them.
-    for (int i = 0; i < kSweepsInAStep; ++i) {
+    for (int i = 0; i < kSweepsInAKrylovStep; ++i) {
       for (const Vertex vertex : chain_.ids()) {
         const auto option = to_id<Option>(raw(vertex));
         double value = kEarns ? chain_.reward(option) - lowered_by_ : 0;

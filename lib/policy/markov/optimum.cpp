@@ -12,6 +12,7 @@
 #include "lib/policy/markov/end_components.hpp"
 #include "lib/policy/markov/iteration.hpp"
 #include "lib/policy/markov/potential.hpp"
+#include "lib/policy/tuning.hpp"
 
 namespace pomshield {
 
@@ -55,10 +56,8 @@ class LoopBounder {
 
   /// False if no guess has passed.
   bool run() {
-    constexpr int kFirstSweeps = 8;   // A third of one evaluation, which they may make needless.
-    constexpr int kLastSweeps = 300;  // The last resort, and each of them is sound.
     cap();
-    if (descend(kFirstSweeps)) return true;
+    if (descend(kFirstSweepsOfAnOptimum)) return true;
     while (!choose_ways_out()) {
     }
     // A bonus makes a loop that costs little beside the values look as if it paid.
@@ -67,7 +66,7 @@ class LoopBounder {
       chosen_ = ways_out;
       if (guess(bonus)) return true;
     }
-    descend(kLastSweeps);
+    descend(kLastSweepsOfAnOptimum);
     return false;
   }
 

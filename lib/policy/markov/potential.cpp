@@ -6,6 +6,7 @@
 
 #include "lib/policy/markov/end_components.hpp"
 #include "lib/policy/markov/iteration.hpp"
+#include "lib/policy/tuning.hpp"
 
 namespace pomshield {
 namespace {
@@ -31,9 +32,8 @@ mpq_class simplest_fraction(Approximation number) {
 /// The most that a run can gain while it stays, if it may stop at any time.
 std::optional<VertexValues> guess_potentials(const Process& process, const IdVector<Option, bool>& stays,
                                              Budget& budget) {
-  constexpr int kMostSweeps = 1000;  // Values that still rise then are most likely those of a loop that pays.
   VertexValues values(process.size());
-  for (int sweep = 0; sweep < kMostSweeps && !budget.exhausted(); ++sweep) {
+  for (int sweep = 0; sweep < kSweepsOfAPotential && !budget.exhausted(); ++sweep) {
     budget.spend(process.step_count() + process.option_count());
     double rise = 0;
     for (const Vertex vertex : process.ids()) {

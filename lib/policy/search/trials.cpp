@@ -72,8 +72,7 @@ const CellAction* Trials::choose_cell_action(BeliefView belief, NodeId node) {
     if (guide_ == Guide::SampledState || guide_ == Guide::MeanBound) {
       const double distance = guide_ == Guide::MeanBound ? mean_over(belief, cell_action.distances)
                                                          : cell_action.distances[*sampled_];
-      constexpr double kTieBreak = 1e-3;  // Far less than a step.
-      score -= haste_ * (distance + kTieBreak * random_.unit());
+      score -= haste_ * (distance + kTieBreakOfAWalk * random_.unit());
     } else {
       score = cell_action.action == repeated_ ? 1 : random_.unit();
     }

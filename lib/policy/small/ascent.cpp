@@ -18,9 +18,7 @@ constexpr Relaxation::Stride kGreedy{1, 1, 1e-4};
 }  // namespace
 
 void Ascent::begin(const RatedSelection& incumbent, bool is_first, Budget& budget) {
-  constexpr double kDecided = 8;  // A spread that leaves one option likely.
   constexpr int kGreedySteps = 4;
-  constexpr int kFirstSweeps = 20;  // In the order of the family, they carry values all the way.
   const auto by_a_coin = [&] { return is_first || random_.unit() < 0.5; };
   relaxation_.restart(impatience_);
   if (!family_.mdp().payoff().is_chance() && by_a_coin()) relaxation_.forbid_failing_options();
@@ -30,25 +28,24 @@ void Ascent::begin(const RatedSelection& incumbent, bool is_first, Budget& budge
   const double softness = draw_within(kSoftness, random_);
   for (const HoleId hole : family_.holes().ids()) {
     const bool is_undone = !is_fresh && random_.unit() < undone;
-    relaxation_.scatter(hole, is_undone ? kDecided : spread, random_);
+    relaxation_.scatter(hole, is_undone ? kDecidedSpread : spread, random_);
     if (!is_fresh && !is_undone) relaxation_.lean_toward(incumbent.selection, hole, 1 - softness);
   }
   budget.spend(3 * family_.weights().size() + family_.size());
   // Where the goal is far, a random controller never gets there and learns nothing. This starts it from QMDP
   // instead.
   if (is_fresh && by_a_coin()) {
-    relaxation_.assume_full_observation(sweeps(kFirstSweeps), budget);
+    relaxation_.assume_full_observation(sweeps(kFirstSweepsOfAnAttempt), budget);
     for (int step = 0; step < kGreedySteps; ++step) {
       relaxation_.count_visits(budget);
       relaxation_.climb(kGreedy, budget);
     }
   }
-  relaxation_.sweep(sweeps(kFirstSweeps / 2), budget);
+  relaxation_.sweep(sweeps(kFirstSweepsOfAnAttempt / 2), budget);
 }
 
 void Ascent::climb(int steps, Budget& budget) {
   constexpr double kUneven = 0.3;
-  constexpr double kMorePatience = 4;  // Once it has found its way, the true payoff counts for more.
   const Relaxation::Stride stride{draw_within(kWayOfAClimb, random_) / steps,
                                   random_.unit() < 0.5 ? 1 : kUneven,
                                   draw_within(kLeastProbabilityOfAClimb, random_)};
@@ -78,7 +75,6 @@ bool Ascent::leave_endless_loops(Budget& budget) {
 }
 
 RatedSelection Ascent::round(int most_times, Budget& budget) {
-  constexpr int kMostRepairs = 12;  // Each rules out every failure that the controller reaches.
   constexpr int kStepsOfARepair = 3;
   const Payoff& payoff = family_.mdp().payoff();
   for (int repairs = 0;; ++repairs) {
@@ -141,7 +137,6 @@ bool Ascent::try_changes(std::span<const Change> changes, RatedSelection& best, 
 }
 
 void Ascent::polish(RatedSelection& best, Budget& budget) {
-  constexpr int kMostFailures = 10;  // Of single changes.
   constexpr int kSweeps = 10;
   constexpr double kLeastGain = 1e-7;
   constexpr double kNearlyNone = 0.01;
@@ -150,7 +145,7 @@ void Ascent::polish(RatedSelection& best, Budget& budget) {
   HashSet<uint64_t> failed;
   const int most_times = has_odds(best.selection) ? kMostRepeatsOfAMove : 1;
   relaxation_.set_impatience({kNearlyNone * impatience_.of_a_step, impatience_.of_a_run});
-  for (size_t together = kFirstChanges; failed.size() < kMostFailures && !budget.exhausted();) {
+  for (size_t together = kFirstChanges; failed.size() < kMostFailedChanges && !budget.exhausted();) {
     for (const HoleId hole : family_.holes().ids()) relaxation_.lean_toward(best.selection, hole, 1);
     relaxation_.sweep(sweeps(kSweeps), budget);
     std::vector<Change> changes;
@@ -173,13 +168,12 @@ void Ascent::polish(RatedSelection& best, Budget& budget) {
 }
 
 RatedSelection Ascent::run(const RatedSelection& incumbent, uint64_t attempt, size_t lane, Budget& budget) {
-  constexpr double kFewSteps = 10;  // A goal that is near with luck may well be further without.
   constexpr int kMostDoublings = 4;
   random_ = Random(attempt, lane);
   const UnderlyingMdp& mdp = family_.mdp();
   const double known = std::isfinite(incumbent.value) ? incumbent.value : mdp.bound_at_start();
   impatience_ = {
-      draw_within(kImpatienceOfAClimb, random_) / (kFewSteps + family_.distance()),
+      draw_within(kImpatienceOfAClimb, random_) / (kLeastStepsOfARun + family_.distance()),
       ((std::isfinite(known) ? std::abs(known) : 0) + mdp.scale()) * draw_within(kLossOfACutRun, random_)};
   begin(incumbent, attempt == 0, budget);
   // Every fourth attempt climbs twice as slowly, every sixteenth four times, and so on.

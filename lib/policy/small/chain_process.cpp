@@ -4,6 +4,7 @@
 
 #include "lib/policy/markov/iteration.hpp"
 #include "lib/policy/markov/krylov.hpp"
+#include "lib/policy/tuning.hpp"
 #include "lib/policy/underlying_mdp.hpp"
 
 namespace pomshield {
@@ -92,8 +93,6 @@ void ChainProcess::add_running_state(const InducedChain& chain, ChainState id, c
 std::optional<VertexValues> ChainProcess::solve_roughly(double direction, Budget& budget) const {
   // Of the largest value, for each step. The first costs a run of a thousand steps the eighth digit.
   constexpr std::array kSlacks{1e-11, 1e-8};
-  constexpr int kSweepsForASlack = 300;
-  constexpr int kSweepsForTheSize = 30;
   VertexValues values(process_.size());
   solve_by_krylov(process_, 0, 0, kSweepsForTheSize, values, budget);
   for (const double relative : kSlacks) {
@@ -106,9 +105,8 @@ std::optional<VertexValues> ChainProcess::solve_roughly(double direction, Budget
 
 VertexValues ChainProcess::approach_chance(double direction, Budget& budget) const {
   constexpr double kSlack = 1e-11;
-  constexpr int kMostSweeps = 200;  // In order of distance, each carries a value many steps.
   VertexValues values(process_.size(), direction > 0 ? 1 : 0);
-  for (int sweep = 0; sweep < kMostSweeps && !budget.exhausted(); ++sweep) {
+  for (int sweep = 0; sweep < kSweepsTowardAChance && !budget.exhausted(); ++sweep) {
     for (const Vertex vertex : process_.ids()) {
       const double value =
           value_of_repeating(process_, vertex, process_.options(vertex)[0], values, 0) + direction * kSlack;

@@ -3,6 +3,7 @@
 #include "lib/policy/lower/valuation.hpp"
 #include "lib/policy/markov/optimum.hpp"
 #include "lib/policy/small/chain_process.hpp"
+#include "lib/policy/tuning.hpp"
 
 namespace pomshield {
 
@@ -13,11 +14,9 @@ enum class Method : uint8_t { Exact, Krylov, Sweeps };
 /// In the order in which to try them. Exact values, to about thirteen digits, take seconds on a large chain,
 /// and minutes if its loops are slow. A chance can do without them.
 std::vector<Method> methods_for(const InducedChain& chain, const Payoff& payoff) {
-  constexpr uint64_t kFewTransitions = 200'000;
-  constexpr uint64_t kManyTransitions = 1'000'000;
   if (!chain.is_whole()) return {Method::Sweeps};
-  if (chain.transitions_visited() <= kFewTransitions) return {Method::Exact};
-  return {Method::Krylov, payoff.is_chance() && chain.transitions_visited() > kManyTransitions
+  if (chain.transitions_visited() <= kTransitionsSolvedExactly) return {Method::Exact};
+  return {Method::Krylov, payoff.is_chance() && chain.transitions_visited() > kTransitionsTooSlowForExact
                               ? Method::Sweeps
                               : Method::Exact};
 }
@@ -92,13 +91,14 @@ Verdict has_a_chance(const InducedChain& chain) {
 }  // namespace
 
 InducedChain::Scope scope_for(const Payoff& payoff, double precision) {
-  constexpr uint64_t kMostTransitions = 20'000'000;  // About ten seconds, and half a gigabyte.
   constexpr double kLeastRest = 1e-12;
   if (!payoff.is_chance()) return {};
-  return {.most_transitions = kMostTransitions, .tolerated_rest = std::max(precision / 10, kLeastRest)};
+  return {.most_transitions = kMostTransitionsOfAChain,
+          .tolerated_rest = std::max(precision / 10, kLeastRest)};
 }
 
-std::optional<CertifiedPolicy> certify_chain(const InducedChain& chain, const Payoff& payoff, Budget& budget) {
+std::optional<CertifiedPolicy> certify_chain(const InducedChain& chain, const Payoff& payoff,
+                                             Budget& budget) {
   const bool is_sure = chain.is_whole() && find_counterexamples(chain).empty();
   if (!is_sure && !payoff.is_chance()) return std::nullopt;
   Policy policy{chain.running_part()};

@@ -5,6 +5,7 @@
 #include "lib/policy/markov/chain.hpp"
 #include "lib/policy/markov/iteration.hpp"
 #include "lib/policy/markov/krylov.hpp"
+#include "lib/policy/tuning.hpp"
 
 namespace pomshield {
 
@@ -77,12 +78,11 @@ void FamilyMember::assign(Selection selection, Budget& budget) {
 }
 
 std::vector<std::vector<FamilyMember::Decision>> FamilyMember::paths_to_failure() const {
-  constexpr size_t kLongestPath = 8;  // An earlier decision is seldom to blame.
   std::vector<std::vector<Decision>> paths;
   for (const Vertex last : failing_) {
     std::vector<Decision>& path = paths.emplace_back();
     for (Vertex vertex = last, child = ControllerFamily::kFailure;
-         vertex != kNo<Vertex> && path.size() < kLongestPath;
+         vertex != kNo<Vertex> && path.size() < kLongestBlamedPath;
          child = std::exchange(vertex, sources_[vertex])) {
       const HoleId hole = family_.hole_of(vertex);
       for (size_t i = 0; hole != kNo<HoleId> && i < family_.children(vertex).size(); ++i) {
@@ -122,15 +122,13 @@ double FamilyMember::value(Budget& budget) {
   if (!payoff.is_chance() && (!failing_.empty() || !always_ends())) return -HUGE_VAL;
   VertexValues values;
   for (const Vertex vertex : reached_) values.push_back(known_values_[vertex]);
-  constexpr size_t kFewPlaces = 100;  // These are solved exactly in about the same time.
   constexpr double kTolerance = 1e-10;
-  constexpr int kMostSweeps = 300;
   constexpr double kSane = 1e10;
   const double bound = std::abs(family_.mdp().bound_at_start());
   const double size = (std::isfinite(bound) ? bound : 0) + (payoff.is_chance() ? 0 : family_.mdp().scale());
   const VertexValues guess = values;
   if (chain_.size() <= kFewPlaces || !always_ends() || payoff.kind == Payoff::Kind::Recurring ||
-      !solve_by_krylov(chain_, 0, kTolerance * size, kMostSweeps, values, budget))
+      !solve_by_krylov(chain_, 0, kTolerance * size, kSweepsForASlack, values, budget))
     evaluate_chain(chain_, {payoff.of_never_ending(), payoff.of_giving_up()}, values = guess, budget);
   for (const Vertex place : reached_.ids())
     known_values_[reached_[place]] = std::abs(values[place]) < kSane * size ? values[place] : 0;

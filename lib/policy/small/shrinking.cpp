@@ -5,12 +5,11 @@
 #include "lib/policy/improve/local_certificate.hpp"
 #include "lib/policy/improve/product_chain.hpp"
 #include "lib/policy/small/evaluation.hpp"
+#include "lib/policy/tuning.hpp"
 
 namespace pomshield {
 
 namespace {
-
-constexpr uint64_t kWorkForMerging = 100'000'000;  // About a second, which is enough for ten thousand nodes.
 
 /// Of a chance of 1.
 enum class Certainty : uint8_t { Kept, MayBeLost };
@@ -46,10 +45,10 @@ class NodeEliminator {
   /// Takes out up to `most` of the nodes that are `spare`, and keeps a value of `least`. False if none is
   /// left to try.
   bool run_round(double least, size_t most, const IdVector<NodeId, bool>& spare, Budget& budget) {
-    constexpr int kMostTries = 4;  // Each takes a new chain.
     std::vector<Replacement> chosen = choose(least, most, spare, budget);
     if (chosen.empty()) return false;
-    for (int tries = 0; tries < kMostTries && !chosen.empty() && !budget.exhausted(); ++tries) {
+    for (int tries = 0; tries < kMostTriesOfAnElimination && !chosen.empty() && !budget.exhausted();
+         ++tries) {
       LocalController changed = with_replacements(chosen);
       const std::vector<NodeId> culprits = settle(changed, chosen, least, budget);
       if (culprits.empty()) {
@@ -146,7 +145,6 @@ class NodeEliminator {
   }
 
   Replacement best_replacement(NodeId id, const NodeFinder<CoreState>& finder, Budget& budget) {
-    constexpr size_t kCandidates = 100;
     const LocalNode& node = controller_.nodes[id];
     std::vector<CoreMass> belief;
     for (size_t i = 0; i < node.states.size(); ++i) {
@@ -155,7 +153,7 @@ class NodeEliminator {
     query_.begin(finder, belief);
     budget.spend(4 + belief.size());
     // A replacement that was refused before is passed over.
-    std::vector<Valued> options = query_.rivals_of(id, kCandidates, budget);
+    std::vector<Valued> options = query_.rivals_of(id, kRivalsOfANode, budget);
     options.resize(std::min<size_t>(options.size(), kMostRefusals));
     Valued best = refusals_[id] < options.size() ? options[refusals_[id]] : Valued();
     if (const double given_up = query_.value_of(kNo<NodeId>, budget); given_up >= best.value)
@@ -166,7 +164,6 @@ class NodeEliminator {
 
   std::vector<Replacement> choose(double least, size_t most, const IdVector<NodeId, bool>& spare,
                                   Budget& budget) {
-    constexpr double kShareOfSlack = 0.3;  // The next round may have cheaper offers.
     const NodeFinder<CoreState> finder(controller_.nodes, model_.size(), criterion_.given_up, budget);
     const double slack = is_only_sure() ? HUGE_VAL : value() - least;
     std::vector<Replacement> offers;
@@ -184,7 +181,7 @@ class NodeEliminator {
       if (parts[offer.node] == Part::Stays || (offer.by != kNo<NodeId> && parts[offer.by] == Part::Goes))
         continue;
       loss += std::max(offer.loss, 0.0);
-      const bool is_enough = loss > boldness_ * kShareOfSlack * slack ||
+      const bool is_enough = loss > boldness_ * kShareOfSlackInARound * slack ||
                              static_cast<double>(chosen.size()) >= boldness_ * static_cast<double>(most);
       if (is_enough && !chosen.empty()) break;
       chosen.push_back(offer);
@@ -301,14 +298,13 @@ ValuedController merged_part(LocalController controller, const FactoredModel& fa
 
 /// It is finished whatever is left of the budget.
 std::optional<CertifiedPolicy> certified(ValuedController controller, Certainty certainty,
-                                const FactoredModel& factored, const Model& model, Budget& budget) {
-  constexpr uint64_t kCheap = 1'000'000;  // Transitions. Exact values for these take a fraction of a second.
+                                         const FactoredModel& factored, const Model& model, Budget& budget) {
   const Task& task = factored.mdp().problem();
   const Payoff& payoff = factored.mdp().payoff();
   Budget own = budget.unlimited();
   const FiniteController plain = FiniteController::of(controller, model).value();
   const ControllerLookup lookup = plain.lookup(model);
-  const InducedChain chain(model, task, lookup, {.most_transitions = kCheap}, own);
+  const InducedChain chain(model, task, lookup, {.most_transitions = kTransitionsOfACheapChain}, own);
   std::optional<CertifiedPolicy> policy = chain.is_whole() ? certify_chain(chain, payoff, own) : std::nullopt;
   if (!policy && certainty == Certainty::Kept) {
     policy = CertifiedPolicy::of(task, payoff, Policy{std::move(controller)}).certified;
@@ -350,12 +346,11 @@ size_t most_in_a_round(const NodeEliminator& eliminator) {
 
 CertifiedPolicy shrink_to_value(const CertifiedPolicy& policy, double least, const FactoredModel& factored,
                                 const Model& model, Budget& budget) {
-  constexpr double kForTheSearch = 0.9;  // Of what may be lost. The rest is for the certificate's margins.
   const Payoff& payoff = factored.mdp().payoff();
   const double value = policy.value();
   const Certainty certainty = payoff.is_chance() && least == 1 ? Certainty::Kept : Certainty::MayBeLost;
   NodeEliminator eliminator(factored, policy->controller, certainty, budget);
-  const double floor = eliminator.value() - kForTheSearch * (value - least);
+  const double floor = eliminator.value() - kShareOfLossForShrinking * (value - least);
   const LocalController first = eliminator.controller();
   while (!budget.exhausted() &&
          eliminator.run_round(floor, most_in_a_round(eliminator),
@@ -372,7 +367,8 @@ CertifiedPolicy shrink_to_value(const CertifiedPolicy& policy, double least, con
 }
 
 std::optional<CertifiedPolicy> shrink_to_size(const CertifiedPolicy& policy, const SizeLimit& limit,
-                                     const FactoredModel& factored, const Model& model, Budget& budget) {
+                                              const FactoredModel& factored, const Model& model,
+                                              Budget& budget) {
   const Payoff& payoff = factored.mdp().payoff();
   if (limit.admits(policy->controller, model))
     return policy->loop

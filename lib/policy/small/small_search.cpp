@@ -17,12 +17,11 @@ namespace {
 /// Small families are quick to search, and their best seeds the larger ones. A memoryless controller has
 /// about a node for each action, so it is worth trying under any limit.
 std::vector<FamilyShape> shapes_within(const SizeLimit& size) {
-  constexpr uint64_t kLargest = 1024;  // No budget would pay for the family.
   std::vector<FamilyShape> shapes;
   const auto add_up_to = [&](FamilyShape::Nodes nodes, uint64_t first, uint64_t last) {
-    for (uint64_t count = first; count < std::min(last, kLargest); count *= 2)
+    for (uint64_t count = first; count < std::min(last, kLargestFamily); count *= 2)
       shapes.push_back({nodes, static_cast<uint32_t>(count)});
-    if (last <= kLargest) shapes.push_back({nodes, static_cast<uint32_t>(last)});
+    if (last <= kLargestFamily) shapes.push_back({nodes, static_cast<uint32_t>(last)});
   };
   constexpr uint64_t kFewNodes = 4;
   add_up_to(FamilyShape::Nodes::ForEachObservation, 1,
@@ -30,7 +29,7 @@ std::vector<FamilyShape> shapes_within(const SizeLimit& size) {
   if (size.nodes) add_up_to(FamilyShape::Nodes::InAll, kFewNodes, *size.nodes);
   if (size.nodes && size.memory_states && *size.memory_states < *size.nodes)
     shapes.push_back(
-        {FamilyShape::Nodes::InAll, static_cast<uint32_t>(std::min(*size.memory_states, kLargest))});
+        {FamilyShape::Nodes::InAll, static_cast<uint32_t>(std::min(*size.memory_states, kLargestFamily))});
   return shapes;
 }
 

@@ -2,6 +2,7 @@
 
 #include "lib/policy/markov/iteration.hpp"
 #include "lib/policy/markov/optimum.hpp"
+#include "lib/policy/tuning.hpp"
 #include "lib/policy/upper/belief_error.hpp"
 
 namespace pomshield {
@@ -46,10 +47,8 @@ BeliefGraph::BeliefGraph(const BeliefMdp& belief_mdp, Budget& budget)
 BeliefId BeliefGraph::intern(BeliefView belief, Budget& budget) {
   budget.spend(10 + belief.masses.size());
   BeliefId& newest = by_hash_.try_emplace(hash_of(belief, kHashedBits), kNo<BeliefId>).first.value();
-  // A belief that creeps toward a limit fills one bucket, so only the latest few are compared.
-  constexpr int kMostCompared = 8;
   BeliefId known = newest;
-  for (int compared = 0; known != kNo<BeliefId> && compared < kMostCompared;
+  for (int compared = 0; known != kNo<BeliefId> && compared < kMostBeliefsCompared;
        ++compared, known = entries_[known].same_hash) {
     if (distance_between(belief, entries_[known].belief.view()) <= kSameBelief) return known;
   }
@@ -164,7 +163,6 @@ void BeliefGraph::consult_grid_everywhere(Budget& budget) {
 }
 
 void BeliefGraph::interpolate(BeliefId id, Budget& budget) {
-  constexpr size_t kMostAnchors = 10000;  // Older ones have mostly been outdone.
   Entry& entry = entries_[id];
   const auto anchors = anchors_.find(entry.belief.cell);
   if (anchors == anchors_.end() || !std::isfinite(entry.corner) || !std::isfinite(bound(id))) return;

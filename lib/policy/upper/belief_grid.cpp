@@ -1,6 +1,7 @@
 #include "lib/policy/upper/belief_grid.hpp"
 
 #include "lib/policy/markov/optimum.hpp"
+#include "lib/policy/tuning.hpp"
 #include "lib/policy/upper/belief_error.hpp"
 
 namespace pomshield {
@@ -72,13 +73,12 @@ void BeliefGrid::expand(Vertex vertex, Budget& budget) {
 }
 
 bool BeliefGrid::refine(Budget& budget) {
-  constexpr uint64_t kMostPasses = 200;  // What it has by then is sound, and nearly always final.
   if (next_.points.size() == 0) begin_level(budget);
   if (process_.size() < next_.points.size()) {
     expand(to_id<Vertex>(process_.size()), budget);
     return false;
   }
-  Budget solving = budget.part(kMostPasses * (process_.step_count() + process_.option_count()));
+  Budget solving = budget.part(kMostPassesOfAGrid * (process_.step_count() + process_.option_count()));
   const auto drift_at = [&](Vertex vertex, Option option) { return drift(vertex, option, solving); };
   tighten_bounds(process_, {belief_mdp_.payoff().of_never_ending(), belief_mdp_.mdp().headroom(), drift_at},
                  next_.bounds, solving);
@@ -89,7 +89,6 @@ bool BeliefGrid::refine(Budget& budget) {
 }
 
 bool BeliefGrid::fits(uint64_t most_bytes) {
-  constexpr uint32_t kFinestGrid = 4096;  // Finer than that, a triangulation sets probabilities apart anyway.
   if (solved_.bytes() + next_.bytes() + 20 * process_.step_count() + 40 * process_.option_count() <=
       most_bytes)
     return solved_.resolution < kFinestGrid;

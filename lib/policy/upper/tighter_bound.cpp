@@ -1,5 +1,6 @@
 #include "lib/policy/upper/tighter_bound.hpp"
 
+#include "lib/policy/tuning.hpp"
 #include "lib/policy/upper/readings.hpp"
 
 namespace pomshield {
@@ -47,7 +48,6 @@ class TighterBound {
 
   /// Returns whether a value has moved enough for another sweep.
   bool sweep(Budget& budget) {
-    constexpr double kSettled = 1e-6;
     bool has_moved = false;
     for (const Posterior posterior : shares_.ids()) {
       if (budget.exhausted()) return false;
@@ -55,7 +55,7 @@ class TighterBound {
         double& known = values_[index(posterior, action)];
         const double value = known > -HUGE_VAL ? backed_up(posterior, action, budget) : known;
         if (!(value < known)) continue;
-        has_moved = has_moved || known - value > kSettled * largest_value_;
+        has_moved = has_moved || known - value > kTighterBoundSettles * largest_value_;
         known = value;
         if (std::isfinite(value)) largest_value_ = std::max(largest_value_, std::abs(value));
       }

@@ -4,6 +4,7 @@
 
 #include "lib/base/parallel.hpp"
 #include "lib/solve/factor/factor_layout.hpp"
+#include "lib/solve/tuning.hpp"
 
 namespace pomshield {
 namespace {
@@ -42,7 +43,6 @@ class FactorQueue {
   }
 
   std::vector<FactorId> next_wave() {
-    constexpr size_t kWidestWave = 16;  // Fixed, so that the region does not depend on the threads.
     std::vector<FactorId> wave;
     std::vector<FactorId> waiting;
     for (; !queue_.empty() && wave.size() < kWidestWave && waiting.size() < kWidestWave; queue_.pop_front()) {

@@ -3,6 +3,7 @@
 #include <map>
 
 #include "lib/base/components.hpp"
+#include "lib/solve/tuning.hpp"
 
 namespace pomshield {
 namespace {
@@ -74,10 +75,8 @@ Partition partition_by(const Model& model, std::span<const StateFunction> functi
 }
 
 Partition partition_automatically(const Problem& problem) {
-  constexpr size_t kAimedFactors = 4;     // Each border costs repeated solves, so there are few.
-  constexpr size_t kSmallestBudget = 16;  // A smaller factor would be mostly border.
   const Pomdp& pomdp = problem.pomdp;
-  const size_t budget = std::max(kSmallestBudget, pomdp.state_count() / kAimedFactors);
+  const size_t budget = std::max(kSmallestFactor, pomdp.state_count() / kAimedFactors);
   const auto members =
       Rows<ObservationId, StateId>::grouped(pomdp.observation_count(), [&](const auto& emit) {
         for (const StateId state : pomdp.states_with_copies()) emit(pomdp.observation(state), state);

@@ -1,6 +1,7 @@
 #include "lib/solve/sat/policy_finder.hpp"
 
 #include "lib/base/components.hpp"
+#include "lib/solve/tuning.hpp"
 
 namespace pomshield::sat {
 namespace {
@@ -9,7 +10,6 @@ namespace {
 constexpr uint64_t kWorkPerLiteral = 8;
 constexpr uint64_t kWorkPerVariableAndCall = 16;
 constexpr uint64_t kWorkPerConflict = 4000;
-constexpr uint64_t kConflictsPerCall = 500;  // Between calls, the budget is looked at.
 
 }  // namespace
 
