@@ -31,8 +31,7 @@ std::unique_ptr<Guide> Guide::make(const Instance& instance, const Solution& sol
         "note: the policy '{}' is about the chance of success alone, so one for the rewards is worked out",
         options.file->string()));
   if (!policy)
-    policy = PolicyFinder(instance, solution, guide->quantity_, options, monitor)
-                 .find(Purpose::Act, std::nullopt, guide->belief_mdp_)
+    policy = find_policy({instance, solution, guide->quantity_, options, monitor, Purpose::Act}, guide->belief_mdp_)
                  .policy;
   monitor.poll();
   if (!policy) return nullptr;

@@ -2,7 +2,7 @@
 
 #include "lib/controller/given_policy.hpp"
 #include "lib/plan/node_index.hpp"
-#include "lib/policy/finder.hpp"
+#include "lib/policy/find/find_policy.hpp"
 
 namespace pomshield {
 

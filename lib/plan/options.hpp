@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "lib/policy/finder.hpp"
+#include "lib/policy/find/find_policy.hpp"
 
 namespace pomshield {
 

@@ -1,5 +1,6 @@
 #include "lib/policy/answer.hpp"
 
+#include "lib/policy/find/sure_policy.hpp"
 #include "lib/policy/tuning.hpp"
 #include "lib/solve/oracle.hpp"
 
@@ -64,9 +65,8 @@ std::optional<CertifiedPolicy> brisk_policy(const Instance& instance, const Solu
                                                                       .goal_reward = 0,
                                                                       .step_cost = rewards.step_cost}));
   std::unique_ptr<BeliefMdp> belief_mdp;
-  std::optional<CertifiedPolicy> policy = PolicyFinder(*paced, solution, steps, options, monitor)
-                                              .find(Purpose::Answer, std::nullopt, belief_mdp)
-                                              .policy;
+  std::optional<CertifiedPolicy> policy =
+      find_policy({*paced, solution, steps, options, monitor, Purpose::Answer}, belief_mdp).policy;
   if (!policy) return policy;
   return as_sure_policy(instance.problem, (*policy)->controller);
 }
@@ -149,8 +149,8 @@ Answer answer_question(const Instance& instance, const Solution& solution, const
     found.lower = found.upper = 0;
   } else {
     std::unique_ptr<BeliefMdp> belief_mdp;
-    found = PolicyFinder(instance, solution, quantity, options, monitor)
-                .find(Purpose::Answer, threshold, belief_mdp);
+    found =
+        find_policy({instance, solution, quantity, options, monitor, Purpose::Answer, threshold}, belief_mdp);
     if (is_chance && solution.initial != Verdict::Winning)
       found.lower = std::min(found.lower, std::nextafter(1.0, 0));
   }

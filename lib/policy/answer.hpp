@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lib/policy/finder.hpp"
+#include "lib/policy/find/find_policy.hpp"
 #include "lib/policy/small/evaluation.hpp"
 
 namespace pomshield {

@@ -7,7 +7,7 @@
 
 namespace pomshield {
 
-// Budgets, in `PolicyFinder`.
+// Budgets, in `find/`.
 
 /// Roughly, on one core.
 inline constexpr double kWorkInASecond = 1e8;

@@ -2,6 +2,7 @@
 
 #include "lib/plan/tuning.hpp"
 #include "lib/policy/belief_mdp_cache.hpp"
+#include "lib/policy/find/sure_policy.hpp"
 #include "lib/policy/improve/local_certificate.hpp"
 #include "lib/policy/lower/valuation.hpp"
 #include "lib/policy/small/given_controller.hpp"
@@ -145,15 +146,16 @@ FoundPolicy PolicyPortfolio::find_safest(const Solution& solution, MaxRisk asked
     return {{std::move(given), value, 1}};
   }
   if (asked.most > 0) options.precision = std::min(options.precision, asked.most / 4);
-  const PolicyFinder finder(instance_, solution, chance_, options, monitor_);
-  FoundPolicy found = finder.find(Purpose::Act, std::nullopt, belief_mdp_);
+  FoundPolicy found =
+      find_policy({instance_, solution, chance_, options, monitor_, Purpose::Act}, belief_mdp_);
   const bool is_undecided = !asked.is_best && asked.most > 0 && !is_within_risk(found.lower, asked.most) &&
                             found.upper >= 1 - asked.most;
   if (!is_undecided || options.work || options.seconds) return found;
   // That search gives up early, and stops at the precision. Before a refusal, one goes on until it knows.
   options.precision = 0;
-  FoundPolicy longer =
-      finder.find(Purpose::Answer, Threshold{Relation::GreaterEqual, 1 - asked.most}, belief_mdp_);
+  FoundPolicy longer = find_policy({instance_, solution, chance_, options, monitor_, Purpose::Answer,
+                                    Threshold{Relation::GreaterEqual, 1 - asked.most}},
+                                   belief_mdp_);
   longer.upper = found.upper = std::min(found.upper, longer.upper);
   return std::move(longer.lower > found.lower ? longer : found);
 }
@@ -220,8 +222,8 @@ void PolicyPortfolio::replace_dawdling_policies(double expected, const Solution&
     return;
   // Half of the risk is left for the agent to spend.
   options.precision = risk_ / 2;
-  FoundPolicy brisk = PolicyFinder(instance_, solution, chance_, options, monitor_)
-                          .find(Purpose::Hurry, std::nullopt, belief_mdp_);
+  FoundPolicy brisk =
+      find_policy({instance_, solution, chance_, options, monitor_, Purpose::Hurry}, belief_mdp_);
   if (!brisk.policy || 1 - brisk.lower > risk_ || brisk.lower >= 1) return;
   RatedController rated{std::move(*brisk.policy)};
   const auto [kept_returns, price] = std::pair(keeps_returns_, price_of_risk_);
@@ -270,9 +272,8 @@ void PolicyPortfolio::add_priced_policies(const Solution& solution, PolicyOption
   const auto add_best = [&](const Instance& instance, const Solution& proofs, const Quantity& quantity,
                             double price) {
     std::unique_ptr<BeliefMdp> belief_mdp;
-    std::optional<CertifiedPolicy> policy = PolicyFinder(instance, proofs, quantity, options, monitor_)
-                                                .find(Purpose::Act, std::nullopt, belief_mdp)
-                                                .policy;
+    std::optional<CertifiedPolicy> policy =
+        find_policy({instance, proofs, quantity, options, monitor_, Purpose::Act}, belief_mdp).policy;
     if (policy && !monitor_.stopping()) policy = revalued(*policy, instance_.problem, chance_.payoff);
     const RatedController* rated = policy && !monitor_.stopping() ? &add(std::move(*policy), price) : nullptr;
     return rated == nullptr || rated->returns().empty() ? nullptr : rated;
