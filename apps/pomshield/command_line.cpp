@@ -5,7 +5,7 @@
 #include <CLI/Formatter.hpp>
 
 #include "apps/pomshield/habits.hpp"
-#include "lib/base/phrases.hpp"
+#include "lib/base/text/phrases.hpp"
 
 namespace pomshield::app {
 namespace {

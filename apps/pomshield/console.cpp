@@ -9,7 +9,7 @@
 #include <mutex>
 
 #include "lib/base/error.hpp"
-#include "lib/base/files.hpp"
+#include "lib/base/io/files.hpp"
 
 namespace pomshield::app {
 namespace {

@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "lib/base/monitor.hpp"
+#include "lib/base/runtime/monitor.hpp"
 
 namespace pomshield::app {
 

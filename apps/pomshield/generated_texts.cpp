@@ -4,7 +4,7 @@
 
 #include "apps/pomshield/batch/experiment.hpp"
 #include "lib/api/command_table.hpp"
-#include "lib/base/phrases.hpp"
+#include "lib/base/text/phrases.hpp"
 
 namespace pomshield::app {
 namespace {

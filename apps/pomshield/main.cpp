@@ -10,7 +10,7 @@
 #include "lib/api/call.hpp"
 #include "lib/api/exit_code.hpp"
 #include "lib/api/layers.hpp"
-#include "lib/base/deep_thread.hpp"
+#include "lib/base/runtime/deep_thread.hpp"
 
 namespace pomshield::app {
 namespace {

@@ -4,7 +4,7 @@
 #include <exception>
 #include <new>
 
-#include "lib/base/machine.hpp"
+#include "lib/base/runtime/machine.hpp"
 
 namespace pomshield::app {
 namespace {

@@ -8,7 +8,7 @@
 #include "apps/pomshield/console.hpp"
 #include "lib/api/exit_code.hpp"
 #include "lib/api/progress.hpp"
-#include "lib/base/machine.hpp"
+#include "lib/base/runtime/machine.hpp"
 
 namespace pomshield::app {
 namespace {

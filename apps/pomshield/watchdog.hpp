@@ -4,7 +4,7 @@
 #include <thread>
 
 #include "apps/pomshield/memory_ceiling.hpp"
-#include "lib/base/monitor.hpp"
+#include "lib/base/runtime/monitor.hpp"
 
 namespace pomshield::app {
 

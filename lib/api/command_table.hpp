@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "lib/api/option_table.hpp"
-#include "lib/base/json.hpp"
+#include "lib/base/text/json.hpp"
 #include "lib/report/document.hpp"
 
 namespace pomshield {

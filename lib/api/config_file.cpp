@@ -4,8 +4,8 @@
 
 #include "lib/api/command_table.hpp"
 #include "lib/api/layers.hpp"
-#include "lib/base/decimal.hpp"
-#include "lib/base/unicode.hpp"
+#include "lib/base/text/decimal.hpp"
+#include "lib/base/text/unicode.hpp"
 
 namespace pomshield {
 namespace {

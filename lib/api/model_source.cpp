@@ -1,5 +1,5 @@
 #include "lib/api/model_source.hpp"
-#include "lib/base/gzip.hpp"
+#include "lib/base/io/gzip.hpp"
 
 namespace pomshield {
 

@@ -1,6 +1,6 @@
 #include "lib/api/option_table.hpp"
 
-#include "lib/base/phrases.hpp"
+#include "lib/base/text/phrases.hpp"
 #include "lib/load/query.hpp"
 #include "lib/report/export/identifiers.hpp"
 

@@ -6,8 +6,8 @@
 #include <optional>
 
 #include "lib/base/error.hpp"
-#include "lib/base/phrases.hpp"
-#include "lib/base/unicode.hpp"
+#include "lib/base/text/phrases.hpp"
+#include "lib/base/text/unicode.hpp"
 
 namespace pomshield {
 namespace {

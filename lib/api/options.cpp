@@ -3,7 +3,7 @@
 #include <set>
 
 #include "lib/api/option_table.hpp"
-#include "lib/base/machine.hpp"
+#include "lib/base/runtime/machine.hpp"
 
 namespace pomshield {
 

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "lib/load/task_layers.hpp"
-#include "lib/plan/episodes.hpp"
+#include "lib/plan/simulation/episodes.hpp"
 #include "lib/report/comparison.hpp"
 #include "lib/report/page.hpp"
 

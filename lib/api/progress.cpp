@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "lib/base/machine.hpp"
+#include "lib/base/runtime/machine.hpp"
 
 namespace pomshield {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "lib/base/budget.hpp"
-#include "lib/base/phrases.hpp"
+#include "lib/base/runtime/budget.hpp"
+#include "lib/base/text/phrases.hpp"
 
 namespace pomshield {
 

@@ -3,7 +3,7 @@
 #include <set>
 
 #include "lib/load/loader.hpp"
-#include "lib/plan/rehearsal.hpp"
+#include "lib/plan/simulation/rehearsal.hpp"
 #include "lib/report/model_json.hpp"
 #include "lib/report/question_text.hpp"
 #include "lib/report/run_json.hpp"

@@ -4,7 +4,7 @@
 
 #include <charconv>
 
-#include "lib/base/phrases.hpp"
+#include "lib/base/text/phrases.hpp"
 
 namespace pomshield {
 

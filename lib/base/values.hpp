@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "lib/base/hash_map.hpp"
+#include "lib/base/containers/hash_map.hpp"
 
 namespace pomshield {
 

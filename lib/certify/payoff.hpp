@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "lib/base/hash.hpp"
+#include "lib/base/math/hash.hpp"
 #include "lib/model/support.hpp"
 
 namespace pomshield {

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "lib/base/hash_map.hpp"
+#include "lib/base/containers/hash_map.hpp"
 #include "lib/certify/controller.hpp"
 
 namespace pomshield {

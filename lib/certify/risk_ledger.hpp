@@ -1,14 +1,14 @@
 // An episode has a budget of risk. At each step, the chance of failing at once, plus the mean of the budgets
-// that are handed on to the observations, is within the budget. So the first budget bounds the chance that the
-// episode ever fails. Each budget also covers the risk of a certified node, its *witness*, so there is always
-// a way to go on.
+// that are handed on to the observations, is within the budget. So the first budget bounds the chance that
+// the episode ever fails. Each budget also covers the risk of a certified node, its *witness*, so there is
+// always a way to go on.
 //
 // The ledger holds a lower bound on the budget, and rounds each cost up. That alone would in the end refuse
 // even the witness's own move, by rounding. But the witness's certificate says that its moves are on average
 // within its risk, on the model's decimals. So the move that it draws needs no sum.
 #pragma once
 
-#include "lib/base/random.hpp"
+#include "lib/base/math/random.hpp"
 #include "lib/certify/permit.hpp"
 #include "lib/model/belief.hpp"
 
@@ -32,14 +32,15 @@ class RiskLedger {
   struct Account {
     Belief belief;
     double left = 0;
-    double spread = 0;                  // How far rounding may have moved the ratio of two of its weights.
-    std::optional<double> written_off;  // The share of the runs that have been paid for as if they had failed.
+    double spread = 0;  // How far rounding may have moved the ratio of two of its weights.
+    std::optional<double>
+        written_off;  // The share of the runs that have been paid for as if they had failed.
     Witness witness;
     std::optional<ActionId> drawn;  // Of the witness's moves, for this step.
   };
 
-  /// 0.19 and 0.1 + 0.9 * 0.1 differ in their last bits, which is no reason to refuse. So an episode gets a hair
-  /// more than the risk that was accepted, once, and never for a step.
+  /// 0.19 and 0.1 + 0.9 * 0.1 differ in their last bits, which is no reason to refuse. So an episode gets a
+  /// hair more than the risk that was accepted, once, and never for a step.
   static double budget_for(double risk);
   /// `risk` itself, if the policy keeps within its budget.
   static std::optional<CertifiedValue> certify(const Task& task, const CertifiedPolicy& policy, double risk);
@@ -54,23 +55,27 @@ class RiskLedger {
   /// Where an action leads from the belief. With kNo, where runs start.
   StepOutcomes outcomes(ActionId action) const;
 
-  /// Begins an episode, as `admit` does a step. The policy's own start always passes, if it is within the risk.
+  /// Begins an episode, as `admit` does a step. The policy's own start always passes, if it is within the
+  /// risk.
   bool start(const CertifiedPolicy& policy, double risk, std::span<const Witness> plan);
-  /// Takes the belief and the budget on trust, as after `relocate` or `restore`. A witness past the budget is dropped.
+  /// Takes the belief and the budget on trust, as after `relocate` or `restore`. A witness past the budget is
+  /// dropped.
   void reopen(Account account);
 
   /// Whether the witness's certificate covers the action, with the witness's own edges as the plan.
   bool vouches_for(ActionId action) const;
   /// Keeps to such an action for this step. False if it is none.
   bool choose(ActionId action);
-  /// One of the witness's moves, once for each step. The draw is like an observation: the budget moves with the
-  /// risk of the move, and on average does not rise. A move that no state offers only fails, and may be left out.
+  /// One of the witness's moves, once for each step. The draw is like an observation: the budget moves with
+  /// the risk of the move, and on average does not rise. A move that no state offers only fails, and may be
+  /// left out.
   std::optional<ActionId> draw(Random& random, bool skips_unoffered);
 
-  /// Shares out the budget. `plan` has a witness for each branch of the outcomes. Without a permit, a client may
-  /// take the action all the same, and then each branch gets less than its witness needs.
+  /// Shares out the budget. `plan` has a witness for each branch of the outcomes. Without a permit, a client
+  /// may take the action all the same, and then each branch gets less than its witness needs.
   std::optional<Permit> admit(ActionId action, std::span<const Witness> plan);
-  /// After `admit` or `start`: one of these observations has come, in order. `exact` is the belief of all runs.
+  /// After `admit` or `start`: one of these observations has come, in order. `exact` is the belief of all
+  /// runs.
   void enter(std::span<const ObservationId> possible, const Belief& exact);
 
   void lower_to(double most);

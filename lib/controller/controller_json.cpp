@@ -1,7 +1,7 @@
 #include "lib/controller/controller_json.hpp"
 
-#include "lib/base/json_reader.hpp"
-#include "lib/base/phrases.hpp"
+#include "lib/base/text/json_reader.hpp"
+#include "lib/base/text/phrases.hpp"
 #include "lib/controller/binding.hpp"
 
 namespace pomshield {

@@ -1,8 +1,8 @@
 // The JSON form of a controller. docs/controllers.md describes it.
 #pragma once
 
-#include "lib/base/json.hpp"
-#include "lib/base/source.hpp"
+#include "lib/base/text/json.hpp"
+#include "lib/base/text/source.hpp"
 #include "lib/controller/rule_controller.hpp"
 
 namespace pomshield {

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "lib/base/phrases.hpp"
+#include "lib/base/text/phrases.hpp"
 
 namespace pomshield {
 

@@ -1,8 +1,8 @@
 #include "lib/controller/given_policy.hpp"
 
-#include "lib/base/gzip.hpp"
-#include "lib/base/json_reader.hpp"
-#include "lib/base/unicode.hpp"
+#include "lib/base/io/gzip.hpp"
+#include "lib/base/text/json_reader.hpp"
+#include "lib/base/text/unicode.hpp"
 
 namespace pomshield {
 

@@ -1,6 +1,6 @@
 #include "lib/controller/induced_chain.hpp"
 
-#include "lib/base/reachability.hpp"
+#include "lib/base/math/reachability.hpp"
 
 namespace pomshield {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lib/base/budget.hpp"
+#include "lib/base/runtime/budget.hpp"
 #include "lib/controller/finite_controller.hpp"
 
 namespace pomshield {

@@ -4,9 +4,9 @@
 #include <map>
 #include <variant>
 
-#include "lib/base/interner.hpp"
-#include "lib/model/model.hpp"
+#include "lib/base/containers/interner.hpp"
 #include "lib/certify/controller.hpp"
+#include "lib/model/model.hpp"
 
 namespace pomshield {
 

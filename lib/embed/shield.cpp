@@ -1,7 +1,7 @@
 #include <pomshield/pomshield.hpp>
 
 #include "lib/api/call.hpp"
-#include "lib/base/deep_thread.hpp"
+#include "lib/base/runtime/deep_thread.hpp"
 
 namespace pomshield {
 namespace {

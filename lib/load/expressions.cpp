@@ -1,6 +1,6 @@
 #include "lib/load/expressions.hpp"
 
-#include "lib/base/phrases.hpp"
+#include "lib/base/text/phrases.hpp"
 #include "lib/load/evaluator.hpp"
 
 namespace pomshield {

@@ -4,7 +4,7 @@
 #include <functional>
 #include <map>
 
-#include "lib/base/cache_folder.hpp"
+#include "lib/base/io/cache_folder.hpp"
 #include "lib/model/model.hpp"
 #include "parser/prism/program.hpp"
 

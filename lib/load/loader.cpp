@@ -1,8 +1,8 @@
 #include "lib/load/loader.hpp"
 
-#include "lib/base/budget.hpp"
-#include "lib/base/gzip.hpp"
-#include "lib/base/phrases.hpp"
+#include "lib/base/io/gzip.hpp"
+#include "lib/base/runtime/budget.hpp"
+#include "lib/base/text/phrases.hpp"
 #include "lib/load/drn_builder.hpp"
 #include "lib/load/model_cache.hpp"
 #include "lib/load/prism/builder.hpp"

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "lib/base/phrases.hpp"
+#include "lib/base/text/phrases.hpp"
 #include "lib/load/query.hpp"
 #include "lib/load/reach_avoid.hpp"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lib/base/array_file.hpp"
+#include "lib/base/io/array_file.hpp"
 #include "lib/load/expressions.hpp"
 
 namespace pomshield {

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "lib/base/phrases.hpp"
+#include "lib/base/text/phrases.hpp"
 #include "lib/load/expressions.hpp"
 #include "parser/prism/exact.hpp"
 #include "parser/prism/property_parser.hpp"

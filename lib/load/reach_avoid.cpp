@@ -1,6 +1,6 @@
 #include "lib/load/reach_avoid.hpp"
 
-#include "lib/base/phrases.hpp"
+#include "lib/base/text/phrases.hpp"
 #include "lib/load/expressions.hpp"
 #include "lib/load/missions.hpp"
 #include "lib/load/query.hpp"

@@ -5,7 +5,7 @@
 
 #include <functional>
 
-#include "lib/base/monitor.hpp"
+#include "lib/base/runtime/monitor.hpp"
 #include "lib/load/evaluator.hpp"
 
 namespace pomshield {

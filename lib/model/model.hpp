@@ -7,10 +7,10 @@
 #include <string>
 #include <vector>
 
-#include "lib/base/hash.hpp"
-#include "lib/base/interner.hpp"
-#include "lib/base/monitor.hpp"
-#include "lib/base/source.hpp"
+#include "lib/base/containers/interner.hpp"
+#include "lib/base/math/hash.hpp"
+#include "lib/base/runtime/monitor.hpp"
+#include "lib/base/text/source.hpp"
 #include "lib/model/mission/automaton.hpp"
 #include "lib/model/rewards.hpp"
 #include "lib/model/state_table.hpp"

@@ -4,10 +4,10 @@
 #include <span>
 #include <vector>
 
-#include "lib/base/growing_array.hpp"
-#include "lib/base/hash.hpp"
-#include "lib/base/ids.hpp"
-#include "lib/base/rounding.hpp"
+#include "lib/base/containers/growing_array.hpp"
+#include "lib/base/containers/ids.hpp"
+#include "lib/base/math/hash.hpp"
+#include "lib/base/math/rounding.hpp"
 #include "lib/base/values.hpp"
 
 namespace pomshield {

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "lib/base/interner.hpp"
+#include "lib/base/containers/interner.hpp"
 #include "lib/model/pomdp.hpp"
 
 namespace pomshield {

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "lib/base/random.hpp"
+#include "lib/base/math/random.hpp"
 #include "lib/model/pomdp.hpp"
 #include "lib/model/vocabulary.hpp"
 

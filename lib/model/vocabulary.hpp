@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lib/base/ids.hpp"
+#include "lib/base/containers/ids.hpp"
 #include "lib/base/limits.hpp"
 #include "lib/base/values.hpp"
 

@@ -10,7 +10,7 @@ Planner::Planner(const Instance& instance, const Solution* solution, PlanOptions
       solution_(solution),
       options_(std::move(options)),
       monitor_(monitor),
-      paced_(instance.problem.recurs() ? instance.paced(monitor) : nullptr),
+      few_rounds_(instance.problem.recurs() ? instance.for_a_few_rounds(monitor) : nullptr),
       objective_(planned(), options_.discounted_reward()) {
   options_.shielded = solution != nullptr;
   if (options_.policy.file && (solution == nullptr || options_.leaf != Leaf::Auto))
@@ -48,7 +48,7 @@ void Planner::prepare_policies(const Solution& solution, Monitor& monitor) {
   options_.follows_controller = is_for_a_controller && !options_.simulations;
   const std::optional<MaxRisk> risk = options_.risk_for(instance_.specification.question);
   // Any risk for the sake of a quicker round would, over all rounds, end in failure.
-  const bool keeps_sure = paced_ && !is_for_a_controller;
+  const bool keeps_sure = few_rounds_ && !is_for_a_controller;
   if (risk && risk->most > 0 && keeps_sure && solution.initial == Verdict::Winning)
     monitor.warn(
         "note: this mission never ends and can be kept for sure, so the agent takes none of the risk that is "
@@ -70,7 +70,7 @@ void Planner::prepare_policies(const Solution& solution, Monitor& monitor) {
   guide_ = Guide::make(planned(), solution, Quantity::expected_return(objective_), std::move(given), policy,
                        monitor);
   if (guide_) {
-    if (!paced_) guarantee_.least_return = guide_->policy().value_plus(guide_->quantity().offset);
+    if (!few_rounds_) guarantee_.least_return = guide_->policy().value_plus(guide_->quantity().offset);
   } else if (policy.size.is_set()) {
     fail(ErrorKind::Undecided, "the start is winning, but {}", no_controller_within(policy.size));
   } else {
@@ -147,7 +147,7 @@ const Simulator& Planner::simulator() const {
   const bool safe_only =
       options_.shielded && !portfolio_ && (options_.pruning == Pruning::OnTheFly || !rollouts);
   const Pomdp& pomdp = problem().pomdp;
-  const Problem& simulated = paced_ ? paced_->problem : running();
+  const Problem& simulated = few_rounds_ ? few_rounds_->problem : running();
   const DecisionProcess process{simulated, pomdp.tabulate([&](StateId state, ChoiceId choice) {
                                   return objective_.expected(state, choice);
                                 }),

@@ -5,9 +5,9 @@
 #include <memory>
 #include <mutex>
 
-#include "lib/plan/guide.hpp"
+#include "lib/plan/guided/guide.hpp"
 #include "lib/plan/options.hpp"
-#include "lib/plan/pomcp.hpp"
+#include "lib/plan/pomcp/pomcp.hpp"
 #include "lib/plan/risk/policy_portfolio.hpp"
 #include "lib/policy/objective.hpp"
 #include "lib/solve/solver.hpp"
@@ -71,7 +71,7 @@ class Planner {
 
  private:
   /// What the rewards are planned for.
-  const Instance& planned() const { return paced_ ? *paced_ : instance_; }
+  const Instance& planned() const { return few_rounds_ ? *few_rounds_ : instance_; }
   void prepare_policies(const Solution& solution, Monitor& monitor);
   void tune();
 
@@ -83,7 +83,7 @@ class Planner {
   PlanOptions options_;
   const Monitor& monitor_;
   Stopwatch since_start_;
-  std::unique_ptr<Instance> paced_;          // For a task that recurs.
+  std::unique_ptr<Instance> few_rounds_;     // For a task that recurs.
   std::unique_ptr<Instance> until_decided_;  // For a mission without a shield.
   Objective objective_;
   Knowledge knowledge_;

@@ -59,14 +59,14 @@ std::optional<bool> decide_on_the_graph(Threshold threshold, const Quantity& qua
 std::optional<CertifiedPolicy> brisk_policy(const Instance& instance, const Solution& solution,
                                             const RewardOptions& rewards, const PolicyOptions& options,
                                             Monitor& monitor) {
-  const std::unique_ptr<Instance> paced = instance.paced(monitor);
-  const Quantity steps = Quantity::expected_return(Objective(*paced, {.rewards = rewards.rewards,
-                                                                      .costs = rewards.costs,
-                                                                      .goal_reward = 0,
-                                                                      .step_cost = rewards.step_cost}));
+  const std::unique_ptr<Instance> few_rounds = instance.for_a_few_rounds(monitor);
+  const Quantity steps = Quantity::expected_return(Objective(*few_rounds, {.rewards = rewards.rewards,
+                                                                           .costs = rewards.costs,
+                                                                           .goal_reward = 0,
+                                                                           .step_cost = rewards.step_cost}));
   std::unique_ptr<BeliefMdp> belief_mdp;
   std::optional<CertifiedPolicy> policy =
-      find_policy({*paced, solution, steps, options, monitor, Purpose::Answer}, belief_mdp).policy;
+      find_policy({*few_rounds, solution, steps, options, monitor, Purpose::Answer}, belief_mdp).policy;
   if (!policy) return policy;
   return as_sure_policy(instance.problem, (*policy)->controller);
 }

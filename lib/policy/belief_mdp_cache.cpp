@@ -1,6 +1,6 @@
 #include "lib/policy/belief_mdp_cache.hpp"
 
-#include "lib/base/array_file.hpp"
+#include "lib/base/io/array_file.hpp"
 #include "lib/policy/tuning.hpp"
 
 namespace pomshield {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "lib/base/budget.hpp"
-#include "lib/base/random.hpp"
+#include "lib/base/math/random.hpp"
+#include "lib/base/runtime/budget.hpp"
 #include "lib/policy/belief_mdp.hpp"
 
 namespace pomshield {

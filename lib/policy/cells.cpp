@@ -4,7 +4,7 @@
 
 #include <tsl/robin_map.h>
 
-#include "lib/base/random.hpp"
+#include "lib/base/math/random.hpp"
 #include "lib/policy/tuning.hpp"
 
 namespace pomshield {

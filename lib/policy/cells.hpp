@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lib/base/interner.hpp"
+#include "lib/base/containers/interner.hpp"
 #include "lib/policy/underlying_mdp.hpp"
 
 namespace pomshield {

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "lib/base/budget.hpp"
+#include "lib/base/runtime/budget.hpp"
 #include "lib/certify/controller.hpp"
 
 namespace pomshield {

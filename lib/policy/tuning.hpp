@@ -24,7 +24,7 @@ inline constexpr auto kWorkWithOverrun = static_cast<uint64_t>(15 * kWorkInASeco
 /// A policy keeps all its values up to this many. They take a tenth of a second to check, and 9 MB to store.
 inline constexpr uint64_t kMostPairsToKeep = 1'000'000;
 /// Of a typical reward, where a loop is free. Enough to break ties, and well within the default precision.
-inline constexpr double kPriceOfAStepInAHurry = 1e-4;
+inline constexpr double kPriceOfAFreeStep = 1e-4;
 
 // The search as a whole.
 
@@ -93,7 +93,7 @@ inline constexpr uint64_t kWorkBetweenSolves = 4;
 /// Once the policy has settled. A backup of the policy costs more than one of the bound.
 inline constexpr uint64_t kWalksForABackup = 8;
 
-// The share of the whole controller, in `ControllerStrand`.
+// The share of the whole controller, in `IterationScheduler`.
 
 /// With work for fewer of its rounds, it would not get past its first controller.
 inline constexpr uint64_t kUsefulRounds = 8;
@@ -113,7 +113,7 @@ inline constexpr double kGainThatMatters = 0.02;
 /// While it gains but is not far ahead. The trials keep most of the work, since they gain in leaps.
 inline constexpr double kShareToCatchUp = 0.3;
 /// Within the noise of any timing.
-inline constexpr double kLeastShareOfTheStrand = 0.02;
+inline constexpr double kLeastShareOfIteration = 0.02;
 
 // Its rounds, in `ControllerSearch`. Each of the first seven was varied threefold on halls and offices, which
 // changed the result by less than luck did.
@@ -206,7 +206,7 @@ inline constexpr size_t kTriesForANode = 4;  // Most regret turns out not to be 
 inline constexpr double kLeastShareOfFlow = 5e-3;
 /// A state leaks in through several edges, and must not go and come by turns.
 inline constexpr double kFarBelowTheLeastFlow = 0.1;
-inline constexpr int kSweepsOfNewPairs = 3;  // New pairs lead to each other, but seldom for long.
+inline constexpr int kSweepsOfNewPairs = 3;    // New pairs lead to each other, but seldom for long.
 inline constexpr double kVisitsSettle = 1e-3;  // Of a vertex's own visits. A belief needs no more digits.
 /// They settle nearly all, and leave few steps to turn round.
 inline constexpr int kSweepsBeforeTurningRound = 2;
@@ -215,9 +215,9 @@ inline constexpr size_t kMostGrowthByProgress = 4;
 
 // Solving a chain, in `markov/` and its callers.
 
-inline constexpr size_t kFewVertices = 24;  // Eliminating so few costs less than the first rounds.
-inline constexpr size_t kFirstRoundsOfALoop = 12;  // A loop that needs more is slow to leave.
-inline constexpr size_t kLaterRoundsOfALoop = 40;  // The last resort gets longer.
+inline constexpr size_t kFewVertices = 24;           // Eliminating so few costs less than the first rounds.
+inline constexpr size_t kFirstRoundsOfALoop = 12;    // A loop that needs more is slow to leave.
+inline constexpr size_t kLaterRoundsOfALoop = 40;    // The last resort gets longer.
 inline constexpr uint64_t kEliminationPasses = 100;  // What the later rounds would cost.
 /// A third of a second, for values that are exact.
 inline constexpr uint64_t kWorkAlwaysForElimination = 30'000'000;
@@ -233,7 +233,7 @@ inline constexpr uint64_t kTransitionsSolvedExactly = 200'000;
 /// Past these, slow loops can make exact values take minutes.
 inline constexpr uint64_t kTransitionsTooSlowForExact = 1'000'000;
 inline constexpr uint64_t kMostTransitionsOfAChain = 20'000'000;  // About ten seconds, and half a gigabyte.
-inline constexpr size_t kFewPlaces = 100;  // These are solved exactly in about the same time.
+inline constexpr size_t kFewPlaces = 100;          // These are solved exactly in about the same time.
 inline constexpr int kFirstSweepsOfAnOptimum = 8;  // A third of one evaluation, which they may make needless.
 inline constexpr int kLastSweepsOfAnOptimum = 300;  // The last resort, and each of them is sound.
 /// Values that still rise then are most likely those of a loop that pays.
@@ -243,7 +243,7 @@ inline constexpr int kSweepsOfAPotential = 1000;
 
 /// A belief that creeps toward a limit fills one bucket, so only the latest few are compared.
 inline constexpr int kMostBeliefsCompared = 8;
-inline constexpr size_t kMostAnchors = 10000;  // Older ones have mostly been outdone.
+inline constexpr size_t kMostAnchors = 10000;        // Older ones have mostly been outdone.
 inline constexpr uint64_t kMostPassesOfAGrid = 200;  // What it has by then is sound, and nearly always final.
 /// Finer than that, a triangulation sets probabilities apart anyway.
 inline constexpr uint32_t kFinestGrid = 4096;
@@ -256,7 +256,7 @@ inline constexpr double kTieBreakOfAWalk = 1e-3;  // Far less than a step.
 /// Further flow would hardly change the mean belief, and a loop would go on for ever.
 inline constexpr double kShareWorthPassingOn = 0.1;
 inline constexpr uint32_t kMostVisitsForFlow = 12;  // Flow would otherwise go round a loop without end.
-inline constexpr size_t kMostRefusedProofs = 8;  // Each is a search, and the later states weigh ever less.
+inline constexpr size_t kMostRefusedProofs = 8;     // Each is a search, and the later states weigh ever less.
 /// Of extracting a policy. Up to this, its exact values take a fraction of a second.
 inline constexpr uint64_t kWorkOfCheapValues = 1'000'000;
 /// A node for the whole class serves all its observations, which is worth some states that it does not need.
@@ -280,12 +280,12 @@ inline constexpr uint64_t kTransitionsOfACheapChain = 1'000'000;
 /// Of what may be lost. The rest is for the certificate's margins.
 inline constexpr double kShareOfLossForShrinking = 0.9;
 inline constexpr uint64_t kLargestFamily = 1024;  // No budget would pay for the family.
-inline constexpr size_t kLongestBlamedPath = 8;  // An earlier decision is seldom to blame.
-inline constexpr double kDecidedSpread = 8;  // A spread that leaves one option likely.
+inline constexpr size_t kLongestBlamedPath = 8;   // An earlier decision is seldom to blame.
+inline constexpr double kDecidedSpread = 8;       // A spread that leaves one option likely.
 /// In the order of the family, they carry values all the way.
 inline constexpr int kFirstSweepsOfAnAttempt = 20;
-inline constexpr double kMorePatience = 4;  // Once it has found its way, the true payoff counts for more.
-inline constexpr int kMostRepairs = 12;  // Each rules out every failure that the controller reaches.
+inline constexpr double kMorePatience = 4;     // Once it has found its way, the true payoff counts for more.
+inline constexpr int kMostRepairs = 12;        // Each rules out every failure that the controller reaches.
 inline constexpr int kMostFailedChanges = 10;  // Of single changes.
 
 }  // namespace pomshield

@@ -1,6 +1,6 @@
 #include "lib/policy/underlying_mdp.hpp"
 
-#include "lib/base/reachability.hpp"
+#include "lib/base/math/reachability.hpp"
 #include "lib/policy/markov/optimum.hpp"
 
 namespace pomshield {

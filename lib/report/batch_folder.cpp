@@ -3,7 +3,7 @@
 #include <fstream>
 #include <set>
 
-#include "lib/base/json_reader.hpp"
+#include "lib/base/text/json_reader.hpp"
 
 namespace pomshield {
 namespace {

@@ -3,8 +3,8 @@
 #include <numeric>
 #include <set>
 
-#include "lib/base/json_reader.hpp"
-#include "lib/base/phrases.hpp"
+#include "lib/base/text/json_reader.hpp"
+#include "lib/base/text/phrases.hpp"
 #include "lib/report/escape.hpp"
 #include "lib/report/statistics.hpp"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lib/base/json.hpp"
+#include "lib/base/text/json.hpp"
 #include "lib/policy/answer.hpp"
 #include "parser/prism/property.hpp"
 

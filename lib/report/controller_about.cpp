@@ -3,7 +3,7 @@
 #include <map>
 #include <set>
 
-#include "lib/base/phrases.hpp"
+#include "lib/base/text/phrases.hpp"
 #include "lib/controller/counterexample.hpp"
 #include "lib/report/maps.hpp"
 #include "lib/report/question_text.hpp"

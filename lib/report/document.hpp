@@ -3,8 +3,8 @@
 
 #include <memory>
 
-#include "lib/base/json.hpp"
-#include "lib/base/spool.hpp"
+#include "lib/base/io/spool.hpp"
+#include "lib/base/text/json.hpp"
 
 namespace pomshield {
 

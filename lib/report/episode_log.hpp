@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lib/plan/episodes.hpp"
+#include "lib/plan/simulation/episodes.hpp"
 #include "lib/report/document.hpp"
 #include "lib/report/statistics.hpp"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lib/base/json.hpp"
+#include "lib/base/text/json.hpp"
 #include "lib/model/model.hpp"
 #include "lib/report/export/piece_writer.hpp"
 

@@ -1,6 +1,6 @@
 #include "lib/report/page.hpp"
 
-#include "lib/base/phrases.hpp"
+#include "lib/base/text/phrases.hpp"
 #include "lib/report/batch_folder.hpp"
 #include "lib/report/statistics.hpp"
 #include "page_template.hpp"

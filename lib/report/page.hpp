@@ -3,9 +3,9 @@
 #include <optional>
 #include <string>
 
-#include "lib/base/files.hpp"
-#include "lib/base/json.hpp"
-#include "lib/base/monitor.hpp"
+#include "lib/base/io/files.hpp"
+#include "lib/base/runtime/monitor.hpp"
+#include "lib/base/text/json.hpp"
 #include "lib/controller/rule_controller.hpp"
 
 namespace pomshield {

@@ -1,8 +1,8 @@
 #include "lib/report/protocol.hpp"
 
-#include "lib/base/json.hpp"
-#include "lib/base/json_reader.hpp"
-#include "lib/base/phrases.hpp"
+#include "lib/base/text/json.hpp"
+#include "lib/base/text/json_reader.hpp"
+#include "lib/base/text/phrases.hpp"
 #include "lib/report/model_json.hpp"
 
 namespace pomshield {

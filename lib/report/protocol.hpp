@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "lib/base/json_reader.hpp"
+#include "lib/base/text/json_reader.hpp"
 #include "lib/plan/session/session.hpp"
 
 namespace pomshield {

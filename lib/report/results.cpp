@@ -1,6 +1,6 @@
 #include "lib/report/results.hpp"
 
-#include "lib/base/json_reader.hpp"
+#include "lib/base/text/json_reader.hpp"
 #include "lib/report/run_json.hpp"
 
 namespace pomshield {

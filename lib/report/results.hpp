@@ -4,9 +4,9 @@
 #include <string>
 #include <vector>
 
-#include "lib/base/files.hpp"
-#include "lib/base/json.hpp"
-#include "lib/base/monitor.hpp"
+#include "lib/base/io/files.hpp"
+#include "lib/base/runtime/monitor.hpp"
+#include "lib/base/text/json.hpp"
 
 namespace pomshield {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "lib/base/json.hpp"
-#include "lib/plan/episodes.hpp"
+#include "lib/base/text/json.hpp"
+#include "lib/plan/simulation/episodes.hpp"
 #include "lib/report/episode_log.hpp"
 
 namespace pomshield {

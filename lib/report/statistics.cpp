@@ -7,7 +7,7 @@
 #include <numeric>
 #include <vector>
 
-#include "lib/base/random.hpp"
+#include "lib/base/math/random.hpp"
 
 namespace pomshield {
 

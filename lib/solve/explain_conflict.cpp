@@ -1,7 +1,7 @@
 #include "lib/solve/explain_conflict.hpp"
 
-#include "lib/base/hash_map.hpp"
-#include "lib/base/phrases.hpp"
+#include "lib/base/containers/hash_map.hpp"
+#include "lib/base/text/phrases.hpp"
 #include "lib/solve/tuning.hpp"
 
 namespace pomshield {

@@ -1,6 +1,6 @@
 #include "lib/solve/explain_observed.hpp"
 
-#include "lib/base/hash_map.hpp"
+#include "lib/base/containers/hash_map.hpp"
 
 namespace pomshield {
 

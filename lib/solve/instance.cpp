@@ -24,7 +24,7 @@ Instance::Instance(const Model& built, Specification specified, const Monitor& m
           },
           monitor) {}
 
-std::unique_ptr<Instance> Instance::paced(const Monitor& monitor) const {
+std::unique_ptr<Instance> Instance::for_a_few_rounds(const Monitor& monitor) const {
   const auto derive = [&](const Specification& own) {
     return std::make_unique<Model>(with_sink(model, own.roles, own.sink, Rounds::Few, monitor));
   };

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lib/base/budget.hpp"
+#include "lib/base/runtime/budget.hpp"
 #include "lib/model/specification.hpp"
 #include "lib/solve/problem.hpp"
 
@@ -14,7 +14,7 @@ struct Instance {
 
   /// For a task that recurs: the same graph, on which the least cost until the sink is that of a few rounds.
   /// Its regions are this one's, but its chances are not.
-  std::unique_ptr<Instance> paced(const Monitor& monitor) const;
+  std::unique_ptr<Instance> for_a_few_rounds(const Monitor& monitor) const;
   /// The task as it is lived where it can fail: a run also ends, as if in a goal, wherever it does not go on.
   std::unique_ptr<Instance> until_it_fails(const std::function<bool(StateId)>& goes_on,
                                            const Monitor& monitor) const;

@@ -3,7 +3,7 @@
 #include <limits>
 #include <vector>
 
-#include "lib/base/monitor.hpp"
+#include "lib/base/runtime/monitor.hpp"
 #include "lib/model/support.hpp"
 
 namespace pomshield {

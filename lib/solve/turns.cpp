@@ -1,6 +1,6 @@
 #include "lib/solve/turns.hpp"
 
-#include "lib/base/parallel.hpp"
+#include "lib/base/runtime/parallel.hpp"
 
 namespace pomshield {
 

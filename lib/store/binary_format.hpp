@@ -5,8 +5,8 @@
 #include <string_view>
 
 #include "lib/base/error.hpp"
-#include "lib/base/files.hpp"
-#include "lib/base/hash.hpp"
+#include "lib/base/io/files.hpp"
+#include "lib/base/math/hash.hpp"
 #include "lib/certify/controller.hpp"
 
 namespace pomshield {

@@ -1,7 +1,7 @@
 // Regions and policies in the cache. Each has its certificate checked when it is loaded.
 #pragma once
 
-#include "lib/base/cache_folder.hpp"
+#include "lib/base/io/cache_folder.hpp"
 #include "lib/store/policy_file.hpp"
 #include "lib/store/region_file.hpp"
 

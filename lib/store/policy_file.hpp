@@ -1,7 +1,7 @@
 // The stored form of a policy, for --policy files and the cache alike.
 #pragma once
 
-#include "lib/base/files.hpp"
+#include "lib/base/io/files.hpp"
 #include "lib/certify/certified_policy.hpp"
 
 namespace pomshield {

@@ -6,8 +6,8 @@
 #include <string_view>
 #include <vector>
 
-#include "lib/base/files.hpp"
-#include "lib/base/hash.hpp"
+#include "lib/base/io/files.hpp"
+#include "lib/base/math/hash.hpp"
 #include "lib/certify/certified_region.hpp"
 
 namespace pomshield {

@@ -1,7 +1,7 @@
 // In: the text of a file in the format of Cassandra's pomdp-solve. Out: its tables, checked.
 #pragma once
 
-#include "lib/base/monitor.hpp"
+#include "lib/base/runtime/monitor.hpp"
 #include "parser/tables/table_model.hpp"
 
 namespace pomshield::cassandra {

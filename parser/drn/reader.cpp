@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "lib/base/phrases.hpp"
+#include "lib/base/text/phrases.hpp"
 #include "parser/drn/line.hpp"
 #include "parser/drn/valuations.hpp"
 #include "parser/tables/probabilities.hpp"

@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "lib/base/monitor.hpp"
+#include "lib/base/runtime/monitor.hpp"
 #include "parser/tables/word.hpp"
 
 namespace pomshield::drn {

@@ -1,6 +1,6 @@
 #include "parser/pomdpx/document.hpp"
 
-#include "lib/base/phrases.hpp"
+#include "lib/base/text/phrases.hpp"
 #include "parser/pomdpx/well_formed.hpp"
 
 namespace pomshield::pomdpx {

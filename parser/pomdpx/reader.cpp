@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "lib/base/phrases.hpp"
+#include "lib/base/text/phrases.hpp"
 #include "parser/pomdpx/document.hpp"
 #include "parser/tables/probabilities.hpp"
 

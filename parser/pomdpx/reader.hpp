@@ -1,7 +1,7 @@
 // In: the text of a POMDPX file, the factored format of SARSOP (Ong et al., 2010). Out: its tables, checked.
 #pragma once
 
-#include "lib/base/monitor.hpp"
+#include "lib/base/runtime/monitor.hpp"
 #include "parser/tables/table_model.hpp"
 
 namespace pomshield::pomdpx {

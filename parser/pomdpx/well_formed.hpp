@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lib/base/source.hpp"
+#include "lib/base/text/source.hpp"
 
 namespace pomshield::pomdpx {
 

@@ -1,7 +1,7 @@
 // Running error analysis: each operation passes on the errors of its operands, and adds its own rounding.
 #include "parser/prism/estimate.hpp"
 
-#include "lib/base/rounding.hpp"
+#include "lib/base/math/rounding.hpp"
 
 namespace pomshield::prism {
 

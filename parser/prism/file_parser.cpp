@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "lib/base/phrases.hpp"
+#include "lib/base/text/phrases.hpp"
 #include "parser/prism/expression_parser.hpp"
 #include "parser/prism/foreign_formats.hpp"
 

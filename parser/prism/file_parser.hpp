@@ -1,7 +1,7 @@
 #pragma once
 
 #include "lib/base/limits.hpp"
-#include "lib/base/monitor.hpp"
+#include "lib/base/runtime/monitor.hpp"
 #include "parser/prism/expression_parser.hpp"
 #include "parser/prism/syntax.hpp"
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "lib/base/unicode.hpp"
+#include "lib/base/text/unicode.hpp"
 
 namespace pomshield::prism {
 namespace {

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "lib/base/source.hpp"
+#include "lib/base/text/source.hpp"
 
 namespace pomshield::prism {
 

@@ -8,7 +8,7 @@
 #include <string>
 #include <string_view>
 
-#include "lib/base/source.hpp"
+#include "lib/base/text/source.hpp"
 #include "lib/base/values.hpp"
 
 namespace pomshield::prism {

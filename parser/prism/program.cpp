@@ -1,6 +1,6 @@
 #include "parser/prism/program.hpp"
 
-#include "lib/base/phrases.hpp"
+#include "lib/base/text/phrases.hpp"
 #include "parser/prism/declarations.hpp"
 #include "parser/prism/expression_parser.hpp"
 #include "parser/prism/file_parser.hpp"

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "lib/base/limits.hpp"
-#include "lib/base/monitor.hpp"
+#include "lib/base/runtime/monitor.hpp"
 #include "parser/prism/property.hpp"
 #include "parser/prism/resolver.hpp"
 #include "parser/prism/syntax.hpp"

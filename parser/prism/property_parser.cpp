@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "lib/base/phrases.hpp"
+#include "lib/base/text/phrases.hpp"
 #include "parser/prism/expression_parser.hpp"
 #include "parser/prism/file_parser.hpp"
 #include "parser/prism/path_parser.hpp"

@@ -1,6 +1,6 @@
 #include "parser/prism/rational.hpp"
 
-#include "lib/base/decimal.hpp"
+#include "lib/base/text/decimal.hpp"
 
 namespace pomshield::prism {
 

@@ -1,6 +1,6 @@
 #include "parser/prism/renaming.hpp"
 
-#include "lib/base/phrases.hpp"
+#include "lib/base/text/phrases.hpp"
 #include "parser/prism/expression_parser.hpp"
 
 namespace pomshield::prism {

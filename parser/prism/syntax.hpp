@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "lib/base/source.hpp"
+#include "lib/base/text/source.hpp"
 #include "parser/prism/operators.hpp"
 
 namespace pomshield::prism::syntax {

@@ -6,7 +6,7 @@
 #include <optional>
 #include <vector>
 
-#include "lib/base/ids.hpp"
+#include "lib/base/containers/ids.hpp"
 #include "lib/base/limits.hpp"
 #include "parser/prism/operators.hpp"
 

@@ -3,8 +3,8 @@
 #include <deque>
 #include <span>
 
-#include "lib/base/ids.hpp"
-#include "lib/base/source.hpp"
+#include "lib/base/containers/ids.hpp"
+#include "lib/base/text/source.hpp"
 
 namespace pomshield {
 

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "lib/base/phrases.hpp"
+#include "lib/base/text/phrases.hpp"
 
 namespace pomshield {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lib/base/monitor.hpp"
+#include "lib/base/runtime/monitor.hpp"
 #include "parser/tables/rule_table.hpp"
 #include "parser/tables/word.hpp"
 

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "lib/base/limits.hpp"
-#include "lib/base/monitor.hpp"
-#include "lib/base/source.hpp"
+#include "lib/base/runtime/monitor.hpp"
+#include "lib/base/text/source.hpp"
 #include "lib/base/values.hpp"
 
 namespace pomshield {

@@ -1,4 +1,4 @@
-#include "lib/base/machine.hpp"
+#include "lib/base/runtime/machine.hpp"
 
 #include <gtest/gtest.h>
 #include <unistd.h>

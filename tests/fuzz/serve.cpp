@@ -1,4 +1,4 @@
-#include "lib/base/json.hpp"
+#include "lib/base/text/json.hpp"
 #include "lib/report/protocol.hpp"
 #include "tests/fuzz/harness.hpp"
 

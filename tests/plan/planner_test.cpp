@@ -1,5 +1,5 @@
 #include "lib/load/query.hpp"
-#include "lib/plan/episodes.hpp"
+#include "lib/plan/simulation/episodes.hpp"
 #include "lib/report/statistics.hpp"
 #include "tests/support/exact_values.hpp"
 #include "tests/support/fixtures.hpp"

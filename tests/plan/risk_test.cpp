@@ -1,6 +1,6 @@
 #include <map>
 
-#include "lib/plan/episodes.hpp"
+#include "lib/plan/simulation/episodes.hpp"
 #include "lib/report/statistics.hpp"
 #include "tests/support/exact_values.hpp"
 #include "tests/support/fixtures.hpp"

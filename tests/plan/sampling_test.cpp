@@ -2,7 +2,7 @@
 
 #include "lib/load/query.hpp"
 #include "lib/model/belief.hpp"
-#include "lib/plan/alias_sampler.hpp"
+#include "lib/plan/pomcp/alias_sampler.hpp"
 #include "tests/support/fixtures.hpp"
 
 namespace pomshield::test {

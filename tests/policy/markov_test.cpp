@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "lib/base/random.hpp"
+#include "lib/base/math/random.hpp"
 #include "lib/policy/markov/chain.hpp"
 #include "lib/policy/markov/optimum.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "lib/base/random.hpp"
+#include "lib/base/math/random.hpp"
 #include "lib/report/escape.hpp"
 #include "lib/report/statistics.hpp"
 

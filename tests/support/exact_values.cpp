@@ -4,7 +4,7 @@
 #include <cmath>
 #include <map>
 
-#include "lib/base/random.hpp"
+#include "lib/base/math/random.hpp"
 
 namespace pomshield::test {
 

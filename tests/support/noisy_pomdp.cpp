@@ -6,8 +6,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "lib/base/phrases.hpp"
-#include "lib/base/random.hpp"
+#include "lib/base/math/random.hpp"
+#include "lib/base/text/phrases.hpp"
 
 namespace pomshield::test {
 namespace {

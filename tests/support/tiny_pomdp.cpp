@@ -5,7 +5,7 @@
 #include <bit>
 #include <cmath>
 
-#include "lib/base/phrases.hpp"
+#include "lib/base/text/phrases.hpp"
 
 namespace pomshield::test {
 namespace {

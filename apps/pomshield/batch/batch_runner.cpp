@@ -3,7 +3,7 @@
 #include <malloc.h>
 
 #include "apps/pomshield/console.hpp"
-#include "lib/base/parallel.hpp"
+#include "lib/base/runtime/parallel.hpp"
 
 namespace pomshield::app {
 

@@ -2,8 +2,8 @@
 
 #include "lib/api/command_table.hpp"
 #include "lib/api/layers.hpp"
-#include "lib/base/json_reader.hpp"
-#include "lib/base/phrases.hpp"
+#include "lib/base/text/json_reader.hpp"
+#include "lib/base/text/phrases.hpp"
 
 namespace pomshield::app {
 namespace {

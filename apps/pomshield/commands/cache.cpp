@@ -1,6 +1,6 @@
 #include "apps/pomshield/commands/commands.hpp"
 #include "lib/api/command_table.hpp"
-#include "lib/base/array_file.hpp"
+#include "lib/base/io/array_file.hpp"
 #include "lib/report/escape.hpp"
 
 namespace pomshield::app {

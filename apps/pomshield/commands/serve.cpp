@@ -6,7 +6,7 @@
 #include "apps/pomshield/commands/commands.hpp"
 #include "apps/pomshield/console.hpp"
 #include "lib/api/call.hpp"
-#include "lib/base/unicode.hpp"
+#include "lib/base/text/unicode.hpp"
 #include "lib/report/protocol.hpp"
 
 namespace pomshield::app {

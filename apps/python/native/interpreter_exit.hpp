@@ -5,7 +5,7 @@
 
 #include <Python.h>
 
-#include "lib/base/monitor.hpp"
+#include "lib/base/runtime/monitor.hpp"
 
 namespace pomshield::python {
 

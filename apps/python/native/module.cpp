@@ -8,8 +8,8 @@
 #include "apps/python/native/controller.hpp"
 #include "apps/python/native/interpreter_exit.hpp"
 #include "lib/api/layers.hpp"
-#include "lib/base/gzip.hpp"
-#include "lib/plan/environment.hpp"
+#include "lib/base/io/gzip.hpp"
+#include "lib/plan/simulation/environment.hpp"
 #include "lib/report/protocol.hpp"
 
 namespace pomshield::python {

@@ -5,7 +5,7 @@
 #include <future>
 
 #include "apps/python/native/interpreter_exit.hpp"
-#include "lib/base/deep_thread.hpp"
+#include "lib/base/runtime/deep_thread.hpp"
 
 namespace pomshield::python {
 

@@ -1,6 +1,6 @@
 #include "lib/api/operations/check_summary.hpp"
 
-#include "lib/base/phrases.hpp"
+#include "lib/base/text/phrases.hpp"
 #include "lib/report/escape.hpp"
 
 namespace pomshield {

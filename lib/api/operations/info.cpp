@@ -1,5 +1,5 @@
 #include "lib/api/operations/operations.hpp"
-#include "lib/base/phrases.hpp"
+#include "lib/base/text/phrases.hpp"
 #include "lib/load/lookalikes.hpp"
 #include "lib/report/model_json.hpp"
 

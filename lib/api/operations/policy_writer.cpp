@@ -1,7 +1,7 @@
 #include "lib/api/operations/policy_writer.hpp"
 
 #include "lib/api/stages.hpp"
-#include "lib/base/gzip.hpp"
+#include "lib/base/io/gzip.hpp"
 #include "lib/certify/certified_policy.hpp"
 #include "lib/policy/small/evaluation.hpp"
 #include "lib/policy/small/given_controller.hpp"
@@ -14,9 +14,10 @@ constexpr InducedChain::Scope kForAPicture{.most_transitions = 3'000'000, .toler
 
 /// As `evaluate` certifies it. Nothing for a large total, which holds all the states that it meets, and so is
 /// exact already.
-std::optional<CertifiedPolicy> certified_as_written(const RuleController& rules, const ControllerOnTask& drawn,
-                                           const Instance& instance, const Payoff& payoff,
-                                           const PolicyOptions& options, Monitor& monitor) {
+std::optional<CertifiedPolicy> certified_as_written(const RuleController& rules,
+                                                    const ControllerOnTask& drawn, const Instance& instance,
+                                                    const Payoff& payoff, const PolicyOptions& options,
+                                                    Monitor& monitor) {
   if (monitor.stopping() || (!drawn.chain.is_whole() && !payoff.is_chance())) return std::nullopt;
   monitor.begin("evaluating the controller");
   try {

@@ -1,6 +1,6 @@
 #include "lib/load/query.hpp"
 #include "lib/api/operations/operations.hpp"
-#include "lib/base/phrases.hpp"
+#include "lib/base/text/phrases.hpp"
 #include "lib/report/solve_json.hpp"
 
 namespace pomshield {

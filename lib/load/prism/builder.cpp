@@ -4,7 +4,7 @@
 #include "lib/load/prism/builder.hpp"
 
 #include <set>
-#include "lib/base/parallel.hpp"
+#include "lib/base/runtime/parallel.hpp"
 #include "lib/load/prism/expander.hpp"
 #include "lib/load/prism/initial_states.hpp"
 #include "lib/model/row_sharer.hpp"

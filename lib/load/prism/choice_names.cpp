@@ -1,6 +1,6 @@
 #include "lib/load/prism/choice_names.hpp"
 
-#include "lib/base/phrases.hpp"
+#include "lib/base/text/phrases.hpp"
 #include "lib/load/expressions.hpp"
 #include "lib/load/prism/successors.hpp"
 #include "lib/model/derived_model.hpp"

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "lib/base/hash_map.hpp"
+#include "lib/base/containers/hash_map.hpp"
 #include "lib/load/evaluator.hpp"
 
 namespace pomshield {

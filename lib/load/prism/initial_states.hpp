@@ -3,7 +3,7 @@
 #include <functional>
 #include <span>
 
-#include "lib/base/monitor.hpp"
+#include "lib/base/runtime/monitor.hpp"
 #include "parser/prism/program.hpp"
 
 namespace pomshield {

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "lib/base/rounding.hpp"
+#include "lib/base/math/rounding.hpp"
 #include "lib/load/evaluator.hpp"
 #include "lib/model/state_table.hpp"
 #include "parser/prism/envelope.hpp"

@@ -8,8 +8,8 @@
 // and only such a state accepts.
 #pragma once
 
-#include "lib/base/interner.hpp"
-#include "lib/base/monitor.hpp"
+#include "lib/base/containers/interner.hpp"
+#include "lib/base/runtime/monitor.hpp"
 #include "lib/model/mission/mission.hpp"
 #include "lib/model/mission/simplifier.hpp"
 

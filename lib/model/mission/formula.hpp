@@ -4,7 +4,7 @@
 #include <map>
 #include <string>
 
-#include "lib/base/ids.hpp"
+#include "lib/base/containers/ids.hpp"
 
 namespace pomshield {
 

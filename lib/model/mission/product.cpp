@@ -1,6 +1,6 @@
 #include "lib/model/mission/product.hpp"
 
-#include "lib/base/reachability.hpp"
+#include "lib/base/math/reachability.hpp"
 #include "lib/model/derived_model.hpp"
 #include "lib/model/mission/recurrence.hpp"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lib/base/hash_map.hpp"
+#include "lib/base/containers/hash_map.hpp"
 #include "lib/model/mission/formula.hpp"
 
 namespace pomshield {

@@ -223,7 +223,7 @@ void PolicyPortfolio::replace_dawdling_policies(double expected, const Solution&
   // Half of the risk is left for the agent to spend.
   options.precision = risk_ / 2;
   FoundPolicy brisk =
-      find_policy({instance_, solution, chance_, options, monitor_, Purpose::Hurry}, belief_mdp_);
+      find_policy({instance_, solution, chance_, options, monitor_, Purpose::ArriveSoon}, belief_mdp_);
   if (!brisk.policy || 1 - brisk.lower > risk_ || brisk.lower >= 1) return;
   RatedController rated{std::move(*brisk.policy)};
   const auto [kept_returns, price] = std::pair(keeps_returns_, price_of_risk_);

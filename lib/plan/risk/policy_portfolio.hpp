@@ -1,7 +1,7 @@
 #pragma once
 
 #include "lib/certify/risk_ledger.hpp"
-#include "lib/plan/guide.hpp"
+#include "lib/plan/guided/guide.hpp"
 #include "lib/plan/options.hpp"
 
 namespace pomshield {

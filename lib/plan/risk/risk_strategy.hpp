@@ -2,8 +2,8 @@
 
 #include <map>
 
+#include "lib/plan/agent/strategy.hpp"
 #include "lib/plan/risk/action_outcomes.hpp"
-#include "lib/plan/strategy.hpp"
 
 namespace pomshield {
 
@@ -14,7 +14,8 @@ namespace pomshield {
 /// succeeds that often, if in the end it keeps to a controller.
 class RiskStrategy : public Strategy {
  public:
-  RiskStrategy(const Planner& planner, AgentState& state) : Strategy(planner, state), portfolio_(*planner.portfolio()) {}
+  RiskStrategy(const Planner& planner, AgentState& state)
+      : Strategy(planner, state), portfolio_(*planner.portfolio()) {}
 
   void begin(std::optional<double> risk_left) override;
   void observe(ActionId action, ObservationId observation, ObservationId for_policy) override;
@@ -64,7 +65,8 @@ class RiskStrategy : public Strategy {
 
   /// After a step or the start. With kNo, the observation is any that the agent's belief has.
   void enter(ObservationId observation);
-  /// It stops planning for states that have become far too unlikely. They come back if observations make them likely.
+  /// It stops planning for states that have become far too unlikely. They come back if observations make them
+  /// likely.
   void revise_write_off();
   /// After the ledger's account has changed.
   void forget_choices();

@@ -1,6 +1,6 @@
 #include "lib/plan/session/best_effort.hpp"
 
-#include "lib/plan/look_ahead.hpp"
+#include "lib/plan/guided/look_ahead.hpp"
 
 namespace pomshield {
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "lib/plan/guided/promise.hpp"
 #include "lib/plan/planner.hpp"
-#include "lib/plan/promise.hpp"
 
 namespace pomshield {
 

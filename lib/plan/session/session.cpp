@@ -1,6 +1,6 @@
 #include "lib/plan/session/session.hpp"
 
-#include "lib/base/phrases.hpp"
+#include "lib/base/text/phrases.hpp"
 
 namespace pomshield {
 

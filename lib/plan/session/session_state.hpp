@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lib/plan/agent.hpp"
+#include "lib/plan/agent/agent.hpp"
 #include "lib/plan/session/best_effort.hpp"
 #include "lib/plan/session/change_detector.hpp"
 #include "lib/plan/session/filter.hpp"

@@ -2,7 +2,7 @@
 
 #include <bit>
 
-#include "lib/base/machine.hpp"
+#include "lib/base/runtime/machine.hpp"
 #include "lib/policy/belief_mdp_cache.hpp"
 #include "lib/policy/find/run_search.hpp"
 #include "lib/store/cache.hpp"
@@ -22,7 +22,9 @@ void note_lack_of_memory(const SearchResult& result, const Monitor& monitor) {
 
 Fingerprint options_key(const PolicyRequest& request) {
   Hasher hasher;
-  hasher.add(kSearchRevision).add(request.solution.origin.options).add(static_cast<uint64_t>(request.purpose));
+  hasher.add(kSearchRevision)
+      .add(request.solution.origin.options)
+      .add(static_cast<uint64_t>(request.purpose));
   hasher.add(request.options.work.value_or(kUnlimitedWork))
       .add(std::bit_cast<uint64_t>(request.options.precision))
       .add(request.options.question_work);
@@ -43,7 +45,8 @@ FoundPolicy find_policy(const PolicyRequest& request, std::unique_ptr<BeliefMdp>
   PolicyOrigin origin = request.quantity.origin(request.instance);
   origin.options = options_key(request);
   // Only what would come out the same again is kept. A region from a file has no name in the cache.
-  const bool repeats = !request.options.seconds && !request.solution.origin.partial && request.solution.cache != CacheUse::Off;
+  const bool repeats =
+      !request.options.seconds && !request.solution.origin.partial && request.solution.cache != CacheUse::Off;
   const std::optional<CacheFolder> cache = repeats ? request.options.cache : std::nullopt;
   request.monitor.begin("preparing the policy");
   // What the memory has shaped holds only for the same limit.
@@ -53,7 +56,8 @@ FoundPolicy find_policy(const PolicyRequest& request, std::unique_ptr<BeliefMdp>
   PolicyOrigin out_of_memory = origin;
   out_of_memory.options = Hasher().add(within_memory.options).add("stopped").finish();
   for (const PolicyOrigin* wanted : {&origin, &within_memory, &out_of_memory}) {
-    auto stored = cache ? load_policy(*cache, *wanted, problem, request.quantity.payoff, request.monitor) : std::nullopt;
+    auto stored = cache ? load_policy(*cache, *wanted, problem, request.quantity.payoff, request.monitor)
+                        : std::nullopt;
     if (!stored) continue;
     FoundPolicy found{{stored->policy, stored->policy ? stored->policy->value() : -HUGE_VAL,
                        stored->history.back().upper, stored->history},
@@ -62,7 +66,9 @@ FoundPolicy find_policy(const PolicyRequest& request, std::unique_ptr<BeliefMdp>
     if (found.lacked_memory) note_lack_of_memory(found, request.monitor);
     return found;
   }
-  if (!belief_mdp) belief_mdp = belief_mdp_for(request.instance, request.quantity.payoff, request.options.cache, request.monitor);
+  if (!belief_mdp)
+    belief_mdp =
+        belief_mdp_for(request.instance, request.quantity.payoff, request.options.cache, request.monitor);
   FoundPolicy found{run_search(request, *belief_mdp), cache ? CacheUse::Miss : CacheUse::Off};
   if (found.lacked_memory) note_lack_of_memory(found, request.monitor);
   if (cache && !found.history.empty() && !request.monitor.stopping() &&
@@ -70,7 +76,8 @@ FoundPolicy find_policy(const PolicyRequest& request, std::unique_ptr<BeliefMdp>
     const PolicyOrigin& filed = found.lacked_memory      ? out_of_memory
                                 : found.is_machine_bound ? within_memory
                                                          : origin;
-    store_policy(*cache, filed, encode_policy(filed, request.quantity.payoff.kind, found.policy, found.history),
+    store_policy(*cache, filed,
+                 encode_policy(filed, request.quantity.payoff.kind, found.policy, found.history),
                  request.monitor);
   }
   return found;

@@ -1,6 +1,6 @@
 #include "lib/policy/find/request.hpp"
 
-#include "lib/base/machine.hpp"
+#include "lib/base/runtime/machine.hpp"
 #include "lib/policy/tuning.hpp"
 
 namespace pomshield {
@@ -27,15 +27,16 @@ std::optional<uint64_t> PolicyOptions::work_for(const Pomdp& pomdp) const {
 SearchLimits limits_for(const PolicyRequest& request, double scale) {
   const bool acts = request.purpose != Purpose::Answer;
   const bool by_default = !request.options.work && !request.options.seconds;
-  SearchLimits limits{.work = request.options.work_for(request.instance.problem.pomdp).value_or(kUnlimitedWork),
-                      .seconds = request.options.seconds,
-                      .threads = request.options.threads,
-                      .question_work = request.options.question_work,
-                      .most_pairs = acts || request.options.file || request.options.size.is_set() ? kMostPairsToKeep : 0,
-                      .stops_when_stalled = acts && by_default,
-                      .may_overrun = by_default,
-                      .reports_bound = !acts,
-                      .relative_precision = request.options.precision};
+  SearchLimits limits{
+      .work = request.options.work_for(request.instance.problem.pomdp).value_or(kUnlimitedWork),
+      .seconds = request.options.seconds,
+      .threads = request.options.threads,
+      .question_work = request.options.question_work,
+      .most_pairs = acts || request.options.file || request.options.size.is_set() ? kMostPairsToKeep : 0,
+      .stops_when_stalled = acts && by_default,
+      .may_overrun = by_default,
+      .reports_bound = !acts,
+      .relative_precision = request.options.precision};
   if (by_default && !acts) limits.work = std::max(limits.work, kLeastWorkForAnAnswer);
   const uint64_t memory = request.options.memory_limit.value_or(usable_memory());
   constexpr uint64_t kForTheRest = uint64_t{16}
@@ -47,7 +48,7 @@ SearchLimits limits_for(const PolicyRequest& request, double scale) {
   // For an agent, the goal's reward would make a wasted step look like rounding.
   limits.precision = [=, &request](double value) {
     return request.options.precision * (acts ? std::max(std::min(scale, 1.0), std::abs(value))
-                                      : std::max(1.0, std::abs(request.quantity.shown(value))));
+                                             : std::max(1.0, std::abs(request.quantity.shown(value))));
   };
   if (request.threshold)
     limits.is_enough = [=, &request](double lower, double upper) {

@@ -31,9 +31,9 @@ struct PolicyOptions {
 };
 
 enum class Purpose : uint8_t {
-  Answer,  // The bounds are the result.
-  Act,     // An agent is waiting, and has to arrive in good time even where dawdling is free or pays.
-  Hurry,   // The same for a chance, where arriving soon matters more than the last of it.
+  Answer,      // The bounds are the result.
+  Act,         // An agent is waiting, and has to arrive in good time even where dawdling is free or pays.
+  ArriveSoon,  // The same for a chance, where arriving soon matters more than the last of it.
 };
 
 /// What a certified policy is wanted for.

@@ -6,10 +6,10 @@
 // sensor. A tree of backups would fill the memory there before it closed a loop.
 #pragma once
 
-#include "lib/policy/improve/improvement.hpp"
-#include "lib/policy/improve/product_chain.hpp"
 #include "lib/certify/certified_policy.hpp"
 #include "lib/certify/region.hpp"
+#include "lib/policy/improve/improvement.hpp"
+#include "lib/policy/improve/product_chain.hpp"
 
 namespace pomshield {
 
@@ -49,7 +49,7 @@ class ControllerSearch {
   ImprovementStep next_step() const;
   void drop_unused_nodes(double least_flow);
 
-  FactoredModel model_;
+  MotionSensorModel model_;
   std::vector<StartBelief> starts_;
   uint64_t most_bytes_;
   Criterion criterion_;

@@ -1,6 +1,6 @@
 #include "lib/policy/improve/first_controller.hpp"
 
-#include "lib/policy/improve/factored_belief_update.hpp"
+#include "lib/policy/improve/motion_sensor_update.hpp"
 #include "lib/policy/improve/product_chain.hpp"
 #include "lib/policy/improve/region_by_progress.hpp"
 #include "lib/policy/tuning.hpp"
@@ -12,8 +12,8 @@ CoreState likeliest_of(std::span<const CoreMass> masses) {
   return std::ranges::max(masses, {}, &CoreMass::weight).state;
 }
 
-void follow_likeliest_state(const FactoredModel& model, const IdVector<CoreState, double>& observed,
-                            FactoredBeliefUpdate& update, NodeId id, LocalController& controller,
+void follow_likeliest_state(const MotionSensorModel& model, const IdVector<CoreState, double>& observed,
+                            MotionSensorUpdate& update, NodeId id, LocalController& controller,
                             std::vector<Leak>& leaks, Budget& budget) {
   LocalNode& node = controller.nodes[id];
   const std::vector<CoreMass> belief = node.belief();
@@ -25,7 +25,7 @@ void follow_likeliest_state(const FactoredModel& model, const IdVector<CoreState
   }
   node.moves = {{best.second, {}}};
   update.move(belief, best.second, budget);
-  for (const FactoredBeliefUpdate::Branch& branch : update.observe(budget)) {
+  for (const MotionSensorUpdate::Branch& branch : update.observe(budget)) {
     const auto next = to_id<NodeId>(raw(likeliest_of(branch.masses)));
     node.moves[0].edges.push_back({branch.observation, next});
     find_leaks(controller.nodes[next], next, branch.masses, HUGE_VAL, leaks);
@@ -34,7 +34,7 @@ void follow_likeliest_state(const FactoredModel& model, const IdVector<CoreState
 
 }  // namespace
 
-std::vector<StartBelief> start_beliefs(const FactoredModel& model) {
+std::vector<StartBelief> start_beliefs(const MotionSensorModel& model) {
   const Problem& problem = model.mdp().problem();
   std::vector<StartBelief> starts;
   for (const Support& support : initial_supports(problem)) {
@@ -48,7 +48,7 @@ std::vector<StartBelief> start_beliefs(const FactoredModel& model) {
   return starts;
 }
 
-IdVector<CoreState, double> observed_values(const FactoredModel& model, const Criterion& criterion,
+IdVector<CoreState, double> observed_values(const MotionSensorModel& model, const Criterion& criterion,
                                             Budget& budget) {
   std::vector<CoreState> order(model.size());
   IdVector<CoreState, double> values;
@@ -63,7 +63,7 @@ IdVector<CoreState, double> observed_values(const FactoredModel& model, const Cr
   for (int sweep = 0; sweep < kSweepsOfTheFirstValues; ++sweep) {
     double rise = 0;
     for (const CoreState state : order) {
-      for (const FactoredModel::Row& row : model.rows(state)) {
+      for (const MotionSensorModel::Row& row : model.rows(state)) {
         double value = criterion.reward(row);
         for (const auto [arrival, probability] : model.motions(row))
           value += criterion.discount * probability * values[model.target(arrival)];
@@ -77,7 +77,7 @@ IdVector<CoreState, double> observed_values(const FactoredModel& model, const Cr
   return values;
 }
 
-LocalController controller_of_region(const FactoredModel& model, const Region& region,
+LocalController controller_of_region(const MotionSensorModel& model, const Region& region,
                                      const IdVector<CoreState, double>& observed, Budget& budget) {
   ValuedController sets = region_by_progress(model.mdp().problem(), region, budget);
   LocalController controller{{}, std::move(sets.start)};
@@ -93,7 +93,7 @@ LocalController controller_of_region(const FactoredModel& model, const Region& r
   return controller;
 }
 
-LocalController controller_of_policy(const FactoredModel& model, const ValuedController& policy) {
+LocalController controller_of_policy(const MotionSensorModel& model, const ValuedController& policy) {
   LocalController controller{{}, policy.start};
   for (const ControllerNode& valued : policy.nodes) {
     LocalNode& node = controller.nodes.emplace_back(LocalNode{.moves = valued.moves});
@@ -107,7 +107,7 @@ LocalController controller_of_policy(const FactoredModel& model, const ValuedCon
   return controller;
 }
 
-LocalController controller_of_states(const FactoredModel& model, const Criterion& criterion,
+LocalController controller_of_states(const MotionSensorModel& model, const Criterion& criterion,
                                      const IdVector<CoreState, double>& observed, Budget& budget) {
   constexpr int kRounds = 4;                  // Each lets the nodes meet states that are one more slip away.
   constexpr uint64_t kLeastWorkOfAPair = 40;  // In a round. Floors and the public models take 55 to 130.
@@ -120,7 +120,7 @@ LocalController controller_of_states(const FactoredModel& model, const Criterion
     controller.start.edges.push_back({start.observation, first});
     find_leaks(controller.nodes[first], first, start.masses, 0, leaks);
   }
-  FactoredBeliefUpdate update(model, criterion);
+  MotionSensorUpdate update(model, criterion);
   for (int round = 0;; ++round) {
     for (const NodeId id : controller.nodes.ids())
       follow_likeliest_state(model, observed, update, id, controller, leaks, budget);

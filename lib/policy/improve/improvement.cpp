@@ -8,7 +8,7 @@ namespace {
 
 class Improver {
  public:
-  Improver(const FactoredModel& model, const Criterion& criterion, std::span<const StartBelief> starts,
+  Improver(const MotionSensorModel& model, const Criterion& criterion, std::span<const StartBelief> starts,
            const ImprovementStep& step, LocalController& controller, Random& random, Budget& budget)
       : model_(model),
         criterion_(criterion),
@@ -57,7 +57,7 @@ class Improver {
 
   void note_leaks(std::span<const CoreMass> belief, const ControllerMove& move) {
     if (!criterion_.may_give_up()) return;
-    for (const FactoredBeliefUpdate::Branch& branch : backup_.branches(belief, move.action, budget_))
+    for (const MotionSensorUpdate::Branch& branch : backup_.branches(belief, move.action, budget_))
       note_leaks(move.next(branch.observation), branch.masses);
   }
 
@@ -98,7 +98,7 @@ class Improver {
       return std::ranges::find(starts_, edge.observation, &StartBelief::observation)->masses;
     const auto branches =
         backup_.branches(controller_.nodes[edge.source].belief(), move_of(edge.source).action, budget_);
-    return std::ranges::find(branches, edge.observation, &FactoredBeliefUpdate::Branch::observation)->masses;
+    return std::ranges::find(branches, edge.observation, &MotionSensorUpdate::Branch::observation)->masses;
   }
 
   LocalNode node_for(std::vector<CoreMass> masses) const {
@@ -151,7 +151,7 @@ class Improver {
     }
   }
 
-  const FactoredModel& model_;
+  const MotionSensorModel& model_;
   const Criterion& criterion_;
   std::span<const StartBelief> starts_;
   const ImprovementStep& step_;
@@ -166,7 +166,7 @@ class Improver {
 
 }  // namespace
 
-void improve_nodes(const FactoredModel& model, const Criterion& criterion,
+void improve_nodes(const MotionSensorModel& model, const Criterion& criterion,
                    std::span<const StartBelief> starts, const ImprovementStep& step,
                    LocalController& controller, Random& random, Budget& budget) {
   Improver(model, criterion, starts, step, controller, random, budget).run();

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lib/base/random.hpp"
+#include "lib/base/math/random.hpp"
 #include "lib/policy/improve/local_controller.hpp"
 
 namespace pomshield {
@@ -18,7 +18,7 @@ struct ImprovementStep {
 ///
 /// Where the criterion forbids giving up, a node's states never change, and each edge leads to a node that
 /// holds all that can come through it. So the controller stays safe, though it may stop arriving.
-void improve_nodes(const FactoredModel& model, const Criterion& criterion,
+void improve_nodes(const MotionSensorModel& model, const Criterion& criterion,
                    std::span<const StartBelief> starts, const ImprovementStep& step,
                    LocalController& controller, Random& random, Budget& budget);
 

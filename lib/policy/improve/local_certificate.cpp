@@ -22,7 +22,7 @@ bool drop_endless_pairs(const ProductChain& chain, LocalController& controller, 
 
 }  // namespace
 
-Policy policy_of(const FactoredModel& model, LocalController controller, double given_up) {
+Policy policy_of(const MotionSensorModel& model, LocalController controller, double given_up) {
   IdVector<NodeId, bool> kept;
   for (LocalNode& node : controller.nodes) {
     node.keep_states([&](size_t position) { return !(node.values[position] <= given_up); });
@@ -40,10 +40,11 @@ Policy policy_of(const FactoredModel& model, LocalController controller, double 
   return policy;
 }
 
-std::optional<CertifiedPolicy> certify_local(const FactoredModel& model, LocalController controller,
+std::optional<CertifiedPolicy> certify_local(const MotionSensorModel& model, LocalController controller,
                                              const Payoff& payoff, Budget& budget) {
-  // Of the largest value, for each step. The first is above what the factored model is off by, and costs a
-  // run of a thousand steps the fifth digit. The others are for loops that are too slow to settle to that.
+  // Of the largest value, for each step. The first is above what the motion and sensor model is off by, and
+  // costs a run of a thousand steps the fifth digit. The others are for loops that are too slow to settle to
+  // that.
   constexpr std::array kSlacks{1e-9, 1e-8, 1e-7, 1e-6, 1e-5};
   const Task& task = model.mdp().problem();
   const Criterion criterion = payoff.is_chance() ? Criterion() : Criterion{-HUGE_VAL, 1, &payoff.rewards};
@@ -71,7 +72,7 @@ std::vector<ControllerNode> estimate_totals(const UnderlyingMdp& mdp, const Valu
   constexpr double kDiscount = 1 - 1e-5;  // Only so that a loop which is never left has a value.
   constexpr double kTolerance = 1e-7;
   constexpr int kMostSweeps = 600;
-  const FactoredModel model(mdp, budget);
+  const MotionSensorModel model(mdp, budget);
   LocalController local = controller_of_policy(model, controller);
   ProductChain(model, local, {given_up, kDiscount, &rewards}, budget)
       .evaluate(local, kTolerance * (std::abs(given_up) + typical_reward(rewards)), kMostSweeps, budget);

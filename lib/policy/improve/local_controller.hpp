@@ -2,8 +2,8 @@
 
 #include <numeric>
 
-#include "lib/policy/improve/factored_model.hpp"
 #include "lib/certify/controller.hpp"
+#include "lib/policy/improve/motion_sensor_model.hpp"
 
 namespace pomshield {
 
@@ -84,7 +84,7 @@ struct StartBelief {
 
 /// What a controller is evaluated for. It may differ from the payoff, to steer the search.
 struct Criterion {
-  double reward(const FactoredModel::Row& row) const {
+  double reward(const MotionSensorModel::Row& row) const {
     return rewards == nullptr ? row.reward : (*rewards)[row.choice];
   }
   bool may_give_up() const { return given_up > -HUGE_VAL; }

@@ -31,7 +31,7 @@ NodeBackup::Result NodeBackup::with_action(std::span<const CoreMass> belief, Act
   double hope =
       result.value + update_.sum_over_arrivals([&](CoreState state) { return finder_.best_value(state); });
   if (!(hope > to_beat)) return {};
-  const std::span<const FactoredBeliefUpdate::Branch> branches = update_.observe(budget);
+  const std::span<const MotionSensorUpdate::Branch> branches = update_.observe(budget);
   order_.resize(branches.size());
   std::iota(order_.begin(), order_.end(), 0);
   std::ranges::sort(order_, std::greater(), [&](uint32_t i) { return std::pair(branches[i].weight, i); });

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lib/policy/improve/factored_belief_update.hpp"
+#include "lib/policy/improve/motion_sensor_update.hpp"
 #include "lib/policy/node_finder.hpp"
 
 namespace pomshield {
@@ -16,7 +16,7 @@ class NodeBackup {
   };
 
   /// A gain below `least_gain`, for each unit of flow, changes nothing.
-  NodeBackup(const FactoredModel& model, const Criterion& criterion, const NodeFinder<CoreState>& finder,
+  NodeBackup(const MotionSensorModel& model, const Criterion& criterion, const NodeFinder<CoreState>& finder,
              double least_gain)
       : model_(model), finder_(finder), least_gain_(least_gain), update_(model, criterion) {}
 
@@ -27,8 +27,8 @@ class NodeBackup {
   Valued next_for(std::span<const CoreMass> belief, NodeId incumbent, double share, Budget& budget);
 
   /// Valid until the next call of any function.
-  std::span<const FactoredBeliefUpdate::Branch> branches(std::span<const CoreMass> belief, ActionId action,
-                                                         Budget& budget) {
+  std::span<const MotionSensorUpdate::Branch> branches(std::span<const CoreMass> belief, ActionId action,
+                                                       Budget& budget) {
     update_.move(belief, action, budget);
     return update_.observe(budget);
   }
@@ -38,10 +38,10 @@ class NodeBackup {
   Result with_action(std::span<const CoreMass> belief, ActionId action, const ControllerMove* incumbent,
                      double to_beat, Budget& budget);
 
-  const FactoredModel& model_;
+  const MotionSensorModel& model_;
   const NodeFinder<CoreState>& finder_;
   double least_gain_;
-  FactoredBeliefUpdate update_;
+  MotionSensorUpdate update_;
   NodeFinder<CoreState>::Query query_;
   std::vector<uint32_t> order_;
 };

@@ -1,25 +1,25 @@
 #include "lib/policy/improve/product_chain.hpp"
 
-#include "lib/base/reachability.hpp"
+#include "lib/base/math/reachability.hpp"
 #include "lib/policy/markov/krylov.hpp"
 #include "lib/policy/tuning.hpp"
 
 namespace pomshield {
 namespace {
 
-using ArrivalId = FactoredModel::ArrivalId;
+using ArrivalId = MotionSensorModel::ArrivalId;
 
 /// Numbers the arrivals of one move of a node.
 class ArrivalList {
  public:
-  explicit ArrivalList(const FactoredModel& model) : model_(model), places_(model.arrival_count()) {}
+  explicit ArrivalList(const MotionSensorModel& model) : model_(model), places_(model.arrival_count()) {}
 
   std::span<const ArrivalId> gather(const LocalNode& node, ActionId action) {
     listed_.clear();
     for (const CoreState state : node.states) {
-      const FactoredModel::Row* row = model_.find_row(state, action);
+      const MotionSensorModel::Row* row = model_.find_row(state, action);
       if (row == nullptr) continue;
-      for (const FactoredModel::Motion motion : model_.motions(*row)) {
+      for (const MotionSensorModel::Motion motion : model_.motions(*row)) {
         uint32_t& place = places_[motion.arrival];
         if (place < listed_.size() && listed_[place] == motion.arrival) continue;
         place = static_cast<uint32_t>(listed_.size());
@@ -31,14 +31,14 @@ class ArrivalList {
   uint32_t place_of(ArrivalId arrival) const { return places_[arrival]; }
 
  private:
-  const FactoredModel& model_;
+  const MotionSensorModel& model_;
   IdVector<ArrivalId, uint32_t> places_;
   std::vector<ArrivalId> listed_;
 };
 
 class ChainWriter {
  public:
-  ChainWriter(const FactoredModel& model, const LocalController& controller, const Criterion& criterion,
+  ChainWriter(const MotionSensorModel& model, const LocalController& controller, const Criterion& criterion,
               const Rows<NodeId, Vertex>& pairs, const Rows<NodeId, Vertex>& arrivals, Process& process)
       : model_(model),
         controller_(controller),
@@ -85,7 +85,7 @@ class ChainWriter {
     for (const ControllerEdge edge : move.edges) next_[edge.observation] = kNo<NodeId>;
     const double share = 1 / static_cast<double>(node.moves.size());
     for (size_t i = 0; i < node.states.size(); ++i) {
-      const FactoredModel::Row* row = model_.find_row(node.states[i], move.action);
+      const MotionSensorModel::Row* row = model_.find_row(node.states[i], move.action);
       pairs_[i].reward += share * (row == nullptr ? criterion_.given_up : criterion_.reward(*row));
       pairs_[i].leak += share * (row == nullptr ? 1 : row->leak);
       if (row == nullptr) continue;
@@ -121,7 +121,7 @@ class ChainWriter {
     budget.spend(model_.readings(arrival).size() / 2 + 2 * merged_.size());
   }
 
-  const FactoredModel& model_;
+  const MotionSensorModel& model_;
   const LocalController& controller_;
   const Criterion& criterion_;
   const Rows<NodeId, Vertex>& pair_vertices_;
@@ -143,7 +143,7 @@ double value_after_step(const Process& chain, Vertex vertex, const VertexValues&
 
 }  // namespace
 
-ProductChain::ProductChain(const FactoredModel& model, const LocalController& controller,
+ProductChain::ProductChain(const MotionSensorModel& model, const LocalController& controller,
                            const Criterion& criterion, Budget& budget) {
   // A counting sort by state, with its pairs before its arrivals.
   const auto key_of = [&](CoreState state, bool is_arrival) {

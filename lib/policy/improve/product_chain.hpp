@@ -9,7 +9,7 @@ namespace pomshield {
 /// way.
 class ProductChain {
  public:
-  ProductChain(const FactoredModel& model, const LocalController& controller, const Criterion& criterion,
+  ProductChain(const MotionSensorModel& model, const LocalController& controller, const Criterion& criterion,
                Budget& budget);
 
   const Process& process() const { return process_; }

@@ -2,7 +2,7 @@
 
 #include <bit>
 
-#include "lib/base/vectors.hpp"
+#include "lib/base/math/vectors.hpp"
 
 namespace pomshield {
 

@@ -2,9 +2,9 @@
 
 #include <array>
 
-#include "lib/base/budget.hpp"
-#include "lib/policy/belief_mdp.hpp"
+#include "lib/base/runtime/budget.hpp"
 #include "lib/certify/controller.hpp"
+#include "lib/policy/belief_mdp.hpp"
 
 namespace pomshield {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lib/base/hash_map.hpp"
+#include "lib/base/containers/hash_map.hpp"
 #include "lib/policy/lower/alpha_vectors.hpp"
 #include "lib/policy/markov/chain.hpp"
 #include "lib/policy/node_finder.hpp"

@@ -1,7 +1,7 @@
 // The last step before the checker: values that meet its rule to the last bit.
 #pragma once
 
-#include "lib/base/budget.hpp"
+#include "lib/base/runtime/budget.hpp"
 #include "lib/certify/certified_policy.hpp"
 
 namespace pomshield {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "lib/base/budget.hpp"
-#include "lib/base/components.hpp"
+#include "lib/base/math/components.hpp"
+#include "lib/base/runtime/budget.hpp"
 #include "lib/policy/markov/process.hpp"
 
 namespace pomshield {

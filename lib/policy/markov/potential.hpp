@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "lib/base/budget.hpp"
+#include "lib/base/runtime/budget.hpp"
 #include "lib/policy/markov/process.hpp"
 
 namespace pomshield {

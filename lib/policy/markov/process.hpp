@@ -4,9 +4,9 @@
 #include <span>
 #include <vector>
 
-#include "lib/base/growing_array.hpp"
-#include "lib/base/ids.hpp"
-#include "lib/base/rounding.hpp"
+#include "lib/base/containers/growing_array.hpp"
+#include "lib/base/containers/ids.hpp"
+#include "lib/base/math/rounding.hpp"
 
 namespace pomshield {
 

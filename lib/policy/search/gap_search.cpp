@@ -12,9 +12,9 @@ namespace {
 
 void certify_the_last(SearchState& search) {
   if (search.result.lower == HUGE_VAL) return;
-  if (!search.is_enough(search.incumbent.value)) search.adopt(search.strand.finish());
+  if (!search.is_enough(search.incumbent.value)) search.adopt(search.iteration.finish());
   const bool widens = search.limits.most_pairs > 0 && !search.monitor.stopping() &&
-                      search.incumbent.value >= search.strand.value();
+                      search.incumbent.value >= search.iteration.value();
   if (widens || search.trials_have_news()) {
     if (!search.adopt(search.certify_trials(widens ? search.limits.most_pairs : 0, 0)) && widens)
       search.adopt(search.certify_trials(0, 0));
@@ -61,7 +61,7 @@ SearchResult close_gap(const BeliefMdp& belief_mdp, const Payoff& certified_for,
     result.lacked_memory = true;
   }
   result.is_machine_bound = result.is_machine_bound || result.lacked_memory ||
-                            search.grid.has_lacked_memory() || search.strand.has_lacked_memory();
+                            search.grid.has_lacked_memory() || search.iteration.has_lacked_memory();
   return std::move(result);
 }
 

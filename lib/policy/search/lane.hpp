@@ -5,7 +5,7 @@
 
 namespace pomshield {
 
-/// One strand of the search, with all that it may change. A thread has it to itself for a round.
+/// One part of the search, with all that it may change. A thread has it to itself for a round.
 class Lane {
  public:
   Lane(const Pool& shared, const Knowledge& knowledge, uint64_t question_work, uint64_t number,

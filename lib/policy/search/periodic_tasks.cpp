@@ -30,7 +30,8 @@ double value_of_starts(const Pool& pool, std::span<const NodeId> starts) {
   return value_with_subcontroller(pool, starts, {});
 }
 
-std::optional<CertifiedPolicy> Folder::run(const Incumbent& incumbent, uint64_t spent, bool seeks_paying_loop) {
+std::optional<CertifiedPolicy> LoopCloser::run(const Incumbent& incumbent, uint64_t spent,
+                                               bool seeks_paying_loop) {
   const uint64_t before = budget_.spent();
   pool_ = Pool::extending(shared_);
   Fold fold =
@@ -59,7 +60,7 @@ std::optional<CertifiedPolicy> Folder::run(const Incumbent& incumbent, uint64_t 
   return std::nullopt;
 }
 
-std::optional<std::vector<NodeId>> Folder::hand_in(Pool& shared, Budget& budget) {
+std::optional<std::vector<NodeId>> LoopCloser::hand_in(Pool& shared, Budget& budget) {
   shared.absorb(std::exchange(pool_, Pool::extending(shared)), budget);
   return std::exchange(starts_, std::nullopt);
 }
@@ -73,13 +74,14 @@ void Certifier::measure(const Incumbent& incumbent) {
   bytes_last_time_ = pool_.bytes() + 1;
 }
 
-std::optional<CertifiedPolicy> Certifier::run(const Incumbent& incumbent, uint64_t spent, uint64_t most_pairs) {
+std::optional<CertifiedPolicy> Certifier::run(const Incumbent& incumbent, uint64_t spent,
+                                              uint64_t most_pairs) {
   const Stopwatch watch;
   const Monitor unstoppable;
   Budget budget(kUnlimitedWork, {}, unstoppable);
   std::optional<CertifiedPolicy> policy = incumbent.value > -HUGE_VAL
-                                     ? certify(pool_, incumbent.starts, payoff_, most_pairs, budget)
-                                     : std::nullopt;
+                                              ? certify(pool_, incumbent.starts, payoff_, most_pairs, budget)
+                                              : std::nullopt;
   value_last_time_ = incumbent.value;
   bytes_last_time_ = pool_.bytes() + 1;
   spent_ += budget.spent();

@@ -30,9 +30,9 @@ struct Incumbent {
 double value_of_starts(const Pool& pool, std::span<const NodeId> starts);
 
 /// Folds the best policy, and gets more of the work while that gains faster than the trials do.
-class Folder {
+class LoopCloser {
  public:
-  Folder(const Pool& shared, Budget budget)
+  LoopCloser(const Pool& shared, Budget budget)
       : shared_(shared), pool_(Pool::extending(shared)), budget_(budget) {}
 
   bool is_due(uint64_t spent, const Incumbent& incumbent) const {

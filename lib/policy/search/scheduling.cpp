@@ -1,6 +1,6 @@
 #include "lib/policy/search/scheduling.hpp"
 
-#include "lib/base/parallel.hpp"
+#include "lib/base/runtime/parallel.hpp"
 #include "lib/policy/tuning.hpp"
 
 namespace pomshield {
@@ -31,20 +31,21 @@ Round plan_round(SearchState& search, uint64_t before) {
   const auto of_upper = [share = share_of_upper_bound(search)](uint64_t work) {
     return static_cast<uint64_t>(share * static_cast<double>(work));
   };
-  Round round{search.strand.is_due(before, search.incumbent.value, search.result.upper)};
+  Round round{search.iteration.is_due(before, search.incumbent.value, search.result.upper)};
   // Trials that are behind would mostly fill the memory. Only one lane walks, since on a large floor a
-  // single walk can take as long as fifty rounds of the strand.
-  if (round.improves && search.strand.has_priority()) {
-    round.work = search.strand.likely_cost() / 4;
+  // single walk can take as long as fifty rounds of policy iteration.
+  if (round.improves && search.iteration.has_priority()) {
+    round.work = search.iteration.likely_cost() / 4;
     const bool bound_gains = search.progress.upper_is_closing() ||
                              search.gap_trials->has_bound_to_come(search.limits.all_work() / 8);
     round.for_upper = of_upper(round.work);
     round.work -= round.for_upper;
-    if (search.limits.reports_bound && bound_gains && search.strand.leads() && !search.strand.gains_fast())
-      round.for_upper = 2 * search.strand.likely_cost();
+    if (search.limits.reports_bound && bound_gains && search.iteration.leads() &&
+        !search.iteration.gains_fast())
+      round.for_upper = 2 * search.iteration.likely_cost();
     return round;
   }
-  round.folds = search.folder.is_due(before, search.incumbent);
+  round.folds = search.loop_closer.is_due(before, search.incumbent);
   // The estimate can be far too high. Against the clock, somebody may be watching the bounds.
   const bool is_overdue = search.limits.seconds && search.certifier.is_overdue(before, search.incumbent) &&
                           search.seconds_left() > 4 * search.watch.seconds();
@@ -57,9 +58,9 @@ Round plan_round(SearchState& search, uint64_t before) {
   // No thread should have to wait for a periodic task.
   round.work = std::max({std::clamp(before / 16, kShortestRound, kLongestRound),
                          search.trials.size() * in_trials / search.trial_count(),
-                         round.folds ? search.folder.last_cost() : 0,
+                         round.folds ? search.loop_closer.last_cost() : 0,
                          round.certifies ? std::min(search.certifier.likely_cost(), before / 4) : 0,
-                         round.improves ? search.strand.likely_cost() : 0});
+                         round.improves ? search.iteration.likely_cost() : 0});
   round.for_upper = of_upper(round.work);
   round.work -= round.for_upper;
   return round;
@@ -95,12 +96,12 @@ void run_round(SearchState& search) {
   std::optional<CertifiedPolicy> paying;
   std::vector<std::function<void()>> tasks;
   if (round.improves)
-    tasks.emplace_back([&] { improved = search.strand.run(search.incumbent.value, search.result.upper); });
+    tasks.emplace_back([&] { improved = search.iteration.run(search.incumbent.value, search.result.upper); });
   if (round.certifies) tasks.emplace_back([&] { certified = search.certify_trials(0, before); });
   if (round.folds)
     tasks.emplace_back([&] {
-      paying = search.folder.run(search.incumbent, before,
-                                 search.result.upper == HUGE_VAL && search.certifies_own_payoff());
+      paying = search.loop_closer.run(search.incumbent, before,
+                                      search.result.upper == HUGE_VAL && search.certifies_own_payoff());
     });
   tasks.emplace_back(
       [&] { search.lanes[0].run(round.for_upper, [&] { search.gap_trials->run_one(aim, has_settled); }); });
@@ -111,7 +112,7 @@ void run_round(SearchState& search) {
   parallel_for(tasks.size(), round.work + round.for_upper > kShortestRound ? search.limits.threads : 1,
                [&](size_t i) { tasks[i](); });
 
-  if (auto starts = round.folds ? search.folder.hand_in(search.pool, search.budget) : std::nullopt)
+  if (auto starts = round.folds ? search.loop_closer.hand_in(search.pool, search.budget) : std::nullopt)
     search.incumbent.starts = std::move(*starts);
   for (Lane& lane : search.lanes) lane.hand_in(search.pool, search.budget);
   search.result.upper = std::min(search.result.upper, search.gap_trials->bound());

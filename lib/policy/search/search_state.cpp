@@ -13,10 +13,10 @@ SearchState::SearchState(const BeliefMdp& searched, const Payoff& payoff, const 
       budget(new_budget()),
       pool(belief_mdp),
       incumbent{std::vector(belief_mdp.starts().size(), kNo<NodeId>)},
-      folder(pool, new_budget()),
+      loop_closer(pool, new_budget()),
       certifier(pool, certified_for),
-      strand(belief_mdp.mdp(), certified_for, *knowledge.winning, limits.all_work(), limits.grid_bytes,
-             new_budget()),
+      iteration(belief_mdp.mdp(), certified_for, *knowledge.winning, limits.all_work(), limits.grid_bytes,
+                new_budget()),
       grid(belief_mdp) {
   result.lower = belief_mdp.payoff().of_giving_up();
   result.upper = belief_mdp.mdp().bound_at_start();
@@ -24,14 +24,14 @@ SearchState::SearchState(const BeliefMdp& searched, const Payoff& payoff, const 
 
 Budget SearchState::new_budget() const { return {kUnlimitedWork, deadline, monitor}; }
 
-double SearchState::best_value() const { return std::max(incumbent.value, strand.value()); }
+double SearchState::best_value() const { return std::max(incumbent.value, iteration.value()); }
 
 double SearchState::seconds_left() const { return limits.seconds.value_or(HUGE_VAL) - watch.seconds(); }
 
 bool SearchState::certifies_own_payoff() const { return &certified_for == &belief_mdp.payoff(); }
 
 uint64_t SearchState::spent() const {
-  uint64_t sum = budget.spent() + folder.spent() + certifier.spent() + strand.spent();
+  uint64_t sum = budget.spent() + loop_closer.spent() + certifier.spent() + iteration.spent();
   for (const Lane& lane : lanes) sum += lane.spent();
   return sum;
 }
@@ -56,7 +56,7 @@ void SearchState::restart_trials() {
 }
 
 bool SearchState::trials_have_news() const {
-  return certifier.is_behind(incumbent) && incumbent.value > strand.value();
+  return certifier.is_behind(incumbent) && incumbent.value > iteration.value();
 }
 
 std::optional<RankedPolicy> SearchState::certify_trials(uint64_t most_pairs, std::optional<uint64_t> work) {

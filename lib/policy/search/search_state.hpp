@@ -2,8 +2,8 @@
 
 #include <deque>
 
-#include "lib/policy/search/controller_strand.hpp"
 #include "lib/policy/search/gap_search.hpp"
+#include "lib/policy/search/iteration_scheduler.hpp"
 #include "lib/policy/search/lane.hpp"
 #include "lib/policy/search/periodic_tasks.hpp"
 #include "lib/policy/search/progress.hpp"
@@ -45,9 +45,9 @@ struct SearchState {
 
   Pool pool;
   Incumbent incumbent;
-  Folder folder;
+  LoopCloser loop_closer;
   Certifier certifier;
-  ControllerStrand strand;
+  IterationScheduler iteration;
   BeliefGrid grid;
   std::deque<Lane> lanes;  // The first is for the upper bound.
   std::vector<Trials> trials;

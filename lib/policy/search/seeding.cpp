@@ -10,21 +10,21 @@ namespace {
 
 /// It is made however short the time is.
 bool certify_first_policy(SearchState& search, uint64_t work) {
-  Budget unhurried(work, {}, search.monitor);
+  Budget untimed(work, {}, search.monitor);
   Prover prover(search.belief_mdp.mdp().problem(), search.knowledge, 0);
   for (const BeliefMdp::Start& start : search.belief_mdp.starts()) {
     const BeliefView belief = start.belief.view();
     if (!search.belief_mdp.payoff().is_chance() &&
-        search.pool.best(belief, kNo<NodeId>, unhurried).node != kNo<NodeId>)
+        search.pool.best(belief, kNo<NodeId>, untimed).node != kNo<NodeId>)
       continue;
-    if (prover.decide(search.belief_mdp, belief, 0, unhurried) == Verdict::Winning)
-      prover.add_proof(search.pool, belief, unhurried);
+    if (prover.decide(search.belief_mdp, belief, 0, untimed) == Verdict::Winning)
+      prover.add_proof(search.pool, belief, untimed);
   }
-  search.budget.spend(unhurried.spent());
+  search.budget.spend(untimed.spent());
   search.update_incumbent();
-  if (search.incumbent.value <= search.strand.value())
+  if (search.incumbent.value <= search.iteration.value())
     return search.incumbent.value >
-           -kDrowned * (std::abs(search.strand.value()) + search.belief_mdp.mdp().scale());
+           -kDrowned * (std::abs(search.iteration.value()) + search.belief_mdp.mdp().scale());
   return search.adopt(search.certify_trials(0));
 }
 
@@ -47,7 +47,7 @@ void seed(SearchState& search) {
   // The region's proof wanders. On a large floor that is too slow to evaluate, while improving it first is
   // quick.
   if (search.incumbent.value == -HUGE_VAL)
-    search.adopt(search.strand.start(ControllerStrand::Need::Optional, search.monitor));
+    search.adopt(search.iteration.start(IterationScheduler::Need::Optional, search.monitor));
   const uint64_t for_proofs = search.result.policy ? affordable : kUnlimitedWork;
   if (!certify_first_policy(search, for_proofs) && search.incumbent.value > -HUGE_VAL) {
     // One of them dawdles for so long that its values drown in rounding. The region's proof may do better.
@@ -55,7 +55,7 @@ void seed(SearchState& search) {
     if (!certify_first_policy(search, for_proofs)) search.restart_trials();
   }
   if (!search.result.policy)
-    search.adopt(search.strand.start(ControllerStrand::Need::Essential, search.monitor));
+    search.adopt(search.iteration.start(IterationScheduler::Need::Essential, search.monitor));
 }
 
 }  // namespace pomshield

@@ -14,7 +14,7 @@ bool has_stalled(const SearchState& search) {
 bool is_out_of_work(const SearchState& search) {
   // Totals are left out for the trials: they creep on every large model, where an agent must not wait.
   const bool trials_gain_fast = search.belief_mdp.payoff().is_chance() && search.progress.policy_gains_fast();
-  return search.spent() >= search.limits.most_work(search.strand.gains_fast() || trials_gain_fast);
+  return search.spent() >= search.limits.most_work(search.iteration.gains_fast() || trials_gain_fast);
 }
 
 /// Whether the time that is left is needed to certify what the trials have found.
@@ -31,8 +31,8 @@ void make_room(SearchState& search) {
   // Half, so that pruning is rare.
   search.pool.prune(search.incumbent.starts, search.limits.bytes / 2, search.budget);
   if (search.pool.bytes() <= search.limits.bytes / 4 * 3) return;
-  search.result.lacked_memory = !search.strand.leads();
-  if (search.strand.leads()) search.restart_trials();
+  search.result.lacked_memory = !search.iteration.leads();
+  if (search.iteration.leads()) search.restart_trials();
 }
 
 }  // namespace
@@ -42,8 +42,8 @@ bool is_finished(SearchState& search) {
       search.monitor.stopping())
     return true;
   if (must_certify_now(search)) return true;
-  if (search.strand.leads() &&
-      search.seconds_left() <= std::min(search.strand.likely_seconds(), search.watch.seconds() / 4))
+  if (search.iteration.leads() &&
+      search.seconds_left() <= std::min(search.iteration.likely_seconds(), search.watch.seconds() / 4))
     return true;
   if (search.pool.bytes() > search.limits.bytes) make_room(search);
   // Rounding can take a little off a value when it is certified, so that is tried before stopping.

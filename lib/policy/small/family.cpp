@@ -1,6 +1,6 @@
 #include "lib/policy/small/family.hpp"
 
-#include "lib/base/components.hpp"
+#include "lib/base/math/components.hpp"
 #include "lib/policy/improve/first_controller.hpp"
 
 namespace pomshield {
@@ -17,7 +17,7 @@ uint64_t key_of(High high, Low low) {
 class ControllerFamily::Builder {
  public:
   explicit Builder(ControllerFamily& family)
-      : family_(family), factored_(family.factored_), starts_(start_beliefs(factored_)) {}
+      : family_(family), split_(family.split_), starts_(start_beliefs(split_)) {}
 
   bool build(uint64_t most_children, Budget& budget) {
     add_constants();
@@ -27,7 +27,7 @@ class ControllerFamily::Builder {
     for (const StartBelief& start : starts_) {
       for (const CoreMass mass : start.masses) {
         family_.starts_.push_back({after_seeing(kStart, start.observation, mass.state), mass.weight});
-        family_.distance_ += mass.weight * factored_.distance(mass.state);
+        family_.distance_ += mass.weight * split_.distance(mass.state);
       }
     }
     constexpr uint64_t kWorkOfAChild = 8;  // A hash table, and a sort.
@@ -41,7 +41,7 @@ class ControllerFamily::Builder {
   }
 
  private:
-  using ArrivalId = FactoredModel::ArrivalId;
+  using ArrivalId = MotionSensorModel::ArrivalId;
 
   /// In the order in which a value passes through them, backward.
   enum class Layer : uint8_t { Step, Action, Edge, Reading };
@@ -51,7 +51,7 @@ class ControllerFamily::Builder {
     CoreState state;
     WeightId first_weight{};
     HoleId hole = kNo<HoleId>;
-    const FactoredModel::Row* step = nullptr;
+    const MotionSensorModel::Row* step = nullptr;
     MoveId move{};
     NodeId node{};
     ObservationId observation{};
@@ -64,16 +64,16 @@ class ControllerFamily::Builder {
 
   void add_constants() {
     IdVector<WeightId, double>& weights = family_.weights_;
-    for (const CoreState state : factored_.states()) {
-      for (const FactoredModel::Row& row : factored_.rows(state)) {
-        for (const FactoredModel::Motion motion : factored_.motions(row))
+    for (const CoreState state : split_.states()) {
+      for (const MotionSensorModel::Row& row : split_.rows(state)) {
+        for (const MotionSensorModel::Motion motion : split_.motions(row))
           weights.push_back(motion.probability);
       }
     }
     family_.motion_count_ = static_cast<uint32_t>(weights.size());
-    for (size_t arrival = 0; arrival < factored_.arrival_count(); ++arrival) {
+    for (size_t arrival = 0; arrival < split_.arrival_count(); ++arrival) {
       sensor_weights_.push_back(to_id<WeightId>(weights.size()));
-      for (const FactoredModel::Reading reading : factored_.readings(to_id<ArrivalId>(arrival)))
+      for (const MotionSensorModel::Reading reading : split_.readings(to_id<ArrivalId>(arrival)))
         weights.push_back(reading.probability);
     }
   }
@@ -87,7 +87,7 @@ class ControllerFamily::Builder {
   IdRange<NodeId> add_nodes_for(std::span<const CoreState> states, uint32_t count) {
     std::vector<ActionId> actions;
     for (const CoreState state : states) {
-      for (const FactoredModel::Row& row : factored_.rows(state)) actions.push_back(row.action);
+      for (const MotionSensorModel::Row& row : split_.rows(state)) actions.push_back(row.action);
     }
     sort_without_repeats(actions);
     const auto first = static_cast<uint32_t>(family_.nodes_.size());
@@ -104,7 +104,7 @@ class ControllerFamily::Builder {
     IdVector<ObservationId, std::vector<CoreState>> showing(model.observation_values.size());
     std::vector<CoreState> all;
     for (const StateId state : model.pomdp.states_with_copies()) {
-      const CoreState core = factored_.core_of(state);
+      const CoreState core = split_.core_of(state);
       if (core == kNo<CoreState> || model.product.is_late(state)) continue;
       showing[model.plain(model.pomdp.observation(state))].push_back(core);
       all.push_back(core);
@@ -128,8 +128,8 @@ class ControllerFamily::Builder {
   // Each of these four skips its own layer where that would have a single child.
 
   Vertex after_arriving(MoveId move, ArrivalId arrival) {
-    const CoreState state = factored_.target(arrival);
-    const std::span<const FactoredModel::Reading> readings = factored_.readings(arrival);
+    const CoreState state = split_.target(arrival);
+    const std::span<const MotionSensorModel::Reading> readings = split_.readings(arrival);
     if (readings.size() == 1) return after_seeing(move, readings[0].observation, state);
     return vertex_for(
         key_of(move, arrival),
@@ -157,7 +157,7 @@ class ControllerFamily::Builder {
 
   Vertex after_choosing(NodeId id, size_t option, CoreState state) {
     const Node& node = family_.nodes_[id];
-    const FactoredModel::Row* row = factored_.find_row(state, node.actions[option]);
+    const MotionSensorModel::Row* row = split_.find_row(state, node.actions[option]);
     if (row == nullptr) return kFailure;
     // Without memory nothing after a step depends on its node, so the nodes of a noisy state share the work.
     const MoveId move = is_memoryless() ? kStart : to_id<MoveId>(raw(node.first_move) + option);
@@ -169,7 +169,7 @@ class ControllerFamily::Builder {
   Vertex add_children(PendingVertex pending) {
     switch (pending.layer) {
       case Layer::Step:
-        for (const FactoredModel::Motion motion : factored_.motions(*pending.step))
+        for (const MotionSensorModel::Motion motion : split_.motions(*pending.step))
           children_.append(after_arriving(pending.move, motion.arrival));
         break;
       case Layer::Action:
@@ -181,7 +181,7 @@ class ControllerFamily::Builder {
           children_.append(in_node(node, pending.state));
         break;
       case Layer::Reading:
-        for (const FactoredModel::Reading reading : factored_.readings(pending.arrival))
+        for (const MotionSensorModel::Reading reading : split_.readings(pending.arrival))
           children_.append(after_seeing(pending.move, reading.observation, pending.state));
     }
     return children_.close_row();
@@ -189,20 +189,20 @@ class ControllerFamily::Builder {
 
   IdVector<CoreState, uint32_t> state_ranks() {
     Rows<CoreState, CoreState> successors;
-    for (const CoreState state : factored_.states()) {
-      for (const FactoredModel::Row& row : factored_.rows(state)) {
-        for (const FactoredModel::Motion motion : factored_.motions(row))
-          successors.append(factored_.target(motion.arrival));
+    for (const CoreState state : split_.states()) {
+      for (const MotionSensorModel::Row& row : split_.rows(state)) {
+        for (const MotionSensorModel::Motion motion : split_.motions(row))
+          successors.append(split_.target(motion.arrival));
       }
       successors.close_row();
       family_.has_loops_ = family_.has_loops_ || std::ranges::count(successors[state], state) > 0;
     }
     const auto components = strong_components(successors);
-    family_.has_loops_ = family_.has_loops_ || components.size() < factored_.size();
-    IdVector<CoreState, uint32_t> ranks(factored_.size());
+    family_.has_loops_ = family_.has_loops_ || components.size() < split_.size();
+    IdVector<CoreState, uint32_t> ranks(split_.size());
     for (uint32_t rank = 0; const ComponentId id : components.ids()) {
       std::vector<CoreState> members(components[id].begin(), components[id].end());
-      std::ranges::stable_sort(members, {}, [&](CoreState state) { return factored_.distance(state); });
+      std::ranges::stable_sort(members, {}, [&](CoreState state) { return split_.distance(state); });
       for (const CoreState state : members) ranks[state] = rank++;
     }
     return ranks;
@@ -229,7 +229,7 @@ class ControllerFamily::Builder {
   }
 
   ControllerFamily& family_;
-  const FactoredModel& factored_;
+  const MotionSensorModel& split_;
   std::vector<StartBelief> starts_;
   IdVector<ArrivalId, WeightId> sensor_weights_;
   size_t move_count_ = 1;
@@ -238,12 +238,12 @@ class ControllerFamily::Builder {
   std::array<HashMap<uint64_t, Vertex>, 4> known_;  // By layer.
 };
 
-std::unique_ptr<ControllerFamily> ControllerFamily::make(const FactoredModel& factored, const Model& model,
+std::unique_ptr<ControllerFamily> ControllerFamily::make(const MotionSensorModel& split, const Model& model,
                                                          FamilyShape shape, uint64_t most_children,
                                                          Budget& budget) {
   // An edge alone has that many children, and each node has an edge.
-  if (factored.size() == 0 || uint64_t{shape.count} * shape.count > most_children) return nullptr;
-  std::unique_ptr<ControllerFamily> family(new ControllerFamily(factored, model, shape));
+  if (split.size() == 0 || uint64_t{shape.count} * shape.count > most_children) return nullptr;
+  std::unique_ptr<ControllerFamily> family(new ControllerFamily(split, model, shape));
   return Builder(*family).build(most_children, budget) ? std::move(family) : nullptr;
 }
 

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "lib/controller/finite_controller.hpp"
-#include "lib/policy/improve/factored_model.hpp"
+#include "lib/policy/improve/motion_sensor_model.hpp"
 
 namespace pomshield {
 
@@ -35,10 +35,10 @@ class ControllerFamily {
   };
 
   /// Null if it would have more than `most_children`, or if the budget ends. The models must outlive it.
-  static std::unique_ptr<ControllerFamily> make(const FactoredModel& factored, const Model& model,
+  static std::unique_ptr<ControllerFamily> make(const MotionSensorModel& split, const Model& model,
                                                 FamilyShape shape, uint64_t most_children, Budget& budget);
 
-  const UnderlyingMdp& mdp() const { return factored_.mdp(); }
+  const UnderlyingMdp& mdp() const { return split_.mdp(); }
   FamilyShape shape() const { return shape_; }
 
   /// Children come before their parents wherever the model has no loop, and otherwise those near the goal
@@ -72,8 +72,8 @@ class ControllerFamily {
  private:
   class Builder;
 
-  ControllerFamily(const FactoredModel& factored, const Model& model, FamilyShape shape)
-      : factored_(factored), model_(model), shape_(shape) {}
+  ControllerFamily(const MotionSensorModel& split, const Model& model, FamilyShape shape)
+      : split_(split), model_(model), shape_(shape) {}
 
   /// Where edges begin: at the start, or in a move of a node.
   enum class MoveId : uint32_t {};
@@ -88,13 +88,13 @@ class ControllerFamily {
   /// kNo if there is nothing to decide.
   HoleId edge_hole(MoveId move, ObservationId observation) const;
 
-  const FactoredModel& factored_;
+  const MotionSensorModel& split_;
   const Model& model_;
   FamilyShape shape_;
   Rows<Vertex, Vertex> children_;
   IdVector<Vertex, WeightId> first_weights_;
   IdVector<Vertex, HoleId> holes_of_;
-  IdVector<Vertex, const FactoredModel::Row*> steps_;  // Null unless the vertex takes one.
+  IdVector<Vertex, const MotionSensorModel::Row*> steps_;  // Null unless the vertex takes one.
 
   std::vector<Weighted<Vertex>> starts_;
   bool has_loops_ = false;

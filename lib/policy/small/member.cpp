@@ -1,7 +1,7 @@
 #include "lib/policy/small/member.hpp"
 
-#include "lib/base/components.hpp"
-#include "lib/base/reachability.hpp"
+#include "lib/base/math/components.hpp"
+#include "lib/base/math/reachability.hpp"
 #include "lib/policy/markov/chain.hpp"
 #include "lib/policy/markov/iteration.hpp"
 #include "lib/policy/markov/krylov.hpp"

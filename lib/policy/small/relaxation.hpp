@@ -4,7 +4,7 @@
 // stop a search among whole ones.
 #pragma once
 
-#include "lib/base/random.hpp"
+#include "lib/base/math/random.hpp"
 #include "lib/policy/small/family.hpp"
 
 namespace pomshield {

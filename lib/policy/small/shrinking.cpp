@@ -14,7 +14,7 @@ namespace {
 /// Of a chance of 1.
 enum class Certainty : uint8_t { Kept, MayBeLost };
 
-LocalController local_with_values(const FactoredModel& model, const ValuedController& policy) {
+LocalController local_with_values(const MotionSensorModel& model, const ValuedController& policy) {
   LocalController controller = controller_of_policy(model, policy);
   for (const NodeId id : controller.nodes.ids()) {
     LocalNode& node = controller.nodes[id];
@@ -26,7 +26,7 @@ LocalController local_with_values(const FactoredModel& model, const ValuedContro
 
 class NodeEliminator {
  public:
-  NodeEliminator(const FactoredModel& model, const ValuedController& policy, Certainty certainty,
+  NodeEliminator(const MotionSensorModel& model, const ValuedController& policy, Certainty certainty,
                  Budget& budget)
       : model_(model),
         payoff_(model.mdp().payoff()),
@@ -278,7 +278,7 @@ class NodeEliminator {
   static constexpr double kRareVisits = 1e-20;  // Marks a pair that can be reached.
   static constexpr uint8_t kMostRefusals = 4;   // Of one node's replacements, before it stays for good.
 
-  const FactoredModel& model_;
+  const MotionSensorModel& model_;
   const Payoff& payoff_;
   std::vector<StartBelief> starts_;
   Criterion criterion_;
@@ -289,18 +289,17 @@ class NodeEliminator {
 };
 
 /// Only the pairs that runs can reach, with its compatible nodes merged. Its values are not checked.
-ValuedController merged_part(LocalController controller, const FactoredModel& factored, const Model& model,
+ValuedController merged_part(LocalController controller, const MotionSensorModel& split, const Model& model,
                              Budget& budget) {
   for (LocalNode& node : controller.nodes) node.keep_states([&](size_t i) { return node.occupancy[i] > 0; });
-  return merge_compatible_nodes(policy_of(factored, std::move(controller), -HUGE_VAL).controller, model,
-                                budget);
+  return merge_compatible_nodes(policy_of(split, std::move(controller), -HUGE_VAL).controller, model, budget);
 }
 
 /// It is finished whatever is left of the budget.
 std::optional<CertifiedPolicy> certified(ValuedController controller, Certainty certainty,
-                                         const FactoredModel& factored, const Model& model, Budget& budget) {
-  const Task& task = factored.mdp().problem();
-  const Payoff& payoff = factored.mdp().payoff();
+                                         const MotionSensorModel& split, const Model& model, Budget& budget) {
+  const Task& task = split.mdp().problem();
+  const Payoff& payoff = split.mdp().payoff();
   Budget own = budget.unlimited();
   const FiniteController plain = FiniteController::of(controller, model).value();
   const ControllerLookup lookup = plain.lookup(model);
@@ -309,7 +308,7 @@ std::optional<CertifiedPolicy> certified(ValuedController controller, Certainty 
   if (!policy && certainty == Certainty::Kept) {
     policy = CertifiedPolicy::of(task, payoff, Policy{std::move(controller)}).certified;
   } else if (!policy) {
-    policy = certify_local(factored, local_with_values(factored, controller), payoff, own);
+    policy = certify_local(split, local_with_values(split, controller), payoff, own);
   }
   budget.spend(own.spent());
   return policy;
@@ -344,12 +343,12 @@ size_t most_in_a_round(const NodeEliminator& eliminator) {
 
 }  // namespace
 
-CertifiedPolicy shrink_to_value(const CertifiedPolicy& policy, double least, const FactoredModel& factored,
+CertifiedPolicy shrink_to_value(const CertifiedPolicy& policy, double least, const MotionSensorModel& split,
                                 const Model& model, Budget& budget) {
-  const Payoff& payoff = factored.mdp().payoff();
+  const Payoff& payoff = split.mdp().payoff();
   const double value = policy.value();
   const Certainty certainty = payoff.is_chance() && least == 1 ? Certainty::Kept : Certainty::MayBeLost;
-  NodeEliminator eliminator(factored, policy->controller, certainty, budget);
+  NodeEliminator eliminator(split, policy->controller, certainty, budget);
   const double floor = eliminator.value() - kShareOfLossForShrinking * (value - least);
   const LocalController first = eliminator.controller();
   while (!budget.exhausted() &&
@@ -359,7 +358,7 @@ CertifiedPolicy shrink_to_value(const CertifiedPolicy& policy, double least, con
   for (const LocalController* controller : {&eliminator.controller(), &first}) {
     Budget merging = budget.unlimited().part(kWorkForMerging);
     std::optional<CertifiedPolicy> shrunk =
-        certified(merged_part(*controller, factored, model, merging), certainty, factored, model, budget);
+        certified(merged_part(*controller, split, model, merging), certainty, split, model, budget);
     if (shrunk && shrunk->nodes().size() <= policy.nodes().size() && shrunk->value() >= least)
       return std::move(*shrunk);
   }
@@ -367,21 +366,20 @@ CertifiedPolicy shrink_to_value(const CertifiedPolicy& policy, double least, con
 }
 
 std::optional<CertifiedPolicy> shrink_to_size(const CertifiedPolicy& policy, const SizeLimit& limit,
-                                              const FactoredModel& factored, const Model& model,
+                                              const MotionSensorModel& split, const Model& model,
                                               Budget& budget) {
-  const Payoff& payoff = factored.mdp().payoff();
+  const Payoff& payoff = split.mdp().payoff();
   if (limit.admits(policy->controller, model))
     return policy->loop
-               ? CertifiedPolicy::of(factored.mdp().problem(), payoff, Policy{policy->controller}).certified
+               ? CertifiedPolicy::of(split.mdp().problem(), payoff, Policy{policy->controller}).certified
                : policy;
   const bool is_sure = payoff.is_chance() && policy.value() == 1;
   for (const Certainty certainty : {Certainty::Kept, Certainty::MayBeLost}) {
     if (certainty == Certainty::Kept && !is_sure) continue;
-    NodeEliminator eliminator(factored, policy->controller, certainty, budget);
+    NodeEliminator eliminator(split, policy->controller, certainty, budget);
     for (bool goes_on = true; goes_on && !budget.exhausted();) {
-      ValuedController merged = merged_part(eliminator.controller(), factored, model, budget);
-      if (limit.admits(merged, model))
-        return certified(std::move(merged), certainty, factored, model, budget);
+      ValuedController merged = merged_part(eliminator.controller(), split, model, budget);
+      if (limit.admits(merged, model)) return certified(std::move(merged), certainty, split, model, budget);
       size_t excess = 0;
       IdVector<NodeId, bool> spare =
           nodes_past_memory(eliminator.controller(), limit.memory_states.value_or(SIZE_MAX), model, excess);

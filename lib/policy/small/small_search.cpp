@@ -2,7 +2,7 @@
 
 #include <list>
 
-#include "lib/base/parallel.hpp"
+#include "lib/base/runtime/parallel.hpp"
 #include "lib/controller/merging.hpp"
 #include "lib/policy/small/ascent.hpp"
 #include "lib/policy/small/enumeration.hpp"
@@ -42,7 +42,7 @@ class SmallSearch {
         model_(model),
         limits_(limits),
         budget_(limits.work, Deadline(limits.seconds), monitor),
-        factored_(mdp, budget_),
+        split_(mdp, budget_),
         lanes_(limits.work == kUnlimitedWork ? limits.threads : kAscentLanes) {
     for (const FamilyShape shape : shapes_within(size)) levels_.push_back({shape});
     for (const StateId state : model.pomdp.initial_states())
@@ -128,7 +128,7 @@ class SmallSearch {
         is_smallest ? UINT64_MAX : kAlwaysAffordable + limits_.all_work() / kWorkOfAChild;
     Budget building = budget_.unlimited();
     level.family =
-        ControllerFamily::make(factored_, model_, level.shape, std::min(by_memory, by_work), building);
+        ControllerFamily::make(split_, model_, level.shape, std::min(by_memory, by_work), building);
     budget_.spend(building.spent());
     if (!level.family) {
       result_.is_machine_bound = result_.is_machine_bound || by_memory < by_work;
@@ -205,7 +205,7 @@ class SmallSearch {
 
   void offer_shrunk(const CertifiedPolicy& policy) {
     Budget shrinking = budget_.part(limits_.all_work() / kPartForShrinking);
-    std::optional<CertifiedPolicy> small = shrink_to_size(policy, size_, factored_, model_, shrinking);
+    std::optional<CertifiedPolicy> small = shrink_to_size(policy, size_, split_, model_, shrinking);
     budget_.spend(shrinking.spent());
 
     if (!small || !size_.admits((*small)->controller, model_) ||
@@ -224,7 +224,7 @@ class SmallSearch {
   const SearchLimits& limits_;
   Stopwatch clock_;
   Budget budget_;
-  FactoredModel factored_;
+  MotionSensorModel split_;
   size_t lanes_;
   std::list<Level> levels_;
   double won_at_start_ = 0;  // By initial states that are goals. The families leave them out.

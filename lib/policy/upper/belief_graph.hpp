@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lib/base/hash_map.hpp"
+#include "lib/base/containers/hash_map.hpp"
 #include "lib/policy/belief_update.hpp"
 #include "lib/policy/markov/process.hpp"
 #include "lib/policy/upper/belief_grid.hpp"

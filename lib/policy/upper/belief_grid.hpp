@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lib/base/interner.hpp"
+#include "lib/base/containers/interner.hpp"
 #include "lib/policy/belief_update.hpp"
 #include "lib/policy/markov/process.hpp"
 #include "lib/policy/upper/triangulation.hpp"

@@ -2,7 +2,7 @@
 
 #include <fmt/ranges.h>
 
-#include "lib/base/phrases.hpp"
+#include "lib/base/text/phrases.hpp"
 #include "lib/report/export/c_names.hpp"
 #include "lib/report/export/identifiers.hpp"
 #include "lib/report/model_json.hpp"

@@ -3,7 +3,7 @@
 #include <map>
 #include <set>
 
-#include "lib/base/phrases.hpp"
+#include "lib/base/text/phrases.hpp"
 #include "lib/report/export/labels.hpp"
 
 namespace pomshield {

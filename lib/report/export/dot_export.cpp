@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "lib/base/phrases.hpp"
+#include "lib/base/text/phrases.hpp"
 #include "lib/report/escape.hpp"
 
 namespace pomshield {

@@ -2,7 +2,7 @@
 
 #include <fmt/ranges.h>
 
-#include "lib/base/phrases.hpp"
+#include "lib/base/text/phrases.hpp"
 #include "lib/load/expressions.hpp"
 #include "lib/report/export/labels.hpp"
 #include "parser/drn/reader.hpp"

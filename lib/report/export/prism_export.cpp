@@ -1,7 +1,7 @@
 #include "lib/report/export/prism_export.hpp"
 
-#include "lib/base/json.hpp"
-#include "lib/base/phrases.hpp"
+#include "lib/base/text/json.hpp"
+#include "lib/base/text/phrases.hpp"
 #include "lib/report/export/identifiers.hpp"
 
 namespace pomshield {

@@ -2,7 +2,7 @@
 
 #include <deque>
 
-#include "lib/base/parallel.hpp"
+#include "lib/base/runtime/parallel.hpp"
 #include "lib/solve/factor/factor_layout.hpp"
 #include "lib/solve/tuning.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "lib/base/components.hpp"
+#include "lib/base/math/components.hpp"
 #include "lib/solve/tuning.hpp"
 
 namespace pomshield {

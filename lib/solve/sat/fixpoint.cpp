@@ -1,6 +1,6 @@
 #include "lib/solve/sat/fixpoint.hpp"
 
-#include "lib/solve/sat/policy_finder.hpp"
+#include "lib/solve/sat/policy_encoding.hpp"
 #include "lib/solve/sat/step_closure.hpp"
 #include "lib/solve/sat/whole_observations.hpp"
 
@@ -32,7 +32,7 @@ bool find_all_sets(const Submodel& submodel, KnownSets& known, Budget& budget, c
   const uint64_t least_slice = 32 * submodel.size() + 100'000;
   uint64_t solver_work = 0;
   StepClosure closure(submodel, known, budget);
-  std::optional<PolicyFinder> finder;
+  std::optional<PolicyEncoding> finder;
   size_t won_before = known.won_count();
   while (!done() && !budget.exhausted()) {
     closure.advance(std::max(least_slice, 8 * solver_work));
@@ -46,7 +46,7 @@ bool find_all_sets(const Submodel& submodel, KnownSets& known, Budget& budget, c
     if (done() || budget.exhausted()) break;
     const uint64_t spent_before = budget.spent();
     if (!finder || finder->is_outdated()) finder.emplace(submodel, known, budget);
-    const bool none_left = finder->find() == PolicyFinder::Outcome::NoneLeft;
+    const bool none_left = finder->find() == PolicyEncoding::Outcome::NoneLeft;
     if (none_left && closure.is_closed()) return true;
     solver_work = budget.spent() - spent_before;
   }

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "lib/base/budget.hpp"
+#include "lib/base/runtime/budget.hpp"
 #include "lib/certify/region.hpp"
 #include "lib/solve/sat/submodel.hpp"
 

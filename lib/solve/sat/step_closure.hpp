@@ -3,7 +3,7 @@
 #include <deque>
 #include <vector>
 
-#include "lib/base/budget.hpp"
+#include "lib/base/runtime/budget.hpp"
 #include "lib/solve/sat/known_sets.hpp"
 
 namespace pomshield::sat {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lib/base/budget.hpp"
+#include "lib/base/runtime/budget.hpp"
 #include "lib/solve/sat/known_sets.hpp"
 
 namespace pomshield::sat {

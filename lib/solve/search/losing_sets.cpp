@@ -1,6 +1,6 @@
 #include "lib/solve/search/losing_sets.hpp"
 
-#include "lib/base/random.hpp"
+#include "lib/base/math/random.hpp"
 
 namespace pomshield {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "lib/base/budget.hpp"
-#include "lib/base/hash_map.hpp"
+#include "lib/base/containers/hash_map.hpp"
+#include "lib/base/runtime/budget.hpp"
 #include "lib/model/support.hpp"
 
 namespace pomshield {

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "lib/base/hash_map.hpp"
+#include "lib/base/containers/hash_map.hpp"
 #include "lib/solve/search/knowledge.hpp"
 
 namespace pomshield {

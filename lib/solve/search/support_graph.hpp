@@ -1,7 +1,7 @@
 #pragma once
 
-#include "lib/base/budget.hpp"
-#include "lib/base/interner.hpp"
+#include "lib/base/containers/interner.hpp"
+#include "lib/base/runtime/budget.hpp"
 #include "lib/solve/problem.hpp"
 
 namespace pomshield {
