@@ -3,17 +3,15 @@ import math
 import operator
 import threading
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, SupportsIndex
+from typing import Any, SupportsIndex
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
+from ._built import BuiltModel
 from ._errors import Error, from_fields, warn
 from ._options import Values
-
-if TYPE_CHECKING:
-    from ._model import Model
 
 Observation = dict[str, Any] | str | int | np.generic | NDArray[Any]
 Step = tuple[str, Observation]
@@ -50,7 +48,7 @@ class Agent:
     It may be pickled or copied, in the middle of a run too.
     """
 
-    def __init__(self, model: "Model", options: Values) -> None:
+    def __init__(self, model: BuiltModel, options: Values) -> None:
         self._model, self._options = model, options
         #: The names, by their numbers.
         self.actions: list[str] = model._actions()

@@ -4,15 +4,13 @@ import pathlib
 import random
 import tempfile
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from . import _native
 from ._agent import Observation, scalar, snapshot
+from ._built import BuiltModel
 from ._errors import from_fields
-from ._options import AsFile, as_values, encode
-
-if TYPE_CHECKING:
-    from ._model import Document, Model, Properties
+from ._options import AsFile, Document, Properties, as_values, encode
 
 
 class Controller(AsFile):
@@ -66,7 +64,7 @@ class Controller(AsFile):
         return Controller, (self._content,), {"_random": self._random, "_move": self._move, "node": self.node, "result": self.result,
                                               "_question": self._question}
 
-    def evaluate(self, model: "Model", properties: "Properties" = None, **options: Any) -> "Document":
+    def evaluate(self, model: BuiltModel, properties: Properties = None, **options: Any) -> Document:
         return model.evaluate(self, properties, **options)
 
     # As in the C header, with None for its -1.

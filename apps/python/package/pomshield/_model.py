@@ -8,13 +8,11 @@ from typing import Any
 from . import _native
 from ._agent import Agent
 from ._arrays import Arrays
+from ._built import BuiltModel
 from ._controller import Controller
 from ._errors import Error, from_fields
-from ._options import Named, as_values, encode, merged, question_in
+from ._options import Document, Properties, as_values, encode, merged, question_in
 from ._terms import ArrayTerms
-
-Document = dict[str, Any]
-Properties = str | os.PathLike[str] | None
 
 
 def _answered(document: Document) -> Document:
@@ -32,26 +30,15 @@ def _without_files(question: dict[str, Any]) -> dict[str, Any]:
     return {name: text_of(value) if name.endswith("property") else value for name, value in question.items()}
 
 
-class Model(Named):
+class Model(BuiltModel):
     """A built model, from `load` or `from_arrays`. Keywords are the program's long options, and the dicts its JSON.
 
     It may be pickled, and shared between threads.
     """
 
     def __init__(self, name: str, content: bytes, labels: dict[str, list[int]], options: dict[str, Any], terms: ArrayTerms | None = None) -> None:
-        self._parts = (name, content, labels, options, terms)
-        self._name, self._terms = name, terms
-        self._source = self._source_with(observes_start=terms is not None and terms.builds_observed_start())
-        self._standing = as_values(options)
+        super().__init__(name, content, labels, options, terms)
         self.info()
-
-    def _source_with(self, *, observes_start: bool, content: bytes | None = None) -> _native.Source:
-        name, own_content, labels, _, terms = self._parts
-        return _native.Source(encode(name), content or own_content, labels, observes_start, terms.native() if terms else None)
-
-    def _actions(self) -> list[str]:
-        """The names, by their numbers."""
-        return list(self._terms.actions if self._terms else self.info()["actions"])
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Model, self._parts

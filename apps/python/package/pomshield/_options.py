@@ -13,6 +13,8 @@ import numpy as np
 from ._errors import warn
 
 Values = dict[str, list[bytes]]
+Document = dict[str, Any]
+Properties = str | os.PathLike[str] | None
 
 
 class AsFile:
