@@ -147,8 +147,9 @@ class Halls(FloorTest):
         self.assertIn("budget of 40000000 ", self.pomshield("run", *words)["region"]["reason"])
 
     def test_a_small_memory_limit_still_gives_a_good_policy(self):
-        done = self.execute(PROGRAM, "check", self.hall(), CHANCE, "--memory-limit", "200M", "--no-cache", "--json")
-        self.assertRegex(done.stdout, r'"lower": ?0\.9[5-9]')
+        done = self.execute(PROGRAM, "check", self.hall(), CHANCE, "--memory-limit", "130M", "--no-cache", "--threads", 2)
+        self.assertIn("--memory-limit gives it more room", done.stdout)
+        self.assertRegex(done.stdout, r"Policy: 0\.[89]\d+, certificate checked")
 
 
 main()

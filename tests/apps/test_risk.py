@@ -75,15 +75,15 @@ class WithoutAGoal(CommandTest):
         self.assertRegex(doomed["reason"], "every action .* takes a risk")
 
     def test_a_region_is_for_one_kind_of_task(self):
-        # With a goal that never holds, the two tasks have the same sets.
-        lasting, arriving = [*PUMP, "--reach", "none"], [*PUMP, "--reach", "false"]
+        lasting = [*PUMP, "--reach", "none"]
         self.pomshield("solve", *lasting, "--region", "pump.region")
         self.assertEqual(self.pomshield("solve", *lasting)["cache"], "hit")
-        self.pomshield("solve", *arriving, code=(3, 4))
         self.pomshield("verify", *lasting, "--region", "pump.region")
         self.pomshield("solve", ROOMS, "--region", "rooms.region")
         self.pomshield("verify", ROOMS, "--reach", "none", "--region", "rooms.region", code=6)
+        # These two tasks have the same sets, but only the second has to arrive.
         self.pomshield("solve", TIES, "--property", 'Pmin=? [ !"goal" U "avoid" ]', "--region", "ties.region")
+        self.assertEqual(self.pomshield("solve", TIES, code=4)["cache"], "miss")
         self.pomshield("verify", TIES, "--region", "ties.region", code=6)
 
 
