@@ -1,11 +1,12 @@
 """Folders depend one way."""
 
+import graphlib
 import re
 import unittest
 
 from harness import ROOT, main
 
-LAYERS = ["lib/base", "parser", "lib/model", "lib/load", "lib/region", "lib/controller", "lib/solve", "lib/policy", "lib/plan", "lib/report", "lib/api", "lib/embed", "apps"]
+LAYERS = ["lib/base", "parser", "lib/model", "lib/certify", "lib/load", "lib/store", "lib/controller", "lib/solve", "lib/policy", "lib/plan", "lib/report", "lib/api", "lib/embed", "apps"]
 
 
 class Layout(unittest.TestCase):
@@ -16,8 +17,15 @@ class Layout(unittest.TestCase):
             for source in sources:
                 for included in re.findall(r'#include "(\w+/.*)"', source.read_text()):
                     self.assertTrue(included.startswith(tuple(LAYERS[:position + 1])), f"{source} includes {included}")
-                    self.assertFalse(layer == "lib/model" and included.startswith("parser"), f"{source} knows a format")
-                    self.assertFalse(layer in LAYERS[4:8] and included.startswith(("parser", "lib/load")), f"{source} knows about expressions")
+                    self.assertFalse(layer in ("lib/model", "lib/certify") and included.startswith("parser"), f"{source} knows a format")
+                    self.assertFalse(layer in LAYERS[5:9] and included.startswith(("parser", "lib/load")), f"{source} knows about expressions")
+                    self.assertFalse(layer != "lib/certify" and included.startswith("lib/certify/rules"), f"{source} uses the kernel's arithmetic")
+
+    def test_the_modules_of_the_package_import_no_circle(self):
+        sources = (ROOT / "apps/python/package/pomshield").glob("*.py")
+        imports = {source.stem: re.findall(r"from \.(\w+) import", source.read_text()) for source in sources}
+        order = list(graphlib.TopologicalSorter(imports).static_order())
+        self.assertLess(order.index("_agent"), order.index("_model"))
 
     def test_formatting_comes_from_a_header_that_has_it_in_every_version_of_fmt(self):
         sources = [source for layer in LAYERS + ["tests"] for source in (ROOT / layer).rglob("*.[ch]pp")]
