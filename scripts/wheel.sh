@@ -1,13 +1,14 @@
 #!/usr/bin/env bash
 # Builds build/wheel/pomshield-*.whl, which carries its shared libraries, and tries it in a new environment.
-# The argument is the Python to build for. With --quick before it, the wheel is not optimised, and is only tried and not kept.
+# The argument is the Python to build for. With --quick before it, the wheel takes the library from build/, and is only tried and not kept.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 source scripts/packages.sh
 
 quick=()
 if [[ ${1:-} == --quick ]]; then
-  quick=(--config-settings=cmake.build-type=None)
+  scripts/build.sh
+  quick=(--config-settings=cmake.build-type=None "--config-settings=cmake.define.POMSHIELD_BUILT_CORE=$PWD/build/libpomshield_core.a")
   shift
 fi
 install_missing "${BUILD_PACKAGES[@]}" "${PYTHON_PACKAGES[@]}"
