@@ -52,7 +52,7 @@ def value_by_size() -> str:
     """Value against size
 
     `check --max-nodes N --policy-time 2`. The dashed line is the bound on policies of any size. A size without a point has no
-    controller that was found to be sure.
+    controller that was found to arrive almost surely.
     """
     panels = []
     cases: list[tuple[str, list[object], Sequence[int]]] = [

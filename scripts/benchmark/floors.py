@@ -64,7 +64,7 @@ def _seconds_of_a_step(model: pathlib.Path, plan: floor_plan.Plan, risk: float) 
 def offices() -> str:
     """Offices
 
-    `check` with default options, for the fewest steps that surely arrive, on `models/office.prism`. A room has 10 by 10
+    `check` with default options, for the fewest steps that arrive almost surely, on `models/office.prism`. A room has 10 by 10
     cells. The restless robot is the same without its action `wait`. Seconds are those of the whole command.
     """
     office = MODELS / "office.prism"
@@ -82,7 +82,7 @@ def offices() -> str:
 def halls() -> str:
     """Halls, beside QMDP
 
-    Random halls with open pits, for the robot of [`floor_plan.py`](floors.md), where no policy is sure to arrive. The
+    Random halls with open pits, for the robot of [`floor_plan.py`](floors.md), where no policy arrives almost surely. The
     certified chance is that of `check --policy-time 20`. The agent is a default `run --max-risk R` of 500 episodes of up
     to 2,000 steps. QMDP has the exact belief and a discount of 0.999, and promises nothing. Steps are those of the
     episodes that arrive. "Region" is the part of the first step that goes to the verdict on the start. `serve` is the median
