@@ -6,8 +6,8 @@
 #include <set>
 
 #include "lib/controller/controller_json.hpp"
-#include "lib/store/binary_format.hpp"
 #include "lib/report/batch_folder.hpp"
+#include "lib/store/binary_format.hpp"
 
 namespace pomshield {
 

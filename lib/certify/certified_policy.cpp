@@ -29,9 +29,9 @@ std::optional<CertifiedValue> CertifiedPolicy::value_of(std::span<const Start> s
   const Approximation mean = task.pomdp.mean_at_start([&](StateId state) {
     if (task.is_goal(state)) return payoff.at_goal();
     const auto start = std::ranges::find(starts, task.pomdp.observation(state), &Start::observation);
-    return start == starts.end()
-               ? payoff.of_giving_up()
-               : start->policy->nodes()[raw(start->node)].value_of(task.original(state), payoff.of_giving_up());
+    return start == starts.end() ? payoff.of_giving_up()
+                                 : start->policy->nodes()[raw(start->node)].value_of(task.original(state),
+                                                                                     payoff.of_giving_up());
   });
   const double value = sum_of(rest, mean).below();
   return value > -HUGE_VAL ? std::optional(CertifiedValue(value)) : std::nullopt;
@@ -45,7 +45,8 @@ Flaw find_flaw_beyond_rounding(const Task& task, const Payoff& payoff, const Pol
 CertifiedPlan::CertifiedPlan(const Task& task, const Payoff& payoff, CertifiedPolicy policy)
     : task_(task), payoff_(payoff), policy_(std::move(policy)) {
   if (!policy_.serves_an_agent(task, payoff))
-    fail(ErrorKind::System, "internal error: an agent was given a policy that was certified for something else");
+    fail(ErrorKind::System,
+         "internal error: an agent was given a policy that was certified for something else");
 }
 
 Flaw CertifiedPlan::extend(std::vector<ControllerNode> nodes) {

@@ -5,8 +5,8 @@
 // values. Under a step bound it has no clock but its nodes, so its edges name plain observations.
 #pragma once
 
-#include "lib/model/model.hpp"
 #include "lib/certify/policy.hpp"
+#include "lib/model/model.hpp"
 
 namespace pomshield {
 

@@ -26,12 +26,12 @@ inline constexpr size_t kMostBytesOfAGuidedTree = 32 << 20;
 /// 200 MB. A node that is left off can still be reached by its edges.
 inline constexpr uint64_t kMostIndexedValues = 50'000'000;
 inline constexpr size_t kLargestTree = 1'000'000;  // Bounds the memory of a step that only the clock ends.
-inline constexpr size_t kMostKeptNodes = 20'000;  // Copying more would eat into the next step.
+inline constexpr size_t kMostKeptNodes = 20'000;   // Copying more would eat into the next step.
 /// Visits. An exact check is too costly for a node that is rarely met.
 inline constexpr uint32_t kFirstSupportCheck = 32;
 inline constexpr uint64_t kBetweenClockChecks = 64;  // A simulation can be as quick as a look at the clock.
-inline constexpr uint32_t kVisitsPerState = 32;  // Working out a new support has to pay for itself.
-inline constexpr uint32_t kPriorCount = 4;  // A prior outweighs one unlucky visit, but not a few.
+inline constexpr uint32_t kVisitsPerState = 32;      // Working out a new support has to pay for itself.
+inline constexpr uint32_t kPriorCount = 4;           // A prior outweighs one unlucky visit, but not a few.
 /// These are leaf estimates, and the search corrects them, so two seconds are enough.
 inline constexpr uint64_t kMostWorkOfLeafValues = 200'000'000;
 inline constexpr int kLeastSweepsOfLeafValues = 16;  // However large the model, values must spread a little.

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "lib/policy/markov/process.hpp"
 #include "lib/certify/payoff.hpp"
+#include "lib/policy/markov/process.hpp"
 #include "lib/solve/problem.hpp"
 
 namespace pomshield {

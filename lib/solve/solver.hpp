@@ -8,11 +8,11 @@
 #include <vector>
 
 #include "lib/model/state_function.hpp"
-#include "lib/store/cache.hpp"
 #include "lib/solve/explanation.hpp"
 #include "lib/solve/instance.hpp"
 #include "lib/solve/oracle.hpp"
 #include "lib/solve/sat/fixpoint.hpp"
+#include "lib/store/cache.hpp"
 
 namespace pomshield {
 

@@ -36,7 +36,9 @@ class Bridge : public testing::Test {
     return {{seen_, {bank_}, {move("walk", NodeId{1})}, std::move(first)},
             {seen_, {bridge_}, {move("walk")}, std::move(second)}};
   }
-  Policy policy_of(std::vector<ControllerNode> nodes) const { return {{std::move(nodes), move("wait", NodeId{0})}}; }
+  Policy policy_of(std::vector<ControllerNode> nodes) const {
+    return {{std::move(nodes), move("wait", NodeId{0})}};
+  }
   Policy jumping(double chance) const { return policy_of({{seen_, {bank_}, {move("jump")}, {chance}}}); }
   CertifiedPolicy certified(const Payoff& payoff, Policy policy) const {
     return CertifiedPolicy::of(task_, payoff, policy).or_internal_error("a test's policy");

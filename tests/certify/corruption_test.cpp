@@ -21,7 +21,9 @@ void corrupt(std::vector<ControllerNode>& nodes, const Model& model, Random& ran
     node.states.insert(node.states.begin() + position, state);
     if (!node.values.empty()) node.values.insert(node.values.begin() + position, double{node.values[0]});
   }
-  if (kind >= 4) node.values[random.below(node.values.size())] += std::ldexp(kind == 4 ? 1 : -1, -static_cast<int>(random.below(20)));
+  if (kind >= 4)
+    node.values[random.below(node.values.size())] +=
+        std::ldexp(kind == 4 ? 1 : -1, -static_cast<int>(random.below(20)));
 }
 
 TEST(Corruption, OfARegionNeverMakesALosingSupportWin) {
@@ -30,7 +32,9 @@ TEST(Corruption, OfARegionNeverMakesALosingSupportWin) {
     Case tried(tiny.text());
     const BruteForce truth(tiny);
     Random random(1);
-    for (const SolveOptions& engine : {SolveOptions{.engine = Engine::Sat}, {.engine = Engine::Search}, {.shield = ShieldKind::Factored}}) {
+    for (const SolveOptions& engine : {SolveOptions{.engine = Engine::Sat},
+                                       {.engine = Engine::Search},
+                                       {.shield = ShieldKind::Factored}}) {
       std::vector<ControllerNode> nodes = tried.solved(engine).knowledge.winning->own_nodes();
       for (int round = 0; round < 40 && !nodes.empty(); ++round) {
         std::vector<ControllerNode> mutant = nodes;
@@ -52,8 +56,11 @@ TEST(Corruption, OfARegionNeverMakesALosingSupportWin) {
 std::vector<CertifiedPolicy> policies_of_each_engine(Case& tried, const Payoff& payoff) {
   const Solution solution = tried.solved();
   std::vector<CertifiedPolicy> all;
-  for (const PolicyOptions& options : {PolicyOptions{.work = 20'000}, {.work = 20'000, .file = "unused"}, {.work = 50'000, .size = {.nodes = 2}}}) {
-    if (const auto policy = answer_question(tried.instance, solution, {}, options, tried.monitor).policy) all.push_back(*policy);
+  for (const PolicyOptions& options : {PolicyOptions{.work = 20'000},
+                                       {.work = 20'000, .file = "unused"},
+                                       {.work = 50'000, .size = {.nodes = 2}}}) {
+    if (const auto policy = answer_question(tried.instance, solution, {}, options, tried.monitor).policy)
+      all.push_back(*policy);
   }
   const BeliefMdp belief_mdp(tried.problem(), payoff, tried.monitor);
   const Region& region = *solution.knowledge.winning;
@@ -66,10 +73,12 @@ std::vector<CertifiedPolicy> policies_of_each_engine(Case& tried, const Payoff& 
 }
 
 /// A move whose action the model does not name is one that no state offers, and has no counterpart.
-std::optional<TinyController> as_tiny(const ValuedController& controller, const Model& model, const TinyPomdp& tiny) {
+std::optional<TinyController> as_tiny(const ValuedController& controller, const Model& model,
+                                      const TinyPomdp& tiny) {
   const auto edges_of = [&](const ControllerMove& move) {
     TinyController::Edges edges(std::ranges::max(tiny.observations) + 1, TinyController::kGiveUp);
-    for (const auto [seen, next] : move.edges) edges[static_cast<size_t>(model.observation_values[seen][0])] = static_cast<int>(raw(next));
+    for (const auto [seen, next] : move.edges)
+      edges[static_cast<size_t>(model.observation_values[seen][0])] = static_cast<int>(raw(next));
     return edges;
   };
   TinyController written{edges_of(controller.start), {}};
@@ -91,7 +100,9 @@ TEST(Corruption, OfAPolicyNeverMakesItClaimMoreThanItEarns) {
       TinyPomdp plain = tiny;
       plain.avoid &= ~plain.goal;
       const PaidPomdp paid(plain, -3, -1);
-      Case tried(paid.text(), "", {.property = fmt::format(R"({}max=? [ !"avoid" U "goal" ])", worth == Worth::Total ? 'R' : 'P')});
+      Case tried(
+          paid.text(), "",
+          {.property = fmt::format(R"({}max=? [ !"avoid" U "goal" ])", worth == Worth::Total ? 'R' : 'P')});
       const Payoff payoff = Quantity::asked(tried.instance, {}).payoff;
       Random random(1);
       for (CertifiedPolicy policy : policies_of_each_engine(tried, payoff)) {

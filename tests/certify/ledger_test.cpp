@@ -5,16 +5,22 @@ namespace {
 
 class Ledger : public Bridge {
  protected:
-  void open(double left, Witness witness = {}) { ledger_.reopen({.belief = at(bank_), .left = left, .witness = witness}); }
+  void open(double left, Witness witness = {}) {
+    ledger_.reopen({.belief = at(bank_), .left = left, .witness = witness});
+  }
   static Belief at(StateId state) { return Belief::weighted({{state, 1}}); }
-  bool admits(const char* name, Witness next = {}) { return ledger_.admit(action(name), {&next, 1}).has_value(); }
+  bool admits(const char* name, Witness next = {}) {
+    return ledger_.admit(action(name), {&next, 1}).has_value();
+  }
   double left() const { return ledger_.account().left; }
 
   CertifiedRegion region_ = region_of(walking());
   RiskLedger ledger_{task_, task_, region_};
   CertifiedPolicy bold_ = certified(chance_, jumping(0.89));
   /// It jumps or walks, with a risk of 0.05.
-  CertifiedPolicy mixed_ = certified(chance_, policy_of({{seen_, {bank_}, {move("jump"), move("walk", NodeId{1})}, {0.9499}}, walking({}, {1})[1]}));
+  CertifiedPolicy mixed_ = certified(
+      chance_,
+      policy_of({{seen_, {bank_}, {move("jump"), move("walk", NodeId{1})}, {0.9499}}, walking({}, {1})[1]}));
 };
 
 TEST_F(Ledger, RefusesAStepPastWhatIsLeft) {

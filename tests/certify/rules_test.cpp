@@ -43,7 +43,8 @@ TEST_F(Rule, ANodeHasAStateAndAMove) {
 }
 
 TEST_F(Rule, ANodeHoldsOrdinaryStatesInOrder) {
-  for (const auto& [added, flaw] : {std::pair(bridge_, "states in order"), {StateId{99}, "which does not exist"}}) {
+  for (const auto& [added, flaw] :
+       {std::pair(bridge_, "states in order"), {StateId{99}, "which does not exist"}}) {
     nodes_[1].states = {bridge_, added};
     EXPECT_THAT(region_flaw(), HasSubstr(flaw));
   }
@@ -84,7 +85,8 @@ TEST_F(Rule, EachPairHasAPathToAGoal) {
   nodes_[1].moves = {move("wait", NodeId{1})};
   EXPECT_THAT(region_flaw(), HasSubstr("never reaches the goal"));
   // Waiting for ever meets the rule for values, whatever chance it claims.
-  EXPECT_THAT(flaw_in(chance_, policy_of({{seen_, {bank_}, {move("wait", NodeId{0})}, {1}}})), HasSubstr("never reaches the goal"));
+  EXPECT_THAT(flaw_in(chance_, policy_of({{seen_, {bank_}, {move("wait", NodeId{0})}, {1}}})),
+              HasSubstr("never reaches the goal"));
 }
 
 TEST_F(Rule, AnAgentCanTellTheMovesApart) {
@@ -143,21 +145,27 @@ TEST_F(Rule, APayingLoopPaysAndCanBeLeft) {
 
 TEST(Twins, ThatShareValuesAreCheckedToBeAlike) {
   const auto text = [](const char* second_row) {
-    return fmt::format("mdp module m s : [0..4]; [go] s=0 -> 0.5 : (s'=1) + 0.5 : (s'=2); [go] s=1 -> (s'=3); [go] s=2 -> (s'={});"
-                       "[go] s>2 -> true; endmodule label \"goal\" = s=3; label \"avoid\" = s=4;", second_row);
+    return fmt::format(
+        "mdp module m s : [0..4]; [go] s=0 -> 0.5 : (s'=1) + 0.5 : (s'=2); [go] s=1 -> (s'=3); [go] s=2 -> "
+        "(s'={});"
+        "[go] s>2 -> true; endmodule label \"goal\" = s=3; label \"avoid\" = s=4;",
+        second_row);
   };
   const Case alike(text("3"));
   const Case unlike(text("4"));
   const Task& honest = alike.problem();
   ASSERT_EQ(honest.original(StateId{2}), StateId{1});
-  const auto flaw = [](const Task& task, const Payoff& payoff) { return CertifiedPolicy::of(task, payoff, Policy()).flaw; };
+  const auto flaw = [](const Task& task, const Payoff& payoff) {
+    return CertifiedPolicy::of(task, payoff, Policy()).flaw;
+  };
   const Payoff chance = Payoff::chance_on(honest);
   EXPECT_EQ(flaw(honest, chance), "");
 
   IdVector<StateId, Role> roles = honest.roles;
   roles[StateId{2}] = Role::Avoid;
   EXPECT_THAT(flaw({honest.pomdp, roles, honest.twins}, chance), HasSubstr("shares the values"));
-  EXPECT_THAT(flaw({unlike.model.pomdp, unlike.problem().roles, honest.twins}, chance), HasSubstr("shares the values"));
+  EXPECT_THAT(flaw({unlike.model.pomdp, unlike.problem().roles, honest.twins}, chance),
+              HasSubstr("shares the values"));
   Payoff rewards{Payoff::Kind::Total, IdVector<ChoiceId, double>(honest.pomdp.choice_count())};
   rewards.rewards[honest.pomdp.choices(StateId{2})[0]] = -1;
   EXPECT_THAT(flaw(honest, rewards), HasSubstr("shares the values"));
@@ -166,9 +174,11 @@ TEST(Twins, ThatShareValuesAreCheckedToBeAlike) {
 TEST_F(Rule, APlanIsForItsOwnPayoffAndChecksWhatIsAdded) {
   const CertifiedPolicy policy = certified(steps_, policy_of(walking({-2}, {-1})));
   const Payoff dearer = paying(-5);
-  EXPECT_THAT(error_from([&] { CertifiedPlan(task_, dearer, policy).node_count(); }).what(), HasSubstr("something else"));
+  EXPECT_THAT(error_from([&] { CertifiedPlan(task_, dearer, policy).node_count(); }).what(),
+              HasSubstr("something else"));
   CertifiedPlan plan(task_, steps_, policy);
-  EXPECT_THAT(plan.extend({{seen_, {bank_}, {move("wait", NodeId{0})}, {-2}}}).value_or(""), HasSubstr("more than its step earns"));
+  EXPECT_THAT(plan.extend({{seen_, {bank_}, {move("wait", NodeId{0})}, {-2}}}).value_or(""),
+              HasSubstr("more than its step earns"));
   EXPECT_EQ(plan.node_count(), 2);
   EXPECT_EQ(plan.extend({{seen_, {bank_}, {move("wait", NodeId{0})}, {-3}}}), std::nullopt);
 }
@@ -176,7 +186,8 @@ TEST_F(Rule, APlanIsForItsOwnPayoffAndChecksWhatIsAdded) {
 TEST_F(Rule, APromiseIsMadeOfNodesThatHoldTheStart) {
   const CertifiedPolicy policy = certified(steps_, policy_of(walking({-2}, {-1})));
   const auto promise = [&](NodeId node, const Payoff& payoff) {
-    return CertifiedPolicy::value_of(std::array{CertifiedPolicy::Start{seen_, &policy, node}}, task_, payoff, {10});
+    return CertifiedPolicy::value_of(std::array{CertifiedPolicy::Start{seen_, &policy, node}}, task_, payoff,
+                                     {10});
   };
   EXPECT_EQ(promise(NodeId{0}, steps_).value().get(), 8);
   EXPECT_FALSE(promise(NodeId{1}, steps_));

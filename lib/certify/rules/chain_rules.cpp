@@ -254,11 +254,13 @@ Flaw check_for_an_agent(const Task& task, const Payoff* payoff, const NodeLookup
   return Checker(task, payoff, nodes).run();
 }
 
-Flaw check_nodes(const Task& task, const Payoff& payoff, std::span<const ControllerNode> nodes, Margin margin) {
+Flaw check_nodes(const Task& task, const Payoff& payoff, std::span<const ControllerNode> nodes,
+                 Margin margin) {
   return Checker(task, &payoff, {nodes}, margin).run();
 }
 
-Flaw check_paying_nodes(const Task& task, const Payoff& payoff, const ValuedController& controller, Margin margin) {
+Flaw check_paying_nodes(const Task& task, const Payoff& payoff, const ValuedController& controller,
+                        Margin margin) {
   Checker checker(task, &payoff, {controller.nodes}, margin, Keeping::AllSteps);
   if (Flaw flaw = checker.check_steps()) return flaw;
   if (Flaw flaw = check_start(task, payoff, controller)) return flaw;

@@ -24,15 +24,18 @@ enum class Margin : uint8_t { PastRounding, WithinRounding };
 /// A move may be listed several times, to make it likelier, but two with one action have the same edges.
 Flaw check_moves_differ_by_action(const NodeLookup& node_of);
 
-/// That and the rules of the chain, for nodes that follow some which have passed. `payoff` is null for a region.
+/// That and the rules of the chain, for nodes that follow some which have passed. `payoff` is null for a
+/// region.
 Flaw check_for_an_agent(const Task& task, const Payoff* payoff, const NodeLookup& nodes);
 
-Flaw check_nodes(const Task& task, const Payoff& payoff, std::span<const ControllerNode> nodes, Margin margin);
+Flaw check_nodes(const Task& task, const Payoff& payoff, std::span<const ControllerNode> nodes,
+                 Margin margin);
 
 /// After its nodes have passed.
 Flaw check_start(const Task& task, const Payoff& payoff, const ValuedController& controller);
 
 /// That its total grows without bound, in place of the rule that runs end.
-Flaw check_paying_nodes(const Task& task, const Payoff& payoff, const ValuedController& controller, Margin margin);
+Flaw check_paying_nodes(const Task& task, const Payoff& payoff, const ValuedController& controller,
+                        Margin margin);
 
 }  // namespace pomshield::rules

@@ -23,7 +23,8 @@ Flaw check_twins(const Task& task, const Payoff& payoff) {
     for (size_t i = 0; is_twin && own.first != other.first && i < own.size(); ++i)
       is_twin = are_alike(pomdp, payoff, own[i], other[i]);
     if (!is_twin)
-      return fmt::format("state {} shares the values of state {}, but not its steps, rewards and role", raw(state), raw(original));
+      return fmt::format("state {} shares the values of state {}, but not its steps, rewards and role",
+                         raw(state), raw(original));
   }
   return std::nullopt;
 }

@@ -1,5 +1,5 @@
-// In a policy a state stands for all of its twins, so they must have the same steps, rewards and role. A node of
-// a policy may hold states that look different: no rule needs them to look alike.
+// In a policy a state stands for all of its twins, so they must have the same steps, rewards and role. A node
+// of a policy may hold states that look different: no rule needs them to look alike.
 #pragma once
 
 #include "lib/certify/rules/chain_rules.hpp"

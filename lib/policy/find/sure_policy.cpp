@@ -1,6 +1,5 @@
 #include "lib/policy/find/sure_policy.hpp"
 
-
 namespace pomshield {
 
 CertifiedPolicy as_sure_policy(const Task& task, ValuedController controller) {

@@ -2,8 +2,8 @@
 
 #include <queue>
 
-#include "lib/policy/lower/pool.hpp"
 #include "lib/certify/policy.hpp"
+#include "lib/policy/lower/pool.hpp"
 
 namespace pomshield {
 

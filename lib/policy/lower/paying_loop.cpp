@@ -78,7 +78,8 @@ bool keep_to_paying_loops(const Problem& problem, const Payoff& payoff, std::vec
 }  // namespace
 
 std::optional<CertifiedPolicy> find_paying_loop(const Problem& problem, const Payoff& payoff,
-                                       const Knowledge& knowledge, uint64_t question_work, Budget& budget) {
+                                                const Knowledge& knowledge, uint64_t question_work,
+                                                Budget& budget) {
   Oracle oracle(problem, knowledge, question_work);
   const std::optional<ValuedController> ending = allow_everything(problem, oracle, budget);
   if (!ending) return std::nullopt;

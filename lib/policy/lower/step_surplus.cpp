@@ -21,15 +21,16 @@ void visit_steps(const Task& task, const Payoff& payoff, ChoiceId choice, const 
 
 }  // namespace
 
-Approximation step_surplus(const Task& task, const Payoff& payoff, const ControllerNode& node, size_t position,
-                           const NodeLookup& node_of) {
+Approximation step_surplus(const Task& task, const Payoff& payoff, const ControllerNode& node,
+                           size_t position, const NodeLookup& node_of) {
   constexpr double kBothSums = 2;  // This one may round up by as much as the kernel's rounds down.
   const double claimed = node.values[position];
   const auto sum_over_moves = [&](const auto& of_move) {
     RoundedSum sum;
     for (const ControllerMove& move : node.moves) {
       const ChoiceId choice = task.pomdp.find_choice(node.states[position], move.action);
-      sum.add(choice == kNo<ChoiceId> ? Approximation{payoff.of_giving_up() - claimed} : of_move(move, choice));
+      sum.add(choice == kNo<ChoiceId> ? Approximation{payoff.of_giving_up() - claimed}
+                                      : of_move(move, choice));
     }
     return sum.total();
   };
@@ -50,19 +51,20 @@ Approximation step_surplus(const Task& task, const Payoff& payoff, const Control
   // Whole numbers and halves need no room, and neither does giving up.
   const auto is_exact = [&] {
     return sum_over_moves([&](const ControllerMove& move, ChoiceId choice) {
-      RoundedSum step(task.pomdp.probability_error(choice));
-      visit_steps(task, payoff, choice, move, node_of, [&](double probability, double value) {
-        RoundedSum gain(payoff.discount_error());
-        gain.add(payoff.discount, value);
-        gain.add(-1, claimed);
-        gain.add(payoff.approximate_reward(choice));
-        step.add(probability, gain.total().value);
-        if (gain.total().error > 0) step.add({0, gain.total().error});
-      });
-      return step.total();
-    }).error == 0;
+             RoundedSum step(task.pomdp.probability_error(choice));
+             visit_steps(task, payoff, choice, move, node_of, [&](double probability, double value) {
+               RoundedSum gain(payoff.discount_error());
+               gain.add(payoff.discount, value);
+               gain.add(-1, claimed);
+               gain.add(payoff.approximate_reward(choice));
+               step.add(probability, gain.total().value);
+               if (gain.total().error > 0) step.add({0, gain.total().error});
+             });
+             return step.total();
+           }).error == 0;
   };
-  if (claimed <= payoff.of_giving_up() || (all.value >= 0 && all.value < all.error && is_exact())) all.error = 0;
+  if (claimed <= payoff.of_giving_up() || (all.value >= 0 && all.value < all.error && is_exact()))
+    all.error = 0;
   const auto count = static_cast<double>(node.moves.size());
   return {all.value / count, all.error / count};
 }

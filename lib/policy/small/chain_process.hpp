@@ -1,8 +1,8 @@
 #pragma once
 
+#include "lib/certify/payoff.hpp"
 #include "lib/controller/induced_chain.hpp"
 #include "lib/policy/markov/process.hpp"
-#include "lib/certify/payoff.hpp"
 
 namespace pomshield {
 

@@ -2,9 +2,9 @@
 
 #include <vector>
 
-#include "lib/store/region_file.hpp"
 #include "lib/solve/factor/partition.hpp"
 #include "lib/solve/sat/fixpoint.hpp"
+#include "lib/store/region_file.hpp"
 
 namespace pomshield {
 
