@@ -23,7 +23,9 @@ void visit_steps(const Task& task, const Payoff& payoff, ChoiceId choice, const 
 
 Approximation step_surplus(const Task& task, const Payoff& payoff, const ControllerNode& node,
                            size_t position, const NodeLookup& node_of) {
-  constexpr double kBothSums = 2;  // This one may round up by as much as the kernel's rounds down.
+  // The terms are added in the kernel's order, so the sums agree. Only the bounds on their errors round
+  // apart.
+  constexpr double kRoomForTheBound = 1 + 1e-9;
   const double claimed = node.values[position];
   const auto sum_over_moves = [&](const auto& of_move) {
     RoundedSum sum;
@@ -47,9 +49,8 @@ Approximation step_surplus(const Task& task, const Payoff& payoff, const Control
     });
     return step;
   });
-  all.error *= kBothSums;
-  // Whole numbers and halves need no room, and neither does giving up.
-  const auto is_exact = [&] {
+  // Where no term is rounded, less room is needed, and none for whole numbers and halves.
+  const auto error_of_exact_terms = [&] {
     return sum_over_moves([&](const ControllerMove& move, ChoiceId choice) {
              RoundedSum step(task.pomdp.probability_error(choice));
              visit_steps(task, payoff, choice, move, node_of, [&](double probability, double value) {
@@ -58,13 +59,15 @@ Approximation step_surplus(const Task& task, const Payoff& payoff, const Control
                gain.add(-1, claimed);
                gain.add(payoff.approximate_reward(choice));
                step.add(probability, gain.total().value);
-               if (gain.total().error > 0) step.add({0, gain.total().error});
+               if (gain.total().error > 0) step.add({0, HUGE_VAL});
              });
              return step.total();
-           }).error == 0;
+           })
+        .error;
   };
-  if (claimed <= payoff.of_giving_up() || (all.value >= 0 && all.value < all.error && is_exact()))
-    all.error = 0;
+  all.error *= kRoomForTheBound;
+  if (claimed <= payoff.of_giving_up()) all.error = 0;
+  if (all.value >= 0 && all.value < all.error) all.error = std::min(all.error, error_of_exact_terms());
   const auto count = static_cast<double>(node.moves.size());
   return {all.value / count, all.error / count};
 }
