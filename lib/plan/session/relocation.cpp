@@ -120,7 +120,7 @@ void Session::relocate_beyond_model(const Belief& place, const std::shared_ptr<c
 
 std::shared_ptr<const ExtendedModel> Session::extended_to(std::span<const Whereabouts> parts) {
   // Only ever wider, so that a mission's progress need be carried one way.
-  const std::shared_ptr<const ExtendedModel> present = extended();
+  std::shared_ptr<const ExtendedModel> present = extended();
   std::vector<Valuation> roots = present ? present->roots : std::vector<Valuation>();
   const size_t earlier = roots.size();
   for (const Whereabouts& part : parts) {

@@ -103,6 +103,10 @@ const std::string& Session::plan() {
   const std::optional<Decision> decision = agent().decide();
   if (!decision && !agent().allowed().empty())
     fail(ErrorKind::Request, "the controller has given up; --simulations lets the agent plan for itself");
+  if (!decision && planner().options().accepts_a_risk(specification().question))
+    fail(ErrorKind::Request,
+         "no action is allowed, because the support is {} and none is certified to keep within the risk",
+         name_of(verdict()));
   if (!decision)
     fail(ErrorKind::Request, "no action is allowed, because the support is {}", name_of(verdict()));
   return model().name(decision->action());
