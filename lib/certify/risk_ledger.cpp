@@ -13,7 +13,7 @@ std::vector<Witness> plan_by_edges(const CertifiedPolicy* policy, const Controll
 }
 
 /// A risk of 1 is exact: it is that of giving up.
-double rounded_down(double risk, double error) { return risk >= 1 ? 1 : risk * (1 - error); }
+double rounded_down(double risk, double error) { return risk >= 1 ? 1 : risk * std::max(0.0, 1 - error); }
 
 }  // namespace
 
@@ -57,7 +57,7 @@ double RiskLedger::risk_of(Witness witness, const Belief& belief) const {
 }
 
 double RiskLedger::error_of_a_mean() const {
-  return account_.spread + static_cast<double>(2 * account_.belief.support().size() + 4) * kEpsilon;
+  return account_.error() + static_cast<double>(2 * account_.belief.support().size() + 4) * kEpsilon;
 }
 
 StepOutcomes RiskLedger::outcomes(ActionId action) const {
@@ -73,7 +73,7 @@ RiskLedger::Step RiskLedger::step_of(ActionId action, StepOutcomes outcomes,
     step.risks.push_back(risk_of(step.plan[step.risks.size()], branch.belief));
     step.risk += branch.probability * step.risks.back();
   }
-  step.error = account_.spread + step.outcomes.error;
+  step.error = account_.error() + step.outcomes.error;
   step.is_permitted = account_.left >= 1 || step.risk * (1 + step.error) <= account_.left;
   return step;
 }
@@ -87,14 +87,15 @@ RiskLedger::Step RiskLedger::own_step(ActionId action) const {
 double RiskLedger::least_risk() const {
   if (!account_.drawn) return rounded_down(risk_of(account_.witness, account_.belief), error_of_a_mean());
   const Step step = own_step(*account_.drawn);
-  return std::min(1.0, step.risk * (1 - step.error));
+  return std::clamp(step.risk * (1 - step.error), 0.0, 1.0);
 }
 
 void RiskLedger::changed() {
   pending_.reset();
   if (account_.belief.support().size() == 1 && !account_.written_off) account_.spread = 0;
   // The budget covers the witness's risk, so that is a lower bound on it too.
-  if (account_.witness.exists()) account_.left = std::max(account_.left, least_risk());
+  if (account_.witness.exists())
+    account_.left = std::max(account_.left, std::min(1.0, least_risk() + account_.spare));
 }
 
 bool RiskLedger::start(const CertifiedPolicy& policy, double risk, std::span<const Witness> plan) {
@@ -111,10 +112,11 @@ void RiskLedger::reopen(Account account) {
   pending_.reset();
   const bool holds = is_certified(account_.witness) &&
                      (!account_.drawn || node().find_move(*account_.drawn) != nullptr) &&
-                     least_risk() <= account_.left;
+                     std::min(1.0, least_risk() + account_.spare) <= account_.left;
   if (holds) return;
   account_.witness = {};
   account_.drawn.reset();
+  account_.spare = 0;
 }
 
 bool RiskLedger::vouches_for(ActionId action) const {
@@ -144,9 +146,10 @@ std::optional<ActionId> RiskLedger::draw(Random& random, bool skips_unoffered) {
   const ActionId action = actions[random.below(actions.size())];
   if (choose(action)) return action;
   const double spare = account_.left - risk_of(account_.witness, account_.belief) * (1 + error_of_a_mean());
+  account_.spare = std::max(account_.spare, spare * (1 - kEpsilon));
   account_.drawn = action;
-  pending_.reset();
-  if (account_.left < 1) account_.left = std::min(1.0, least_risk() + std::max(spare, 0.0) * (1 - kEpsilon));
+  if (account_.left < 1) account_.left = 0;
+  changed();
   return action;
 }
 
@@ -154,62 +157,77 @@ std::optional<Permit> RiskLedger::admit(ActionId action, std::span<const Witness
   if (!pending_ || pending_->action != action || !std::ranges::equal(pending_->plan, plan))
     pending_ = step_of(action, outcomes(action), plan);
   Step& step = *pending_;
-  step.is_permitted =
-      step.is_permitted ||
-      (vouches_for(action) &&
-       step.plan == plan_by_edges(account_.witness.policy, *node().find_move(action), step.outcomes));
+  step.is_own = vouches_for(action) &&
+                step.plan == plan_by_edges(account_.witness.policy, *node().find_move(action), step.outcomes);
+  step.is_permitted = step.is_permitted || step.is_own;
   return step.is_permitted ? std::optional(Permit(action)) : std::nullopt;
 }
 
-// Its witness's risk, and a part of what the step spares, in proportion to the risk that it could still take.
-double RiskLedger::share_of(const Step& step, size_t branch, double room) const {
+std::vector<RiskLedger::Share> RiskLedger::shares_of(const Step& step) const {
   const double left = account_.left;
   const double fails = step.outcomes.fails;
-  const double own = step.risks[branch];
   const double up = 1 + step.error;
-  if (!step.is_permitted)
-    return left <= fails * up ? 0 : own * (left - fails * up) / (step.risk * up - fails) / up;
-  if (left >= 1 || (step.risk + room) * up <= left) return 1;
-  if (step.risks.size() == 1 && !step.outcomes.may_end()) return left;
-  const double spare = std::max(left - step.risk * up, 0.0);
-  return rounded_down(own, step.error) + (own >= 1 ? 0 : (1 - own) * std::min(1.0, spare / (room * up)));
+  double room = 0;  // The risk that the branches could take beyond their witnesses'.
+  for (size_t i = 0; i < step.risks.size(); ++i)
+    room += step.outcomes.branches[i].probability * (1 - step.risks[i]);
+  const double spare = std::max(left - step.risk * up, step.is_own ? account_.spare : 0);
+  // The spare is shared in proportion to that room. Even shares need no sum, so they lose nothing to
+  // rounding.
+  const bool is_even = std::ranges::all_of(
+      step.risks, [&](double own) { return std::abs(1 - own - room) <= step.error * room; });
+  std::vector<Share> shares;
+  for (const double own : step.risks) {
+    if (!step.is_permitted) {
+      shares.push_back({left <= fails * up ? 0 : own * (left - fails * up) / (step.risk * up - fails) / up});
+    } else if (left >= 1 || (step.risk + room) * up <= left || own >= 1) {
+      shares.push_back({1});
+    } else {
+      const double part = is_even ? spare : (1 - own) * std::min(1.0, spare / (room * up));
+      const bool tells_nothing = step.risks.size() == 1 && !step.outcomes.may_end();
+      shares.push_back({tells_nothing ? left : std::min(1.0, rounded_down(own, step.error) + part), part});
+    }
+  }
+  return shares;
 }
 
 void RiskLedger::enter(std::span<const ObservationId> possible, const Belief& exact) {
   Step step = std::move(pending_.value());
   std::vector<StepOutcomes::Branch>& branches = step.outcomes.branches;
-  double room = 0;
+  const std::vector<Share> shares = shares_of(step);
   std::vector<size_t> entered;
   for (size_t i = 0; i < branches.size(); ++i) {
-    room += branches[i].probability * (1 - step.risks[i]);
     if (std::ranges::binary_search(possible, branches[i].observation)) entered.push_back(i);
   }
   Account next{.spread = account_.spread + step.outcomes.spread, .written_off = account_.written_off};
   if (entered.empty()) {
     // If the run goes on, it is one of those that were written off. Its failure has been paid for.
     next = {exact, account_.written_off && !exact.support().empty() ? 1.0 : 0.0, next.spread};
-  } else if (const size_t only = entered[0]; entered.size() == 1) {
-    next.belief = std::move(branches[only].belief);
-    next.left = share_of(step, only, room);
-    if (is_certified(step.plan[only]) && (step.is_permitted || step.risks[only] == 0))
-      next.witness = step.plan[only];
+  } else if (entered.size() == 1) {
+    next.belief = std::move(branches[entered[0]].belief);
+    next.left = shares[entered[0]].left;
   } else {
     std::vector<std::pair<StateId, double>> states;
     double chance = 0;
-    bool is_all = true;
     for (const size_t i : entered) {
       const auto& [observation, probability, belief] = branches[i];
-      const double share = share_of(step, i, room);
       chance += probability;
-      next.left += probability * share;
-      is_all = is_all && share >= 1;
+      next.left += probability * shares[i].left;
       for (size_t j = 0; j < belief.support().size(); ++j)
         states.emplace_back(belief.support()[j], probability * belief.probabilities()[j]);
     }
     next.belief = Belief::weighted(std::move(states));
     const bool tells_nothing = entered.size() == branches.size() && !step.outcomes.may_end();
-    next.left = is_all ? 1 : tells_nothing ? account_.left : next.left / chance * (1 - 2 * step.error);
+    next.left = tells_nothing ? account_.left : rounded_down(next.left / chance, 2 * step.error);
     next.spread += 2 * step.outcomes.error;
+  }
+  // A witness stays if each branch that may have been entered has it, and can pay for it.
+  const auto has_the_first = [&](size_t i) {
+    return step.plan[i] == step.plan[entered[0]] && (step.is_permitted || step.risks[i] == 0);
+  };
+  if (!entered.empty() && is_certified(step.plan[entered[0]]) &&
+      std::ranges::all_of(entered, has_the_first)) {
+    next.witness = step.plan[entered[0]];
+    next.spare = shares[std::ranges::min(entered, {}, [&](size_t i) { return shares[i].spare; })].spare;
   }
   account_ = std::move(next);
   changed();
@@ -218,6 +236,7 @@ void RiskLedger::enter(std::span<const ObservationId> possible, const Belief& ex
 void RiskLedger::lower_to(double most) {
   if (most >= account_.left) return;
   account_.left = most;
+  account_.spare = 0;
   changed();
 }
 
@@ -270,6 +289,7 @@ void RiskLedger::take_back_written_off(const Belief& exact) {
   const double share = std::max(0.0, 1 - (1 - *account_.written_off) * (1 + 2 * error_of_a_mean()));
   if (account_.left < 1) account_.left = (account_.left + share * (1 - account_.left)) * (1 - 2 * kEpsilon);
   account_.belief = exact;
+  account_.spare = 0;
   account_.written_off.reset();
   changed();
 }

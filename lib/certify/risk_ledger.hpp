@@ -30,6 +30,8 @@ class RiskLedger {
  public:
   /// All is given that the run goes on, and that it is not among those written off.
   struct Account {
+    /// Of a weight, relative to it.
+    double error() const { return std::expm1(spread); }
     Belief belief;
     double left = 0;
     double spread = 0;  // How far rounding may have moved the ratio of two of its weights.
@@ -37,6 +39,8 @@ class RiskLedger {
         written_off;  // The share of the runs that have been paid for as if they had failed.
     Witness witness;
     std::optional<ActionId> drawn;  // Of the witness's moves, for this step.
+    /// The least by which the budget exceeds the witness's risk. The witness's own moves keep it whole.
+    double spare = 0;
   };
 
   /// 0.19 and 0.1 + 0.9 * 0.1 differ in their last bits, which is no reason to refuse. So an episode gets a
@@ -95,6 +99,7 @@ class RiskLedger {
     double risk = 0;            // Of it all.
     double error = 0;           // Of each of those, relative to it.
     bool is_permitted = false;
+    bool is_own = false;  // The witness vouches for it.
   };
 
   bool is_certified(Witness witness) const;
@@ -108,7 +113,12 @@ class RiskLedger {
   Step own_step(ActionId action) const;
   /// The witness's risk, or that of its drawn move, rounded down.
   double least_risk() const;
-  double share_of(const Step& step, size_t branch, double room) const;
+  struct Share {
+    double left;
+    double spare = 0;
+  };
+  /// For each branch.
+  std::vector<Share> shares_of(const Step& step) const;
   void changed();
 
   const Task& task_;

@@ -87,6 +87,36 @@ class WithoutAGoal(CommandTest):
         self.pomshield("verify", TIES, "--region", "ties.region", code=6)
 
 
+class AtTheLastDigit(CommandTest):
+    """The ledger rounds outward, which must not leave an agent without an action."""
+
+    TWO_WAYS = ROOT / "tests/fixtures/v1/two-ways.prism"
+    ENDS = 'endmodule label "goal" = s=3; label "avoid" = s=4;'
+
+    def test_a_state_of_release_0_3_goes_on_under_any_policies(self):
+        state = (self.TWO_WAYS.parent / "two-ways-at-its-least-risk.agent").read_text().strip()
+        for other in ([], ["--max-nodes", 2], ["--patience", 7]):
+            restored, planned = self.talk(self.TWO_WAYS, {"op": "restore", "state": state}, {"op": "plan"}, options=["--max-risk", 0.1, *other])
+            self.assertEqual(("note" in restored, planned.get("action")), (bool(other), "go"), other)
+
+    def test_a_missed_reading_keeps_the_action_that_just_fits(self):
+        model = self.write("m.prism", """pomdp observable "o" = s; module m s : [0..5]; [go] s=0 -> (s'=5);
+            [go] s=5 -> 0.99999 : (s'=1) + (1-0.99999) : (s'=2); [go] s=1 | s=2 -> 0.5 : (s'=3) + 0.5 : (s'=4);""" + self.ENDS)
+        for risk in ([0.5], ["best", "--precision", 0]):
+            _, missed = self.talk(model, {"op": "step", "action": "go", "observation": {"o": 5}}, {"op": "step", "action": "go", "missed": True},
+                                  options=["--max-risk", *risk])
+            self.assertEqual(missed["allowed"], ["go"], risk)
+
+    def test_steps_that_cannot_fail_do_not_use_up_the_risk(self):
+        # A probability such as 1 - q has few right digits, so each step blurs the belief.
+        model = self.write("m.prism", """pomdp const double q = 0.999999999; observable "o" = s<3 ? 1 : s; observables z endobservables
+            module m s : [1..4] init 1; z : [0..2];
+            [go] s<3 & z<2 -> 0.4*(1-q) : (s'=3-s)&(z'=0) + 0.4*q : (z'=0) + 0.5 : (z'=1) + 0.1 : (z'=2);
+            [go] s<3 & z=2 -> 0.9 : (s'=3) + 0.1 : (s'=4);""" + self.ENDS)
+        replies = self.talk(model, *[{"op": "step", "action": "go", "observation": {"o": 1, "z": 0}}] * 3000, options=["--max-risk", 0.2])
+        self.assertAlmostEqual(replies[-1]["risk_left"], 0.2, delta=1e-3)
+
+
 class UnderARisk(CommandTest):
     def test_none_is_taken_unasked(self):
         for command in ("run", "serve"):

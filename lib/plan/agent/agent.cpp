@@ -115,7 +115,10 @@ bool Agent::restore(BinaryReader& in) {
   state_.random = std::bit_cast<Random>(in.number());
   const bool is_same = in.fingerprint() == planner_.fingerprint();
   const std::string bytes = in.text();
-  if (!is_same) return false;
+  if (!is_same) {
+    strategy_->restore_from_belief();
+    return false;
+  }
 
   BinaryReader plan(kPlanFormat, bytes);
   std::vector<ControllerNode> proofs;

@@ -60,6 +60,8 @@ class Strategy {
   /// Without the search tree.
   virtual void save(BinaryWriter& out) const;
   virtual void restore(BinaryReader& in);
+  /// In place of that, where the state was saved under other policies.
+  virtual void restore_from_belief() {}
 
  protected:
   virtual Permission ask_shield(Deadline deadline);

@@ -24,7 +24,7 @@ ActionOutcomes with_candidates(const PolicyPortfolio& portfolio, const RiskLedge
   });
   ActionOutcomes outcomes{.fails = step.fails,
                           .reward = -portfolio.price_of_risk() * step.fails,
-                          .error = account.spread + step.error};
+                          .error = account.error() + step.error};
   for (auto& [observation, probability, belief] : step.branches) {
     outcomes.branches.push_back({observation, probability, std::move(belief), {Follower()}});
     add_candidates(portfolio, outcomes.branches.back());

@@ -45,7 +45,7 @@ void RiskStrategy::observe(ActionId action, ObservationId observation, Observati
   revise_write_off();
   forget_choices();
   if (portfolio_.seeks_safety() && account().witness.exists())
-    ledger_.value().lower_to(follower_.risk + portfolio_.precision());
+    ledger_.value().lower_to(RiskLedger::budget_for(follower_.risk + portfolio_.precision()));
   Strategy::observe(action, observation, for_policy);
 }
 
@@ -253,6 +253,7 @@ void RiskStrategy::save(BinaryWriter& out) const {
     out.number(number);
   out.flag(has_improved_);
   out.real(account().spread);
+  out.real(account().spare);
 }
 
 void RiskStrategy::restore(BinaryReader& in) {
@@ -265,7 +266,11 @@ void RiskStrategy::restore(BinaryReader& in) {
   saved.witness = witnesses_of(portfolio_, {&follower, 1})[0];
   if (const auto drawn = in.id<ActionId>(); drawn != kNo<ActionId>) saved.drawn = drawn;
   const bool has_improved = in.flag();
-  if (in.version() >= 2) saved.spread = in.share();
+  if (in.version() >= 2) {
+    saved.spread = in.real();
+    saved.spare = in.share();
+    in.require(saved.spread >= 0);
+  }
   ledger_.value().reopen(std::move(saved));
   forget_choices();
   has_improved_ = has_improved;
@@ -278,6 +283,22 @@ void RiskStrategy::restore(BinaryReader& in) {
   if (!account().drawn) return;
   Choice& choice = choice_of(*account().drawn);
   choice.plan = choice.own.value();
+}
+
+void RiskStrategy::restore_from_belief() {
+  // The state holds the risk as it is shown, without the hair.
+  const double budget = RiskLedger::budget_for(left());
+  Follower best;
+  for (size_t i = 0; i < portfolio_.controllers().size(); ++i) {
+    for (size_t node = 0; node < portfolio_.controllers()[i].chances.nodes().size(); ++node) {
+      const Follower other = follower_at(portfolio_, i, to_id<NodeId>(node), belief());
+      if (other.risk <= budget && std::pair(other.earns, -other.risk) > std::pair(best.earns, -best.risk))
+        best = other;
+    }
+  }
+  ledger_.value().reopen(
+      {.belief = belief(), .left = budget, .witness = witnesses_of(portfolio_, {&best, 1})[0]});
+  forget_choices();
 }
 
 }  // namespace pomshield

@@ -27,6 +27,7 @@ class RiskStrategy : public Strategy {
   bool is_prepared() override { return true; }
   void save(BinaryWriter& out) const override;
   void restore(BinaryReader& in) override;
+  void restore_from_belief() override;
 
  private:
   struct Choice {
