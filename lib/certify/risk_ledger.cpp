@@ -61,7 +61,7 @@ double RiskLedger::error_of_a_mean() const {
 }
 
 StepOutcomes RiskLedger::outcomes(ActionId action) const {
-  return account_.belief.outcomes(task_, action, [&](StateId state) { return !running_.is_goal(state); });
+  return account_.belief.outcomes(task_, action, running_.roles);
 }
 
 RiskLedger::Step RiskLedger::step_of(ActionId action, StepOutcomes outcomes,
@@ -132,6 +132,7 @@ bool RiskLedger::vouches_for(ActionId action) const {
 bool RiskLedger::choose(ActionId action) {
   if (!vouches_for(action)) return false;
   account_.drawn = action;
+  pending_.reset();
   return true;
 }
 
@@ -154,13 +155,13 @@ std::optional<ActionId> RiskLedger::draw(Random& random, bool skips_unoffered) {
 }
 
 std::optional<Permit> RiskLedger::admit(ActionId action, std::span<const Witness> plan) {
-  if (!pending_ || pending_->action != action || !std::ranges::equal(pending_->plan, plan))
-    pending_ = step_of(action, outcomes(action), plan);
-  Step& step = *pending_;
-  step.is_own = vouches_for(action) &&
-                step.plan == plan_by_edges(account_.witness.policy, *node().find_move(action), step.outcomes);
-  step.is_permitted = step.is_permitted || step.is_own;
-  return step.is_permitted ? std::optional(Permit(action)) : std::nullopt;
+  if (!pending_ || pending_->action != action || !std::ranges::equal(pending_->plan, plan)) {
+    Step& step = pending_.emplace(step_of(action, outcomes(action), plan));
+    step.is_own = vouches_for(action) && step.plan == plan_by_edges(account_.witness.policy,
+                                                                    *node().find_move(action), step.outcomes);
+    step.is_permitted = step.is_permitted || step.is_own;
+  }
+  return pending_->is_permitted ? std::optional(Permit(action)) : std::nullopt;
 }
 
 std::vector<RiskLedger::Share> RiskLedger::shares_of(const Step& step) const {

@@ -19,22 +19,30 @@ void Belief::normalise() {
 }
 
 StepOutcomes Belief::outcomes(const Task& task, ActionId action,
-                              const std::function<bool(StateId)>& goes_on) const {
+                              const IdVector<StateId, Role>& running) const {
   const Pomdp& pomdp = task.pomdp;
   StepOutcomes all;
   size_t terms = 0;
+  size_t at = 0;
   const auto add = [&](StateId state, double weight) {
     ++terms;
-    if (task.roles[state] != Role::Ordinary || !goes_on(state)) {
+    if (task.roles[state] != Role::Ordinary || running[state] != Role::Ordinary) {
       (task.is_goal(state) ? all.arrives : all.fails) += std::max(weight, kLeastNormal);
       return;
     }
     const ObservationId seen = pomdp.observation(state);
-    auto branch = std::ranges::lower_bound(all.branches, seen, {}, &StepOutcomes::Branch::observation);
-    if (branch == all.branches.end() || branch->observation != seen)
-      branch = all.branches.insert(branch, {seen, kLeastNormal, {}});
-    branch->probability += weight;
-    branch->belief.append(state, weight);
+    const auto is_at_its_branch = [&] {
+      return at < all.branches.size() && all.branches[at].observation == seen;
+    };
+    // A state's copies come in order of observation, so the next branch is a good guess.
+    if (++at; !is_at_its_branch()) {
+      const auto place = std::ranges::lower_bound(all.branches, seen, {}, &StepOutcomes::Branch::observation);
+      at = static_cast<size_t>(place - all.branches.begin());
+      if (!is_at_its_branch())
+        all.branches.insert(place, {seen, kLeastNormal, {}})->belief.reserve(support_.size());
+    }
+    all.branches[at].probability += weight;
+    all.branches[at].belief.append(state, weight);
   };
   double of_the_model = action == kNo<ActionId> ? pomdp.start_error() : 0;
   if (action == kNo<ActionId>) {

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <functional>
 #include <span>
 #include <vector>
 
@@ -55,8 +54,8 @@ class Belief {
   }
 
   /// All that can come of an action; with kNo, of the model's start. A run ends in a goal, in an avoid state,
-  /// and wherever it does not go on.
-  StepOutcomes outcomes(const Task& task, ActionId action, const std::function<bool(StateId)>& goes_on) const;
+  /// and in any state that is not ordinary in `running`.
+  StepOutcomes outcomes(const Task& task, ActionId action, const IdVector<StateId, Role>& running) const;
 
   /// The belief after one observation, given also that the run has not ended. The support is empty if only
   /// goals, or no states, explain the observation.
@@ -68,6 +67,10 @@ class Belief {
     probabilities_.push_back(weight);
   }
   void normalise();
+  void reserve(size_t states) {
+    support_.reserve(states);
+    probabilities_.reserve(states);
+  }
 
   void save(auto& out) const {
     out.number(support_.size());

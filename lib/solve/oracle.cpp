@@ -92,6 +92,21 @@ Oracle::Permission Oracle::permission(SupportView states, Budget& budget) {
   return permission;
 }
 
+std::optional<Permit> Oracle::permit(SupportView states, ActionId action) {
+  const auto ask = [&] {
+    return Permit::by_successors(problem_, knowledge_.winning, nullptr, states, action);
+  };
+  const SupportId support = graph().find(states);
+  if (support == kNo<SupportId>) return ask();
+  work_->permits.resize(graph().size());
+  std::vector<Permit>& given = work_->permits[support];
+  if (const auto known = std::ranges::find(given, action, &Permit::action); known != given.end())
+    return *known;
+  const std::optional<Permit> fresh = ask();
+  if (fresh) given.push_back(*fresh);
+  return fresh;
+}
+
 bool Oracle::trim() {
   if (graph().pair_count() + 16 * graph().size() <= kMostPairsOfAnOracle) return false;
   work_.emplace(problem_, knowledge_);

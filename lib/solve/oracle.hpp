@@ -3,6 +3,7 @@
 #include <optional>
 #include <vector>
 
+#include "lib/certify/permit.hpp"
 #include "lib/solve/search/exact_search.hpp"
 
 namespace pomshield {
@@ -33,6 +34,9 @@ class Oracle {
   /// The verdict and the allowed actions. The states may look different, as starts do until they are
   /// observed. Nothing then tells the agent later which it was in, so they count as one support.
   Permission permission(SupportView states, Budget& budget);
+
+  /// Asks the kernel, once for each support and action. The region only grows, so a permit stays good.
+  std::optional<Permit> permit(SupportView states, ActionId action);
 
   /// For a caller that can do without answers: each search in vain leaves the next a quarter of the work, and
   /// each that succeeds gives it back. `is_doubtful` says that searches have failed on this task before.
@@ -65,6 +69,7 @@ class Oracle {
     VerdictGraph graph;
     ExactSearch search;
     IdVector<SupportId, bool> given_up;
+    IdVector<SupportId, std::vector<Permit>> permits;
   };
 
   const Problem& problem_;

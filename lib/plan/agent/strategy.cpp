@@ -76,8 +76,7 @@ Proposal Strategy::best_by_returns() {
 
 std::optional<Permit> Strategy::permit(ActionId action) {
   if (!state_.oracle) return Permit::without_shield(action);
-  return Permit::by_successors(planner_.problem(), state_.oracle->certified_region(), nullptr,
-                               state_.belief.support(), action);
+  return state_.oracle->permit(state_.belief.support(), action);
 }
 
 std::vector<ActionValue> Strategy::as_returns(std::vector<ActionValue> values) const {

@@ -37,6 +37,8 @@ std::unique_ptr<Guide> Guide::make(const Instance& instance, const Solution& sol
   monitor.poll();
   if (!policy) return nullptr;
   if (!guide->belief_mdp_) guide->belief_mdp_ = belief_mdp_for(instance, payoff, options.cache, monitor);
+  for (const StateId state : instance.problem.pomdp.states_with_copies())
+    guide->running_roles_.push_back(guide->belief_mdp_->mdp().is_live(state) ? Role::Ordinary : Role::Avoid);
   guide->index_ = NodeIndex(*guide->belief_mdp_, policy->nodes(), payoff.of_giving_up(),
                             guide->belief_mdp_->mdp().scale());
   return guide;

@@ -18,12 +18,15 @@ class Guide {
   const Quantity& quantity() const { return quantity_; }
   const CertifiedPolicy& policy() const { return policy_.value(); }
 
+  /// A state from which nothing can be earned counts as an avoid state.
+  const IdVector<StateId, Role>& running_roles() const { return running_roles_; }
   const NodeIndex& index() const { return index_; }
 
  private:
   Quantity quantity_;
   std::unique_ptr<BeliefMdp> belief_mdp_;
   std::optional<CertifiedPolicy> policy_;
+  IdVector<StateId, Role> running_roles_;
   NodeIndex index_;
 };
 

@@ -6,8 +6,7 @@ double look_ahead(const Promise& promise, const Belief& belief, ActionId action,
   const BeliefMdp& belief_mdp = promise.guide().belief_mdp();
   const Payoff& payoff = belief_mdp.payoff();
   const Task& task = belief_mdp.mdp().problem();
-  const StepOutcomes outcomes =
-      belief.outcomes(task, action, [&](StateId state) { return belief_mdp.mdp().is_live(state); });
+  const StepOutcomes outcomes = belief.outcomes(task, action, promise.guide().running_roles());
   if (outcomes.fails > 0 && !payoff.is_chance()) return -HUGE_VAL;
   double value = outcomes.arrives * payoff.at_goal() + belief.expectation([&](StateId state) {
     return payoff.reward(task.pomdp.find_choice(state, action));

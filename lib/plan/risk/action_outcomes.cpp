@@ -19,9 +19,8 @@ void add_candidates(const PolicyPortfolio& portfolio, ActionOutcomes::Branch& br
 
 ActionOutcomes with_candidates(const PolicyPortfolio& portfolio, const RiskLedger::Account& account,
                                ActionId action) {
-  StepOutcomes step = account.belief.outcomes(portfolio.instance().problem, action, [&](StateId state) {
-    return !portfolio.running().problem.is_goal(state);
-  });
+  StepOutcomes step =
+      account.belief.outcomes(portfolio.instance().problem, action, portfolio.running().problem.roles);
   ActionOutcomes outcomes{.fails = step.fails,
                           .reward = -portfolio.price_of_risk() * step.fails,
                           .error = account.error() + step.error};
