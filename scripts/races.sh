@@ -5,9 +5,9 @@ cd "$(dirname "$0")/.."
 source scripts/packages.sh
 
 install_missing "${BUILD_PACKAGES[@]}" "${FUZZ_PACKAGES[@]}"
-# Not optimised, since compiling takes far longer than these runs do.
+# Not optimised, since compiling takes far longer than these runs do. The sanitizer's operator new takes the place of the program's.
 cmake -S . -B build-races -G Ninja --log-level=WARNING -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=None \
-  -DCMAKE_CXX_FLAGS="-gline-tables-only -fsanitize=thread" -DCMAKE_UNITY_BUILD=ON
+  -DCMAKE_CXX_FLAGS="-gline-tables-only -fsanitize=thread" -DCMAKE_EXE_LINKER_FLAGS=-Wl,--allow-multiple-definition -DCMAKE_UNITY_BUILD=ON
 cmake --build build-races --parallel "$(nproc)" --target pomshield
 
 work=$(mktemp -d)

@@ -45,7 +45,8 @@ def _hall_file(side: int, seed: int) -> pathlib.Path:
 
 def _seconds_of_a_step(model: pathlib.Path, plan: floor_plan.Plan, risk: float) -> float:
     """The median of `serve`, over one episode."""
-    rng, seconds = random.Random(1), []
+    rng = random.Random(1)
+    seconds: list[float] = []
     cells = {floor_plan.state_name(plan, cell): cell for cell in plan}
     cell = next(cell for cell, mark in plan.items() if mark == "S")
     with Shield(str(model), BEST_CHANCE, "--max-risk", str(risk), "-q") as shield:
