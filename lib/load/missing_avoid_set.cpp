@@ -16,7 +16,8 @@ std::vector<std::string> spellings_of_dangers() {
   std::vector<std::string> spellings;
   for (const std::string_view word : kDangers) {
     std::string capitals(word);
-    std::ranges::transform(capitals, capitals.begin(), [](unsigned char c) { return std::toupper(c); });
+    std::ranges::transform(capitals, capitals.begin(),
+                           [](unsigned char c) { return static_cast<char>(std::toupper(c)); });
     spellings.insert(spellings.end(),
                      {std::string(word), capitals.substr(0, 1).append(word.substr(1)), capitals});
   }
@@ -26,7 +27,8 @@ std::vector<std::string> spellings_of_dangers() {
 /// The labels, and the values of the file's variables, whose names say that they are to be kept out of.
 std::vector<std::string> names_of_dangers(const Model& model, const SpecificationRequest& request) {
   const auto is_danger = [](std::string name) {
-    std::ranges::transform(name, name.begin(), [](unsigned char c) { return std::tolower(c); });
+    std::ranges::transform(name, name.begin(),
+                           [](unsigned char c) { return static_cast<char>(std::tolower(c)); });
     return std::ranges::find(kDangers, name) != kDangers.end();
   };
   std::vector<std::string> names;
