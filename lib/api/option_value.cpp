@@ -4,6 +4,7 @@
 #include <charconv>
 #include <cmath>
 #include <optional>
+#include <vector>
 
 #include "lib/base/error.hpp"
 #include "lib/base/text/phrases.hpp"

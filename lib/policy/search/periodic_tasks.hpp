@@ -2,6 +2,7 @@
 #pragma once
 
 #include "lib/policy/lower/certification.hpp"
+#include "lib/policy/tuning.hpp"
 
 namespace pomshield {
 
