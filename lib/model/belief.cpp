@@ -38,8 +38,7 @@ StepOutcomes Belief::outcomes(const Task& task, ActionId action,
     if (++at; !is_at_its_branch()) {
       const auto place = std::ranges::lower_bound(all.branches, seen, {}, &StepOutcomes::Branch::observation);
       at = static_cast<size_t>(place - all.branches.begin());
-      if (!is_at_its_branch())
-        all.branches.insert(place, {seen, kLeastNormal, {}})->belief.reserve(support_.size());
+      if (!is_at_its_branch()) all.branches.insert(place, {seen, kLeastNormal, {}});
     }
     all.branches[at].probability += weight;
     all.branches[at].belief.append(state, weight);

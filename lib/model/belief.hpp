@@ -67,10 +67,6 @@ class Belief {
     probabilities_.push_back(weight);
   }
   void normalise();
-  void reserve(size_t states) {
-    support_.reserve(states);
-    probabilities_.reserve(states);
-  }
 
   void save(auto& out) const {
     out.number(support_.size());
