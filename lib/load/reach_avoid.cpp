@@ -90,6 +90,10 @@ void leave_out(const StateSet& avoid, StateSet& ends) {
 }
 
 /// Making a chance small is making the opposite likely, so the task of a `Pmin` is that opposite.
+bool asks_for_the_opposite(const prism::Property& property) {
+  return property.measure == prism::Property::Measure::Probability &&
+         property.optimum == prism::Property::Optimum::Min;
+}
 StatedSets sets_in(const Model& model, const prism::Property& property) {
   if (property.mission) return {};
   const auto states = [&](const prism::Property::Part& part) {
@@ -97,8 +101,7 @@ StatedSets sets_in(const Model& model, const prism::Property& property) {
   };
   const std::optional<StateSet> left =
       property.stay ? std::optional(complement(states(*property.stay))) : std::nullopt;
-  const bool is_opposite = property.measure == prism::Property::Measure::Probability &&
-                           property.optimum == prism::Property::Optimum::Min;
+  const bool is_opposite = asks_for_the_opposite(property);
   if (!property.reach) return is_opposite ? StatedSets{left, {}, Aim::Reach} : StatedSets{{}, left};
   if (!is_opposite) return {states(*property.reach), left, Aim::Reach};
   StatedSets sets{left, states(*property.reach)};
@@ -205,9 +208,7 @@ ReachAvoid labelled_sets(const Model& model) {
 }
 
 bool states_an_avoid_set(const prism::Property& property) {
-  const bool is_opposite = property.measure == prism::Property::Measure::Probability &&
-                           property.optimum == prism::Property::Optimum::Min;
-  return is_opposite ? property.reach.has_value() : property.stay.has_value();
+  return asks_for_the_opposite(property) ? property.reach.has_value() : property.stay.has_value();
 }
 
 bool is_whole(const prism::Property* property) {
