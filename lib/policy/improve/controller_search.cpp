@@ -24,12 +24,16 @@ uint64_t ControllerSearch::likely_work(const UnderlyingMdp& mdp, const Region& r
 }
 
 ControllerSearch::ControllerSearch(const UnderlyingMdp& mdp, const Region& region, uint64_t most_bytes,
-                                   Budget& budget)
+                                   Budget& budget, std::optional<Impatience> fixed)
     : model_(mdp, budget),
       starts_(start_beliefs(model_)),
       most_bytes_(most_bytes),
-      criterion_{mdp.payoff().of_giving_up()} {
-  set_impatience(criterion_.may_give_up() ? kFirstImpatience : kImpatienceOfATotal, budget);
+      criterion_{.given_up = mdp.payoff().of_giving_up(), .survival = fixed ? fixed->survival : nullptr},
+      is_impatience_fixed_(fixed.has_value()) {
+  set_impatience(fixed                      ? fixed->of_a_straight_run
+                 : criterion_.may_give_up() ? kFirstImpatience
+                                            : kImpatienceOfATotal,
+                 budget);
   if (criterion_.may_give_up()) {
     controller_ = controller_of_states(model_, criterion_, observed_values_, budget);
   } else {
@@ -203,13 +207,22 @@ void ControllerSearch::run_round(Budget& budget) {
     // A change that traps runs shows its harm only once their visits to the trap have been counted.
     forward_sweeps_ = std::min(4 * forward_sweeps_, kMostForwardSweeps);
   }
-  if (criterion_.may_give_up() && impatience_ > kLeastImpatience &&
-      4 * (1 - best_value_ / bound_) < impatience_) {
-    set_impatience(impatience_ / 2, budget);
-    controller_ = best_;
-    settle(0, budget);
-    keep_as_best(budget);
-  }
+  if (criterion_.may_give_up() && !is_impatience_fixed_ && impatience_ > kLeastImpatience &&
+      4 * (1 - best_value_ / bound_) < impatience_)
+    start_over(impatience_ / 2, budget);
+}
+
+void ControllerSearch::fix_impatience(Impatience fixed, Budget& budget) {
+  is_impatience_fixed_ = true;
+  criterion_.survival = fixed.survival;
+  start_over(fixed.of_a_straight_run, budget);
+}
+
+void ControllerSearch::start_over(double impatience, Budget& budget) {
+  set_impatience(impatience, budget);
+  controller_ = best_;
+  settle(0, budget);
+  keep_as_best(budget);
 }
 
 std::optional<CertifiedPolicy> ControllerSearch::certify(const Payoff& payoff, Budget& budget) const {

@@ -21,22 +21,37 @@ class ControllerSearch {
   /// About that of one round.
   static uint64_t likely_work(const UnderlyingMdp& mdp, const Region& region);
 
+  /// For a chance whose runs should also be quick or cheap. By itself, the search gets ever more patient.
+  struct Impatience {
+    double of_a_straight_run;  // What it loses, as a share of its chance. Above 0.
+    /// Null, or the share of its chance that a run keeps with each choice. It must outlive its use.
+    const IdVector<ChoiceId, double>* survival = nullptr;
+  };
+
   /// Once the controller would take more than `most_bytes`, it is kept coarser. If the budget ends, the
   /// search is of no use.
-  ControllerSearch(const UnderlyingMdp& mdp, const Region& region, uint64_t most_bytes, Budget& budget);
+  ControllerSearch(const UnderlyingMdp& mdp, const Region& region, uint64_t most_bytes, Budget& budget,
+                   std::optional<Impatience> fixed = std::nullopt);
+
+  /// Goes on from the best controller so far, under another criterion.
+  void fix_impatience(Impatience fixed, Budget& budget);
 
   /// If the budget ends, the round is lost.
   void run_round(Budget& budget);
   /// It rises whenever the best controller changes.
   uint64_t version() const { return version_; }
   bool has_lacked_memory() const { return has_lacked_memory_; }
-  /// The best controller so far.
+  /// The best controller so far, with its visits and its values under the criterion.
+  const LocalController& best() const { return best_; }
+  const MotionSensorModel& model() const { return model_; }
+  /// With the payoff's values.
   std::optional<CertifiedPolicy> certify(const Payoff& payoff, Budget& budget) const;
 
  private:
   static constexpr int kLeastForwardSweeps = 24;  // The counts go on from round to round.
   static constexpr int kMostForwardSweeps =
       1500;  // About as long as the criterion's discount lets a run last.
+  void start_over(double impatience, Budget& budget);
   void set_impatience(double impatience, Budget& budget);
   /// Takes back the changes that did harm, and finds the occupancy and the values.
   void settle(size_t most_undoings, Budget& budget);
@@ -54,6 +69,7 @@ class ControllerSearch {
   uint64_t most_bytes_;
   Criterion criterion_;
   double impatience_ = 0;  // What the criterion's discount takes from a run that goes straight to the goal.
+  bool is_impatience_fixed_;
   IdVector<CoreState, double> observed_values_;
   double bound_ = 0;
   LocalController controller_;

@@ -66,7 +66,7 @@ IdVector<CoreState, double> observed_values(const MotionSensorModel& model, cons
       for (const MotionSensorModel::Row& row : model.rows(state)) {
         double value = criterion.reward(row);
         for (const auto [arrival, probability] : model.motions(row))
-          value += criterion.discount * probability * values[model.target(arrival)];
+          value += criterion.discount_of(row) * probability * values[model.target(arrival)];
         rise = std::max(rise, value - values[state]);
         values[state] = std::max(values[state], value);
         budget.spend(1 + row.motion_count / 3);

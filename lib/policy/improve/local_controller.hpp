@@ -85,13 +85,19 @@ struct StartBelief {
 /// What a controller is evaluated for. It may differ from the payoff, to steer the search.
 struct Criterion {
   double reward(const MotionSensorModel::Row& row) const {
-    return rewards == nullptr ? row.reward : (*rewards)[row.choice];
+    return rewards != nullptr    ? (*rewards)[row.choice]
+           : survival == nullptr ? row.reward
+                                 : row.reward * (*survival)[row.choice];
+  }
+  double discount_of(const MotionSensorModel::Row& row) const {
+    return survival == nullptr ? discount : discount * (*survival)[row.choice];
   }
   bool may_give_up() const { return given_up > -HUGE_VAL; }
 
   double given_up = 0;
-  double discount = 1;                                  // On top of the payoff's own.
-  const IdVector<ChoiceId, double>* rewards = nullptr;  // Null for those of the payoff.
+  double discount = 1;                                   // On top of the payoff's own.
+  const IdVector<ChoiceId, double>* rewards = nullptr;   // Null for those of the payoff.
+  const IdVector<ChoiceId, double>* survival = nullptr;  // Null, or a further discount for each choice.
 };
 
 }  // namespace pomshield

@@ -20,7 +20,7 @@ double MotionSensorUpdate::move(std::span<const CoreMass> belief, ActionId actio
     if (row == nullptr) continue;
     for (const auto [arrival, probability] : model_.motions(*row)) {
       if (weights_[arrival] == 0) reached_.push_back(arrival);
-      weights_[arrival] += std::max(weight * criterion_.discount * probability, kLeastWeight);
+      weights_[arrival] += std::max(weight * criterion_.discount_of(*row) * probability, kLeastWeight);
     }
     budget.spend(1 + row->motion_count / 4);
   }

@@ -91,7 +91,7 @@ class ChainWriter {
       if (row == nullptr) continue;
       for (const auto [arrival, probability] : model_.motions(*row))
         pairs_[i].steps.emplace_back(vertices[arrivals_.place_of(arrival)],
-                                     share * criterion_.discount * probability);
+                                     share * criterion_.discount_of(*row) * probability);
       budget.spend(3 + row->motion_count);
     }
     return arrivals.size();
