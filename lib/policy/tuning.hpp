@@ -213,6 +213,11 @@ inline constexpr int kSweepsBeforeTurningRound = 2;
 /// Where labels are hidden, any set of the automaton's states may be possible.
 inline constexpr size_t kMostGrowthByProgress = 4;
 
+// Constraints, in `constrained/`.
+
+/// A priced search may stop at this share of the gap that is left, since the price will still move.
+inline constexpr double kShareOfGapForAPrice = 0.05;
+
 // Solving a chain, in `markov/` and its callers.
 
 inline constexpr size_t kFewVertices = 24;           // Eliminating so few costs less than the first rounds.
