@@ -36,6 +36,7 @@ class CertifiedValue {
  private:
   friend class CertifiedPolicy;
   friend class CertifiedRegion;
+  friend class CertifiedUnderRisk;
   friend class RiskLedger;
 
   explicit CertifiedValue(double bound) : bound_(bound) {}

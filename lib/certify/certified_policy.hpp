@@ -34,9 +34,11 @@ class CertifiedPolicy {
     return CertifiedValue(sum_of(rest, {value_}).below());
   }
 
-  /// Whether an agent can carry it out, and it was checked for this very task and payoff.
+  /// Whether it was checked for this very task and payoff.
+  bool is_for(const Task& task, const Payoff& payoff) const { return claim_ == Claim(task, payoff); }
+  /// That, and whether an agent can carry it out.
   bool serves_an_agent(const Task& task, const Payoff& payoff) const {
-    return suits_an_agent_ && claim_ == Claim(task, payoff);
+    return suits_an_agent_ && is_for(task, payoff);
   }
 
   /// Where a run goes on after its first observation.
@@ -58,7 +60,8 @@ class CertifiedPolicy {
           roles(&task.roles),
           rewards(payoff.is_chance() ? nullptr : payoff.rewards.data()),
           kind(payoff.kind),
-          discount(payoff.discount) {}
+          discount(payoff.discount),
+          of_giving_up(payoff.of_giving_up()) {}
     bool operator==(const Claim&) const = default;
 
     const void* pomdp;
@@ -66,6 +69,7 @@ class CertifiedPolicy {
     const void* rewards;
     Payoff::Kind kind;
     double discount;
+    double of_giving_up;
   };
 
   CertifiedPolicy(const Task& task, const Payoff& payoff, Policy policy, bool suits_an_agent);

@@ -21,6 +21,8 @@ struct Payoff {
   IdVector<ChoiceId, double> rewards;  // Empty for a chance.
   double discount = 1;
   Accuracy accuracy;  // Of the rewards.
+  /// For a total under a risk: what a run earns by giving up, which ends it. Otherwise it must not give up.
+  double of_failing = -HUGE_VAL;
 
   /// That the task succeeds.
   static Payoff chance_on(const Task& task) {
@@ -37,16 +39,18 @@ struct Payoff {
   double discount_error() const { return is_short(discount) ? 0 : 2 * kEpsilon; }
   double at_goal() const { return is_chance() ? 1 : 0; }
   /// Of an avoid state, and of any state for which a policy has no plan.
-  double of_giving_up() const { return is_chance() ? 0 : -HUGE_VAL; }
+  double of_giving_up() const { return is_chance() ? 0 : of_failing; }
+  bool may_give_up() const { return of_giving_up() > -HUGE_VAL; }
+  /// No run earns less.
+  double least() const { return is_chance() ? 0 : -HUGE_VAL; }
   /// Of a run that goes on for ever without a discount.
-  double of_never_ending() const { return kind == Kind::Staying ? 1 : of_giving_up(); }
+  double of_never_ending() const { return kind == Kind::Staying ? 1 : least(); }
 
   Fingerprint fingerprint() const {
-    return Hasher()
-        .add(static_cast<uint64_t>(kind))
-        .add_all(rewards)
-        .add_all(std::span(&discount, 1))
-        .finish();
+    Hasher hasher;
+    hasher.add(static_cast<uint64_t>(kind)).add_all(rewards).add_all(std::span(&discount, 1));
+    if (of_failing > -HUGE_VAL) hasher.add_all(std::span(&of_failing, 1));
+    return hasher.finish();
   }
 };
 

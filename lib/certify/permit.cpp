@@ -4,7 +4,7 @@ namespace pomshield {
 
 std::optional<Permit> Permit::by_node(const CertifiedPlan& plan, NodeId node, SupportView support,
                                       ActionId action) {
-  if (plan.payoff().is_chance() || raw(node) >= plan.node_count()) return std::nullopt;
+  if (plan.payoff().may_give_up() || raw(node) >= plan.node_count()) return std::nullopt;
   if (plan[node].find_move(action) == nullptr) return std::nullopt;
   if (!std::ranges::includes(plan[node].states, originals_of(plan.task(), support))) return std::nullopt;
   return Permit(action);
@@ -15,7 +15,7 @@ std::optional<Permit> Permit::by_successors(const Task& task, const CertifiedReg
   const auto offers = [&](StateId state) { return task.pomdp.find_choice(state, action) != kNo<ChoiceId>; };
   const auto wins = [&](const Support& next) {
     if (region->find_cover(task.pomdp.observation(next[0]), next) != kNo<NodeId>) return true;
-    if (plan == nullptr || plan->payoff().is_chance()) return false;
+    if (plan == nullptr || plan->payoff().may_give_up()) return false;
     const Support originals = originals_of(plan->task(), next);
     for (size_t id = 0; id < plan->node_count(); ++id) {
       if (std::ranges::includes((*plan)[to_id<NodeId>(id)].states, originals)) return true;

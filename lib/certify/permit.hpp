@@ -8,7 +8,8 @@ namespace pomshield {
 /// An action that may be executed from one support. Under a risk, the `RiskLedger` gives these.
 class Permit {
  public:
-  /// If a node of the plan holds the whole support, and plays the action. A chance proves no action safe.
+  /// If a node of the plan holds the whole support, and plays the action. A payoff that may give up proves no
+  /// action safe.
   static std::optional<Permit> by_node(const CertifiedPlan& plan, NodeId node, SupportView support,
                                        ActionId action);
   /// If each support that can follow lies within a node of the region, or else of the plan.

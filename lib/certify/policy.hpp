@@ -2,14 +2,18 @@
 
 #include <optional>
 
+#include "lib/base/math/lots.hpp"
 #include "lib/certify/controller.hpp"
 
 namespace pomshield {
 
 /// A controller whose nodes have values. Where a node has several actions, each is equally likely.
 struct ValuedController {
+  std::vector<Lot<ControllerMove>> starts() const { return starts_of(start, lots); }
+
   std::vector<ControllerNode> nodes;
-  ControllerMove start{};  // Its edges lead from the first observation. It has no action.
+  ControllerMove start{};                 // Its edges lead from the first observation. It has no action.
+  std::vector<Lot<ControllerMove>> lots;  // If it draws its start: in place of that, which is then empty.
 };
 
 /// The proof that a total has no bound: a controller that earns more and more without arriving, and that can

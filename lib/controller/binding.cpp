@@ -120,7 +120,7 @@ class Binder {
 }  // namespace
 
 std::string place_of_move(const RuleController& controller, NodeId node, size_t move) {
-  if (node == kNo<NodeId>) return "start";
+  if (node == kNo<NodeId>) return controller.draws_lots() ? fmt::format("lot {}", move) : "start";
   const std::string& name = controller.nodes[node].name;
   return fmt::format("node {}{}, move {}", raw(node), name.empty() ? "" : fmt::format(" ('{:.100}')", name),
                      move);
@@ -130,7 +130,11 @@ ControllerLookup bind_to_model(const RuleController& controller, const Model& mo
                                const Monitor& monitor) {
   Binder binder(controller, model, file);
   ControllerLookup lookup;
-  binder.check_rules(controller.start, kNo<NodeId>, 0);
+  lookup.lots.clear();
+  for (const auto& [probability, start] : controller.starts) {
+    binder.check_rules(start, kNo<NodeId>, lookup.lots.size());
+    lookup.lots.push_back({probability, {}});
+  }
   for (const NodeId node : controller.nodes.ids()) {
     monitor.poll();
     for (size_t move = 0; move < controller.nodes[node].moves.size(); ++move) {
@@ -151,8 +155,8 @@ ControllerLookup bind_to_model(const RuleController& controller, const Model& mo
               : controller.code_of(id, observed_value_of(model.vocabulary.observables[position],
                                                          model.observation_values[observation][position])));
     }
-    return controller.follow(node == kNo<NodeId> ? controller.start : controller.nodes[node].moves[move].next,
-                             codes);
+    return controller.follow(
+        node == kNo<NodeId> ? controller.starts[move].start : controller.nodes[node].moves[move].next, codes);
   };
   return lookup;
 }

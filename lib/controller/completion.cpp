@@ -24,12 +24,14 @@ class Completion {
         uses_(showing_.size()) {}
 
   void run() {
-    note_edges(controller_.start);
+    for (const Lot<ControllerMove>& lot : controller_.starts()) note_edges(lot.start);
     for (const std::vector<ControllerMove>& moves : controller_.nodes) {
       for (const ControllerMove& move : moves) note_edges(move);
     }
     for (const StateId state : model_.pomdp.initial_states()) {
-      if (can_succeed_[state]) add_edge(seen_in(state), controller_.start);
+      if (!can_succeed_[state]) continue;
+      if (controller_.lots.empty()) add_edge(seen_in(state), controller_.start);
+      for (Lot<ControllerMove>& lot : controller_.lots) add_edge(seen_in(state), lot.start);
     }
     while (!pending_.empty()) {
       const ControllerEdge entry = pending_.back();

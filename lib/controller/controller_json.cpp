@@ -14,16 +14,25 @@ class ControllerReader {
 
   RuleController read(const InputJson& root) && {
     const std::string top = "the controller";
-    if (root.is_object() && root.contains("schema") && root["schema"] != kControllerSchema)
-      refuse(top, fmt::format("it has schema {:.40}, and this pomshield reads schema {}",
-                              root["schema"].dump(), kControllerSchema));
+    if (root.is_object() && root.contains("schema") && root["schema"] != kControllerSchema &&
+        root["schema"] != kSchemaWithLots)
+      refuse(top, fmt::format("it has schema {:.40}, and this pomshield reads schema {} and {}",
+                              root["schema"].dump(), kControllerSchema, kSchemaWithLots));
     if (root.is_object() && !root.contains("nodes") && root.contains("model"))
       refuse(top, "this file holds results, and no controller; 'check --policy FILE' writes one");
-    require_object(root, top, {"schema", "start", "nodes", "about", "$schema"});
+    require_object(root, top, {"schema", "start", "starts", "nodes", "about", "$schema"});
     const InputJson& nodes = list_in(root, "nodes", top);
     controller_.nodes.resize(nodes.size());
     for (const NodeId id : controller_.nodes.ids()) read_node(nodes[raw(id)], id);
-    controller_.start = read_rules(list_in(root, "start", top), "start");
+    if (!root.contains("starts")) {
+      controller_.starts.push_back({1, read_rules(list_in(root, "start", top), "start")});
+    } else if (root.contains("start")) {
+      refuse(top, R"(it has both "start" and "starts"; keep one)");
+    } else if (root.value("schema", InputJson()) == kControllerSchema) {
+      refuse(top, fmt::format(R"("starts" needs "schema": {})", kSchemaWithLots));
+    } else {
+      read_lots(list_in(root, "starts", top));
+    }
     return std::move(controller_);
   }
 
@@ -54,6 +63,21 @@ class ControllerReader {
     if (!object.contains(key) || !object[key].is_string())
       refuse(place, fmt::format("it needs a string \"{}\"", key));
     return object[key];
+  }
+
+  void read_lots(const InputJson& given) {
+    constexpr double kTypedDigits = 1e-6;  // As for the rows of a model.
+    for (const InputJson& lot : given) {
+      const std::string place = fmt::format("lot {}", &lot - &given[0]);
+      require_object(lot, place, {"probability", "start"});
+      const InputJson written = lot.value("probability", InputJson());
+      const double probability = written.is_number() ? written.get<double>() : -1;
+      if (!(probability >= 0 && probability <= 1)) refuse(place, R"(it needs a "probability" from 0 to 1)");
+      const RuleListId start = read_rules(list_in(lot, "start", place), place);
+      if (probability > 0) controller_.starts.push_back({std::max(probability, kLeastNormal), start});
+    }
+    if (const double total = total_of(controller_.starts); std::abs(total - 1) > kTypedDigits)
+      refuse("starts", fmt::format("the probabilities of the lots add up to {}, and not to 1", total));
   }
 
   void read_node(const InputJson& given, NodeId id) {
@@ -144,8 +168,14 @@ std::string rules_text(const RuleController& controller, RuleListId id) {
 std::string behaviour_text(const RuleController& controller) {
   IdVector<RuleListId, std::string> lists;
   for (const RuleListId id : controller.list_ids()) lists.push_back(rules_text(controller, id));
-  std::string text = fmt::format("{{\"schema\": {},\n \"start\": {},\n \"nodes\": [", kControllerSchema,
-                                 lists[controller.start]);
+  std::vector<std::string> lots;
+  for (const auto& [probability, start] : controller.starts)
+    lots.push_back(fmt::format(R"({{"probability": {}, "start": {}}})", probability, lists[start]));
+  std::string text = controller.draws_lots()
+                         ? fmt::format("{{\"schema\": {},\n \"starts\": [\n  {}],\n \"nodes\": [",
+                                       kSchemaWithLots, join(lots, ",\n  "))
+                         : fmt::format("{{\"schema\": {},\n \"start\": {},\n \"nodes\": [", kControllerSchema,
+                                       lists[controller.starts[0].start]);
   for (const NodeId id : controller.nodes.ids()) {
     const RuleController::Node& node = controller.nodes[id];
     std::vector<std::string> moves;

@@ -8,6 +8,8 @@
 namespace pomshield {
 
 inline constexpr int kControllerSchema = 1;
+/// Only a controller that draws lots is written with it, so that earlier releases read all others.
+inline constexpr int kSchemaWithLots = 2;
 
 struct ControllerDocument {
   RuleController controller;

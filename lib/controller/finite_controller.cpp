@@ -21,8 +21,9 @@ bool make_plain(ControllerMove& move, const Model& model) {
 }  // namespace
 
 std::optional<FiniteController> FiniteController::of(const ValuedController& controller, const Model& model) {
-  FiniteController plain{controller.start, {}};
+  FiniteController plain{controller.start, {}, controller.lots};
   make_plain(plain.start, model);
+  for (Lot<ControllerMove>& lot : plain.lots) make_plain(lot.start, model);
   for (const ControllerNode& node : controller.nodes) {
     for (ControllerMove& move : plain.nodes.emplace_back(node.moves)) {
       if (!make_plain(move, model)) return std::nullopt;
@@ -36,7 +37,7 @@ Rows<ObservationId, NodeId> FiniteController::nodes_by_observation(const Model& 
   const auto note = [&](const ControllerMove& move) {
     for (const ControllerEdge edge : move.edges) entries.emplace_back(edge.observation, edge.next);
   };
-  note(start);
+  for (const Lot<ControllerMove>& lot : starts()) note(lot.start);
   for (const std::vector<ControllerMove>& moves : nodes) std::ranges::for_each(moves, note);
   sort_without_repeats(entries);
   return Rows<ObservationId, NodeId>::grouped(model.observation_values.size(), [&](const auto& emit) {
@@ -69,8 +70,11 @@ ControllerLookup FiniteController::lookup(const Model& model) const {
   }
   lookup.next = [this, shared = memoryless_edges(model)](NodeId node, size_t move,
                                                          ObservationId observation) {
-    return (node == kNo<NodeId> ? start : shared ? *shared : nodes[node][move]).next(observation);
+    if (node == kNo<NodeId>) return (lots.empty() ? start : lots[move].start).next(observation);
+    return (shared ? *shared : nodes[node][move]).next(observation);
   };
+  lookup.lots.clear();
+  for (const Lot<ControllerMove>& lot : starts()) lookup.lots.push_back({lot.probability, {}});
   return lookup;
 }
 
@@ -101,12 +105,34 @@ ValuedController split_by_step(ValuedController controller, const Model& model) 
     return kept;
   };
   split.start = into_step(controller.start, 0);
+  for (const auto& [probability, start] : controller.lots)
+    split.lots.push_back({probability, into_step(start, 0)});
   for (const auto& [origin, part] : parts) {
     for (const ControllerMove& move : controller.nodes[raw(origin.first)].moves)
       split.nodes[raw(part)].moves.push_back(
           into_step(move, origin.second + (origin.second < model.product.horizon ? 1 : 0)));
   }
   return split;
+}
+
+ValuedController mixture_of(std::span<const Lot<const ValuedController*>> parts) {
+  if (parts.size() == 1) return *parts[0].start;
+  ValuedController mixture;
+  for (const auto& [share, part] : parts) {
+    const auto shifted = [before = mixture.nodes.size()](NodeId id) {
+      return to_id<NodeId>(before + raw(id));
+    };
+    std::vector<Lot<ControllerMove>> lots = part->starts();
+    const double total = total_of(lots);
+    for (auto& [probability, start] : lots) {
+      for (ControllerEdge& edge : start.edges) edge.next = shifted(edge.next);
+      mixture.lots.push_back({share * probability / total, std::move(start)});
+    }
+    std::vector<ControllerNode> nodes = part->nodes;
+    renumber_edges(nodes, shifted);
+    std::ranges::move(nodes, std::back_inserter(mixture.nodes));
+  }
+  return mixture;
 }
 
 bool SizeLimit::admits(const ValuedController& controller, const Model& model) const {

@@ -5,6 +5,8 @@
 // values. Under a step bound it has no clock but its nodes, so its edges name plain observations.
 #pragma once
 
+#include <variant>
+
 #include "lib/certify/policy.hpp"
 #include "lib/model/model.hpp"
 
@@ -13,8 +15,9 @@ namespace pomshield {
 /// A controller whose edges are worked out when they are asked for.
 struct ControllerLookup {
   Rows<NodeId, ActionId> actions;  // Of each node's moves, which are equally likely.
-  /// A node of kNo stands for the start, and a result of kNo for giving up.
+  /// A node of kNo stands for the start, whose moves are the lots. A result of kNo stands for giving up.
   std::function<NodeId(NodeId node, size_t move, ObservationId observation)> next;
+  std::vector<Lot<std::monostate>> lots{{1, {}}};
 };
 
 struct FiniteController {
@@ -30,12 +33,18 @@ struct FiniteController {
   /// It must outlive the result. A memoryless controller gets its `memoryless_edges`.
   ControllerLookup lookup(const Model& model) const;
 
+  std::vector<Lot<ControllerMove>> starts() const { return starts_of(start, lots); }
+
   ControllerMove start{};
   IdVector<NodeId, std::vector<ControllerMove>> nodes;
+  std::vector<Lot<ControllerMove>> lots;  // As in `ValuedController`.
 };
 
 /// Under a step bound: a node for each step at which one is used. Otherwise the same controller.
 ValuedController split_by_step(ValuedController controller, const Model& model);
+
+/// One that draws lots among these, or that is the only one. Its nodes are theirs, in order.
+ValuedController mixture_of(std::span<const Lot<const ValuedController*>> parts);
 
 struct SizeLimit {
   bool is_set() const { return nodes || memory_states; }

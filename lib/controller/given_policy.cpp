@@ -47,7 +47,7 @@ bool holds_a_policy(const Path& path) {
     };
     return read_json(path, {.kind = ErrorKind::Report, .take = stop}).contains("nodes");
   } catch (const FirstList& first) {
-    return first.key == "start" || first.key == "nodes" || first.key == "about";
+    return first.key == "start" || first.key == "starts" || first.key == "nodes" || first.key == "about";
   }
 }
 

@@ -41,9 +41,14 @@ void InducedChain::begin() {
   edges_.assign(controller_.actions.size(), {});
   transitions_visited_ = 0;
   start_states_.clear();
-  for (const StateId state : task_.pomdp.initial_states()) {
-    start_states_.push_back(enter(kNo<NodeId>, 0, state, kNo<ChainState>));
-    starts_.push_back({start_states_.back(), task_.pomdp.initial_probability(state)});
+  start_edges_.assign(controller_.lots.size(), {});
+  const double total = total_of(controller_.lots);
+  for (size_t lot = 0; lot < controller_.lots.size(); ++lot) {
+    for (const StateId state : task_.pomdp.initial_states()) {
+      start_states_.push_back(enter(kNo<NodeId>, lot, state, kNo<ChainState>));
+      starts_.push_back({start_states_.back(),
+                         controller_.lots[lot].probability / total * task_.pomdp.initial_probability(state)});
+    }
   }
   unite_steps(starts_, 0);
 }
@@ -106,7 +111,7 @@ void InducedChain::expand(ChainState id, Budget& budget) {
 }
 
 NodeId InducedChain::next_node(NodeId node, size_t move, ObservationId observation) {
-  auto& known = node == kNo<NodeId> ? start_edges_ : edges_[node][move];
+  auto& known = node == kNo<NodeId> ? start_edges_[move] : edges_[node][move];
   if (const auto edge = known.find(observation); edge != known.end()) return edge->second;
   return known[observation] = controller_.next(node, move, model_.plain(observation));
 }
@@ -197,6 +202,13 @@ std::vector<std::vector<NodeId>> InducedChain::successors(NodeId node) const {
   return all;
 }
 
+std::vector<NodeId> InducedChain::first_nodes(size_t lot) const {
+  std::vector<NodeId> nodes;
+  for (const auto& [observation, next] : start_edges_[lot]) nodes.push_back(next);
+  sort_without_repeats(nodes);
+  return nodes;
+}
+
 ValuedController InducedChain::running_part() const {
   const auto states = Rows<NodeId, StateId>::grouped(edges_.size(), [&](const auto& emit) {
     for (const State& state : states_) {
@@ -213,7 +225,10 @@ ValuedController InducedChain::running_part() const {
     std::ranges::sort(move.edges, {}, &ControllerEdge::observation);
     return move;
   };
-  ValuedController part{{}, move_of({}, start_edges_)};
+  ValuedController part;
+  for (size_t lot = 0; lot < start_edges_.size(); ++lot)
+    part.lots.push_back({controller_.lots[lot].probability, move_of({}, start_edges_[lot])});
+  if (part.lots.size() == 1) part.start = std::exchange(part.lots, {})[0].start;
   for (const NodeId id : states.ids()) {
     if (states[id].empty()) continue;
     ControllerNode& node = part.nodes.emplace_back(

@@ -58,9 +58,20 @@ class InducedChain {
   IdRange<ChainState> ids() const { return states_.ids(); }
   const State& operator[](ChainState id) const { return states_[id]; }
   std::span<const Step> starts() const { return starts_; }
-  ChainState start_of(StateId initial) const {
-    return start_states_[position_in(task_.pomdp.initial_states(), initial)];
+  /// The mean of `value_of(state of the chain)` over where runs start, rounded up.
+  template <class ValueOf>
+  double bound_at_start(const ValueOf& value_of) const {
+    const std::span<const StateId> initial = task_.pomdp.initial_states();
+    const auto of_lot = [&](size_t lot) {
+      const auto of_state = [&](StateId state) {
+        return value_of(start_states_[lot * initial.size() + position_in(initial, state)]);
+      };
+      return task_.pomdp.mean_at_start(of_state).above();
+    };
+    return mean_over_lots(controller_.lots, of_lot).above();
   }
+  /// The nodes in which the runs of one lot start, in order; kNo where they give up.
+  std::vector<NodeId> first_nodes(size_t lot) const;
   /// Each target once. Empty unless it is running.
   std::span<const Step> steps(ChainState id) const {
     return std::span(steps_).subspan(rows_[id].first, rows_[id].count);
@@ -104,12 +115,12 @@ class InducedChain {
   bool keeps_twins_;
   IdVector<ChainState, State> states_;
   IdVector<ChainState, Row> rows_;
-  std::vector<ChainState> start_states_;
+  std::vector<ChainState> start_states_;  // By lot, and then by initial state.
   std::vector<Step> starts_;
   std::vector<Step> steps_;
   HashMap<uint64_t, ChainState> ids_;
   IdVector<NodeId, std::vector<HashMap<ObservationId, NodeId>>> edges_;  // Those met so far, by move.
-  HashMap<ObservationId, NodeId> start_edges_;
+  std::vector<HashMap<ObservationId, NodeId>> start_edges_;              // By lot.
   uint64_t transitions_visited_ = 0;
 };
 

@@ -5,6 +5,7 @@
 #include <variant>
 
 #include "lib/base/containers/interner.hpp"
+#include "lib/base/math/lots.hpp"
 #include "lib/certify/controller.hpp"
 #include "lib/model/model.hpp"
 
@@ -78,7 +79,9 @@ class RuleController {
   /// "x=1, done=false", or "anything".
   std::string describe(const Rule& rule) const;
 
-  RuleListId start{};
+  bool draws_lots() const { return starts.size() > 1; }
+
+  std::vector<Lot<RuleListId>> starts;  // One at least.
   IdVector<NodeId, Node> nodes;
 
  private:

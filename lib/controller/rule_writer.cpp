@@ -111,7 +111,9 @@ RuleController write_as_rules(const FiniteController& controller, const Model& m
   for (const ObservationId observation : model.observation_values.ids())
     (observation != model.lost_reading && has_silent_sensor(model, observation) ? silent : others)
         .push_back(observation);
-  rules.start = RuleWriter(model, silent.empty() ? others : silent, rules).write(controller.start);
+  RuleWriter first(model, silent.empty() ? others : silent, rules);
+  for (const auto& [probability, start] : controller.starts())
+    rules.starts.push_back({probability, first.write(start)});
   RuleWriter writer(model, std::move(others), rules);
   const std::optional<ControllerMove> memoryless = controller.memoryless_edges(model);
   const RuleListId shared = memoryless ? writer.write(*memoryless) : kNo<RuleListId>;

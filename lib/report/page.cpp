@@ -111,9 +111,12 @@ void render_controller_page(const std::string& title, const RuleController& cont
       moves.push_back({{"action", move.action}, {"list", raw(move.next)}, {"count", count}});
     nodes.push_back({{"name", node.name}, {"moves", std::move(moves)}});
   }
+  InputJson starts = InputJson::array();
+  for (const auto& [probability, start] : controller.starts)
+    starts.push_back({{"probability", probability}, {"list", raw(start)}});
   const InputJson data{{"title", title},
                        {"controller",
-                        {{"start", raw(controller.start)},
+                        {{"starts", std::move(starts)},
                          {"nodes", std::move(nodes)},
                          {"lists", std::move(lists)},
                          {"about", about}}}};

@@ -6,7 +6,7 @@ namespace pomshield {
 
 namespace {
 
-constexpr BinaryFormat kPolicyFormat{"policy", 2, ErrorKind::Policy};
+constexpr BinaryFormat kPolicyFormat{"policy", 3, ErrorKind::Policy};
 
 void write_controller(BinaryWriter& out, const ValuedController& controller) {
   out.edges(controller.start.edges);
@@ -50,6 +50,11 @@ std::string encode_policy(const PolicyOrigin& origin, Payoff::Kind kind,
     for (const NodeId exit : policy.loop->exits) out.number(raw(exit));
   }
   out.text(packed_rules);
+  out.number(policy.controller.lots.size());
+  for (const auto& [probability, start] : policy.controller.lots) {
+    out.real(probability);
+    out.edges(start.edges);
+  }
   return std::move(out).finish();
 }
 
@@ -68,6 +73,8 @@ StoredPolicy decode_policy(std::string_view bytes) {
     while (loop.exits.size() < loop.controller.nodes.size()) loop.exits.push_back(in.id<NodeId>());
   }
   if (in.version() >= 2) stored.packed_rules = in.text();
+  for (size_t lots = in.version() >= 3 ? in.count() : 0; lots > 0; --lots)
+    stored.policy.controller.lots.push_back({in.real(), {{}, in.edges()}});
   in.expect_end();
   return stored;
 }

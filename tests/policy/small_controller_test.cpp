@@ -68,7 +68,7 @@ struct PosedTiny {
       }
       return edges;
     };
-    TinyController controller{edges_of(rules.start), {}};
+    TinyController controller{edges_of(rules.starts[0].start), {}};
     for (const RuleController::Node& node : rules.nodes) {
       std::vector<TinyController::Move>& moves = controller.nodes.emplace_back();
       for (const RuleController::Move& move : node.moves)

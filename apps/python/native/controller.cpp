@@ -24,6 +24,10 @@ std::vector<std::vector<std::string>> NativeController::actions() const {
   return all;
 }
 
+size_t NativeController::lot_at(double unit) const {
+  return pomshield::lot_at(document_.controller.starts, unit);
+}
+
 std::optional<std::string> NativeController::own_property() const {
   const InputJson text =
       document_.about.is_object() ? document_.about.value("property", InputJson()) : InputJson();
@@ -66,7 +70,8 @@ std::optional<uint32_t> NativeController::follow(std::optional<uint32_t> node, s
   const RuleController& controller = document_.controller;
   if (node && (*node >= controller.nodes.size() || move >= controller.nodes[NodeId{*node}].moves.size()))
     fail(ErrorKind::Request, "there is no node {} with a move {}", *node, move);
-  const RuleListId list = node ? controller.nodes[NodeId{*node}].moves[move].next : controller.start;
+  const RuleListId list =
+      node ? controller.nodes[NodeId{*node}].moves[move].next : controller.starts.at(move).start;
   RuleController::Codes codes;
   for (const ObservableId id : controller.observables().ids())
     codes.push_back(code_in(observation, id, list));

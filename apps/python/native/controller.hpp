@@ -19,7 +19,10 @@ class NativeController {
 
   /// The one that its file was made for. Nothing if that was edited, or if the question took options too.
   std::optional<std::string> own_property() const;
-  /// Without a node, from the start. Nothing where it gives up. A bare value stands for the only observable.
+  /// The start that a number from 0 to 1 picks.
+  size_t lot_at(double unit) const;
+  /// Without a node, from the start whose lot is `move`. Nothing where it gives up. A bare value stands for
+  /// the only observable.
   std::optional<uint32_t> follow(std::optional<uint32_t> node, size_t move,
                                  const InputJson& observation) const;
 

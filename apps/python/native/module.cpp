@@ -302,6 +302,7 @@ PYBIND11_MODULE(_native, module) {
       .def(py::init<std::string, std::string>())
       .def_static("text_of_file", &NativeController::text_of_file)
       .def("actions", &NativeController::actions)
+      .def("lot_at", &NativeController::lot_at)
       .def("own_property", &NativeController::own_property)
       .def("follow",
            [](const NativeController& controller, std::optional<uint32_t> node, size_t move,

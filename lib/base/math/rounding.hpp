@@ -137,4 +137,28 @@ inline Approximation quotient_of(Approximation dividend, double divisor, double 
                                 (2 * relative_error + kEpsilon) * std::abs(value) + kLeastNormal};
 }
 
+/// The mean of `value_of(position)` over lots, whose probabilities are decimals as written.
+template <class Lots, class ValueOf>
+Approximation mean_over_lots(const Lots& lots, const ValueOf& value_of) {
+  const double first = value_of(size_t{0});
+  bool is_constant = true;
+  bool are_short = true;
+  for (const auto& lot : lots) are_short = are_short && is_short(lot.probability);
+  RoundedSum gain(are_short ? 0 : 2 * kEpsilon);
+  RoundedSum total(are_short ? 0 : kEpsilon);
+  // As differences from the first, so that a small risk is not lost beside a chance near 1.
+  for (size_t position = 0; position < lots.size(); ++position) {
+    const double value = position == 0 ? first : value_of(position);
+    if (value == -HUGE_VAL) return {value};
+    is_constant = is_constant && value == first;
+    const Approximation change = std::isfinite(first) ? sum_of({value}, {-first}) : Approximation{0};
+    gain.add(lots[position].probability, change.value);
+    gain.add({0, lots[position].probability * change.error});
+    total.add(lots[position].probability, 1);
+  }
+  if (is_constant) return {first};
+  return sum_of({first},
+                quotient_of(gain.total(), total.total().value, total.total().error / total.total().value));
+}
+
 }  // namespace pomshield

@@ -85,7 +85,7 @@ class Checker {
   };
 
   bool must_end() const { return payoff_ == nullptr ? task_.aim == Aim::Reach : payoff_->must_end(); }
-  bool may_give_up() const { return payoff_ != nullptr && payoff_->is_chance(); }
+  bool may_give_up() const { return payoff_ != nullptr && payoff_->may_give_up(); }
 
   bool needs_steps() const { return keeping_ == Keeping::AllSteps || (must_end() && !ends_[pair_]); }
 
@@ -161,7 +161,7 @@ class Checker {
       }
     }
     if (payoff_ == nullptr) return std::nullopt;
-    if (node.values[position] <= payoff_->of_giving_up()) end_here();
+    if (node.values[position] <= payoff_->least()) end_here();
     if (is_earned) return std::nullopt;
     return fmt::format("claims {} in state {}, which is more than its step earns", node.values[position],
                        raw(state));
@@ -264,17 +264,23 @@ Flaw check_paying_nodes(const Task& task, const Payoff& payoff, const ValuedCont
   Checker checker(task, &payoff, {controller.nodes}, margin, Keeping::AllSteps);
   if (Flaw flaw = checker.check_steps()) return flaw;
   if (Flaw flaw = check_start(task, payoff, controller)) return flaw;
-  return checker.pays_for_ever(controller.start) ? Flaw() : "it does not pay for ever";
+  return controller.lots.empty() && checker.pays_for_ever(controller.start) ? Flaw()
+                                                                            : "it does not pay for ever";
 }
 
 Flaw check_start(const Task& task, const Payoff& payoff, const ValuedController& controller) {
-  const std::vector<ControllerEdge>& edges = controller.start.edges;
-  if (std::ranges::adjacent_find(edges, std::greater_equal(), &ControllerEdge::observation) != edges.end() ||
-      std::ranges::any_of(edges, [&](ControllerEdge edge) {
-        return raw(edge.next) >= controller.nodes.size() ||
-               raw(edge.observation) >= task.pomdp.observation_count();
-      }))
-    return "its starts are out of order, or name a node or an observation that does not exist";
+  const auto is_unknown = [&](ControllerEdge edge) {
+    return raw(edge.next) >= controller.nodes.size() ||
+           raw(edge.observation) >= task.pomdp.observation_count();
+  };
+  if (!controller.lots.empty() && !controller.start.edges.empty()) return "it has both a start and lots";
+  for (const auto& [probability, start] : controller.starts()) {
+    if (!(probability >= kLeastNormal && probability <= 1)) return "it has a lot without a probability";
+    if (std::ranges::adjacent_find(start.edges, std::greater_equal(), &ControllerEdge::observation) !=
+            start.edges.end() ||
+        std::ranges::any_of(start.edges, is_unknown))
+      return "its starts are out of order, or name a node or an observation that does not exist";
+  }
   if (start_value(task, payoff, controller) == -HUGE_VAL) return "it has no plan for an initial state";
   return std::nullopt;
 }

@@ -3,7 +3,7 @@
 // A controller and a POMDP together form a finite Markov chain over (node, state) pairs. If no pair holds an
 // avoid state, every step from a pair ends in a pair or a goal, and every pair has a path to a goal, then the
 // chain reaches a goal almost surely, and never an avoid state. To stay safe for ever, the first two are
-// enough. Where the payoff is a chance, a step may leave the pairs, which counts as giving up.
+// enough. Where the payoff allows it, a step may leave the pairs, which counts as giving up.
 //
 // Under a mission that never ends, each accepting state has a step into a sink, which counts as a goal. So
 // every pair has a path to an accepting pair, and a run that stays among the pairs accepts again and again.

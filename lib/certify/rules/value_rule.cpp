@@ -92,17 +92,26 @@ Approximation surplus_at(const Task& task, const Payoff& payoff, const Controlle
     return Approximation{sum.total().value / count, sum.total().error / count};
   };
   const Approximation quick = mean_of_moves(surplus_of_move);
-  if (claimed <= payoff.of_giving_up()) return {quick.value};  // No step earns less.
+  if (claimed <= payoff.least()) return {quick.value};  // No step earns less.
   if (quick.value < 0 || quick.value >= quick.error) return quick;
   const Approximation careful = mean_of_moves(surplus_if_exact);
   return careful.error < quick.error ? careful : quick;
 }
 
-double start_value(const Task& task, const Payoff& payoff, const ValuedController& controller) {
-  const NodeLookup node_of{controller.nodes};
-  ValuesAfter value_after(task, payoff, controller.start, node_of);
+double start_value(const Task& task, const Payoff& payoff, std::span<const ControllerNode> nodes,
+                   const ControllerMove& start) {
+  const NodeLookup node_of{nodes};
+  ValuesAfter value_after(task, payoff, start, node_of);
   return std::max(task.pomdp.mean_at_start([&](StateId state) { return value_after(state); }).below(),
-                  payoff.of_giving_up());
+                  payoff.least());
+}
+
+double start_value(const Task& task, const Payoff& payoff, const ValuedController& controller) {
+  const std::vector<Lot<ControllerMove>> lots = controller.starts();
+  const auto of_lot = [&](size_t lot) {
+    return start_value(task, payoff, controller.nodes, lots[lot].start);
+  };
+  return std::max(mean_over_lots(lots, of_lot).below(), payoff.least());
 }
 
 }  // namespace pomshield::rules

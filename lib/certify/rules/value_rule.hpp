@@ -16,6 +16,9 @@ Approximation surplus_at(const Task& task, const Payoff& payoff, const Controlle
                          const NodeLookup& node_of);
 
 /// The mean of the values in which runs start, rounded down.
+double start_value(const Task& task, const Payoff& payoff, std::span<const ControllerNode> nodes,
+                   const ControllerMove& start);
+/// The mean of that over its lots.
 double start_value(const Task& task, const Payoff& payoff, const ValuedController& controller);
 
 }  // namespace pomshield::rules

@@ -66,7 +66,7 @@ Approximation step_surplus(const Task& task, const Payoff& payoff, const Control
         .error;
   };
   all.error *= kRoomForTheBound;
-  if (claimed <= payoff.of_giving_up()) all.error = 0;
+  if (claimed <= payoff.least()) all.error = 0;
   if (all.value >= 0 && all.value < all.error) all.error = std::min(all.error, error_of_exact_terms());
   const auto count = static_cast<double>(node.moves.size());
   return {all.value / count, all.error / count};

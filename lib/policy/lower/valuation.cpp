@@ -26,13 +26,13 @@ bool settle_value(const Task& task, const Payoff& payoff, ControllerNode& node, 
   value -= probe;
   const double slope = (surplus() + lacking) / probe;
   if (!(slope > 0)) return false;
-  value = std::max(claimed - lacking / slope, payoff.of_giving_up());
+  value = std::max(claimed - lacking / slope, payoff.least());
   double step = 0;
   for (int tries = 0; tries < kMostDoublings; ++tries) {
     const double left = surplus();
     if (left >= 0) return true;
     step = std::max({2 * step, -left, value - std::nextafter(value, -HUGE_VAL)});
-    value = std::max(value - step, payoff.of_giving_up());
+    value = std::max(value - step, payoff.least());
   }
   return false;
 }
@@ -92,7 +92,7 @@ class Valuation {
     const Process whole = chain();
     budget.spend(kWorkOfAStep * (whole.step_count() + whole.size()));
     bool meets_rule = true;
-    evaluate_chain(whole, {payoff_.of_never_ending(), payoff_.of_giving_up()}, values_, budget,
+    evaluate_chain(whole, {payoff_.of_never_ending(), payoff_.least()}, values_, budget,
                    [&](std::span<const Vertex> component) { meets_rule = settle(component) && meets_rule; });
     return meets_rule;
   }

@@ -45,9 +45,7 @@ VertexValues upper_bounds(const ChainProcess& laid_out, std::span<const Method> 
 double bound_from_above(const InducedChain& chain, const Payoff& payoff, Budget& budget) {
   const ChainProcess laid_out(chain, payoff, payoff.is_chance() ? 1 : HUGE_VAL);
   const VertexValues bounds = upper_bounds(laid_out, methods_for(chain, payoff), payoff, budget);
-  return chain.task()
-      .pomdp.mean_at_start([&](StateId state) { return bounds[laid_out.vertex(chain.start_of(state))]; })
-      .above();
+  return chain.bound_at_start([&](ChainState id) { return bounds[laid_out.vertex(id)]; });
 }
 
 /// False if it found none.

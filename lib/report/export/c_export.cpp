@@ -209,6 +209,37 @@ class HeaderWriter {
     write_table("target", "By rule: 1 more than its node.", targets);
   }
 
+  /// One that draws lots gets no plain start, so that a program which draws none does not compile.
+  std::string start_functions() const {
+    std::string tests = controller_.draws_lots() ? "" : "  (void)lot;\n";
+    double below = 0;
+    for (const auto& [probability, start] :
+         std::span(controller_.starts).first(controller_.starts.size() - 1)) {
+      below += probability / total_of(controller_.starts);
+      tests += fmt::format("  if (lot < {:.16e}) return {}_follow({}, observation);\n", below, prefix_,
+                           raw(start));
+    }
+    const std::string by_lot =
+        fmt::format(R"(/* The first node, or -1. Draw `lot` anew for each run, uniformly from 0 to 1. */
+static inline int {0}_start_by_lot(double lot, {0}_observation observation) {{
+{1}  return {0}_follow({2}, observation);
+}}
+)",
+                    prefix_, tests, raw(controller_.starts.back().start));
+    if (controller_.draws_lots())
+      return fmt::format(
+          "/* This controller draws lots, so there is no {}_start. Its risk holds only if the lot is random. "
+          "*/\n\n{}",
+          prefix_, by_lot);
+    return by_lot + fmt::format(R"(
+/* The same without a lot, which this controller does not need. */
+static inline int {0}_start({0}_observation observation) {{
+  return {0}_start_by_lot(0, observation);
+}}
+)",
+                                prefix_);
+  }
+
   void write_functions() {
     std::string coding = asked_.empty() ? "  (void)observation;\n" : "";
     std::string tests;
@@ -233,11 +264,7 @@ static inline int {0}_follow(unsigned long list, {0}_observation observation) {{
   return -1;
 }}
 
-/* The first node, or -1. */
-static inline int {0}_start({0}_observation observation) {{
-  return {0}_follow({4}, observation);
-}}
-
+{4}
 /* How many moves the node has. Draw one of them with equal probability. */
 static inline int {0}_moves(int node) {{
   if (node < 0 || node >= {1}_NODES) return 0;
@@ -263,7 +290,7 @@ static inline const char *{0}_action_name(int action) {{
   }}
 }}
 )",
-               prefix_, capitals_, coding, tests, raw(controller_.start), names);
+               prefix_, capitals_, coding, tests, start_functions(), names);
   }
 
   const RuleController& controller_;

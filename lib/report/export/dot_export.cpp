@@ -66,12 +66,12 @@ void export_dot(const RuleController& controller, const InducedChain& chain, Pie
   out.print(
       "digraph controller {{\n  rankdir=LR;\n  node [shape=box, style=rounded];\n  start [shape=point];\n");
   const bool is_whole = chain.is_whole();
-  std::set<NodeId> first;
-  for (const InducedChain::Step start : chain.starts()) {
-    if (chain[start.target].node != kNo<NodeId> || chain[start.target].status == RunStatus::GaveUp)
-      first.insert(chain[start.target].node);
+  size_t left_out = 0;
+  for (size_t lot = 0; const auto& [probability, start] : controller.starts) {
+    const std::vector<NodeId> first = chain.first_nodes(lot++);
+    left_out += write_edges(controller, start, std::set(first.begin(), first.end()), "start",
+                            controller.draws_lots() ? fmt::format("by lot, {:.6g}:", probability) : "", out);
   }
-  size_t left_out = write_edges(controller, controller.start, first, "start", "", out);
   for (const NodeId id : controller.nodes.ids()) {
     const RuleController::Node& node = controller.nodes[id];
     const auto odds = node.odds();

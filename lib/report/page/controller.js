@@ -96,7 +96,7 @@ function graphView(controller, ids) {
     }
     return [...labels].map(([target, label]) => edgeShapes(places.get(id), places.get(target), label));
   });
-  const starts = new Set(controller.lists[controller.start].map((rule) => rule[1]));
+  const starts = new Set(controller.starts.flatMap((lot) => controller.lists[lot.list].map((rule) => rule[1])));
   return svg("svg", { id: "graph", role: "img", "aria-label": "the controller", viewBox: `-500 ${-down - 85} 1000 ${2 * down + 170}` },
     svg("marker", { id: "head", viewBox: "0 0 10 10", refX: 9, refY: 5, markerWidth: 8, markerHeight: 8, orient: "auto" }, svg("path", { class: "head", d: "M0,1 L10,5 L0,9z" })),
     edges.map((shapes) => shapes[0]),
@@ -155,14 +155,15 @@ function controllerView(controller) {
   return [
     html("p", { class: "soft" }, about ? `${about.property} on ${about.model}`
       : "This file has no evaluation that fits its rules. For its value, the use of its nodes and a map: pomshield view MODEL --policy FILE"),
-    html("section", { class: "card figures" }, attained || [], figure(isMemoryless ? "nodes, memoryless" : "nodes", String(nodes.length)),
+    html("section", { class: "card figures" }, attained || [], about && "risk" in about ? figure("risk at most", boundText(about.risk, 1)) : [], figure(isMemoryless ? "nodes, memoryless" : "nodes", String(nodes.length)),
       figure("rules", String(lists.reduce((count, rules) => count + rules.length, 0)))),
     ...(about?.fails ?? []).map((reason) => html("p", { class: "unsafe" }, `Fails: ${reason}.`)),
     about?.map ? arrowsView(about, isMemoryless) : "",
     isMemoryless || nodes.length === 0 ? "" : html("section", { class: "card" },
       html("h2", {}, nodes.length > drawnNodes ? `The ${drawnNodes} ${about ? "most used" : "first"} of its ${nodes.length} nodes` : "The controller"),
       html("p", { class: "soft" }, "A run begins in a node with a thick border. An edge says what is seen after the action."), graphView(controller, order.slice(0, drawnNodes))),
-    html("section", { class: "card", id: "start" }, html("h2", {}, "At the start"), rulesView(lists[controller.start], link)),
+    html("section", { class: "card", id: "start" }, html("h2", {}, "At the start"), controller.starts.flatMap((lot) =>
+      [controller.starts.length > 1 ? html("p", {}, `By lot, with a probability of ${number(lot.probability, 6)}:`) : [], rulesView(lists[lot.list], link)])),
     isMemoryless ? html("section", { class: "card", id: "rules" }, html("h2", {}, "After any step"), rulesView(lists[[...used][0]], link)) : "",
     cards, list.button];
 }

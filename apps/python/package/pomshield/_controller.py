@@ -26,6 +26,7 @@ class Controller(AsFile):
         self._native = _native.Controller("<controller>", encode(self._content))
         self._actions = self._native.actions()
         self._random = random.Random(0)
+        self._lots: random.Random | None = None  # Once a seed is given.
         self._move = 0
         #: Where `reset` and `step` have led. None once it has stopped.
         self.node: int | None = None
@@ -62,15 +63,19 @@ class Controller(AsFile):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Controller, (self._content,), {"_random": self._random, "_move": self._move, "node": self.node, "result": self.result,
-                                              "_question": self._question}
+                                              "_question": self._question, "_lots": self._lots}
 
     def evaluate(self, model: BuiltModel, properties: Properties = None, **options: Any) -> Document:
         return model.evaluate(self, properties, **options)
 
     # As in the C header, with None for its -1.
 
-    def start(self, observation: Observation | None = None) -> int | None:
-        return self._native.follow(None, 0, snapshot(observation))
+    def start(self, observation: Observation | None = None, *, lot: float | None = None) -> int | None:
+        """Where it draws lots, `lot` picks one, from 0 to 1. By default that comes from the system's entropy."""
+        if lot is not None and not 0 <= lot <= 1:
+            raise from_fields({"kind": "request", "message": f"a lot lies between 0 and 1, but this is {lot}"})
+        drawn = self._native.lot_at(random.SystemRandom().random() if lot is None else lot)
+        return self._native.follow(None, drawn, snapshot(observation))
 
     def moves(self, node: int) -> int:
         """How many it has. They are equally likely."""
@@ -88,7 +93,10 @@ class Controller(AsFile):
 
     def reset(self, observation: Observation | None = None, *, seed: int | None = None) -> str | None:
         """Returns the first action, or None if it has no rule for the observation."""
-        node = self.start(observation)
+        # The lots have a generator of their own, so that a seed means the same moves with and without them.
+        lots = self._lots if seed is None else random.Random(f"lots {seed}")
+        node = self.start(observation, lot=None if lots is None else lots.random())
+        self._lots = lots
         if seed is not None:
             self._random.seed(seed)
         return self._enter(node)
