@@ -36,6 +36,12 @@ const Options& without_a_world(const Options& options) {
   return options;
 }
 
+/// The risk of a policy with lots holds only if they are really random.
+Options in_the_real_world(Options options) {
+  options.plan.draws_lots_by_entropy = !options.has_seed;
+  return options;
+}
+
 const Options& with_shield(const Options& options) {
   require_shield(options);
   return options;
@@ -98,7 +104,7 @@ Prepared::Prepared(ModelSource& source, const Options& options, Monitor& monitor
       planner(loaded.instance, unless_stopped(solution, monitor), options.plan, monitor) {}
 
 ServedAgent::ServedAgent(ModelSource& source, const Options& options, Monitor& monitor)
-    : prepared(source.kept(with_shield(options).limits), options, monitor),
+    : prepared(source.kept(with_shield(options).limits), in_the_real_world(options), monitor),
       session(prepared.planner, options.run.seed,
               Replanning{prepared.loaded.request, options.solve, monitor,
                          source.builder(options, prepared.loaded.request, monitor)}) {}

@@ -132,9 +132,12 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
   {"policy", Group::PolicyFile, One, "FILE", "check writes the policy there, as a controller in JSON for .json; other commands read it",
    [](Options& o, Value v) { o.plan.policy.file = v.text; }},
 
+  {"max-risk", Group::Risk, One, "R|best", "The most that a whole run may fail with (default 0)", set_risk},
+  {"max-risk-left", Group::Risk, One, "L", "No action has a risk above this, unless none is safer (default 0.5, or R if higher)",
+   [](Options& o, Value v) { o.plan.max_risk_left = v.as_number(0, 1); }},
+
   {"preset", Group::Planning, One, "paper", "The paper's POMCP and settings; other flags override it",
    [](Options& o, Value v) { v.position_among({"paper"}); o.plan.use_paper_preset(); }},
-  {"max-risk", Group::Planning, One, "R|best", "The most that a whole episode may fail with (default 0)", set_risk},
   {"pruning", Group::Planning, One, "prior|on-the-fly", "Shield only the root, or the whole tree (default)",
    [](Options& o, Value v) { o.plan.pruning = v.as_one_of<Pruning>({"prior", "on-the-fly"}); }},
   {"simulations", Group::Planning, One, "N", "Simulations for each step (default 100; 4000 with mdp, 10000 with rollouts)",
@@ -157,8 +160,8 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
    [](Options& o, Value v) { o.plan.patience = v.text == "off" ? PlanOptions::kPatienceOff : v.as_count(1, kMostCount); }},
   {"step-search-budget", Group::Planning, One, "WORK", "Work for each support met outside the region (default 2e6)",
    [](Options& o, Value v) { o.plan.question_work = v.as_count(0, kMostWork); o.plan.has_question_budget = true; }},
-  {"seed", Group::Planning, One, "N", "Default 0",
-   [](Options& o, Value v) { o.run.seed = v.as_count(0, UINT64_MAX); }},
+  {"seed", Group::Planning, One, "N", "Default 0; without it, serve draws a policy's lots from the system's entropy",
+   [](Options& o, Value v) { o.run.seed = v.as_count(0, UINT64_MAX); o.has_seed = true; }},
 
   {"reward", Group::Rewards, Many, "NAME", "A reward structure to add to the return",
    [](Options& o, Value v) { o.plan.reward.rewards.push_back(v.text); }},
@@ -223,9 +226,10 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
 std::span<const OptionSpec> option_table() { return kOptions; }
 
 std::string_view title_of(Group group) {
-  static constexpr std::array kTitles{"Options",  "Specification", "Shield",   "Cache",  "Policy",  "Policy",
-                                      "Planning", "Rewards",       "Episodes", "Query",  "Serve",   "Batch",
-                                      "Compare",  "View",          "Export",   "Upkeep", "Options", "Limits"};
+  static constexpr std::array kTitles{"Options", "Specification", "Shield",   "Cache",   "Policy",
+                                      "Policy",  "Risk",          "Planning", "Rewards", "Episodes",
+                                      "Query",   "Serve",         "Batch",    "Compare", "View",
+                                      "Export",  "Upkeep",        "Options",  "Limits"};
   return kTitles.at(static_cast<size_t>(group));
 }
 

@@ -18,6 +18,7 @@ enum class Group : uint8_t {
   Cache,
   Policy,
   PolicyFile,
+  Risk,
   Planning,
   Rewards,
   Episodes,

@@ -56,6 +56,7 @@ struct Options {
   std::optional<Path> region;
   PlanOptions plan;
   RunOptions run;
+  bool has_seed = false;
   std::vector<std::string> supports;
 
   std::optional<Path> out_folder;

@@ -80,6 +80,11 @@ GivenPolicy read_given_policy(const Options& options, const Monitor& monitor) {
 
 void warn_if_its_property_is_missing(const GivenPolicy& given, const Instance& instance,
                                      const Options& options, const Monitor& monitor) {
+  if (given.document && given.document->about.contains("risk") && !options.plan.max_risk &&
+      Quantity::asks_for_return(instance.specification.question, options.plan.reward))
+    monitor.warn(
+        "note: the controller was made under a risk. Without --max-risk, one run that fails makes its total "
+        "infinite");
   if (options.specification.property || !given.document || !given.document->about.contains("property"))
     return;
   const InputJson& own = given.document->about["property"];

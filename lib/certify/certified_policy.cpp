@@ -20,23 +20,6 @@ Checked<CertifiedPolicy> CertifiedPolicy::of(const Task& task, const Payoff& pay
   return {CertifiedPolicy(task, payoff, std::exchange(draft, {}), !ambiguity)};
 }
 
-std::optional<CertifiedValue> CertifiedPolicy::value_of(std::span<const Start> starts, const Task& task,
-                                                        const Payoff& payoff, Approximation rest) {
-  const auto is_sound = [&](const Start& start) {
-    return start.policy->serves_an_agent(task, payoff) && raw(start.node) < start.policy->nodes().size();
-  };
-  if (!std::ranges::all_of(starts, is_sound)) return std::nullopt;
-  const Approximation mean = task.pomdp.mean_at_start([&](StateId state) {
-    if (task.is_goal(state)) return payoff.at_goal();
-    const auto start = std::ranges::find(starts, task.pomdp.observation(state), &Start::observation);
-    return start == starts.end() ? payoff.of_giving_up()
-                                 : start->policy->nodes()[raw(start->node)].value_of(task.original(state),
-                                                                                     payoff.of_giving_up());
-  });
-  const double value = sum_of(rest, mean).below();
-  return value > -HUGE_VAL ? std::optional(CertifiedValue(value)) : std::nullopt;
-}
-
 Flaw find_flaw_beyond_rounding(const Task& task, const Payoff& payoff, const Policy& draft) {
   if (Flaw flaw = rules::check_moves_differ_by_action({draft.controller.nodes})) return flaw;
   return rules::check_policy(task, payoff, draft, rules::Margin::WithinRounding);

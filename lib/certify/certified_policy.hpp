@@ -41,17 +41,6 @@ class CertifiedPolicy {
     return suits_an_agent_ && is_for(task, payoff);
   }
 
-  /// Where a run goes on after its first observation.
-  struct Start {
-    ObservationId observation;
-    const CertifiedPolicy* policy;
-    NodeId node;
-  };
-  /// What is earned by starting in these nodes, plus what the payoff leaves out. Nothing if some run has
-  /// none.
-  static std::optional<CertifiedValue> value_of(std::span<const Start> starts, const Task& task,
-                                                const Payoff& payoff, Approximation rest);
-
  private:
   /// What it was checked for. The addresses only tell one object from another.
   struct Claim {

@@ -1,5 +1,7 @@
 #include "lib/certify/risk_ledger.hpp"
 
+#include "lib/certify/rules/value_rule.hpp"
+
 namespace pomshield {
 
 namespace {
@@ -91,6 +93,7 @@ double RiskLedger::least_risk() const {
 }
 
 void RiskLedger::changed() {
+  opened_.reset();
   pending_.reset();
   if (account_.belief.support().size() == 1 && !account_.written_off) account_.spread = 0;
   // The budget covers the witness's risk, so that is a lower bound on it too.
@@ -98,17 +101,31 @@ void RiskLedger::changed() {
     account_.left = std::max(account_.left, std::min(1.0, least_risk() + account_.spare));
 }
 
-bool RiskLedger::start(const CertifiedPolicy& policy, double risk, std::span<const Witness> plan) {
-  reopen({.left = budget_for(risk)});
+std::optional<ControllerMove> RiskLedger::open(const CertifiedPolicy& policy, double risk, Random& lots) {
+  reopen({});
+  if (!certify(task_, policy, risk)) return std::nullopt;
+  const ValuedController& controller = policy->controller;
+  account_.left = budget_for(risk);
+  if (controller.lots.empty()) return opened_.emplace(&policy, controller.start).second;
+  const ControllerMove& start = controller.lots[lot_at(controller.lots, lots.unit())].start;
+  // The policy's value is at most the mean of these, so the budgets are on average within the risk.
+  const double chance = rules::start_value(task_, Payoff::chance_on(task_), controller.nodes, start);
+  if (account_.left < 1)
+    account_.left =
+        std::clamp(sum_of({account_.left}, sum_of({policy.value()}, {-chance})).below(), 0.0, 1.0);
+  return opened_.emplace(&policy, start).second;
+}
+
+bool RiskLedger::start(std::span<const Witness> plan) {
   Step& step = pending_.emplace(step_of(kNo<ActionId>, outcomes(kNo<ActionId>), plan));
-  step.is_permitted =
-      step.is_permitted || (certify(task_, policy, risk) &&
-                            step.plan == plan_by_edges(&policy, policy->controller.start, step.outcomes));
+  step.is_permitted = opened_ && (step.is_permitted ||
+                                  step.plan == plan_by_edges(opened_->first, opened_->second, step.outcomes));
   return step.is_permitted;
 }
 
 void RiskLedger::reopen(Account account) {
   account_ = std::move(account);
+  opened_.reset();
   pending_.reset();
   const bool holds = is_certified(account_.witness) &&
                      (!account_.drawn || node().find_move(*account_.drawn) != nullptr) &&

@@ -59,9 +59,11 @@ class RiskLedger {
   /// Where an action leads from the belief. With kNo, where runs start.
   StepOutcomes outcomes(ActionId action) const;
 
-  /// Begins an episode, as `admit` does a step. The policy's own start always passes, if it is within the
-  /// risk.
-  bool start(const CertifiedPolicy& policy, double risk, std::span<const Witness> plan);
+  /// Begins an episode with a policy that is within the risk, and returns its start. If it has lots, one is
+  /// drawn. That is like an observation: each lot gets its own risk, and all that is spare.
+  std::optional<ControllerMove> open(const CertifiedPolicy& policy, double risk, Random& lots);
+  /// After that, as `admit` does for a step. The start that was drawn always passes.
+  bool start(std::span<const Witness> plan);
   /// Takes the belief and the budget on trust, as after `relocate` or `restore`. A witness past the budget is
   /// dropped.
   void reopen(Account account);
@@ -126,6 +128,7 @@ class RiskLedger {
   const CertifiedRegion& region_;
   Account account_;
   std::optional<Step> pending_;
+  std::optional<std::pair<const CertifiedPolicy*, ControllerMove>> opened_;  // Until the first step.
 };
 
 }  // namespace pomshield

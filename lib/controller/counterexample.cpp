@@ -14,6 +14,8 @@ std::optional<FailureKind> failure_of(RunStatus status, bool may_end) {
       return FailureKind::NotOffered;
     case RunStatus::Late:
       return FailureKind::Late;
+    case RunStatus::Hopeless:
+      return FailureKind::NeverArrives;
     default:
       return may_end ? std::nullopt : std::optional(FailureKind::NeverArrives);
   }
@@ -73,6 +75,7 @@ std::string describe_failure(const Counterexample& run, const Model& model) {
     case FailureKind::NeverArrives:
       break;
   }
+  if (last.node == kNo<NodeId>) return fmt::format("it can be in {}, where the goal is out of reach", then);
   return fmt::format("it can be in node {} and state {}, and {} from there", raw(last.node), then,
                      model.product.recurs ? "never ends a round" : "never arrives");
 }

@@ -115,6 +115,11 @@ ValuedController split_by_step(ValuedController controller, const Model& model) 
   return split;
 }
 
+FiniteController as_finite(const ValuedController& controller, const Model& model) {
+  std::optional<FiniteController> plain = FiniteController::of(controller, model);
+  return plain ? std::move(*plain) : FiniteController::of(split_by_step(controller, model), model).value();
+}
+
 ValuedController mixture_of(std::span<const Lot<const ValuedController*>> parts) {
   if (parts.size() == 1) return *parts[0].start;
   ValuedController mixture;

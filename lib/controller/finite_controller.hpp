@@ -43,6 +43,9 @@ struct FiniteController {
 /// Under a step bound: a node for each step at which one is used. Otherwise the same controller.
 ValuedController split_by_step(ValuedController controller, const Model& model);
 
+/// With such nodes where it needs them.
+FiniteController as_finite(const ValuedController& controller, const Model& model);
+
 /// One that draws lots among these, or that is the only one. Its nodes are theirs, in order.
 ValuedController mixture_of(std::span<const Lot<const ValuedController*>> parts);
 

@@ -24,7 +24,11 @@ void unite_steps(std::vector<InducedChain::Step>& steps, size_t first) {
 
 InducedChain::InducedChain(const Model& model, const Task& task, const ControllerLookup& controller,
                            const Scope& scope, Budget& budget)
-    : model_(model), task_(task), controller_(controller), keeps_twins_(scope.keeps_twins) {
+    : model_(model),
+      task_(task),
+      controller_(controller),
+      keeps_twins_(scope.keeps_twins),
+      running_(scope.running) {
   begin();
   explore_nearest(scope.most_transitions, budget);
   if (is_whole() || !scope.tolerated_rest || budget.exhausted()) return;
@@ -126,6 +130,8 @@ ChainState InducedChain::enter(NodeId node, size_t move, StateId target, ChainSt
     state.status = task_.is_goal(target) ? RunStatus::Arrived : RunStatus::Unsafe;
   } else if (model_.product.is_late(target)) {
     state.status = RunStatus::Late;
+  } else if (running_ != nullptr && running_->is_goal(target)) {
+    state.status = RunStatus::Hopeless;
   } else {
     state.node = next_node(node, move, task_.pomdp.observation(target));
     state.status = state.node == kNo<NodeId> ? RunStatus::GaveUp : RunStatus::Unexplored;

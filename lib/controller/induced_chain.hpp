@@ -15,6 +15,7 @@ enum class RunStatus : uint8_t {
   GaveUp,      // No rule matches what is seen.
   NotOffered,  // The state lacks the action.
   Late,        // The step bound is reached.
+  Hopeless,    // The goal is out of reach. Only where the scope asks for that.
   Unexplored,
 };
 
@@ -29,6 +30,8 @@ class InducedChain {
     /// If it would be cut short: keep the states that most runs meet, until no more than this share of the
     /// runs meets any other. Without it, the nearest are kept.
     std::optional<double> tolerated_rest;
+    /// Null, or the same task where each failure is a goal. Runs then end in those too.
+    const Task* running = nullptr;
   };
 
   struct Step {
@@ -77,6 +80,7 @@ class InducedChain {
     return std::span(steps_).subspan(rows_[id].first, rows_[id].count);
   }
   bool is_whole() const;
+  bool ends_at_failures() const { return running_ != nullptr; }
   uint64_t transitions_visited() const { return transitions_visited_; }
 
   /// The states with a path into the set.
@@ -113,6 +117,7 @@ class InducedChain {
   const Task& task_;
   const ControllerLookup& controller_;
   bool keeps_twins_;
+  const Task* running_;
   IdVector<ChainState, State> states_;
   IdVector<ChainState, Row> rows_;
   std::vector<ChainState> start_states_;  // By lot, and then by initial state.

@@ -13,8 +13,9 @@ OptionValues values_of(const OptionList& options) {
 }
 
 OptionValues values_of(const Shield::Settings& settings) {
-  OptionValues values{{"seed", {std::to_string(settings.seed)}}};
+  OptionValues values;
   for (const auto& [name, text] : {std::pair("const", settings.constants),
+                                   {"seed", settings.seed == 0 ? "" : std::to_string(settings.seed)},
                                    {"reach", settings.reach},
                                    {"avoid", settings.avoid},
                                    {"no-cache", settings.use_cache ? "" : "true"}}) {

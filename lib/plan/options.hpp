@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "lib/policy/constrained/safest.hpp"
 #include "lib/policy/find/find_policy.hpp"
 
 namespace pomshield {
@@ -12,12 +13,6 @@ namespace pomshield {
 enum class Pruning : uint8_t { Prior, OnTheFly };
 enum class BeliefKind : uint8_t { Exact, Particles };
 enum class Leaf : uint8_t { Auto, Rollout, Mdp };
-
-/// The most that a whole episode may fail with.
-struct MaxRisk {
-  double most = 0;
-  bool is_best = false;  // In place of `most`: the least that can be certified, plus the precision.
-};
 
 /// What is absent is derived from the model; see `Tuning`.
 struct PlanOptions {
@@ -35,6 +30,8 @@ struct PlanOptions {
   RewardOptions reward;
   PolicyOptions policy;
   std::optional<MaxRisk> max_risk;  // Absent for what the property accepts, or else none.
+  std::optional<double> max_risk_left;
+  bool draws_lots_by_entropy = false;  // In place of the seed, for an agent in the real world.
   uint64_t particles = 10'000;
   uint64_t max_steps = 1000;
   std::optional<uint64_t> simulations;

@@ -56,8 +56,7 @@ void Planner::prepare_policies(const Solution& solution, Monitor& monitor) {
   if (risk && ((risk->most > 0 && !keeps_sure) || solution.initial != Verdict::Winning)) {
     portfolio_ = std::make_unique<PolicyPortfolio>(instance_, solution, objective_, *risk, std::move(given),
                                                    options_, monitor);
-    guarantee_ = {portfolio_->certified_risk(),
-                  options_.leaf == Leaf::Auto ? promised_return(*portfolio_) : std::nullopt};
+    guarantee_ = {portfolio_->certified_risk(), portfolio_->promise()};
     return;
   }
   require_winning_start(solution);

@@ -23,8 +23,6 @@ inline constexpr double kLeastGainInDistance = 0.25;  // Ever smaller gains must
 
 /// Growing past it would take a timed step too long.
 inline constexpr size_t kMostBytesOfAGuidedTree = 32 << 20;
-/// 200 MB. A node that is left off can still be reached by its edges.
-inline constexpr uint64_t kMostIndexedValues = 50'000'000;
 inline constexpr size_t kLargestTree = 1'000'000;  // Bounds the memory of a step that only the clock ends.
 inline constexpr size_t kMostKeptNodes = 20'000;   // Copying more would eat into the next step.
 /// Visits. An exact check is too costly for a node that is rarely met.
@@ -40,29 +38,15 @@ inline constexpr int kMostSweepsOfLeafValues = 1000;
 /// The other sweeps only follow the chosen actions, which is several times cheaper than choosing.
 inline constexpr int kChoosingEvery = 4;
 
-// The policies for a risk, in `PolicyPortfolio`.
-
-/// Each is a search with a quarter of the budget. The prices close in on the right one within a few.
-inline constexpr size_t kMostPrices = 6;
-/// By default: they only add to the return, and an agent waits.
-inline constexpr uint64_t kMostWorkForAPrice = 50'000'000;
-/// With less, preparing each search would take longer than the search.
-inline constexpr uint64_t kLeastPassesForAPrice = 200;
-/// In multiples of a run that goes straight to the goal with luck. Slips and caution take less than that.
-inline constexpr double kDawdling = 2;
-/// Added to such a run, so that a goal which is very near does not make each detour look like dawdling.
-inline constexpr double kStepsOfAnyDetour = 10;
-/// An estimate has to be clearly better than a certified return.
-inline constexpr double kWorthAPromise = 1.25;
-/// In whole runs, so that an agent never gives up to save its steps.
-inline constexpr double kLeastPriceOfFailing = 4;
-
-// Spending it, in `RiskStrategy`.
+// Spending a risk, in `RiskStrategy`.
 
 /// Of the risk. A thousand steps then write off a thousandth of it at most.
 inline constexpr double kShareWrittenOff = 1e-7;
 /// Of the risk that is left. Runs that were written off are planned for again once they weigh that much.
 inline constexpr double kShareTakenBack = 1e-3;
+/// Nodes are ranked as if failing cost a straight run divided by the risk. Floats could not hold a higher
+/// price.
+inline constexpr double kLeastRiskOfARanking = 1e-3;
 /// A noisy sensor would ask one for each action and reading.
 inline constexpr uint64_t kLongQuestionsInAStep = 8;
 

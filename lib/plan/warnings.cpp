@@ -17,6 +17,8 @@ void warn_of_unmet_expectations(const Planner& planner) {
                        (options.leaf != Leaf::Rollout || options.pruning == Pruning::OnTheFly);
   warn_of_idle_rewards(planner.instance(), options.reward, is_sure ? RewardUse::SureRuns : RewardUse::AnyRuns,
                        monitor);
+  if (options.max_risk_left && !options.accepts_a_risk(question))
+    monitor.warn("note: --max-risk-left has no effect, since no risk is accepted");
   if (!options.accepts_a_risk(question)) return;
   if (!options.shielded)
     return monitor.warn("warning: without a shield, nothing keeps a run within the risk that is accepted");
@@ -30,11 +32,6 @@ void warn_of_unmet_expectations(const Planner& planner) {
         fmt::format("warning: the property accepts a risk of {:.7g}, but --max-risk takes its place, so the "
                     "risk is {:.7g}",
                     *accepted, risk));
-  if (risk > 0 && question.structure && question.optimum == Question::Optimum::Min &&
-      !options.reward.avoid_cost)
-    monitor.warn(
-        "note: a failure ends the costs and has none of its own, so the agent may fail on purpose, within "
-        "the risk; --avoid-cost gives it one");
 }
 
 }  // namespace pomshield

@@ -77,6 +77,8 @@ bool is_closed(Interval bounds, double precision) {
          (std::isfinite(size) && bounds.upper - bounds.lower <= precision * size);
 }
 
+}  // namespace
+
 Answer answer_from(FoundPolicy found, const Quantity& quantity, double precision) {
   // Whatever a search says, only the kernel's value is shown.
   found.lower = std::min(found.lower, found.policy ? found.policy->value() : quantity.payoff.of_giving_up());
@@ -94,8 +96,6 @@ Answer answer_from(FoundPolicy found, const Quantity& quantity, double precision
   }
   return answer;
 }
-
-}  // namespace
 
 void raise_answer(Answer& answer, CertifiedPolicy better, const Quantity& quantity, const Question& question,
                   double precision) {

@@ -20,6 +20,9 @@ struct Answer {
 Answer answer_question(const Instance& instance, const Solution& solution, const RewardOptions& rewards,
                        const PolicyOptions& options, Monitor& monitor);
 
+/// Without a word on its threshold.
+Answer answer_from(FoundPolicy found, const Quantity& quantity, double precision);
+
 /// For a better certificate of its policy that has been found since.
 void raise_answer(Answer& answer, CertifiedPolicy better, const Quantity& quantity, const Question& question,
                   double precision);

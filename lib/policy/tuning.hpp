@@ -217,6 +217,45 @@ inline constexpr size_t kMostGrowthByProgress = 4;
 
 /// A priced search may stop at this share of the gap that is left, since the price will still move.
 inline constexpr double kShareOfGapForAPrice = 0.05;
+/// Of the budget, for the safest policy. Where that is not enough to meet the risk, it gets more.
+inline constexpr double kShareForTheSafest = 0.25;
+/// Of the time, for the best policy that takes no risk.
+inline constexpr double kShareOfTimeForASurePolicy = 0.25;
+/// Of the budget, for the first price. It doubles whenever a search has used it up, and half a dozen prices
+/// are usual.
+inline constexpr double kFirstShareOfAPrice = 1.0 / 16;
+/// Under a size limit: of the budget, for controllers of half the size, two of which can be mixed.
+inline constexpr double kShareForSmallerControllers = 0.4;
+/// Until a policy is within the risk, the price of failing rises so steeply.
+inline constexpr double kRiseOfAPrice = 16;
+/// In typical runs. Beside a higher price, the rewards are lost in rounding.
+inline constexpr double kHighestPrice = 1e11;
+/// In straight runs. With less, the whole controller is so impatient that it neglects the runs that have
+/// slipped.
+inline constexpr double kLeastPriceOnAFloor = 5;
+/// Its nodes are made for one price, and a leap would undo them.
+inline constexpr double kMostChangeOfAPrice = 3;
+/// Where a reading leaves so many states possible, and half of all, a node cannot have a value for each.
+inline constexpr size_t kStatesOfAFloor = 200;
+/// Where a certificate gives up, it is charged so many runs from the farthest state: more than going on would
+/// cost.
+inline constexpr double kRunsChargedForGivingUp = 3;
+/// Of the risk. The mixture aims that far below it, so that it still passes when its file is evaluated anew.
+inline constexpr double kMarginOfARisk = 1e-9;
+/// Beside that, what solving a chain again can take off a chance: a closed one, and a large one.
+inline constexpr double kMarginOfAClosedChain = 1e-12;
+inline constexpr double kMarginOfALargeChain = 1e-6;
+/// An action is safer than another if it saves this share of its risk. Finer differences are those of the
+/// search, and an agent that heeded them could put its decision off for ever.
+inline constexpr double kSaferByAShare = 1e-3;
+/// Beliefs at each step, in the search for a move past the cap: those with the most risk. Then in all.
+inline constexpr size_t kWidthOfACapCheck = 2000;
+inline constexpr uint64_t kWorkOfACapCheck = 30'000'000;
+/// A certificate that gives up is not mended for a run that is rarer than this. The agent then steps in.
+inline constexpr double kRarestRunToMend = 1e-5;
+inline constexpr int kMostMendings = 8;  // Each mends all that is found, but may uncover more.
+/// 200 MB, in `NodeIndex`. A node that is left off can still be reached by its edges.
+inline constexpr uint64_t kMostIndexedValues = 50'000'000;
 
 // Solving a chain, in `markov/` and its callers.
 

@@ -32,6 +32,8 @@ Json planner_settings(const Planner& planner, const RunOptions& run) {
           {"max_risk", options.max_risk && options.max_risk->is_best
                            ? Json("best")
                            : json_number(planner.guarantee().risk_or(0))},
+          {"max_risk_left",
+           planner.portfolio() == nullptr ? Json() : json_number(planner.portfolio()->cap().most)},
           {"policy_budget", or_null(options.policy.work_for(planner.problem().pomdp))},
           {"policy_time", or_null(options.policy.seconds)},
           {"precision", options.policy.precision},

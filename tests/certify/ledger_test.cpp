@@ -61,11 +61,34 @@ TEST_F(Ledger, CountsAnActionThatTheStateLacksAsAFailure) {
 
 TEST_F(Ledger, OpensOnlyWithinTheRisk) {
   const std::array plan{Witness{&bold_, NodeId{0}}};
-  EXPECT_TRUE(ledger_.start(bold_, 0.11, plan));
-  EXPECT_FALSE(ledger_.start(bold_, 0.109, plan));
+  Random lots(0);
+  EXPECT_TRUE(ledger_.open(bold_, 0.11, lots));
+  EXPECT_TRUE(ledger_.start(plan));
+  EXPECT_FALSE(ledger_.open(bold_, 0.109, lots));
+  EXPECT_FALSE(ledger_.start(plan));
   EXPECT_FALSE(RiskLedger::certify(task_, bold_, 0.109));
   // A policy that is within it does not vouch for another plan.
-  EXPECT_FALSE(ledger_.start(mixed_, 0.06, plan));
+  EXPECT_TRUE(ledger_.open(mixed_, 0.06, lots));
+  EXPECT_FALSE(ledger_.start(plan));
+}
+
+TEST_F(Ledger, GivesEachLotItsOwnRiskAndWhatIsSpare) {
+  Policy draft{{walking({1}, {1})}};
+  draft.controller.nodes.push_back({seen_, {bank_}, {move("jump")}, {0.89}});
+  draft.controller.lots = {{0.25, move("wait", NodeId{2})}, {0.75, move("wait", NodeId{0})}};
+  const CertifiedPolicy policy = certified(chance_, draft);
+  Random lots(0);
+  EXPECT_FALSE(ledger_.open(policy, 0.027, lots));
+  constexpr int kDraws = 4000;
+  int bold = 0;
+  for (int draw = 0; draw < kDraws; ++draw) {
+    const bool is_bold = ledger_.open(policy, 0.03, lots).value().next(seen_) == NodeId{2};
+    bold += is_bold ? 1 : 0;
+    EXPECT_NEAR(left(), is_bold ? 0.1125 : 0.0025, 1e-12);
+    // The other lot's plan has to fit like any other.
+    EXPECT_EQ(ledger_.start(std::array{Witness{&policy, NodeId{2}}}), is_bold);
+  }
+  EXPECT_NEAR(bold, 0.25 * kDraws, 100);
 }
 
 TEST_F(Ledger, DropsAWitnessThatItCannotPayFor) {

@@ -183,18 +183,6 @@ TEST_F(Rule, APlanIsForItsOwnPayoffAndChecksWhatIsAdded) {
   EXPECT_EQ(plan.extend({{seen_, {bank_}, {move("wait", NodeId{0})}, {-3}}}), std::nullopt);
 }
 
-TEST_F(Rule, APromiseIsMadeOfNodesThatHoldTheStart) {
-  const CertifiedPolicy policy = certified(steps_, policy_of(walking({-2}, {-1})));
-  const auto promise = [&](NodeId node, const Payoff& payoff) {
-    return CertifiedPolicy::value_of(std::array{CertifiedPolicy::Start{seen_, &policy, node}}, task_, payoff,
-                                     {10});
-  };
-  EXPECT_EQ(promise(NodeId{0}, steps_).value().get(), 8);
-  EXPECT_FALSE(promise(NodeId{1}, steps_));
-  EXPECT_FALSE(promise(NodeId{2}, steps_));
-  EXPECT_FALSE(promise(NodeId{0}, paying(-5)));
-}
-
 TEST_F(Rule, ANodePermitsItsOwnMovesInItsOwnStates) {
   const CertifiedPlan plan(task_, steps_, certified(steps_, policy_of(walking({-2}, {-1}))));
   EXPECT_TRUE(Permit::by_node(plan, NodeId{0}, Support{bank_}, action("walk")));

@@ -43,6 +43,8 @@ Outcome export_command(const Options& options, Monitor& monitor) {
     ModelSource source(options.arguments[0]);
     return export_controller(source, options, monitor, print);
   }
+  if (options.plan.max_risk || options.plan.max_risk_left)
+    monitor.warn("note: a risk has no effect on an exported model; it counts with --policy FILE");
   if (options.specification.horizon) fail(ErrorKind::Usage, "an exported model cannot hold --horizon");
   if (options.prefix) fail(ErrorKind::Usage, "--prefix is only for a C header, which needs --policy FILE");
   const bool is_json = export_format(options) == ExportFormat::JsonText;

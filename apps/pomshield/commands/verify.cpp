@@ -1,5 +1,6 @@
 #include "apps/pomshield/commands/commands.hpp"
 #include "lib/api/command_table.hpp"
+#include "lib/api/operations/under_risk.hpp"
 #include "lib/api/stages.hpp"
 #include "lib/certify/certified_policy.hpp"
 #include "lib/policy/small/given_controller.hpp"
@@ -34,13 +35,35 @@ void verify_region(StoredRegion stored, const Path& file, const Instance& instan
                                  region.set_count(), covers_start ? "cover" : "do not cover");
 }
 
-void verify_policy(GivenPolicy given, const Options& options, const Instance& instance,
-                   const Monitor& monitor, Outcome& outcome) {
+void verify_under_risk(GivenPolicy& given, const UnderRisk& under, Monitor& monitor, Outcome& outcome) {
+  outcome.document.update({{"policy_value", nullptr}, {"risk", nullptr}});
+  const auto [policy, flaw] = rate_given(under.task, given, under.options.plan.policy, monitor);
+  if (!policy) return reject(outcome, "policy", given.path, flaw);
+  outcome.document["risk"] = json_number(under.risk_of(policy->chances()));
+  if (const Flaw excess = under.find_excess(*policy)) return reject(outcome, "policy", given.path, *excess);
+  under.warn_of_breach(*policy, monitor);
+  const size_t nodes =
+      given.stored ? policy->chances()->node_count() : given.document.value().controller.nodes.size();
+  outcome.document.update({{"nodes", nodes}, {"policy_value", json_number(under.shown(*policy))}});
+  outcome.summary +=
+      fmt::format("Verified: the policy attains {}, with {} nodes\n", under.describe(*policy), nodes);
+}
+
+void verify_policy(GivenPolicy given, const Options& options, const Instance& instance, Monitor& monitor,
+                   Outcome& outcome) {
+  if (is_under_a_risk(instance, options))
+    return verify_under_risk(given, UnderRisk(instance, options, monitor), monitor, outcome);
+  if (given.stored && was_made_under_a_risk(*given.stored) &&
+      Quantity::asks_for_return(instance.specification.question, options.plan.reward))
+    return reject(outcome, "policy", given.path,
+                  "it was made under a risk, so give the same --max-risk as to check");
   const Quantity quantity = Quantity::asked(instance, options.plan.reward);
   outcome.document["policy_value"] = nullptr;
   const auto [policy, flaw] = certify_given(given, instance, quantity, options.plan.policy.size,
                                             options.plan.policy.precision, Executor::Controller, monitor);
   if (!policy) return reject(outcome, "policy", given.path, flaw);
+  if (const Flaw excess = find_excess_of_risk(*policy, quantity, options))
+    return reject(outcome, "policy", given.path, *excess);
   const double value = policy->value();
   const size_t nodes = given.stored ? (*policy)->node_count() : given.document->controller.nodes.size();
   outcome.document["nodes"] = nodes;
@@ -64,13 +87,15 @@ Outcome verify_command(const Options& options, Monitor& monitor) {
   // The second opinion takes nothing on trust, so it builds the model itself.
   Options afresh = options;
   afresh.solve.cache.reset();
+  afresh.plan.policy.cache.reset();
   const Loaded loaded(source, afresh, monitor);
   const Specification& specification = loaded.instance.specification;
   monitor.begin("checking the certificate");
-  Outcome outcome{{{"valid", true}, {"specification", describe_specification(specification)}},
-                  model_line(loaded.model) + specification_line(specification)};
+  Outcome outcome{
+      {{"valid", true}, {"specification", describe_specification(specification)}},
+      model_line(loaded.model) + specification_line(specification, options.plan.accepts_a_risk(Question()))};
   if (region) verify_region(std::move(*region), *options.region, loaded.instance, outcome);
-  if (policy) verify_policy(std::move(*policy), options, loaded.instance, monitor, outcome);
+  if (policy) verify_policy(std::move(*policy), afresh, loaded.instance, monitor, outcome);
   return outcome;
 }
 

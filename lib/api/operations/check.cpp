@@ -2,6 +2,7 @@
 #include "lib/api/operations/operations.hpp"
 #include "lib/api/operations/policy_writer.hpp"
 #include "lib/api/operations/property_run.hpp"
+#include "lib/api/operations/under_risk.hpp"
 #include "lib/report/check_json.hpp"
 
 namespace pomshield {
@@ -10,6 +11,8 @@ namespace {
 
 PropertyRun::Answered check_one(const Instance& instance, const Options& options, const Stopwatch& watch,
                                 Monitor& monitor) {
+  if (is_under_a_risk(instance, options)) return check_under_risk(instance, options, watch, monitor);
+  note_idle_risk(instance, options, monitor);
   const Question& question = instance.specification.question;
   const RewardOptions& rewards = options.plan.reward;
   const PolicyOptions& policy = options.plan.policy;
@@ -32,12 +35,7 @@ PropertyRun::Answered check_one(const Instance& instance, const Options& options
     answered.result["note"] = no_controller_within(policy.size);
     answered.lines += fmt::format("  Policy: {}\n", no_controller_within(policy.size));
   }
-  if (policy.file && !answer.policy) {
-    std::error_code ignored;
-    monitor.warn(fmt::format(
-        "warning: there is no policy to write to '{}'{}", policy.file->string(),
-        std::filesystem::is_regular_file(*policy.file, ignored) ? ", which keeps what it held" : ""));
-  }
+  if (policy.file && !answer.policy) warn_of_no_policy_for(*policy.file, monitor);
   return answered;
 }
 

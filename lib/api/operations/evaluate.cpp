@@ -1,6 +1,7 @@
 #include "lib/api/operations/check_summary.hpp"
 #include "lib/api/operations/operations.hpp"
 #include "lib/api/operations/property_run.hpp"
+#include "lib/api/operations/under_risk.hpp"
 #include "lib/controller/binding.hpp"
 #include "lib/policy/small/given_controller.hpp"
 #include "lib/report/check_json.hpp"
@@ -11,6 +12,9 @@ namespace {
 
 PropertyRun::Answered evaluate_one(GivenPolicy& given, const Instance& instance, const Options& options,
                                    const Stopwatch& watch, Monitor& monitor) {
+  if (is_under_a_risk(instance, options))
+    return evaluate_under_risk(given, instance, options, watch, monitor);
+  note_idle_risk(instance, options, monitor);
   const Question& question = instance.specification.question;
   const double precision = options.plan.policy.precision;
   const Quantity quantity = Quantity::asked(instance, options.plan.reward);

@@ -1,4 +1,5 @@
 #include "lib/api/operations/operations.hpp"
+#include "lib/api/operations/under_risk.hpp"
 #include "lib/policy/small/given_controller.hpp"
 #include "lib/report/controller_about.hpp"
 #include "lib/report/export/c_export.hpp"
@@ -32,26 +33,53 @@ ExportFormat controller_format(const Options& options) {
 
 /// The given controller on the model, with its certified value.
 struct GivenOnModel {
-  GivenOnModel(ModelSource& source, const Options& options, std::optional<InducedChain::Scope> scope,
-               Monitor& monitor)
+  /// With `is_whole`, the chain is one to write out.
+  GivenOnModel(ModelSource& source, const Options& options, bool is_whole, Monitor& monitor)
       : given(read_given_policy(options, monitor)),
         loaded(source, options, monitor),
         quantity(Quantity::asked(loaded.instance, options.plan.reward)),
+        under(is_under_a_risk(loaded.instance, options)
+                  ? std::make_unique<UnderRisk>(loaded.instance, options, monitor)
+                  : nullptr),
         rules(rules_of(given, loaded.instance, quantity, monitor)),
-        running(rules, loaded.instance, given.path,
-                scope.value_or(scope_for(quantity.payoff, options.plan.policy.precision)), monitor),
-        checked(running.certify(quantity.payoff, monitor)) {}
+        running(rules, loaded.instance, given.path, scope(is_whole, options.plan.policy.precision), monitor) {
+    if (under) {
+      const Checked<RatedPolicy> checked = rate_given(under->task, running.chain, monitor);
+      rated = checked.certified;
+      flaw = rated ? under->find_excess(*rated) : checked.flaw;
+      if (rated) under->warn_of_breach(*rated, monitor);
+      return;
+    }
+    const Checked<CertifiedPolicy> checked = running.certify(quantity.payoff, monitor);
+    flaw = checked.certified ? find_excess_of_risk(*checked.certified, quantity, options) : checked.flaw;
+    if (checked.certified) value = checked.certified->value();
+  }
 
-  double value() const {
-    return checked.certified ? checked.certified->value() : quantity.payoff.of_giving_up();
+  InducedChain::Scope scope(bool is_whole, double precision) const {
+    InducedChain::Scope scope =
+        is_whole ? InducedChain::Scope{.keeps_twins = true}
+                 : scope_for(under ? under->task.chance().payoff : quantity.payoff, precision);
+    if (under) scope.running = &under->task.running().problem;
+    return scope;
+  }
+  double shown() const {
+    return rated ? under->shown(*rated) : quantity.attained(quantity.shown(value, value));
+  }
+  Json about(const Options& options, const Monitor& monitor) const {
+    return rated ? under->about(running.chain, *rated, monitor)
+                 : about_controller(running.chain, loaded.instance, options.plan.reward, value, options.grid,
+                                    monitor);
   }
 
   GivenPolicy given;
   Loaded loaded;
   Quantity quantity;
+  std::unique_ptr<UnderRisk> under;  // Null unless its return counts under a risk.
   const RuleController& rules;
   ControllerOnTask running;
-  Checked<CertifiedPolicy> checked;
+  double value = quantity.payoff.of_giving_up();
+  std::optional<RatedPolicy> rated;  // In place of that, under a risk.
+  Flaw flaw;
 };
 
 /// A policy file was made for one model and task, and its user may not know that these are others.
@@ -75,22 +103,23 @@ Outcome export_controller(ModelSource& source, const Options& options, Monitor& 
   const ExportFormat format = controller_format(options);
   const bool is_chain = format == ExportFormat::Drn || format == ExportFormat::Prism;
   monitor.begin("evaluating the controller");
-  const GivenOnModel found(source, options,
-                           is_chain ? std::optional(InducedChain::Scope{.keeps_twins = true}) : std::nullopt,
-                           monitor);
+  const GivenOnModel found(source, options, is_chain, monitor);
   require_own_task(found, options, monitor);
-  if (!found.checked.certified) refuse_policy(found.given.path, found.checked.flaw);
+  if (found.flaw) refuse_policy(found.given.path, *found.flaw);
   const Instance& instance = found.loaded.instance;
   const RewardOptions& rewards = options.plan.reward;
-  const double shown = found.quantity.attained(found.quantity.shown(found.value(), found.value()));
-  const std::string attains = fmt::format("{} attains {}", question_text(instance, rewards),
-                                          format_bound(shown, found.quantity.is_negated ? 1 : -1));
+  const double shown = found.shown();
+  const std::string attains =
+      fmt::format("{} attains {}", question_text(instance, rewards),
+                  found.rated ? found.under->describe(*found.rated)
+                              : format_bound(shown, found.quantity.is_negated ? 1 : -1));
   Outcome outcome{
       .document = {{"nodes", found.rules.nodes.size()}, {"policy_value", json_number(shown)}},
       .summary = model_line(found.loaded.model) +
                  fmt::format("Policy:   {} node{}; {}, certificate checked\n", found.rules.nodes.size(),
                              found.rules.nodes.size() == 1 ? "" : "s", attains),
       .may_replace_output = false};
+  if (found.rated) outcome.document["risk"] = json_number(found.under->risk_of(found.rated->chances()));
   monitor.begin("exporting");
   std::optional<AtomicFile> file;
   if (options.output) file.emplace(*options.output);
@@ -110,8 +139,7 @@ Outcome export_controller(ModelSource& source, const Options& options, Monitor& 
   } else if (format == ExportFormat::Dot) {
     export_dot(found.rules, found.running.chain, out);
   } else {
-    out.print("{}", controller_text(found.rules, about_controller(found.running.chain, instance, rewards,
-                                                                  found.value(), std::nullopt, monitor)));
+    out.print("{}", controller_text(found.rules, found.about(options, monitor)));
     out.flush();
   }
   if (!file) return {};
@@ -122,10 +150,11 @@ Outcome export_controller(ModelSource& source, const Options& options, Monitor& 
 }
 
 void draw_controller(ModelSource& source, const Options& options, Monitor& monitor, const TextSink& write) {
-  const GivenOnModel found(source, options, std::nullopt, monitor);
-  const Json about = about_controller(found.running.chain, found.loaded.instance, options.plan.reward,
-                                      found.value(), options.grid, monitor);
-  render_controller_page(found.given.path.string(), found.rules, InputJson(about), write);
+  const GivenOnModel found(source, options, false, monitor);
+  if (options.plan.max_risk && found.flaw)
+    monitor.warn(fmt::format("warning: '{}': {}", found.given.path.string(), *found.flaw));
+  render_controller_page(found.given.path.string(), found.rules, InputJson(found.about(options, monitor)),
+                         write);
 }
 
 }  // namespace pomshield

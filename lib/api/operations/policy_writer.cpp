@@ -33,6 +33,13 @@ std::optional<CertifiedPolicy> certified_as_written(const RuleController& rules,
   }
 }
 
+void warn_if_named_as_an_export(const Path& file, const Monitor& monitor) {
+  if (is_named_as_exported_controller(file))
+    monitor.warn(
+        fmt::format("warning: '{}' is written as a policy file; 'pomshield export' makes a {} file of that",
+                    file.string(), file.extension().string()));
+}
+
 }  // namespace
 
 size_t write_policy(Answer& answer, const Instance& instance, const Options& options, Monitor& monitor) {
@@ -65,15 +72,37 @@ size_t write_policy(Answer& answer, const Instance& instance, const Options& opt
 
   const std::string text = controller_text(
       rules, about_controller(drawn->chain, instance, rewards, value, std::nullopt, unstoppable));
-  if (is_named_as_exported_controller(file))
-    monitor.warn(
-        fmt::format("warning: '{}' is written as a policy file; 'pomshield export' makes a {} file of that",
-                    file.string(), file.extension().string()));
+  warn_if_named_as_an_export(file, monitor);
   if (is_json && policy->loop) monitor.warn(std::string(kNoLoopInAController));
   write_atomically(file, is_json ? text
                                  : encode_policy(quantity.origin(instance), quantity.payoff.kind, policy, {},
                                                  gzipped(text)));
   return is_json && !policy->loop ? rules.nodes.size() : policy->node_count();
+}
+
+size_t write_policy(const RatedPolicy& policy, const UnderRisk& under, const Monitor& monitor) {
+  const Monitor unstoppable;
+  const Path& file = under.options.plan.policy.file.value();
+  const Instance& instance = under.task.instance();
+  const RuleController rules = rules_of(policy.chances(), instance.model);
+  InducedChain::Scope scope = kForAPicture;
+  scope.running = &under.task.running().problem;
+  const ControllerOnTask drawn(rules, instance, file, scope, unstoppable);
+  const std::string text = controller_text(rules, under.about(drawn.chain, policy, unstoppable));
+  warn_if_named_as_an_export(file, monitor);
+  const bool is_json = extension_of(file) == ".json";
+  write_atomically(file, is_json
+                             ? text
+                             : encode_policy(origin_under_a_risk(under.task), under.task.chance().payoff.kind,
+                                             policy.chances(), {}, gzipped(text)));
+  return is_json ? rules.nodes.size() : policy.chances()->node_count();
+}
+
+void warn_of_no_policy_for(const Path& file, const Monitor& monitor) {
+  std::error_code ignored;
+  monitor.warn(
+      fmt::format("warning: there is no policy to write to '{}'{}", file.string(),
+                  std::filesystem::is_regular_file(file, ignored) ? ", which keeps what it held" : ""));
 }
 
 }  // namespace pomshield

@@ -129,11 +129,12 @@ void PropertyRun::answer_one(const Model& model, const prism::Property* property
   const RewardOptions& rewards = options_.plan.reward;
   // Under a recurrence they set the pace of the policy that is written.
   if (!instance.problem.recurs())
-    warn_of_idle_rewards(instance, rewards,
-                         Quantity::asks_for_return(instance.specification.question, rewards)
-                             ? RewardUse::SureRuns
-                             : RewardUse::None,
-                         monitor_);
+    warn_of_idle_rewards(
+        instance, rewards,
+        Quantity::asks_for_return(instance.specification.question, rewards)
+            ? (options_.plan.accepts_a_risk(Question()) ? RewardUse::AnyRuns : RewardUse::SureRuns)
+            : RewardUse::None,
+        monitor_);
   auto [result, lines] = answer_(instance, watch, monitor_);
   outcome_.summary += heading_of(result);
   if (property != nullptr && (request_.reach || !request_.avoid.empty() || !request_.default_avoid.empty()))

@@ -85,6 +85,11 @@ bool Agent::is_prepared() {
 std::string Agent::explain_blocked(ActionId action, std::optional<double> risk) {
   if (risk && *risk > risk_left())
     return fmt::format("its certified risk is {}, and {:.7g} is left", format_bound(*risk, 1), risk_left());
+  if (const PolicyPortfolio* portfolio = planner_.portfolio();
+      risk && portfolio != nullptr && !portfolio->cap().is_met_by(*risk))
+    return fmt::format(
+        "its certified risk is {}, which is above the --max-risk-left of {}, and another action is safer",
+        format_bound(*risk, 1), portfolio->cap().most);
   if (risk) return "the policy that the agent keeps to does not take it now, or a state does not offer it";
   Budget budget(kUnlimitedWork, Deadline(planner_.options().step_time), planner_.monitor());
   return pomshield::explain_blocked(planner_.instance().model, state_.oracle.value(), belief().support(),

@@ -1,5 +1,7 @@
 #include "lib/plan/agent/strategy.hpp"
 
+#include <random>
+
 #include "lib/plan/tuning.hpp"
 
 namespace pomshield {
@@ -77,6 +79,14 @@ Proposal Strategy::best_by_returns() {
 std::optional<Permit> Strategy::permit(ActionId action) {
   if (!state_.oracle) return Permit::without_shield(action);
   return state_.oracle->permit(state_.belief.support(), action);
+}
+
+Random& Strategy::lots_for(const CertifiedPolicy& policy) {
+  if (!planner_.options().draws_lots_by_entropy || policy->controller.lots.empty()) return state_.random;
+  // Anew for each run, so that neither a saved state nor a forked process repeats a lot.
+  std::random_device device("/dev/urandom");
+  const uint64_t seed = device();
+  return entropy_ = Random(seed, device());
 }
 
 std::vector<ActionValue> Strategy::as_returns(std::vector<ActionValue> values) const {

@@ -77,6 +77,8 @@ class Strategy {
     return planner_.options().follows_controller || state_.progress->takes_over(state_.belief);
   }
   bool has_a_reading() const { return look_alike(planner_.problem().pomdp, state_.belief.support()); }
+  /// What draws the policy's lots, if it has any.
+  Random& lots_for(const CertifiedPolicy& policy);
   /// Certified values leave out the reward for arriving.
   std::vector<ActionValue> as_returns(std::vector<ActionValue> values) const;
 
@@ -89,6 +91,7 @@ class Strategy {
   std::optional<Permission> permission_;
   std::optional<Belief> particles_;
   std::optional<Pomcp> search_;
+  Random entropy_{0};
 };
 
 }  // namespace pomshield

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "lib/controller/given_policy.hpp"
-#include "lib/plan/guided/node_index.hpp"
 #include "lib/policy/find/find_policy.hpp"
+#include "lib/policy/node_index.hpp"
 
 namespace pomshield {
 

@@ -8,7 +8,9 @@ void GuidedStrategy::begin(std::optional<double> risk_left) {
   Strategy::begin(risk_left);
   const Support& start = state().belief.support();
   const bool is_a_start = !risk_left && !start.empty() && has_a_reading();
-  promise_.restart(is_a_start ? planner().problem().pomdp.observation(start[0]) : kNo<ObservationId>);
+  const CertifiedPolicy& policy = promise_.guide().policy();
+  promise_.restart(is_a_start ? planner().problem().pomdp.observation(start[0]) : kNo<ObservationId>,
+                   policy->controller.lots.empty() ? 0 : lots_for(policy).unit());
 }
 
 void GuidedStrategy::observe(ActionId action, ObservationId observation, ObservationId for_policy) {

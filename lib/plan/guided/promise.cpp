@@ -43,9 +43,10 @@ NodeId Promise::next(NodeId id, ActionId action, ObservationId observation) cons
   return move == nullptr ? kNo<NodeId> : move->next(observation);
 }
 
-void Promise::restart(ObservationId first_observation) {
+void Promise::restart(ObservationId first_observation, double lot) {
   plan_.drop_added_nodes();
-  node_ = guide_.policy()->controller.start.next(first_observation);
+  const ValuedController& own = guide_.policy()->controller;
+  node_ = (own.lots.empty() ? own.start : own.lots[lot_at(own.lots, lot)].start).next(first_observation);
 }
 
 void Promise::follow(ActionId action, ObservationId observation) {

@@ -33,7 +33,8 @@ class Promise {
   /// Where the node goes after the action. kNo if it does not play that action.
   NodeId next(NodeId id, ActionId action, ObservationId observation) const;
 
-  void restart(ObservationId first_observation);
+  /// `lot` is from 0 to 1, and picks the start of a policy that has several.
+  void restart(ObservationId first_observation, double lot = 0);
   void follow(ActionId action, ObservationId observation);
   void move_to(NodeId id) { node_ = id; }
   /// Has new nodes checked, and moves to the last. Their ids go on from `node_count()`, and they lead only to

@@ -21,11 +21,12 @@ ActionOutcomes with_candidates(const PolicyPortfolio& portfolio, const RiskLedge
                                ActionId action) {
   StepOutcomes step =
       account.belief.outcomes(portfolio.instance().problem, action, portfolio.running().problem.roles);
-  ActionOutcomes outcomes{.fails = step.fails,
-                          .reward = -portfolio.price_of_risk() * step.fails,
-                          .error = account.error() + step.error};
+  ActionOutcomes outcomes{.fails = step.fails, .cap = portfolio.cap(), .error = account.error() + step.error};
   for (auto& [observation, probability, belief] : step.branches) {
-    outcomes.branches.push_back({observation, probability, std::move(belief), {Follower()}});
+    outcomes.branches.push_back({observation,
+                                 probability,
+                                 std::move(belief),
+                                 {Follower{.earns = portfolio.controllers()[0].of_giving_up}}});
     add_candidates(portfolio, outcomes.branches.back());
   }
   return outcomes;
@@ -39,9 +40,10 @@ bool is_safer(const Follower& one, const Follower& other) {
 }  // namespace
 
 Follower follower_at(const PolicyPortfolio& portfolio, size_t controller, NodeId node, const Belief& belief) {
-  if (node == kNo<NodeId>) return {};
-  if (controller == Follower::kShield) return {controller, node, 0};
+  if (controller == Follower::kShield)
+    return node == kNo<NodeId> ? Follower() : Follower{controller, node, 0};
   const RatedController& rated = portfolio.controllers()[controller];
+  if (node == kNo<NodeId>) return {.earns = rated.of_giving_up};
   const ControllerNode& chances = rated.chances.nodes()[raw(node)];
   Follower follower{controller, node, 0, rated.returns().empty() ? -HUGE_VAL : 0};
   const Task& task = portfolio.instance().problem;
@@ -63,20 +65,13 @@ Follower follower_at(const PolicyPortfolio& portfolio, size_t controller, NodeId
     follower.earns = earns == -HUGE_VAL ? earns : follower.earns + probability * earns;
   }
   follower.risk = std::min(follower.risk, 1.0);
-  follower.earns -= portfolio.price_of_risk() * follower.risk;
   return follower;
 }
 
-ActionOutcomes ActionOutcomes::of_start(const PolicyPortfolio& portfolio) {
+ActionOutcomes ActionOutcomes::of_start(const PolicyPortfolio& portfolio, const ControllerMove& start) {
   ActionOutcomes outcomes = with_candidates(portfolio, {}, kNo<ActionId>);
-  for (Branch& branch : outcomes.branches) {
-    for (size_t i = 0; i < portfolio.controllers().size(); ++i)
-      branch.candidates.push_back(follower_at(
-          portfolio, i, portfolio.controllers()[i].chances->controller.start.next(branch.observation),
-          branch.belief));
-    if (portfolio.instance().problem.aim == Aim::Reach)
-      outcomes.reward += branch.probability * portfolio.objective().goal_reward();
-  }
+  for (Branch& branch : outcomes.branches)
+    branch.candidates.push_back(follower_at(portfolio, 0, start.next(branch.observation), branch.belief));
   return outcomes;
 }
 
@@ -84,36 +79,19 @@ ActionOutcomes ActionOutcomes::of_action(const PolicyPortfolio& portfolio, const
                                          ActionId action) {
   ActionOutcomes outcomes = with_candidates(portfolio, account, action);
   outcomes.discount = portfolio.objective().discount();
-  bool is_offered = true;
+  const double charged = portfolio.controllers()[0].of_giving_up;
+  const double of_lacking = charged > -HUGE_VAL ? charged : portfolio.rewards().of_failing;
   outcomes.reward += account.belief.expectation([&](StateId state) {
     const ChoiceId choice = portfolio.instance().problem.pomdp.find_choice(state, action);
-    is_offered = is_offered && choice != kNo<ChoiceId>;
-    return is_offered ? portfolio.rewards().rewards[choice] : 0;
+    return choice == kNo<ChoiceId> ? of_lacking : portfolio.rewards().rewards[choice];
   });
-  if (!is_offered) outcomes.reward = -HUGE_VAL;  // There is no return to promise.
   return outcomes;
 }
 
-ActionOutcomes::Plan ActionOutcomes::whole_plan(const PolicyPortfolio& portfolio, size_t controller) const {
+ActionOutcomes::Plan ActionOutcomes::own_plan() const {
   std::vector<Follower> followers;
-  for (const Branch& branch : branches)
-    followers.push_back(
-        branch.candidates[branch.candidates.size() - portfolio.controllers().size() + controller]);
+  for (const Branch& branch : branches) followers.push_back(branch.candidates.back());
   return plan_with(std::move(followers));
-}
-
-ActionOutcomes::Plan ActionOutcomes::first_plan(const PolicyPortfolio& portfolio) const {
-  if (portfolio.is_followed()) return whole_plan(portfolio, 0);
-  const double risk = portfolio.risk_to_spend();
-  if (Plan safest = safest_earning_plan(); portfolio.seeks_safety() && safest.risk <= risk) return safest;
-  Plan best = best_plan(risk);
-  // Greed may miss a controller that fits as a whole.
-  for (size_t i = 0; i < portfolio.controllers().size(); ++i) {
-    if (Plan whole = whole_plan(portfolio, i); whole.risk <= risk && whole.earns > best.earns)
-      best = std::move(whole);
-  }
-  // The first controller is within the risk, whatever rounding says.
-  return best.risk <= risk ? best : whole_plan(portfolio, 0);
 }
 
 ActionOutcomes::Plan ActionOutcomes::plan_with(std::vector<Follower> followers) const {
@@ -161,6 +139,8 @@ ActionOutcomes::Plan ActionOutcomes::best_plan(double risk) const {
     for (size_t i = 0; i < branches.size(); ++i) {
       for (const Follower& other : branches[i].candidates) {
         const double lost = other.risk - plan.followers[i].risk;
+        // The cap would not let the agent keep to it.
+        if (lost > 0 && !cap.is_met_by(other.risk)) continue;
         const double rate = (other.earns - plan.followers[i].earns) / std::max(lost, 1e-18);
         if (rate <= best_rate || plan.risk + branches[i].probability * lost > risk) continue;
         std::tie(best_rate, best_branch, best) = std::tuple(rate, i, &other);
@@ -182,25 +162,6 @@ std::vector<Witness> witnesses_of(const PolicyPortfolio& portfolio, std::span<co
         {one.controller == Follower::kShield ? nullptr : &portfolio.controllers()[one.controller].chances,
          one.node});
   return witnesses;
-}
-
-std::optional<CertifiedValue> promised_return(const PolicyPortfolio& portfolio) {
-  if (!portfolio.keeps_returns()) return std::nullopt;
-  const ActionOutcomes start = ActionOutcomes::of_start(portfolio);
-  std::vector<CertifiedPolicy::Start> starts;
-  for (const Follower& one : start.first_plan(portfolio).followers) {
-    if (one.earns == -HUGE_VAL) return std::nullopt;
-    const CertifiedPolicy& returns = portfolio.controllers()[one.controller].certified_returns.value();
-    starts.push_back({start.branches[starts.size()].observation, &returns, one.node});
-  }
-  // The returns take the goal's reward for granted.
-  const Task& running = portfolio.running().problem;
-  const double reward =
-      portfolio.instance().problem.aim == Aim::Reach ? portfolio.objective().goal_reward() : 0;
-  Approximation rest =
-      running.pomdp.mean_at_start([&](StateId state) { return running.is_goal(state) ? 0 : reward; });
-  rest.error += Accuracy().approximate(reward).error;
-  return CertifiedPolicy::value_of(starts, running, portfolio.rewards(), rest);
 }
 
 }  // namespace pomshield

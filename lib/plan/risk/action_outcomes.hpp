@@ -10,8 +10,8 @@ struct Follower {
 
   size_t controller = kShield;  // In the portfolio.
   NodeId node = kNo<NodeId>;
-  double risk = 1;           // Not 1 less a chance, which would lose a small one in rounding.
-  double earns = -HUGE_VAL;  // Less the price of its risk.
+  double risk = 1;  // Not 1 less a chance, which would lose a small one in rounding.
+  double earns = -HUGE_VAL;
 };
 
 /// All that can come of an action, or of the start.
@@ -29,15 +29,13 @@ struct ActionOutcomes {
     double earns = -HUGE_VAL;
   };
 
-  static ActionOutcomes of_start(const PolicyPortfolio& portfolio);
+  /// `start` is one of the first controller's. Its follower is the last candidate of each branch.
+  static ActionOutcomes of_start(const PolicyPortfolio& portfolio, const ControllerMove& start);
   static ActionOutcomes of_action(const PolicyPortfolio& portfolio, const RiskLedger::Account& account,
                                   ActionId action);
 
-  /// Of the start: the plan of one controller as a whole.
-  Plan whole_plan(const PolicyPortfolio& portfolio, size_t controller) const;
-  /// Of the start: the plan that agents begin with.
-  Plan first_plan(const PolicyPortfolio& portfolio) const;
-
+  /// Of the start: the plan of the first controller.
+  Plan own_plan() const;
   Plan plan_with(std::vector<Follower> followers) const;
   Plan safest_plan() const;
   /// The safest among those that have a return, if there is one.
@@ -47,8 +45,9 @@ struct ActionOutcomes {
   Plan best_plan(double risk) const;
 
   double fails = 0;   // The chance of failure at once.
-  double reward = 0;  // In the terms of the controllers' returns, and less the price of failing at once.
+  double reward = 0;  // In the terms of the controllers' returns.
   double discount = 1;
+  RiskCap cap{1};
   double error = 0;              // Of a risk, relative to it.
   std::vector<Branch> branches;  // In order of observation.
 };
@@ -58,8 +57,5 @@ Follower follower_at(const PolicyPortfolio& portfolio, size_t controller, NodeId
 
 /// In the kernel's terms.
 std::vector<Witness> witnesses_of(const PolicyPortfolio& portfolio, std::span<const Follower> followers);
-
-/// The expected return of the first plan, if that is certified.
-std::optional<CertifiedValue> promised_return(const PolicyPortfolio& portfolio);
 
 }  // namespace pomshield

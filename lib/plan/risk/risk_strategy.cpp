@@ -12,12 +12,16 @@ void RiskStrategy::begin(std::optional<double> risk_left) {
     ledger.reopen({state().belief, risk_left.value_or(0)});
     return forget_choices();
   }
-  const ActionOutcomes start = ActionOutcomes::of_start(portfolio_);
-  const auto starts_with = [&](const ActionOutcomes::Plan& plan) {
-    return ledger.start(portfolio_.controllers()[0].chances, portfolio_.risk(),
-                        witnesses_of(portfolio_, plan.followers));
-  };
-  if (!starts_with(start.first_plan(portfolio_)) && !starts_with(start.whole_plan(portfolio_, 0)))
+  const CertifiedPolicy& first = portfolio_.controllers()[0].chances;
+  const std::optional<ControllerMove> drawn = ledger.open(first, portfolio_.risk(), lots_for(first));
+  if (!drawn) reject_as_internal_error("the first policy", "it is past the risk");
+  const ActionOutcomes start = ActionOutcomes::of_start(portfolio_, *drawn);
+  const ActionOutcomes::Plan own = start.own_plan();
+  const ActionOutcomes::Plan other = plan_to_improve(start);
+  const bool is_better =
+      !portfolio_.is_followed() && improves_on(other, {.risk = own.risk, .earns = own.earns});
+  if (!(is_better && ledger.start(witnesses_of(portfolio_, other.followers))) &&
+      !ledger.start(witnesses_of(portfolio_, own.followers)))
     reject_as_internal_error("the first plan", "it is past the risk");
   enter(kNo<ObservationId>);
   forget_choices();
@@ -91,7 +95,8 @@ RiskStrategy::Choice& RiskStrategy::choice_of(ActionId action) {
 
 RiskStrategy::Choice& RiskStrategy::choice_with_shield(ActionId action, Budget& budget) {
   Choice& choice = choice_of(action);
-  if (choice.plan.risk <= left() || std::exchange(choice.has_asked_shield, true)) return choice;
+  const bool fits = choice.plan.risk <= left() && portfolio_.cap().is_met_by(least_risk_of(action));
+  if (fits || std::exchange(choice.has_asked_shield, true)) return choice;
   if (choice.outcomes.fails > left()) return choice;
   Oracle& oracle = state().oracle.value();
   for (ActionOutcomes::Branch& branch : choice.outcomes.branches) {
@@ -129,6 +134,33 @@ Strategy::Permission RiskStrategy::ask_shield(Deadline deadline) {
 }
 
 std::vector<ActionId> RiskStrategy::allowed(Deadline deadline) {
+  std::vector<ActionId> actions = within_risk(deadline);
+  double least = 1;
+  for (const ActionId action : actions) least = std::min(least, least_risk_of(action));
+  std::erase_if(actions,
+                [&](ActionId action) { return !portfolio_.cap().admits(least_risk_of(action), least); });
+  return actions;
+}
+
+double RiskStrategy::least_risk_of(ActionId action) {
+  return of_all_runs(choice_of(action).outcomes.safest_plan().risk);
+}
+
+bool RiskStrategy::is_capped(ActionId action) {
+  return !portfolio_.cap().is_met_by(least_risk_of(action)) &&
+         !std::ranges::binary_search(allowed({}), action);
+}
+
+ActionId RiskStrategy::within_cap(ActionId action) {
+  const std::vector<ActionId> open = is_capped(action) ? allowed({}) : std::vector<ActionId>();
+  if (open.empty()) return action;
+  const ActionId safest = std::ranges::min(open, {}, [&](ActionId other) { return least_risk_of(other); });
+  Choice& choice = choice_of(safest);
+  choice.plan = choice.outcomes.safest_plan();
+  return safest;
+}
+
+std::vector<ActionId> RiskStrategy::within_risk(Deadline deadline) {
   Budget budget = shield_budget(deadline);
   const std::vector<ActionId> common = common_actions(pomdp(), belief().support());
   std::vector<ActionId> actions;
@@ -155,8 +187,7 @@ std::vector<ActionValue> RiskStrategy::returns() {
   for (const ActionId action : offered_actions(pomdp(), belief().support())) {
     const Choice& choice = choice_of(action);
     const ActionOutcomes::Plan& plan = choice.plan.risk > left() && choice.own ? *choice.own : choice.plan;
-    if (portfolio_.keeps_returns() && !account().written_off &&
-        (plan.risk <= left() || keeps_to_node(action)) && plan.earns > -HUGE_VAL)
+    if (!account().written_off && (plan.risk <= left() || keeps_to_node(action)) && plan.earns > -HUGE_VAL)
       values.push_back({action, plan.earns});
   }
   return as_returns(std::move(values));
@@ -175,7 +206,7 @@ std::optional<Proposal> RiskStrategy::propose(Deadline deadline) {
     ++state().counts.steps;
   }
   if (left() != left_before) forget_permission();
-  if (action) return proposal.action = *action, proposal;
+  if (action) return proposal.action = within_cap(*action), proposal;
   if (planner().options().follows_controller || permission().actions.empty()) return std::nullopt;
   // The simulator cannot take an action that a state lacks.
   if (!std::ranges::includes(common_actions(pomdp(), state().belief.support()), permission().actions))
@@ -205,9 +236,8 @@ std::optional<ActionId> RiskStrategy::follow() {
   return drawn;
 }
 
-void RiskStrategy::plan_to_improve(Choice& choice) const {
-  const bool spends = !portfolio_.seeks_safety() || portfolio_.price_of_risk() > 0;
-  choice.plan = spends ? choice.outcomes.best_plan(left()) : choice.outcomes.safest_earning_plan();
+ActionOutcomes::Plan RiskStrategy::plan_to_improve(const ActionOutcomes& outcomes) const {
+  return portfolio_.seeks_safety() ? outcomes.safest_earning_plan() : outcomes.best_plan(left());
 }
 
 bool RiskStrategy::improves_on(const ActionOutcomes::Plan& plan, const Follower& to_beat) const {
@@ -215,7 +245,7 @@ bool RiskStrategy::improves_on(const ActionOutcomes::Plan& plan, const Follower&
   const double scale = std::max({portfolio_.objective().typical_step(), std::abs(to_beat.earns), 1e-6});
   const bool earns_more =
       to_beat.earns == -HUGE_VAL || plan.earns > to_beat.earns + kLeastGainOfAPlan * scale;
-  if (!portfolio_.seeks_safety() || portfolio_.price_of_risk() > 0) return earns_more;
+  if (!portfolio_.seeks_safety()) return earns_more;
   // A return has been promised, so safety must not cost any of it.
   return earns_more ? plan.risk <= to_beat.risk
                     : plan.earns >= to_beat.earns && plan.risk < (1 - kLeastGainOfAPlan) * to_beat.risk;
@@ -227,12 +257,11 @@ std::optional<ActionId> RiskStrategy::improve(std::vector<ActionValue>& values) 
   std::optional<ActionId> best;
   for (const ActionId action : common_actions(pomdp(), belief().support())) {
     Choice& choice = choice_of(action);
-    plan_to_improve(choice);
+    choice.plan = plan_to_improve(choice.outcomes);
     const ActionOutcomes::Plan* shown = choice.plan.risk <= left() ? &choice.plan : nullptr;
     if (keeps_to_node(action) && (shown == nullptr || choice.own->earns > shown->earns)) shown = &*choice.own;
-    if (shown != nullptr && shown->earns > -HUGE_VAL)
-      values.push_back({action, shown->earns + portfolio_.price_of_risk() * shown->risk});
-    if (!improves_on(choice.plan, to_beat)) {
+    if (shown != nullptr && shown->earns > -HUGE_VAL) values.push_back({action, shown->earns});
+    if (!improves_on(choice.plan, to_beat) || is_capped(action)) {
       if (choice.plan.risk > left()) choice.plan = choice.outcomes.best_plan(left());
       continue;
     }
@@ -277,7 +306,7 @@ void RiskStrategy::restore(BinaryReader& in) {
   for (const ActionId action :
        has_improved ? common_actions(pomdp(), belief().support()) : std::vector<ActionId>()) {
     Choice& choice = choice_of(action);
-    plan_to_improve(choice);
+    choice.plan = plan_to_improve(choice.outcomes);
     if (choice.plan.risk > left()) choice.plan = choice.outcomes.best_plan(left());
   }
   if (!account().drawn) return;

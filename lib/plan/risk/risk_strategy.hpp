@@ -10,8 +10,8 @@ namespace pomshield {
 /// Spends the risk of an episode where it earns most. It only chooses among plans: the kernel's `RiskLedger`
 /// holds the risk that is left, and has the last word on each action.
 ///
-/// An action is allowed when some certified way to go on from it fails within that risk. The agent then
-/// succeeds that often, if in the end it keeps to a controller.
+/// An action is allowed when some certified way to go on from it fails within that risk, and the cap admits
+/// it. The agent then succeeds that often, if in the end it keeps to a controller.
 class RiskStrategy : public Strategy {
  public:
   RiskStrategy(const Planner& planner, AgentState& state)
@@ -49,7 +49,15 @@ class RiskStrategy : public Strategy {
   }
 
   Permission ask_shield(Deadline deadline) override;
+  std::vector<ActionId> within_risk(Deadline deadline);
+  /// Those of them that keep to the cap.
   std::vector<ActionId> allowed(Deadline deadline);
+  /// With the safest way to go on that is known so far.
+  double least_risk_of(ActionId action);
+  bool is_capped(ActionId action);
+  /// The action itself, or the safest in its place. Each such change lowers the risk, so there are only so
+  /// many.
+  ActionId within_cap(ActionId action);
   /// For what the shield is asked in one step.
   Budget shield_budget(Deadline deadline) const;
   Choice& choice_of(ActionId action);
@@ -61,7 +69,7 @@ class RiskStrategy : public Strategy {
   std::optional<ActionId> follow();
   /// The same, unless a plan within the risk is certified to earn more. `values` gets what each action earns.
   std::optional<ActionId> improve(std::vector<ActionValue>& values);
-  void plan_to_improve(Choice& choice) const;
+  ActionOutcomes::Plan plan_to_improve(const ActionOutcomes& outcomes) const;
   bool improves_on(const ActionOutcomes::Plan& plan, const Follower& to_beat) const;
 
   /// After a step or the start. With kNo, the observation is any that the agent's belief has.

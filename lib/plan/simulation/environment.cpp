@@ -16,8 +16,9 @@ void Environment::reset(uint64_t seed) {
   has_ended_ = planner_.running().is_goal(state_);
   // What the shield has proven changes no answer, unless it has left a support undecided.
   Support start = initial_support(problem, problem.pomdp.observation(state_));
+  agent_.random() = Random(seed, 1);  // For the lots.
   agent_.undecided_count() == 0 ? agent_.restart(std::move(start))
-                                : agent_.begin(std::move(start), Random(0));
+                                : agent_.begin(std::move(start), agent_.random());
 }
 
 Environment::Step Environment::step(ActionId action) {

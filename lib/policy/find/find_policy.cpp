@@ -20,6 +20,8 @@ void note_lack_of_memory(const SearchResult& result, const Monitor& monitor) {
       result.policy ? "with the best certified policy so far" : "before it had a certified policy"));
 }
 
+}  // namespace
+
 Fingerprint options_key(const PolicyRequest& request) {
   Hasher hasher;
   hasher.add(kSearchRevision)
@@ -31,6 +33,7 @@ Fingerprint options_key(const PolicyRequest& request) {
   constexpr uint64_t kShrunk = 2;  // Release 0.2 had 1 for a policy that was written out whole.
   hasher.add(request.purpose == Purpose::Answer && request.options.file ? kShrunk : 0);
   if (request.options.size.is_set()) hasher.add(request.options.size.text());
+  if (request.tolerance) hasher.add(std::bit_cast<uint64_t>(*request.tolerance));
   if (request.threshold)
     hasher.add(static_cast<uint64_t>(request.threshold->relation))
         .add(std::bit_cast<uint64_t>(request.threshold->limit))
@@ -38,9 +41,10 @@ Fingerprint options_key(const PolicyRequest& request) {
   return hasher.finish();
 }
 
-}  // namespace
+namespace {
 
-FoundPolicy find_policy(const PolicyRequest& request, std::unique_ptr<BeliefMdp>& belief_mdp) {
+FoundPolicy load_or_search(const PolicyRequest& request,
+                           const std::function<const BeliefMdp&()>& belief_mdp) {
   const Problem& problem = request.instance.problem;
   PolicyOrigin origin = request.quantity.origin(request.instance);
   origin.options = options_key(request);
@@ -66,10 +70,7 @@ FoundPolicy find_policy(const PolicyRequest& request, std::unique_ptr<BeliefMdp>
     if (found.lacked_memory) note_lack_of_memory(found, request.monitor);
     return found;
   }
-  if (!belief_mdp)
-    belief_mdp =
-        belief_mdp_for(request.instance, request.quantity.payoff, request.options.cache, request.monitor);
-  FoundPolicy found{run_search(request, *belief_mdp), cache ? CacheUse::Miss : CacheUse::Off};
+  FoundPolicy found{run_search(request, belief_mdp()), cache ? CacheUse::Miss : CacheUse::Off};
   if (found.lacked_memory) note_lack_of_memory(found, request.monitor);
   if (cache && !found.history.empty() && !request.monitor.stopping() &&
       (found.policy || !request.quantity.payoff.is_chance())) {
@@ -81,6 +82,21 @@ FoundPolicy find_policy(const PolicyRequest& request, std::unique_ptr<BeliefMdp>
                  request.monitor);
   }
   return found;
+}
+
+}  // namespace
+
+FoundPolicy find_policy(const PolicyRequest& request, std::unique_ptr<BeliefMdp>& belief_mdp) {
+  return load_or_search(request, [&]() -> const BeliefMdp& {
+    if (!belief_mdp)
+      belief_mdp =
+          belief_mdp_for(request.instance, request.quantity.payoff, request.options.cache, request.monitor);
+    return *belief_mdp;
+  });
+}
+
+FoundPolicy find_policy(const PolicyRequest& request, const BeliefMdp& belief_mdp) {
+  return load_or_search(request, [&]() -> const BeliefMdp& { return belief_mdp; });
 }
 
 std::string no_controller_within(const SizeLimit& size) {

@@ -13,6 +13,10 @@ struct FoundPolicy : SearchResult {
 
 /// From the cache, or by a search. `belief_mdp` is for the quantity's payoff, and made on first need.
 FoundPolicy find_policy(const PolicyRequest& request, std::unique_ptr<BeliefMdp>& belief_mdp);
+FoundPolicy find_policy(const PolicyRequest& request, const BeliefMdp& belief_mdp);
+
+/// Of all that shapes its result, for the cache.
+Fingerprint options_key(const PolicyRequest& request);
 
 /// What to say where a sure task has no policy under the limit.
 std::string no_controller_within(const SizeLimit& size);

@@ -50,6 +50,7 @@ SearchLimits limits_for(const PolicyRequest& request, double scale) {
     return request.options.precision * (acts ? std::max(std::min(scale, 1.0), std::abs(value))
                                              : std::max(1.0, std::abs(request.quantity.shown(value))));
   };
+  if (request.tolerance) limits.precision = [gap = *request.tolerance](double /*value*/) { return gap; };
   if (request.threshold)
     limits.is_enough = [=, &request](double lower, double upper) {
       return decide_threshold(*request.threshold, request.quantity.shown(lower, upper)).has_value();

@@ -31,9 +31,8 @@ struct PolicyOptions {
 };
 
 enum class Purpose : uint8_t {
-  Answer,      // The bounds are the result.
-  Act,         // An agent is waiting, and has to arrive in good time even where dawdling is free or pays.
-  ArriveSoon,  // The same for a chance, where arriving soon matters more than the last of it.
+  Answer,  // The bounds are the result.
+  Act,     // An agent is waiting, and has to arrive in good time even where dawdling is free or pays.
 };
 
 /// What a certified policy is wanted for.
@@ -47,6 +46,7 @@ struct PolicyRequest {
   Monitor& monitor;
   Purpose purpose;
   std::optional<Threshold> threshold;  // The search stops once that is decided.
+  std::optional<double> tolerance;     // A gap that is small enough, in place of the precision.
 };
 
 /// `scale` is that of the payoff. The request must outlive the result.

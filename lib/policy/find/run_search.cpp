@@ -2,7 +2,6 @@
 
 #include "lib/policy/find/sure_policy.hpp"
 #include "lib/policy/markov/end_components.hpp"
-#include "lib/policy/search/controller_alone.hpp"
 #include "lib/policy/small/shrinking.hpp"
 #include "lib/policy/small/small_search.hpp"
 #include "lib/policy/tuning.hpp"
@@ -45,8 +44,7 @@ std::optional<Payoff> payoff_with_step_price(const UnderlyingMdp& mdp, const Mon
 }
 
 SearchResult search_any_size(const PolicyRequest& request, SearchLimits limits, const BeliefMdp& belief_mdp) {
-  if (request.is_sure() && request.purpose != Purpose::ArriveSoon)
-    return {sure_policy(request.instance, request.solution), 1, 1, {{0, 1, 1}}};
+  if (request.is_sure()) return {sure_policy(request.instance, request.solution), 1, 1, {{0, 1, 1}}};
   const std::optional<Payoff> priced = request.purpose == Purpose::Act
                                            ? payoff_with_step_price(belief_mdp.mdp(), request.monitor)
                                            : std::nullopt;
@@ -59,9 +57,7 @@ SearchResult search_any_size(const PolicyRequest& request, SearchLimits limits, 
   }
   request.monitor.begin("improving the policy");
   SearchResult result =
-      request.purpose == Purpose::ArriveSoon
-          ? improve_controller_alone(belief_mdp.mdp(), limits, request.monitor)
-          : close_gap(searched, request.quantity.payoff, request.solution.knowledge, limits, request.monitor);
+      close_gap(searched, request.quantity.payoff, request.solution.knowledge, limits, request.monitor);
   if (priced) {
     result.upper = belief_mdp.mdp().bound_at_start();
     result.history = {

@@ -13,10 +13,16 @@ Policy policy_of(const MotionSensorModel& model, LocalController controller, dou
 std::optional<CertifiedPolicy> certify_local(const MotionSensorModel& model, LocalController controller,
                                              const Payoff& payoff, Budget& budget);
 
-/// The nodes of a checked controller for a chance, without their moves, and with what they earn under
-/// `rewards` if giving up is worth `given_up`. That is no bound: an agent goes on where a node gives up.
-std::vector<ControllerNode> estimate_totals(const UnderlyingMdp& mdp, const ValuedController& controller,
-                                            const IdVector<ChoiceId, double>& rewards, double given_up,
-                                            Budget& budget);
+/// Without the pairs from which no run ends. The model is that of the task's chance.
+ValuedController without_endless_pairs(const MotionSensorModel& model, LocalController controller,
+                                       Budget& budget);
+
+/// Gives the nodes their values under `payoff`, a hair low, and keeps all their pairs. They must hold only
+/// live originals of the model, which is that of the task's chance. False where loops are too slow.
+bool assign_local_values(const MotionSensorModel& model, const Payoff& payoff, ValuedController& controller,
+                         Budget& budget);
+
+/// About what share of the runs leaves the controller's pairs, or takes an action that is not offered.
+double share_given_up(const MotionSensorModel& model, const ValuedController& controller, Budget& budget);
 
 }  // namespace pomshield

@@ -51,6 +51,7 @@ SearchResult close_gap(const BeliefMdp& belief_mdp, const Payoff& certified_for,
     std::optional<BeliefGraph> graph;
     if (result.lacked_memory && limits.reports_bound)
       graph.emplace(std::move(*search.gap_trials).take_graph());
+    result.work = search.spent();
     search.gap_trials.reset();
     search.trials.clear();
     search.lanes.clear();

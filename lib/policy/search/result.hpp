@@ -15,6 +15,7 @@ struct SearchResult {
   std::vector<BoundsAt> history;
   bool lacked_memory = false;
   bool is_machine_bound = false;  // With more memory, the result might have been another.
+  std::optional<uint64_t> work;   // What it took, if that is known.
 };
 
 /// A checked policy, with its value under the payoff that is searched for.

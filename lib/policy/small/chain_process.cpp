@@ -56,8 +56,12 @@ ChainProcess::ChainProcess(const InducedChain& chain, const Payoff& payoff, doub
     } else if (status == RunStatus::Running) {
       add_running_state(chain, id, payoff);
     } else {
+      // Under a risk, the rewards of the step into a failure hold all that it costs.
+      const bool has_paid =
+          chain.ends_at_failures() && status != RunStatus::GaveUp && status != RunStatus::NotOffered;
       process_.close_option(status == RunStatus::Unexplored ? unexplored
                             : status == RunStatus::Arrived  ? payoff.at_goal()
+                            : has_paid                      ? 0
                                                             : payoff.of_giving_up(),
                             1, {});
     }

@@ -14,7 +14,7 @@ enum class Method : uint8_t { Exact, Krylov, Sweeps };
 /// In the order in which to try them. Exact values, to about thirteen digits, take seconds on a large chain,
 /// and minutes if its loops are slow. A chance can do without them.
 std::vector<Method> methods_for(const InducedChain& chain, const Payoff& payoff) {
-  if (!chain.is_whole()) return {Method::Sweeps};
+  if (!chain.is_whole()) return {payoff.is_chance() ? Method::Sweeps : Method::Krylov};
   if (chain.transitions_visited() <= kTransitionsSolvedExactly) return {Method::Exact};
   return {Method::Krylov, payoff.is_chance() && chain.transitions_visited() > kTransitionsTooSlowForExact
                               ? Method::Sweeps
@@ -27,9 +27,17 @@ std::optional<VertexValues> rough_values(const ChainProcess& chain, Method metho
                                   : chain.approach_chance(direction, budget);
 }
 
+/// No run earns more, whatever it does.
+double most_of(const Payoff& payoff) {
+  if (payoff.is_chance()) return 1;
+  const bool only_costs =
+      payoff.may_give_up() && std::ranges::all_of(payoff.rewards, [](double reward) { return reward <= 0; });
+  return only_costs ? std::max(payoff.of_giving_up(), 0.0) : HUGE_VAL;
+}
+
 VertexValues upper_bounds(const ChainProcess& laid_out, std::span<const Method> methods, const Payoff& payoff,
                           Budget& budget) {
-  const double most = payoff.is_chance() ? 1 : HUGE_VAL;
+  const double most = most_of(payoff);
   VertexValues bounds(laid_out.process().size(), most);
   for (const Method method : methods) {
     if (method == Method::Exact) {
@@ -40,12 +48,6 @@ VertexValues upper_bounds(const ChainProcess& laid_out, std::span<const Method> 
     }
   }
   return bounds;
-}
-
-double bound_from_above(const InducedChain& chain, const Payoff& payoff, Budget& budget) {
-  const ChainProcess laid_out(chain, payoff, payoff.is_chance() ? 1 : HUGE_VAL);
-  const VertexValues bounds = upper_bounds(laid_out, methods_for(chain, payoff), payoff, budget);
-  return chain.bound_at_start([&](ChainState id) { return bounds[laid_out.vertex(id)]; });
 }
 
 /// False if it found none.
@@ -87,6 +89,12 @@ Verdict has_a_chance(const InducedChain& chain) {
 }
 
 }  // namespace
+
+double bound_from_above(const InducedChain& chain, const Payoff& payoff, Budget& budget) {
+  const ChainProcess laid_out(chain, payoff, most_of(payoff));
+  const VertexValues bounds = upper_bounds(laid_out, methods_for(chain, payoff), payoff, budget);
+  return chain.bound_at_start([&](ChainState id) { return bounds[laid_out.vertex(id)]; });
+}
 
 InducedChain::Scope scope_for(const Payoff& payoff, double precision) {
   constexpr double kLeastRest = 1e-12;

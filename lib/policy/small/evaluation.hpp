@@ -15,6 +15,9 @@ InducedChain::Scope scope_for(const Payoff& payoff, double precision);
 /// the checker.
 std::optional<CertifiedPolicy> certify_chain(const InducedChain& chain, const Payoff& payoff, Budget& budget);
 
+/// The controller earns no more.
+double bound_from_above(const InducedChain& chain, const Payoff& payoff, Budget& budget);
+
 struct Evaluation {
   std::optional<CertifiedPolicy> policy;
   double lower = -HUGE_VAL;

@@ -32,16 +32,10 @@ std::string find_twin_moves(const RuleController& rules) {
   return "";
 }
 
-FiniteController as_finite(const CertifiedPolicy& policy, const Model& model) {
-  std::optional<FiniteController> plain = FiniteController::of(policy->controller, model);
-  return plain ? std::move(*plain)
-               : FiniteController::of(split_by_step(policy->controller, model), model).value();
-}
-
 }  // namespace
 
 RuleController rules_of(const CertifiedPolicy& policy, const Model& model) {
-  return write_as_rules(as_finite(policy, model), model);
+  return write_as_rules(as_finite(policy->controller, model), model);
 }
 
 std::optional<RuleController> completed_rules(const CertifiedPolicy& policy, const InducedChain& chain,
@@ -58,7 +52,7 @@ std::optional<RuleController> completed_rules(const CertifiedPolicy& policy, con
   for (const ChainState id : chain.ids())
     gives_up = gives_up || (chain[id].status == RunStatus::GaveUp && can_succeed[chain[id].state]);
   if (!gives_up) return std::nullopt;
-  FiniteController controller = as_finite(policy, instance.model);
+  FiniteController controller = as_finite(policy->controller, instance.model);
   complete_edges(controller, instance.model, can_succeed);
   return write_as_rules(controller, instance.model);
 }
@@ -121,9 +115,9 @@ Checked<CertifiedPolicy> certify_given(GivenPolicy& given, const Instance& insta
     return CertifiedPolicy::of(instance.problem, payoff, Policy(*policy));
   if (size.is_set() && (policy->loop || !size.admits(policy->controller, instance.model)))
     return {std::nullopt,
-            fmt::format("it has {} nodes, up to {} for one observation, and is not within {}",
-                        policy->node_count(), as_finite(policy, instance.model).memory_states(instance.model),
-                        size.text())};
+            fmt::format(
+                "it has {} nodes, up to {} for one observation, and is not within {}", policy->node_count(),
+                as_finite(policy->controller, instance.model).memory_states(instance.model), size.text())};
   return checked;
 }
 

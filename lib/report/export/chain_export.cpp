@@ -59,8 +59,9 @@ std::string ChainExport::property_for(const Instance& instance, const RewardOpti
     return fmt::format(R"(P=? [ {}"{}" ])", arrives == is_min ? "G !" : "F ", arrives ? success : failure);
   return fmt::format(R"(R{{"{}"}}=? [ {} ])",
                      objective_ ? reward_names_.back() : reward_names_[*question.structure],
-                     arrives ? fmt::format(R"(F "{}")", success)
-                             : fmt::format("Cdiscount={}", Objective(instance, rewards).discount()));
+                     arrives && chain_.ends_at_failures() ? fmt::format(R"(F "{}" | "{}")", success, failure)
+                     : arrives                            ? fmt::format(R"(F "{}")", success)
+                               : fmt::format("Cdiscount={}", Objective(instance, rewards).discount()));
 }
 
 std::vector<InducedChain::Step> ChainExport::parts_of(ExportedState state) const {

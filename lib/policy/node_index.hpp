@@ -16,14 +16,11 @@ class NodeIndex {
   /// The best of the nodes that hold much of their cells, and a good one of the others. Either may be kNo.
   /// `probability` is that of the belief, and sets the effort.
   std::array<NodeId, 2> best(BeliefView belief, double probability, Budget& budget) const;
-  /// Whether most of its nodes hold little of their cells.
-  bool is_mostly_local() const { return is_mostly_local_; }
 
  private:
   const BeliefMdp* belief_mdp_ = nullptr;
   HashMap<CellId, AlphaVectors> alpha_vectors_;
   std::optional<NodeFinder<StateId>> local_;
-  bool is_mostly_local_ = false;
 };
 
 }  // namespace pomshield

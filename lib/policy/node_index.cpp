@@ -1,8 +1,8 @@
-#include "lib/plan/guided/node_index.hpp"
+#include "lib/policy/node_index.hpp"
 
 #include <map>
 
-#include "lib/plan/tuning.hpp"
+#include "lib/policy/tuning.hpp"
 
 namespace pomshield {
 namespace {
@@ -62,7 +62,6 @@ NodeIndex::NodeIndex(const BeliefMdp& belief_mdp, std::span<const ControllerNode
   const Monitor unstoppable;
   Budget budget(kUnlimitedWork, {}, unstoppable);
   if (local_count > 0) local_.emplace(local, belief_mdp.mdp().problem().pomdp.state_count(), absent, budget);
-  is_mostly_local_ = 2 * local_count > nodes.size();
 }
 
 std::array<NodeId, 2> NodeIndex::best(BeliefView belief, double probability, Budget& budget) const {

@@ -1,0 +1,47 @@
+// A failure ends the costs, so the best policy under a risk likes to fail once the news is bad. Ho et al.
+// (2024) cure that by a constraint at every belief. Here it is a cap on the risk of each action, given the
+// safest known way to go on, unless no action is safer. Mixing does not keep such a cap, so each controller
+// has to.
+#pragma once
+
+#include "lib/certify/risk_ledger.hpp"
+#include "lib/policy/constrained/rating.hpp"
+#include "lib/policy/node_index.hpp"
+
+namespace pomshield {
+
+struct RiskCap {
+  bool is_off() const { return most >= 1; }
+  bool is_met_by(double risk) const { return risk <= RiskLedger::budget_for(most); }
+  /// `least` is that of the safest action.
+  bool admits(double risk, double least) const;
+
+  double most;
+};
+
+/// The choices that break the cap whatever the belief is, since they do in each state that looks alike.
+IdVector<ChoiceId, bool> choices_past(RiskCap cap, const TaskUnderRisk& task);
+
+/// Follows policies through their beliefs, the riskiest first, and looks for a move that breaks the cap.
+class CapKeeper {
+ public:
+  /// The task must outlive it. `safest` is a policy for its chance.
+  CapKeeper(const TaskUnderRisk& task, RiskCap cap, CertifiedPolicy safest);
+
+  RiskCap cap() const { return cap_; }
+  /// An action of the policy that breaks the cap, if one is found.
+  std::optional<ActionId> find_breach(const RatedPolicy& policy, Budget& budget) const;
+  /// The policy itself, or one that takes the safest action in place of those. Nothing if it cannot be
+  /// mended.
+  std::optional<RatedPolicy> mended(RatedPolicy policy, Budget& budget) const;
+
+ private:
+  class Walk;
+
+  const TaskUnderRisk& task_;
+  RiskCap cap_;
+  CertifiedPolicy safest_;
+  mutable std::optional<NodeIndex> index_;  // Of that, once it is needed.
+};
+
+}  // namespace pomshield
