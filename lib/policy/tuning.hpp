@@ -224,6 +224,12 @@ inline constexpr double kShareOfTimeForASurePolicy = 0.25;
 /// Of the budget, for the first price. It doubles whenever a search has used it up, and half a dozen prices
 /// are usual.
 inline constexpr double kFirstShareOfAPrice = 1.0 / 16;
+/// On a floor, each search gets so much more than the last. Certifying then takes ever less of the work.
+inline constexpr double kGrowthOfAShare = 1.5;
+/// Of its value. Unasked, nobody waits on a floor for a search that gains less.
+inline constexpr double kGainWorthWaitingFor = 0.005;
+/// They find the best price for an agent that sees its state to a few percent, where the bound is flat.
+inline constexpr int kSectionsOfAPrice = 6;
 /// Under a size limit: of the budget, for controllers of half the size, two of which can be mixed.
 inline constexpr double kShareForSmallerControllers = 0.4;
 /// Until a policy is within the risk, the price of failing rises so steeply.

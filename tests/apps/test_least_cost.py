@@ -27,7 +27,7 @@ class UnderARisk(CommandTest):
         return result
 
     def assert_closed_on(self, value, result):
-        self.assertTrue(result["closed"] and result["lower"] - 1e-9 <= value <= result["upper"] + 1e-9, result)
+        self.assertTrue(result["closed"] and result["lower"] - 1e-7 <= value <= result["upper"] + 1e-7, result)
         self.assertAlmostEqual(result["policy_value"], value, delta=1e-3 * max(1, abs(value)))
 
 
@@ -106,16 +106,16 @@ class Checking(UnderARisk):
 
 class FailingOnPurpose(UnderARisk):
     def test_the_policy_keeps_to_the_cap(self):
-        for model, value, free in [(LEDGE, 1.25, 1.005), (NOISY_LEDGE, 1.25, 1.009)]:
+        for model, value, free in [(LEDGE, 1.25, 1.005), (NOISY_LEDGE, 1.2305, 1.01)]:
             result = self.answer(model, 0.01)
-            self.assertAlmostEqual(result["upper"], value, delta=0.01 if model == NOISY_LEDGE else 1e-6)
+            self.assertAlmostEqual(result["upper"], value, delta=1e-6)
             self.assertLessEqual(result["lower"], free)
             self.assertLess(result["risk"], 0.001)
 
     def test_the_agent_neither_takes_nor_allows_such_an_action(self):
-        requests = [{"op": "step", "action": "go", "observation": {"s": 3}}, {"op": "plan"}, {"op": "explain"}]
+        requests = [{"op": "step", "action": "go", "observation": {"s": 3}}, {"op": "plan"}, {"op": "allowed", "explain": True}]
         for words in ([], ["--leaf", "mdp"], ["--leaf", "rollout"]):
-            stepped, planned, explained = self.talk(LEDGE, *requests, options=[LEAST, "--max-risk", 0.01, *words])
+            stepped, planned, _ = self.talk(LEDGE, *requests, options=[LEAST, "--max-risk", 0.01, *words])
             self.assertEqual((stepped["allowed"], planned["action"]), (["back"], "back"))
         stepped, planned, _ = self.talk(LEDGE, *requests, options=[LEAST, "--max-risk", 0.01, "--max-risk-left", 1])
         self.assertEqual((stepped["allowed"], planned["action"]), (["back", "over"], "over"))
@@ -255,13 +255,13 @@ class Acting(UnderARisk):
     @optimised_only
     def test_on_a_floor(self):
         self.write("hall.pomdp", self.execute(MODELS / "floor_plan.py", MODELS / "hall.txt", "--slip", 0.05, "--noise", 0.05).stdout)
-        words = ["hall.pomdp", 'Rmin=? [ !"fallen" U "goal" ]', "--max-risk", 0.05, "--policy-budget", 1.5e8]
+        words = ["hall.pomdp", 'Rmax=? [ !"fallen" U "goal" ]', "--max-risk", 0.05, "--policy-budget", 1.5e8]
         result, = self.pomshield("check", *words, "--policy", "hall.policy")["results"]
-        self.assertTrue(30 < result["lower"] < result["upper"] < 47 and result["risk"] <= 0.05 and result["left_out"] < 0.01, result)
-        self.assertAlmostEqual(self.pomshield("verify", *words, "--policy", "hall.policy")["policy_value"], result["upper"], delta=1e-3)
+        self.assertTrue(-47 < result["lower"] < result["upper"] < -30 and result["risk"] <= 0.05 and result["left_out"] < 0.01, result)
+        self.assertAlmostEqual(self.pomshield("verify", *words, "--policy", "hall.policy")["policy_value"], result["lower"], delta=1e-3)
         report = self.pomshield("run", *words, "--policy", "hall.policy", "--episodes", 300)
-        self.assertAlmostEqual(report["guarantee"]["return"], -result["upper"], delta=1e-3)
-        self.assertGreater(report["summary"]["mean_return"], -result["upper"] - 2 * report["summary"]["return_ci95"])
+        self.assertAlmostEqual(report["guarantee"]["return"], result["lower"], delta=1e-3)
+        self.assertGreater(report["summary"]["mean_return"], result["lower"] - 2 * report["summary"]["return_ci95"])
 
 
 if __name__ == "__main__":

@@ -29,6 +29,8 @@ void add_share_left_out(const UnderRisk& under, const RatedPolicy& policy, Prope
         share, under.task.returns().payoff.of_failing - under.task.charged().of_failing);
 }
 
+std::string risk_text(double risk) { return risk == 0 ? "none" : "at most " + format_bound(risk, 1); }
+
 std::string lots_line(const RatedPolicy& policy) {
   std::vector<std::string> shares;
   for (const Lot<ControllerMove>& lot : policy.chances()->controller.lots)
@@ -146,11 +148,10 @@ PropertyRun::Answered check_under_risk(const Instance& instance, const Options& 
                             monitor,
                             Purpose::Answer,
                             question.threshold};
-  const Stopwatch searching;
-  const Safest safest = find_safest(request);
+  BestUnderRisk best = find_best_under_risk(request);
+  const Safest& safest = best.safest;
   const bool is_out_of_reach = safest.refusal && safest.refusal->kind() == ErrorKind::Losing;
-  const BestUnderRisk best = safest.refusal ? BestUnderRisk{.upper = is_out_of_reach ? -HUGE_VAL : HUGE_VAL}
-                                            : find_best_under_risk(request, safest, searching);
+  if (is_out_of_reach) best.upper = -HUGE_VAL;
   if (best.cache == CacheUse::Hit) monitor.log(Level::Detail, "loaded the policy from the cache");
   const Answer answer = answer_under_risk(under, best);
   std::optional<size_t> nodes;
@@ -167,10 +168,13 @@ PropertyRun::Answered check_under_risk(const Instance& instance, const Options& 
                                       : Json()},
        {"risk", best.policy ? json_number(under.risk_of(best.policy->chances())) : Json()}});
   if (best.policy) {
-    answered.lines +=
-        fmt::format("  Risk:   {} at most, certificate checked\n{}",
-                    format_bound(under.risk_of(best.policy->chances()), 1), lots_line(*best.policy));
+    answered.lines += fmt::format("  Risk:   {}, certificate checked\n{}",
+                                  risk_text(under.risk_of(best.policy->chances())), lots_line(*best.policy));
     add_share_left_out(under, *best.policy, answered);
+    if (!answer.closed && !answer.holds && !request.cap_for(safest.risk).is_off())
+      answered.lines +=
+          "  The other bound also counts policies that fail on purpose, past --max-risk-left, so a gap may "
+          "stay.\n";
     return answered;
   }
   const std::string note =
@@ -216,7 +220,7 @@ PropertyRun::Answered evaluate_under_risk(GivenPolicy& given, const Instance& in
       answer_json(instance, initial, options.plan.reward, answer, rules.nodes.size(), watch.seconds()),
       evaluation_lines(answer, instance.specification.question, running.chain.is_whole(), watch.seconds())};
   answered.result.update({{"risk", json_number(risk)}, {"feasible", or_null(is_feasible)}});
-  answered.lines += fmt::format("  Risk:   {} at most, certificate checked{}\n", format_bound(risk, 1),
+  answered.lines += fmt::format("  Risk:   {}, certificate checked{}\n", risk_text(risk),
                                 is_within ? ""
                                 : is_past ? "; that is more than --max-risk"
                                           : "; that may be more than --max-risk");

@@ -1,7 +1,6 @@
 #include "lib/plan/risk/policy_portfolio.hpp"
 
 #include "lib/plan/tuning.hpp"
-#include "lib/policy/constrained/best_under_risk.hpp"
 #include "lib/policy/constrained/given_under_risk.hpp"
 #include "lib/policy/find/sure_policy.hpp"
 #include "lib/policy/small/given_controller.hpp"
@@ -15,7 +14,6 @@ PolicyPortfolio::PolicyPortfolio(const Instance& instance, const Solution& solut
       seeks_safety_(asked.is_best),
       is_followed_(options.follows_controller),
       precision_(options.policy.precision) {
-  const Stopwatch watch;
   const RiskRequest request{task_,          solution, asked,       options.max_risk_left,
                             options.policy, monitor,  Purpose::Act};
   const bool wants_returns = options.leaf == Leaf::Auto && task_.has_returns();
@@ -33,20 +31,22 @@ PolicyPortfolio::PolicyPortfolio(const Instance& instance, const Solution& solut
         "note: under a risk the agent chooses among policies of its own, so '{}' is checked but not used",
         options.policy.file.value_or("").string()));
   }
-  const Safest safest = own ? judge_safest(request, own, 1) : find_safest(request);
-  monitor.poll();
-  accept(request, safest, own.has_value());
+  const std::optional<Safest> judged = own ? std::optional(judge_safest(request, own, 1)) : std::nullopt;
+  if (judged) accept(request, *judged, true);
   if (own && is_binding) {
     start_from_given(request, *own, wants_returns);
   } else if (wants_returns) {
-    start_from_the_best(request, safest, watch);
+    start_from_the_best(request, find_best_under_risk(request, judged));
   } else {
+    const Safest safest = judged ? *judged : find_safest(request);
+    accept(request, safest, false);
     add(safest.policy.value());
   }
   monitor.poll();
 }
 
 void PolicyPortfolio::accept(const RiskRequest& request, const Safest& safest, bool is_given) {
+  request.monitor.poll();
   risk_ = safest.risk;
   cap_ = request.cap_for(risk_);
   if (!safest.refusal) return;
@@ -76,15 +76,15 @@ void PolicyPortfolio::start_from_given(const RiskRequest& request, const Certifi
   }
 }
 
-void PolicyPortfolio::start_from_the_best(const RiskRequest& request, const Safest& safest,
-                                          const Stopwatch& watch) {
-  const BestUnderRisk best = find_best_under_risk(request, safest, watch);
+void PolicyPortfolio::start_from_the_best(const RiskRequest& request, const BestUnderRisk& best) {
+  accept(request, best.safest, false);
   if (best.policy) {
     add(*best.policy);
     promise_that_of(*best.policy);
-    if (is_followed_) return;
   }
-  add(safest.policy.value());
+  const CertifiedPolicy& safest = best.safest.policy.value();
+  if (!best.policy || (!is_followed_ && safest.nodes().data() != best.policy->chances().nodes().data()))
+    add(safest);
   if (best.sure && !is_followed_) add(*best.sure);
 }
 

@@ -2,7 +2,7 @@
 
 #include "lib/plan/guided/guide.hpp"
 #include "lib/plan/options.hpp"
-#include "lib/policy/constrained/safest.hpp"
+#include "lib/policy/constrained/best_under_risk.hpp"
 
 namespace pomshield {
 
@@ -63,7 +63,7 @@ class PolicyPortfolio {
   /// Throws unless it is within the risk.
   void accept(const RiskRequest& request, const Safest& safest, bool is_given);
   void start_from_given(const RiskRequest& request, const CertifiedPolicy& given, bool wants_returns);
-  void start_from_the_best(const RiskRequest& request, const Safest& safest, const Stopwatch& watch);
+  void start_from_the_best(const RiskRequest& request, const BestUnderRisk& best);
   void add(const RatedPolicy& policy);
   void add(const CertifiedPolicy& chances);
   void promise_that_of(const RatedPolicy& policy);

@@ -12,11 +12,14 @@ class Allowance {
   /// `by_default` is the work where the options give neither.
   Allowance(PolicyOptions options, uint64_t by_default, const Monitor& monitor)
       : options_(std::move(options)), monitor_(monitor) {
-    if (!options_.seconds && !options_.work) options_.work = by_default;
+    if (is_by_default_) options_.work = by_default;
     options_.file.reset();
     options_.cache.reset();
   }
 
+  double seconds() const { return watch_.seconds(); }
+  /// Whether the user has named neither work nor time.
+  bool is_by_default() const { return is_by_default_; }
   bool is_spent() const { return work_left() == 0 || seconds_left() <= 0 || monitor_.stopping(); }
   /// For a search that may take this share of the whole, or what is left if that is less.
   PolicyOptions part(double share) const {
@@ -56,6 +59,7 @@ class Allowance {
 
   PolicyOptions options_;
   const Monitor& monitor_;
+  bool is_by_default_ = !options_.seconds && !options_.work;
   Stopwatch watch_;
   uint64_t spent_ = 0;
   double reserved_ = 0;

@@ -30,7 +30,7 @@ class CachedUnderRisk {
         .add(returns_.rewards)
         .add(request.asked.is_best ? 1 : 0)
         .add(options.memory_limit.value_or(0));
-    for (const double figure : {safest.risk, safest.chance.lower, request.cap_for(safest.risk).most})
+    for (const double figure : {request.asked.most, safest.chance.lower, request.most_left.value_or(-1)})
       hasher.add(std::bit_cast<uint64_t>(figure));
     chances_.options = returns_.options = hasher.finish();
   }
@@ -104,27 +104,41 @@ std::optional<RatedPolicy> best_sure_policy(const RiskRequest& request) {
   return policy ? rate(task, (*policy)->controller, Pairs::AsTheyAre, budget) : std::nullopt;
 }
 
+uint64_t default_work(const RiskRequest& request) {
+  const uint64_t work = request.options.work_for(request.task.instance().problem.pomdp).value_or(0);
+  const bool is_floor = request.task.is_like_a_floor();
+  if (request.purpose == Purpose::Act && !is_floor) return work;
+  return std::min(2 * std::max(work, is_floor ? 0 : kLeastWorkForAnAnswer), kWorkWithOverrun);
+}
+
+Safest find_safest_in_the_time_left(const RiskRequest& request, const Allowance& allowance) {
+  PolicyOptions options = request.options;
+  options.seconds = allowance.part(1).seconds;
+  return find_safest({request.task, request.solution, request.asked, request.most_left, options,
+                      request.monitor, request.purpose});
+}
+
 class RiskSearch {
  public:
-  RiskSearch(const RiskRequest& request, const Safest& safest, const Stopwatch& watch, BestUnderRisk& best)
+  RiskSearch(const RiskRequest& request, PricedChance& local, Allowance& allowance, BestUnderRisk& best)
       : request_(request),
         task_(request.task),
-        safest_(safest),
-        watch_(watch),
+        safest_(best.safest),
         best_(best),
-        allowance_(what_is_left(), default_work(), request.monitor),
-        columns_(request, safest, allowance_) {}
+        allowance_(allowance),
+        columns_(request, safest_, local, allowance) {}
 
-  void run() {
+  /// `first` is within the risk. Without one, it starts from the safest policy.
+  void run(const std::optional<RatedPolicy>& first) {
     if (request_.options.size.is_set()) allowance_.reserve(kShareForSmallerControllers);
-    columns_.add(best_.sure);
-    // The region's controller wanders, and its return is of no use beside that one.
-    if (!best_.sure) columns_.add(rate(task_, safest_.policy.value()->controller, Pairs::AllIfFew, budget_));
+    columns_.add(first ? first : rate(task_, safest_.policy.value()->controller, Pairs::AllIfFew, budget_));
+    if (request_.purpose == Purpose::Answer && task_.is_like_a_floor())
+      best_.upper = columns_.observed_bound(bound().tolerated);
     const ConstrainedResult result =
         generate_columns(columns_, {{bound()},
                                     [&](double value) { return precision_at(value); },
                                     [&](double lower, double upper) { return is_enough(lower, upper); }});
-    best_.upper = result.upper == -HUGE_VAL ? HUGE_VAL : result.upper;
+    if (result.upper > -HUGE_VAL) best_.upper = std::min(best_.upper, result.upper);
     if (request_.asked.is_best && request_.purpose == Purpose::Act) {
       take_the_safest();
     } else if (result.mixture.is_feasible && !take(result.mixture.lots)) {
@@ -133,22 +147,10 @@ class RiskSearch {
     const double lower = best_.policy ? best_.policy->returns().value() : -HUGE_VAL;
     best_.upper = std::max(best_.upper, lower);
     for (BoundsAt& point : best_.history) point.lower = std::min(point.lower, lower);
-    best_.history.push_back({watch_.seconds(), lower, best_.upper});
+    best_.history.push_back({allowance_.seconds(), lower, best_.upper});
   }
 
  private:
-  PolicyOptions what_is_left() const {
-    PolicyOptions options = request_.options;
-    if (options.seconds) options.seconds = std::max(*options.seconds - watch_.seconds(), 0.0);
-    return options;
-  }
-  uint64_t default_work() const {
-    const uint64_t work = request_.options.work_for(task_.instance().problem.pomdp).value_or(0);
-    return request_.purpose == Purpose::Act
-               ? work
-               : std::min(2 * std::max(work, kLeastWorkForAnAnswer), kWorkWithOverrun);
-  }
-
   ColumnBound bound() const {
     const double margin = kMarginOfARisk * safest_.risk +
                           (task_.is_like_a_floor() ? kMarginOfALargeChain : kMarginOfAClosedChain);
@@ -166,9 +168,10 @@ class RiskSearch {
   }
 
   bool is_enough(double lower, double upper) {
+    upper = std::min(upper, best_.upper);
     const Interval shown = task_.returns().shown(lower, upper);
     request_.monitor.set_detail(format_interval(shown));
-    best_.history.push_back({watch_.seconds(), lower, upper});
+    best_.history.push_back({allowance_.seconds(), lower, upper});
     return request_.threshold && !request_.options.size.is_set() &&
            decide_threshold(*request_.threshold, shown).has_value();
   }
@@ -252,9 +255,8 @@ class RiskSearch {
   const RiskRequest& request_;
   const TaskUnderRisk& task_;
   const Safest& safest_;
-  const Stopwatch& watch_;
   BestUnderRisk& best_;
-  Allowance allowance_;
+  Allowance& allowance_;
   RiskColumns columns_;
   Monitor unstoppable_;
   Budget budget_{kUnlimitedWork, {}, unstoppable_};  // For certificates, which are what the search was for.
@@ -262,16 +264,34 @@ class RiskSearch {
 
 }  // namespace
 
-BestUnderRisk find_best_under_risk(const RiskRequest& request, const Safest& safest, const Stopwatch& watch) {
-  const CachedUnderRisk cached(request, safest);
-  BestUnderRisk best{.sure = best_sure_policy(request),
-                     .cache = cached.is_on() ? CacheUse::Miss : CacheUse::Off};
-  if (cached.load(best)) {
-    best.cache = CacheUse::Hit;
-    return best;
+BestUnderRisk find_best_under_risk(const RiskRequest& request, std::optional<Safest> given) {
+  const TaskUnderRisk& task = request.task;
+  Allowance allowance(request.options, default_work(request), request.monitor);
+  PricedChance local(request);
+  const double most_chance = task.belief_mdp().mdp().bound_at_start();
+  const auto judged = [&](const RatedPolicy& policy) {
+    return judge_safest(request, policy.chances(), most_chance);
+  };
+  // On a floor, the search for the return meets the risk as soon as one for the chance would.
+  const bool is_direct = !given && task.is_like_a_floor() && !request.asked.is_best &&
+                         !request.options.size.is_set() && request.solution.initial != Verdict::Winning &&
+                         most_chance >= 1 - request.asked.most;
+  BestUnderRisk best;
+  if (!is_direct) best.safest = given ? std::move(*given) : find_safest(request);
+  if (best.safest.refusal) return best;
+  const CachedUnderRisk cached(request, best.safest);
+  best.sure = best_sure_policy(request);
+  best.cache = cached.load(best) ? CacheUse::Hit : cached.is_on() ? CacheUse::Miss : CacheUse::Off;
+  if (best.cache != CacheUse::Hit) {
+    const std::optional<RatedPolicy> first =
+        is_direct ? local.search_until(request.asked.most, allowance) : std::nullopt;
+    if (is_direct) best.safest = first ? judged(*first) : find_safest_in_the_time_left(request, allowance);
+    if (best.safest.refusal) return best;
+    RiskSearch(request, local, allowance, best).run(first ? first : best.sure);
+    cached.store(best);
   }
-  RiskSearch(request, safest, watch, best).run();
-  cached.store(best);
+  // So that an agent does not depend on the cache.
+  if (is_direct && best.policy) best.safest = judged(*best.policy);
   return best;
 }
 

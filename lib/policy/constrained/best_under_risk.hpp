@@ -7,17 +7,17 @@
 namespace pomshield {
 
 struct BestUnderRisk {
+  Safest safest;  // If that is refused, there is no policy.
   std::optional<RatedPolicy> policy;
   double upper =
       HUGE_VAL;  // In the terms of its payoff. It holds for policies of any size, and past the cap too.
   std::vector<BoundsAt> history;
-  /// Where the start is winning: the best policy that takes no risk, if one was looked for.
+  /// Where the start is winning: the best policy that takes no risk.
   std::optional<RatedPolicy> sure;
   CacheUse cache = CacheUse::Off;
 };
 
-/// The safest policy must be within the risk, and the task must have returns. The stopwatch has run since the
-/// search for that began, whose time counts.
-BestUnderRisk find_best_under_risk(const RiskRequest& request, const Safest& safest, const Stopwatch& watch);
+/// The task must have returns. `given` is a safest policy that is known already.
+BestUnderRisk find_best_under_risk(const RiskRequest& request, std::optional<Safest> given = std::nullopt);
 
 }  // namespace pomshield

@@ -64,9 +64,10 @@ PricedTotal::Found PricedTotal::search(double price, double tolerance,
   return found;
 }
 
-std::optional<RatedPolicy> PricedChance::search(double price, double share, Allowance& allowance) {
+std::optional<RatedPolicy> PricedChance::search(double price, Allowance& allowance) {
   const TaskUnderRisk& task = request_.task;
   const Pomdp& pomdp = task.instance().problem.pomdp;
+  request_.monitor.begin("improving the policy");
   const double wanted =
       std::max({price + task.loss_of_failing(), kLeastPriceOnAFloor * task.straight_run(), kLeastNormal});
   const double before = std::exchange(
@@ -79,7 +80,7 @@ std::optional<RatedPolicy> PricedChance::search(double price, double share, Allo
   });
   // Steps that are free must not tie with progress.
   const ControllerSearch::Impatience impatience{kLeastImpatience, &survival_};
-  Budget budget = allowance.budget_for(share);
+  Budget budget = allowance.budget_for(std::exchange(share_, std::min(kGrowthOfAShare * share_, 1.0)));
   Budget whole = allowance.budget_for(1);
   if (!search_) {
     const PolicyRequest asked{task.instance(),  request_.solution, task.chance(),
@@ -103,6 +104,21 @@ std::optional<RatedPolicy> PricedChance::search(double price, double share, Allo
   allowance.spend(rating.spent());
   allowance.keep_back(2 * watch.seconds());
   return policy;
+}
+
+std::optional<RatedPolicy> PricedChance::search_until(double risk, Allowance& allowance) {
+  allowance.reserve(kShareForTheSafest);
+  std::optional<RatedPolicy> within;
+  for (double price = 0, last_risk = HUGE_VAL; !within && !allowance.is_spent();) {
+    std::optional<RatedPolicy> policy = search(price, allowance);
+    const double own = policy ? policy->certified.risk().get() : 1;
+    request_.monitor.set_detail(fmt::format("a risk of {}", format_bound(own, 1)));
+    if (own <= risk) within = std::move(policy);
+    // While the risk falls fast, the controller is only too coarse yet.
+    if (2 * own > std::exchange(last_risk, own)) price = kMostChangeOfAPrice * price_;
+  }
+  allowance.reserve(0);
+  return within;
 }
 
 }  // namespace pomshield

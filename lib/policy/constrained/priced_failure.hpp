@@ -44,12 +44,16 @@ class PricedChance {
   explicit PricedChance(const RiskRequest& request) : request_(request) {}
 
   /// Nothing if the budget was too small for a first controller, or it has no certificate.
-  std::optional<RatedPolicy> search(double price, double share, Allowance& allowance);
+  std::optional<RatedPolicy> search(double price, Allowance& allowance);
+  /// Raises the price until a policy is within the risk. Nothing if a good part of the allowance does not get
+  /// there.
+  std::optional<RatedPolicy> search_until(double risk, Allowance& allowance);
   /// Whether the last search ran at the price that it was given, or as near as it ever will.
   bool has_followed_price() const { return has_followed_price_; }
 
  private:
   const RiskRequest& request_;
+  double share_ = kFirstShareOfAPrice;  // Of the allowance, for the next search.
   double price_ = 0;
   bool has_followed_price_ = false;
   IdVector<ChoiceId, double> survival_;

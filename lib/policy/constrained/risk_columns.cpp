@@ -2,13 +2,14 @@
 
 namespace pomshield {
 
-RiskColumns::RiskColumns(const RiskRequest& request, const Safest& safest, Allowance& allowance)
+RiskColumns::RiskColumns(const RiskRequest& request, const Safest& safest, PricedChance& chance,
+                         Allowance& allowance)
     : request_(request),
       safest_(safest),
       allowance_(allowance),
       keeper_(request.task, request.cap_for(safest.risk), safest.policy.value()),
       total_(request),
-      chance_(request),
+      chance_(chance),
       is_floor_(request.task.is_like_a_floor() && !request.options.size.is_set()),
       chance_gains_(request.task.chance().payoff.kind == Payoff::Kind::Reaching &&
                     !request.options.size.is_set()) {}
@@ -79,9 +80,45 @@ bool RiskColumns::search_total(double price, double tolerance, double& upper) {
 
 bool RiskColumns::search_chance(double price, double tolerance) {
   const double before = best_at(price);
-  add(chance_.search(price, share_of_chance_, allowance_));
-  share_of_chance_ = std::min(1.5 * share_of_chance_, 1.0);
-  return !chance_.has_followed_price() || best_at(price) > before + (is_floor_ ? 0 : tolerance);
+  add(chance_.search(price, allowance_));
+  return !chance_.has_followed_price() ||
+         best_at(price) > before + (is_floor_ ? kGainWorthWaitingFor * std::abs(best_at(0)) : tolerance);
+}
+
+double RiskColumns::with_chance(double upper, double price) const {
+  // A run that has failed at the start is in neither.
+  const Pomdp& pomdp = request_.task.instance().problem.pomdp;
+  RoundedSum sum;
+  sum.add({upper});
+  sum.add(price,
+          pomdp.mean_at_start([&](StateId state) { return request_.task.has_failed(state) ? 0.0 : 1.0; })
+              .above());
+  return sum.total().above();
+}
+
+// The bound is convex in the price, and each price gives one that holds.
+double RiskColumns::observed_bound(double chance) const {
+  double least = HUGE_VAL;
+  const auto bound_at = [&](double price) {
+    RoundedSum sum;
+    sum.add({with_chance(total_.observed_bound(price), price)});
+    sum.add(-price, chance);
+    least = std::min(least, sum.total().above());
+    return sum.total().above();
+  };
+  double price = request_.task.straight_run();
+  double bound = bound_at(price);
+  double factor = 2;
+  for (int sections = 0;
+       sections < kSectionsOfAPrice && std::isfinite(bound) && !request_.monitor.stopping();) {
+    if (const double other = bound_at(factor * price);
+        other < bound - request_.options.precision * std::abs(bound)) {
+      std::tie(price, bound) = std::pair(factor * price, other);
+    } else {
+      factor = ++sections % 2 == 1 ? 1 / factor : 1 / std::sqrt(factor);
+    }
+  }
+  return least;
 }
 
 PricedProblem::Result RiskColumns::solve(const Request& request) {
@@ -93,10 +130,8 @@ PricedProblem::Result RiskColumns::solve(const Request& request) {
   double upper = HUGE_VAL;
   bool can_go_on = false;
   if (is_floor_) {
-    if (request_.purpose == Purpose::Answer) upper = total_.observed_bound(price);
     chance_gains_ = search_chance(price, tolerance);
-    // An agent is waiting. Otherwise, it may be a pause before a gain.
-    can_go_on = chance_gains_ || request_.purpose == Purpose::Answer || !is_priced;
+    can_go_on = chance_gains_ || !allowance_.is_by_default() || !is_priced;
   } else {
     can_go_on = search_total(price, tolerance, upper);
     if (can_go_on && chance_gains_ && !is_spent()) chance_gains_ = search_chance(price, tolerance);
@@ -104,15 +139,7 @@ PricedProblem::Result RiskColumns::solve(const Request& request) {
   if (!is_priced)
     return {request.weights[0] == 1 ? HUGE_VAL : safest_.chance.upper * request.weights[1] * (1 + kEpsilon),
             !can_go_on && safe_price_ == last_safe_price};
-  // The columns count the chance, and the searches the risk. A run that has failed at the start is in
-  // neither.
-  const Pomdp& pomdp = request_.task.instance().problem.pomdp;
-  const Approximation goes_on =
-      pomdp.mean_at_start([&](StateId state) { return request_.task.has_failed(state) ? 0.0 : 1.0; });
-  RoundedSum sum;
-  sum.add({upper});
-  sum.add(price, goes_on.above());
-  return {sum.total().above(), !can_go_on};
+  return {with_chance(upper, price), !can_go_on};
 }
 
 void RiskColumns::add_smaller(const SizeLimit& size) {

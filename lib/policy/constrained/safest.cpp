@@ -85,11 +85,7 @@ Safest find_safest(const RiskRequest& request) {
   PolicyOptions first = options;
   if (first.seconds) *first.seconds *= share;
   if (first.work) first.work = static_cast<uint64_t>(share * static_cast<double>(*first.work));
-  // With room to spare, the search for the return is the better use of the rest.
-  const bool may_stop_early = asked.most > 0 && task.has_returns() && task.is_like_a_floor();
-  FoundPolicy found = search(
-      first, Purpose::Act,
-      may_stop_early ? std::optional(Threshold{Relation::GreaterEqual, 1 - asked.most / 2}) : std::nullopt);
+  FoundPolicy found = search(first, Purpose::Act, std::nullopt);
   const bool is_undecided =
       asked.most > 0 && !is_within_risk(found.lower, asked.most) && found.upper >= 1 - asked.most;
   if (is_undecided && !request.monitor.stopping() && (share < 1 || (!options.work && !options.seconds))) {

@@ -29,8 +29,8 @@ struct RiskRequest {
 
 struct Safest {
   std::optional<CertifiedPolicy> policy;  // For the chance.
-  Interval chance;                        // From that policy's to the most that any has.
-  double risk;                            // The one that is accepted.
+  Interval chance{0, 1};                  // From that policy's to the most that any has.
+  double risk = 0;                        // The one that is accepted.
   /// Why the policy is not within that: out of reach, or undecided.
   std::optional<Error> refusal;
 };
