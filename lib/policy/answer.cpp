@@ -71,7 +71,9 @@ std::optional<CertifiedPolicy> brisk_policy(const Instance& instance, const Solu
   return as_sure_policy(instance.problem, (*policy)->controller);
 }
 
-bool is_closed(Interval bounds, double precision) {
+bool is_closed(Interval bounds, const Quantity& quantity, double precision) {
+  if (const std::optional<Interval> risk = quantity.risk(bounds))
+    return bounds.upper - bounds.lower <= quantity.tolerated_gap(1 - risk->upper, precision);
   const double size = std::max(1.0, std::min(std::abs(bounds.lower), std::abs(bounds.upper)));
   return bounds.lower == bounds.upper ||
          (std::isfinite(size) && bounds.upper - bounds.lower <= precision * size);

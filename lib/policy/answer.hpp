@@ -15,6 +15,7 @@ struct Answer {
   CacheUse cache;
   bool lacked_memory = false;
   std::optional<CertifiedPolicy> policy;
+  std::optional<Interval> risk;  // Only of a chance.
 };
 
 Answer answer_question(const Instance& instance, const Solution& solution, const RewardOptions& rewards,

@@ -2,6 +2,8 @@
 
 #include <bit>
 
+#include "lib/policy/tuning.hpp"
+
 namespace pomshield {
 
 Quantity Quantity::chance(const Instance& instance) { return {Payoff::chance_on(instance.problem)}; }
@@ -32,6 +34,19 @@ Interval Quantity::shown(double lower, double upper) const {
                   sum_of(offset, {is_negated ? -lower : upper}).above() + 0.0};
   if (payoff.is_chance()) bounds = {std::max(bounds.lower, 0.0), std::min(bounds.upper, 1.0)};
   return bounds;
+}
+
+double Quantity::tolerated_gap(double value, double precision) const {
+  if (!payoff.is_chance()) return precision * std::max(1.0, std::abs(shown(value)));
+  const double share = std::min(precision / kSmallRisk, kMostGapOfARisk);
+  return std::min(precision, std::max(share * (1 - std::max(value, 0.0)), kGrainOfARisk));
+}
+
+std::optional<Interval> Quantity::risk(Interval bounds) const {
+  if (!payoff.is_chance()) return std::nullopt;
+  if (is_negated) return bounds;
+  return Interval{std::max(sum_of({1}, {-bounds.upper}).below(), 0.0),
+                  std::min(sum_of({1}, {-bounds.lower}).above(), 1.0)};
 }
 
 PolicyOrigin Quantity::origin(const Instance& instance) const {

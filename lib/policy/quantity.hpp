@@ -34,6 +34,11 @@ struct Quantity {
   /// The end of such bounds that a policy attains.
   double attained(Interval bounds) const { return is_negated ? bounds.upper : bounds.lower; }
 
+  /// The gap between the bounds that counts as closed, where a policy has this value.
+  double tolerated_gap(double value, double precision) const;
+  /// For a chance with these bounds as shown: that the task fails, rounded outward.
+  std::optional<Interval> risk(Interval bounds) const;
+
   PolicyOrigin origin(const Instance& instance) const;
 
   Payoff payoff;

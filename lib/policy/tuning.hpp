@@ -21,6 +21,13 @@ inline constexpr uint64_t kLeastWorkForAnAnswer = 300'000'000;
 /// While the policy gains fast. Enough for a floor of a few thousand cells, and about as long as anybody
 /// would wait unasked.
 inline constexpr auto kWorkWithOverrun = static_cast<uint64_t>(15 * kWorkInASecond);
+/// Below this risk, the precision of a chance shrinks with it. The default precision then gives the risk to a
+/// tenth of itself, and a model's own probabilities are seldom known better.
+inline constexpr double kSmallRisk = 0.01;
+/// However coarse the precision, a risk that is not known within a factor of two is not known.
+inline constexpr double kMostGapOfARisk = 0.5;
+/// The certificate of a large controller gives up as much at each step, so no search could tell less from 0.
+inline constexpr double kGrainOfARisk = 1e-9;
 /// A policy keeps all its values up to this many. They take a tenth of a second to check, and 9 MB to store.
 inline constexpr uint64_t kMostPairsToKeep = 1'000'000;
 /// Of a typical reward, where a loop is free. Enough to break ties, and well within the default precision.

@@ -32,6 +32,8 @@ Fingerprint options_key(const PolicyRequest& request) {
       .add(request.options.question_work);
   constexpr uint64_t kShrunk = 2;  // Release 0.2 had 1 for a policy that was written out whole.
   hasher.add(request.purpose == Purpose::Answer && request.options.file ? kShrunk : 0);
+  // Earlier releases stopped before a small risk was known. Their other entries still serve.
+  if (request.purpose == Purpose::Answer && request.quantity.payoff.is_chance()) hasher.add("small risks");
   if (request.options.size.is_set()) hasher.add(request.options.size.text());
   if (request.tolerance) hasher.add(std::bit_cast<uint64_t>(*request.tolerance));
   if (request.threshold)

@@ -47,8 +47,8 @@ SearchLimits limits_for(const PolicyRequest& request, double scale) {
   limits.bytes = bytes_for_nodes(request.instance.problem.pomdp, request.quantity.payoff, limits.grid_bytes);
   // For an agent, the goal's reward would make a wasted step look like rounding.
   limits.precision = [=, &request](double value) {
-    return request.options.precision * (acts ? std::max(std::min(scale, 1.0), std::abs(value))
-                                             : std::max(1.0, std::abs(request.quantity.shown(value))));
+    return acts ? request.options.precision * std::max(std::min(scale, 1.0), std::abs(value))
+                : request.quantity.tolerated_gap(value, request.options.precision);
   };
   if (request.tolerance) limits.precision = [gap = *request.tolerance](double /*value*/) { return gap; };
   if (request.threshold)

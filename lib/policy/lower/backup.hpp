@@ -13,6 +13,8 @@ class Backup {
   Backup(Pool& pool, Prover& prover, double least_gain, Budget& budget)
       : pool_(pool), prover_(prover), least_gain_(least_gain), budget_(budget) {}
 
+  void set_least_gain(double least_gain) { least_gain_ = least_gain; }
+
   /// `tried` is the action that was taken there, or null. The shield is asked about the beliefs after it that
   /// have no node.
   Valued at(BeliefView belief, NodeId favourite, const CellAction* tried);

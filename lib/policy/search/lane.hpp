@@ -16,6 +16,8 @@ class Lane {
         random_(number),
         prover_(shared.belief_mdp().mdp().problem(), knowledge, question_work),
         backup_(pool_, prover_, least_gain, budget_) {}
+
+  void set_least_gain(double least_gain) { backup_.set_least_gain(least_gain); }
   Lane(const Lane&) = delete;
   Lane& operator=(const Lane&) = delete;
 

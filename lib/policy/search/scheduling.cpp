@@ -66,17 +66,22 @@ Round plan_round(SearchState& search, uint64_t before) {
   return round;
 }
 
+/// Gains add up along a run, so one of a thousandth of the precision can matter.
+double least_gain_in(const SearchState& search) {
+  const double precision =
+      search.belief_mdp.payoff().is_chance() ? search.precision() : search.limits.relative_precision;
+  return 1e-3 * std::clamp(precision, 1e-8, 1e-3);
+}
+
 }  // namespace
 
 void open_lanes(SearchState& search) {
   // Against the clock: one on one thread, and otherwise enough to even out walks of unequal length.
   const size_t trial_lanes =
       search.limits.work != kUnlimitedWork ? kTrialLanes : 3 * search.limits.threads - 2;
-  // Gains add up along a run, so one of a thousandth of the precision can matter.
-  const double least_gain = 1e-3 * std::clamp(search.limits.relative_precision, 1e-8, 1e-3);
   while (search.lanes.size() <= trial_lanes) {
     search.lanes.emplace_back(search.pool, search.knowledge, search.limits.question_work, search.lanes.size(),
-                              least_gain, search.new_budget());
+                              least_gain_in(search), search.new_budget());
     if (search.lanes.size() > 1) search.trials.push_back(search.lanes.back().trials());
   }
   search.gap_trials.emplace(search.lanes[0].gap_trials(search.grid));
@@ -89,6 +94,7 @@ void run_round(SearchState& search) {
   const Round round = plan_round(search, before);
 
   const double aim = search.precision();
+  for (Lane& lane : search.lanes) lane.set_least_gain(least_gain_in(search));
   const bool has_settled = search.limits.reports_bound && !search.progress.policy_is_closing() &&
                            std::isfinite(search.result.upper - search.best_value());
   std::optional<RankedPolicy> certified;

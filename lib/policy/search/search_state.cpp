@@ -37,6 +37,8 @@ uint64_t SearchState::spent() const {
 }
 
 double SearchState::precision() const {
+  // That of a chance goes by the policy's risk, since the other bound may well leave none.
+  if (belief_mdp.payoff().is_chance()) return limits.precision(std::max(best_value(), 0.0));
   return std::isfinite(best_value())
              ? std::min(limits.precision(best_value()), limits.precision(result.upper))
              : limits.precision(0);
