@@ -2,6 +2,7 @@
 
 #include "lib/load/properties.hpp"
 #include "lib/load/query.hpp"
+#include "lib/load/reward_bound.hpp"
 
 namespace pomshield {
 
@@ -14,6 +15,7 @@ class Translator {
   Mission mission(const prism::Property& property) && {
     const bool is_reward = property.measure == prism::Property::Measure::Reward;
     const bool is_negated = !is_reward && property.optimum == prism::Property::Optimum::Min;
+    whole_ = &*property.mission;
     mission_.root = translate(*property.mission, is_negated);
     if (is_reward && !formulas_.is_cosafe(mission_.root)) {
       fail_at(property.mission->at, ErrorKind::Specification,
@@ -61,8 +63,20 @@ class Translator {
     return so_far.at(is_negated ? 1 : 0);
   }
 
+  /// A bound on a reward becomes that of the mission, and leaves the steps open.
+  StepWindow take_bound(const prism::PathFormula& formula) {
+    if (!formula.bounded_reward) return window_of(model_, formula.first_step, formula.last_step);
+    const auto is_state = [](const prism::PathFormula& operand) { return operand.kind == Kind::State; };
+    if (&formula != whole_ || !std::ranges::all_of(formula.operands, is_state))
+      fail_at(
+          formula.at, ErrorKind::Specification,
+          "a bound on a reward is not supported together with other temporal operators, or under !, & and |");
+    mission_.reward_bound = reward_bound_of(model_, formula);
+    return {};
+  }
+
   FormulaId translate_temporal(const prism::PathFormula& formula, bool is_negated) {
-    const StepWindow window = window_of(model_, formula.first_step, formula.last_step);
+    const StepWindow window = take_bound(formula);
     const bool is_until = (formula.kind == Kind::Until || formula.kind == Kind::Eventually) != is_negated;
     FormulaId left = formula.operands.size() == 2 ? translate(formula.operands[0], is_negated)
                      : is_until                   ? Formulas::kTrue
@@ -107,6 +121,7 @@ class Translator {
   }
 
   const Model& model_;
+  const prism::PathFormula* whole_ = nullptr;
   Mission mission_;
   Formulas& formulas_ = mission_.formulas;
   std::map<FormulaId, Location> places_;

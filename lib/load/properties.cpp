@@ -182,6 +182,17 @@ StepWindow window_of(const Model& model, const std::optional<prism::Bound>& firs
   return window;
 }
 
+uint32_t most_within(const Model& model, const prism::Bound& bound) {
+  const auto [below, above] = neighbours_of(model, bound.limit);
+  const double most = bound.relation == prism::Binary::Less ? above - 1 : below;
+  if (most < 0 || most >= UINT32_MAX) {
+    fail_at(bound.limit.at, ErrorKind::Specification,
+            "a bound on a reward must let in a sum between 0 and {}, but this one ends at {}", UINT32_MAX - 1,
+            most);
+  }
+  return static_cast<uint32_t>(most);
+}
+
 Question question_of(const Model& model, const prism::Property& property) {
   if (property.refusal) throw Error(*property.refusal);
   Question question{

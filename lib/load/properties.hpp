@@ -21,6 +21,9 @@ const prism::Property& default_property(const prism::PropertyFile& file, const M
 StepWindow window_of(const Model& model, const std::optional<prism::Bound>& first,
                      const std::optional<prism::Bound>& last);
 
+/// The largest whole sum that a bound on a reward lets in.
+uint32_t most_within(const Model& model, const prism::Bound& bound);
+
 /// Throws the property's refusal, if it has one.
 Question question_of(const Model& model, const prism::Property& property);
 

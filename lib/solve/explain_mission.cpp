@@ -58,7 +58,7 @@ class PartFinder {
     const bool has_avoid = std::ranges::find(whole.written_roles, Role::Avoid) != whole.written_roles.end();
     const bool needs_avoid = has_avoid && !loses(losing, false);
     if (losing == whole.mission->root && needs_avoid == has_avoid) return std::nullopt;
-    return formulas.text(losing) + (needs_avoid ? ", avoiding " + whole.avoid : "");
+    return mission_->text(losing) + (needs_avoid ? ", avoiding " + whole.avoid : "");
   }
 
  private:

@@ -35,6 +35,8 @@ struct PathFormula {
   std::vector<PathFormula> operands;
   std::optional<Bound> first_step;
   std::optional<Bound> last_step;
+  /// As in `F{"time"}<=20`: the reward structure whose sum `last_step` bounds, in place of the steps.
+  std::optional<syntax::Expr> bounded_reward;
 };
 
 }  // namespace pomshield::prism

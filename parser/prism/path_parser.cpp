@@ -85,6 +85,17 @@ class PathParser {
     return std::min(index, tokens_.size() - 1);
   }
 
+  /// The same for the name of a reward structure and its bound, as in `{"time"}<=20`.
+  size_t end_of_reward_bound(size_t index) const {
+    if (at(index + 1).kind != TokenKind::Quoted || !at(index + 2).is("}"))
+      fail_at(at(index).at, ErrorKind::Syntax, R"(a bound on a reward is written as {{"time"}}<=20)");
+    if (!is_one_of(at(index + 3), {"<", "<="}))
+      refuse_feature(at(index + 3).at, "bounds on a reward other than <= and < are");
+    const size_t end = end_of_bound(index + 3);
+    if (at(end).is(",")) refuse_feature(at(end).at, "several bounds on one operator are");
+    return end;
+  }
+
   bool is_unary_operator(size_t index) const {
     if (at(index).is("X")) return starts_operand(index + 1);
     if (!is_letter_of(at(index), "FG")) return false;
@@ -117,11 +128,15 @@ class PathParser {
         ++index;
         continue;
       }
-      if (is_one_of(at(index + 1), {"^", "{"}))
-        refuse_feature(at(index + 1).at, "bounds on rewards along a path are");
+      const bool bounds_a_reward = at(index + 1).is("{");
+      if (at(index + 1).is("^") || (bounds_a_reward && !is_letter_of(token, "FGU")))
+        refuse_feature(at(index + 1).at,
+                       R"(bounds on rewards along a path, other than {"time"}<=20 on F, G and U, are)");
       if (operators_.size() == kMostOperators)
         fail_at(token.at, ErrorKind::Limit, "a formula is limited to {} temporal operators", kMostOperators);
-      index = operators_[index] = token.is("X") ? index + 1 : end_of_bound(index + 1);
+      index = operators_[index] = token.is("X")     ? index + 1
+                                  : bounds_a_reward ? end_of_reward_bound(index + 1)
+                                                    : end_of_bound(index + 1);
       expects_operand = true;
     }
   }
@@ -177,6 +192,10 @@ class PathParser {
       parse_state(part, "the end of the step bound", steps);
       return std::move(steps.expr);
     };
+    if (at(span.first).is("{")) {
+      formula.bounded_reward = limit({span.first + 1, span.first + 2});
+      span.first += 3;
+    }
     const Token& first = at(span.first);
     if (first.is("[")) {
       size_t comma = span.first + 1;

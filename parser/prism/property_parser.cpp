@@ -153,7 +153,7 @@ class PropertyParser {
     const bool is_globally = path.kind == Kind::Globally;
     const bool is_plain = (path.kind == Kind::Until || path.kind == Kind::Eventually ||
                            (is_globally && property_.measure != Property::Measure::Reward)) &&
-                          !path.first_step &&
+                          !path.first_step && !path.bounded_reward &&
                           std::ranges::all_of(path.operands, [](const PathFormula& operand) {
                             return operand.kind == Kind::State;
                           });

@@ -8,14 +8,17 @@ namespace {
 
 /// For states times letters. Working out so many takes about a second.
 constexpr uint64_t kMostAutomatonSteps = 500'000;
+/// Runs may never get to a later deadline than this, or earn more.
+constexpr uint64_t kFarOff = 10'000;
 
 }  // namespace
 
 Automaton::Automaton(const Mission& mission, size_t state_count, const Monitor& monitor)
-    : formulas_(mission.formulas) {
+    : formulas_(mission.formulas), reward_bound_(mission.reward_bound) {
   find_letters(mission, state_count);
   // Counting up to the horizon comes on top.
-  const uint64_t horizon = formulas_.horizon(mission.root);
+  const uint32_t limit = reward_bound_ ? reward_bound_->limit : 0;
+  const uint64_t horizon = formulas_.horizon(mission.root) + limit;
   most_steps_ = kMostAutomatonSteps + horizon * letter_count();
   std::vector<FormulaId> obligations;
   for (const FormulaId part : formulas_.parts(Formulas::Op::And, mission.root)) {
@@ -24,13 +27,12 @@ Automaton::Automaton(const Mission& mission, size_t state_count, const Monitor& 
   }
   for (uint32_t decided = 0; decided < raw(kInitial); ++decided) states_.intern({&decided, 1});
   intern({formulas_.all_of(obligations), false, 0, recurring_.empty() ? Formulas::kTrue : recurring_[0],
-          recurring_});
-  // So that one which is too large is refused before any product is built. Runs may never get to a later
-  // deadline than this.
-  constexpr uint64_t kFarOff = 10'000;
+          recurring_, limit});
+  // So that one which is too large is refused before any product is built.
   for (size_t next = raw(kInitial); horizon <= kFarOff && next < size(); ++next) {
     monitor.poll();
     for (const Letter letter : truths_.ids()) step(to_id<MissionState>(next), letter);
+    if (Parts parts = parts_of(to_id<MissionState>(next)); parts.reward_left-- > 0) intern(parts);
   }
 }
 
@@ -58,17 +60,17 @@ FormulaId Automaton::with_marks(FormulaId id) {
   return formulas_.junction(node.op, std::move(marked));
 }
 
-MissionState Automaton::intern(const Parts& parts) {
+std::vector<uint32_t> Automaton::words_of(const Parts& parts) {
   std::vector<uint32_t> words{raw(parts.obligation), parts.ends_a_round ? 1U : 0U, parts.turn,
-                              raw(parts.owed)};
+                              raw(parts.owed), parts.reward_left};
   for (const FormulaId id : parts.pending) words.push_back(raw(id));
-  return states_.intern(words).first;
+  return words;
 }
 
 Automaton::Parts Automaton::parts_of(MissionState state) const {
   const std::span<const uint32_t> words = states_[state];
-  Parts parts{FormulaId{words[0]}, words[1] != 0, words[2], FormulaId{words[3]}, {}};
-  for (const uint32_t word : words.subspan(4)) parts.pending.push_back(FormulaId{word});
+  Parts parts{FormulaId{words[0]}, words[1] != 0, words[2], FormulaId{words[3]}, {}, words[4]};
+  for (const uint32_t word : words.subspan(5)) parts.pending.push_back(FormulaId{word});
   return parts;
 }
 
@@ -139,6 +141,28 @@ MissionState Automaton::step(MissionState state, Letter letter) {
   return steps_[key] = work_out_step(state, letter);
 }
 
+MissionState Automaton::step(MissionState state, double amount, Letter letter) {
+  if (amount == 0 || is_decided(state)) return step(state, letter);
+  Parts parts = parts_of(state);
+  if (amount > parts.reward_left) {
+    if (formulas_[parts.obligation].op == Formulas::Op::Kept) return kFulfilled;
+    return step(state, letter) == kViolated ? kViolated : kLate;
+  }
+  parts.reward_left -= static_cast<uint32_t>(amount);
+  return step(intern(parts), letter);
+}
+
+MissionState Automaton::after_paying_one(MissionState state) const {
+  if (is_decided(state)) return state;
+  Parts parts = parts_of(state);
+  return parts.reward_left-- > 0 ? states_.find(words_of(parts)) : state;
+}
+
+bool Automaton::is_whole() const {
+  return (!reward_bound_ || reward_bound_->limit <= kFarOff) &&
+         steps_.size() == (size() - raw(kInitial)) * letter_count();
+}
+
 MissionState Automaton::known_step(MissionState state, Letter letter) const {
   const auto known = steps_.find(uint64_t{raw(state)} << 32 | raw(letter));
   return is_decided(state) ? state : known == steps_.end() ? kNo<MissionState> : known->second;
@@ -177,6 +201,8 @@ bool Automaton::is_fulfilled_by_repeating(MissionState state, Letter letter) con
 std::string Automaton::text(MissionState state) const {
   if (is_decided(state)) return state == kFulfilled ? "true" : "false";
   const Parts parts = parts_of(state);
+  if (reward_bound_)
+    return formulas_.text_with_bound(parts.obligation, reward_bound_->text(parts.reward_left));
   if (!has_rounds()) return formulas_.text(parts.obligation);
   std::vector<std::string> texts;
   const auto add = [&](FormulaId id) {

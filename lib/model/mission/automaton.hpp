@@ -6,6 +6,8 @@
 // Recurrences take turns, as in the breakpoint construction (Miyano and Hayashi, 1984): when all that one of
 // them owed at the start of its turn is done, the next has its turn. A *round* ends with the last of them,
 // and only such a state accepts.
+//
+// Under a bound on a reward, a state also holds what is left of that. A step first pays, and then reads.
 #pragma once
 
 #include "lib/base/containers/interner.hpp"
@@ -38,11 +40,16 @@ class Automaton {
   bool has_rounds() const { return !recurring_.empty(); }
 
   MissionState step(MissionState state, Letter letter);
+  /// The same for a step that earns `amount` of the bounded reward.
+  MissionState step(MissionState state, double amount, Letter letter);
   /// kNo if it has not been worked out.
   MissionState known_step(MissionState state, Letter letter) const;
+  /// For an automaton that is whole: with one less left of the bounded reward. Itself if there is none to
+  /// pay.
+  MissionState after_paying_one(MissionState state) const;
   /// Whether all steps are worked out. The states are then numbered alike in each automaton for this mission
   /// and model.
-  bool is_whole() const { return steps_.size() == (size() - raw(kInitial)) * letter_count(); }
+  bool is_whole() const;
   bool accepts(MissionState state) const;
   /// For a co-safe mission: whether a run fulfils it that has this letter from now on.
   bool is_fulfilled_by_repeating(MissionState state, Letter letter) const;
@@ -57,11 +64,13 @@ class Automaton {
     uint32_t turn = 0;
     FormulaId owed = Formulas::kTrue;  // By the recurrence whose turn it is.
     std::vector<FormulaId> pending;    // For each recurrence, all that it asks for from the next step.
+    uint32_t reward_left = 0;
   };
 
   void find_letters(const Mission& mission, size_t state_count);
   FormulaId with_marks(FormulaId id);
-  MissionState intern(const Parts& parts);
+  static std::vector<uint32_t> words_of(const Parts& parts);
+  MissionState intern(const Parts& parts) { return states_.intern(words_of(parts)).first; }
   Parts parts_of(MissionState state) const;
   MissionState work_out_step(MissionState state, Letter letter);
   FormulaId progress(FormulaId id, Letter letter, Deadlines deadlines);
@@ -74,6 +83,7 @@ class Automaton {
   IdVector<StateId, Letter> letters_;
   IdVector<Letter, IdVector<AtomId, bool>> truths_;
   std::vector<FormulaId> recurring_;  // The bodies.
+  std::optional<RewardBound> reward_bound_;
   uint64_t most_steps_;
   Interner<MissionState, uint32_t> states_;
   HashMap<uint64_t, MissionState> steps_;

@@ -124,9 +124,8 @@ std::string Formulas::operand_text(FormulaId id, bool may_be_unary) const {
   return stands_alone ? text(id) : "(" + text(id) + ")";
 }
 
-std::string Formulas::temporal_text(const Node& node) const {
+std::string Formulas::temporal_text(const Node& node, std::string_view steps) const {
   const auto [left, right] = std::pair(node.operands[0], node.operands[1]);
-  const std::string steps = window_text(node.window);
   const bool is_until = node.op == Op::Until;
   if (left == (is_until ? kTrue : kFalse))
     return fmt::format("{}{} {}", is_until ? 'F' : 'G', steps, operand_text(right, true));
@@ -136,6 +135,12 @@ std::string Formulas::temporal_text(const Node& node) const {
                        operand_text(left, false));
   return fmt::format("{} {}{} {}", operand_text(left, false), is_until ? 'U' : 'R', steps,
                      operand_text(right, false));
+}
+
+std::string Formulas::text_with_bound(FormulaId id, std::string_view bound) const {
+  const Node& node = (*this)[id];
+  if (node.op == Op::Owed || node.op == Op::Kept) return text_with_bound(node.operands[0], bound);
+  return node.op == Op::Until || node.op == Op::Release ? temporal_text(node, bound) : text(id);
 }
 
 std::string Formulas::text(FormulaId id) const {
@@ -154,7 +159,7 @@ std::string Formulas::text(FormulaId id) const {
       return "X " + operand_text(node.operands[0], true);
     case Op::Until:
     case Op::Release:
-      return temporal_text(node);
+      return temporal_text(node, window_text(node.window));
     default:
       break;
   }

@@ -3,6 +3,7 @@
 
 #include <map>
 #include <string>
+#include <string_view>
 
 #include "lib/base/containers/ids.hpp"
 
@@ -85,6 +86,8 @@ class Formulas {
   std::vector<FormulaId> parts(Op op, FormulaId id) const;
   /// In the syntax of properties.
   std::string text(FormulaId id) const;
+  /// The same for an Until or a Release, with `bound` in place of its window.
+  std::string text_with_bound(FormulaId id, std::string_view bound) const;
   /// In parentheses, unless it is an atom that needs none, or `may_be_unary` and begins with X, F or G.
   std::string operand_text(FormulaId id, bool may_be_unary) const;
 
@@ -105,7 +108,7 @@ class Formulas {
   };
 
   FormulaId intern(Node node);
-  std::string temporal_text(const Node& node) const;
+  std::string temporal_text(const Node& node, std::string_view steps) const;
   FormulaId marked(Op mark, FormulaId operand);
 
   std::map<Node, Facts> known_;

@@ -1,5 +1,7 @@
 #include "lib/model/mission/mission.hpp"
 
+#include <fmt/format.h>
+
 namespace pomshield {
 
 namespace {
@@ -14,6 +16,13 @@ std::optional<FormulaId> find_mixed(const Formulas& formulas, FormulaId id) {
 }
 
 }  // namespace
+
+std::string RewardBound::text(uint32_t left) const { return fmt::format(R"({{"{}"}}<={})", name, left); }
+
+std::string Mission::text(FormulaId id) const {
+  return reward_bound ? formulas.text_with_bound(id, reward_bound->text(reward_bound->limit))
+                      : formulas.text(id);
+}
 
 FormulaId Mission::atom_for(IdVector<StateId, bool> states, std::string text) {
   if (const auto known = std::ranges::find(holds, states); known != holds.end())

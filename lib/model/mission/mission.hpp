@@ -7,6 +7,16 @@
 
 namespace pomshield {
 
+/// A formula looks only as far as the steps have earned `limit` or less, as in `F{"time"}<=20 "goal"`.
+struct RewardBound {
+  /// As it is written, for what is left of the limit.
+  std::string text(uint32_t left) const;
+
+  size_t structure;  // Its rewards are whole numbers, and none is negative.
+  std::string name;
+  uint32_t limit;
+};
+
 /// What a run has to do, as a formula about the states of a model.
 struct Mission {
   /// The one atom for this set of states.
@@ -18,10 +28,13 @@ struct Mission {
   /// joined to the rest by `&`.
   std::optional<FormulaId> find_unsupported() const;
 
-  std::string text() const { return formulas.text(root); }
+  std::string text() const { return text(root); }
+  /// Of a formula in the place of the root.
+  std::string text(FormulaId id) const;
 
   Formulas formulas;
   FormulaId root = Formulas::kTrue;
+  std::optional<RewardBound> reward_bound;  // Then the root is one Until or Release of atoms.
   IdVector<AtomId, IdVector<StateId, bool>> holds;
   IdVector<AtomId, FormulaId> atoms;
 };

@@ -16,6 +16,7 @@ class ProductBuilder {
         written_roles_(specification.roles),
         aim_(specification.aim),
         monitor_(monitor),
+        reward_bound_(specification.mission->reward_bound),
         automaton_(std::make_shared<Automaton>(*specification.mission, model.pomdp.state_count(), monitor)),
         result_(model, model.shared_vocabulary),
         product_{.automaton = automaton_,
@@ -23,7 +24,9 @@ class ProductBuilder {
                  .is_step_bound = specification.question.steps.has_value()},
         is_cosafe_(specification.mission->formulas.is_cosafe(specification.mission->root)),
         after_letter_(automaton_->letter_count()),
-        seen_as_(model.pomdp.observation_count(), {kNo<ObservationId>, 0}) {}
+        seen_as_(model.pomdp.observation_count(), {kNo<ObservationId>, 0}) {
+    if (reward_bound_) twins_.emplace(model.pomdp, model.rewards, written_roles_);
+  }
 
   Model run(const Resumption& resumption, IdVector<StateId, Role>& roles) && {
     std::map<StateId, double> resumed;
@@ -36,7 +39,7 @@ class ProductBuilder {
     for (const auto& [state, weight] : resumed)
       result_.model().pomdp.add_initial(state, std::max(weight, kLeastNormal));
     for (const StateId state : resumed.empty() ? from_.pomdp.initial_states() : std::span<const StateId>())
-      result_.add_initial(enter(state, Automaton::kInitial, 0), state);
+      result_.add_initial(enter(state, Automaton::kInitial, 0, 0), state);
     for (size_t next = 0; next < product_.origins.size(); ++next) {
       monitor_.poll();
       roles.push_back(expand(to_id<StateId>(next)));
@@ -65,11 +68,11 @@ class ProductBuilder {
     return slots_[page->second + raw(origin) % kPage];
   }
 
-  StateId enter(StateId origin, MissionState before, uint32_t steps) {
+  StateId enter(StateId origin, MissionState before, uint32_t steps, double earned) {
     After& after = after_letter_[automaton_->letter_of(origin)];
-    if (after.before != before || after.steps != steps) {
-      const MissionState progress = automaton_->step(before, automaton_->letter_of(origin));
-      after = {before, steps, progress, layer_of(progress, steps)};
+    if (after.before != before || after.steps != steps || after.earned != earned) {
+      const MissionState progress = automaton_->step(before, earned, automaton_->letter_of(origin));
+      after = {before, steps, earned, progress, layer_of(progress, steps)};
     }
     return intern(origin, after.progress, after.layer, steps);
   }
@@ -92,6 +95,12 @@ class ProductBuilder {
            "raise --max-states",
            product_.horizon, limits.unfolded_states, steps);
     }
+    if (reward_bound_ && product_.origins.size() >= limits.unfolded_states) {
+      fail(ErrorKind::Limit,
+           "the bound {} needs more than {} states, since each is repeated for each sum; lower it, count in "
+           "larger units, or raise --max-states",
+           reward_bound_->text(reward_bound_->limit), limits.unfolded_states);
+    }
     if (product_.origins.size() >= limits.states) {
       fail(ErrorKind::Limit,
            "with the {} states of its mission, the model has more than {} states (--max-states)",
@@ -113,6 +122,23 @@ class ProductBuilder {
            !automaton_->is_fulfilled_by_repeating(progress, automaton_->letter_of(origin));
   }
 
+  /// Of the bounded reward, if there is one.
+  double earned_by(StateId origin, ChoiceId choice) const {
+    if (!reward_bound_) return 0;
+    return from_.rewards.of(origin)[reward_bound_->structure] +
+           from_.rewards.of(choice)[reward_bound_->structure];
+  }
+
+  /// States of one kind have the same rows if their origins do. A bounded reward parts those that earn
+  /// differently.
+  uint32_t kind_of(StateId origin, Layer layer) {
+    if (!twins_) return raw(layer);
+    return kinds_
+        .try_emplace(uint64_t{raw(layer)} << 32 | raw(twins_->original(origin)),
+                     static_cast<uint32_t>(kinds_.size()))
+        .first->second;
+  }
+
   Role expand(StateId state) {
     const StateId origin = product_.origins[state];
     const MissionState progress = product_.progress[state];
@@ -126,10 +152,12 @@ class ProductBuilder {
           progress == Automaton::kViolated || (progress == Automaton::kLate && !is_cosafe_);
       return progress == Automaton::kFulfilled ? Role::Goal : is_avoided ? Role::Avoid : Role::Ordinary;
     }
-    if (result_.add_like_earlier(raw(layer_of(progress, steps)), observation, origin)) return Role::Ordinary;
+    if (result_.add_like_earlier(kind_of(origin, layer_of(progress, steps)), observation, origin))
+      return Role::Ordinary;
     for (const ChoiceId choice : pomdp.choices(origin)) {
+      const double earned = earned_by(origin, choice);
       for (const auto [target, probability] : pomdp.transitions(choice))
-        result_.add_transition(enter(target, progress, steps + (steps < product_.horizon ? 1 : 0)),
+        result_.add_transition(enter(target, progress, steps + (steps < product_.horizon ? 1 : 0), earned),
                                probability);
       result_.close_choice(pomdp.action(choice), choice);
     }
@@ -141,6 +169,7 @@ class ProductBuilder {
   struct After {
     MissionState before = kNo<MissionState>;
     uint32_t steps = 0;
+    double earned = 0;
     MissionState progress{};
     Layer layer{};
   };
@@ -149,6 +178,9 @@ class ProductBuilder {
   const IdVector<StateId, Role>& written_roles_;
   Aim aim_;
   const Monitor& monitor_;
+  std::optional<RewardBound> reward_bound_;
+  std::optional<Twins> twins_;  // Only under that bound.
+  HashMap<uint64_t, uint32_t> kinds_;
   std::shared_ptr<Automaton> automaton_;
   DerivedModel result_;
   Product product_;

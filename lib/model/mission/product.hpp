@@ -8,7 +8,8 @@ namespace pomshield {
 /// model like any other, and the specification is changed into a reach set and an avoid set on it.
 ///
 /// The agent does not see the automaton's state, since it may not see the labels. It sees how many steps it
-/// has made, up to the mission's horizon, since it could count them anyway.
+/// has made, up to the mission's horizon, since it could count them anyway. The sum of a bounded reward is
+/// part of the automaton's state, so it knows that only as far as it can deduce it.
 Model product_with_mission(const Model& model, Specification& specification, const Monitor& monitor);
 
 }  // namespace pomshield

@@ -61,6 +61,8 @@ MissionState ExtendedModel::counterpart(const Model& smaller, const Automaton& o
                       automaton.known_step(state, letters[letter])};
       if (met.insert(next).second) pending.push_back(next);
     }
+    const Both paid{old_automaton.after_paying_one(old_state), automaton.after_paying_one(state)};
+    if (met.insert(paid).second) pending.push_back(paid);
   }
   if (found.size() != 1)
     fail(
