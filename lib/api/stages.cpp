@@ -3,6 +3,7 @@
 #include <set>
 
 #include "lib/load/loader.hpp"
+#include "lib/model/mission/clockless.hpp"
 #include "lib/plan/simulation/rehearsal.hpp"
 #include "lib/report/model_json.hpp"
 #include "lib/report/question_text.hpp"
@@ -21,6 +22,17 @@ std::optional<Path> spool_folder(const Options& options) {
 }
 
 }  // namespace
+
+Specification fitted_to(const Model& model, const SpecificationRequest& request, Specification specification,
+                        const Monitor& monitor) {
+  if (!request.may_omit_clock) return specification;
+  return without_clock_if_too_large(model, std::move(specification), monitor);
+}
+
+Options for_a_given_controller(Options options) {
+  options.specification.may_omit_clock = !options.region;
+  return options;
+}
 
 Monitor::LogSink without_repeats(const Monitor& monitor) {
   struct Said {

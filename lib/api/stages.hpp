@@ -10,13 +10,19 @@
 
 namespace pomshield {
 
+/// Without a clock where the model is too large for one, if the request allows that.
+Specification fitted_to(const Model& model, const SpecificationRequest& request, Specification specification,
+                        const Monitor& monitor);
+/// For a command that judges a given controller, which has no clock anyway.
+Options for_a_given_controller(Options options);
+
 /// A model with its specification.
 struct Loaded {
   Loaded(ModelSource& source, const Options& options, Monitor& monitor)
       : request(options.specification.with_properties(options.limits)),
         shared_model(source.model(options, request, monitor)),
         model(*shared_model),
-        instance(model, specify(model, request, monitor), monitor) {}
+        instance(model, fitted_to(model, request, specify(model, request, monitor), monitor), monitor) {}
 
   SpecificationRequest request;
   std::shared_ptr<const Model> shared_model;

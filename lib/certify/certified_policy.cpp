@@ -1,6 +1,7 @@
 #include "lib/certify/certified_policy.hpp"
 
 #include "lib/certify/rules/chain_rules.hpp"
+#include "lib/certify/rules/deadline_rule.hpp"
 #include "lib/certify/rules/policy_rules.hpp"
 
 namespace pomshield {
@@ -18,6 +19,15 @@ Checked<CertifiedPolicy> CertifiedPolicy::of(const Task& task, const Payoff& pay
   if (Flaw flaw = rules::check_policy(task, payoff, draft, rules::Margin::PastRounding))
     return {std::nullopt, *flaw};
   return {CertifiedPolicy(task, payoff, std::exchange(draft, {}), !ambiguity)};
+}
+
+Checked<CertifiedPolicy> CertifiedPolicy::within(uint64_t steps, const Task& task, Budget& budget) const {
+  if (claim_.kind != Payoff::Kind::Reaching || !is_for(task, Payoff::chance_on(task)))
+    return {std::nullopt, "it was not certified for the chance of reaching this goal"};
+  CertifiedPolicy timed = *this;
+  timed.value_ = rules::chance_within(task, policy_->controller, steps, budget);
+  timed.suits_an_agent_ = false;
+  return {std::move(timed)};
 }
 
 Flaw find_flaw_beyond_rounding(const Task& task, const Payoff& payoff, const Policy& draft) {

@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "lib/base/runtime/budget.hpp"
 #include "lib/certify/certified.hpp"
 #include "lib/certify/payoff.hpp"
 #include "lib/certify/policy.hpp"
@@ -33,6 +34,10 @@ class CertifiedPolicy {
   CertifiedValue value_plus(Approximation rest) const {
     return CertifiedValue(sum_of(rest, {value_}).below());
   }
+
+  /// For a policy for the chance of reaching this task's goal: the same, with the chance of doing so within
+  /// `steps` as its value. Those of its nodes know no deadline, so it serves no agent.
+  Checked<CertifiedPolicy> within(uint64_t steps, const Task& task, Budget& budget) const;
 
   /// Whether it was checked for this very task and payoff.
   bool is_for(const Task& task, const Payoff& payoff) const { return claim_ == Claim(task, payoff); }

@@ -21,6 +21,9 @@ struct Counterexample {
 /// For each way in which it can fail, a shortest run within the chain. The shortest comes first.
 std::vector<Counterexample> find_counterexamples(const InducedChain& chain);
 
+/// The same under a deadline that the chain knows nothing of, if there is one.
+std::vector<Counterexample> find_counterexamples(const InducedChain& chain, std::optional<uint64_t> deadline);
+
 /// "it enters an avoid state after 3 steps, in (x=1)"
 std::string describe_failure(const Counterexample& run, const Model& model);
 

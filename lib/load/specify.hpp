@@ -16,6 +16,7 @@ struct SpecificationRequest {
   uint64_t steps_made = 0;             // They count against a step bound.
   bool may_lack_a_goal = false;        // For a world, in which it may be out of reach.
   bool is_for_one_controller = false;  // Then a property needs no min or max.
+  bool may_omit_clock = false;         // The command can handle a `clockless_deadline`.
   /// For where neither `avoid` nor the property states an avoid set.
   std::vector<std::string> default_avoid;
   /// `avoid` came with the property, and not after it, so it adds to the property's own.

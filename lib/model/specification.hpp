@@ -42,6 +42,9 @@ struct Specification {
   bool has_nothing_to_fail() const { return asked_aim == Aim::Stay && avoid == "false" && !has_formula(); }
   /// A step bound is a mission too, but one that its reach set and avoid set describe.
   bool has_formula() const { return mission && !question.steps; }
+  /// A step bound that the model is not unfolded for. Only controllers without a clock are then searched and
+  /// judged, and the task itself knows nothing of it. See `without_clock_if_too_large`.
+  std::optional<uint64_t> clockless_deadline() const { return mission ? std::nullopt : question.steps; }
 };
 
 }  // namespace pomshield

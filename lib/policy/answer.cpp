@@ -99,6 +99,19 @@ Answer answer_from(FoundPolicy found, const Quantity& quantity, double precision
   return answer;
 }
 
+Answer answer_without_clock(const Instance& instance, const PolicyOptions& options, Monitor& monitor) {
+  const Quantity quantity = Quantity::asked(instance, {});
+  const std::optional<Threshold>& threshold = instance.specification.question.threshold;
+  // A region says nothing about the deadline.
+  const Solution unsolved{.cache = options.cache ? CacheUse::Miss : CacheUse::Off};
+  std::unique_ptr<BeliefMdp> unused;
+  Answer answer = answer_from(
+      find_policy({instance, unsolved, quantity, options, monitor, Purpose::Answer, threshold}, unused),
+      quantity, options.precision);
+  if (threshold) answer.holds = decide_threshold(*threshold, answer.bounds);
+  return answer;
+}
+
 void raise_answer(Answer& answer, CertifiedPolicy better, const Quantity& quantity, const Question& question,
                   double precision) {
   const double attained = quantity.attained(quantity.shown(better.value(), better.value()));

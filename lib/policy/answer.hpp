@@ -24,6 +24,9 @@ Answer answer_question(const Instance& instance, const Solution& solution, const
 /// Without a word on its threshold.
 Answer answer_from(FoundPolicy found, const Quantity& quantity, double precision);
 
+/// For an instance with a `clockless_deadline`. It always has a policy.
+Answer answer_without_clock(const Instance& instance, const PolicyOptions& options, Monitor& monitor);
+
 /// For a better certificate of its policy that has been found since.
 void raise_answer(Answer& answer, CertifiedPolicy better, const Quantity& quantity, const Question& question,
                   double precision);

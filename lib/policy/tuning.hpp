@@ -192,6 +192,11 @@ inline constexpr int kSweepsOfAStep = 2;
 inline constexpr int kMostRepeatsOfAMove = 9;    // In one node.
 inline constexpr double kWorthPolishing = 0.01;  // How far behind the incumbent, relative to it.
 
+// Deadlines without a clock, in `deadline/`.
+
+/// Of the sweeps for one bound. A deadline that takes longer is so far off that it hardly matters.
+inline constexpr auto kMostWorkOfADeadline = static_cast<uint64_t>(10 * kWorkInASecond);
+
 // The sweeps of policy iteration, in `improve/`.
 
 inline constexpr double kLeastStepsOfARun = 10;  // A goal that is near with luck may well be further without.

@@ -117,7 +117,7 @@ Json about_controller(const InducedChain& chain, const Instance& instance, const
              {"visits", Json::array()}};
   for (const double count : of_nodes) about["visits"].push_back(rounded(count));
   if (chain.is_whole()) about["successors"] = successors_in(chain);
-  for (const Counterexample& run : find_counterexamples(chain))
+  for (const Counterexample& run : find_counterexamples(chain, instance.specification.clockless_deadline()))
     about["fails"].push_back(describe_failure(run, chain.model()));
   if (Json map = choose_map(chain, grid); !map.is_null()) {
     about["arrows"] = arrows_on(map, chain, visits);

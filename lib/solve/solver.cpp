@@ -281,6 +281,8 @@ std::string_view name_of(Verdict verdict) {
 }
 
 Solution solve(const Instance& instance, const SolveOptions& options, Monitor& monitor) {
+  if (instance.specification.clockless_deadline())
+    fail(ErrorKind::System, "internal error: a region would ignore the step bound");
   return Solver(instance, options, monitor).run();
 }
 

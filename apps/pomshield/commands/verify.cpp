@@ -85,7 +85,7 @@ Outcome verify_command(const Options& options, Monitor& monitor) {
     policy = GivenPolicy::read(*policy_file, options.limits.file_bytes, GivenPolicy::Rules::OnlyOfJson);
   ModelSource source(options.arguments[0]);
   // The second opinion takes nothing on trust, so it builds the model itself.
-  Options afresh = options;
+  Options afresh = for_a_given_controller(options);
   afresh.solve.cache.reset();
   afresh.plan.policy.cache.reset();
   const Loaded loaded(source, afresh, monitor);

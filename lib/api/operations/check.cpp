@@ -1,4 +1,5 @@
 #include "lib/api/operations/check_summary.hpp"
+#include "lib/api/operations/check_without_clock.hpp"
 #include "lib/api/operations/operations.hpp"
 #include "lib/api/operations/policy_writer.hpp"
 #include "lib/api/operations/property_run.hpp"
@@ -13,6 +14,8 @@ PropertyRun::Answered check_one(const Instance& instance, const Options& options
                                 Monitor& monitor) {
   if (is_under_a_risk(instance, options)) return check_under_risk(instance, options, watch, monitor);
   note_idle_risk(instance, options, monitor);
+  if (instance.specification.clockless_deadline())
+    return check_without_clock(instance, options, watch, monitor);
   const Question& question = instance.specification.question;
   const RewardOptions& rewards = options.plan.reward;
   const PolicyOptions& policy = options.plan.policy;
@@ -43,7 +46,7 @@ PropertyRun::Answered check_one(const Instance& instance, const Options& options
 
 Outcome check_command(ModelSource& source, const Options& options, Monitor& monitor) {
   require_shield(options);
-  PropertyRun run(source, options, monitor);
+  PropertyRun run(source, allowing_no_clock(options), monitor);
   if (run.property_count() > 1 && options.plan.policy.file)
     fail(ErrorKind::Usage,
          "--policy writes one policy, but there are {} properties; pick one with --property-name",

@@ -3,6 +3,7 @@
 #include "lib/api/operations/property_run.hpp"
 #include "lib/api/operations/under_risk.hpp"
 #include "lib/controller/binding.hpp"
+#include "lib/policy/deadline/timed_evaluation.hpp"
 #include "lib/policy/small/given_controller.hpp"
 #include "lib/report/check_json.hpp"
 
@@ -21,7 +22,8 @@ PropertyRun::Answered evaluate_one(GivenPolicy& given, const Instance& instance,
   const RuleController& rules = rules_of(given, instance, quantity, monitor);
   monitor.begin("evaluating the controller");
   const ControllerOnTask running(rules, instance, given.path, scope_for(quantity.payoff, precision), monitor);
-  const Evaluation evaluation = evaluate_chain_of(running.chain, quantity.payoff, monitor);
+  Evaluation evaluation = evaluate_chain_of(running.chain, quantity.payoff, monitor);
+  if (running.deadline) apply_deadline(*running.deadline, running.chain, evaluation, monitor);
   const Answer answer = answer_of(evaluation, quantity, question, precision);
   // That one controller fails says nothing about the start.
   const Verdict initial = evaluation.is_sure == Verdict::Winning ? Verdict::Winning : Verdict::Unknown;
@@ -45,7 +47,7 @@ PropertyRun::Answered evaluate_one(GivenPolicy& given, const Instance& instance,
 Outcome evaluate_command(ModelSource& source, const Options& options, Monitor& monitor) {
   if (!options.plan.policy.file) fail(ErrorKind::Usage, "evaluate needs --policy FILE");
   GivenPolicy given = read_given_policy(options, monitor);
-  Options of_one = options;
+  Options of_one = for_a_given_controller(options);
   of_one.specification.is_for_one_controller = true;
   Outcome outcome = PropertyRun(source, of_one, monitor)
                         .run(

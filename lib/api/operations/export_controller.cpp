@@ -36,7 +36,7 @@ struct GivenOnModel {
   /// With `is_whole`, the chain is one to write out.
   GivenOnModel(ModelSource& source, const Options& options, bool is_whole, Monitor& monitor)
       : given(read_given_policy(options, monitor)),
-        loaded(source, options, monitor),
+        loaded(source, for_a_given_controller(options), monitor),
         quantity(Quantity::asked(loaded.instance, options.plan.reward)),
         under(is_under_a_risk(loaded.instance, options)
                   ? std::make_unique<UnderRisk>(loaded.instance, options, monitor)

@@ -122,10 +122,12 @@ void PropertyRun::refuse(const prism::Property* property, const Error& error) {
 void PropertyRun::answer_one(const Model& model, const prism::Property* property) {
   const Stopwatch watch;
   monitor_.poll();
-  const Instance instance(
-      model,
-      property == nullptr ? specify(model, request_, monitor_) : specify(model, request_, property, monitor_),
-      monitor_);
+  const Instance instance(model,
+                          fitted_to(model, request_,
+                                    property == nullptr ? specify(model, request_, monitor_)
+                                                        : specify(model, request_, property, monitor_),
+                                    monitor_),
+                          monitor_);
   const RewardOptions& rewards = options_.plan.reward;
   // Under a recurrence they set the pace of the policy that is written.
   if (!instance.problem.recurs())

@@ -2,6 +2,7 @@
 
 #include "lib/base/math/reachability.hpp"
 #include "lib/model/derived_model.hpp"
+#include "lib/model/mission/clockless.hpp"
 #include "lib/model/mission/recurrence.hpp"
 
 namespace pomshield {
@@ -15,6 +16,7 @@ class ProductBuilder {
       : from_(model),
         written_roles_(specification.roles),
         aim_(specification.aim),
+        can_do_without_clock_(can_do_without_clock(specification)),
         monitor_(monitor),
         reward_bound_(specification.mission->reward_bound),
         automaton_(std::make_shared<Automaton>(*specification.mission, model.pomdp.state_count(), monitor)),
@@ -92,8 +94,12 @@ class ProductBuilder {
     if (steps < product_.horizon && product_.origins.size() >= limits.unfolded_states) {
       fail(ErrorKind::Limit,
            "the step bound of {} needs more than {} states, which is reached after {} steps; lower it, or "
-           "raise --max-states",
-           product_.horizon, limits.unfolded_states, steps);
+           "raise --max-states{}",
+           product_.horizon, limits.unfolded_states, steps,
+           can_do_without_clock_
+               ? ". Only 'pomshield check' without a size limit or --max-risk can do without these copies; "
+                 "its --policy saves a controller that a robot can run by itself"
+               : "");
     }
     if (reward_bound_ && product_.origins.size() >= limits.unfolded_states) {
       fail(ErrorKind::Limit,
@@ -177,6 +183,7 @@ class ProductBuilder {
   const Model& from_;
   const IdVector<StateId, Role>& written_roles_;
   Aim aim_;
+  bool can_do_without_clock_;
   const Monitor& monitor_;
   std::optional<RewardBound> reward_bound_;
   std::optional<Twins> twins_;  // Only under that bound.

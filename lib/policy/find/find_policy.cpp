@@ -4,6 +4,8 @@
 
 #include "lib/base/runtime/machine.hpp"
 #include "lib/policy/belief_mdp_cache.hpp"
+#include "lib/policy/deadline/clockless_search.hpp"
+#include "lib/policy/deadline/timed_evaluation.hpp"
 #include "lib/policy/find/run_search.hpp"
 #include "lib/store/cache.hpp"
 
@@ -34,6 +36,8 @@ Fingerprint options_key(const PolicyRequest& request) {
   hasher.add(request.purpose == Purpose::Answer && request.options.file ? kShrunk : 0);
   // Earlier releases stopped before a small risk was known. Their other entries still serve.
   if (request.purpose == Purpose::Answer && request.quantity.payoff.is_chance()) hasher.add("small risks");
+  if (const auto deadline = request.instance.specification.clockless_deadline())
+    hasher.add("within").add(*deadline);
   if (request.options.size.is_set()) hasher.add(request.options.size.text());
   if (request.tolerance) hasher.add(std::bit_cast<uint64_t>(*request.tolerance));
   if (request.threshold)
@@ -48,6 +52,7 @@ namespace {
 FoundPolicy load_or_search(const PolicyRequest& request,
                            const std::function<const BeliefMdp&()>& belief_mdp) {
   const Problem& problem = request.instance.problem;
+  const std::optional<uint64_t> deadline = request.instance.specification.clockless_deadline();
   PolicyOrigin origin = request.quantity.origin(request.instance);
   origin.options = options_key(request);
   // Only what would come out the same again is kept. A region from a file has no name in the cache.
@@ -65,6 +70,7 @@ FoundPolicy load_or_search(const PolicyRequest& request,
     auto stored = cache ? load_policy(*cache, *wanted, problem, request.quantity.payoff, request.monitor)
                         : std::nullopt;
     if (!stored) continue;
+    if (deadline && stored->policy) stored->policy = certify_within(*deadline, *stored->policy, problem);
     FoundPolicy found{{stored->policy, stored->policy ? stored->policy->value() : -HUGE_VAL,
                        stored->history.back().upper, stored->history},
                       CacheUse::Hit};
@@ -72,7 +78,8 @@ FoundPolicy load_or_search(const PolicyRequest& request,
     if (found.lacked_memory) note_lack_of_memory(found, request.monitor);
     return found;
   }
-  FoundPolicy found{run_search(request, belief_mdp()), cache ? CacheUse::Miss : CacheUse::Off};
+  FoundPolicy found{deadline ? search_without_clock(request, *deadline) : run_search(request, belief_mdp()),
+                    cache ? CacheUse::Miss : CacheUse::Off};
   if (found.lacked_memory) note_lack_of_memory(found, request.monitor);
   if (cache && !found.history.empty() && !request.monitor.stopping() &&
       (found.policy || !request.quantity.payoff.is_chance())) {

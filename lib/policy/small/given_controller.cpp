@@ -3,6 +3,7 @@
 #include "lib/controller/binding.hpp"
 #include "lib/controller/completion.hpp"
 #include "lib/controller/rule_writer.hpp"
+#include "lib/policy/deadline/timed_evaluation.hpp"
 #include "lib/policy/lower/certification.hpp"
 
 namespace pomshield {
@@ -80,13 +81,14 @@ const RuleController& rules_of(GivenPolicy& given, const Instance& instance, con
 ControllerOnTask::ControllerOnTask(const RuleController& rules, const Instance& instance, const Path& file,
                                    const InducedChain::Scope& scope, const Monitor& monitor)
     : lookup(bind_to_model(rules, instance.model, file.string(), monitor)),
-      chain(explored(instance, lookup, scope, monitor)) {}
+      chain(explored(instance, lookup, scope, monitor)),
+      deadline(instance.specification.clockless_deadline()) {}
 
 Checked<CertifiedPolicy> ControllerOnTask::certify(const Payoff& payoff, const Monitor& monitor) const {
   Budget budget(kUnlimitedWork, {}, monitor);
   std::optional<CertifiedPolicy> policy = certify_chain(chain, payoff, budget);
   monitor.poll();
-  if (policy) return {std::move(policy)};
+  if (policy) return {deadline ? certify_within(*deadline, *policy, chain.task()) : std::move(*policy)};
   const std::vector<Counterexample> runs =
       payoff.is_chance() ? std::vector<Counterexample>() : find_counterexamples(chain);
   return {std::nullopt,
@@ -101,6 +103,8 @@ Checked<CertifiedPolicy> certify_given(GivenPolicy& given, const Instance& insta
   Checked<CertifiedPolicy> checked;
   if (given.stored) {
     checked = certify_file(*given.stored, instance.problem, payoff, quantity.origin(instance), monitor);
+    if (const auto deadline = instance.specification.clockless_deadline(); deadline && checked.certified)
+      checked.certified = certify_within(*deadline, *checked.certified, instance.problem);
   } else {
     const RuleController& rules = given.document.value().controller;
     checked.flaw = executor == Executor::Agent ? find_twin_moves(rules) : "";

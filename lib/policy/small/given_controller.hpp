@@ -30,6 +30,7 @@ struct ControllerOnTask {
 
   ControllerLookup lookup;
   InducedChain chain;
+  std::optional<uint64_t> deadline;  // One that the chain knows nothing of.
 };
 
 /// The file's policy for the quantity, of a size within the limit.

@@ -55,6 +55,8 @@ std::string ChainExport::property_for(const Instance& instance, const RewardOpti
   const bool is_min = question.optimum == Question::Optimum::Min;
   if (instance.problem.recurs()) return fmt::format(R"(P=? [ {}"{}" ])", is_min ? "F G !" : "G F ", success);
 
+  if (const std::optional<uint64_t> deadline = instance.specification.clockless_deadline())
+    return fmt::format(R"(P=? [ {}<={} {}"{}" ])", is_min ? 'G' : 'F', *deadline, is_min ? "!" : "", success);
   if (!Quantity::asks_for_return(question, rewards))
     return fmt::format(R"(P=? [ {}"{}" ])", arrives == is_min ? "G !" : "F ", arrives ? success : failure);
   return fmt::format(R"(R{{"{}"}}=? [ {} ])",
