@@ -87,10 +87,11 @@ Answer answer_from(FoundPolicy found, const Quantity& quantity, double precision
   const Interval bounds = quantity.shown(found.lower, found.upper);
   Answer answer{.bounds = bounds,
                 .policy_value = quantity.attained(bounds),
-                .closed = is_closed(bounds, precision),
+                .closed = is_closed(bounds, quantity, precision),
                 .cache = found.cache,
                 .lacked_memory = found.lacked_memory,
-                .policy = std::move(found.policy)};
+                .policy = std::move(found.policy),
+                .risk = quantity.risk(bounds)};
   if (found.history.empty()) found.history.push_back({0, found.lower, found.upper});
   for (const BoundsAt& point : found.history) {
     const Interval then = quantity.shown(std::min(point.lower, found.lower), point.upper);
@@ -119,7 +120,8 @@ void raise_answer(Answer& answer, CertifiedPolicy better, const Quantity& quanti
   Interval& bounds = answer.bounds;
   (quantity.is_negated ? bounds.upper : bounds.lower) = answer.policy_value =
       std::clamp(attained, bounds.lower, bounds.upper);
-  answer.closed = is_closed(bounds, precision);
+  answer.closed = is_closed(bounds, quantity, precision);
+  answer.risk = quantity.risk(bounds);
   answer.history.push_back({answer.history.back().seconds, bounds.lower, bounds.upper});
   if (question.threshold && !answer.holds) answer.holds = decide_threshold(*question.threshold, bounds);
 }

@@ -11,18 +11,22 @@ Json answer_json(const Instance& instance, Verdict initial, const RewardOptions&
   Json history = Json::array();
   for (const BoundsAt& point : answer.history)
     history.push_back({point.seconds, json_number(point.lower), json_number(point.upper)});
-  return {{"name", or_null(instance.specification.question.name)},
-          {"property", question_text(instance, rewards)},
-          {"lower", json_number(answer.bounds.lower)},
-          {"upper", json_number(answer.bounds.upper)},
-          {"policy_value", json_number(answer.policy_value)},
-          {"closed", answer.closed},
-          {"holds", or_null(answer.holds)},
-          {"nodes", or_null(nodes)},
-          {"initial", name_of(initial)},
-          {"specification", describe_specification(instance.specification)},
-          {"seconds_check", seconds},
-          {"seconds_lower_upper", std::move(history)}};
+  Json json{{"name", or_null(instance.specification.question.name)},
+            {"property", question_text(instance, rewards)},
+            {"lower", json_number(answer.bounds.lower)},
+            {"upper", json_number(answer.bounds.upper)},
+            {"policy_value", json_number(answer.policy_value)},
+            {"closed", answer.closed},
+            {"holds", or_null(answer.holds)},
+            {"nodes", or_null(nodes)},
+            {"initial", name_of(initial)},
+            {"specification", describe_specification(instance.specification)},
+            {"seconds_check", seconds},
+            {"seconds_lower_upper", std::move(history)}};
+  if (answer.risk)
+    json.update(
+        {{"risk_lower", json_number(answer.risk->lower)}, {"risk_upper", json_number(answer.risk->upper)}});
+  return json;
 }
 
 Json counterexample_json(const Counterexample& run, const Model& model) {

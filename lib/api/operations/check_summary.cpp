@@ -17,13 +17,23 @@ std::string standing_of(const Json& result) {
   return result["closed"] == true ? "closed" : "not closed";
 }
 
+/// For a chance whose nines hide it. A `Pmin` is a risk already.
+std::string small_risk_line(const Answer& answer, const Question& question) {
+  constexpr double kHiddenRisk = 0.1;
+  if (!answer.risk || question.optimum == Question::Optimum::Min || answer.risk->upper == 0 ||
+      answer.risk->upper >= kHiddenRisk)
+    return "";
+  return fmt::format("  Risk:   {}\n", format_interval(*answer.risk));
+}
+
 std::string value_lines(const Answer& answer, const Question& question, const char* remark, double seconds) {
   return (question.threshold ? fmt::format("  Holds:  {}\n", !answer.holds   ? "undecided"
                                                              : *answer.holds ? "true"
                                                                              : "false")
                              : "") +
          fmt::format("  Value:  {} ({}, {})\n", format_interval(answer.bounds), remark,
-                     format_duration(seconds));
+                     format_duration(seconds)) +
+         small_risk_line(answer, question);
 }
 
 void add_row(const Json& result, TableRows& rows) {
