@@ -123,7 +123,7 @@ constexpr auto kOptions = std::to_array<OptionSpec>({
    [](Options& o, Value v) { o.plan.policy.work = v.as_count(0, kMostWork); }},
   {"policy-time", Group::Policy, One, "SECONDS", "A time in place of that",
    [](Options& o, Value v) { o.plan.policy.seconds = v.as_number(0, kMostSeconds); }},
-  {"precision", Group::PolicyFile, One, "E", "Stop once the bounds are within E times max(1, |value|) (default 0.001)",
+  {"precision", Group::PolicyFile, One, "E", "Stop once the bounds are within E times max(1, |value|), and a small risk is known (default 0.001)",
    [](Options& o, Value v) { o.plan.policy.precision = v.as_number(0, kMostReward); }},
   {"max-nodes", Group::Policy, One, "N", "The policy is a controller of N nodes at most",
    [](Options& o, Value v) { o.plan.policy.size.nodes = v.as_count(1, kMostCount); }},

@@ -104,7 +104,8 @@ Answer answer_without_clock(const Instance& instance, const PolicyOptions& optio
   const Quantity quantity = Quantity::asked(instance, {});
   const std::optional<Threshold>& threshold = instance.specification.question.threshold;
   // A region says nothing about the deadline.
-  const Solution unsolved{.cache = options.cache ? CacheUse::Miss : CacheUse::Off};
+  Solution unsolved;
+  unsolved.cache = options.cache ? CacheUse::Miss : CacheUse::Off;
   std::unique_ptr<BeliefMdp> unused;
   Answer answer = answer_from(
       find_policy({instance, unsolved, quantity, options, monitor, Purpose::Answer, threshold}, unused),

@@ -196,6 +196,13 @@ inline constexpr double kWorthPolishing = 0.01;  // How far behind the incumbent
 
 /// Of the sweeps for one bound. A deadline that takes longer is so far off that it hardly matters.
 inline constexpr auto kMostWorkOfADeadline = static_cast<uint64_t>(10 * kWorkInASecond);
+/// Somebody who states a deadline expects it to matter.
+inline constexpr double kFirstImpatienceOfADeadline = 0.7;
+/// Times the late runs for each one that is in time. Arrivals spread over a few percent of a run's length, so
+/// a run that is shorter by a percent saves a good part of them.
+inline constexpr double kImpatienceForLateRuns = 60;
+/// Well below `kLeastStepsOfARun`, at which a goal nearby would be worth nothing after one step.
+inline constexpr double kMostImpatience = 4;
 
 // The sweeps of policy iteration, in `improve/`.
 

@@ -35,40 +35,48 @@ class ClocklessSearch {
            (limits_.is_enough && limits_.is_enough(result_.lower, result_.upper));
   }
 
+  /// It leaves time for a last certificate, which may take twice as long as the one before.
+  bool may_go_on() {
+    return !is_enough() && !budget_.exhausted() && budget_.spent() < limits_.most_work(gains_fast_) &&
+           clock_.seconds() + 2 * seconds_to_judge_ < limits_.seconds.value_or(HUGE_VAL);
+  }
+
   void improve() {
     Budget untimed = budget_.unlimited();
-    ControllerSearch search(mdp_, no_region_, limits_.grid_bytes, untimed, {{atof(getenv("IMP"))}});
+    ControllerSearch search(mdp_, no_region_, limits_.grid_bytes, untimed, {{impatience_}});
     if (untimed.exhausted()) return;
     budget_.spend(untimed.spent());
-    uint64_t judged_at = budget_.spent();
-    while (!is_enough() && !budget_.exhausted() && budget_.spent() < limits_.most_work(gains_fast_)) {
+    // A certificate costs a few rounds, so there is one each time that the work has doubled.
+    for (uint64_t judged_at = budget_.spent(); may_go_on();) {
       search.run_round(budget_);
       if (budget_.spent() < 2 * judged_at) continue;
-      judge(search);
+      const std::optional<double> wanted = judge(search);
       judged_at = budget_.spent();
+      // Halfway, since more haste leaves fewer runs late.
+      if (wanted && may_go_on())
+        search.fix_impatience({impatience_ = std::sqrt(impatience_ * *wanted)}, budget_);
     }
     judge(search);
     result_.is_machine_bound = search.has_lacked_memory();
   }
 
-  /// Certifies the search's best controller, and keeps it if it is the best by the deadline too.
-  void judge(const ControllerSearch& search) {
-    if (std::exchange(version_judged_, search.version()) == search.version()) return;
+  /// Certifies the search's best controller, and keeps it if it is the best by the deadline too. Gives the
+  /// impatience that its late runs call for.
+  std::optional<double> judge(const ControllerSearch& search) {
+    if (std::exchange(version_judged_, search.version()) == search.version()) return std::nullopt;
+    const Stopwatch watch;
     const Monitor unstoppable;
     Budget budget(kUnlimitedWork, {}, unstoppable);
-    Stopwatch w;
     const std::optional<CertifiedPolicy> policy = search.certify(mdp_.payoff(), budget);
     budget_.spend(budget.spent());
-    if (!policy) return;
-    double t1 = w.seconds();
-    CertifiedPolicy timed = certify_within(deadline_, *policy, task_);
+    if (!policy) return std::nullopt;
+    CertifiedPolicy timed = certify_within(deadline_, *policy, task_, &budget_);
     const double chance = timed.value();
-    fmt::print(stderr, "work {} nodes {} plain {} timed {} t {} {} before {} dist {}\n", budget_.spent(),
-               timed.nodes().size(), policy->value(), chance, t1, w.seconds() - t1,
-               certify_within(deadline_ - 1, *policy, task_).value(),
-               mdp_.distance(task_.pomdp.initial_states()[0]));
+    seconds_to_judge_ = watch.seconds();
     gains_fast_ = is_large_gain(chance - result_.lower, chance, result_.upper);
     if (chance > result_.lower) keeper_.offer({std::move(timed), chance}, budget_.spent());
+    const double late = (policy->value() - chance) / (chance + kLeastNormal);
+    return std::clamp(kImpatienceForLateRuns * late, kLeastImpatience, kMostImpatience);
   }
 
   const Task& task_;
@@ -82,6 +90,8 @@ class ClocklessSearch {
   SearchResult result_;
   ResultKeeper keeper_{result_, clock_, limits_.watch};
   uint64_t version_judged_ = 0;
+  double seconds_to_judge_ = 0;
+  double impatience_ = kFirstImpatienceOfADeadline;
   bool gains_fast_ = false;
 };
 

@@ -51,10 +51,13 @@ double chain_bound_within(uint64_t deadline, const InducedChain& chain, Budget& 
 
 }  // namespace
 
-CertifiedPolicy certify_within(uint64_t deadline, const CertifiedPolicy& policy, const Task& task) {
+CertifiedPolicy certify_within(uint64_t deadline, const CertifiedPolicy& policy, const Task& task,
+                               Budget* charged) {
   const Monitor unstoppable;
   Budget budget(kMostWorkOfADeadline, {}, unstoppable);
-  return policy.within(deadline, task, budget).or_internal_error("a policy for a deadline");
+  CertifiedPolicy timed = policy.within(deadline, task, budget).or_internal_error("a policy for a deadline");
+  if (charged != nullptr) charged->spend(budget.spent());
+  return timed;
 }
 
 void apply_deadline(uint64_t deadline, const InducedChain& chain, Evaluation& evaluation,
