@@ -29,7 +29,7 @@ void require_whole_rewards(const Model& model, const RewardBound& bound, Locatio
     fail_at(
         at, ErrorKind::Specification,
         R"(a bound on "{}" needs rewards that are whole numbers, but some are so only after rounding, or )"
-        "on average over the outcomes of a step",
+        "on average over the outcomes of a step; in PRISM, round(...) makes one exact",
         bound.name);
   }
 }

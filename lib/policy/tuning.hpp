@@ -26,8 +26,9 @@ inline constexpr auto kWorkWithOverrun = static_cast<uint64_t>(15 * kWorkInASeco
 inline constexpr double kSmallRisk = 0.01;
 /// However coarse the precision, a risk that is not known within a factor of two is not known.
 inline constexpr double kMostGapOfARisk = 0.5;
-/// The certificate of a large controller gives up as much at each step, so no search could tell less from 0.
-inline constexpr double kGrainOfARisk = 1e-9;
+/// The searches compare nodes in floats, and a large controller's certificate gives up about as much over a
+/// run. So they could not tell a smaller risk from 0.
+inline constexpr double kGrainOfARisk = 1e-7;
 /// A policy keeps all its values up to this many. They take a tenth of a second to check, and 9 MB to store.
 inline constexpr uint64_t kMostPairsToKeep = 1'000'000;
 /// Of a typical reward, where a loop is free. Enough to break ties, and well within the default precision.

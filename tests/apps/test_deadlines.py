@@ -218,9 +218,10 @@ class SmallRisks(Exact):
     def test_nines_alone_do_not_close(self):
         words = self.write("m.prism", DOORS), "Pmax=? [ F s=2 ]", "-c", "slip=0", "--policy-budget", "2e7"
         result = self.answer(*words)
-        self.assertTrue(result["risk_lower"] == 0 < result["risk_upper"] < 1e-6, result)
-        self.assertEqual(result["closed"], result["risk_upper"] <= 1e-9)
+        self.assertTrue(result["closed"] and result["risk_lower"] == 0 < result["risk_upper"] <= 1e-7, result)
         self.assertRegex(self.execute(PROGRAM, "check", *words).stdout, r"Risk:   0 to \d")
+        few = self.answer(*words, "--max-nodes", 11, "--precision", 0.01)
+        self.assertTrue(few["lower"] > 0.99 and not few["closed"], few)
 
 
 main()
