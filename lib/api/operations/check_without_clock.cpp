@@ -7,8 +7,7 @@
 namespace pomshield {
 
 Options allowing_no_clock(Options options) {
-  options.specification.may_omit_clock =
-      !options.plan.policy.size.is_set() && !options.plan.max_risk && !options.region;
+  options.specification.may_omit_clock = !options.plan.policy.size.is_set() && !options.region;
   return options;
 }
 

@@ -97,7 +97,7 @@ class ProductBuilder {
            "raise --max-states{}",
            product_.horizon, limits.unfolded_states, steps,
            can_do_without_clock_
-               ? ". Only 'pomshield check' without a size limit or --max-risk can do without these copies; "
+               ? ". Only 'pomshield check' without a size limit can do without these copies; "
                  "its --policy saves a controller that a robot can run by itself"
                : "");
     }
