@@ -63,15 +63,15 @@ def sensing(plan: Plan, cell: Cell, noise: float) -> list[float]:
     return [math.prod(1 - noise if wall == seen else noise for wall, seen in zip(walls, reading, strict=True)) for reading in READINGS]
 
 
-def cassandra_lines(plan: Plan, slip: float, noise: float) -> Iterator[str]:
+def cassandra_lines(plan: Plan, slip: float, noise: float, costs: bool = False) -> Iterator[str]:
     floor = {cell: state_name(plan, cell) for cell, mark in plan.items() if mark not in ENDS}
-    yield "discount: 0.99\nvalues: reward"
+    yield f"discount: 0.99\nvalues: {'cost' if costs else 'reward'}"
     yield "states: goal fallen " + " ".join(floor.values())
     yield "actions: " + " ".join(MOVES)
     yield "observations: " + " ".join("walls" + "".join(str(int(seen)) for seen in reading) for reading in READINGS) + " arrived fell"
     yield "start include: " + " ".join(name for cell, name in floor.items() if plan[cell] == "S")
     yield "T: * : goal : goal 1\nT: * : fallen : fallen 1\nO: * : goal : arrived 1\nO: * : fallen : fell 1"
-    yield "R: * : * : * : * -1\nR: * : goal : * : * 0"
+    yield f"R: * : * : * : * {1 if costs else -1}\nR: * : goal : * : * 0"
     for cell, name in floor.items():
         for action, move in MOVES.items():
             yield from (f"T: {action} : {name} : {target} {chance:.12g}" for target, chance in motion(plan, cell, move, slip).items())
@@ -83,6 +83,7 @@ def main() -> None:
     parser.add_argument("plan", type=argparse.FileType("rb"), help="the floor plan")
     parser.add_argument("--slip", type=float, default=0.05, help="the chance to veer left, to veer right, and to stall (default 0.05 each)")
     parser.add_argument("--noise", type=float, default=0.05, help="the chance that a sensor is wrong (default 0.05)")
+    parser.add_argument("--costs", action="store_true", help="a step costs 1, so that Rmin counts steps (default: it earns -1)")
     arguments = parser.parse_args()
     if not 0 <= arguments.slip <= 1 / 3 or not 0 <= arguments.noise <= 1:
         parser.error("--slip must be from 0 to 1/3, and --noise from 0 to 1")
@@ -96,7 +97,7 @@ def main() -> None:
         sys.exit(f"error: {arguments.plan.name}: {error}")
     for x, y in blanks_beside_floor(text, plan)[:1]:
         print(f"warning: {arguments.plan.name}: line {y + 1}, column {x + 1}: a blank counts as a wall; write . for floor", file=sys.stderr)
-    print("\n".join(cassandra_lines(plan, arguments.slip, arguments.noise)))
+    print("\n".join(cassandra_lines(plan, arguments.slip, arguments.noise, arguments.costs)))
 
 
 if __name__ == "__main__":

@@ -276,7 +276,9 @@ inline constexpr double kMarginOfALargeChain = 1e-6;
 inline constexpr double kSaferByAShare = 1e-3;
 /// Beliefs at each step, in the search for a move past the cap: those with the most risk. Then in all.
 inline constexpr size_t kWidthOfACapCheck = 2000;
-inline constexpr uint64_t kWorkOfACapCheck = 30'000'000;
+inline constexpr uint64_t kWorkOfACapCheck = 10'000'000;
+/// A belief with less of the policy's risk is not followed. Under a noisy sensor, there is no end of them.
+inline constexpr double kShareOfRiskToFollow = 1e-7;
 /// A certificate that gives up is not mended for a run that is rarer than this. The agent then steps in.
 inline constexpr double kRarestRunToMend = 1e-5;
 inline constexpr int kMostMendings = 8;  // Each mends all that is found, but may uncover more.

@@ -39,7 +39,7 @@ def _random_hall(side: int, seed: int) -> floor_plan.Plan:
     return dict.fromkeys(free, ".") | dict.fromkeys(pits, "O") | {free[0]: "S", free[-1]: "G"}
 
 
-def _hall_file(side: int, seed: int) -> pathlib.Path:
+def hall_file(side: int, seed: int) -> pathlib.Path:
     return _written(f"hall-{side}-{seed}.pomdp", "\n".join(floor_plan.cassandra_lines(_random_hall(side, seed), SLIP, NOISE)))
 
 
@@ -91,7 +91,7 @@ def halls() -> str:
     """
     rows = []
     for side, seed, risk in [(32, 1, 0.05), (64, 1, 0.05), (64, 3, 0.15)]:
-        model = _hall_file(side, seed)
+        model = hall_file(side, seed)
         checked = pomshield("check", model, BEST_CHANCE, "--policy-time", 20)
         report = pomshield("run", model, BEST_CHANCE, "--max-risk", risk, "--episodes", 500, "--max-steps", 2000)
         steps = [episode["steps"] for episode in report["episodes"] if episode["outcome"] == "goal"]

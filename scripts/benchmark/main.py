@@ -4,6 +4,7 @@ import argparse
 import inspect
 import re
 
+import constraints
 import controllers
 import floors
 import package
@@ -20,7 +21,7 @@ PEERS = [peers.peer_questions, peers.peer_regions, peers.peer_building]
 NEED_PEERS = [*PEERS, controllers.small_controllers, controllers.value_by_size]
 PUBLIC = [*PEERS, controllers.small_controllers, policies.other_formats, planning.paper_step, starting.start, policies.large_plans, planning.fewest_steps, planning.serve,
           package.python_package, solving.beyond_the_fixpoint, planning.shield_cost]
-SHIPPED = [controllers.value_by_size, floors.offices, floors.halls, floors.missions, robots.real_world, policies.risks, planning.step_time, solving.factoring, planning.returns, planning.threads, solving.scaling, policies.policy_scaling]
+SHIPPED = [controllers.value_by_size, floors.offices, floors.halls, constraints.least_cost, floors.missions, robots.real_world, policies.risks, planning.step_time, solving.factoring, planning.returns, planning.threads, solving.scaling, policies.policy_scaling]
 # These watch for regressions, and would not help anybody to choose a tool.
 NOT_ON_THE_PAGE = [solving.beyond_the_fixpoint, planning.shield_cost, planning.returns, planning.threads, solving.scaling, policies.policy_scaling]
 

@@ -171,7 +171,7 @@ class Evaluate(ControllerTest):
             ('"observation"', '"observaton"', "node 2 .*rule 0: unknown key 'observaton'.*did you mean 'observation'"),
             ('"next"', '"nxt"', "node 0 .*move 0: unknown key 'nxt'.*did you mean 'next'"),
             ('{"node": 0}', '{"node": 0, "node": 1}', "the key 'node' is given twice"),
-            ('"schema": 1', '"schema": 2', "schema 2, and this pomshield reads schema 1"),
+            ('"schema": 1', '"schema": 3', "schema 3, and this pomshield reads schema 1 and 2"),
             ('"schema": 1', '"about": ' + "[" * 100, "nested past the limit"),
         ]:
             path = self.write("c.json", text.replace(old, new, 1))
@@ -206,7 +206,7 @@ class Use(ControllerTest):
         for controller, fails in [(always("fast", "slow"), 0.5), (always("rest", "fast", rules=[]), 0.75)]:
             words = [*self.ledge(0.5), "--policy", self.write("c.json", controller)]
             self.assertAlmostEqual(self.answer("evaluate", *words)["lower"], 1 - fails)
-            self.assertAlmostEqual(self.pomshield("run", *words, "--max-risk", fails + 0.01, "--episodes", 1000)["summary"]["failure_rate"], fails, delta=0.05)
+            self.assertAlmostEqual(self.pomshield("run", *words, "--max-risk", fails + 0.01, "--max-risk-left", 1, "--episodes", 1000)["summary"]["failure_rate"], fails, delta=0.05)
 
     def test_an_agent_never_leaves_out_the_only_move_that_arrives(self):
         words = [*self.ledge(), "--policy", self.write("c.json", always("rest", "fast")), "--max-risk", 0.11, "--episodes", 200]

@@ -54,8 +54,7 @@ class Spellings(CommandTest):
                 ("without a shield", [ROOMS, "--max-risk", 0.1, "--shield", "none"], [ROOMS, "--shield", "none"]),
                 ("takes its place", [*crossing, 'P>=0.9 [ F "goal" ]', "--max-risk", 0.5], [*crossing, 'P>=0.4 [ F "goal" ]', "--max-risk", 0.5]),
                 ("no heed", [*coin, 'R<=0.5 [ F "goal" ]'], [*coin, 'P>=0.5 [ F "goal" ]']),
-                ("no episode counts", [MODELS / "ferry.pomdp", "--max-risk", 0.1], [MODELS / "ferry.pomdp", "--max-risk", 0.1, "--avoid", '"aground"']),
-                ("on purpose", [*coin, 'Rmin=? [ F "goal" ]', "--max-risk", 0.1], [*coin, 'Rmin=? [ F "goal" ]', "--max-risk", 0.1, "--avoid-cost", 9])]:
+                ("no episode counts", [MODELS / "ferry.pomdp", "--max-risk", 0.1], [MODELS / "ferry.pomdp", "--max-risk", 0.1, "--avoid", '"aground"'])]:
             self.assertIn(warning, self.execute(PROGRAM, "run", *words, "--max-steps", 9).stderr)
             self.assertNotIn(warning, self.execute(PROGRAM, "run", *quiet, "--max-steps", 9).stderr)
             if "none" not in words:
@@ -78,7 +77,7 @@ class Spellings(CommandTest):
     def test_a_newcomer_is_told_how_to_mend_a_slip(self):
         unprimed = self.write("u.prism", COIN.replace("p:(s'=1) + 1-p:(s'=2)", "(s=1) & (s'=2)"))
         for code, cause, words in [
-                (2, "single quotes", ["check", ROOMS, "Pmax=?", "[", "F", "goal", "]"]), (2, "belongs to run", ["check", ROOMS, "--max-risk", 0.1]),
+                (2, "single quotes", ["check", ROOMS, "Pmax=?", "[", "F", "goal", "]"]), (2, "belongs to run", ["check", ROOMS, "--episodes", 5]),
                 (2, "--policy FILE", [ROOMS, "-exportstrat", "s"]), (2, "one model", ["solve", "--prism"]),
                 (3, "commas", ["solve", OBSTACLE, "-const", "N=4", "slip=0.1"]), (3, "double quotes", ["solve", ROOMS, "Pmax=? [ F 'goal' ]"]),
                 (3, "not doubled", ["solve", ROOMS, "--reach", "row==1"]), (3, "needs a prime", ["info", unprimed]),

@@ -21,7 +21,16 @@ class RecklessClient {
     Masses start;
     for (const StateId state : pomdp_.initial_states())
       start[state] = 1 / static_cast<double>(pomdp_.initial_states().size());
-    return on_arrival(start, kNo<ActionId>, steps);
+    if (planner_.portfolio() == nullptr) return on_arrival(start, kNo<ActionId>, steps);
+    const std::vector<Lot<ControllerMove>> lots =
+        planner_.portfolio()->controllers()[0].chances->controller.starts();
+    double failing = 0;
+    for (size_t lot = 0; lot < lots.size(); ++lot) {
+      constexpr uint64_t kSeeds = 10'000'000;  // Enough to draw each lot that matters.
+      for (seed_ = 0; seed_ < kSeeds && lot_at(lots, Random(seed_).unit()) != lot;) ++seed_;
+      if (seed_ < kSeeds) failing += lots[lot].probability * on_arrival(start, kNo<ActionId>, steps);
+    }
+    return failing;
   }
 
   /// Down one random history that does not end. At each step, what fails at once and what is handed on must
@@ -69,7 +78,7 @@ class RecklessClient {
   }
 
   void replay() {
-    agent_.random() = Random(0);
+    agent_.random() = Random(seed_);
     agent_.restart(start_);
     for (const auto& [action, observation] : std::span(history_).subspan(1)) {
       agent_.allowed();
@@ -131,6 +140,7 @@ class RecklessClient {
   const Planner& planner_;
   const Pomdp& pomdp_;
   Agent agent_;
+  uint64_t seed_ = 0;  // It decides the lot.
   Support start_;
   double lacking_ = 0;  // The chance that the state did not offer the last action.
   std::vector<std::pair<ActionId, ObservationId>> history_;

@@ -47,7 +47,7 @@ class __attribute__((visibility("default"))) Shield {
     std::string reach;      // Empty for the default labels, as on the command line; "none" for no goal.
     std::string avoid;
     bool use_cache = true;
-    uint64_t seed = 0;
+    uint64_t seed = 0;  // With 0, a policy's lots are drawn from the system's entropy.
   };
 
   /// The value of each observable. A bool is 0 or 1, and a name is its position in the file.

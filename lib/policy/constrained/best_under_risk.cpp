@@ -132,16 +132,11 @@ class RiskSearch {
   void run(const std::optional<RatedPolicy>& first) {
     if (request_.options.size.is_set()) allowance_.reserve(kShareForSmallerControllers);
     columns_.add(first ? first : rate(task_, safest_.policy.value()->controller, Pairs::AllIfFew, budget_));
-    if (request_.purpose == Purpose::Answer && task_.is_like_a_floor())
-      best_.upper = columns_.observed_bound(bound().tolerated);
-    const ConstrainedResult result =
-        generate_columns(columns_, {{bound()},
-                                    [&](double value) { return precision_at(value); },
-                                    [&](double lower, double upper) { return is_enough(lower, upper); }});
-    if (result.upper > -HUGE_VAL) best_.upper = std::min(best_.upper, result.upper);
+    generate();
+    const Mixture mixture = best_mixture_within(columns_.columns(), std::array{bound()});
     if (request_.asked.is_best && request_.purpose == Purpose::Act) {
       take_the_safest();
-    } else if (result.mixture.is_feasible && !take(result.mixture.lots)) {
+    } else if (mixture.is_feasible && !take(mixture.lots)) {
       take_what_fits();
     }
     const double lower = best_.policy ? best_.policy->returns().value() : -HUGE_VAL;
@@ -151,6 +146,21 @@ class RiskSearch {
   }
 
  private:
+  void generate() {
+    try {
+      if (request_.purpose == Purpose::Answer && task_.is_like_a_floor())
+        best_.upper = columns_.observed_bound(bound().tolerated);
+      const ConstrainedGoal goal{{bound()},
+                                 [&](double value) { return precision_at(value); },
+                                 [&](double lower, double upper) { return is_enough(lower, upper); }};
+      if (const double upper = generate_columns(columns_, goal).upper; upper > -HUGE_VAL)
+        best_.upper = std::min(best_.upper, upper);
+    } catch (const std::exception&) {
+      // After Ctrl-C or at the memory limit, the columns so far are still the answer.
+      if (!request_.monitor.stopping()) throw;
+    }
+  }
+
   ColumnBound bound() const {
     const double margin = kMarginOfARisk * safest_.risk +
                           (task_.is_like_a_floor() ? kMarginOfALargeChain : kMarginOfAClosedChain);
@@ -168,7 +178,7 @@ class RiskSearch {
   }
 
   bool is_enough(double lower, double upper) {
-    upper = std::min(upper, best_.upper);
+    upper = best_.upper = std::min(upper, best_.upper);
     const Interval shown = task_.returns().shown(lower, upper);
     request_.monitor.set_detail(format_interval(shown));
     best_.history.push_back({allowance_.seconds(), lower, upper});
@@ -224,7 +234,7 @@ class RiskSearch {
         if (*most) **most /= 2;
       }
       allowance_.reserve(0);
-      columns_.add_smaller(half);
+      if (!request_.monitor.stopping()) columns_.add_smaller(half);
     }
     std::vector<Mixture> mixtures;
     const std::span<const Column> all = columns_.columns();

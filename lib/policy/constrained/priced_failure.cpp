@@ -42,15 +42,17 @@ PricedTotal::Found PricedTotal::search(double price, double tolerance,
   Monitor& monitor = request_.monitor;
   const Stopwatch watch;
   // Failing ends a run too, so acting at random wins, and a small budget is enough.
-  if (!solution_)
-    solution_ =
-        solve(searched(), {.until = sat::Until::Initial, .sat_work = 10'000'000, .search_work = 100'000'000},
-              monitor);
-  if (solution_->initial != Verdict::Winning) return {.upper = observed_bound(price)};
+  const Solution& solution =
+      solution_
+          ? *solution_
+          : solution_.emplace(solve(
+                searched(),
+                {.until = sat::Until::Initial, .sat_work = 10'000'000, .search_work = 100'000'000}, monitor));
+  if (solution.initial != Verdict::Winning) return {.upper = observed_bound(price)};
   const Quantity quantity{payoff_for(price, shunned)};
   std::unique_ptr<BeliefMdp> belief_mdp;
   const FoundPolicy result = find_policy(
-      {searched(), *solution_, quantity, options, monitor, request_.purpose, std::nullopt, tolerance},
+      {searched(), solution, quantity, options, monitor, request_.purpose, std::nullopt, tolerance},
       belief_mdp);
   Found found{
       .upper = result.upper,
@@ -64,12 +66,14 @@ PricedTotal::Found PricedTotal::search(double price, double tolerance,
   return found;
 }
 
-std::optional<RatedPolicy> PricedChance::search(double price, Allowance& allowance) {
+std::optional<RatedPolicy> PricedChance::search(double price, double risk, Allowance& allowance) {
   const TaskUnderRisk& task = request_.task;
   const Pomdp& pomdp = task.instance().problem.pomdp;
   request_.monitor.begin("improving the policy");
-  const double wanted =
+  double wanted =
       std::max({price + task.loss_of_failing(), kLeastPriceOnAFloor * task.straight_run(), kLeastNormal});
+  // More caution makes runs longer, and so only more of them leave the certificate.
+  if (real_risk_ <= risk / 2) wanted = std::min(wanted, price_);
   const double before = std::exchange(
       price_,
       price_ == 0 ? wanted : std::clamp(wanted, price_ / kMostChangeOfAPrice, price_ * kMostChangeOfAPrice));
@@ -101,6 +105,8 @@ std::optional<RatedPolicy> PricedChance::search(double price, Allowance& allowan
   Budget rating(kUnlimitedWork, {}, unstoppable);
   std::optional<RatedPolicy> policy =
       rate(task, policy_of(search_->model(), search_->best(), -HUGE_VAL).controller, Pairs::AllIfFew, rating);
+  real_risk_ = policy ? policy->certified.risk().get() : 1;
+  if (policy && real_risk_ > risk / 2) real_risk_ -= share_left_out(task, *policy, rating);
   allowance.spend(rating.spent());
   allowance.keep_back(2 * watch.seconds());
   return policy;
@@ -110,7 +116,7 @@ std::optional<RatedPolicy> PricedChance::search_until(double risk, Allowance& al
   allowance.reserve(kShareForTheSafest);
   std::optional<RatedPolicy> within;
   for (double price = 0, last_risk = HUGE_VAL; !within && !allowance.is_spent();) {
-    std::optional<RatedPolicy> policy = search(price, allowance);
+    std::optional<RatedPolicy> policy = search(price, risk, allowance);
     const double own = policy ? policy->certified.risk().get() : 1;
     request_.monitor.set_detail(fmt::format("a risk of {}", format_bound(own, 1)));
     if (own <= risk) within = std::move(policy);

@@ -44,7 +44,7 @@ class PricedChance {
   explicit PricedChance(const RiskRequest& request) : request_(request) {}
 
   /// Nothing if the budget was too small for a first controller, or it has no certificate.
-  std::optional<RatedPolicy> search(double price, Allowance& allowance);
+  std::optional<RatedPolicy> search(double price, double risk, Allowance& allowance);
   /// Raises the price until a policy is within the risk. Nothing if a good part of the allowance does not get
   /// there.
   std::optional<RatedPolicy> search_until(double risk, Allowance& allowance);
@@ -56,6 +56,7 @@ class PricedChance {
   double share_ = kFirstShareOfAPrice;  // Of the allowance, for the next search.
   double price_ = 0;
   bool has_followed_price_ = false;
+  double real_risk_ = 1;  // Of the last policy, without the runs that leave its certificate.
   IdVector<ChoiceId, double> survival_;
   std::optional<ControllerSearch> search_;
 };

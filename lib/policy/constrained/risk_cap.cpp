@@ -59,7 +59,8 @@ class CapKeeper::Walk {
       : keeper_(keeper),
         task_(keeper.task_.instance().problem),
         policy_(policy.chances()),
-        rarest_(policy.is_closed ? kLeastNormal : kRarestRunToMend),
+        rarest_(policy.is_closed ? kShareOfRiskToFollow * policy.certified.risk().get() + kLeastNormal
+                                 : kRarestRunToMend),
         budget_(budget.part(kWorkOfACapCheck)) {}
 
   std::map<Edge, Breach> run() {

@@ -80,7 +80,7 @@ bool RiskColumns::search_total(double price, double tolerance, double& upper) {
 
 bool RiskColumns::search_chance(double price, double tolerance) {
   const double before = best_at(price);
-  add(chance_.search(price, allowance_));
+  add(chance_.search(price, safest_.risk, allowance_));
   return !chance_.has_followed_price() ||
          best_at(price) > before + (is_floor_ ? kGainWorthWaitingFor * std::abs(best_at(0)) : tolerance);
 }
@@ -132,6 +132,7 @@ PricedProblem::Result RiskColumns::solve(const Request& request) {
   if (is_floor_) {
     chance_gains_ = search_chance(price, tolerance);
     can_go_on = chance_gains_ || !allowance_.is_by_default() || !is_priced;
+    has_settled_ = !can_go_on;
   } else {
     can_go_on = search_total(price, tolerance, upper);
     if (can_go_on && chance_gains_ && !is_spent()) chance_gains_ = search_chance(price, tolerance);

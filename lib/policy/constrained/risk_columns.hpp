@@ -14,7 +14,7 @@ class RiskColumns final : public PricedProblem {
 
   std::span<const Column> columns() const override { return columns_; }
   Result solve(const Request& request) override;
-  bool is_spent() const override { return allowance_.is_spent(); }
+  bool is_spent() const override { return has_settled_ || allowance_.is_spent(); }
 
   const RatedPolicy& operator[](size_t column) const { return policies_[column]; }
   /// Once it has been mended. Returns whether it kept to the cap as it was.
@@ -43,6 +43,7 @@ class RiskColumns final : public PricedProblem {
   bool is_floor_;
   double share_of_total_ = kFirstShareOfAPrice;
   bool chance_gains_;
+  bool has_settled_ = false;  // On a floor, where some tiny gain can always be had.
   double price_ = 0;
   double safe_price_ = 0;  // The last that was tried for want of a policy within the risk.
   std::vector<RatedPolicy> policies_;

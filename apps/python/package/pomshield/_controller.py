@@ -34,6 +34,8 @@ class Controller(AsFile):
         self.result: dict[str, Any] | None = None
         # What it was made for: the options of its model, and those of the call.
         self._question: tuple[dict[str, Any], dict[str, Any]] = {}, {"property": own} if (own := self._native.own_property()) else {}
+        if own and "risk" in self.to_dict()["about"]:
+            self._question[1]["max_risk"] = "best"  # Whatever risk it has, costs count until a run ends.
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], **options: Any) -> "Controller":

@@ -96,7 +96,8 @@ class Model(BuiltModel):
             path = pathlib.Path(folder, "controller.json")
             result = self.check(properties, policy=path, **options)["results"][0]
             if not path.exists():
-                raise from_fields({"kind": "losing" if result["initial"] == "losing" else "undecided",
+                is_ruled_out = result["feasible"] is False if "feasible" in result else result["initial"] == "losing"
+                raise from_fields({"kind": "losing" if is_ruled_out else "undecided",
                                    "message": result.get("note", f"there is no policy that is sure to succeed: the start is {result['initial']}")})
             controller = Controller(path.read_text(encoding="utf-8"))
         controller.result = result

@@ -87,7 +87,7 @@ def merged(keywords: Mapping[str, Any], **arguments: Any) -> dict[str, Any]:
 
 
 _OF_THE_TASK = {"property", "base_property", "property_name", "reach", "avoid", "default_avoid", "horizon"}
-_OF_THE_REWARDS = {"reward", "cost", "goal_reward", "step_cost", "avoid_cost"}
+_OF_THE_REWARDS = {"reward", "cost", "goal_reward", "step_cost", "avoid_cost", "max_risk"}
 
 
 def question_in(options: Mapping[str, Any]) -> dict[str, Any]:
