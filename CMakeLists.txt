@@ -79,11 +79,13 @@ else()
   add_library(pomshield_core STATIC)
   pomshield_add_folders(pomshield_core lib/base parser lib/model lib/certify lib/load lib/store lib/controller lib/solve lib/policy lib/plan lib/report lib/api)
 endif()
-# The largest folder is three groups, so that an edit to it keeps two cores busy.
+# The largest folder is four groups, so that an edit to it keeps two cores busy.
 file(GLOB searches CONFIGURE_DEPENDS lib/policy/improve/*.cpp lib/policy/search/*.cpp)
 set_source_files_properties(${searches} PROPERTIES UNITY_GROUP lib_policy_search)
 file(GLOB small_controllers CONFIGURE_DEPENDS lib/policy/small/*.cpp)
 set_source_files_properties(${small_controllers} PROPERTIES UNITY_GROUP lib_policy_small)
+file(GLOB several_objectives CONFIGURE_DEPENDS lib/policy/multi/*.cpp)
+set_source_files_properties(${several_objectives} PROPERTIES UNITY_GROUP lib_policy_multi)
 set_target_properties(pomshield_core PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
 target_include_directories(pomshield_core PUBLIC ${PROJECT_SOURCE_DIR} PRIVATE ${PROJECT_BINARY_DIR}/generated)
 target_compile_definitions(pomshield_core PUBLIC POMSHIELD_VERSION="${PROJECT_VERSION}")
@@ -91,7 +93,7 @@ target_link_libraries(pomshield_core
   PUBLIC fmt::fmt nlohmann_json::nlohmann_json tsl::robin_map Threads::Threads
   PRIVATE ${CRYPTOMINISAT_LIBRARY} ${ARCHIVE_LIBRARY} ${XXHASH_LIBRARY} ${GMPXX_LIBRARY} ${GMP_LIBRARY} pugixml::pugixml ZLIB::ZLIB tomlplusplus::tomlplusplus)
 
-foreach(part style.css elements.js map.js replay.js batch.js bounds.js controller.js)
+foreach(part style.css elements.js map.js replay.js batch.js bounds.js controller.js front.js)
   string(MAKE_C_IDENTIFIER ${part} name)
   file(READ lib/report/page/${part} PAGE_${name})
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS lib/report/page/${part})

@@ -7,6 +7,7 @@
 
 #include "lib/controller/controller_json.hpp"
 #include "lib/report/batch_folder.hpp"
+#include "lib/report/front_folder.hpp"
 #include "lib/store/binary_format.hpp"
 
 namespace pomshield {
@@ -48,6 +49,9 @@ FileLedger::FileLedger(const CommandSpec& command, const Options& options) : inp
         inputs_.emplace_back(text);
       } else if (&text == &texts.back()) {
         writes(text);
+        if (std::error_code ignored;
+            name == "policy" && (text.ends_with('/') || std::filesystem::is_directory(text, ignored)))
+          folder_of_a_front_ = text;
         if (!options.force && (name == "policy" || name == "region")) guarded_.emplace_back(name, text);
       }
     }
@@ -57,8 +61,12 @@ FileLedger::FileLedger(const CommandSpec& command, const Options& options) : inp
 
 void FileLedger::reads(const Path& path) {
   inputs_.push_back(path);
-  if (std::error_code ignored; std::filesystem::is_directory(path, ignored))
-    std::ranges::move(BatchFolder(path).stored_files(), std::back_inserter(inputs_));
+  if (std::error_code ignored; !std::filesystem::is_directory(path, ignored)) return;
+  std::ranges::move(BatchFolder(path).stored_files(), std::back_inserter(inputs_));
+  if (const FrontFolder front(path); front.holds_an_answer()) {
+    std::ranges::move(front.stored_points(), std::back_inserter(inputs_));
+    inputs_.push_back(front.answer());
+  }
 }
 
 void FileLedger::check() const {
@@ -71,17 +79,21 @@ void FileLedger::check() const {
         fmt::format("writing to '{}' would replace a file that this command also uses", output.string()),
         {.file = output.string()});
   }
-  for (const Path& output : std::span(outputs_).first(named_outputs_)) require_writable(output);
-  for (const auto& [option, path] : guarded_) {
-    if (can_be_made_again(path)) continue;
-    throw Error(ErrorKind::Usage,
-                fmt::format("here --{} names a file to write, and '{}' holds something that pomshield did "
-                            "not write as a policy or region, or that has been edited; choose another name, "
-                            "or replace it with --force{}",
-                            option, path.string(),
-                            option == "policy" ? ". 'pomshield evaluate' reads a controller" : ""),
-                {.file = path.string()});
+  for (const Path& output : std::span(outputs_).first(named_outputs_)) {
+    if (output != folder_of_a_front_) require_writable(output);
   }
+  for (const auto& [option, path] : guarded_) require_replaceable(option, path);
+}
+
+void require_replaceable(std::string_view option, const Path& path) {
+  if (can_be_made_again(path)) return;
+  throw Error(ErrorKind::Usage,
+              fmt::format("here --{} names a file to write, and '{}' holds something that pomshield did "
+                          "not write as a policy or region, or that has been edited; choose another name, "
+                          "or replace it with --force{}",
+                          option, path.string(),
+                          option == "policy" ? ". 'pomshield evaluate' reads a controller" : ""),
+              {.file = path.string()});
 }
 
 }  // namespace pomshield

@@ -10,7 +10,7 @@ class FileLedger {
   /// Enters what the arguments and options name. A command adds what it finds out later.
   FileLedger(const CommandSpec& command, const Options& options);
 
-  /// A batch folder stands for the files that make it up.
+  /// A batch folder or that of a front stands for the files that make it up.
   void reads(const Path& path);
   void writes(const Path& path) { outputs_.push_back(path); }
 
@@ -22,7 +22,12 @@ class FileLedger {
   std::vector<Path> inputs_;
   std::vector<Path> outputs_;
   size_t named_outputs_ = 0;
+  std::optional<Path>
+      folder_of_a_front_;  // Only the property tells whether it may be one, so `check` tests it.
   std::vector<std::pair<std::string, Path>> guarded_;  // Each with its option.
 };
+
+/// Throws if the file is somebody's own work.
+void require_replaceable(std::string_view option, const Path& path);
 
 }  // namespace pomshield

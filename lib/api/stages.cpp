@@ -31,6 +31,7 @@ Specification fitted_to(const Model& model, const SpecificationRequest& request,
 
 Options for_a_given_controller(Options options) {
   options.specification.may_omit_clock = !options.region;
+  options.specification.judges_a_policy = !options.region;
   return options;
 }
 
@@ -142,6 +143,10 @@ std::string specification_line(const Specification& specification, bool accepts_
   const char* const how_surely = accepts_a_risk ? "within the accepted risk" : "with probability 1";
   if (specification.has_formula()) {
     return fmt::format("Task:     {} {}{}\n", specification.mission->text(), how_surely,
+                       specification.avoid == "false" ? "" : ", avoid " + specification.avoid);
+  }
+  if (!specification.lasting.empty()) {
+    return fmt::format("Task:     stay in {} from some time on{}\n", specification.lasting_text,
                        specification.avoid == "false" ? "" : ", avoid " + specification.avoid);
   }
   const std::optional<uint64_t>& steps = specification.question.steps;

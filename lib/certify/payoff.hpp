@@ -15,6 +15,9 @@ struct Payoff {
     Reaching,    // The chance of reaching a goal before an avoid state.
     Staying,     // The chance of entering no avoid state, for ever or until a goal.
     Recurring,   // The chance of that, and of being in an accepting state again and again.
+    Endless,     // The sum of the rewards of all time, or until a goal. No avoid state may be entered.
+    Persisting,  // The chance of entering no avoid state, and of staying in the lasting ones from some time
+                 // on.
   };
 
   Kind kind = Kind::Reaching;
@@ -26,13 +29,18 @@ struct Payoff {
 
   /// That the task succeeds.
   static Payoff chance_on(const Task& task) {
+    if (task.persists()) return {Kind::Persisting};
     return {task.recurs() ? Kind::Recurring : task.aim == Aim::Reach ? Kind::Reaching : Kind::Staying};
   }
 
-  bool is_chance() const { return kind != Kind::Total && kind != Kind::Discounted; }
+  bool is_chance() const { return kind != Kind::Total && kind != Kind::Discounted && kind != Kind::Endless; }
+  /// Whether the worth of a run without an end depends on the loop in which it stays.
+  bool is_about_the_long_run() const { return kind == Kind::Endless || kind == Kind::Persisting; }
   /// A chance that only a proof by the shield can raise from 0.
   bool is_about_for_ever() const { return kind == Kind::Staying || kind == Kind::Recurring; }
-  bool must_end() const { return kind != Kind::Discounted && kind != Kind::Staying; }
+  bool must_end() const {
+    return kind != Kind::Discounted && kind != Kind::Staying && !is_about_the_long_run();
+  }
   double reward(ChoiceId choice) const { return is_chance() ? 0 : rewards[choice]; }
   Approximation approximate_reward(ChoiceId choice) const { return accuracy.approximate(reward(choice)); }
   /// Relative to the discount. It may be written as a difference, such as 1 - 1e-6.

@@ -22,7 +22,7 @@ std::optional<FailureKind> failure_of(RunStatus status, bool may_end) {
 }
 
 Counterexample run_to(const InducedChain& chain, ChainState last, FailureKind kind) {
-  Counterexample run{kind, {}};
+  Counterexample run{kind, {}, chain.task().persists()};
   ActionId action = kNo<ActionId>;
   for (ChainState id = last; id != kNo<ChainState>; id = chain[id].source) {
     if (chain[id].status != RunStatus::NotOffered)
@@ -99,9 +99,10 @@ std::optional<Counterexample> find_late_run(const InducedChain& chain, uint64_t 
 }  // namespace
 
 std::vector<Counterexample> find_counterexamples(const InducedChain& chain) {
-  IdVector<ChainState, bool> may_end;
-  for (const ChainState id : chain.ids())
-    may_end.push_back(chain.task().aim == Aim::Stay || chain[id].status != RunStatus::Running);
+  IdVector<ChainState, bool> may_end =
+      chain.task().persists() ? chain.sure_to_persist()
+                              : IdVector<ChainState, bool>(chain.size(), chain.task().aim == Aim::Stay);
+  for (const ChainState id : chain.ids()) may_end[id] = may_end[id] || chain[id].status != RunStatus::Running;
   may_end = chain.leading_to(std::move(may_end));
   std::vector<Counterexample> runs;
   for (const ChainState id : chain.ids()) {
@@ -154,7 +155,9 @@ std::string describe_failure(const Counterexample& run, const Model& model) {
   }
   if (last.node == kNo<NodeId>) return fmt::format("it can be in {}, where the goal is out of reach", then);
   return fmt::format("it can be in node {} and state {}, and {} from there", raw(last.node), then,
-                     model.product.recurs ? "never ends a round" : "never arrives");
+                     run.is_restless        ? "never settles"
+                     : model.product.recurs ? "never ends a round"
+                                            : "never arrives");
 }
 
 }  // namespace pomshield

@@ -15,7 +15,8 @@ struct Counterexample {
   };
 
   FailureKind kind;
-  std::vector<Step> steps;  // The last is where it fails.
+  std::vector<Step> steps;   // The last is where it fails.
+  bool is_restless = false;  // It is about `F G`, where to arrive is to settle.
 };
 
 /// For each way in which it can fail, a shortest run within the chain. The shortest comes first.

@@ -170,6 +170,15 @@ IdVector<ChainState, bool> InducedChain::sure_to_recur() const {
   return set;
 }
 
+IdVector<ChainState, bool> InducedChain::sure_to_persist() const {
+  IdVector<ChainState, bool> set;
+  for (const State& state : states_)
+    set.push_back(state.status != RunStatus::Running || !task_.may_persist_in(state.state));
+  set = leading_to(std::move(set));
+  set.flip();
+  return set;
+}
+
 IdVector<ChainState, double> InducedChain::visits(double horizon, Budget& budget) const {
   constexpr double kRest = 1e-4;  // Of a run. Nobody reads more digits off a picture.
   const double kept = 1 - 1 / horizon;

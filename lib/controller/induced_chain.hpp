@@ -87,6 +87,8 @@ class InducedChain {
   IdVector<ChainState, bool> leading_to(IdVector<ChainState, bool> set) const;
   /// For a task that recurs: the states from which a run surely keeps it. The sink is not among them.
   IdVector<ChainState, bool> sure_to_recur() const;
+  /// For a task that persists: the states from which a run never leaves the lasting ones.
+  IdVector<ChainState, bool> sure_to_persist() const;
   /// How often a run is in each state, roughly. A run counts for about `horizon` steps.
   IdVector<ChainState, double> visits(double horizon, Budget& budget) const;
 

@@ -22,7 +22,7 @@ class Translator {
               "rewards along G, W or R without a step bound are not supported: a total needs a formula that "
               "is fulfilled after finitely many steps. States to keep out of go in --avoid");
     }
-    if (const std::optional<FormulaId> part = mission_.find_unsupported())
+    if (const std::optional<FormulaId> part = mission_.find_unsupported(); part && !mission_.lasting_atom())
       refuse(*part, is_negated, property);
     return std::move(mission_);
   }
@@ -34,7 +34,7 @@ class Translator {
     const char* what = mission_.recurring_body(part)
                            ? "a recurrence (G F) that is not joined to the rest by &"
                        : formulas_[part].op == Formulas::Op::Until
-                           ? "persistence (F G)"
+                           ? "persistence (F G) that is not the whole formula, or not of a set of states,"
                            : "this nesting of what must always hold and what must happen";
     const auto place = places_.find(part);
     fail_at(place == places_.end() ? property.mission->at : place->second, ErrorKind::Specification,

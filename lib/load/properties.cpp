@@ -195,6 +195,11 @@ uint32_t most_within(const Model& model, const prism::Bound& bound) {
 
 Question question_of(const Model& model, const prism::Property& property) {
   if (property.refusal) throw Error(*property.refusal);
+  if (!property.objectives.empty()) {
+    fail_at(property.at, ErrorKind::Specification,
+            "multi(...) is only for check and evaluate. 'pomshield check --policy FILE.json' saves its "
+            "controller, which verify, export and view take with one of the objectives as their property");
+  }
   Question question{
       property.name, property.text,
       property.optimum == prism::Property::Optimum::Min ? Question::Optimum::Min : Question::Optimum::Max};
@@ -209,6 +214,7 @@ Question question_of(const Model& model, const prism::Property& property) {
               value);
   }
   if (property.steps) question.steps = window_of(model, std::nullopt, property.steps).last;
+  question.is_endless = property.path == prism::Property::Path::Endless;
   question.is_instantaneous = property.path == prism::Property::Path::Instantaneous;
   if (question.is_instantaneous) whole_number_in(model, property.steps.value().limit);
   if (property.discount) {

@@ -30,7 +30,8 @@ void check_options_fit(const SpecificationRequest& request, const prism::Propert
          "--horizon is for the question that a file poses itself; in a property, write F<={0}, or C<={0} for "
          "a total without the discount",
          *request.horizon);
-  if (request.reach && (property.mission || property.path == prism::Property::Path::Instantaneous))
+  if (request.reach && (property.mission || property.path == prism::Property::Path::Instantaneous ||
+                        property.path == prism::Property::Path::Endless))
     fail(ErrorKind::Usage,
          "--reach replaces the goal of a property, but this one has no single goal: {:.200}", property.text);
 }
@@ -48,6 +49,11 @@ void warn_of_no_state_rewards(const Model& model, size_t structure, const Monito
 void add_mission(const Model& model, const prism::Property& property, Specification& specification,
                  const Monitor& monitor) {
   const auto mission = std::make_shared<Mission>(mission_of(model, property));
+  if (const std::optional<AtomId> atom = mission->lasting_atom()) {
+    specification.lasting = mission->holds[*atom];
+    specification.lasting_text = mission->formulas.text(mission->atoms[*atom]);
+    return;
+  }
   specification.mission = mission;
   specification.aim = specification.asked_aim =
       mission->formulas.is_cosafe(mission->root) ? Aim::Reach : Aim::Stay;
@@ -57,6 +63,14 @@ void add_mission(const Model& model, const prism::Property& property, Specificat
       "write (F a) & (F b) for two tasks",
       mission->formulas.text(mission->root));
   monitor.warn(Error(ErrorKind::Specification, message, property.swallowed->place()).render("warning"));
+}
+
+[[noreturn]] void refuse_the_long_run(const prism::Property& property, const Specification& specification) {
+  fail_at(
+      property.at, ErrorKind::Specification,
+      "{} is not supported here, since it has no shield. 'pomshield check --policy FILE' saves a controller "
+      "for it, which evaluate, verify, export and view take",
+      specification.question.is_endless ? "a total over all time (C alone)" : "persistence (F G)");
 }
 
 /// The question that the file poses, over so many steps if they are given.
@@ -97,6 +111,8 @@ Specification specify(const Model& model, const SpecificationRequest& request, c
          "of it, give it as --base-property");
   }
   Specification specification = specify(model, read, property, monitor);
+  if (property != nullptr && specification.is_about_the_long_run() && !request.judges_a_policy)
+    refuse_the_long_run(*property, specification);
   if (specification.aim != Aim::Reach || specification.has_formula() || request.may_lack_a_goal ||
       std::ranges::find(specification.roles, Role::Goal) != specification.roles.end())
     return specification;
@@ -127,6 +143,7 @@ Specification specify(const Model& model, const SpecificationRequest& request,
   if (property != nullptr && property->mission) add_mission(model, *property, specification, monitor);
   if (specification.question.steps)
     specification.mission = std::make_shared<Mission>(step_bound_of(specification));
+  specification.ends_where_settled = request.is_one_of_several || specification.is_about_the_long_run();
   std::vector<StateId> in_both;
   for (const StateId state : model.pomdp.states_with_copies()) {
     if (reach.holds[state] && avoid.holds[state]) in_both.push_back(state);
@@ -139,15 +156,19 @@ Specification specify(const Model& model, const SpecificationRequest& request,
                                                in_both.size(), model.describe(in_both[0]))));
   }
   refuse_clashes(model, specification.roles);
-  warn_if_nothing_is_avoided(model, request, property, specification.roles, monitor);
+  if (!request.is_one_of_several)
+    warn_if_nothing_is_avoided(model, request, property, specification.roles, monitor);
   warn_if_lookalikes_differ(model, specification.roles, monitor);
   // The goals of a `Pmin` only stand for the end of its formula.
   const bool is_opposite =
       specification.question.optimum == Question::Optimum::Min && !specification.question.structure;
-  if (aim == Aim::Reach || !is_opposite) warn_if_a_goal_is_hidden(model, specification.roles, monitor);
+  if ((aim == Aim::Reach || !is_opposite) && !request.is_one_of_several)
+    warn_if_a_goal_is_hidden(model, specification.roles, monitor);
   Hasher hasher;
   hasher.add_all(specification.roles);
   if (aim == Aim::Stay) hasher.add("stay");
+  if (!specification.lasting.empty())
+    hasher.add_all(std::vector<uint8_t>(specification.lasting.begin(), specification.lasting.end()));
   specification.fingerprint = hasher.finish();
   return specification;
 }

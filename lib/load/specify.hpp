@@ -17,6 +17,8 @@ struct SpecificationRequest {
   bool may_lack_a_goal = false;        // For a world, in which it may be out of reach.
   bool is_for_one_controller = false;  // Then a property needs no min or max.
   bool may_omit_clock = false;         // The command can handle a `clockless_deadline`.
+  bool judges_a_policy = false;        // Then it may be about the long run, since no agent needs a shield.
+  bool is_one_of_several = false;  // The other objectives may say what to avoid, and go on after its goal.
   /// For where neither `avoid` nor the property states an avoid set.
   std::vector<std::string> default_avoid;
   /// `avoid` came with the property, and not after it, so it adds to the property's own.

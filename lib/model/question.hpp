@@ -33,6 +33,7 @@ struct Question {
   bool is_instantaneous = false;   // Only the state reward after those steps counts.
   bool is_amended = false;         // Options changed its sets, so `text` is no longer what is asked.
 
+  bool is_endless = false;    // The rewards of all time count, without a discount.
   bool has_direction = true;  // False for `P=?` and `R=?`.
 
   /// The chance of failure that a bound on a probability accepts.

@@ -39,7 +39,16 @@ struct Specification {
   std::string added_avoid = "false";  // The part of `avoid` that the property does not state.
   std::vector<std::string> notes;     // Where it is not all that was given. They have been logged.
 
-  bool has_nothing_to_fail() const { return asked_aim == Aim::Stay && avoid == "false" && !has_formula(); }
+  /// Under `F G φ`: the states of φ, and its text. Else empty.
+  IdVector<StateId, bool> lasting;
+  std::string lasting_text;
+  bool ends_where_settled = false;  // See `end_runs_where_settled`.
+
+  /// `F G` or `[ C ]`, for which no agent has a shield.
+  bool is_about_the_long_run() const { return !lasting.empty() || question.is_endless; }
+  bool has_nothing_to_fail() const {
+    return asked_aim == Aim::Stay && avoid == "false" && !has_formula() && lasting.empty();
+  }
   /// A step bound is a mission too, but one that its reach set and avoid set describe.
   bool has_formula() const { return mission && !question.steps; }
   /// A step bound that the model is not unfolded for. Only controllers without a clock are then searched and

@@ -29,7 +29,11 @@ struct Task {
   StateId sink = kNo<StateId>;
   /// How far a mission has got in each state, or null. It only guides.
   const IdVector<StateId, MissionState>* progress = nullptr;
+  /// Under `F G φ`: the states of φ, among which a run has to stay from some time on. Else null.
+  const IdVector<StateId, bool>* lasting = nullptr;
 
+  bool persists() const { return lasting != nullptr; }
+  bool may_persist_in(StateId state) const { return persists() && (*lasting)[state]; }
   bool recurs() const { return sink != kNo<StateId>; }
   bool is_accepting(StateId state) const {
     return recurs() && pomdp.targets(pomdp.choices(state)[0]).back() == sink;

@@ -4,10 +4,12 @@
 
 namespace pomshield {
 
-Twins::Twins(const Pomdp& pomdp, const Rewards& rewards, const IdVector<StateId, Role>& roles) {
+Twins::Twins(const Pomdp& pomdp, const Rewards& rewards, const IdVector<StateId, Role>& roles,
+             const IdVector<StateId, bool>& lasting) {
   if (!pomdp.shares_rows() && !pomdp.has_copies()) return;
   const auto earn_alike = [&](StateId one, StateId other) {
-    bool alike = std::ranges::equal(rewards.of(one), rewards.of(other));
+    bool alike = std::ranges::equal(rewards.of(one), rewards.of(other)) &&
+                 (lasting.empty() || lasting[one] == lasting[other]);
     for (size_t i = 0; alike && i < pomdp.choices(one).size(); ++i)
       alike = std::ranges::equal(rewards.of(pomdp.choices(one)[i]), rewards.of(pomdp.choices(other)[i]));
     return alike;

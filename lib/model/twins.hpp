@@ -11,7 +11,9 @@ enum class Role : uint8_t;
 /// has values for the first of them alone, its *original*.
 class Twins {
  public:
-  Twins(const Pomdp& pomdp, const Rewards& rewards, const IdVector<StateId, Role>& roles);
+  /// `lasting` is as in `Task`, or empty.
+  Twins(const Pomdp& pomdp, const Rewards& rewards, const IdVector<StateId, Role>& roles,
+        const IdVector<StateId, bool>& lasting = {});
 
   bool exist() const { return !originals_.empty(); }
   StateId original(StateId state) const { return exist() ? originals_[state] : state; }

@@ -38,6 +38,10 @@ Objective::Objective(const Instance& instance, const RewardOptions& options)
   for (const std::string& name : options.rewards) weights_.emplace_back(find_structure(model_, name), 1);
   for (const std::string& name : options.costs) weights_.emplace_back(find_structure(model_, name), -1);
   const Question& question = question_;
+  if (question.is_endless && options.is_given())
+    fail(
+        ErrorKind::Usage,
+        R"(the reward options cannot go with a total over all time (C alone); name one structure, as in R{{"time"}}min=? [ C ])");
   if (question.structure) {
     const bool is_cost = question.optimum == Question::Optimum::Min;
     if (const std::pair<size_t, double> weight(*question.structure, is_cost ? -1 : 1);
@@ -50,7 +54,8 @@ Objective::Objective(const Instance& instance, const RewardOptions& options)
   const bool stays = task_.aim == Aim::Stay;
   const double own_discount = model_.vocabulary.discount.value_or(1);
   const double usual = specification_.has_formula() && own_discount < 1 ? own_discount : kUsualDiscount;
-  resolved_.discount = stays ? options.discount.value_or(question.discount.value_or(usual)) : 1;
+  resolved_.discount =
+      stays && !question.is_endless ? options.discount.value_or(question.discount.value_or(usual)) : 1;
   resolved_.goal_reward = options.goal_reward.value_or(question.structure || stays ? 0 : 1000);
   resolved_.step_cost = options.step_cost.value_or(question.structure || !options.costs.empty() ? 0 : 1);
   resolved_.avoid_cost = options.avoid_cost.value_or(question.structure ? 0 : 5);
@@ -137,6 +142,7 @@ double Objective::expected(StateId state, ChoiceId choice) const {
 Payoff Objective::payoff() const {
   const bool stays = task_.aim == Aim::Stay;
   Payoff payoff{.kind = stays ? Payoff::Kind::Discounted : Payoff::Kind::Total, .discount = discount()};
+  if (question_.is_endless) payoff.kind = Payoff::Kind::Endless;
   payoff.rewards = task_.pomdp.tabulate([&](StateId state, ChoiceId choice) {
     if (task_.is_goal(state)) return 0.0;
     Approximation reward = sum_of_leaving(state, choice);

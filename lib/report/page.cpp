@@ -1,7 +1,9 @@
 #include "lib/report/page.hpp"
 
 #include "lib/base/text/phrases.hpp"
+#include "lib/controller/controller_json.hpp"
 #include "lib/report/batch_folder.hpp"
+#include "lib/report/front_folder.hpp"
 #include "lib/report/statistics.hpp"
 #include "page_template.hpp"
 
@@ -74,29 +76,7 @@ void write_report_data(const Path& path, const std::optional<GridAxes>& grid, co
   write(closing_fields(data));
 }
 
-void write_around(const TextSink& write, const std::function<void()>& write_data) {
-  constexpr std::string_view kPlaceholder = "\"DATA\"";
-  const size_t at = kPageTemplate.find(kPlaceholder);
-  write(kPageTemplate.substr(0, at));
-  write_data();
-  write(kPageTemplate.substr(at + kPlaceholder.size()));
-}
-
-}  // namespace
-
-void render_page(const Path& input, const std::optional<GridAxes>& grid, const Monitor& monitor,
-                 const TextSink& write) {
-  write_around(write, [&] {
-    if (std::error_code ignored; std::filesystem::is_directory(input, ignored)) {
-      write(script_text(batch_data(input, monitor)));
-    } else {
-      write_report_data(input, grid, monitor, write);
-    }
-  });
-}
-
-void render_controller_page(const std::string& title, const RuleController& controller,
-                            const InputJson& about, const TextSink& write) {
+InputJson controller_data(const RuleController& controller, const InputJson& about) {
   InputJson lists = InputJson::array();
   for (const RuleListId id : controller.list_ids()) {
     InputJson& list = lists.emplace_back(InputJson::array());
@@ -114,12 +94,53 @@ void render_controller_page(const std::string& title, const RuleController& cont
   InputJson starts = InputJson::array();
   for (const auto& [probability, start] : controller.starts)
     starts.push_back({{"probability", probability}, {"list", raw(start)}});
-  const InputJson data{{"title", title},
-                       {"controller",
-                        {{"starts", std::move(starts)},
-                         {"nodes", std::move(nodes)},
-                         {"lists", std::move(lists)},
-                         {"about", about}}}};
+  return {{"starts", std::move(starts)},
+          {"nodes", std::move(nodes)},
+          {"lists", std::move(lists)},
+          {"about", about}};
+}
+
+InputJson front_data(const Path& folder, const Monitor& monitor) {
+  constexpr uint64_t kMostBytesOfAPoint = 1 << 19;  // A front may have hundreds.
+  const FrontFolder files(folder);
+  InputJson report = read_report(files.answer(), monitor, {.takes_answers = true}).head;
+  InputJson controllers = InputJson::array();
+  for (size_t position = 0; position < report["results"][0]["front"].size(); ++position) {
+    const Path path = files.point(position);
+    const std::string text = read_file(path, kMaxStoredFileBytes);
+    InputJson& shown = controllers.emplace_back();
+    if (text.size() > kMostBytesOfAPoint) continue;
+    const ControllerDocument point = parse_controller(Source(path.string(), text));
+    shown = controller_data(point.controller, point.about);
+  }
+  return {{"title", folder.string()}, {"report", std::move(report)}, {"controllers", std::move(controllers)}};
+}
+
+void write_around(const TextSink& write, const std::function<void()>& write_data) {
+  constexpr std::string_view kPlaceholder = "\"DATA\"";
+  const size_t at = kPageTemplate.find(kPlaceholder);
+  write(kPageTemplate.substr(0, at));
+  write_data();
+  write(kPageTemplate.substr(at + kPlaceholder.size()));
+}
+
+}  // namespace
+
+void render_page(const Path& input, const std::optional<GridAxes>& grid, const Monitor& monitor,
+                 const TextSink& write) {
+  write_around(write, [&] {
+    if (std::error_code ignored; std::filesystem::is_directory(input, ignored)) {
+      write(script_text(FrontFolder(input).holds_an_answer() ? front_data(input, monitor)
+                                                             : batch_data(input, monitor)));
+    } else {
+      write_report_data(input, grid, monitor, write);
+    }
+  });
+}
+
+void render_controller_page(const std::string& title, const RuleController& controller,
+                            const InputJson& about, const TextSink& write) {
+  const InputJson data{{"title", title}, {"controller", controller_data(controller, about)}};
   write_around(write, [&] { write(script_text(data)); });
 }
 

@@ -42,7 +42,8 @@ std::string composed_text(const Instance& instance, const RewardOptions& rewards
   const Question& question = task.question;
   // These paths have no place for an avoid set.
   const std::string avoiding = task.avoid == "false" ? "" : " avoiding " + task.avoid;
-  if (task.has_formula() || (question.structure && question.steps && task.asked_aim == Aim::Stay))
+  if (task.has_formula() || task.is_about_the_long_run() ||
+      (question.structure && question.steps && task.asked_aim == Aim::Stay))
     return question.text + avoiding;
   if (!question.structure && !(question.text.empty() && rewards.is_given()))
     return fmt::format("P{} [ {} ]", optimum_text(question), chance_path(task));

@@ -3,6 +3,7 @@
 #include "lib/model/derived_model.hpp"
 #include "lib/model/mission/product.hpp"
 #include "lib/model/mission/recurrence.hpp"
+#include "lib/model/settled_states.hpp"
 
 namespace pomshield {
 
@@ -11,16 +12,20 @@ Instance::Instance(const Model& built, Specification specified, const Derive& de
       specification(std::move(specified)),
       derived(derive(specification)),
       model(derived ? *derived : built),
-      twins(model.pomdp, model.rewards, specification.roles),
+      twins(model.pomdp, model.rewards, specification.roles, specification.lasting),
       problem({model.pomdp, specification.roles, twins, specification.aim, specification.sink,
-               model.product.exists() && !model.product.is_step_bound ? &model.product.progress : nullptr},
+               model.product.exists() && !model.product.is_step_bound ? &model.product.progress : nullptr,
+               specification.lasting.empty() ? nullptr : &specification.lasting},
               monitor) {}
 
 Instance::Instance(const Model& built, Specification specified, const Monitor& monitor)
     : Instance(
           built, std::move(specified),
           [&](Specification& own) {
-            return own.mission ? std::make_unique<Model>(product_with_mission(built, own, monitor)) : nullptr;
+            auto product =
+                own.mission ? std::make_unique<Model>(product_with_mission(built, own, monitor)) : nullptr;
+            if (own.ends_where_settled) end_runs_where_settled(product ? *product : built, own);
+            return product;
           },
           monitor) {}
 

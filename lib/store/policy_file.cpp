@@ -62,7 +62,7 @@ StoredPolicy decode_policy(std::string_view bytes) {
   BinaryReader in(kPolicyFormat, bytes);
   StoredPolicy stored{{in.fingerprint(), in.fingerprint(), in.fingerprint(), in.fingerprint(), in.text()}};
   const uint64_t kind = in.number();
-  if (kind > static_cast<uint64_t>(Payoff::Kind::Recurring))
+  if (kind > static_cast<uint64_t>(Payoff::Kind::Persisting))
     fail(ErrorKind::Policy, "it has the unknown kind {}", kind);
   stored.kind = static_cast<Payoff::Kind>(kind);
   for (size_t points = in.count(); points > 0; --points)

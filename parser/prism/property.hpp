@@ -15,7 +15,7 @@ struct Property {
   enum class Optimum : uint8_t { Max, Min };
   /// Until, Globally and Cumulative have at most an upper bound on their steps, and state formulas as
   /// operands.
-  enum class Path : uint8_t { Until, Globally, Discounted, Cumulative, Instantaneous, Mission };
+  enum class Path : uint8_t { Until, Globally, Discounted, Cumulative, Instantaneous, Mission, Endless };
 
   struct Part {
     syntax::Expr expr;
@@ -28,6 +28,9 @@ struct Property {
   std::optional<Error> refusal;
   /// It opens with `Pmax=?`, `Pmax>=1`, `P>=1` or a bare bracket.
   bool asks_for_certainty = false;
+
+  /// Of `multi(...)`, which has nothing else of what follows.
+  std::vector<Property> objectives;
 
   Measure measure = Measure::Probability;
   Optimum optimum = Optimum::Max;

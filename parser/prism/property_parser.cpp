@@ -40,23 +40,43 @@ void skip_property(Lexer& lexer) {
 /// Reads the one property that its lexer holds.
 class PropertyParser {
  public:
-  PropertyParser(const Lexer& lexer, const Limits& limits, Property& property)
+  PropertyParser(Lexer& lexer, const Limits& limits, Property& property)
       : limits_(limits), lexer_(lexer), expressions_(lexer_, limits), property_(property) {}
 
   void parse() {
+    lexer_.peek().is("multi") && lexer_.peek(1).is("(") ? parse_multi() : parse_single();
+    if (!lexer_.at_end()) refuse_feature(lexer_.peek().at, "a combination of properties is");
+  }
+
+ private:
+  void parse_multi() {
+    lexer_.take();
+    lexer_.take();
+    std::vector<Property> objectives;
+    do {
+      Property& objective = objectives.emplace_back();
+      objective.at = lexer_.peek().at;
+      if (lexer_.peek().is("multi")) refuse_feature(objective.at, "multi(...) within multi(...) is");
+      if (lexer_.peek().is("[") || lexer_.peek().is(")") || lexer_.peek().is(","))
+        lexer_.fail_expected(R"(an objective such as Pmax=? [ F "goal" ] or R<=20 [ C ])");
+      PropertyParser(lexer_, limits_, objective).parse_single();
+      objective.text = lexer_.text_since(objective.at);
+    } while (lexer_.accept(","));
+    lexer_.expect(")");
+    property_.objectives = std::move(objectives);
+  }
+
+  void parse_single() {
     parse_operator();
     lexer_.expect("[");
     if (property_.measure != Property::Measure::Reward || !parse_reward_path())
       take_path(parse_path(lexer_, limits_));
     lexer_.expect("]");
-    if (!lexer_.at_end()) refuse_feature(lexer_.peek().at, "a combination of properties is");
   }
 
- private:
   void refuse_other_operator() {
     const Token first = lexer_.peek();
-    if (is_one_of(first, {"filter", "multi"}))
-      refuse_feature(first.at, fmt::format("{}(...) is", first.text));
+    if (first.is("filter")) refuse_feature(first.at, "filter(...) is");
     if (is_one_of(first, {"S", "Smax", "Smin", "LRA", "LRAmax", "LRAmin"}))
       refuse_feature(first.at, "long-run averages are");
     if (is_one_of(first, {"A", "E"})) refuse_feature(first.at, "the path quantifiers A and E are");
@@ -133,9 +153,10 @@ class PropertyParser {
     }
     const bool is_alone = lexer_.peek(1).is("]");
     if (is_alone && is_one_of(first, {"S", "LRA"})) refuse_feature(first.at, "long-run averages are");
-    if (first.is("C") && is_alone)
-      refuse_feature(first.at,
-                     "total rewards without an end (C alone), as opposed to C<=k and Cdiscount=, are");
+    if (is_alone && lexer_.accept("C")) {
+      property_.path = Property::Path::Endless;
+      return true;
+    }
     if (first.is("C") && is_one_of(lexer_.peek(1), {"{", "^"}))
       refuse_feature(first.at, "bounds on rewards along a path are");
     if (!is_letter_with_steps("C", {"<=", "<"}) && !is_letter_with_steps("I", {"="})) return false;
@@ -172,7 +193,7 @@ class PropertyParser {
   }
 
   const Limits& limits_;
-  Lexer lexer_;
+  Lexer& lexer_;
   ExpressionParser expressions_;
   Property& property_;
 };
@@ -188,7 +209,8 @@ Property read_property(Lexer& lexer, const Limits& limits) {
   skip_property(lexer);
   property.text = lexer.text_since(property.at);
   try {
-    PropertyParser(Lexer(property.at, property.text.size()), limits, property).parse();
+    Lexer own(property.at, property.text.size());
+    PropertyParser(own, limits, property).parse();
   } catch (const Error& error) {
     if (error.kind() == ErrorKind::Limit) throw;
     property.refusal = error;

@@ -7,6 +7,7 @@ import re
 import constraints
 import controllers
 import floors
+import multi
 import package
 import peer_runs
 import peers
@@ -18,8 +19,8 @@ import starting
 from measure import CORPUS, ROOT, hardware, replace_figures
 
 PEERS = [peers.peer_questions, peers.peer_regions, peers.peer_building]
-NEED_PEERS = [*PEERS, controllers.small_controllers, controllers.value_by_size]
-PUBLIC = [*PEERS, controllers.small_controllers, policies.other_formats, planning.paper_step, starting.start, policies.large_plans, planning.fewest_steps, planning.serve,
+NEED_PEERS = [*PEERS, multi.several_objectives, controllers.small_controllers, controllers.value_by_size]
+PUBLIC = [*PEERS, multi.several_objectives, controllers.small_controllers, policies.other_formats, planning.paper_step, starting.start, policies.large_plans, planning.fewest_steps, planning.serve,
           package.python_package, solving.beyond_the_fixpoint, planning.shield_cost]
 SHIPPED = [controllers.value_by_size, floors.offices, floors.halls, constraints.least_cost, floors.missions, robots.real_world, policies.risks, planning.step_time, solving.factoring, planning.returns, planning.threads, solving.scaling, policies.policy_scaling]
 # These watch for regressions, and would not help anybody to choose a tool.

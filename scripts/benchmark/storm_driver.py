@@ -28,11 +28,24 @@ def build(file: str, constants: str, formula: str) -> tuple[Any, Any]:
     return model, properties[0].get_raw_formula() if formula else None
 
 
+def several_objectives(file: str, constants: str, text: str) -> None:
+    """From the text to the answer."""
+    start = time.perf_counter()
+    program = stormpy.parse_prism_program(file)
+    program, properties = stormpy.instantiate_constants(program, constants, stormpy.parse_properties(text, program))
+    model = stormpy.build_model(program, properties)
+    stormpy.model_checking(model, properties[0])
+    report(start)
+
+
 def main(job: str, file: str, constants: str, text: str = "", seconds: str = "0") -> None:
     if job == "chain":
         start = time.perf_counter()
         chain = stormpy.build_model_from_drn(file)
         report(start, value=stormpy.model_checking(chain, stormpy.parse_properties(text)[0]).get_value(chain.initial_states[0]))
+        return
+    if job == "multi":
+        several_objectives(file, constants, text)
         return
     model, formula = build(file, constants, text)
     start = time.perf_counter()

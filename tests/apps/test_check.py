@@ -69,7 +69,7 @@ class Answers(CheckTest):
     def test_a_file_declares_and_names_and_a_refusal_stops_no_other(self):
         self.write("p.props", """const int G; const open; const double cheap = G * 10; formula there = gate=G; label "there" = there;
             "time": Rmin=? [ F "there" ]
-            "ltl": Pmax=? [ F G "there" ]
+            "ltl": Pmax=? [ F G F "there" ]
             "open": R<=open [ F "there" ]
             R<=cheap [ F there ]""")
         model = [CASES / "gates.prism", "-c", "G=5"]

@@ -28,7 +28,7 @@ class Spellings(CommandTest):
         for constants in ("N=4", "N=4:6"):
             done = self.execute(PROGRAM, model, "Pmax=? [ F s=2 ]; Pmax=? [ F s=3 ]", "-c", constants)
             self.assertEqual(done.stderr.count("looks like"), 2)
-        done = self.execute(PROGRAM, model, "Pmax=? [ F G s=N ]", "-c", "N=2", code=3)
+        done = self.execute(PROGRAM, model, "Pmax=? [ F G X s=N ]", "-c", "N=2", code=3)
         self.assertEqual((done.stdout + done.stderr).count("persistence"), 1)
 
     def test_the_task_line_claims_no_certainty_under_a_risk(self):

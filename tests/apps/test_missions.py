@@ -108,9 +108,9 @@ class Missions(CommandTest):
                                        "--policy", fixtures / "v1" / "deadline.policy")["valid"])
 
     def test_what_stays_out_is_refused_by_name_with_its_place(self):
-        for text, name, column in [('Pmax=? [ F G "dock" ]', "persistence", 10), ('Pmax=? [ (G F "dock") | (G F "desk") ]', "recurrence", 11),
-                                   ('Pmin=? [ G F "dock" ]', "negation", 10), ('Rmin=? [ G "dock" ]', "rewards along G", 10),
-                                   ("Rmin=? [ C ]", "without an end", 10), ('Pmax=? [ F[3,2] "dock" ]', "empty", 12),
+        for text, name, column in [('Pmax=? [ F G X "dock" ]', "persistence", 10), ('Pmax=? [ (G F "dock") | (G F "desk") ]', "recurrence", 11),
+                                   ('Pmin=? [ G F X "dock" ]', "negation", 10), ('Rmin=? [ G "dock" ]', "rewards along G", 10),
+                                   ("Rmin=? [ C ]", "over all time", 1), ('Pmax=? [ F[3,2] "dock" ]', "empty", 12),
                                    ('Pmax=? [ GF "dock" ]', "need spaces", 10), ('Pmax=? [ X XF("dock") ]', "need spaces", 12)]:
             self.assertEqual(self.refused(3, name, "solve", *COURIER, "--property", text)["column"], column, text)
         self.refused(3, "a formula goes inside one", "check", *COURIER, 'G F "dock"')

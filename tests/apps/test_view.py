@@ -70,6 +70,17 @@ class View(CommandTest):
         promised = float(self.evaluate("r.json", 'return texts("#promise")[0]'))
         self.assertTrue(promised <= report["guarantee"]["return"] < promised + 0.01)
 
+    def test_a_front_is_plotted_and_each_point_opens_its_controller(self):
+        model = self.write("m.prism", f"""mdp module m s : [0..2]; [short] s=0 -> 0.75:(s'=1) + 0.25:(s'=2); [long] s=0 -> (s'=1); endmodule
+            rewards "{HOSTILE}" [short] true : 10; [long] true : 30; endrewards""")
+        cost = f'R{{"{HOSTILE}"}}min=? [ C ]'
+        self.pomshield("check", model, f"multi({cost}, Pmax=? [ F s=1 ])", "--policy", "front")
+        shown = self.evaluate("front", """all(".front-point")[1].dispatchEvent(new Event("click"));
+            return [all("img").length, all(".front .outer").length, texts(".front-point"), texts("#chosen .figures b").slice(0, 2), texts("#node-0 h2")];""")
+        self.assertEqual(shown, [0, 1, ["Point 1: 30, 1", "Point 2: 10, 0.75"], ["10", "0.75"], ["Node 0: short"]])
+        self.pomshield("check", model, f"multi({cost}, Pmax=? [ F s=1 ], Pmax=? [ F s=2 ]); multi(R<=5 [ C ])", "-o", "c.json")
+        self.assertEqual(self.evaluate("c.json", 'return [all(".front").length, texts(".unsafe")];'), [3, ["Not met: no policy meets the bounds."]])
+
     def test_answers_get_their_bounds_over_time(self):
         self.write("p.props", f'"{HOSTILE}": Rmin=? [ !"avoid" U "goal" ]\nRmax=? [ F "goal" ]\nmulti(x)')
         self.pomshield("check", MODELS / "obstacle.prism", "-c", "N=12", "p.props", "-o", "c.json", code=3)

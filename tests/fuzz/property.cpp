@@ -34,11 +34,16 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
         prism::parse_properties(std::make_unique<Source>("input", bytes), fuzz::kLimits));
     const Model model =
         load_model(std::make_unique<Source>("model", kText), {{}, fuzz::kLimits, file}, monitor);
-    for (const prism::Property& property : file->properties)
+    const auto try_one = [&](const prism::Property& property) {
       fuzz::expect_result_or_error(nullptr, 0, [&](std::string_view /*bytes*/) {
         const Question question =
             specify(model, {.is_for_one_controller = true}, &property, monitor).question;
         if (property.steps) fuzz::require_last_step(model, *property.steps, question.steps.value());
       });
+    };
+    for (const prism::Property& property : file->properties) {
+      try_one(property);
+      std::ranges::for_each(property.objectives, try_one);
+    }
   });
 }

@@ -1,5 +1,6 @@
 #include "lib/api/operations/check_summary.hpp"
 #include "lib/api/operations/check_without_clock.hpp"
+#include "lib/api/operations/multi.hpp"
 #include "lib/api/operations/operations.hpp"
 #include "lib/api/operations/policy_writer.hpp"
 #include "lib/api/operations/property_run.hpp"
@@ -12,6 +13,8 @@ namespace {
 
 PropertyRun::Answered check_one(const Instance& instance, const Options& options, const Stopwatch& watch,
                                 Monitor& monitor) {
+  if (instance.specification.is_about_the_long_run())
+    return check_long_run(instance, options, watch, monitor);
   if (is_under_a_risk(instance, options)) return check_under_risk(instance, options, watch, monitor);
   note_idle_risk(instance, options, monitor);
   if (instance.specification.clockless_deadline())
@@ -53,10 +56,14 @@ Outcome check_command(ModelSource& source, const Options& options, Monitor& moni
          run.property_count());
   if (run.choice_count() > 1 && options.plan.policy.file)
     fail(ErrorKind::Usage, "--policy writes one policy, so it cannot go with a range of constants");
+  if (options.plan.policy.file && !asks_for_a_front(run.first_property()))
+    require_writable(*options.plan.policy.file);
   const bool has_ranges = run.choice_count() > 1;
-  Outcome outcome = std::move(run).run([&](const Instance& instance, const Stopwatch& watch, Monitor& own) {
-    return check_one(instance, options, watch, own);
-  });
+  Outcome outcome = std::move(run).run(
+      [&](const Instance& instance, const Stopwatch& watch, Monitor& own) {
+        return check_one(instance, options, watch, own);
+      },
+      [&](const PropertyRun::Multi& asked, Monitor& own) { return check_multi(asked, options, own); });
   if (has_ranges && options.plan.policy.size.is_set())
     outcome.summary += "\n" + size_remark(options.plan.policy.size);
   return outcome;

@@ -11,6 +11,7 @@ using TableRows = std::vector<std::vector<std::string>>;
 
 std::string standing_of(const Json& result) {
   if (!result["holds"].is_null()) return result["holds"] == true ? "holds" : "does not hold";
+  if (result.value("feasible", Json()) == false) return "bounds not met";
   if (!result.value("counterexamples", Json()).empty())
     return "can fail: " + result["counterexamples"][0]["kind"].get<std::string>();
   if (result.contains("note")) return "no controller found";
@@ -47,6 +48,8 @@ void add_row(const Json& result, TableRows& rows) {
   row.push_back(result["model"].is_null() ? "" : to_text(result["model"]["states"]));
   if (result.contains("error")) {
     row.insert(row.end(), {"", "", "not answered", ""});
+  } else if (result["lower"].is_null()) {
+    row.insert(row.end(), {"", "", standing_of(result), format_duration(result["seconds_check"])});
   } else {
     row.insert(row.end(), {format_bound(number_in(result["lower"]).value(), -1),
                            format_bound(number_in(result["upper"]).value(), 1), standing_of(result),

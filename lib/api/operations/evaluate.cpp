@@ -1,4 +1,5 @@
 #include "lib/api/operations/check_summary.hpp"
+#include "lib/api/operations/multi.hpp"
 #include "lib/api/operations/operations.hpp"
 #include "lib/api/operations/property_run.hpp"
 #include "lib/api/operations/under_risk.hpp"
@@ -54,6 +55,9 @@ Outcome evaluate_command(ModelSource& source, const Options& options, Monitor& m
                             [&](const Instance& instance, const Stopwatch& watch, Monitor& own) {
                               warn_if_its_property_is_missing(given, instance, options, own);
                               return evaluate_one(given, instance, options, watch, own);
+                            },
+                            [&](const PropertyRun::Multi& asked, Monitor& own) {
+                              return evaluate_multi(asked, given, options, own);
                             },
                             [&](const Model& model, Monitor& own) {
                               if (given.document)

@@ -10,8 +10,6 @@
 namespace pomshield {
 namespace {
 
-constexpr InducedChain::Scope kForAPicture{.most_transitions = 3'000'000, .tolerated_rest = 1e-2};
-
 /// As `evaluate` certifies it. Nothing for a large total, which holds all the states that it meets, and so is
 /// exact already.
 std::optional<CertifiedPolicy> certified_as_written(const RuleController& rules,

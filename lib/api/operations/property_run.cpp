@@ -57,7 +57,8 @@ bool PropertyRun::was_said_in_an_earlier_row(const std::string& warning) {
   return row < row_;
 }
 
-Outcome PropertyRun::run(AnswerOne answer, VetModel vet) && {
+Outcome PropertyRun::run(AnswerOne answer, AnswerMulti answer_multi, VetModel vet) && {
+  answer_multi_ = std::move(answer_multi);
   answer_ = std::move(answer);
   vet_ = std::move(vet);
   for (const ConstantChoice& choice : choices_) {
@@ -122,6 +123,11 @@ void PropertyRun::refuse(const prism::Property* property, const Error& error) {
 void PropertyRun::answer_one(const Model& model, const prism::Property* property) {
   const Stopwatch watch;
   monitor_.poll();
+  if (property != nullptr && !property->refusal && !property->objectives.empty()) {
+    auto [result, lines] = answer_multi_({model, *property, request_, watch}, monitor_);
+    outcome_.summary += heading_of(result) + lines;
+    return outcome_.document["results"].push_back(std::move(result));
+  }
   const Instance instance(model,
                           fitted_to(model, request_,
                                     property == nullptr ? specify(model, request_, monitor_)
@@ -140,10 +146,12 @@ void PropertyRun::answer_one(const Model& model, const prism::Property* property
   auto [result, lines] = answer_(instance, watch, monitor_);
   outcome_.summary += heading_of(result);
   if (property != nullptr && (request_.reach || !request_.avoid.empty() || !request_.default_avoid.empty()))
-    outcome_.summary += fmt::format(
-        "  With:   {}avoid {}\n",
-        instance.specification.has_formula() ? "" : "reach " + instance.specification.reach + ", ",
-        instance.specification.avoid);
+    outcome_.summary +=
+        fmt::format("  With:   {}avoid {}\n",
+                    instance.specification.has_formula() || instance.specification.is_about_the_long_run()
+                        ? ""
+                        : "reach " + instance.specification.reach + ", ",
+                    instance.specification.avoid);
   outcome_.summary += lines;
   outcome_.document["results"].push_back(std::move(result));
 }

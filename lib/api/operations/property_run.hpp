@@ -17,15 +17,25 @@ class PropertyRun {
   };
   /// The stopwatch has run since the property was taken up.
   using AnswerOne = std::function<Answered(const Instance&, const Stopwatch&, Monitor&)>;
+  /// A property of the form `multi(...)`, which has no one instance.
+  struct Multi {
+    const Model& model;
+    const prism::Property& property;
+    const SpecificationRequest& request;
+    const Stopwatch& watch;
+  };
+  using AnswerMulti = std::function<Answered(const Multi&, Monitor&)>;
   /// For what would refuse every property on a model.
   using VetModel = std::function<void(const Model&, Monitor&)>;
 
   PropertyRun(ModelSource& source, const Options& options, Monitor& monitor);
 
   size_t property_count() const { return properties_.size(); }
+  /// Null for the model's default task.
+  const prism::Property* first_property() const { return properties_[0]; }
   size_t choice_count() const { return choices_.size(); }
 
-  Outcome run(AnswerOne answer, VetModel vet = {}) &&;
+  Outcome run(AnswerOne answer, AnswerMulti answer_multi, VetModel vet = {}) &&;
 
  private:
   bool has_ranges() const { return !choices_[0].varied.empty(); }
@@ -43,6 +53,7 @@ class PropertyRun {
   std::vector<const prism::Property*> properties_;  // Null stands for the model's default task.
   std::vector<ConstantChoice> choices_;
   AnswerOne answer_;
+  AnswerMulti answer_multi_;
   VetModel vet_;
   Outcome outcome_;
   std::optional<Error> first_error_;

@@ -24,7 +24,7 @@ class Checker {
           Margin margin = Margin::PastRounding, Keeping keeping = Keeping::StepsInDoubt)
       : task_(task),
         margin_(margin),
-        keeping_(keeping),
+        keeping_(payoff != nullptr && payoff->is_about_the_long_run() ? Keeping::AllSteps : keeping),
         pomdp_(task.pomdp),
         payoff_(payoff),
         nodes_(nodes.nodes),
@@ -33,7 +33,8 @@ class Checker {
 
   Flaw run() {
     if (Flaw flaw = check_steps()) return flaw;
-    return must_end() ? check_progress() : std::nullopt;
+    if (payoff_ != nullptr && payoff_->is_about_the_long_run()) return check_closed_loops();
+    return must_end() ? check_progress(ends_, "never reaches the goal") : std::nullopt;
   }
 
   Flaw check_steps() {
@@ -207,12 +208,35 @@ class Checker {
     return set;
   }
 
-  Flaw check_progress() const {
-    const PairSet arrives = leading_to(ends_);
+  /// Whether the pair may lie in a loop that is never left.
+  bool may_come_for_ever(const ControllerNode& node, size_t position) const {
+    const StateId state = node.states[position];
+    if (payoff_->is_chance()) return node.values[position] <= 0 || task_.may_persist_in(state);
+    return node.values[position] <= 0 && std::ranges::all_of(node.moves, [&](const ControllerMove& move) {
+             const ChoiceId choice = pomdp_.find_choice(state, move.action);
+             return choice == kNo<ChoiceId> || payoff_->reward(choice) >= 0;
+           });
+  }
+
+  Flaw check_closed_loops() const {
+    PairSet must_pass;
+    for (const ControllerNode& node : nodes_) {
+      for (size_t position = 0; position < node.states.size(); ++position)
+        must_pass.push_back(!may_come_for_ever(node, position));
+    }
+    PairSet settled = leading_to(std::move(must_pass));
+    for (const CheckedPair pair : settled.ids()) settled[pair] = ends_[pair] || !settled[pair];
+    return check_progress(std::move(settled), payoff_->is_chance()
+                                                  ? "claims a chance, but never settles"
+                                                  : "never stops losing, or putting off what it claims,");
+  }
+
+  Flaw check_progress(PairSet ends, std::string_view failing) const {
+    const PairSet arrives = leading_to(std::move(ends));
     const auto stuck = static_cast<size_t>(std::ranges::find(arrives, false) - arrives.begin());
     if (stuck == arrives.size()) return std::nullopt;
     const size_t index = std::ranges::upper_bound(first_pair_, stuck) - first_pair_.begin() - 1;
-    return at_node(index, fmt::format("never reaches the goal from state {}",
+    return at_node(index, fmt::format("{} from state {}", failing,
                                       raw(nodes_[index].states[stuck - first_pair_[index]])));
   }
 

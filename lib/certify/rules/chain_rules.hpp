@@ -9,6 +9,11 @@
 // every pair has a path to an accepting pair, and a run that stays among the pairs accepts again and again.
 // For the chance of that, the step earns nothing: values are then those of the real model, and are constant
 // within each closed loop, which accepts unless they are 0.
+//
+// In the long run, a run ends or stays in a closed loop. The value rule leaves the expected value after n
+// steps to be accounted for, and that tends to the values of those loops. So under a total of all time, no
+// closed loop may have a value above 0 or a loss. Under persistence, values are constant within a closed
+// loop, and must be 0 unless all its states are lasting ones.
 #pragma once
 
 #include "lib/certify/certified.hpp"

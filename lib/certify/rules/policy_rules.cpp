@@ -19,7 +19,8 @@ Flaw check_twins(const Task& task, const Payoff& payoff) {
     if (original == state) continue;
     const IdRange<ChoiceId> own = pomdp.choices(state);
     const IdRange<ChoiceId> other = pomdp.choices(original);
-    bool is_twin = task.roles[state] == task.roles[original] && own.size() == other.size();
+    bool is_twin = task.roles[state] == task.roles[original] && own.size() == other.size() &&
+                   task.may_persist_in(state) == task.may_persist_in(original);
     for (size_t i = 0; is_twin && own.first != other.first && i < own.size(); ++i)
       is_twin = are_alike(pomdp, payoff, own[i], other[i]);
     if (!is_twin)
@@ -32,7 +33,8 @@ Flaw check_twins(const Task& task, const Payoff& payoff) {
 Flaw check_loop(const Task& task, const Payoff& payoff, const PayingLoop& loop,
                 std::span<const ControllerNode> policy, Margin margin) {
   const std::vector<ControllerNode>& nodes = loop.controller.nodes;
-  if (payoff.kind != Payoff::Kind::Total || loop.exits.size() != nodes.size()) return "it is malformed";
+  const bool is_a_total = payoff.kind == Payoff::Kind::Total || payoff.kind == Payoff::Kind::Endless;
+  if (!is_a_total || loop.exits.size() != nodes.size()) return "it is malformed";
   if (Flaw flaw = check_moves_differ_by_action({nodes})) return flaw;
   if (Flaw flaw = check_paying_nodes(task, payoff, loop.controller, margin)) return flaw;
   for (size_t i = 0; i < nodes.size(); ++i) {

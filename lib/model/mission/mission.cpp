@@ -40,6 +40,17 @@ std::optional<FormulaId> Mission::recurring_body(FormulaId id) const {
              : std::nullopt;
 }
 
+std::optional<AtomId> Mission::lasting_atom() const {
+  const auto is_unary = [&](FormulaId id, Formulas::Op op, FormulaId left) {
+    return formulas[id].op == op && formulas[id].operands[0] == left && formulas[id].window == StepWindow();
+  };
+  if (!is_unary(root, Formulas::Op::Until, Formulas::kTrue)) return std::nullopt;
+  const FormulaId always = formulas[root].operands[1];
+  if (!is_unary(always, Formulas::Op::Release, Formulas::kFalse)) return std::nullopt;
+  const Formulas::Node& body = formulas[formulas[always].operands[1]];
+  return body.op == Formulas::Op::Atom ? std::optional(body.atom) : std::nullopt;
+}
+
 std::optional<FormulaId> Mission::find_unsupported() const {
   for (const FormulaId part : formulas.parts(Formulas::Op::And, root)) {
     if (const std::optional<FormulaId> mixed =

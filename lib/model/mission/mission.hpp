@@ -24,6 +24,8 @@ struct Mission {
 
   /// `G φ` for a co-safe φ that need not be fulfilled within a bound. Then φ.
   std::optional<FormulaId> recurring_body(FormulaId id) const;
+  /// If the whole is `F G φ` for a set of states φ, that set.
+  std::optional<AtomId> lasting_atom() const;
   /// A part that is neither a Boolean combination of safety and co-safe formulas, nor a recurrence that is
   /// joined to the rest by `&`.
   std::optional<FormulaId> find_unsupported() const;

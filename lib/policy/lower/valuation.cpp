@@ -47,6 +47,7 @@ class Valuation {
       owners_.resize(values_.size(), to_id<NodeId>(first_vertex_.size() - 1));
     }
     is_cut_.resize(values_.size());
+    persists_.resize(values_.size());
   }
 
   void cut_closed_loops(ClosedLoops loops) {
@@ -59,8 +60,14 @@ class Valuation {
         return whole.leak(whole.options(vertex)[0]) == 0 &&
                std::ranges::all_of(whole[vertex], [&](Vertex target) { return component_of[target] == id; });
       });
-      for (const Vertex vertex : components[id])
+      const bool persists =
+          is_closed && std::ranges::all_of(components[id], [&](Vertex vertex) {
+            return task_.may_persist_in(nodes_[raw(owners_[vertex])].states[position_of(vertex)]);
+          });
+      for (const Vertex vertex : components[id]) {
         is_cut_[vertex] = is_closed && (loops == ClosedLoops::Stop || vertex == components[id][0]);
+        persists_[vertex] = persists;
+      }
     }
   }
 
@@ -163,7 +170,7 @@ class Valuation {
     for (const Vertex vertex : values_.ids()) {
       const ControllerNode& node = nodes_[raw(owners_[vertex])];
       if (is_cut_[vertex]) {
-        chain.close_option(0, 1);
+        chain.close_option(persists_[vertex] ? payoff_.at_goal() : 0, 1);
       } else {
         add_option(node, node.states[position_of(vertex)], margins_.empty() ? 0 : margins_[vertex], chain);
       }
@@ -180,6 +187,7 @@ class Valuation {
   VertexValues values_;
   VertexValues margins_;  // Empty on the first try.
   IdVector<Vertex, bool> is_cut_;
+  IdVector<Vertex, bool> persists_;  // It is cut, in a loop of lasting states.
 };
 
 }  // namespace

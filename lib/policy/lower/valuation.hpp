@@ -10,7 +10,7 @@ namespace pomshield {
 enum class ClosedLoops : uint8_t {
   NeverEnd,  // It has the payoff's value for that.
   Renew,     // It is cut at one pair, and the values count what is earned until then.
-  Stop,      // Its values are 0, which is right for one that never costs.
+  Stop,      // Its values are 0, which is right for one that never costs; or 1 if it persists.
 };
 
 /// Replaces the values, which serve as a first guess, by those of the controller under this payoff. False if

@@ -2,6 +2,7 @@
 
 #include <bit>
 
+#include "lib/base/math/components.hpp"
 #include "lib/policy/markov/iteration.hpp"
 #include "lib/policy/markov/krylov.hpp"
 #include "lib/policy/tuning.hpp"
@@ -33,6 +34,50 @@ std::vector<ChainState> order_from_goal(const InducedChain& chain) {
   return order;
 }
 
+double worth_of_loop(const InducedChain& chain, const Payoff& payoff, std::span<const ChainState> loop) {
+  const Task& task = chain.task();
+  if (payoff.is_chance())
+    return std::ranges::all_of(loop, [&](ChainState id) { return task.may_persist_in(chain[id].state); }) ? 1
+                                                                                                          : 0;
+  double worth = 0;
+  for (const ChainState id : loop) {
+    for (const ActionId action : chain.controller().actions[chain[id].node]) {
+      const double reward = payoff.reward(task.pomdp.find_choice(chain[id].state, action));
+      if (reward > 0) return HUGE_VAL;
+      if (reward < 0) worth = -HUGE_VAL;
+    }
+  }
+  return worth;
+}
+
+/// For a payoff about the long run: the most that each state of a closed loop is worth. Nothing for the
+/// others.
+IdVector<ChainState, std::optional<double>> worth_of_closed_loops(const InducedChain& chain,
+                                                                  const Payoff& payoff) {
+  IdVector<ChainState, std::optional<double>> worth(chain.size());
+  if (!payoff.is_about_the_long_run()) return worth;
+  const auto components =
+      strong_components(Rows<ChainState, ChainState>::grouped(chain.size(), [&](const auto& emit) {
+        for (const ChainState id : chain.ids()) {
+          for (const InducedChain::Step step : chain.steps(id)) emit(id, step.target);
+        }
+      }));
+  IdVector<ChainState, ComponentId> component_of(chain.size(), kNo<ComponentId>);
+  for (const ComponentId component : components.ids()) {
+    for (const ChainState id : components[component]) component_of[id] = component;
+    const auto stays = [&](ChainState id) {
+      return chain[id].status == RunStatus::Running &&
+             std::ranges::all_of(chain.steps(id), [&](InducedChain::Step step) {
+               return component_of[step.target] == component;
+             });
+    };
+    if (!std::ranges::all_of(components[component], stays)) continue;
+    const double own = worth_of_loop(chain, payoff, components[component]);
+    for (const ChainState id : components[component]) worth[id] = own;
+  }
+  return worth;
+}
+
 }  // namespace
 
 ChainProcess::ChainProcess(const InducedChain& chain, const Payoff& payoff, double unexplored)
@@ -40,16 +85,19 @@ ChainProcess::ChainProcess(const InducedChain& chain, const Payoff& payoff, doub
   if (const double typical = typical_reward(payoff.rewards); typical > 0) scale_ = typical;
   const std::vector<ChainState> order = order_from_goal(chain);
   for (size_t i = 0; i < order.size(); ++i) vertices_[order[i]] = to_id<Vertex>(i);
+  const IdVector<ChainState, std::optional<double>> of_loop = worth_of_closed_loops(chain, payoff);
   IdVector<ChainState, bool> may_end;
   for (const ChainState id : chain.ids())
-    may_end.push_back(chain[id].status != RunStatus::Running || payoff.discount < 1);
+    may_end.push_back(chain[id].status != RunStatus::Running || payoff.discount < 1 || of_loop[id]);
   may_end = chain.leading_to(std::move(may_end));
   const IdVector<ChainState, bool> is_won = payoff.kind == Payoff::Kind::Recurring
                                                 ? chain.sure_to_recur()
                                                 : IdVector<ChainState, bool>(chain.size());
   for (const ChainState id : order) {
     const RunStatus status = chain[id].status;
-    if (is_won[id]) {
+    if (const std::optional<double> worth = of_loop[id]) {
+      process_.close_option(*worth, 1, {});
+    } else if (is_won[id]) {
       process_.close_option(payoff.at_goal(), 1, {});
     } else if (!may_end[id]) {
       process_.close_option(payoff.of_never_ending(), 1, {});

@@ -14,6 +14,8 @@ enum class Method : uint8_t { Exact, Krylov, Sweeps };
 /// In the order in which to try them. Exact values, to about thirteen digits, take seconds on a large chain,
 /// and minutes if its loops are slow. A chance can do without them.
 std::vector<Method> methods_for(const InducedChain& chain, const Payoff& payoff) {
+  // The rough ones would leave a closed loop a hair off the value that it must have.
+  if (payoff.is_about_the_long_run()) return {Method::Exact};
   if (!chain.is_whole()) return {payoff.is_chance() ? Method::Sweeps : Method::Krylov};
   if (chain.transitions_visited() <= kTransitionsSolvedExactly) return {Method::Exact};
   return {Method::Krylov, payoff.is_chance() && chain.transitions_visited() > kTransitionsTooSlowForExact
@@ -54,7 +56,8 @@ VertexValues upper_bounds(const ChainProcess& laid_out, std::span<const Method> 
 bool assign_by(Method method, const InducedChain& chain, const Payoff& payoff,
                std::vector<ControllerNode>& nodes, Budget& budget) {
   if (method == Method::Exact)
-    return assign_values(chain.task(), payoff, nodes, ClosedLoops::NeverEnd, budget);
+    return assign_values(chain.task(), payoff, nodes,
+                         payoff.is_about_the_long_run() ? ClosedLoops::Stop : ClosedLoops::NeverEnd, budget);
   const ChainProcess laid_out(chain, payoff, payoff.of_giving_up());
   const std::optional<VertexValues> values = rough_values(laid_out, method, -1, budget);
   if (!values) return false;
@@ -69,9 +72,20 @@ bool assign_by(Method method, const InducedChain& chain, const Payoff& payoff,
   return true;
 }
 
+/// A total of all time has no bound if one of the controller's own closed loops pays.
+CertifiedPolicy with_loop_if_it_pays(CertifiedPolicy plain, const Task& task, const Payoff& payoff) {
+  const auto gains = [](double reward) { return reward > 0; };
+  if (payoff.kind != Payoff::Kind::Endless || std::ranges::none_of(payoff.rewards, gains)) return plain;
+  Policy policy{plain->controller, PayingLoop{plain->controller, {}}};
+  for (size_t node = 0; node < plain.nodes().size(); ++node)
+    policy.loop->exits.push_back(to_id<NodeId>(node));
+  return CertifiedPolicy::of(task, payoff, policy, Executor::Controller).certified.value_or(std::move(plain));
+}
+
 Verdict has_a_chance(const InducedChain& chain) {
-  if (chain.task().recurs()) {
-    const IdVector<ChainState, bool> is_sure = chain.sure_to_recur();
+  if (chain.task().recurs() || chain.task().persists()) {
+    const IdVector<ChainState, bool> is_sure =
+        chain.task().recurs() ? chain.sure_to_recur() : chain.sure_to_persist();
     return std::ranges::find(is_sure, true) != is_sure.end() ? Verdict::Winning
            : chain.is_whole()                                ? Verdict::Losing
                                                              : Verdict::Unknown;
@@ -118,7 +132,7 @@ std::optional<CertifiedPolicy> certify_chain(const InducedChain& chain, const Pa
   }
   for (const Method method : methods_for(chain, payoff)) {
     if (auto certified = assign_by(method, chain, payoff, nodes, budget) ? certify() : std::nullopt)
-      return certified;
+      return with_loop_if_it_pays(std::move(*certified), chain.task(), payoff);
   }
   return std::nullopt;
 }

@@ -54,16 +54,19 @@ std::string ChainExport::property_for(const Instance& instance, const RewardOpti
   const bool arrives = instance.problem.aim == Aim::Reach;
   const bool is_min = question.optimum == Question::Optimum::Min;
   if (instance.problem.recurs()) return fmt::format(R"(P=? [ {}"{}" ])", is_min ? "F G !" : "G F ", success);
+  if (instance.problem.persists())
+    return fmt::format(R"(P=? [ {}"{}" ])", is_min ? "G F !" : "F G ", success);
 
   if (const std::optional<uint64_t> deadline = instance.specification.clockless_deadline())
     return fmt::format(R"(P=? [ {}<={} {}"{}" ])", is_min ? 'G' : 'F', *deadline, is_min ? "!" : "", success);
   if (!Quantity::asks_for_return(question, rewards))
     return fmt::format(R"(P=? [ {}"{}" ])", arrives == is_min ? "G !" : "F ", arrives ? success : failure);
-  return fmt::format(R"(R{{"{}"}}=? [ {} ])",
-                     objective_ ? reward_names_.back() : reward_names_[*question.structure],
-                     arrives && chain_.ends_at_failures() ? fmt::format(R"(F "{}" | "{}")", success, failure)
-                     : arrives                            ? fmt::format(R"(F "{}")", success)
-                               : fmt::format("Cdiscount={}", Objective(instance, rewards).discount()));
+  return fmt::format(
+      R"(R{{"{}"}}=? [ {} ])", objective_ ? reward_names_.back() : reward_names_[*question.structure],
+      arrives && chain_.ends_at_failures() ? fmt::format(R"(F "{}" | "{}")", success, failure)
+      : arrives                            ? fmt::format(R"(F "{}")", success)
+      : question.is_endless                ? "C"
+                            : fmt::format("Cdiscount={}", Objective(instance, rewards).discount()));
 }
 
 std::vector<InducedChain::Step> ChainExport::parts_of(ExportedState state) const {
@@ -138,7 +141,8 @@ void ChainExport::add_labels(const Monitor& monitor) {
     for (const std::string& name : names.of(chain_[id].state)) holding[name].push_back(state);
     if (chain_[id].status != RunStatus::Running)
       own.at(chain_[id].status == RunStatus::Arrived ? 0 : 1).states.push_back(state);
-    if (chain_[id].status == RunStatus::Running && chain_.task().is_accepting(chain_[id].state))
+    if (chain_[id].status == RunStatus::Running &&
+        (chain_.task().is_accepting(chain_[id].state) || chain_.task().may_persist_in(chain_[id].state)))
       own[0].states.push_back(state);
   }
   // Names that can stand as they are go first, so that none is taken by another's stand-in.

@@ -46,11 +46,11 @@ function boundsPlot(points, attainsUpper) {
       line(1, !attainsUpper), line(2, attainsUpper)));
 }
 
-function answerView(result) {
+function answerView(result, controllers) {
   const varied = Object.entries(result.constants ?? {}).map(([name, value]) => `, ${name}=${value}`).join("");
   const heading = html("h2", {}, (result.name === null ? "" : result.name + ": ") + result.property + varied);
   if (result.error) return html("section", { class: "card" }, heading, html("p", { class: "unsafe" }, "Not answered: " + result.error.message));
-  const figure = (name, text) => html("div", {}, html("b", {}, text), html("span", { class: "soft" }, name));
+  if (result.objective_list) return multiView(result, heading, controllers);
   const attainsUpper = result.policy_value !== result.lower;
   const points = (result.seconds_lower_upper || []).map((point) => point.map(boundValue));
   const isPlotted = points.length > 1 && points.at(-1)[0] > 0 && points.some((point) => point.slice(1).some(Number.isFinite));
@@ -67,6 +67,6 @@ function answerView(result) {
     isPlotted ? [boundsPlot(points, attainsUpper), html("div", { class: "legend" }, key(" attained", "certified policy"), key("", "bound on all policies"))] : []);
 }
 
-function answersView({ model, results, controller }) {
-  return [html("p", { class: "soft" }, (results[0]?.constants ? "" : `${model.states} states, ${model.observations} observations. `) + (controller ? `The value of ${controller.file} lies between each two bounds.` : "Each optimum lies between its two bounds.")), ...results.map(answerView)];
+function answersView({ model, results, controller }, controllers) {
+  return [html("p", { class: "soft" }, (results[0]?.constants ? "" : `${model.states} states, ${model.observations} observations. `) + (controller ? `The value of ${controller.file} lies between each two bounds.` : "Each optimum lies between its two bounds.")), ...results.map((result) => answerView(result, controllers))];
 }

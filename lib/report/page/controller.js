@@ -150,8 +150,7 @@ function controllerView(controller) {
     id in visits ? html("p", { class: "soft" }, `Used ${number(visits[id], 3)} times in a run, on average.`) : [],
     ...(isMemoryless ? [] : nodes[id].moves.flatMap((move) => [nodes[id].moves.length > 1 ? html("p", {}, `After ${move.action}:`) : [], rulesView(lists[move.list], link)])));
   const list = growing(cards, order, card, "nodes");
-  const figure = (name, text) => html("div", {}, html("b", {}, text), html("span", { class: "soft" }, name));
-  const attained = about && ("at_most" in about ? figure("at most", boundText(about.at_most, 1)) : figure("at least", boundText(about.at_least, -1)));
+  const attained = about && (about.objective_list ? objectiveFigures(about) : "at_most" in about ? figure("at most", boundText(about.at_most, 1)) : figure("at least", boundText(about.at_least, -1)));
   return [
     html("p", { class: "soft" }, about ? `${about.property} on ${about.model}`
       : "This file has no evaluation that fits its rules. For its value, the use of its nodes and a map: pomshield view MODEL --policy FILE"),

@@ -24,6 +24,10 @@ function row(cells, attributes = {}) {
   return html("tr", attributes, cells.map((cell) => html("td", {}, cell)));
 }
 
+function figure(name, text, attributes = {}) {
+  return html("div", {}, html("b", attributes, text), html("span", { class: "soft" }, name));
+}
+
 function number(value, digits = 5) {
   return Number.isFinite(value) ? String(Number(value.toPrecision(digits))) : "";
 }

@@ -69,7 +69,6 @@ function replayView(report, map) {
 
 function reportView({ report, grid }) {
   const { summary = {}, settings = {}, specification = {}, episodes } = report;
-  const figure = (name, text, attributes = {}) => html("div", {}, html("b", attributes, text), html("span", { class: "soft" }, name));
   const parts = [
     html("p", { class: "soft" }, `${specification.mission ? `Mission ${specification.mission};` : specification.reach === "none" ? "No goal;" : `Reach ${specification.reach},`} avoid ${specification.avoid}. Shield: ${settings.shield}.`, report.partial ? " This report is partial." : ""),
     html("section", { class: "card figures" },

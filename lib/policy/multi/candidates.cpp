@@ -1,0 +1,191 @@
+#include "lib/policy/multi/candidates.hpp"
+
+#include <fmt/ranges.h>
+
+#include <numeric>
+
+#include "lib/policy/multi/tuning.hpp"
+#include "lib/policy/multi/unfolding.hpp"
+#include "lib/policy/small/evaluation.hpp"
+
+namespace pomshield {
+
+namespace {
+
+double weighted_sum_of(std::span<const double> values, std::span<const double> weights) {
+  return std::inner_product(values.begin(), values.end(), weights.begin(), 0.0);
+}
+
+/// The candidates as column generation sees them: one sum to raise, and then the bounded objectives.
+class AimedProblem : public PricedProblem {
+ public:
+  AimedProblem(Candidates& candidates, std::span<const double> aim) : candidates_(candidates), aim_(aim) {
+    for (size_t i = 0; i < aim.size(); ++i) {
+      if (candidates.criteria()[i]->is_bounded()) bounded_.push_back(i);
+    }
+    add_new_columns();
+  }
+
+  std::span<const Column> columns() const override { return columns_; }
+  bool is_spent() const override { return candidates_.is_spent(); }
+
+  Result solve(const Request& request) override {
+    std::vector<double> weights(aim_.begin(), aim_.end());
+    for (double& weight : weights) weight *= request.weights[0];
+    for (size_t j = 0; j < bounded_.size(); ++j) weights[bounded_[j]] = request.weights[j + 1];
+    const double upper = candidates_.search(weights, request.tolerance);
+    add_new_columns();
+    return {upper, true};
+  }
+
+ private:
+  void add_new_columns() {
+    for (const Column& values : candidates_.values().subspan(columns_.size())) {
+      Column& column = columns_.emplace_back(1, weighted_sum_of(values, aim_));
+      for (const size_t objective : bounded_) column.push_back(values[objective]);
+    }
+  }
+
+  Candidates& candidates_;
+  std::span<const double> aim_;
+  std::vector<size_t> bounded_;
+  std::vector<Column> columns_;
+};
+
+/// A joint product has no name in the cache, and its policies are not the ones that are written.
+SearchMeans for_a_joint_product(SearchMeans means) {
+  means.solving.cache.reset();
+  means.solving.needs_verdict = true;
+  means.policy.cache.reset();
+  means.policy.file.reset();
+  return means;
+}
+
+}  // namespace
+
+std::optional<CertifiedPolicy> certify_for(const ValuedController& controller, const Criterion& criterion,
+                                           double precision, const Monitor& monitor) {
+  const Instance& instance = criterion.instance;
+  const FiniteController plain = FiniteController::of(controller, instance.written).value();
+  const ControllerLookup lookup = plain.lookup(instance.written);
+  Budget budget(kUnlimitedWork, {}, monitor);
+  const InducedChain chain(instance.model, instance.problem, lookup, scope_for(criterion.payoff(), precision),
+                           budget);
+  std::optional<CertifiedPolicy> policy = certify_chain(chain, criterion.payoff(), budget);
+  monitor.poll();
+  return policy;
+}
+
+ColumnBound bound_of(const Criterion& criterion) {
+  constexpr double kTwelveDigits = 1e-12;
+  const Threshold threshold = criterion.question().threshold.value();
+  const bool is_negated = criterion.quantity.is_negated;
+  const double least = !is_negated                      ? threshold.limit
+                       : criterion.payoff().is_chance() ? threshold.complement
+                                                        : -threshold.limit;
+  // A small risk is a chance near 1, which has fewer digits to spare.
+  return {least, least - threshold.error -
+                     std::max(kTwelveDigits * std::abs(threshold.limit), 8 * kEpsilon * std::abs(least))};
+}
+
+Candidates::Candidates(Criteria criteria, const SearchMeans& means, Monitor& monitor)
+    : options_(for_a_joint_product(means).policy),
+      monitor_(monitor),
+      joint_(criteria, monitor),
+      loops_(joint_, monitor),
+      is_exact_(!loops_.gains() && joint_.is_fully_observed()),
+      search_(is_exact_ ? search_of_states(joint_, loops_, monitor)
+                        : search_of_beliefs(joint_, loops_, for_a_joint_product(means).solving, monitor)) {}
+
+bool Candidates::is_spent() const {
+  const bool is_late = options_.seconds && searches_ > 0 && clock_.seconds() >= *options_.seconds;
+  return is_late || open_searches_ >= kMostOpenSearches || searches_ >= kMostWeightedSearches ||
+         monitor_.stopping();
+}
+
+PolicyOptions Candidates::options_for(std::span<const double> weights, double tolerance) const {
+  PolicyOptions options = options_;
+  if (criteria().size() > 1) {
+    if (options.work) *options.work /= kMostOpenSearches;
+    if (options.seconds) *options.seconds /= kMostOpenSearches;
+  }
+  if (tolerance == 0 || values_.empty()) return options;
+  // A search's precision is relative to its value.
+  double best = -HUGE_VAL;
+  for (const Column& values : values_) best = std::max(best, weighted_sum_of(values, weights));
+  options.precision = std::clamp(tolerance / std::max(1.0, std::abs(best)), kTightestSearch, kLoosestSearch);
+  return options;
+}
+
+double Candidates::search(std::span<const double> weights, double tolerance) {
+  const PolicyOptions options = options_for(weights, tolerance);
+  ++searches_;
+  if (std::ranges::equal(weights, last_.weights) && (last_.is_final || options.precision >= last_.precision))
+    return last_.upper;
+  monitor_.begin("weighing the objectives");
+  const WeightedSearch::Result found = search_->run(weights, options);
+  open_searches_ += found.is_cut_short ? 1 : 0;
+  last_ = {{weights.begin(), weights.end()}, options.precision, found.upper, is_exact_ || found.is_cut_short};
+  monitor_.begin("evaluating the controller");
+  for (const JointPlan& plan : found.plans) offer(unfold(plan, joint_, loops_, monitor_));
+  monitor_.log(Level::Detail,
+               fmt::format("with the weights {:.6g}, no policy earns more than {:.9g}; {} kept",
+                           fmt::join(weights, ", "), found.upper, values_.size()));
+  return found.upper;
+}
+
+void Candidates::offer(ValuedController controller) {
+  Column values;
+  for (const Criterion* criterion : criteria()) {
+    const std::optional<CertifiedPolicy> policy =
+        certify_for(controller, *criterion, options_.precision, monitor_);
+    if (!policy) return;
+    values.push_back(policy->value());
+  }
+  const auto is_as_good = [&](const Column& known) {
+    return std::ranges::equal(known, values, std::greater_equal());
+  };
+  if (std::ranges::any_of(values_, is_as_good)) return;
+  controllers_.push_back(std::move(controller));
+  values_.push_back(std::move(values));
+}
+
+Candidates::Optimum Candidates::optimise(std::span<const double> aim,
+                                         const std::function<double(double value)>& precision) {
+  ConstrainedGoal goal{.precision = precision};
+  for (const Criterion* criterion : criteria()) {
+    if (criterion->is_bounded()) goal.bounds.push_back(bound_of(*criterion));
+  }
+  if (goal.bounds.empty()) {
+    // There is no price to find, so one search will do.
+    const double upper = search(aim, precision(0));
+    return {best_mixture(AimedProblem(*this, aim).columns(), {}), upper};
+  }
+  AimedProblem problem(*this, aim);
+  auto [mixture, upper] = generate_columns(problem, goal);
+  return {std::move(mixture), upper};
+}
+
+// Certificates are large, so those of the few that are chosen are made again.
+MixedPolicy Candidates::certified(const std::vector<Lot<size_t>>& lots) const {
+  std::vector<Lot<const ValuedController*>> parts;
+  for (const auto& [probability, position] : lots) parts.push_back({probability, &controllers_[position]});
+  MixedPolicy mixed{mixture_of(parts), {}};
+  for (const Criterion* criterion : criteria()) {
+    std::vector<CertifiedPolicy> own;
+    for (const Lot<size_t>& lot : lots)
+      own.push_back(certify_for(controllers_[lot.start], *criterion, options_.precision, monitor_).value());
+    if (own.size() == 1) {
+      mixed.certificates.emplace_back(own[0]);
+      continue;
+    }
+    for (size_t i = 0; i < own.size(); ++i) parts[i].start = &own[i]->controller;
+    Policy draft{mixture_of(parts)};
+    mixed.certificates.emplace_back(
+        CertifiedPolicy::of(criterion->instance.problem, criterion->payoff(), draft, Executor::Controller)
+            .or_internal_error("a mixture of policies"));
+  }
+  return mixed;
+}
+
+}  // namespace pomshield

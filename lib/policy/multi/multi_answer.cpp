@@ -1,0 +1,138 @@
+#include "lib/policy/multi/multi_answer.hpp"
+
+#include "lib/policy/multi/tuning.hpp"
+
+namespace pomshield {
+
+namespace {
+
+void refuse_gains(const Candidates& candidates) {
+  for (size_t i = 0; i < candidates.criteria().size(); ++i) {
+    const Criterion& criterion = *candidates.criteria()[i];
+    if (!candidates.loops().has_gain[i] || criterion.payoff().kind != Payoff::Kind::Endless) continue;
+    fail(
+        ErrorKind::Specification,
+        "a total that a loop can {} for ever is not supported in multi(...): {:.200}. Count it up to a step, "
+        "as in C<=100, with a discount, or until a goal",
+        criterion.quantity.is_negated ? "lower" : "raise", criterion.question().text);
+  }
+}
+
+/// By the kernel's values, and not by those of the linear program.
+bool meets_bounds(const MixedPolicy& policy, Criteria criteria) {
+  for (size_t i = 0; i < criteria.size(); ++i) {
+    if (criteria[i]->is_bounded() && !(policy.value(i) >= bound_of(*criteria[i]).tolerated)) return false;
+  }
+  return true;
+}
+
+Answer answer_between(const std::optional<CertifiedPolicy>& policy, double upper, const Criterion& criterion,
+                      double precision) {
+  const double lower = policy ? policy->value() : criterion.payoff().of_giving_up();
+  const auto verdict = [](bool is_so, bool is_not) {
+    return is_so ? Verdict::Winning : is_not ? Verdict::Losing : Verdict::Unknown;
+  };
+  return answer_of({.policy = policy,
+                    .lower = lower,
+                    .upper = upper,
+                    .is_sure = verdict(lower == 1, upper < 1),
+                    .has_a_chance = verdict(lower > 0, upper <= 0)},
+                   criterion.quantity, criterion.question(), precision);
+}
+
+/// For at most one objective without a bound. Returns the bound on it.
+double optimise_one(Candidates& candidates, std::optional<size_t> asked, double precision,
+                    MultiAnswer& answer) {
+  const Criteria criteria = candidates.criteria();
+  std::vector<double> aim(criteria.size());
+  if (asked) aim[*asked] = 1;
+  const double wanted = candidates.is_exact() ? std::min(precision, kPrecisionWhereObserved) : precision;
+  const auto [mixture, upper] = candidates.optimise(aim, [&](double value) {
+    return asked ? wanted * std::max(1.0, std::abs(criteria[*asked]->quantity.shown(value))) : HUGE_VAL;
+  });
+  if (!mixture.lots.empty()) {
+    MixedPolicy policy = candidates.certified(mixture.lots);
+    (meets_bounds(policy, criteria) ? answer.policy : answer.closest) = std::move(policy);
+  }
+  if (answer.policy || upper == -HUGE_VAL) answer.is_feasible = answer.policy.has_value();
+  return upper;
+}
+
+/// The bounds cannot be met with finite totals, but may be by a policy that ruins one which has no bound.
+void try_without_the_totals(Criteria criteria, const SearchMeans& means, MultiAnswer& answer,
+                            Monitor& monitor) {
+  std::vector<const Criterion*> bounded;
+  std::ranges::copy_if(criteria, std::back_inserter(bounded), &Criterion::is_bounded);
+  answer.is_feasible = true;
+  if (bounded.empty()) return;
+  Candidates candidates(bounded, means, monitor);
+  MultiAnswer rest;
+  optimise_one(candidates, std::nullopt, means.policy.precision, rest);
+  answer.is_feasible = rest.is_feasible;
+  if (!rest.policy) return;
+  answer.closest.reset();
+  MixedPolicy& policy = answer.policy.emplace(MixedPolicy{std::move(rest.policy->controller), {}});
+  for (size_t next = 0; const Criterion* criterion : criteria) {
+    policy.certificates.push_back(criterion->is_bounded() ? rest.policy->certificates[next++]
+                                                          : certify_for(policy.controller, *criterion,
+                                                                        means.policy.precision, monitor));
+  }
+}
+
+/// Returns the bound on the one objective without a bound.
+double search_together(Criteria criteria, std::span<const size_t> asked, const SearchMeans& means,
+                       MultiAnswer& answer, Monitor& monitor) {
+  Candidates candidates(criteria, means, monitor);
+  refuse_gains(candidates);
+  if (asked.size() <= 1)
+    return optimise_one(candidates, asked.empty() ? std::nullopt : std::optional(asked[0]),
+                        means.policy.precision, answer);
+  answer.front = find_front(candidates, means.policy.precision);
+  if (std::erase_if(answer.front.points,
+                    [&](const MixedPolicy& point) { return !meets_bounds(point, criteria); }) > 0)
+    answer.front.is_closed = false;
+  if (!answer.front.points.empty() || answer.front.is_empty)
+    answer.is_feasible = !answer.front.points.empty();
+  return HUGE_VAL;
+}
+
+}  // namespace
+
+MultiAnswer answer_together(Criteria criteria, const SearchMeans& means, Monitor& monitor) {
+  std::vector<size_t> asked;
+  for (size_t i = 0; i < criteria.size(); ++i) {
+    if (!criteria[i]->is_bounded()) asked.push_back(i);
+  }
+  MultiAnswer answer;
+  const double upper = search_together(criteria, asked, means, answer, monitor);
+  const auto is_a_total = [&](size_t i) { return !criteria[i]->payoff().is_chance(); };
+  if (answer.is_feasible == false && std::ranges::any_of(asked, is_a_total))
+    try_without_the_totals(criteria, means, answer, monitor);
+  answer.is_closed = answer.is_feasible.has_value() && (asked.size() <= 1 || answer.front.is_closed);
+  if (asked.size() > 1) answer.policy.reset();
+  if (asked.size() == 1 && answer.is_feasible != false) {
+    const Answer own = answer_between(answer.policy ? answer.policy->certificates[asked[0]] : std::nullopt,
+                                      upper, *criteria[asked[0]], means.policy.precision);
+    answer.optimum = own.bounds;
+    answer.is_closed = answer.is_closed && own.closed;
+  }
+  for (const Criterion* criterion :
+       answer.is_feasible == true || monitor.stopping() ? Criteria() : criteria) {
+    answer.best_alone.push_back(criterion->is_bounded()
+                                    ? std::optional(answer_alone(*criterion, means, monitor).bounds)
+                                    : std::nullopt);
+  }
+  return answer;
+}
+
+Answer answer_alone(const Criterion& criterion, const SearchMeans& means, Monitor& monitor) {
+  const std::array alone{&criterion};
+  Candidates candidates(alone, means, monitor);
+  const double upper = candidates.search(std::array{1.0}, 0);
+  // Each that is kept beats those before it.
+  const size_t found = candidates.values().size();
+  return answer_between(found == 0 ? std::nullopt : candidates.certified({{1, found - 1}}).certificates[0],
+                        upper, criterion, means.policy.precision);
+}
+
+}  // namespace pomshield
