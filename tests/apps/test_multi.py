@@ -91,7 +91,8 @@ class Forms(MultiTest):
         self.assertTrue(all(plane["weights"][0] < 0 for plane in front["outer"]))
 
     def test_a_certain_failure_gets_a_warning(self):
-        result = self.answer(self.ways[0], "-c", "DROP=0", 'multi(Rmin=? [ C ], P>=0.5 [ F "goal" ])')
+        result = self.answer(self.ways[0], "-c", "DROP=0", 'multi(Rmin=? [ C ], P>=0.5 [ F "goal" ])', "--max-risk-left", 0.1)
+        self.assertIn("--max-risk-left has no effect", self.log)
         self.assert_encloses(result, 100 / 19, 1e-9)
         self.assertRegex(self.log, "certain failure: it can take 'over'")
 
@@ -112,12 +113,16 @@ class Forms(MultiTest):
         self.assertRegex(shown, r"\| 0 .*0\.47.*closed[^$]*\| 10 .*bounds not met")
 
     def test_what_it_does_not_take_is_refused_by_name(self):
+        def refusal(*words):
+            return self.pomshield("check", *words, code=3)["results"][0]["error"]["message"]
+
+        looping = self.write("m.prism", WAYS.replace("[long] ", "[stay] true -> true; [back] s=1 -> (s'=0); [long]", 1))
         for inside, cause in [('Pmax=? [ G F "goal" ]', "recurrence"), ('Pmax=? [ F G "goal" ]', "persistence"), ('P>0.5 [ F "goal" ]', "strict"),
                               ('Pmin>=0.5 [ F "goal" ]', "leave out its min"), ("Rmax=? [ I=2 ]", "I=k"), ('P=? [ F "goal" ]', "min or max"),
                               ("", "an objective"), ("multi(Rmax=? [ C ])", "within multi"), (", ".join(["Rmax=? [ C ]"] * 4), "3 at most")]:
-            self.refused(3, cause, "check", self.write("m.prism", WAYS.replace("[long] ", "[stay] true -> true; [back] s=1 -> (s'=0); [long]", 1)),
-                         "-c", "DROP=1", f"multi({inside})")
-        self.refused(3, "raise for ever", "check", self.write("g.prism", GUESS), "multi(Rmax=? [ C ], P>=0.1 [ F s=3 ])")
+            self.assertIn(cause, refusal(looping, "-c", "DROP=1", f"multi({inside})"))
+        self.assertIn("raise for ever", refusal(self.write("g.prism", GUESS), "multi(Rmax=? [ C ], P>=0.1 [ F s=3 ])"))
+        self.refused(2, "write the bound inside", "check", *self.ways, LEAST_TIME, "--max-risk", 0.1)
         for option in (["--avoid", "s=2"], ["--reach", "s=1"], ["--step-cost", 1], ["--max-nodes", 3]):
             self.refused(2, "cannot go with multi", "check", *self.ways, LEAST_TIME, *option)
         for command in ("solve", "run", "serve"):

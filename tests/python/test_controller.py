@@ -125,3 +125,15 @@ def test_a_controller_outlasts_its_file_of_properties(tmp_path):
     assert model.evaluate(controller)["results"][0]["property"] == controller.result["property"]
     with pytest.warns(pomshield.ModelWarning, match="was made for"):
         assert model.evaluate(pomshield.Controller.load(tmp_path / "c.json"))["results"][0]["lower"] == 1
+
+
+def test_several_objectives_give_a_controller_or_a_front(tmp_path):
+    model = pomshield.load(ROOT / "models" / "obstacle.prism", const={"N": 8})
+    steps, chance = 'Rmin=? [ F "goal"|"avoid" ]', '[ !"avoid" U "goal" ]'
+    controller = model.controller(f"multi({steps}, P>=0.9 {chance})")
+    again = model.evaluate(controller)["results"][0]
+    assert again["holds"] and again["objectives"] == pytest.approx(controller.result["objectives"])
+    front = model.check(f"multi({steps}, Pmax=? {chance})", policy=tmp_path)["results"][0]["front"]
+    assert len(list(tmp_path.glob("point-*.json"))) == len(front) > 1
+    with pytest.raises(pomshield.Error, match="no policy meets the bounds"):
+        model.controller(f"multi(R<=1 [ F \"goal\" ], P>=0.9 {chance})")

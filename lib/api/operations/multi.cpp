@@ -43,12 +43,6 @@ void warn_of_certain_failures(const MultiAnswer& answer, Criteria criteria, cons
   }
 }
 
-void warn_of_no_policy(const Path& file, const Monitor& monitor) {
-  std::error_code ignored;
-  monitor.warn(fmt::format("warning: there is no policy to write to '{}'{}", file.string(),
-                           std::filesystem::exists(file, ignored) ? ", which keeps what it held" : ""));
-}
-
 }  // namespace
 
 bool asks_for_a_front(const prism::Property* property) {
@@ -81,7 +75,7 @@ PropertyRun::Answered check_multi(const PropertyRun::Multi& asked, const Options
     write_front_folder(*file, answer.front, criteria, property.text, document, monitor);
     answered.lines += fmt::format("  Written to {}, with a controller for each point\n", file->string());
   } else {
-    warn_of_no_policy(*file, monitor);
+    warn_of_no_policy_for(*file, monitor);
   }
   return answered;
 }
@@ -121,13 +115,14 @@ PropertyRun::Answered check_long_run(const Instance& instance, const Options& op
              ? R"(; write the bound into multi(...), as in multi(Rmin=? [ C ], P<=0.01 [ F "avoid" ]))"
              : "");
   refuse_options_of_one_search(options, what);
+  note_idle_risk(instance, options, monitor);
   const PolicyOptions& policy = options.plan.policy;
   const Criterion criterion(instance, Quantity::asked(instance, options.plan.reward));
   Answer answer = answer_alone(criterion, {options.solve, policy}, monitor);
   std::optional<size_t> nodes;
   if (answer.policy)
     nodes = policy.file ? write_policy(answer, instance, options, monitor) : (*answer.policy)->node_count();
-  if (policy.file && !answer.policy) warn_of_no_policy(*policy.file, monitor);
+  if (policy.file && !answer.policy) warn_of_no_policy_for(*policy.file, monitor);
   const bool is_sure = answer.policy && (question.is_endless || answer.policy->value() == 1);
   return {answer_json(instance, is_sure ? Verdict::Winning : Verdict::Unknown, options.plan.reward, answer,
                       nodes, watch.seconds()),

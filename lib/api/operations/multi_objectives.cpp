@@ -40,6 +40,8 @@ void vet_objective(const prism::Property& objective, const Specification& specif
 
 MultiObjectives::MultiObjectives(const PropertyRun::Multi& asked, const Options& options, Monitor& monitor) {
   refuse_options_of_one_task(asked.request, options);
+  if (options.plan.max_risk_left)
+    monitor.warn("note: --max-risk-left has no effect on multi(...), as in PRISM");
   SpecificationRequest request = asked.request;
   request.is_one_of_several = true;
   for (const prism::Property& objective : asked.property.objectives) {

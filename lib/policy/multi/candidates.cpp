@@ -52,13 +52,9 @@ class AimedProblem : public PricedProblem {
   std::vector<Column> columns_;
 };
 
-/// A joint product has no name in the cache, and its policies are not the ones that are written.
-SearchMeans for_a_joint_product(SearchMeans means) {
-  means.solving.cache.reset();
-  means.solving.needs_verdict = true;
-  means.policy.cache.reset();
-  means.policy.file.reset();
-  return means;
+uint64_t default_work_for(const Pomdp& pomdp) {
+  return kSearchesInTheDefaultWork *
+         std::max(PolicyOptions().work_for(pomdp).value_or(0), kLeastWorkForAnAnswer);
 }
 
 }  // namespace
@@ -89,43 +85,28 @@ ColumnBound bound_of(const Criterion& criterion) {
 }
 
 Candidates::Candidates(Criteria criteria, const SearchMeans& means, Monitor& monitor)
-    : options_(for_a_joint_product(means).policy),
+    : precision_(means.policy.precision),
       monitor_(monitor),
       joint_(criteria, monitor),
       loops_(joint_, monitor),
       is_exact_(!loops_.gains() && joint_.is_fully_observed()),
-      search_(is_exact_ ? search_of_states(joint_, loops_, monitor)
-                        : search_of_beliefs(joint_, loops_, for_a_joint_product(means).solving, monitor)) {}
+      search_(is_exact_ ? search_of_states(joint_, loops_)
+                        : search_of_beliefs(joint_, loops_, means, monitor)),
+      allowance_(means.policy, default_work_for(joint_.pomdp), monitor) {}
 
 bool Candidates::is_spent() const {
-  const bool is_late = options_.seconds && searches_ > 0 && clock_.seconds() >= *options_.seconds;
-  return is_late || open_searches_ >= kMostOpenSearches || searches_ >= kMostWeightedSearches ||
-         monitor_.stopping();
-}
-
-PolicyOptions Candidates::options_for(std::span<const double> weights, double tolerance) const {
-  PolicyOptions options = options_;
-  if (criteria().size() > 1) {
-    if (options.work) *options.work /= kMostOpenSearches;
-    if (options.seconds) *options.seconds /= kMostOpenSearches;
-  }
-  if (tolerance == 0 || values_.empty()) return options;
-  // A search's precision is relative to its value.
-  double best = -HUGE_VAL;
-  for (const Column& values : values_) best = std::max(best, weighted_sum_of(values, weights));
-  options.precision = std::clamp(tolerance / std::max(1.0, std::abs(best)), kTightestSearch, kLoosestSearch);
-  return options;
+  return searches_ > 0 && (allowance_.is_spent() || searches_ >= kMostWeightedSearches);
 }
 
 double Candidates::search(std::span<const double> weights, double tolerance) {
-  const PolicyOptions options = options_for(weights, tolerance);
   ++searches_;
-  if (std::ranges::equal(weights, last_.weights) && (last_.is_final || options.precision >= last_.precision))
+  if (std::ranges::equal(weights, last_.weights) &&
+      (last_.is_final || (last_.tolerance > 0 && tolerance >= last_.tolerance)))
     return last_.upper;
   monitor_.begin("weighing the objectives");
-  const WeightedSearch::Result found = search_->run(weights, options);
-  open_searches_ += found.is_cut_short ? 1 : 0;
-  last_ = {{weights.begin(), weights.end()}, options.precision, found.upper, is_exact_ || found.is_cut_short};
+  const WeightedSearch::Result found =
+      search_->run(weights, tolerance > 0 ? std::optional(tolerance) : std::nullopt, allowance_);
+  last_ = {{weights.begin(), weights.end()}, tolerance, found.upper, found.is_final};
   monitor_.begin("evaluating the controller");
   for (const JointPlan& plan : found.plans) offer(unfold(plan, joint_, loops_, monitor_));
   monitor_.log(Level::Detail,
@@ -137,8 +118,7 @@ double Candidates::search(std::span<const double> weights, double tolerance) {
 void Candidates::offer(ValuedController controller) {
   Column values;
   for (const Criterion* criterion : criteria()) {
-    const std::optional<CertifiedPolicy> policy =
-        certify_for(controller, *criterion, options_.precision, monitor_);
+    const std::optional<CertifiedPolicy> policy = certify_for(controller, *criterion, precision_, monitor_);
     if (!policy) return;
     values.push_back(policy->value());
   }
@@ -174,7 +154,7 @@ MixedPolicy Candidates::certified(const std::vector<Lot<size_t>>& lots) const {
   for (const Criterion* criterion : criteria()) {
     std::vector<CertifiedPolicy> own;
     for (const Lot<size_t>& lot : lots)
-      own.push_back(certify_for(controllers_[lot.start], *criterion, options_.precision, monitor_).value());
+      own.push_back(certify_for(controllers_[lot.start], *criterion, precision_, monitor_).value());
     if (own.size() == 1) {
       mixed.certificates.emplace_back(own[0]);
       continue;

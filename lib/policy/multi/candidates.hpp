@@ -53,23 +53,21 @@ class Candidates {
   MixedPolicy certified(const std::vector<Lot<size_t>>& lots) const;
 
  private:
-  PolicyOptions options_for(std::span<const double> weights, double tolerance) const;
   void offer(ValuedController controller);
 
-  PolicyOptions options_;
+  double precision_;
   Monitor& monitor_;
-  Stopwatch clock_;
   JointProduct joint_;
   Loops loops_;
   bool is_exact_;
   std::unique_ptr<WeightedSearch> search_;
+  Allowance allowance_;
   std::vector<ValuedController> controllers_;
   std::vector<Column> values_;
   size_t searches_ = 0;
-  size_t open_searches_ = 0;
   struct {
     std::vector<double> weights;
-    double precision = 0;
+    double tolerance = 0;
     double upper = HUGE_VAL;
     bool is_final = false;
   } last_;

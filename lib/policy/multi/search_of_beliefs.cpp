@@ -1,5 +1,6 @@
 #include "lib/policy/find/find_policy.hpp"
 #include "lib/policy/multi/stopping_model.hpp"
+#include "lib/policy/multi/tuning.hpp"
 #include "lib/policy/multi/weighted_search.hpp"
 
 namespace pomshield {
@@ -25,40 +26,53 @@ JointPlan plan_without_stop(const CertifiedPolicy& policy, const ValuedControlle
   return {actions, next};
 }
 
+/// A joint product has no name there.
+SolveOptions without_the_cache(SolveOptions options) {
+  options.cache.reset();
+  return options;
+}
+
 class SearchOfBeliefs : public WeightedSearch {
  public:
-  SearchOfBeliefs(const JointProduct& joint, const Loops& loops, const SolveOptions& options,
-                  Monitor& monitor)
+  SearchOfBeliefs(const JointProduct& joint, const Loops& loops, const SearchMeans& means, Monitor& monitor)
       : joint_(joint),
+        given_(means.policy),
         monitor_(monitor),
         model_(joint, loops, monitor),
-        solution_(solve(model_.instance(), options, monitor)) {}
+        solution_(solve(model_.instance(), without_the_cache(means.solving), monitor)) {}
 
-  Result run(std::span<const double> weights, const PolicyOptions& options) override {
+  Result run(std::span<const double> weights, std::optional<double> tolerance,
+             Allowance& allowance) override {
     if (solution_.initial == Verdict::Losing) return {{}, -HUGE_VAL};
     Result result{};
-    PolicyOptions share = options;
-    if (model_.outlooks_differ()) {
-      if (share.work) *share.work /= 2;
-      if (share.seconds) *share.seconds /= 2;
-      search(weights, Outlook::Cautious, share, result);
-    }
-    result.upper = joint_.with_start(search(weights, Outlook::Hopeful, share, result), weights);
+    result.upper =
+        joint_.with_start(search(weights, Outlook::Hopeful, tolerance, allowance, result), weights);
+    if (model_.outlooks_differ()) search(weights, Outlook::Cautious, tolerance, allowance, result);
     return result;
   }
 
  private:
+  PolicyOptions part_of(const Allowance& allowance) const {
+    const bool is_alone = joint_.criteria.size() == 1;
+    PolicyOptions part =
+        allowance.part((is_alone ? 1 : kShareOfAWeightedSearch) / (model_.outlooks_differ() ? 2 : 1));
+    if (is_alone && !given_.work) part.work.reset();
+    part.file = given_.file;  // A policy that may be written is shrunk.
+    return part;
+  }
+
   /// Returns its bound.
-  double search(std::span<const double> weights, Outlook outlook, const PolicyOptions& options,
-                Result& result) {
+  double search(std::span<const double> weights, Outlook outlook, std::optional<double> tolerance,
+                Allowance& allowance, Result& result) {
+    const Stopwatch watch;
+    const PolicyOptions part = part_of(allowance);
     const Quantity quantity{model_.payoff(weights, outlook)};
     std::unique_ptr<BeliefMdp> belief_mdp;
-    const FoundPolicy found =
-        find_policy({model_.instance(), solution_, quantity, options, monitor_, Purpose::Answer}, belief_mdp);
-    const bool is_closed =
-        found.lower == found.upper ||
-        found.upper - found.lower <= options.precision * std::max(1.0, std::abs(found.lower));
-    result.is_cut_short = result.is_cut_short || !found.policy || !is_closed;
+    const FoundPolicy found = find_policy(
+        {model_.instance(), solution_, quantity, part, monitor_, Purpose::Answer, std::nullopt, tolerance},
+        belief_mdp);
+    const bool has_used_up_its_part = allowance.spend(part, found, watch);
+    result.is_final = result.is_final && has_used_up_its_part;
     if (!found.policy) return found.upper;
     const Policy& policy = **found.policy;
     result.plans.push_back(plan_without_stop(*found.policy, &policy.controller, model_.stop()));
@@ -68,6 +82,7 @@ class SearchOfBeliefs : public WeightedSearch {
   }
 
   const JointProduct& joint_;
+  PolicyOptions given_;
   Monitor& monitor_;
   StoppingModel model_;
   Solution solution_;
@@ -76,8 +91,8 @@ class SearchOfBeliefs : public WeightedSearch {
 }  // namespace
 
 std::unique_ptr<WeightedSearch> search_of_beliefs(const JointProduct& joint, const Loops& loops,
-                                                  const SolveOptions& options, Monitor& monitor) {
-  return std::make_unique<SearchOfBeliefs>(joint, loops, options, monitor);
+                                                  const SearchMeans& means, Monitor& monitor) {
+  return std::make_unique<SearchOfBeliefs>(joint, loops, means, monitor);
 }
 
 }  // namespace pomshield

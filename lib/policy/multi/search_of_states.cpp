@@ -71,8 +71,8 @@ class GreedyChooser {
 
 class SearchOfStates : public WeightedSearch {
  public:
-  SearchOfStates(const JointProduct& joint, const Loops& loops, const Monitor& monitor)
-      : joint_(joint), pomdp_(joint.pomdp), loops_(loops), monitor_(monitor) {
+  SearchOfStates(const JointProduct& joint, const Loops& loops)
+      : joint_(joint), pomdp_(joint.pomdp), loops_(loops) {
     sources_ = Rows<Vertex, Vertex>::grouped(pomdp_.state_count(), [&](const auto& emit) {
       for (const StateId state : pomdp_.states_with_copies()) {
         for (const ChoiceId choice : pomdp_.choices(state)) {
@@ -82,14 +82,16 @@ class SearchOfStates : public WeightedSearch {
     });
   }
 
-  Result run(std::span<const double> weights, const PolicyOptions& options) override {
+  Result run(std::span<const double> weights, std::optional<double> /*tolerance*/,
+             Allowance& allowance) override {
     const Process process = weighted_process(weights);
     VertexValues bounds(process.size(), HUGE_VAL);
-    Budget budget(options.work.value_or(kUnlimitedWork), Deadline(options.seconds), monitor_);
+    Budget budget = allowance.budget_for(1);
     tighten_bounds(process, {-HUGE_VAL}, bounds, budget);
+    allowance.spend(budget.spent());
     const double upper =
         pomdp_.mean_at_start([&](StateId state) { return bounds[vertex_of(state)]; }).above();
-    Result result{{}, joint_.with_start(upper, weights), budget.exhausted()};
+    Result result{{}, joint_.with_start(upper, weights)};
     if (upper == -HUGE_VAL) return result;
     const IdVector<Vertex, Option> chosen = GreedyChooser(process, bounds, sources_).run();
     const auto choices = std::make_shared<IdVector<StateId, ChoiceId>>(process.size(), kNo<ChoiceId>);
@@ -146,15 +148,13 @@ class SearchOfStates : public WeightedSearch {
   const JointProduct& joint_;
   const Pomdp& pomdp_;
   const Loops& loops_;
-  const Monitor& monitor_;
   Rows<Vertex, Vertex> sources_;
 };
 
 }  // namespace
 
-std::unique_ptr<WeightedSearch> search_of_states(const JointProduct& joint, const Loops& loops,
-                                                 const Monitor& monitor) {
-  return std::make_unique<SearchOfStates>(joint, loops, monitor);
+std::unique_ptr<WeightedSearch> search_of_states(const JointProduct& joint, const Loops& loops) {
+  return std::make_unique<SearchOfStates>(joint, loops);
 }
 
 }  // namespace pomshield

@@ -3,13 +3,15 @@
 
 #include <array>
 #include <cstddef>
+#include <cstdint>
 
 namespace pomshield {
 
-/// Searches that use up their work without closing. Each gets the default work, or this part of what the user
-/// allows. Prices mostly settle within so many.
-inline constexpr size_t kMostOpenSearches = 8;
-/// Of any kind. A front of three objectives takes about three for each point.
+/// Times the default work of one answer. Early prices need only rough searches, so this pays for about ten.
+inline constexpr uint64_t kSearchesInTheDefaultWork = 5;
+/// Of all the work, the most for one search of beliefs. Prices mostly settle within so many close ones.
+inline constexpr double kShareOfAWeightedSearch = 1.0 / 6;
+/// A front of three objectives takes about three for each point.
 inline constexpr size_t kMostWeightedSearches = 1000;
 /// More would not be read, and finding the corners among three objectives is cubic in them.
 inline constexpr size_t kMostPointsOfAFront = 200;
@@ -18,9 +20,6 @@ inline constexpr double kFirstPrecisionOfAFront = 0.05;
 inline constexpr double kStepInPrecisionOfAFront = 4;
 /// Where the state is seen, a few more rounds give the exact optimum, which is what PRISM's users expect.
 inline constexpr double kPrecisionWhereObserved = 1e-7;
-/// For one search of beliefs. Looser would stop at the first policy, and tighter is lost in rounding.
-inline constexpr double kLoosestSearch = 0.05;
-inline constexpr double kTightestSearch = 1e-9;
 /// For stopping while a total still runs, in its largest rewards. Far more than a run on a floor costs, so
 /// that only rare runs are cut short, and yet small enough to leave the values their digits.
 inline constexpr double kPenaltyOfStopping = 1e4;

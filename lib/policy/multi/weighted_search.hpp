@@ -1,7 +1,7 @@
 // The best weighted sum of several objectives: some policies, and a bound on all whose totals are finite.
 #pragma once
 
-#include "lib/policy/find/request.hpp"
+#include "lib/policy/constrained/allowance.hpp"
 #include "lib/policy/multi/loops.hpp"
 
 namespace pomshield {
@@ -24,7 +24,7 @@ class WeightedSearch {
   struct Result {
     std::vector<JointPlan> plans;
     double upper;
-    bool is_cut_short = false;  // It used up its work.
+    bool is_final = true;  // A smaller tolerance would bring nothing.
   };
 
   WeightedSearch() = default;
@@ -32,17 +32,17 @@ class WeightedSearch {
   WeightedSearch& operator=(const WeightedSearch&) = delete;
   virtual ~WeightedSearch() = default;
 
-  /// No weight is negative. The options have the precision and the work of this one search.
-  virtual Result run(std::span<const double> weights, const PolicyOptions& options) = 0;
+  /// No weight is negative. `tolerance` is a gap that is small enough, in place of the user's precision.
+  virtual Result run(std::span<const double> weights, std::optional<double> tolerance,
+                     Allowance& allowance) = 0;
 };
 
 // The arguments must outlive the search, and the search its plans.
 
 /// Exact, for a product that is fully observed and has no loop that gains.
-std::unique_ptr<WeightedSearch> search_of_states(const JointProduct& joint, const Loops& loops,
-                                                 const Monitor& monitor);
+std::unique_ptr<WeightedSearch> search_of_states(const JointProduct& joint, const Loops& loops);
 /// For any product, by the engine of `find_policy`.
 std::unique_ptr<WeightedSearch> search_of_beliefs(const JointProduct& joint, const Loops& loops,
-                                                  const SolveOptions& options, Monitor& monitor);
+                                                  const SearchMeans& means, Monitor& monitor);
 
 }  // namespace pomshield
