@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import jsonschema
 from exact_multi import RandomModel, best_lottery
-from harness import CORPUS, PROGRAM, ROOT, CommandTest, main, needs_corpus, optimised_only
+from harness import CORPUS, MODELS, PROGRAM, ROOT, CommandTest, main, needs_corpus, optimised_only
 
 SCALE = int(os.environ.get("POMSHIELD_TEST_SCALE", "1"))
 WAYS = """pomdp
@@ -104,6 +104,10 @@ class Forms(MultiTest):
         self.assert_encloses(self.answer(model, "Rmax=? [ C ]"), 4, 1e-3)
         self.assert_encloses(self.answer(model, "Pmax=? [ F G s=1 ]"), 2 / 3, 1e-3)
 
+    def test_a_discounted_profit_under_a_risk_of_all_time(self):
+        result = self.answer(MODELS / "pump.prism", "-c", "LIFE=4", 'multi(Rmax=? [ Cdiscount=0.8 ], P>=0.9 [ G !"avoid" ])', "--precision", 0.01)
+        self.assertEqual((result["feasible"], result["closed"]), (True, True))
+
     def test_a_front_can_have_bounds_too(self):
         result = self.answer(*self.ways, TRADE[:-1] + ', P<=0.01 [ F "avoid" ])')
         self.assertEqual([[round(value, 9) for value in point] for point in result["front"]], [[30, 1], [26, 0.99]])
@@ -119,11 +123,11 @@ class Forms(MultiTest):
         looping = self.write("m.prism", WAYS.replace("[long] ", "[stay] true -> true; [back] s=1 -> (s'=0); [long]", 1))
         for inside, cause in [('Pmax=? [ G F "goal" ]', "recurrence"), ('Pmax=? [ F G "goal" ]', "persistence"), ('P>0.5 [ F "goal" ]', "strict"),
                               ('Pmin>=0.5 [ F "goal" ]', "leave out its min"), ("Rmax=? [ I=2 ]", "I=k"), ('P=? [ F "goal" ]', "min or max"),
-                              ("", "an objective"), ("multi(Rmax=? [ C ])", "within multi"), (", ".join(["Rmax=? [ C ]"] * 4), "3 at most")]:
+                              ("Rmin=? [ C ], ", "an objective"), ("multi(Rmax=? [ C ])", "within multi"), (", ".join(["Rmax=? [ C ]"] * 4), "3 at most")]:
             self.assertIn(cause, refusal(looping, "-c", "DROP=1", f"multi({inside})"))
         self.assertIn("raise for ever", refusal(self.write("g.prism", GUESS), "multi(Rmax=? [ C ], P>=0.1 [ F s=3 ])"))
         self.refused(2, "write the bound inside", "check", *self.ways, LEAST_TIME, "--max-risk", 0.1)
-        for option in (["--avoid", "s=2"], ["--reach", "s=1"], ["--step-cost", 1], ["--max-nodes", 3]):
+        for option in (["--avoid", "s=2"], ["--horizon", 3], ["--step-cost", 1], ["--max-nodes", 3]):
             self.refused(2, "cannot go with multi", "check", *self.ways, LEAST_TIME, *option)
         for command in ("solve", "run", "serve"):
             for text, cause in [(LEAST_TIME, "only for check"), ("Rmin=? [ C ]", "no shield"), ('Pmax=? [ F G "goal" ]', "no shield")]:

@@ -107,25 +107,33 @@ double Candidates::search(std::span<const double> weights, double tolerance) {
   const WeightedSearch::Result found =
       search_->run(weights, tolerance > 0 ? std::optional(tolerance) : std::nullopt, allowance_);
   last_ = {{weights.begin(), weights.end()}, tolerance, found.upper, found.is_final};
+  monitor_.log(Level::Detail, fmt::format("with the weights {:.6g}, no policy earns more than {:.9g}",
+                                          fmt::join(weights, ", "), found.upper));
   monitor_.begin("evaluating the controller");
   for (const JointPlan& plan : found.plans) offer(unfold(plan, joint_, loops_, monitor_));
-  monitor_.log(Level::Detail,
-               fmt::format("with the weights {:.6g}, no policy earns more than {:.9g}; {} kept",
-                           fmt::join(weights, ", "), found.upper, values_.size()));
   return found.upper;
 }
 
 void Candidates::offer(ValuedController controller) {
   Column values;
+  std::vector<CertifiedPolicy> certificates;
+  size_t pairs = 0;
   for (const Criterion* criterion : criteria()) {
     const std::optional<CertifiedPolicy> policy = certify_for(controller, *criterion, precision_, monitor_);
     if (!policy) return;
     values.push_back(policy->value());
+    certificates.push_back(*policy);
+    for (const ControllerNode& node : policy->nodes()) pairs += node.states.size();
   }
+  monitor_.log(Level::Detail, fmt::format("a controller of {} nodes earns {:.9g}", controller.nodes.size(),
+                                          fmt::join(values, ", ")));
   const auto is_as_good = [&](const Column& known) {
     return std::ranges::equal(known, values, std::greater_equal());
   };
   if (std::ranges::any_of(values_, is_as_good)) return;
+  if (kept_pairs_ + pairs > kMostPairsOfCandidates) certificates.clear();
+  kept_pairs_ += certificates.empty() ? 0 : pairs;
+  certificates_.push_back(std::move(certificates));
   controllers_.push_back(std::move(controller));
   values_.push_back(std::move(values));
 }
@@ -146,15 +154,19 @@ Candidates::Optimum Candidates::optimise(std::span<const double> aim,
   return {std::move(mixture), upper};
 }
 
-// Certificates are large, so those of the few that are chosen are made again.
+CertifiedPolicy Candidates::certificate_of(size_t position, size_t objective) const {
+  if (!certificates_[position].empty()) return certificates_[position][objective];
+  return certify_for(controllers_[position], *criteria()[objective], precision_, monitor_).value();
+}
+
 MixedPolicy Candidates::certified(const std::vector<Lot<size_t>>& lots) const {
   std::vector<Lot<const ValuedController*>> parts;
   for (const auto& [probability, position] : lots) parts.push_back({probability, &controllers_[position]});
   MixedPolicy mixed{mixture_of(parts), {}};
-  for (const Criterion* criterion : criteria()) {
+  for (size_t objective = 0; objective < criteria().size(); ++objective) {
+    const Criterion* criterion = criteria()[objective];
     std::vector<CertifiedPolicy> own;
-    for (const Lot<size_t>& lot : lots)
-      own.push_back(certify_for(controllers_[lot.start], *criterion, precision_, monitor_).value());
+    for (const Lot<size_t>& lot : lots) own.push_back(certificate_of(lot.start, objective));
     if (own.size() == 1) {
       mixed.certificates.emplace_back(own[0]);
       continue;

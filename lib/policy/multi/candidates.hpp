@@ -54,6 +54,7 @@ class Candidates {
 
  private:
   void offer(ValuedController controller);
+  CertifiedPolicy certificate_of(size_t position, size_t objective) const;
 
   double precision_;
   Monitor& monitor_;
@@ -64,6 +65,8 @@ class Candidates {
   Allowance allowance_;
   std::vector<ValuedController> controllers_;
   std::vector<Column> values_;
+  std::vector<std::vector<CertifiedPolicy>> certificates_;  // Empty where there was no room.
+  size_t kept_pairs_ = 0;
   size_t searches_ = 0;
   struct {
     std::vector<double> weights;

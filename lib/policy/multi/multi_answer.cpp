@@ -117,7 +117,7 @@ MultiAnswer answer_together(Criteria criteria, const SearchMeans& means, Monitor
     answer.is_closed = answer.is_closed && own.closed;
   }
   for (const Criterion* criterion :
-       answer.is_feasible == true || monitor.stopping() ? Criteria() : criteria) {
+       answer.is_feasible != false || monitor.stopping() ? Criteria() : criteria) {
     answer.best_alone.push_back(criterion->is_bounded()
                                     ? std::optional(answer_alone(*criterion, means, monitor).bounds)
                                     : std::nullopt);

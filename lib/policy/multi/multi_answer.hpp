@@ -19,7 +19,8 @@ struct MultiAnswer {
 
   // Where no policy was found within the bounds.
   std::optional<MixedPolicy> closest;
-  std::vector<std::optional<Interval>> best_alone;  // By objective, for those with a bound.
+  std::vector<std::optional<Interval>>
+      best_alone;  // By objective, for those with a bound. Only if there is none.
 };
 
 /// At most three have no bound. Throws for a total over all time that a loop can raise.

@@ -8,20 +8,16 @@ namespace pomshield {
 namespace {
 
 /// `controller` belongs to the policy, which the plan keeps alive.
-JointPlan plan_without_stop(const CertifiedPolicy& policy, const ValuedController* controller,
-                            ActionId stop) {
+JointPlan plan_from(const CertifiedPolicy& policy, const ValuedController* controller, ActionId stop) {
   const auto actions = [policy, controller, stop](NodeId node) {
     std::vector<ActionId> own;
-    for (const ControllerMove& move : controller->nodes[raw(node)].moves) {
-      if (move.action != stop) own.push_back(move.action);
-    }
+    for (const ControllerMove& move : controller->nodes[raw(node)].moves)
+      own.push_back(move.action == stop ? kNo<ActionId> : move.action);
     return own;
   };
-  const auto next = [actions, controller](NodeId node, ActionId action, ObservationId observation) {
-    const NodeId reached =
-        (node == kNo<NodeId> ? &controller->start : controller->nodes[raw(node)].find_move(action))
-            ->next(observation);
-    return reached == kNo<NodeId> || actions(reached).empty() ? kNo<NodeId> : reached;
+  const auto next = [policy, controller](NodeId node, ActionId action, ObservationId observation) {
+    return (node == kNo<NodeId> ? &controller->start : controller->nodes[raw(node)].find_move(action))
+        ->next(observation);
   };
   return {actions, next};
 }
@@ -57,7 +53,7 @@ class SearchOfBeliefs : public WeightedSearch {
     PolicyOptions part =
         allowance.part((is_alone ? 1 : kShareOfAWeightedSearch) / (model_.outlooks_differ() ? 2 : 1));
     if (is_alone && !given_.work) part.work.reset();
-    part.file = given_.file;  // A policy that may be written is shrunk.
+    if (is_alone || joint_.pomdp.transition_count() <= kMostTransitionsToShrinkOn) part.file = given_.file;
     return part;
   }
 
@@ -75,9 +71,9 @@ class SearchOfBeliefs : public WeightedSearch {
     result.is_final = result.is_final && has_used_up_its_part;
     if (!found.policy) return found.upper;
     const Policy& policy = **found.policy;
-    result.plans.push_back(plan_without_stop(*found.policy, &policy.controller, model_.stop()));
+    result.plans.push_back(plan_from(*found.policy, &policy.controller, model_.stop()));
     if (policy.loop)
-      result.plans.push_back(plan_without_stop(*found.policy, &policy.loop->controller, model_.stop()));
+      result.plans.push_back(plan_from(*found.policy, &policy.loop->controller, model_.stop()));
     return std::max(found.upper, found.lower);
   }
 

@@ -11,6 +11,10 @@ namespace pomshield {
 inline constexpr uint64_t kSearchesInTheDefaultWork = 5;
 /// Of all the work, the most for one search of beliefs. Prices mostly settle within so many close ones.
 inline constexpr double kShareOfAWeightedSearch = 1.0 / 6;
+/// In the certificates that are kept, about 250 MB. Any other is made again if its controller is chosen.
+inline constexpr size_t kMostPairsOfCandidates = 20'000'000;
+/// Up to which each policy that may be written is shrunk. On a floor, that takes longer than the search.
+inline constexpr size_t kMostTransitionsToShrinkOn = 20'000;
 /// A front of three objectives takes about three for each point.
 inline constexpr size_t kMostWeightedSearches = 1000;
 /// More would not be read, and finding the corners among three objectives is cubic in them.

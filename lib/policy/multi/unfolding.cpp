@@ -7,11 +7,7 @@ namespace {
 class Unfolder {
  public:
   Unfolder(const JointPlan& plan, const JointProduct& joint, const Loops& loops)
-      : plan_(plan),
-        joint_(joint),
-        loops_(loops),
-        pomdp_(joint.written().pomdp),
-        habit_nodes_(joint.written().vocabulary.actions.size(), kNo<NodeId>) {}
+      : plan_(plan), joint_(joint), loops_(loops), pomdp_(joint.written().pomdp) {}
 
   ValuedController run(const Monitor& monitor) && {
     for (const StateId state : pomdp_.initial_states()) follow(kNo<NodeId>, 0, state);
@@ -29,10 +25,11 @@ class Unfolder {
   }
 
  private:
-  /// What a node stands for. That of a habit has no node of the plan.
+  /// What a node stands for. That of a habit has no node of the plan, and only stops.
   struct Meaning {
     NodeId planned;
     uint32_t steps;
+    std::vector<ActionId> actions;  // As in the plan.
   };
 
   ControllerMove& move_of(NodeId node, size_t move) {
@@ -43,7 +40,7 @@ class Unfolder {
     const ObservationId observation = pomdp_.observation(target);
     NodeId next = move_of(node, move).next(observation);
     if (next == kNo<NodeId>) {
-      next = node_after(node, move_of(node, move).action, observation);
+      next = node_after(node, move, observation);
       std::vector<ControllerEdge>& edges = move_of(node, move).edges;
       edges.insert(std::ranges::lower_bound(edges, observation, {}, &ControllerEdge::observation),
                    {observation, next});
@@ -53,26 +50,25 @@ class Unfolder {
       pending_.emplace_back(next, target);
   }
 
-  NodeId node_after(NodeId node, ActionId action, ObservationId plain) {
+  NodeId node_after(NodeId node, size_t move, ObservationId plain) {
     const bool is_start = node == kNo<NodeId>;
-    const NodeId from = is_start ? node : meanings_[node].planned;
+    const ActionId action = is_start ? kUnlabelled : meanings_[node].actions[move];
     const uint32_t steps = is_start ? 0 : joint_.after_a_step(meanings_[node].steps);
     const ObservationId seen = joint_.observation_of(plain, steps);
-    const bool is_planned = (is_start || from != kNo<NodeId>)&&seen != kNo<ObservationId>;
-    const NodeId planned = is_planned ? plan_.next(from, action, seen) : kNo<NodeId>;
-    if (planned == kNo<NodeId>) {
-      NodeId& habit = habit_nodes_[loops_.habits[plain]];
-      return habit = habit == kNo<NodeId> ? add_node({planned, 0}, {loops_.habits[plain]}) : habit;
-    }
-    const auto [entry, is_new] =
-        nodes_.try_emplace(uint64_t{steps} << 32 | raw(planned), to_id<NodeId>(meanings_.size()));
-    return is_new ? add_node({planned, steps}, plan_.actions(planned)) : entry->second;
-  }
-
-  NodeId add_node(Meaning meaning, const std::vector<ActionId>& actions) {
-    ControllerNode& node = controller_.nodes.emplace_back();
-    for (const ActionId action : actions) node.moves.push_back({action, {}});
-    return meanings_.add(meaning);
+    const NodeId planned = action == kNo<ActionId> || seen == kNo<ObservationId>
+                               ? kNo<NodeId>
+                               : plan_.next(is_start ? node : meanings_[node].planned, action, seen);
+    Meaning meaning{planned, steps,
+                    planned == kNo<NodeId> ? std::vector<ActionId>() : plan_.actions(planned)};
+    const auto stops = std::ranges::count(meaning.actions, kNo<ActionId>);
+    if (stops == std::ssize(meaning.actions)) meaning = {kNo<NodeId>, 0, {kNo<ActionId>}};
+    const ActionId habit = stops > 0 || planned == kNo<NodeId> ? loops_.habits[plain] : kNo<ActionId>;
+    const auto [next, is_new] = nodes_.intern(std::array{raw(meaning.planned), meaning.steps, raw(habit)});
+    if (!is_new) return next;
+    ControllerNode& added = controller_.nodes.emplace_back();
+    for (const ActionId own : meaning.actions)
+      added.moves.push_back({own == kNo<ActionId> ? habit : own, {}});
+    return meanings_.add(std::move(meaning));
   }
 
   const JointPlan& plan_;
@@ -81,8 +77,7 @@ class Unfolder {
   const Pomdp& pomdp_;
   ValuedController controller_;
   IdVector<NodeId, Meaning> meanings_;
-  HashMap<uint64_t, NodeId> nodes_;
-  IdVector<ActionId, NodeId> habit_nodes_;
+  Interner<NodeId, uint32_t> nodes_;
   HashSet<uint64_t> seen_;
   std::vector<std::pair<NodeId, StateId>> pending_;
 };

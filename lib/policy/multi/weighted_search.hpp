@@ -8,8 +8,9 @@ namespace pomshield {
 
 /// A policy on a joint product. Nothing is claimed about it.
 struct JointPlan {
-  std::function<std::vector<ActionId>(NodeId node)> actions;  // Equally likely.
-  /// A node of kNo stands for the start. A result of kNo leaves the rest of the run to the habits.
+  std::function<std::vector<ActionId>(NodeId node)> actions;  // Equally likely. One of kNo stops.
+  /// A node of kNo stands for the start. A result of kNo stops, which leaves the rest of the run to the
+  /// habits.
   std::function<NodeId(NodeId node, ActionId action, ObservationId observation)> next;
 };
 
