@@ -9,7 +9,7 @@ def distribution(rng, items):
     """In tenths, which doubles cannot hold."""
     chosen = rng.sample(items, rng.randint(1, min(2, len(items))))
     first = Fraction(rng.randint(1, 9), 10)
-    return dict(zip(chosen, [first, 1 - first] if len(chosen) == 2 else [Fraction(1)]))
+    return dict(zip(chosen, [first, 1 - first] if len(chosen) == 2 else [Fraction(1)], strict=True))
 
 
 def set_text(states):
@@ -53,7 +53,7 @@ class RandomModel:
                             after[key] = after.get(key, 0) + weight * p * q
                 cost = sum(weight * self.costs[state, action] for (state, _, _), weight in weights.items())
                 for parts in itertools.product(*(outcomes(after, left - 1) for after in seen.values())):
-                    found.add(tuple(map(sum, zip((cost, 0, 0), *parts))))
+                    found.add(tuple(map(sum, zip((cost, 0, 0), *parts, strict=True))))
             return found
         return outcomes({(0, False, False): Fraction(1)}, horizon)
 
@@ -62,8 +62,8 @@ class RandomModel:
         pairs = [(state, met) for state in self.states for met in ([False, True] if remembered else [False]) if met or state not in remembered]
         for actions in itertools.product(self.actions, repeat=len(pairs)):
             yield Chain({(state, met): {(target, met or target in remembered): p for target, p in self.steps[state, action].items()}
-                         for (state, met), action in zip(pairs, actions)},
-                        {pair: self.costs[pair[0], action] for pair, action in zip(pairs, actions)})
+                         for (state, met), action in zip(pairs, actions, strict=True)},
+                        {pair: self.costs[pair[0], action] for pair, action in zip(pairs, actions, strict=True)})
 
 
 class Chain:
@@ -84,7 +84,7 @@ class Chain:
                 + [rewards.get(state, 0) + sum(p * ends.get(target, 0) for target, p in self.steps[state].items())] for state in unknown]
         for i in range(len(rows)):
             rows[i] = [entry / rows[i][i] for entry in rows[i]]
-            rows = [row if j == i else [entry - row[i] * own for entry, own in zip(row, rows[i])] for j, row in enumerate(rows)]
+            rows = [row if j == i else [entry - row[i] * own for entry, own in zip(row, rows[i], strict=True)] for j, row in enumerate(rows)]
         return ends[self.START] if self.START in ends else rows[unknown.index(self.START)][-1]
 
     def settles_in(self, holds):

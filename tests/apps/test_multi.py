@@ -212,10 +212,10 @@ class AgainstBruteForce(MultiTest):
     def assert_front(self, result, points, signs, rng):
         self.assertTrue(result["closed"])
         for plane in result["outer"]:
-            self.assertLessEqual(max(sum(Fraction(w) * v for w, v in zip(plane["weights"], point)) for point in points), plane["bound"])
+            self.assertLessEqual(max(sum(Fraction(w) * v for w, v in zip(plane["weights"], point, strict=True)) for point in points), plane["bound"])
         for _ in range(30):
             weights = [sign * rng.random() ** 3 for sign in signs]
-            found, exact = (max(sum(w * float(v) for w, v in zip(weights, point)) for point in some) for some in (result["front"], points))
+            found, exact = (max(sum(w * float(v) for w, v in zip(weights, point, strict=True)) for point in some) for some in (result["front"], points))
             self.assertTrue(exact - 1e-4 <= found <= exact + 1e-12, (weights, result))
 
     def bound_among(self, rng, chances):

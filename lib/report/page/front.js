@@ -45,7 +45,8 @@ function frontPlot({ front, outer }, asked, axes, choose) {
   const place = ([across, up]) => [left + ((right - left) * (across - ranges[0][0])) / (ranges[0][1] - ranges[0][0]),
     bottom - ((bottom - top) * (up - ranges[1][0])) / (ranges[1][1] - ranges[1][0])];
   const shape = (corners) => corners.map((corner) => place(corner).join(",")).join(" ");
-  const box = [[0, 0], [1, 0], [1, 1], [0, 1]].map((ends) => ends.map((end, side) => ranges[side][end]));
+  // Wider than the picture, so that its own edges do not pass for bounds.
+  const box = [[0, 0], [1, 0], [1, 1], [0, 1]].map((ends) => ends.map((end, side) => 2 * ranges[side][end] - ranges[side][1 - end]));
   const possible = planes.reduce((polygon, [weights, bound]) => clipped(polygon, weights, bound), box);
   const worst = signs.map((sign, side) => ranges[side][sign > 0 ? 0 : 1]);
   const hull = upperHull(points, signs);
@@ -69,7 +70,8 @@ function frontPlot({ front, outer }, asked, axes, choose) {
       svg("text", { x: left - 8, y: place([0, value])[1] + 4, "text-anchor": "end" }, number(value, 8))]),
     svg("text", { x: (left + right) / 2, y: bottom + 40, "text-anchor": "middle" }, shortened(asked[axes[0]].property, 90)),
     svg("text", { transform: `translate(14,${(top + bottom) / 2}) rotate(-90)`, "text-anchor": "middle" }, shortened(asked[axes[1]].property, 50)),
-    svg("polygon", { class: "bound-line outer", points: shape(possible) }),
+    svg("svg", { x: left, y: top, width: right - left, height: bottom - top, viewBox: `${left} ${top} ${right - left} ${bottom - top}` },
+      svg("polygon", { class: "bound-line outer", points: shape(possible) })),
     svg("polygon", { class: "gap", points: shape([...attained, worst]) }),
     svg("polyline", { class: "bound-line attained", points: shape(attained) }),
     points.map(dot));
