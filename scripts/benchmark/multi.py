@@ -1,6 +1,9 @@
 """Several objectives, beside Storm."""
 
 import json
+import pathlib
+import re
+import tempfile
 from typing import Any
 
 import peer_runs
@@ -18,10 +21,21 @@ def is_right(result: Record, expected: Any) -> bool:
     return all(abs(result[side] - expected) <= 1e-5 * expected for side in ("lower", "upper"))
 
 
+def as_storm_needs_it(job: Job, folder: pathlib.Path) -> Job:
+    """PRISM takes a file without a type for an MDP, and an `R` without a name for the first structure. Storm does neither."""
+    text = job.file.read_text()
+    copy = folder / job.file.name
+    copy.write_text(text if re.search(r"(?m)^\s*mdp\b", text) else "mdp\n" + text)
+    first = re.search(r'(?m)^\s*rewards\s*("[^"]*")', text)
+    return Job(copy, job.constants, re.sub(r"\bR(?=m(in|ax))", f"R{{{first[1]}}}", job.formula) if first else job.formula)
+
+
 def time_both(case: tuple[Job, Any]) -> tuple[Job, bool, float, float | None]:
     job, expected = case
     runs = [peer_runs.ours("check", job, job.formula, seconds=SECONDS, turn=turn) for turn in range(REPEATS)]
-    theirs = [record["seconds"] for turn in range(REPEATS) for record in peer_runs.storm("multi", job, seconds=SECONDS, turn=turn)]
+    with tempfile.TemporaryDirectory() as folder:
+        copy = as_storm_needs_it(job, pathlib.Path(folder))
+        theirs = [record["seconds"] for turn in range(REPEATS) for record in peer_runs.storm("multi", copy, seconds=SECONDS, turn=turn)]
     ours = min(run["model"]["seconds_build"] + run["results"][0]["seconds_check"] for run in runs)
     return job, is_right(runs[0]["results"][0], expected), ours, min(theirs, default=None)
 

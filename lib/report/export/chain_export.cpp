@@ -7,6 +7,16 @@
 
 namespace pomshield {
 
+namespace {
+
+/// For a task without an end, whose formula on the chain is about these states.
+bool succeeds_while_running(const InducedChain::State& state, const Task& task) {
+  return state.status == RunStatus::Running &&
+         (task.is_accepting(state.state) || task.may_persist_in(state.state));
+}
+
+}  // namespace
+
 ChainExport::ChainExport(const InducedChain& chain, const Instance& instance, const RewardOptions& rewards,
                          const Monitor& monitor)
     : chain_(chain),
@@ -141,9 +151,7 @@ void ChainExport::add_labels(const Monitor& monitor) {
     for (const std::string& name : names.of(chain_[id].state)) holding[name].push_back(state);
     if (chain_[id].status != RunStatus::Running)
       own.at(chain_[id].status == RunStatus::Arrived ? 0 : 1).states.push_back(state);
-    if (chain_[id].status == RunStatus::Running &&
-        (chain_.task().is_accepting(chain_[id].state) || chain_.task().may_persist_in(chain_[id].state)))
-      own[0].states.push_back(state);
+    if (succeeds_while_running(chain_[id], chain_.task())) own[0].states.push_back(state);
   }
   // Names that can stand as they are go first, so that none is taken by another's stand-in.
   Identifiers identifiers(std::string(kReservedInPrism) + " deadlock");
