@@ -65,12 +65,20 @@ class RandomModel:
                          for (state, met), action in zip(pairs, actions, strict=True)},
                         {pair: self.costs[pair[0], action] for pair, action in zip(pairs, actions, strict=True)})
 
+    def reactive_chains(self):
+        """Of each policy that goes by the last reading. A state of its chain is one of the model, whether a bad one was met, and the reading."""
+        triples = [(state, met, seen) for state in self.states for met in (False, True) for seen in (0, 1)]
+        for actions in itertools.product(self.actions, repeat=2):
+            yield Chain({(state, met, seen): {(target, met or target in self.bad, reading): p * q for target, p in self.steps[state, actions[seen]].items()
+                                              for reading, q in self.readings[target].items()} for state, met, seen in triples},
+                        {triple: self.costs[triple[0], actions[triple[2]]] for triple in triples})
+
 
 class Chain:
-    START = (0, False)
+    """Runs start in the first of its states."""
 
     def __init__(self, steps, costs):
-        self.steps, self.costs = steps, costs
+        self.steps, self.costs, self.start = steps, costs, next(iter(steps))
         self.ahead = {state: {state} for state in steps}
         for _ in steps:
             for state in steps:
@@ -79,19 +87,19 @@ class Chain:
 
     def solve(self, rewards, ends, discount=1):
         """The value at the start, where `ends` has that of some states."""
-        unknown = [state for state in self.ahead[self.START] if state not in ends]
+        unknown = [state for state in self.ahead[self.start] if state not in ends]
         rows = [[(state == other) - discount * self.steps[state].get(other, Fraction(0)) for other in unknown]
                 + [rewards.get(state, 0) + sum(p * ends.get(target, 0) for target, p in self.steps[state].items())] for state in unknown]
         for i in range(len(rows)):
             rows[i] = [entry / rows[i][i] for entry in rows[i]]
             rows = [row if j == i else [entry - row[i] * own for entry, own in zip(row, rows[i], strict=True)] for j, row in enumerate(rows)]
-        return ends[self.START] if self.START in ends else rows[unknown.index(self.START)][-1]
+        return ends[self.start] if self.start in ends else rows[unknown.index(self.start)][-1]
 
     def settles_in(self, holds):
         return self.solve({}, {state: int(all(map(holds, self.ahead[state]))) for state in self.closed})
 
     def total(self):
-        if any(self.costs[state] for state in self.closed & self.ahead[self.START]):
+        if any(self.costs[state] for state in self.closed & self.ahead[self.start]):
             return math.inf
         return self.solve(self.costs, dict.fromkeys(self.closed, 0))
 

@@ -239,6 +239,17 @@ class AgainstBruteForce(MultiTest):
             least = min(self.bound_among(rng, [chance for _, chance in points]), 1)
             self.assert_optimum(self.answer(file, f"multi(Rmin=? [ C ], P>={least} [ {path} ])"), points, least, 1e-6)
 
+    @on_random_models(12, 4, sensor=True)
+    def test_no_simple_policy_passes_the_bounds_of_a_pomdp_with_loops(self, _, model, file):
+        chains = list(model.reactive_chains())
+        briefly = ["--policy-budget", 2_000_000]
+        for plane in self.answer(file, 'multi(Rmin=? [ C ], Pmax=? [ G !"hit" ])', *briefly)["outer"]:
+            for chain in chains:
+                self.assertLessEqual(plane["weights"][0] * chain.total() + plane["weights"][1] * chain.settles_in(lambda state: not state[1]), plane["bound"] + 1e-12)
+        self.assertLessEqual(float(self.answer(file, "Rmin=? [ C ]", *briefly)["lower"]), min(chain.total() for chain in chains))
+        self.assertGreaterEqual(self.answer(file, 'Pmax=? [ F G !"hit" ]', *briefly)["upper"],
+                                max(chain.settles_in(lambda state: state[0] not in model.bad) for chain in chains))
+
     @on_random_models(6, 3)
     def test_two_discounts(self, rng, model, file):
         points = {(chain.discounted(Fraction(3, 5)), chain.discounted(Fraction(3, 5))) for chain in model.chains()}
