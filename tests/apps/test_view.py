@@ -82,13 +82,13 @@ class View(CommandTest):
         self.assertEqual(self.evaluate("c.json", 'return [all(".front").length, texts(".unsafe")];'), [3, ["Not met: no policy meets the bounds."]])
 
     def test_answers_get_their_bounds_over_time(self):
-        self.write("p.props", f'"{HOSTILE}": Rmin=? [ !"avoid" U "goal" ]\nRmax=? [ F "goal" ]\nmulti(x)')
+        self.write("p.props", f'"{HOSTILE}": Rmin=? [ !"avoid" U "goal" ]\nRmax=? [ F "goal" ]\nfilter(x)')
         self.pomshield("check", MODELS / "obstacle.prism", "-c", "N=12", "p.props", "-o", "c.json", code=3)
         headings, lines, images, text = self.evaluate("c.json", """
             return [texts("h2"), all(".bounds polyline").map((line) => line.getAttribute("points")), all("img").length, texts("main")[0]]""")
         self.assertEqual((len(headings), images), (3, 0))
         self.assertIn(HOSTILE, headings[0])
-        self.assertRegex(text, "(?s)\u221e.*Not answered: multi")
+        self.assertRegex(text, "(?s)\u221e.*Not answered: filter")
         self.assertGreaterEqual(len(lines), 2)
         self.assertNotIn("NaN", "".join(lines))
 
