@@ -48,7 +48,7 @@ double optimise_one(Candidates& candidates, std::optional<size_t> asked, double 
   if (asked) aim[*asked] = 1;
   const double wanted = candidates.is_exact() ? std::min(precision, kPrecisionWhereObserved) : precision;
   const auto [mixture, upper] = candidates.optimise(aim, [&](double value) {
-    return asked ? wanted * std::max(1.0, std::abs(criteria[*asked]->quantity.shown(value))) : HUGE_VAL;
+    return asked ? criteria[*asked]->quantity.tolerated_gap(value, wanted) : HUGE_VAL;
   });
   if (!mixture.lots.empty()) {
     MixedPolicy policy = candidates.certified(mixture.lots);
