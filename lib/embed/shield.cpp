@@ -42,16 +42,21 @@ auto with_places(const Work& work) {
 
 CheckResult result_of(const Json& answer) {
   if (answer.contains("error")) return {answer["property"], answer["error"]["message"]};
+  if (answer.contains("front"))
+    return {answer["property"],
+            "a front is no single value; ask for one objective within bounds on the others"};
   const auto number = [&](const char* name) {
+    if (answer.value(name, Json()).is_null()) return std::nan("");
     return answer[name].is_string() ? std::stod(answer[name].get<std::string>()) : answer[name].get<double>();
   };
-  return {answer["property"],
-          "",
-          number("lower"),
-          number("upper"),
-          number("policy_value"),
-          answer["closed"],
-          answer["holds"].is_null() ? std::nullopt : std::optional(answer["holds"].get<bool>())};
+  return {
+      answer["property"],
+      "",
+      number("lower"),
+      number("upper"),
+      number("policy_value"),
+      answer.value("closed", Json()) == true,
+      answer.value("holds", Json()).is_null() ? std::nullopt : std::optional(answer["holds"].get<bool>())};
 }
 
 std::vector<CheckResult> results_of(std::string_view command, const std::string& model,

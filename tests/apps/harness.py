@@ -90,7 +90,9 @@ class CommandTest(unittest.TestCase):
         self.assertEqual(set(error), {"kind", "message", "file", "line", "column"})
         return error
 
-    def talk(self, model, *requests, options=()):
+    def talk(self, model, *requests, options=(), seed=("--seed", 0)):
+        """Without a seed, lots would come from the system's entropy."""
+        options = [*options, *(() if "--seed" in options else seed)]
         lines = "\n".join(request if isinstance(request, str) else json.dumps(request) for request in requests)
         done = self.execute(PROGRAM, "serve", model, *options, input=lines)
         self.log = done.stderr

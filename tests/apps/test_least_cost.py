@@ -227,7 +227,7 @@ class Travelling(UnderARisk):
 
 class Acting(UnderARisk):
     def first_actions(self, *words):
-        replies = self.talk(SHORTCUT, *[{"op": "reset"}, {"op": "plan"}] * 400, options=[LEAST, "--max-risk", 0.01, *words])
+        replies = self.talk(SHORTCUT, *[{"op": "reset"}, {"op": "plan"}] * 400, options=[LEAST, "--max-risk", 0.01, *words], seed=())
         for reset, planned in zip(replies[::2], replies[1::2], strict=True):
             self.assertEqual(reset["allowed"], ["long", "short"] if planned["action"] == "short" else ["long"])
         return [reply["action"] for reply in replies[1::2]]

@@ -77,7 +77,7 @@ class Tiny:
 class RealWorld(CommandTest):
     def serve(self, *words):
         os.environ.update(self.environment)
-        shield = client.Shield(*map(str, words), "--quiet", "--threads", "1")
+        shield = client.Shield(*map(str, words), "--quiet", "--threads", "1", *(() if "--seed" in words else ("--seed", "0")))
         self.addCleanup(shield.close)
         return shield
 

@@ -137,3 +137,23 @@ def test_several_objectives_give_a_controller_or_a_front(tmp_path):
     assert len(list(tmp_path.glob("point-*.json"))) == len(front) > 1
     with pytest.raises(pomshield.Error, match="no policy meets the bounds"):
         model.controller(f"multi(R<=1 [ F \"goal\" ], P>=0.9 {chance})")
+
+
+def test_a_controller_under_a_risk_draws_its_lots_and_remembers_its_question(tmp_path):
+    model = pomshield.load("tests/cases/risk/shortcut.prism")
+    controller = model.controller('Rmin=? [ !"avoid" U "goal" ]', max_risk=0.01)
+    controller.save(tmp_path / "lots.json")
+    for asked in (controller, pomshield.Controller.load(tmp_path / "lots.json")):
+        result, = asked.evaluate(model)["results"]
+        assert (result["upper"], result["risk"]) == pytest.approx((26, 0.01))
+
+    def actions(**first):
+        return [controller.reset({"s": 0}, **first)] + [controller.reset({"s": 0}) for _ in range(999)]
+
+    assert actions() != actions()
+    seeded = actions(seed=3)
+    assert seeded == actions(seed=3) and seeded.count("short") == pytest.approx(200, abs=60)
+    assert {controller.action(controller.start({"s": 0}, lot=lot), 0) for lot in (0, 1)} == {"short", "long"}
+    agents = [model.agent(property='Rmin=? [ !"avoid" U "goal" ]', max_risk=0.01) for _ in range(2)]
+    first, second = ([(agent.reset(), agent.plan())[1] for _ in range(300)] for agent in agents)
+    assert first != second

@@ -87,7 +87,7 @@ def test_bad_arrays(cause, change):
 
 
 def test_an_agent_outlives_its_model_and_survives_bad_arguments():
-    agent = pomshield.load(GATES).agent(max_risk=0.015)
+    agent = pomshield.load(GATES).agent(max_risk=0.015, seed=0)
     gc.collect()
     for action, observation in [("dash", None), ("dash", 3), ("dash", {"gate": np.nan, "crashed": False}), ("dash", {"gate": [1], 3: 4}), (None, {}), ("\udc80", {})]:
         with pytest.raises((pomshield.Error, TypeError)):

@@ -18,7 +18,7 @@ using OptionList = std::multimap<std::string, std::string>;
 struct CheckResult {
   std::string property;
   std::string error;  // Unless this is empty, the property is not answered.
-  double lower = 0;
+  double lower = 0;   // These three are NaN where multi(...) has no value.
   double upper = 0;
   double policy_value = 0;
   bool closed = false;
