@@ -87,7 +87,8 @@ std::optional<Solution> shield_for(const Instance& instance, const Options& opti
 GivenPolicy read_given_policy(const Options& options, const Monitor& monitor) {
   GivenPolicy given = GivenPolicy::read(options.plan.policy.file.value(), options.limits.file_bytes,
                                         GivenPolicy::Rules::Always);
-  if (given.stored && given.stored->policy.loop) monitor.warn(std::string(kNoLoopInAController));
+  if (given.stored && given.stored->policy.loop && given.stored->kind == Payoff::Kind::Total)
+    monitor.warn(std::string(kNoLoopInAController));
   return given;
 }
 

@@ -181,6 +181,14 @@ std::optional<Permit> RiskLedger::admit(ActionId action, std::span<const Witness
   return pending_->is_permitted ? std::optional(Permit(action)) : std::nullopt;
 }
 
+void RiskLedger::hold_step_to(double most) {
+  const Step& step = pending_.value();
+  most = std::max(most, step.risk * (1 + step.error));
+  if (most >= account_.left) return;
+  account_.left = most;
+  account_.spare = 0;
+}
+
 std::vector<RiskLedger::Share> RiskLedger::shares_of(const Step& step) const {
   const double left = account_.left;
   const double fails = step.outcomes.fails;

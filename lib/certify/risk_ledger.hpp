@@ -80,6 +80,8 @@ class RiskLedger {
   /// Shares out the budget. `plan` has a witness for each branch of the outcomes. Without a permit, a client
   /// may take the action all the same, and then each branch gets less than its witness needs.
   std::optional<Permit> admit(ActionId action, std::span<const Witness> plan);
+  /// After `admit`: the step and all that follows it get no more than this, or than the plan needs.
+  void hold_step_to(double most);
   /// After `admit` or `start`: one of these observations has come, in order. `exact` is the belief of all
   /// runs.
   void enter(std::span<const ObservationId> possible, const Belief& exact);

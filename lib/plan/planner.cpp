@@ -2,6 +2,7 @@
 
 #include "lib/plan/risk/action_outcomes.hpp"
 #include "lib/plan/warnings.hpp"
+#include "lib/policy/constrained/given_under_risk.hpp"
 
 namespace pomshield {
 
@@ -53,7 +54,13 @@ void Planner::prepare_policies(const Solution& solution, Monitor& monitor) {
     monitor.warn(
         "note: this mission never ends and can be kept for sure, so the agent takes none of the risk that is "
         "accepted");
-  if (risk && ((risk->most > 0 && !keeps_sure) || solution.initial != Verdict::Winning)) {
+  const bool was_made_for_a_risk = given && (given->stored ? was_made_under_a_risk(*given->stored)
+                                                           : given->document.value().about.contains("risk"));
+  if (given && given->stored && was_made_for_a_risk &&
+      !options_.accepts_a_risk(instance_.specification.question))
+    refuse_policy(given->path, std::string(kMadeUnderARisk));
+  const bool takes_it = risk && (risk->most > 0 || (risk->is_best && was_made_for_a_risk));
+  if (risk && ((takes_it && !keeps_sure) || solution.initial != Verdict::Winning)) {
     portfolio_ = std::make_unique<PolicyPortfolio>(instance_, solution, objective_, *risk, std::move(given),
                                                    options_, monitor);
     guarantee_ = {portfolio_->certified_risk(), portfolio_->promise()};

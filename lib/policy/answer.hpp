@@ -15,6 +15,7 @@ struct Answer {
   CacheUse cache;
   bool lacked_memory = false;
   std::optional<CertifiedPolicy> policy;
+  bool gap_stays = false;        // More time would not narrow it.
   std::optional<Interval> risk;  // Only of a chance.
 };
 

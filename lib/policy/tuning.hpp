@@ -274,6 +274,12 @@ inline constexpr double kMarginOfALargeChain = 1e-6;
 /// An action is safer than another if it saves this share of its risk. Finer differences are those of the
 /// search, and an agent that heeded them could put its decision off for ever.
 inline constexpr double kSaferByAShare = 1e-3;
+/// The same for a whole way to go on. No certified policy is that near the safest at each of its beliefs.
+inline constexpr double kSaferPlanByAShare = 0.05;
+/// A priced search cannot tell its bounds apart any finer, and would use up its budget.
+inline constexpr double kFinestPrecisionUnderARisk = 1e-8;
+/// Of a tiny risk, for the margins above.
+inline constexpr double kLargestShareOfAMargin = 1e-3;
 /// Beliefs at each step, in the search for a move past the cap: those with the most risk. Then in all.
 inline constexpr size_t kWidthOfACapCheck = 2000;
 inline constexpr uint64_t kWorkOfACapCheck = 10'000'000;
@@ -281,6 +287,13 @@ inline constexpr uint64_t kWorkOfACapCheck = 10'000'000;
 inline constexpr double kShareOfRiskToFollow = 1e-7;
 /// A certificate that gives up is not mended for a run that is rarer than this. The agent then steps in.
 inline constexpr double kRarestRunToMend = 1e-5;
+/// Of the budget, once a policy has broken the cap. That is mostly one for a low price, which is soon
+/// outdone.
+inline constexpr double kShareForTheCap = 0.2;
+/// Until the best policy keeps to the cap. The steps are small, since each costs return, and they span five
+/// orders of magnitude.
+inline constexpr double kRiseForTheCap = 3;
+inline constexpr size_t kMostPricesForTheCap = 12;
 inline constexpr int kMostMendings = 8;  // Each mends all that is found, but may uncover more.
 /// 200 MB, in `NodeIndex`. A node that is left off can still be reached by its edges.
 inline constexpr uint64_t kMostIndexedValues = 50'000'000;

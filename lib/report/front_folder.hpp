@@ -1,6 +1,7 @@
 #pragma once
 
 #include "lib/base/io/files.hpp"
+#include "lib/base/text/json.hpp"
 
 namespace pomshield {
 
@@ -15,6 +16,10 @@ class FrontFolder {
 
   /// Whether `answer` is a document of `check` with a front.
   bool holds_an_answer() const;
+  /// How many points that has, if it is as pomshield wrote it.
+  std::optional<size_t> written_points() const;
+  /// With the digest by which an edit shows.
+  void write_answer(const Json& document) const;
   /// The files that are named like a point.
   std::vector<Path> stored_points() const;
 

@@ -25,4 +25,8 @@ def least_cost() -> str:
         bound, cost = sorted(abs(float(result[end])) for end in ("lower", "upper"))
         rows.append([name, risk, f"{cost:.5g}", f"{bound:.5g}", f"{result['risk']:.3g}", f"{result['left_out']:.2g}",
                      figure(document["wall"]), figure(document["megabytes"])])
-    return table(["Model", "R", "Certified cost", "No policy costs less than", "Certified risk", "Left out", "Seconds", "MB"], rows)
+    timed = pomshield("check", CASES / "rooms-with-headings.pomdp.gz", 'Pmax=? [ !"fallen" U<=70 "goal" ]')
+    result = timed["results"][0]
+    return (table(["Model", "R", "Certified cost", "No policy costs less than", "Certified risk", "Left out", "Seconds", "MB"], rows)
+            + f"\n\nOn `rooms-with-headings`, with {timed['model']['states']:,} states, the chance to arrive within 70 steps lies between a certified "
+              f"{result['lower']:.4f} and {result['upper']:.4f}. With default options that takes {figure(timed['wall'])} s and {figure(timed['megabytes'])} MB.")

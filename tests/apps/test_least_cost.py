@@ -60,7 +60,13 @@ class Checking(UnderARisk):
         self.assert_closed_on(30, self.answer(model, 0.02))
         self.assertAlmostEqual(self.answer(model, "best")["max_risk"], 0.021)
 
+    def test_a_tiny_risk_is_used(self):
+        model = self.write("tiny.prism", SHORTCUT.read_text().replace("0.95:", "1-1e-14:").replace("0.05:", "1e-14:"))
+        self.assert_closed_on(10, self.answer(model, 1e-12))
+
     def test_an_idle_risk_is_named(self):
+        self.pomshield("verify", SHORTCUT, "--policy", self.write("c.json", controller("long")), "--max-risk-left", 0.3)
+        self.assertIn("--max-risk-left has no effect", self.log)
         self.answer(SHORTCUT, 0.01, question='Pmax=? [ F "goal" ]')
         self.assertIn("--max-risk has no effect on a chance", self.log)
         for command in ("check", "run"):
@@ -129,8 +135,22 @@ class FailingOnPurpose(UnderARisk):
         report = self.pomshield("run", LEDGE, LEAST, "--max-risk", 0.01, "--policy", "over.json", "--episodes", 3000)
         self.assertIn("can take 'over'", self.log)
         self.assertEqual((report["summary"]["goal_rate"], report["guarantee"]["return"]), (1, None))
-        self.answer(LEDGE, 0.01, "--policy", "over.json", "--max-risk-left", 0.5, command="evaluate")
-        self.assertIn("can take 'over'", self.log)
+        capped = ["--policy", "over.json", "--max-risk-left", 0.5]
+        self.assertIn("can take 'over'", self.answer(LEDGE, 0.01, *capped, command="evaluate")["note"])
+        self.refused(6, "can take 'over'", "verify", LEDGE, LEAST, "--max-risk", 0.01, *capped)
+        self.refused(3, "can take 'over'", "export", LEDGE, LEAST, "--max-risk", 0.01, *capped, "-o", "over.h")
+
+    def test_a_moderate_risk_is_not_repeated_until_it_fails(self):
+        model = self.write("slide.prism", LEDGE.read_text().replace("[over] s=3 -> (s'=2)", "[over] s=3 -> 0.45:(s'=2) + 0.55:true"))
+        self.assertLessEqual(self.answer(model, 0.01)["risk"], 0.005 * 0.5)
+        self.answer(model, 0.01, "--max-risk-left", 1, "--policy", "slide.json")
+        for words in ([], ["--policy", "slide.json"]):
+            report = self.pomshield("run", model, LEAST, "--max-risk", 0.01, "--episodes", 40000, *words)
+            self.assertLess(report["summary"]["failure_rate"], 0.005 * 0.7)
+
+    def test_the_other_bound_is_that_of_the_risk_whatever_the_cap(self):
+        result = self.answer(SHORTCUT, 0.01, "--max-risk-left", 0.02)
+        self.assertEqual([round(result[end], 6) for end in ("lower", "upper")], [26, 30])
 
     def test_the_safest_action_stays_allowed(self):
         model = self.write("bad.prism", LEDGE.read_text().replace("0.02:(s'=1)+0.98:true", "0.2:(s'=1)+0.8:(s'=2)"))
@@ -152,6 +172,9 @@ class FailingOnPurpose(UnderARisk):
                 self.assertLessEqual(own_risk, risk + 1e-12)
                 self.assertAlmostEqual(cost, result["upper"], delta=1e-8)
                 binding += not result["closed"]
+                self.assertAlmostEqual(result["lower"], least_cost(front, risk), delta=2e-3 * max(1, abs(result["lower"])))
+                self.pomshield("run", "random.prism", LEAST, "--max-risk", risk, "--max-risk-left", 0.3, "--policy", f"{seed}.json", "--episodes", 1)
+                self.assertNotIn("promises no return", self.log)
                 for belief, action in taken:
                     weight = sum(share for _, share in belief)
                     offered = [own for own in model.actions if all((state, own) in model.moves for state, _ in belief)]
@@ -189,6 +212,12 @@ class Travelling(UnderARisk):
         self.assertEqual(self.read("mixed.json")["schema"], 2)
         self.answer(SHORTCUT, 0.05, "--policy", "plain.json")
         self.assertEqual(self.read("plain.json")["schema"], 1)
+
+    def test_an_agent_takes_what_was_made_under_the_least_risk(self):
+        for name in ("best.json", "best.policy"):
+            value = self.answer(SHORTCUT, "best", "--policy", name)["upper"]
+            self.assertAlmostEqual(self.pomshield("run", SHORTCUT, LEAST, "--max-risk", "best", "--policy", name)["guarantee"]["return"], -value)
+        self.refused(3, "made under a risk", "run", SHORTCUT, LEAST, "--policy", "best.policy")
 
     def test_the_c_header_draws_its_lots(self):
         self.write("lots.json", controller("short", "long", lots=[0.2, 0.8]))

@@ -96,6 +96,18 @@ class Forms(MultiTest):
         self.assert_encloses(result, 100 / 19, 1e-9)
         self.assertRegex(self.log, "certain failure: it can take 'over'")
 
+    def test_an_action_that_a_state_lacks_fails_as_it_does_alone(self):
+        model = self.write("m.prism", """pomdp observable "o" = s>0; module m s : [0..3]; [go] s=0 -> 0.5:(s'=1) + 0.5:(s'=2);
+            [a] s=1 -> true; [b] s=1 -> (s'=3); [b] s>1 -> true; endmodule rewards [a] true : 1; endrewards""")
+        for objective, value in (("Pmax=? [ G s!=3 ]", 0.5), ("Rmax=? [ C<=3 ]", 0)):
+            for text in (objective, f"multi({objective})"):
+                self.assertAlmostEqual(self.answer(model, text)["lower"], value)
+
+    def test_a_loop_that_pays_before_the_goal_is_named(self):
+        model = self.write("m.prism", "mdp module m s : [0..1]; [earn] s=0 -> true; [quit] s=0 -> (s'=1); endmodule rewards [earn] true : 1; endrewards")
+        result, = self.pomshield("check", model, "multi(R>=5 [ F s=1 ], P>=1 [ F s=1 ])", code=3)["results"]
+        self.assertIn("within a loop can raise", result["error"]["message"])
+
     def test_a_dead_end_that_is_hidden_ends_the_run(self):
         model = self.write("m.prism", """pomdp observable "same" = true;
             module m s : [0..2]; [try] s=0 -> 0.5:(s'=1) + 0.25:(s'=2) + 0.25:true; endmodule rewards [try] true : 3; endrewards""")
@@ -125,7 +137,7 @@ class Forms(MultiTest):
                               ('Pmin>=0.5 [ F "goal" ]', "leave out its min"), ("Rmax=? [ I=2 ]", "I=k"), ('P=? [ F "goal" ]', "min or max"),
                               ("Rmin=? [ C ], ", "an objective"), ("multi(Rmax=? [ C ])", "within multi"), (", ".join(["Rmax=? [ C ]"] * 4), "3 at most")]:
             self.assertIn(cause, refusal(looping, "-c", "DROP=1", f"multi({inside})"))
-        self.assertIn("raise for ever", refusal(self.write("g.prism", GUESS), "multi(Rmax=? [ C ], P>=0.1 [ F s=3 ])"))
+        self.assertIn("within a loop can raise", refusal(self.write("g.prism", GUESS), "multi(Rmax=? [ C ], P>=0.1 [ F s=3 ])"))
         self.refused(2, "write the bound inside", "check", *self.ways, LEAST_TIME, "--max-risk", 0.1)
         for option in (["--avoid", "s=2"], ["--horizon", 3], ["--step-cost", 1], ["--max-nodes", 3]):
             self.refused(2, "cannot go with multi", "check", *self.ways, LEAST_TIME, *option)
@@ -143,6 +155,14 @@ class Folder(MultiTest):
         self.assertEqual(self.read("front/front.json")["results"], [result])
         for number, point in enumerate(result["front"], 1):
             self.assertEqual(self.answer(*self.ways, TRADE, "--policy", f"front/point-{number}.json", command="evaluate")["objectives"], point)
+
+    def test_it_keeps_an_edited_answer_and_the_controllers_of_other_questions(self):
+        self.answer(*self.ways, LEAST_TIME, "--policy", self.write("front/point-12.json", ""))
+        self.answer(*self.ways, TRADE, "--policy", "front")
+        self.assertIn("nodes", self.read("front/point-12.json"))
+        answer = self.folder / "front" / "front.json"
+        answer.write_text(answer.read_text().replace('"schema"', '"mine": 1, "schema"', 1))
+        self.refused(2, "did not write", "check", *self.ways, TRADE, "--policy", "front")
 
     def test_it_replaces_nobodys_work(self):
         for name in ("point-7.json", "front.json"):

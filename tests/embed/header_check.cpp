@@ -24,7 +24,7 @@ void report(const std::string& folder) {
   pomshield::Shield steep = open("inf-observable");
   steep.step("go", {{"slope", HUGE_VAL}});
   std::cout << "infinite " << steep.plan() << "\n";
-  pomshield::Shield bold({folder + "/../cases/gates.prism", "", "", ""}, {0.015});
+  pomshield::Shield bold({folder + "/../cases/gates.prism", "", "", "", true, 1}, {0.015});
   std::cout << "risk " << bold.risk_left() << " " << bold.allowed().size();
   bold.step("dash", {{"gate", 1}, {"crashed", 0}});
   std::cout << " " << bold.allowed().size() << bold.may_have_failed() << "\n";

@@ -35,13 +35,25 @@ void verify_region(StoredRegion stored, const Path& file, const Instance& instan
                                  region.set_count(), covers_start ? "cover" : "do not cover");
 }
 
+/// It checks a certificate, and judges no property. But a user who gives a bound may think so.
+void warn_of_unmet_bound(double shown, const Question& question, const Monitor& monitor) {
+  constexpr double kTwelveDigits = 1e-12;
+  const std::optional<Threshold>& bound = question.threshold;
+  if (bound && !bound->is_met_by(shown) &&
+      std::abs(shown - bound->limit) > kTwelveDigits * std::abs(bound->limit))
+    monitor.warn(
+        fmt::format("warning: the certificate holds, but its value does not meet the property's bound of {}",
+                    bound->limit));
+}
+
 void verify_under_risk(GivenPolicy& given, const UnderRisk& under, Monitor& monitor, Outcome& outcome) {
   outcome.document.update({{"policy_value", nullptr}, {"risk", nullptr}});
   const auto [policy, flaw] = rate_given(under.task, given, under.options.plan.policy, monitor);
   if (!policy) return reject(outcome, "policy", given.path, flaw);
   outcome.document["risk"] = json_number(under.risk_of(policy->chances()));
-  if (const Flaw excess = under.find_excess(*policy)) return reject(outcome, "policy", given.path, *excess);
-  under.warn_of_breach(*policy, monitor);
+  if (const Flaw excess = under.find_excess(*policy, monitor))
+    return reject(outcome, "policy", given.path, *excess);
+  warn_of_unmet_bound(under.shown(*policy), under.task.instance().specification.question, monitor);
   const size_t nodes =
       given.stored ? policy->chances()->node_count() : given.document.value().controller.nodes.size();
   outcome.document.update({{"nodes", nodes}, {"policy_value", json_number(under.shown(*policy))}});
@@ -55,20 +67,20 @@ void verify_policy(GivenPolicy given, const Options& options, const Instance& in
     return verify_under_risk(given, UnderRisk(instance, options, monitor), monitor, outcome);
   if (given.stored && was_made_under_a_risk(*given.stored) &&
       Quantity::asks_for_return(instance.specification.question, options.plan.reward))
-    return reject(outcome, "policy", given.path,
-                  "it was made under a risk, so give the same --max-risk as to check");
+    return reject(outcome, "policy", given.path, std::string(kMadeUnderARisk));
   const Quantity quantity = Quantity::asked(instance, options.plan.reward);
   outcome.document["policy_value"] = nullptr;
   const auto [policy, flaw] = certify_given(given, instance, quantity, options.plan.policy.size,
                                             options.plan.policy.precision, Executor::Controller, monitor);
   if (!policy) return reject(outcome, "policy", given.path, flaw);
-  if (const Flaw excess = find_excess_of_risk(*policy, quantity, options))
+  if (const Flaw excess = find_excess_of_risk(*policy, quantity, options, monitor))
     return reject(outcome, "policy", given.path, *excess);
   const double value = policy->value();
   const size_t nodes = given.stored ? (*policy)->node_count() : given.document->controller.nodes.size();
   outcome.document["nodes"] = nodes;
   const double shown = quantity.attained(quantity.shown(value, value));
   outcome.document["policy_value"] = json_number(shown);
+  warn_of_unmet_bound(shown, instance.specification.question, monitor);
   outcome.summary += fmt::format("Verified: the policy attains {}, with {} nodes\n",
                                  format_bound(shown, quantity.is_negated ? 1 : -1), nodes);
 }
@@ -94,6 +106,8 @@ Outcome verify_command(const Options& options, Monitor& monitor) {
   Outcome outcome{
       {{"valid", true}, {"specification", describe_specification(specification)}},
       model_line(loaded.model) + specification_line(specification, options.plan.accepts_a_risk(Question()))};
+  if (!policy && (options.plan.max_risk || options.plan.max_risk_left))
+    monitor.warn("note: a region takes no risk, so the options about one have no effect");
   if (region) verify_region(std::move(*region), *options.region, loaded.instance, outcome);
   if (policy) verify_policy(std::move(*policy), afresh, loaded.instance, monitor, outcome);
   return outcome;

@@ -49,7 +49,10 @@ void add_row(const Json& result, TableRows& rows) {
   if (result.contains("error")) {
     row.insert(row.end(), {"", "", "not answered", ""});
   } else if (result["lower"].is_null()) {
-    row.insert(row.end(), {"", "", standing_of(result), format_duration(result["seconds_check"])});
+    const size_t points = result.value("front", Json::array()).size();
+    const std::string front =
+        points == 0 ? "" : fmt::format(", {} point{}, which --json lists", points, points == 1 ? "" : "s");
+    row.insert(row.end(), {"", "", standing_of(result) + front, format_duration(result["seconds_check"])});
   } else {
     row.insert(row.end(), {format_bound(number_in(result["lower"]).value(), -1),
                            format_bound(number_in(result["upper"]).value(), 1), standing_of(result),
@@ -71,12 +74,12 @@ std::string size_remark(const SizeLimit& size) {
 
 std::string check_lines(const Answer& answer, std::optional<size_t> nodes, const Question& question,
                         const PolicyOptions& options, double seconds) {
-  const char* state = answer.closed           ? "closed"
-                      : answer.holds          ? "enough to decide"
-                      : answer.lacked_memory  ? "not closed; --memory-limit gives it more room"
-                      : options.size.is_set() ? "not closed"
-                      : options.work          ? "not closed; a higher --policy-budget gives it longer"
-                                              : "not closed; --policy-time gives it longer";
+  const char* state = answer.closed          ? "closed"
+                      : answer.holds         ? "enough to decide"
+                      : answer.lacked_memory ? "not closed; --memory-limit gives it more room"
+                      : options.size.is_set() || answer.gap_stays ? "not closed"
+                      : options.work ? "not closed; a higher --policy-budget gives it longer"
+                                     : "not closed; --policy-time gives it longer";
   std::string lines = value_lines(answer, question, state, seconds);
   const bool is_upper =
       answer.policy_value > answer.bounds.lower || question.optimum == Question::Optimum::Min;

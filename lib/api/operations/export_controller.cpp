@@ -46,12 +46,12 @@ struct GivenOnModel {
     if (under) {
       const Checked<RatedPolicy> checked = rate_given(under->task, running.chain, monitor);
       rated = checked.certified;
-      flaw = rated ? under->find_excess(*rated) : checked.flaw;
-      if (rated) under->warn_of_breach(*rated, monitor);
+      flaw = rated ? under->find_excess(*rated, monitor) : checked.flaw;
       return;
     }
     const Checked<CertifiedPolicy> checked = running.certify(quantity.payoff, monitor);
-    flaw = checked.certified ? find_excess_of_risk(*checked.certified, quantity, options) : checked.flaw;
+    flaw = checked.certified ? find_excess_of_risk(*checked.certified, quantity, options, monitor)
+                             : checked.flaw;
     if (checked.certified) value = checked.certified->value();
   }
 

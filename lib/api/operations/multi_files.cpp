@@ -66,7 +66,7 @@ void vet_front_folder(const Path& folder, bool is_forced) {
   if (std::filesystem::exists(folder, ignored)) require_writable(files.answer());
   if (is_forced) return;
   for (const Path& point : files.stored_points()) require_replaceable("policy", point);
-  if (!files.holds_an_answer()) require_replaceable("policy", files.answer());
+  if (!files.written_points()) require_replaceable("policy", files.answer());
 }
 
 void write_front_folder(const Path& folder, const Front& front, Criteria criteria,
@@ -77,11 +77,12 @@ void write_front_folder(const Path& folder, const Front& front, Criteria criteri
     texts.push_back(mixed_policy_text(files.point(texts.size()), point, criteria, property, monitor));
   make_folder(folder);
   // The answer goes first and comes last, so it never stands beside the points of another.
+  const size_t earlier = files.written_points().value_or(0);
   std::error_code ignored;
   std::filesystem::remove(files.answer(), ignored);
-  for (const Path& earlier : files.stored_points()) std::filesystem::remove(earlier, ignored);
+  for (size_t i = texts.size(); i < earlier; ++i) std::filesystem::remove(files.point(i), ignored);
   for (size_t i = 0; i < texts.size(); ++i) write_atomically(files.point(i), texts[i]);
-  write_atomically(files.answer(), to_text(document, 1) + "\n");
+  files.write_answer(document);
 }
 
 }  // namespace pomshield

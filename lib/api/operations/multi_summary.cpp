@@ -63,7 +63,7 @@ std::string shortfall_lines(const MultiAnswer& answer, Criteria criteria) {
 std::string multi_lines(const MultiAnswer& answer, Criteria criteria, double seconds) {
   const auto asked = criteria.size() - std::ranges::count_if(criteria, &Criterion::is_bounded);
   const std::string remark =
-      fmt::format("({}, {})", answer.is_closed ? "closed" : "not closed; --policy-time gives it longer",
+      fmt::format("({}, {})", answer.is_closed ? "closed" : "not closed; --policy-time may narrow it",
                   format_duration(seconds));
   std::string lines;
   if (asked == 0) {
@@ -78,6 +78,9 @@ std::string multi_lines(const MultiAnswer& answer, Criteria criteria, double sec
     lines = fmt::format("  Value:  {} {}\n", format_interval(*answer.optimum), remark);
   } else {
     lines = front_lines(answer.front, criteria, remark);
+    if (answer.may_have_infinite_totals)
+      lines +=
+          "  Policies with an infinite total are left out, though they may do better in another objective.\n";
   }
   if (answer.policy) lines += mixed_policy_lines("Policy:", *answer.policy, criteria);
   if (!answer.is_feasible && asked < criteria.size())

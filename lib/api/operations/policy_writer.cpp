@@ -71,7 +71,7 @@ size_t write_policy(Answer& answer, const Instance& instance, const Options& opt
   const std::string text = controller_text(
       rules, about_controller(drawn->chain, instance, rewards, value, std::nullopt, unstoppable));
   warn_if_named_as_an_export(file, monitor);
-  if (is_json && policy->loop) monitor.warn(std::string(kNoLoopInAController));
+  if (is_json && policy->loop && quantity.payoff.must_end()) monitor.warn(std::string(kNoLoopInAController));
   write_atomically(file, is_json ? text
                                  : encode_policy(quantity.origin(instance), quantity.payoff.kind, policy, {},
                                                  gzipped(text)));
@@ -98,9 +98,11 @@ size_t write_policy(const RatedPolicy& policy, const UnderRisk& under, const Mon
 
 void warn_of_no_policy_for(const Path& file, const Monitor& monitor) {
   std::error_code ignored;
-  monitor.warn(
-      fmt::format("warning: there is no policy to write to '{}'{}", file.string(),
-                  std::filesystem::is_regular_file(file, ignored) ? ", which keeps what it held" : ""));
+  monitor.warn(fmt::format(
+      "warning: there is no policy to write to '{}'{}", file.string(),
+      std::filesystem::is_regular_file(file, ignored) || std::filesystem::is_directory(file, ignored)
+          ? ", which keeps what it held"
+          : ""));
 }
 
 }  // namespace pomshield

@@ -16,6 +16,11 @@ double most_risk(const Options& options) {
   return asked.is_best ? 1 : asked.most;
 }
 
+void note_idle_cap(const Options& options, const Monitor& monitor) {
+  if (options.plan.max_risk_left)
+    monitor.warn("note: --max-risk-left has no effect here; it needs --max-risk and an R property");
+}
+
 /// What the certificate leaves out, for the result and its summary.
 void add_share_left_out(const UnderRisk& under, const RatedPolicy& policy, PropertyRun::Answered& answered) {
   const Monitor unstoppable;
@@ -52,6 +57,7 @@ Answer answer_under_risk(const UnderRisk& under, const BestUnderRisk& best) {
                     .offset = under.task.returns().offset,
                     .is_negated = under.task.returns().is_negated};
   Answer answer = answer_from(std::move(found), quantity, under.options.plan.policy.precision);
+  answer.gap_stays = best.gap != Gap::NeedsMoreWork;
   if (const auto& threshold = under.task.instance().specification.question.threshold)
     answer.holds = decide_threshold(*threshold, answer.bounds);
   return answer;
@@ -68,11 +74,12 @@ void note_idle_risk(const Instance& instance, const Options& options, const Moni
   if (most_risk(options) > 0 && !is_under_a_risk(instance, options))
     monitor.warn(
         R"(note: --max-risk has no effect on a chance; it counts in an R property, such as Rmin=? [ F "goal" ])");
-  if (options.plan.max_risk_left && !is_under_a_risk(instance, options))
-    monitor.warn("note: --max-risk-left has no effect here; it needs --max-risk and an R property");
+  if (!is_under_a_risk(instance, options)) note_idle_cap(options, monitor);
 }
 
-Flaw find_excess_of_risk(const CertifiedPolicy& policy, const Quantity& quantity, const Options& options) {
+Flaw find_excess_of_risk(const CertifiedPolicy& policy, const Quantity& quantity, const Options& options,
+                         const Monitor& monitor) {
+  note_idle_cap(options, monitor);
   const bool is_within =
       !options.plan.max_risk || !quantity.payoff.is_chance() ||
       std::min(1.0, sum_of({1}, {-policy.value()}).above()) <= RiskLedger::budget_for(most_risk(options));
@@ -98,27 +105,28 @@ double UnderRisk::risk_of(const CertifiedPolicy& chances) const {
   return risk <= RiskLedger::budget_for(most_risk(options)) ? std::min(risk, most_risk(options)) : risk;
 }
 
-Flaw UnderRisk::find_excess(const RatedPolicy& policy) const {
-  return risk_of(policy.chances()) > most_risk(options)
-             ? Flaw(past_the_risk(policy.chances().value(), most_risk(options)))
-             : Flaw();
+Flaw UnderRisk::find_excess(const RatedPolicy& policy, Monitor& monitor) const {
+  if (risk_of(policy.chances()) > most_risk(options))
+    return past_the_risk(policy.chances().value(), most_risk(options));
+  return find_breach(policy, monitor);
 }
 
-void UnderRisk::warn_of_breach(const RatedPolicy& policy, Monitor& monitor) const {
+Flaw UnderRisk::find_breach(const RatedPolicy& policy, Monitor& monitor) const {
   const Instance& instance = task.instance();
   const RiskCap cap{options.plan.max_risk_left.value_or(1)};
-  Budget budget(kUnlimitedWork, {}, monitor);
-  if (cap.is_off()) return;
   // What is safer is known only from a search, which is why the cap counts here only if it is given.
+  if (cap.is_off()) return std::nullopt;
   const Solution solution = solve(instance, solving_for_an_agent(instance, options), monitor);
-  PolicyOptions searching = options.plan.policy.for_another_start();
-  const Safest safest = find_safest({task, solution, {1}, {}, searching, monitor, Purpose::Act});
-  if (const auto action =
-          CapKeeper(task, cap, safest.policy.value_or(policy.chances())).find_breach(policy, budget))
-    monitor.warn(
-        fmt::format("warning: the controller can take {} where its risk is above the --max-risk-left of {}, "
-                    "and another action is safer",
-                    instance.model.describe(*action), cap.most));
+  const PolicyOptions searching = options.plan.policy.for_another_start();
+  const Safest safest =
+      find_safest({task, solution, {most_risk(options)}, {}, searching, monitor, Purpose::Act});
+  Budget budget(kUnlimitedWork, {}, monitor);
+  const std::optional<ActionId> action =
+      CapKeeper(task, cap, safest.policy.value_or(policy.chances())).find_breach(policy, budget);
+  if (!action) return std::nullopt;
+  return fmt::format(
+      "it can take {} where its risk is above the --max-risk-left of {}, and another action is safer",
+      instance.model.describe(*action), cap.most);
 }
 
 std::string UnderRisk::describe(const RatedPolicy& policy) const {
@@ -148,10 +156,9 @@ PropertyRun::Answered check_under_risk(const Instance& instance, const Options& 
                             monitor,
                             Purpose::Answer,
                             question.threshold};
-  BestUnderRisk best = find_best_under_risk(request);
+  const BestUnderRisk best = find_best_under_risk(request);
   const Safest& safest = best.safest;
   const bool is_out_of_reach = safest.refusal && safest.refusal->kind() == ErrorKind::Losing;
-  if (is_out_of_reach) best.upper = -HUGE_VAL;
   if (best.cache == CacheUse::Hit) monitor.log(Level::Detail, "loaded the policy from the cache");
   const Answer answer = answer_under_risk(under, best);
   std::optional<size_t> nodes;
@@ -171,7 +178,7 @@ PropertyRun::Answered check_under_risk(const Instance& instance, const Options& 
     answered.lines += fmt::format("  Risk:   {}, certificate checked\n{}",
                                   risk_text(under.risk_of(best.policy->chances())), lots_line(*best.policy));
     add_share_left_out(under, *best.policy, answered);
-    if (!answer.closed && !answer.holds && !request.cap_for(safest.risk).is_off())
+    if (!answer.closed && !answer.holds && best.gap == Gap::OfTheCap)
       answered.lines +=
           "  The other bound also counts policies that fail on purpose, past --max-risk-left, so a gap may "
           "stay.\n";
@@ -225,7 +232,10 @@ PropertyRun::Answered evaluate_under_risk(GivenPolicy& given, const Instance& in
                                 : is_past ? "; that is more than --max-risk"
                                           : "; that may be more than --max-risk");
   if (rated) add_share_left_out(under, *rated, answered);
-  if (rated) under.warn_of_breach(*rated, monitor);
+  if (const Flaw breach = rated ? under.find_breach(*rated, monitor) : Flaw()) {
+    answered.result["note"] = *breach;
+    answered.lines += fmt::format("  Fails:  {}\n", *breach);
+  }
   answered.result["counterexamples"] = Json::array();
   for (const Counterexample& run : runs) {
     answered.result["counterexamples"].push_back(counterexample_json(run, instance.model));

@@ -13,7 +13,8 @@ bool is_under_a_risk(const Instance& instance, const Options& options);
 void note_idle_risk(const Instance& instance, const Options& options, const Monitor& monitor);
 
 /// For any other question of `verify` or `export`. A chance has to be within the risk too.
-Flaw find_excess_of_risk(const CertifiedPolicy& policy, const Quantity& quantity, const Options& options);
+Flaw find_excess_of_risk(const CertifiedPolicy& policy, const Quantity& quantity, const Options& options,
+                         const Monitor& monitor);
 
 /// The task with what it refers to. Throws where a run has no return.
 struct UnderRisk {
@@ -23,9 +24,10 @@ struct UnderRisk {
   double shown(const RatedPolicy& policy) const;
   /// A risk that agrees with --max-risk to 12 digits is that.
   double risk_of(const CertifiedPolicy& chances) const;
-  Flaw find_excess(const RatedPolicy& policy) const;
-  /// Where --max-risk-left is given, and the policy does not keep to it.
-  void warn_of_breach(const RatedPolicy& policy, Monitor& monitor) const;
+  /// Past --max-risk, or past --max-risk-left where that is given.
+  Flaw find_excess(const RatedPolicy& policy, Monitor& monitor) const;
+  /// The second alone.
+  Flaw find_breach(const RatedPolicy& policy, Monitor& monitor) const;
   /// "26 at a risk of 0.01"
   std::string describe(const RatedPolicy& policy) const;
   /// For the controller's file, or its page.

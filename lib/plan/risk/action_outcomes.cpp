@@ -129,6 +129,8 @@ ActionOutcomes::Plan ActionOutcomes::safest_earning_plan() const {
 }
 
 ActionOutcomes::Plan ActionOutcomes::best_plan(double risk) const {
+  if (!cap.is_met_by(risk))
+    risk = std::min(risk, std::max(RiskLedger::budget_for(cap.most), safest_plan().risk));
   Plan plan = safest_earning_plan();
   if (plan.earns == -HUGE_VAL || plan.risk > risk) return safest_plan();
   // Spends the slack on one swap after another, the one that earns most for its risk first.

@@ -40,7 +40,7 @@ struct ActionOutcomes {
   Plan safest_plan() const;
   /// The safest among those that have a return, if there is one.
   Plan safest_earning_plan() const;
-  /// The plan that earns most among those within this risk, as far as greed finds it. Else the
+  /// The plan that earns most among those within this risk and the cap, as far as greed finds it. Else the
   /// safest.
   Plan best_plan(double risk) const;
 

@@ -57,15 +57,24 @@ void PolicyPortfolio::accept(const RiskRequest& request, const Safest& safest, b
 void PolicyPortfolio::start_from_given(const RiskRequest& request, const CertifiedPolicy& given,
                                        bool wants_returns) {
   Budget budget(kUnlimitedWork, {}, request.monitor);
-  const CertifiedPolicy safer =
-      request.solution.initial == Verdict::Winning ? sure_policy(instance(), request.solution) : given;
   const std::optional<RatedPolicy> rated =
       wants_returns ? rate(task_, given->controller, Pairs::AsWritten, budget) : std::nullopt;
   const bool is_usable = rated && RiskLedger::certify(instance().problem, rated->chances(), risk_);
   is_usable ? add(*rated) : add(given);
-  if (request.solution.initial == Verdict::Winning && (!is_followed_ || !cap_.is_off())) add(safer);
+  const bool is_winning = request.solution.initial == Verdict::Winning;
+  // The risk of an action counts the safest way to go on, which the policy itself need not know.
+  const bool may_break = is_usable && CapKeeper(task_, cap_, given).find_breach(*rated, budget);
+  std::optional<CertifiedPolicy> safer;
+  if (may_break || (is_winning && (!is_followed_ || !cap_.is_off()))) {
+    const PolicyOptions options = request.options.for_another_start();
+    safer =
+        find_safest({task_, request.solution, {risk_}, {}, options, request.monitor, Purpose::Act}).policy;
+  }
+  if (safer) add(*safer);
   if (!is_usable) return;
-  if (const std::optional<ActionId> action = CapKeeper(task_, cap_, safer).find_breach(*rated, budget)) {
+  if (const std::optional<ActionId> action =
+          may_break ? CapKeeper(task_, cap_, safer.value_or(given)).find_breach(*rated, budget)
+                    : std::nullopt) {
     request.monitor.warn(
         fmt::format("warning: the policy can take {} where its risk is above {} and another action is safer. "
                     "The agent takes the safest "

@@ -45,6 +45,8 @@ void RiskStrategy::forget_choices() {
 
 void RiskStrategy::observe(ActionId action, ObservationId observation, ObservationId for_policy) {
   permit(action);  // A client may have taken it without one. The ledger then hands on less.
+  // Otherwise an action within the cap could be repeated until it fails.
+  ledger_.value().hold_step_to(RiskLedger::budget_for(portfolio_.cap().most));
   enter(observation);
   revise_write_off();
   forget_choices();
@@ -152,9 +154,14 @@ bool RiskStrategy::is_capped(ActionId action) {
 }
 
 ActionId RiskStrategy::within_cap(ActionId action) {
-  const std::vector<ActionId> open = is_capped(action) ? allowed({}) : std::vector<ActionId>();
+  const double planned = of_all_runs(choice_of(action).plan.risk);
+  const std::vector<ActionId> open =
+      portfolio_.cap().is_met_by(planned) ? std::vector<ActionId>() : allowed({});
   if (open.empty()) return action;
   const ActionId safest = std::ranges::min(open, {}, [&](ActionId other) { return least_risk_of(other); });
+  if (std::ranges::binary_search(open, action) &&
+      portfolio_.cap().admits_plan(planned, least_risk_of(safest)))
+    return action;
   Choice& choice = choice_of(safest);
   choice.plan = choice.outcomes.safest_plan();
   return safest;

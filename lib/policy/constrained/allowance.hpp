@@ -44,6 +44,7 @@ class Allowance {
   }
   /// Until it is called again, this share of the whole counts as spent.
   void reserve(double share) { reserved_ = share; }
+  void reserve_at_least(double share) { reserved_ = std::max(reserved_, share); }
   /// What is needed after the last search.
   void keep_back(double seconds) { kept_back_ = seconds; }
 

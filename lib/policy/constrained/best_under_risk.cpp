@@ -39,8 +39,13 @@ class CachedUnderRisk {
 
   bool load(BestUnderRisk& best) const {
     const Task& task = task_.instance().problem;
-    auto chances =
-        folder_ ? load_policy(*folder_, chances_, task, task_.chance().payoff, monitor_) : std::nullopt;
+    std::optional<CachedPolicy> chances;
+    for (const Gap gap : {Gap::NeedsMoreWork, Gap::OfTheCap, Gap::Stays}) {
+      if (!folder_ || chances) break;
+      chances = load_policy(*folder_, variant_of(chances_, static_cast<uint64_t>(gap)), task,
+                            task_.chance().payoff, monitor_);
+      best.gap = gap;
+    }
     for (const bool is_closed : {true, false}) {
       if (!folder_ || !chances || !chances->policy) return false;
       auto returns = load_policy(*folder_, origin_of_returns(is_closed), task_.running().problem,
@@ -64,8 +69,9 @@ class CachedUnderRisk {
     store_policy(*folder_, returns,
                  encode_policy(returns, task_.returns().payoff.kind, best.policy->returns(), best.history),
                  monitor_);
-    store_policy(*folder_, chances_,
-                 encode_policy(chances_, task_.chance().payoff.kind, best.policy->chances(), best.history),
+    const PolicyOrigin chances = variant_of(chances_, static_cast<uint64_t>(best.gap));
+    store_policy(*folder_, chances,
+                 encode_policy(chances, task_.chance().payoff.kind, best.policy->chances(), best.history),
                  monitor_);
   }
 
@@ -73,11 +79,12 @@ class CachedUnderRisk {
   const Payoff& payoff_of(bool is_closed) const {
     return is_closed ? task_.returns().payoff : task_.charged();
   }
-  PolicyOrigin origin_of_returns(bool is_closed) const {
-    PolicyOrigin origin = returns_;
-    origin.options = Hasher().add(origin.options).add(is_closed ? 1 : 0).finish();
+  /// An entry has no field for what else is known of its search, so that goes into its name.
+  static PolicyOrigin variant_of(PolicyOrigin origin, uint64_t variant) {
+    origin.options = Hasher().add(origin.options).add(variant).finish();
     return origin;
   }
+  PolicyOrigin origin_of_returns(bool is_closed) const { return variant_of(returns_, is_closed ? 1 : 0); }
 
   const TaskUnderRisk& task_;
   const Monitor& monitor_;
@@ -118,6 +125,15 @@ Safest find_safest_in_the_time_left(const RiskRequest& request, const Allowance&
                       request.monitor, request.purpose});
 }
 
+BestUnderRisk without_a_policy(const RiskRequest& request, BestUnderRisk best) {
+  if (best.safest.refusal.value().kind() == ErrorKind::Losing) {
+    best.upper = -HUGE_VAL;
+  } else if (request.purpose == Purpose::Answer && !request.monitor.stopping()) {
+    best.upper = PricedTotal(request).observed_bound(0);
+  }
+  return best;
+}
+
 class RiskSearch {
  public:
   RiskSearch(const RiskRequest& request, PricedChance& local, Allowance& allowance, BestUnderRisk& best)
@@ -130,9 +146,16 @@ class RiskSearch {
 
   /// `first` is within the risk. Without one, it starts from the safest policy.
   void run(const std::optional<RatedPolicy>& first) {
-    if (request_.options.size.is_set()) allowance_.reserve(kShareForSmallerControllers);
+    const double for_smaller = request_.options.size.is_set() ? kShareForSmallerControllers : 0;
+    allowance_.reserve(for_smaller);
     columns_.add(first ? first : rate(task_, safest_.policy.value()->controller, Pairs::AllIfFew, budget_));
-    generate();
+    generate(true);
+    best_.gap = allowance_.is_spent() || task_.is_like_a_floor() ? Gap::NeedsMoreWork : Gap::Stays;
+    allowance_.reserve(for_smaller);
+    if (columns_.keep_to_the_cap(best_mixture_within(columns_.columns(), std::array{bound()}))) {
+      best_.gap = Gap::OfTheCap;
+      generate(false);
+    }
     const Mixture mixture = best_mixture_within(columns_.columns(), std::array{bound()});
     if (request_.asked.is_best && request_.purpose == Purpose::Act) {
       take_the_safest();
@@ -146,9 +169,10 @@ class RiskSearch {
   }
 
  private:
-  void generate() {
+  /// The first time, policies past the cap count too.
+  void generate(bool is_first) {
     try {
-      if (request_.purpose == Purpose::Answer && task_.is_like_a_floor())
+      if (is_first && request_.purpose == Purpose::Answer && task_.is_like_a_floor())
         best_.upper = columns_.observed_bound(bound().tolerated);
       const ConstrainedGoal goal{{bound()},
                                  [&](double value) { return precision_at(value); },
@@ -162,8 +186,9 @@ class RiskSearch {
   }
 
   ColumnBound bound() const {
-    const double margin = kMarginOfARisk * safest_.risk +
-                          (task_.is_like_a_floor() ? kMarginOfALargeChain : kMarginOfAClosedChain);
+    const double of_the_chain = task_.is_like_a_floor() ? kMarginOfALargeChain : kMarginOfAClosedChain;
+    const double margin =
+        std::min(kMarginOfARisk * safest_.risk + of_the_chain, kLargestShareOfAMargin * safest_.risk);
     const double tolerated = sum_of({1}, {-RiskLedger::budget_for(safest_.risk)}).below();
     return {safest_.risk == 1 ? 0 : std::min(1 - safest_.risk + margin, 1.0), tolerated};
   }
@@ -174,7 +199,7 @@ class RiskSearch {
                             ? std::max(std::min(task_.objective().typical_step(), 1.0), std::abs(value))
                             : std::max(1.0, std::abs(task_.returns().shown(value)));
     constexpr double kRoomForRounding = 0.98;
-    return kRoomForRounding * request_.options.precision * size;
+    return kRoomForRounding * std::max(request_.options.precision, kFinestPrecisionUnderARisk) * size;
   }
 
   bool is_enough(double lower, double upper) {
@@ -182,8 +207,13 @@ class RiskSearch {
     const Interval shown = task_.returns().shown(lower, upper);
     request_.monitor.set_detail(format_interval(shown));
     best_.history.push_back({allowance_.seconds(), lower, upper});
-    return request_.threshold && !request_.options.size.is_set() &&
-           decide_threshold(*request_.threshold, shown).has_value();
+    if (lower > -HUGE_VAL && upper - lower <= precision_at(lower)) return true;
+    // A policy past the cap or the size cannot show that a threshold is met.
+    const bool counts = !request_.options.size.is_set() &&
+                        columns_.keeps_cap(best_mixture_within(columns_.columns(), std::array{bound()}));
+    return request_.threshold &&
+           decide_threshold(*request_.threshold, counts ? shown : task_.returns().shown(-HUGE_VAL, upper))
+               .has_value();
   }
 
   bool is_within(const RatedPolicy& policy) const {
@@ -288,7 +318,7 @@ BestUnderRisk find_best_under_risk(const RiskRequest& request, std::optional<Saf
                          most_chance >= 1 - request.asked.most;
   BestUnderRisk best;
   if (!is_direct) best.safest = given ? std::move(*given) : find_safest(request);
-  if (best.safest.refusal) return best;
+  if (best.safest.refusal) return without_a_policy(request, std::move(best));
   const CachedUnderRisk cached(request, best.safest);
   best.sure = best_sure_policy(request);
   best.cache = cached.load(best) ? CacheUse::Hit : cached.is_on() ? CacheUse::Miss : CacheUse::Off;
@@ -296,7 +326,7 @@ BestUnderRisk find_best_under_risk(const RiskRequest& request, std::optional<Saf
     const std::optional<RatedPolicy> first =
         is_direct ? local.search_until(request.asked.most, allowance) : std::nullopt;
     if (is_direct) best.safest = first ? judged(*first) : find_safest_in_the_time_left(request, allowance);
-    if (best.safest.refusal) return best;
+    if (best.safest.refusal) return without_a_policy(request, std::move(best));
     RiskSearch(request, local, allowance, best).run(first ? first : best.sure);
     cached.store(best);
   }

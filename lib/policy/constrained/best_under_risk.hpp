@@ -6,6 +6,13 @@
 
 namespace pomshield {
 
+/// Why the bounds are apart, if they are.
+enum class Gap : uint8_t {
+  NeedsMoreWork,
+  OfTheCap,  // The best policy that was found breaks it.
+  Stays,     // The search has ended by itself.
+};
+
 struct BestUnderRisk {
   Safest safest;  // If that is refused, there is no policy.
   std::optional<RatedPolicy> policy;
@@ -15,6 +22,7 @@ struct BestUnderRisk {
   /// Where the start is winning: the best policy that takes no risk.
   std::optional<RatedPolicy> sure;
   CacheUse cache = CacheUse::Off;
+  Gap gap = Gap::NeedsMoreWork;
 };
 
 /// The task must have returns. `given` is a safest policy that is known already.

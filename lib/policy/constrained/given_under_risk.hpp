@@ -11,6 +11,9 @@ namespace pomshield {
 PolicyOrigin origin_under_a_risk(const TaskUnderRisk& task);
 bool was_made_under_a_risk(const StoredPolicy& stored);
 
+inline constexpr std::string_view kMadeUnderARisk =
+    "it was made under a risk, so give the same --max-risk as to check";
+
 /// "its certified risk is 0.2, which is more than 0.1"
 std::string past_the_risk(double chance, double risk);
 

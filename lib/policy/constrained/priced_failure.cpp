@@ -37,7 +37,7 @@ double PricedTotal::observed_bound(double price) const {
 }
 
 PricedTotal::Found PricedTotal::search(double price, double tolerance,
-                                       const IdVector<ChoiceId, bool>* shunned, PolicyOptions options,
+                                       const IdVector<ChoiceId, bool>* shunned, const PolicyOptions& options,
                                        Allowance& allowance) {
   Monitor& monitor = request_.monitor;
   const Stopwatch watch;

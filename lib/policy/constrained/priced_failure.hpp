@@ -23,8 +23,8 @@ class PricedTotal {
   /// For an agent that sees its state.
   double observed_bound(double price) const;
   /// The choices in `shunned`, which may be null, are priced out. `upper` is then no bound.
-  Found search(double price, double tolerance, const IdVector<ChoiceId, bool>* shunned, PolicyOptions options,
-               Allowance& allowance);
+  Found search(double price, double tolerance, const IdVector<ChoiceId, bool>* shunned,
+               const PolicyOptions& options, Allowance& allowance);
 
  private:
   const Instance& searched() const { return completed_ ? *completed_ : request_.task.running(); }

@@ -6,8 +6,51 @@
 
 namespace pomshield {
 
+namespace {
+
+/// Returns the id of the first.
+size_t append_nodes(std::span<const ControllerNode> given, ValuedController& draft) {
+  const size_t first = draft.nodes.size();
+  std::vector<ControllerNode> nodes(given.begin(), given.end());
+  renumber_edges(nodes, [&](NodeId id) { return to_id<NodeId>(first + raw(id)); });
+  std::ranges::move(nodes, std::back_inserter(draft.nodes));
+  return first;
+}
+
+/// A policy whose nodes a draft has, from this id on.
+struct Donor {
+  const RatedPolicy* policy;
+  size_t first;
+};
+
+/// Among those that hold the whole belief, and whose risk there fits. kNo if there is none.
+NodeId best_donated_node(const Task& task, std::span<const Donor> donors, const Belief& belief, double price,
+                         const std::function<bool(double)>& fits, Budget& budget) {
+  std::pair best(-HUGE_VAL, kNo<NodeId>);
+  for (const auto [policy, first] : donors) {
+    for (size_t id = 0; id < policy->chances().nodes().size() && !budget.exhausted(); ++id) {
+      const auto mean_in = [&](const CertifiedPolicy& values) {
+        return belief.expectation(
+            [&](StateId state) { return values.nodes()[id].value_of(task.original(state), -HUGE_VAL); });
+      };
+      budget.spend(2 * belief.support().size());
+      const double risk = 1 - mean_in(policy->chances());
+      if (!std::isfinite(risk) || !fits(risk)) continue;
+      if (const double worth = mean_in(policy->returns()) - price * risk; worth > best.first)
+        best = {worth, to_id<NodeId>(first + id)};
+    }
+  }
+  return best.second;
+}
+
+}  // namespace
+
 bool RiskCap::admits(double risk, double least) const {
   return is_met_by(risk) || least >= (1 - kSaferByAShare) * risk;
+}
+
+bool RiskCap::admits_plan(double risk, double least) const {
+  return is_met_by(risk) || least >= (1 - kSaferPlanByAShare) * risk;
 }
 
 IdVector<ChoiceId, bool> choices_past(RiskCap cap, const TaskUnderRisk& task) {
@@ -53,6 +96,8 @@ class CapKeeper::Walk {
     /// For the belief at which it was found. It leads on to the policy's nodes, and after those to the
     /// safest's.
     ControllerNode instead;
+    Belief belief;
+    double least_risk;
   };
 
   Walk(const CapKeeper& keeper, const RatedPolicy& policy, Budget& budget)
@@ -61,6 +106,7 @@ class CapKeeper::Walk {
         policy_(policy.chances()),
         rarest_(policy.is_closed ? kShareOfRiskToFollow * policy.certified.risk().get() + kLeastNormal
                                  : kRarestRunToMend),
+        whole_(budget),
         budget_(budget.part(kWorkOfACapCheck)) {}
 
   std::map<Edge, Breach> run() {
@@ -77,9 +123,9 @@ class CapKeeper::Walk {
       visits.resize(std::min(visits.size(), kWidthOfACapCheck));
       for (const Visit& visit : visits) look_at(visit);
     }
+    whole_.spend(budget_.spent());
     return std::move(breaches_);
   }
-  uint64_t spent() const { return budget_.spent(); }
 
  private:
   struct Visit {
@@ -161,20 +207,20 @@ class CapKeeper::Walk {
   }
 
   /// Returns whether it does, and notes the first breach of each edge.
-  bool breaks_cap(const Visit& visit, const ControllerMove& move) {
-    const double risk = safest_way(visit.belief, move.action, &move).first;
-    if (keeper_.cap_.is_met_by(risk)) return false;
-    std::pair safest(risk, move);
+  bool breaks_cap(const Visit& visit, const ControllerMove& move, double own_risk) {
+    std::pair kept = safest_way(visit.belief, move.action, &move);
+    const double risk = kept.first;
+    std::pair safest = std::move(kept);
     for (const ActionId action : common_actions(task_.pomdp, visit.belief.support())) {
       if (auto way = safest_way(visit.belief, action, nullptr); way.first < safest.first)
         safest = std::move(way);
     }
-    if (keeper_.cap_.admits(risk, safest.first)) return false;
+    if (keeper_.cap_.admits(risk, safest.first) && keeper_.cap_.admits_plan(own_risk, safest.first))
+      return false;
     const Support states = originals_of(task_, visit.belief.support());
-    breaches_.try_emplace(
-        visit.edge,
-        Breach{move.action,
-               {visit.edge.observation, states, {safest.second}, std::vector(states.size(), 0.0)}});
+    const ControllerNode instead{
+        visit.edge.observation, states, {safest.second}, std::vector(states.size(), 0.0)};
+    breaches_.try_emplace(visit.edge, Breach{move.action, instead, visit.belief, safest.first});
     return true;
   }
 
@@ -186,7 +232,7 @@ class CapKeeper::Walk {
       double risk = step.fails;
       for (const auto& [observation, probability, belief] : step.branches)
         risk += probability * risk_of(move.next(observation), belief);
-      if (keeper_.cap_.is_met_by(risk) || !breaks_cap(visit, move))
+      if (keeper_.cap_.is_met_by(risk) || !breaks_cap(visit, move, risk))
         pass_on(visit.node, position, move, step, visit.weight / static_cast<double>(moves.size()));
     }
   }
@@ -195,6 +241,7 @@ class CapKeeper::Walk {
   const Task& task_;
   const CertifiedPolicy& policy_;
   double rarest_;
+  Budget& whole_;
   Budget budget_;
   std::vector<Visit> next_;
   HashSet<uint64_t> seen_;
@@ -209,24 +256,34 @@ std::optional<ActionId> CapKeeper::find_breach(const RatedPolicy& policy, Budget
   return breaches.empty() ? std::nullopt : std::optional(breaches.begin()->second.taken);
 }
 
-std::optional<RatedPolicy> CapKeeper::mended(RatedPolicy policy, Budget& budget) const {
+std::optional<RatedPolicy> CapKeeper::mended(RatedPolicy policy, std::span<const RatedPolicy> others,
+                                             double price, Budget& budget) const {
   for (int round = 0; round <= kMostMendings; ++round) {
-    Walk walk(*this, policy, budget);
-    const auto breaches = walk.run();
-    budget.spend(walk.spent());
+    const auto breaches = Walk(*this, policy, budget).run();
     if (breaches.empty()) return policy;
     ValuedController draft = policy.chances()->controller;
-    std::vector<ControllerNode> safe(safest_.nodes().begin(), safest_.nodes().end());
-    renumber_edges(safe, [own = draft.nodes.size()](NodeId id) { return to_id<NodeId>(own + raw(id)); });
-    std::ranges::move(safe, std::back_inserter(draft.nodes));
+    append_nodes(safest_.nodes(), draft);
+    std::vector<Donor> donors;
+    if (!others.empty()) donors.push_back({&policy, 0});
+    for (const RatedPolicy& other : others)
+      donors.push_back({&other, append_nodes(other.chances().nodes(), draft)});
+    Budget looking = budget.part(kWorkOfACapCheck);
     for (const auto& [edge, breach] : breaches) {
-      ControllerMove& move = edge.source != kNo<NodeId> ? draft.nodes[raw(edge.source)].moves[edge.move]
-                             : draft.lots.empty()       ? draft.start
-                                                        : draft.lots[edge.move].start;
-      std::ranges::find(move.edges, edge.observation, &ControllerEdge::observation)->next =
-          to_id<NodeId>(draft.nodes.size());
-      draft.nodes.push_back(breach.instead);
+      const auto target = [&, &at = edge]() -> NodeId& {
+        ControllerMove& move = at.source != kNo<NodeId> ? draft.nodes[raw(at.source)].moves[at.move]
+                               : draft.lots.empty()     ? draft.start
+                                                        : draft.lots[at.move].start;
+        return std::ranges::find(move.edges, at.observation, &ControllerEdge::observation)->next;
+      };
+      const auto fits = [&, least = breach.least_risk](double risk) { return cap_.admits(risk, least); };
+      NodeId next = best_donated_node(task_.instance().problem, donors, breach.belief, price, fits, looking);
+      if (next == kNo<NodeId> || next == target()) {
+        next = to_id<NodeId>(draft.nodes.size());
+        draft.nodes.push_back(breach.instead);
+      }
+      target() = next;
     }
+    budget.spend(looking.spent());
     std::optional<RatedPolicy> rated = rate(task_, std::move(draft), Pairs::AllIfFew, budget);
     if (!rated) break;
     policy = std::move(*rated);

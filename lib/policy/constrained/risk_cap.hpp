@@ -1,7 +1,6 @@
 // A failure ends the costs, so the best policy under a risk likes to fail once the news is bad. Ho et al.
-// (2024) cure that by a constraint at every belief. Here it is a cap on the risk of each action, given the
-// safest known way to go on, unless no action is safer. Mixing does not keep such a cap, so each controller
-// has to.
+// (2024) cure that by a constraint at every belief. Here it is a cap on the risk from there on, unless
+// nothing is safer. Mixing does not keep such a cap, so each controller has to.
 #pragma once
 
 #include "lib/certify/risk_ledger.hpp"
@@ -13,8 +12,11 @@ namespace pomshield {
 struct RiskCap {
   bool is_off() const { return most >= 1; }
   bool is_met_by(double risk) const { return risk <= RiskLedger::budget_for(most); }
-  /// `least` is that of the safest action.
+  /// An action, with the safest known way to go on. `least` is that of the safest action.
   bool admits(double risk, double least) const;
+  /// An action with the way in which it is meant to go on. Otherwise many small risks could add up to a sure
+  /// failure.
+  bool admits_plan(double risk, double least) const;
 
   double most;
 };
@@ -31,9 +33,11 @@ class CapKeeper {
   RiskCap cap() const { return cap_; }
   /// An action of the policy that breaks the cap, if one is found.
   std::optional<ActionId> find_breach(const RatedPolicy& policy, Budget& budget) const;
-  /// The policy itself, or one that takes the safest action in place of those. Nothing if it cannot be
-  /// mended.
-  std::optional<RatedPolicy> mended(RatedPolicy policy, Budget& budget) const;
+  /// Where a move breaks the cap, a run changes to the node of the policy or of `others` that earns most at
+  /// this price and has little enough risk. Without such a node or without `others`, it takes the safest
+  /// action and keeps to the safest policy. Nothing if that does not mend it.
+  std::optional<RatedPolicy> mended(RatedPolicy policy, std::span<const RatedPolicy> others, double price,
+                                    Budget& budget) const;
 
  private:
   class Walk;

@@ -14,64 +14,105 @@ RiskColumns::RiskColumns(const RiskRequest& request, const Safest& safest, Price
       chance_gains_(request.task.chance().payoff.kind == Payoff::Kind::Reaching &&
                     !request.options.size.is_set()) {}
 
-bool RiskColumns::add(std::optional<RatedPolicy> policy) {
+void RiskColumns::add_to(Pool& pool, const RatedPolicy& policy, bool is_within_cap) const {
+  const Column column{policy.returns().value(), policy.chances().value()};
+  const SizeLimit& size = request_.options.size;
+  const auto is_as_good = [&](const Column& other) { return other[0] >= column[0] && other[1] >= column[1]; };
+  // Under a size limit, one that is worse may be small enough to mix.
+  if (size.is_set() ? !size.admits(policy.chances()->controller, request_.task.instance().model)
+                    : std::ranges::any_of(pool.columns, is_as_good))
+    return;
+  pool.policies.push_back(policy);
+  pool.columns.push_back(column);
+  pool.keeps_cap.push_back(is_within_cap);
+}
+
+bool RiskColumns::add(const std::optional<RatedPolicy>& policy) {
   if (!policy) return true;
   const Monitor unstoppable;
   Budget budget(kUnlimitedWork, {}, unstoppable);
-  const ControllerNode* const before = policy->chances().nodes().data();
-  const RatedPolicy kept = *policy;  // So that no other policy gets that address.
-  policy = keeper_.mended(std::move(*policy), budget);
+  const bool is_within_cap = !keeper_.find_breach(*policy, budget);
   allowance_.spend(budget.spent());
-  if (!policy) return false;
-  const bool is_unchanged = policy->chances().nodes().data() == before;
-  const Column column{policy->returns().value(), policy->chances().value()};
-  const SizeLimit& size = request_.options.size;
-  // Under a size limit, one that is worse may be small enough to mix.
-  const auto is_as_good = [&](const Column& other) {
-    return !size.is_set() && other[0] >= column[0] && other[1] >= column[1];
-  };
-  if (std::ranges::any_of(columns_, is_as_good) ||
-      (size.is_set() && !size.admits(policy->chances()->controller, request_.task.instance().model)))
-    return is_unchanged;
-  columns_.push_back(column);
-  policies_.push_back(std::move(*policy));
-  return is_unchanged;
+  if (!only_capped_) add_to(all_, *policy, is_within_cap);
+  if (is_within_cap) add_to(capped_, *policy, true);
+  if (!is_within_cap && !only_capped_ && !is_floor_) allowance_.reserve_at_least(kShareForTheCap);
+  return is_within_cap;
+}
+
+void RiskColumns::add_mended(const RatedPolicy& policy, double price) {
+  const Monitor unstoppable;
+  Budget budget(kUnlimitedWork, {}, unstoppable);
+  std::optional<RatedPolicy> mended = keeper_.mended(policy, capped_.policies, price, budget);
+  if (!mended && !capped_.policies.empty()) mended = keeper_.mended(policy, {}, price, budget);
+  allowance_.spend(budget.spent());
+  if (mended) add_to(capped_, *mended, true);
+}
+
+bool RiskColumns::keep_to_the_cap(const Mixture& best) {
+  const bool is_kept = keeps_cap(best);
+  only_capped_ = true;
+  if (is_kept) return false;
+  has_settled_ = false;
+  // The safest comes first, so that there is a policy within the risk, and one for the others to change to.
+  const size_t safest =
+      std::ranges::max_element(all_.columns, {}, [](const Column& column) { return column[1]; }) -
+      all_.columns.begin();
+  if (!all_.keeps_cap[safest]) add_mended(all_.policies[safest], best.weights[1]);
+  for (const Lot<size_t> lot : best.lots) {
+    if (!all_.keeps_cap[lot.start] && lot.start != safest)
+      add_mended(all_.policies[lot.start], best.weights[1]);
+  }
+  return true;
 }
 
 double RiskColumns::best_at(double price) const {
   double best = -HUGE_VAL;
-  for (const Column& column : columns_) best = std::max(best, column[0] - price * (1 - column[1]));
+  for (const Column& column : columns()) best = std::max(best, column[0] - price * (1 - column[1]));
   return best;
 }
 
 double RiskColumns::price_for(const Request& request) {
-  if (request.weights[0] == 1 && !columns_.empty()) return request.weights[1];
+  if (request.weights[0] == 1 && !columns().empty()) return request.weights[1];
   const double size =
-      std::max({request_.task.straight_run(), columns_.empty() ? 0 : std::abs(best_at(0)), 1e-3});
+      std::max({request_.task.straight_run(), columns().empty() ? 0 : std::abs(best_at(0)), 1e-3});
   return safe_price_ =
              std::min(std::max(kRiseOfAPrice * safe_price_, size / safest_.risk), kHighestPrice * size);
 }
 
-bool RiskColumns::search_total(double price, double tolerance, double& upper) {
-  const auto search = [&](double own_price, const IdVector<ChoiceId, bool>* shunned) {
-    return total_.search(own_price, tolerance, shunned, allowance_.part(share_of_total_), allowance_);
+PricedTotal::Found RiskColumns::search_at(double price, double tolerance,
+                                          const IdVector<ChoiceId, bool>* shunned) {
+  return total_.search(price, tolerance, shunned, allowance_.part(share_of_total_), allowance_);
+}
+
+void RiskColumns::search_within_cap(const RatedPolicy& breaking, double price, double tolerance) {
+  const auto& shunned = shunned_ ? *shunned_ : shunned_.emplace(choices_past(keeper_.cap(), request_.task));
+  std::vector<RatedPolicy> to_mend{breaking};
+  const auto finds_one = [&](double own_price) {
+    const std::optional<RatedPolicy> policy = search_at(own_price, tolerance, &shunned).policy;
+    if (add(policy) || !policy) return true;
+    to_mend.push_back(*policy);
+    return false;
   };
-  PricedTotal::Found found = search(price, nullptr);
+  // Mending only takes back the last step. These searches also keep away from where it would be needed.
+  bool is_found = std::ranges::find(shunned, true) != shunned.end() && !is_spent() && finds_one(price);
+  for (double higher = std::max(price, request_.task.straight_run() / kRiseOfAPrice) + kLeastNormal;
+       !is_found && !is_spent() && to_mend.size() < kMostPricesForTheCap;)
+    is_found = finds_one(higher *= kRiseForTheCap);
+  for (const RatedPolicy& policy : to_mend) {
+    if (!is_spent() || &policy == to_mend.data()) add_mended(policy, price);
+  }
+}
+
+bool RiskColumns::search_total(double price, double tolerance, double& upper) {
+  const PricedTotal::Found found = search_at(price, tolerance, nullptr);
   upper = std::min(upper, found.upper);
   const double before = best_at(price);
-  if (!add(std::move(found.policy)) && !is_spent()) {
-    // Mending only takes back the last step. These searches also keep away from where it would be needed.
-    const auto& shunned = shunned_ ? *shunned_ : shunned_.emplace(choices_past(keeper_.cap(), request_.task));
-    if (std::ranges::find(shunned, true) == shunned.end() || !add(search(price, &shunned).policy)) {
-      for (double higher = std::max(price, request_.task.straight_run());
-           higher < kHighestPrice && !is_spent();) {
-        if (add(search(higher *= 4, &shunned).policy)) break;
-      }
-    }
+  if (!add(found.policy) && only_capped_ && found.policy) {
+    search_within_cap(*found.policy, price, tolerance);
   } else if (request_.task.returns().payoff.discount < 1 && best_at(price) <= before && !is_spent()) {
     // The discount takes from the price too, so a late failure looks cheaper than it is.
     for (const double factor : {1.0, kRiseOfAPrice, kRiseOfAPrice * kRiseOfAPrice})
-      add(search(4 * factor * price, nullptr).policy);
+      add(search_at(4 * factor * price, tolerance, nullptr).policy);
   }
   if (found.is_cut_short) share_of_total_ = std::min(2 * share_of_total_, 1.0);
   return found.is_cut_short &&
@@ -80,7 +121,8 @@ bool RiskColumns::search_total(double price, double tolerance, double& upper) {
 
 bool RiskColumns::search_chance(double price, double tolerance) {
   const double before = best_at(price);
-  add(chance_.search(price, safest_.risk, allowance_));
+  const std::optional<RatedPolicy> policy = chance_.search(price, safest_.risk, allowance_);
+  if (!add(policy) && only_capped_ && policy) add_mended(*policy, price);
   return !chance_.has_followed_price() ||
          best_at(price) > before + (is_floor_ ? kGainWorthWaitingFor * std::abs(best_at(0)) : tolerance);
 }
@@ -124,7 +166,7 @@ double RiskColumns::observed_bound(double chance) const {
 PricedProblem::Result RiskColumns::solve(const Request& request) {
   const double last_safe_price = safe_price_;
   const double price = price_ = price_for(request);
-  const bool is_priced = request.weights[0] == 1 && !columns_.empty();
+  const bool is_priced = request.weights[0] == 1 && !columns().empty();
   const double tolerance =
       is_priced ? request.tolerance : std::max(request.tolerance, kMarginOfARisk) * price / 4;
   double upper = HUGE_VAL;

@@ -6,15 +6,16 @@ namespace pomshield {
 
 namespace {
 
-void refuse_gains(const Candidates& candidates) {
+/// Of this kind of total. No one policy attains what such a loop offers.
+void refuse_gains(const Candidates& candidates, Payoff::Kind kind) {
   for (size_t i = 0; i < candidates.criteria().size(); ++i) {
     const Criterion& criterion = *candidates.criteria()[i];
-    if (!candidates.loops().has_gain[i] || criterion.payoff().kind != Payoff::Kind::Endless) continue;
-    fail(
-        ErrorKind::Specification,
-        "a total that a loop can {} for ever is not supported in multi(...): {:.200}. Count it up to a step, "
-        "as in C<=100, with a discount, or until a goal",
-        criterion.quantity.is_negated ? "lower" : "raise", criterion.question().text);
+    if (!candidates.loops().has_gain[i] || criterion.payoff().kind != kind) continue;
+    fail(ErrorKind::Specification,
+         "a total that a step within a loop can {} is not supported in multi(...): {:.200}. Count it up to a "
+         "step, "
+         "as in C<=100, or with a discount",
+         criterion.quantity.is_negated ? "lower" : "raise", criterion.question().text);
   }
 }
 
@@ -83,17 +84,24 @@ void try_without_the_totals(Criteria criteria, const SearchMeans& means, MultiAn
 double search_together(Criteria criteria, std::span<const size_t> asked, const SearchMeans& means,
                        MultiAnswer& answer, Monitor& monitor) {
   Candidates candidates(criteria, means, monitor);
-  refuse_gains(candidates);
-  if (asked.size() <= 1)
-    return optimise_one(candidates, asked.empty() ? std::nullopt : std::optional(asked[0]),
-                        means.policy.precision, answer);
-  answer.front = find_front(candidates, means.policy.precision);
-  if (std::erase_if(answer.front.points,
-                    [&](const MixedPolicy& point) { return !meets_bounds(point, criteria); }) > 0)
-    answer.front.is_closed = false;
-  if (!answer.front.points.empty() || answer.front.is_empty)
-    answer.is_feasible = !answer.front.points.empty();
-  return HUGE_VAL;
+  refuse_gains(candidates, Payoff::Kind::Endless);
+  double upper = HUGE_VAL;
+  if (asked.size() <= 1) {
+    upper = optimise_one(candidates, asked.empty() ? std::nullopt : std::optional(asked[0]),
+                         means.policy.precision, answer);
+  } else {
+    answer.front = find_front(candidates, means.policy.precision);
+    answer.may_have_infinite_totals =
+        std::ranges::any_of(asked, [&](size_t i) -> bool { return candidates.loops().may_be_ruined[i]; });
+    if (std::erase_if(answer.front.points,
+                      [&](const MixedPolicy& point) { return !meets_bounds(point, criteria); }) > 0)
+      answer.front.is_closed = false;
+    if (!answer.front.points.empty() || answer.front.is_empty)
+      answer.is_feasible = !answer.front.points.empty();
+  }
+  // Until a goal, the loop need not stand in the way. Where it has, more time would not help.
+  if (!answer.is_feasible && !monitor.stopping()) refuse_gains(candidates, Payoff::Kind::Total);
+  return upper;
 }
 
 }  // namespace
@@ -128,11 +136,22 @@ MultiAnswer answer_together(Criteria criteria, const SearchMeans& means, Monitor
 Answer answer_alone(const Criterion& criterion, const SearchMeans& means, Monitor& monitor) {
   const std::array alone{&criterion};
   Candidates candidates(alone, means, monitor);
-  const double upper = candidates.search(std::array{1.0}, 0);
+  double upper = candidates.search(std::array{1.0}, 0);
+  // The search knows only a total, and a chance near 1 has to be known relative to its risk.
+  for (double last = HUGE_VAL;
+       criterion.payoff().is_chance() && !candidates.values().empty() && !candidates.is_spent();) {
+    const double lower = candidates.values().back()[0];
+    const double tolerated = criterion.quantity.tolerated_gap(lower, means.policy.precision);
+    if (upper - lower <= tolerated || 2 * tolerated > std::exchange(last, tolerated)) break;
+    upper = std::min(upper, candidates.search(std::array{1.0}, tolerated / 2));
+  }
   // Each that is kept beats those before it.
   const size_t found = candidates.values().size();
-  return answer_between(found == 0 ? std::nullopt : candidates.certified({{1, found - 1}}).certificates[0],
-                        upper, criterion, means.policy.precision);
+  Answer answer =
+      answer_between(found == 0 ? std::nullopt : candidates.certified({{1, found - 1}}).certificates[0],
+                     upper, criterion, means.policy.precision);
+  answer.gap_stays = !std::isfinite(upper) || found == 0;
+  return answer;
 }
 
 }  // namespace pomshield

@@ -16,6 +16,7 @@ struct MultiAnswer {
   /// Of the one objective without a bound, unless no policy meets the others.
   std::optional<Interval> optimum;
   Front front;
+  bool may_have_infinite_totals = false;  // A front leaves such policies out.
 
   // Where no policy was found within the bounds.
   std::optional<MixedPolicy> closest;
