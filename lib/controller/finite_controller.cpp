@@ -62,14 +62,13 @@ std::optional<ControllerMove> FiniteController::memoryless_edges(const Model& mo
   return all;
 }
 
-ControllerLookup FiniteController::lookup(const Model& model) const {
+ControllerLookup FiniteController::lookup(std::optional<ControllerMove> shared) const {
   ControllerLookup lookup;
   for (const std::vector<ControllerMove>& moves : nodes) {
     for (const ControllerMove& move : moves) lookup.actions.append(move.action);
     lookup.actions.close_row();
   }
-  lookup.next = [this, shared = memoryless_edges(model)](NodeId node, size_t move,
-                                                         ObservationId observation) {
+  lookup.next = [this, shared = std::move(shared)](NodeId node, size_t move, ObservationId observation) {
     if (node == kNo<NodeId>) return (lots.empty() ? start : lots[move].start).next(observation);
     return (shared ? *shared : nodes[node][move]).next(observation);
   };

@@ -30,8 +30,10 @@ struct FiniteController {
   size_t memory_states(const Model& model) const;
   /// Where that is one: the node of each observation, which is the same after any move.
   std::optional<ControllerMove> memoryless_edges(const Model& model) const;
-  /// It must outlive the result. A memoryless controller gets its `memoryless_edges`.
-  ControllerLookup lookup(const Model& model) const;
+  /// It must outlive the result. `shared` takes the place of the edges of every move.
+  ControllerLookup lookup(std::optional<ControllerMove> shared = {}) const;
+  /// A memoryless controller gets its `memoryless_edges`.
+  ControllerLookup lookup(const Model& model) const { return lookup(memoryless_edges(model)); }
 
   std::vector<Lot<ControllerMove>> starts() const { return starts_of(start, lots); }
 

@@ -107,13 +107,14 @@ struct LabelledPomdp {
   std::vector<State> states;
 };
 
-/// Nothing where the formula is not supported.
+/// Nothing where the formula is not supported, or is `F G a`, which has a search of its own.
 std::optional<Answer> answer_mission(const Model& model, const std::string& property) {
   Monitor monitor;
   try {
     const SpecificationRequest request = SpecificationRequest{.property = property}.with_properties({});
     const Instance instance(model, specify(model, request, request.properties->properties.data(), monitor),
                             monitor);
+    if (instance.specification.is_about_the_long_run()) return std::nullopt;
     return answer_question(instance, solve(instance, {.needs_verdict = false}, monitor), {},
                            {.work = 300'000, .precision = 1e-7}, monitor);
   } catch (const Error& error) {

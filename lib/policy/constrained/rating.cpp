@@ -92,7 +92,7 @@ std::optional<RatedPolicy> rate(const TaskUnderRisk& task, ValuedController cont
         goes_on.push_back(!task.running().problem.is_goal(state));
       complete_edges(plain, instance.model, goes_on);
     }
-    const ControllerLookup lookup = plain.lookup(instance.model);
+    const ControllerLookup lookup = pairs == Pairs::AsWritten ? plain.lookup() : plain.lookup(instance.model);
     const InducedChain chain(instance.model, instance.problem, lookup,
                              {.most_transitions = most, .running = &task.running().problem}, budget);
     if (!chain.is_whole()) break;
