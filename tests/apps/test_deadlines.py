@@ -38,7 +38,7 @@ class RandomModel:
             for action in ACTIONS:
                 row = self.rows[place, action] = collections.Counter()
                 targets = rng.choices(range(1, PIT + 1), [3, 3, 3, 2, 1], k=3)
-                for target, tenths in zip(targets, rng.choice([(5, 3, 2), (8, 1, 1)])):
+                for target, tenths in zip(targets, rng.choice([(5, 3, 2), (8, 1, 1)]), strict=True):
                     row[target, target % 2] += Fraction(tenths * 7, 100)
                     row[target, 1 - target % 2] += Fraction(tenths * 3, 100)
         self.of_action = {(place, action): rng.randint(min(place, 1), 2) for place, action in self.rows}

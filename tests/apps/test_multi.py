@@ -10,7 +10,7 @@ import jsonschema
 from exact_multi import RandomModel, best_lottery
 from harness import CORPUS, MODELS, PROGRAM, ROOT, CommandTest, main, needs_corpus, optimised_only
 
-SCALE = int(os.environ.get("POMSHIELD_TEST_SCALE", "1"))
+SCALE = float(os.environ.get("POMSHIELD_TEST_SCALE", "1"))
 WAYS = """pomdp
     observables s endobservables
     module m s : [0..2];
@@ -211,7 +211,7 @@ class LongRun(MultiTest):
 def on_random_models(count, size, sensor=False):
     def repeated(check):
         def test(self):
-            for seed in range(count * SCALE):
+            for seed in range(max(1, round(count * SCALE))):
                 rng = random.Random(seed)
                 model = RandomModel(rng, size, sensor)
                 with self.subTest(seed=seed):

@@ -1,3 +1,5 @@
+#include <gmock/gmock.h>
+
 #include "lib/certify/certified_under_risk.hpp"
 #include "lib/certify/permit.hpp"
 #include "tests/certify/bridge.hpp"

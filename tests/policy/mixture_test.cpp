@@ -1,5 +1,8 @@
 #include <gtest/gtest.h>
 
+#include <algorithm>
+#include <cmath>
+
 #include "lib/base/math/random.hpp"
 #include "lib/policy/constrained/column_generation.hpp"
 
